@@ -1,0 +1,34 @@
+"""The one error users are meant to see, and the wording that messages share."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message names the cause and the remedy."""
+
+
+def suggest(name: object, known: Iterable[object]) -> str:
+    """A sentence offering the nearest known name, or listing them if none is near."""
+    names = {str(option).casefold(): str(option) for option in known}
+    near = difflib.get_close_matches(str(name).casefold(), names, n=1, cutoff=0.5)
+    if near:
+        return f'Did you mean "{names[near[0]]}"?'
+    return f"The choices are {listing(quoted(names.values()), most=12)}." if names else ""
+
+
+def quoted(values: Iterable[object]) -> list[str]:
+    return [f'"{value}"' for value in values]
+
+
+def listing(values: Iterable[object], most: int = 8) -> str:
+    """'a, b and c', cut short after `most` items."""
+    items = [str(value) for value in values]
+    if len(items) > most + 1:
+        items = [*items[:most], f"{len(items) - most:,} more"]
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def counted(n: float, noun: str) -> str:
+    """'1 set', '1,204 sets'."""
+    return f"{int(n):,} {noun}{'' if n == 1 else 's'}"
