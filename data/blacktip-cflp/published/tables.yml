@@ -1,0 +1,20 @@
+record: trip
+levels: {year: 15, subregion: 4, crew: 3, days: 4, length: 4, spacing: 4, hooks: 4}
+tables:
+  - key: type3
+    label: Tables 1A and 1B
+    kind: type3
+    caption: Type 3 tests of the fixed effects in the final binomial (A) and positive (B) models.
+  - key: mixed
+    label: Table 1C
+    kind: mixed
+    caption: >-
+      Mixed models of the positive trips, each tested against the one above. Our copy has lost the shading
+      that marked the final model, so the row nearest to the final model in the text is marked.
+    selected_inferred: true
+  - key: index
+    label: Table 2
+    kind: index
+    caption: Trips, proportion positive, and nominal and standardized CPUE, each over its mean, by year.
+    mean_one: [nominal, index]
+    garbled: true

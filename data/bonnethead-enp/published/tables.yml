@@ -1,0 +1,24 @@
+record: trip
+selection: {alpha: 0.05, min_delta_pct: 1}
+levels: {year: 29, area: 6, target: 6, season: [Dry, Wet], fisher: [Skilled, Other]}
+tables:
+  - key: deviance
+    label: Table 1
+    kind: deviance
+    caption: Forward selection for the two parts of the bonnethead model.
+    binomial_unit: cell
+  - key: mixed
+    label: Table 1
+    kind: mixed
+    caption: >-
+      AIC with each year interaction as a random term. Our copy has lost the bold type that marked
+      the final models, so the lowest AIC is marked, as the paper's methods prescribe.
+    selected_inferred: true
+  - key: index
+    label: Table 2
+    kind: index
+    caption: Trips, and standardized and nominal bonnetheads per angler hour, by year.
+  - key: frequencies
+    label: Table 3
+    kind: frequencies
+    caption: Percentage of trips at each level of each factor.

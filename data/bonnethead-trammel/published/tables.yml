@@ -1,0 +1,26 @@
+record: set
+selection: {alpha: 0.05, min_delta_pct: 1}
+levels: {year: 18, area: 6, month: 8, temperature: 4, salinity: 4, depth: 3}
+tables:
+  - key: deviance
+    label: Table 1
+    kind: deviance
+    caption: >-
+      Forward selection for the two parts of the age 1+ bonnethead model. Our copy of the positive part
+      is garbled, and has lost most of the last row.
+    binomial_unit: cell
+    garbled: true
+  - key: mixed
+    label: Table 1
+    kind: mixed
+    caption: Fit criteria of the final models. Our copy has lost those of the positive part.
+    garbled: true
+  - key: type3
+    label: Table 1
+    kind: type3
+    caption: Type 3 tests of the fixed effects in the final models.
+    garbled: true
+  - key: index
+    label: Table 2
+    kind: index
+    caption: Sets, positive sets, and nominal and standardized age 1+ bonnetheads per net hour, by year.
