@@ -1,0 +1,237 @@
+"""The transcribed tables, and the findings that the rules draw from them."""
+
+import re
+import shutil
+from functools import cache
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from cpuebook.errors import InputError
+from cpuebook.review import comparisons, published_tables, review_paper
+from cpuebook.review.findings import RULES
+from support import shared
+
+DATA = Path(__file__).parents[1] / "data"
+ENP, GILLNET, BLACKTIP = "bonnethead-enp", "sandbar-blacknose-gillnet", "blacktip-cflp"
+TRAMMEL, FSU = "bonnethead-trammel", "hammerhead-fsu"
+PAPERS = [ENP, GILLNET, BLACKTIP, TRAMMEL, FSU]
+DISAGREE, INFERENCE, DAMAGED = "numbers disagree", "our inference", "our copy is damaged"
+
+
+@cache
+def findings_of(paper):
+    return review_paper(DATA / paper / "published")
+
+
+def edited(tmp_path, paper, *edits):
+    """A copy of a paper's tables. Each edit is (file, pattern, replacement), and must match."""
+    folder = shutil.copytree(DATA / paper / "published", tmp_path / "published")
+    for name, pattern, replacement in edits:
+        path = folder / (name if "." in name else f"{name}.csv")
+        text, made = re.subn(pattern, replacement, path.read_text(encoding="utf-8"), flags=re.MULTILINE)
+        assert made, f"{pattern} is not in {name}"
+        path.write_text(text, encoding="utf-8")
+    return folder
+
+
+def only(findings, table, rule):
+    return findings[(findings["table"] == table) & (findings["rule"] == rule)]
+
+
+def scale_cvs(factor):
+    return r"^(\d{4},\d+,[\d.]+),([\d.]+)", lambda m: f"{m[1]},{float(m[2]) * factor:.2f}"
+
+
+# Paper, table, rule, kind, what the finding must say, and an edit that settles it.
+# fmt: off
+KNOWN = [
+    (ENP, "Table 1", "repairs", DAMAGED, "214|285|05729|05743|4823", ("deviance", r"(?<=e),\w+=.*$", ",,")),
+    (ENP, "Table 3", "repairs", DAMAGED, "25 read|55 read|451", ("frequencies", r"percent=.*$", ",")),
+    (ENP, "Table 2", "total-records", DISAGREE, "37,479|37,481", ("stated", "37481", "37479")),
+    (ENP, "Table 2", "nominal-cv-source", INFERENCE, "29 years", ("index", r",0\.\d{3}$", ",0.100")),
+    (ENP, "Table 2", "cv-too-large", INFERENCE, "0.33 to 1.06|611 to 2,591", ("index", *scale_cvs(0.2))),
+    (GILLNET, "Table 2", "total-records", DISAGREE, "1,360|1,320", ("stated", "1320", "1360")),
+    (GILLNET, "Table 1", "model-records", DISAGREE, "1,304|36 sets",
+     ("deviance-sandbar", r"null,(1303|35),", lambda m: "null,41," if m[1] == "35" else "null,1359,")),
+    (GILLNET, "Table 5", "model-records", DISAGREE, "1,359", ("deviance-juvenile", "1358", "1359")),
+    (GILLNET, "Table 1", "model-years", DISAGREE, "12 years|13", ("deviance-sandbar", "year,24", "year,23")),
+    (GILLNET, "Table 3", "level-names", DISAGREE, "Winter|Summer", ("frequencies", "Winter", "Summer")),
+    (GILLNET, "Table 5", "deviance-ratio", DISAGREE, "1.157|0.448", ("deviance-juvenile", "1.157", "0.448")),
+    (GILLNET, "Table 5", "aic", DISAGREE, "228.0|228.4", ("mixed-juvenile", "228.0", "228.4")),
+    (GILLNET, "Table 1", "saturated-fit", INFERENCE, "-18E307", ("mixed-sandbar", "-18E307", "")),
+    (GILLNET, "Table 2", "cv-too-small", INFERENCE, "about 36", ("index-sandbar", *scale_cvs(2))),
+    (GILLNET, "Table 6", "cv-too-small", INFERENCE, "is 31", ("index-adult", *scale_cvs(2))),
+    (GILLNET, "Table 2", "nominal-cv-scale", INFERENCE, "1999|2000", ("index-sandbar", ",0.70$", ",1.00")),
+    (GILLNET, "Table 1", "selection", DISAGREE, "area|season|deliberate",
+     ("deviance-sandbar", r"(<.0001|0.0103),false", r"\1,true")),
+    (BLACKTIP, "Table 2", "repairs", DAMAGED, "1565|1578|2101|2172|1623|1112|1341|2481|0.203 read as 0.293",
+     ("index", r"[a-z]+=.*$", ",")),
+    (BLACKTIP, "Table 1C", "repairs", DAMAGED, "5793.8", ("mixed", r"\w+=.*$", ",")),
+    (BLACKTIP, "Table 2", "mean-one", DAMAGED, "0.994", ("index", "1.201", "1.291")),
+    (BLACKTIP, "Table 1C", "reml-comparison", INFERENCE, "subregion × length",
+     ("mixed", r" \+ subregion\*length", "")),
+    (BLACKTIP, "Table 1C", "final-terms", DISAGREE, "omits length × spacing",
+     ("mixed", r"year\*days", "year*days + length*spacing")),
+    (BLACKTIP, "Table 1C", "likelihood-ratio", DISAGREE, "0.0027|9 df",
+     ("mixed", "25.3,<0.0001", "25.3,0.0027")),
+    (TRAMMEL, "Table 1", "repairs", DAMAGED, "767 read as 797|first letters",
+     ("deviance", r'(?<=e),\w+=.*$', ",,")),
+    (TRAMMEL, "Table 1", "aic", DAMAGED, "2544.9|3464.9", ("mixed", "2544.9", "3466.9")),
+    (TRAMMEL, "Table 2", "total-records", DISAGREE, "6,403|6,896", ("stated", "6896", "6403")),
+    (TRAMMEL, "Table 2", "percent-positive", DISAGREE, "808|12.6%|23%", ("stated", ",23$", ",12.6")),
+    (TRAMMEL, "Table 2", "catch-as-positives", INFERENCE, "1,603|6,896", ("stated", ",23$", ",12.6")),
+    (TRAMMEL, "Table 2", "proportion", DISAGREE, "0.2072|0.2077", ("index", "0.2072", "0.2077")),
+    (TRAMMEL, "Table 1", "term-df", DISAGREE, "depth takes 3 df", ("tables.yml", "depth: 3", "depth: 4")),
+    (FSU, "Addendum Table 1", "repairs", DAMAGED, "240696 read as 2.40696",
+     ("addendum-scalloped", r"\w+=.*$", ",")),
+    (FSU, "Table 1", "implied-records", INFERENCE, "417|592",
+     ("deviance", "26.11|43.72", lambda m: {"26.11": "34.67", "43.72": "39.60"}[m[0]])),
+    (FSU, "Table 1", "selection", DISAGREE, "salinity enters with p = 0.0692|survey|over for region",
+     ("deviance", "0.0692|0.1759", lambda m: {"0.0692": "0.0092", "0.1759": "0.1859"}[m[0]])),
+    (FSU, "Table 1", "pct-diff", DISAGREE, "100.000|40.6", ("deviance", "100.000", "40.606")),
+    (FSU, "Table 1", "candidates", DISAGREE, "oxygen", ("tables.yml", "  oxygen: continuous\n", "")),
+    (FSU, "Table 2", "caption-species", DISAGREE, "scalloped|great",
+     ("tables.yml", "scalloped hammerhead  #", "great hammerhead  #")),
+    (FSU, "Table 3", "catch-without-index", INFERENCE, "2015", ("index", "2015,0.0010", "2015,0.0000")),
+    (FSU, "Addendum Table 1", "subset-counts", DISAGREE, "37 positive|is 11", ("stated", ",1.9", ",6.9")),
+    (FSU, "Addendum Table 2", "units", INFERENCE, "100 hook hours", ("tables.yml", "per: 100", "per: 1")),
+]
+
+# Rule, paper and table where it holds, and an edit that breaks it.
+PLANTED = [
+    ("repeated-year", TRAMMEL, "Table 2", ("index", "^1995", "1994")),
+    ("negative-value", TRAMMEL, "Table 2", ("index", "0.0994", "-0.0994")),
+    ("limit-order", TRAMMEL, "Table 2", ("index", "0.1208", "0.3208")),
+    ("limits", BLACKTIP, "Table 2", ("index", ",0.293,", ",0.203,")),
+    ("relative-index", FSU, "Addendum Table 2", ("addendum-great", "0.39977", "0.39979")),
+    ("mean-one", FSU, "Table 3", ("tables.yml", "label: Table 3", "label: Table 3\n    mean_one: [index]")),
+    ("proportion", BLACKTIP, "Table 2", ("index", "0.947", "0.937")),
+    ("catch-without-index", GILLNET, "Table 6", ("index-adult", "1999,49,,,0.000", "1999,49,,,0.004")),
+    ("nominal-cv-source", GILLNET, "Table 7", ("index-juvenile", r"^(\d+,\d+,([\d.]+),([\d.]+),([\d.]+)),.*",
+     lambda m: f"{m[1]},{float(m[2]) * float(m[3]) / float(m[4]):.2f}")),
+    ("nominal-cv-scale", ENP, "Table 2", ("index", "0.834", "2.968")),
+    ("deviance-ratio", TRAMMEL, "Table 1", ("deviance", "0.9030", "0.9032")),
+    ("pct-diff", ENP, "Table 1", ("deviance", "18.088", "18.188")),
+    ("delta-pct", ENP, "Table 1", ("deviance", "19.79", "19.81")),
+    ("chi-square", GILLNET, "Table 5", ("deviance-juvenile", "99.19", "99.21")),
+    ("chi-square", GILLNET, "Table 5", ("deviance-juvenile", "11.48", "11.50")),
+    ("log-likelihood", TRAMMEL, "Table 1", ("deviance", "-2178.4430", "-2178.4440")),
+    ("p-value", FSU, "Table 1", ("deviance", "0.0888", "0.0588")),
+    ("p-value", BLACKTIP, "Tables 1A and 1B", ("type3", "0.0041", "0.0051")),
+    ("f-ratio", BLACKTIP, "Tables 1A and 1B", ("type3", "36.66", "36.68")),
+    ("term-df", BLACKTIP, "Tables 1A and 1B", ("type3", "days,3", "days,4")),
+    ("candidates", ENP, "Table 1", ("tables.yml", "area: 6", "area: 6, ramp: 2")),
+    ("selection", ENP, "Table 1", ("deviance", "34.15,<.0001,false", "34.15,<.0001,true")),
+    ("aic", BLACKTIP, "Table 1C", ("mixed", "5875.2", "5875.5")),
+    ("bic", GILLNET, "Table 1", ("mixed-sandbar", "53.7", "53.9")),
+    ("bic", BLACKTIP, "Table 1C", ("mixed", "5879.2", "5889.2")),
+    ("likelihood-ratio", BLACKTIP, "Table 1C", ("mixed", "31.6", "31.9")),
+    ("lowest-aic", GILLNET, "Table 5", ("mixed-juvenile", "1389.8", "1379.8")),
+    ("final-terms", ENP, "Table 1", ("mixed", r" \+ fisher", "")),
+    ("reml-comparison", ENP, "Table 1", ("mixed", r"year\*area,12538.3", "season,12538.3")),
+    ("saturated-fit", ENP, "Table 1", ("mixed", "4634.8", "-18E307")),
+    ("total-records", BLACKTIP, "Table 2", ("index", ",186,", ",187,")),
+    ("percent-positive", BLACKTIP, "Table 2", ("stated", "2725", "2725\nindex,percent_positive,50")),
+    ("catch-as-positives", BLACKTIP, "Table 2",
+     ("stated", "2725", "2725\nindex,percent_positive,50\nindex,catch,1360")),
+    ("model-records", GILLNET, "Table 5", ("deviance-juvenile", "null,116", "null,126")),
+    ("model-years", GILLNET, "Table 5", ("deviance-juvenile", "year,103", "year,104")),
+    ("implied-records", ENP, "Table 1", ("stated", "14.5", "24.5")),
+    ("cv-too-small", GILLNET, "Table 7", ("index-juvenile", *scale_cvs(0.3))),
+    ("cv-too-large", GILLNET, "Table 7", ("index-juvenile", *scale_cvs(5))),
+    ("subset-counts", FSU, "Addendum Table 2", ("addendum-great", ",83,", ",93,")),
+    ("units", FSU, "Addendum Table 1", ("tables.yml", "species: great", "species: scalloped")),
+    ("caption-species", FSU, "Table 1", ("tables.yml", "great( hammerhead\n    binomial)", r"smooth\1")),
+    ("frequencies", ENP, "Table 3", ("frequencies", "52.4", "52.9")),
+    ("frequencies", GILLNET, "Table 3", ("frequencies", "1996,1.9", "1996,2.0")),
+    ("level-names", ENP, "Table 3", ("frequencies", "Wet", "Rainy")),
+]
+# fmt: on
+
+
+@pytest.mark.parametrize(("paper", "table", "rule", "kind", "says", "edit"), KNOWN)
+def test_a_known_finding_is_made_and_a_correction_removes_it(tmp_path, paper, table, rule, kind, says, edit):
+    [found] = only(findings_of(paper), table, rule).itertuples()
+    assert found.kind == kind
+    assert [phrase for phrase in says.split("|") if phrase not in found.finding] == []
+    assert only(review_paper(edited(tmp_path, paper, edit)), table, rule).empty
+
+
+@pytest.mark.parametrize(("rule", "paper", "table", "edit"), PLANTED)
+def test_a_planted_error_is_caught(tmp_path, rule, paper, table, edit):
+    before = "".join(only(findings_of(paper), table, rule)["finding"])
+    [after] = only(review_paper(edited(tmp_path, paper, edit)), table, rule)["finding"]
+    assert len(after) > len(before)
+
+
+def test_every_rule_has_a_planted_error_and_a_line_in_the_manual():
+    names = {rule.name for rule in RULES}
+    assert {case[0] for case in PLANTED} == names
+    manual = (DATA.parent / "book/manual/review.md").read_text(encoding="utf-8")
+    listed = dict(re.findall(r"^\| `([a-z-]+)` \| (\d) \|", manual, flags=re.MULTILINE))
+    assert listed == {rule.name: str(rule.severity) for rule in RULES}
+
+
+@pytest.mark.parametrize("paper", PAPERS)
+def test_findings_are_ranked_plain_and_counted(paper):
+    findings, counts = findings_of(paper), comparisons(DATA / paper / "published")
+    assert list(findings) == ["table", "rule", "kind", "severity", "finding"]
+    assert findings["severity"].is_monotonic_decreasing
+    assert not findings.duplicated(["table", "rule"]).any()
+    assert not findings["finding"].str.contains(r"[*_`|]").any()
+    assert findings["finding"].str.count(r"\.( |$)").between(1, 3).all()
+    assert set(counts.query("failed > 0")["rule"]) == set(findings["rule"]) - {"repairs"}
+
+
+def test_a_small_gap_ranks_below_a_large_one():
+    small, large = (only(findings_of(paper), "Table 2", "total-records") for paper in (ENP, TRAMMEL))
+    assert small["severity"].item() < large["severity"].item()
+
+
+def test_a_table_keeps_its_digits_its_blanks_and_its_repairs():
+    index = published_tables(DATA / BLACKTIP / "published")["index"]
+    assert index.printed.shape == index.values.shape
+    assert index.printed.loc[1, "index"] == "0.580"
+    repair = index.repairs.query("column == 'cv'").iloc[0]
+    assert (repair["extracted"], index.values.loc[repair["row"], "cv"]) == ("0.203", 0.293)
+    fsu = published_tables(DATA / FSU / "published")
+    assert fsu["index"].values.set_index("year")["index"].isna().loc[[2012, 2015]].all()
+    assert fsu["deviance"].values.query("step == 0")["term"].tolist() == ["null", "null"]
+    assert fsu["deviance"].values["selected"].dtype == bool
+    assert "NA" in set(published_tables(DATA / ENP / "published")["frequencies"].values["level"])
+
+
+@pytest.mark.parametrize(
+    ("edit", "message"),
+    [
+        (("index", "0.495", "0.4g5"), 'column "index": "0.4g5" is not a number'),
+        (("index", "ucl=1565", "upper=1565"), "repair that cannot be read"),
+        (("index", "ucl=1565,lost decimal point", "ucl=1565,"), "repair that cannot be read"),
+        (("tables.yml", "kind: mixed", "kind: mixd"), 'Did you mean "mixed"'),
+        (("tables.yml", "key: mixed", "key: fits"), "fits.csv does not exist"),
+        (("tables.yml", "days: 4", "day: 4"), '"days" is not under `levels`'),
+    ],
+)
+def test_a_faulty_transcription_is_explained(tmp_path, edit, message):
+    with pytest.raises(InputError, match=message):
+        review_paper(edited(tmp_path, BLACKTIP, edit))
+
+
+@pytest.mark.parametrize("paper", PAPERS)
+def test_every_number_as_extracted_is_in_the_paper(paper):
+    text = (shared("papers") / f"{paper}.txt").read_text(encoding="utf-8")
+    number = re.compile(r"\d*\.?\d+(?:E\d+)?")
+    in_paper = set(number.findall(re.sub(r"(?<=\d),(?=\d{3})", "", text)))
+    folder = DATA / paper / "published"
+    cells = list(pd.read_csv(folder / "stated.csv", dtype=str, encoding="utf-8")["value"])
+    for table in published_tables(folder).values():
+        extracted = table.printed.drop(columns="step", errors="ignore")
+        for repair in table.repairs.itertuples():
+            assert repair.extracted in text
+            extracted.loc[repair.row, repair.column] = repair.extracted
+        cells += list(extracted.to_numpy().ravel())
+    transcribed = set(number.findall(" ".join(cells)))
+    assert len(transcribed) > 100
+    assert transcribed - in_paper == set()
