@@ -1,0 +1,10 @@
+"""A run's checks: what was noticed, how much it matters, and what to do about it."""
+
+from typing import Literal, NamedTuple
+
+
+class Check(NamedTuple):
+    check: str
+    status: Literal["fail", "warning", "note", "ok"]
+    message: str
+    action: str = ""

@@ -1,0 +1,95 @@
+"""An analysis as the text of its output files."""
+
+import hashlib
+import json
+import platform
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from .analysis import Result
+from .spec import Spec, as_mapping
+
+PACKAGES = ["cpuebook", "numpy", "scipy", "pandas", "statsmodels", "pyarrow", "matplotlib"]
+
+
+def csv_text(frame: pd.DataFrame) -> str:
+    """CSV that Excel shows as written: no text becomes a formula, and a byte-order mark protects any accents."""
+
+    def safe(value: Any) -> Any:
+        return f"'{value}" if isinstance(value, str) and _formula(value) else value
+
+    text = frame.astype(object).map(safe).rename(columns=safe).to_csv(index=False, lineterminator="\n")
+    return text if text.isascii() else f"\ufeff{text}"
+
+
+def _formula(text: str) -> bool:
+    number = text[1:].replace(".", "", 1).isdigit() and text[0] in "+-"
+    return text.lstrip().startswith(("=", "+", "-", "@")) and not number
+
+
+def input_files(spec: Spec) -> list[Path]:
+    paths = [spec.data, getattr(spec.catch, "data", None), spec.lengths and spec.lengths.data]
+    return [path for path in paths if isinstance(path, Path)]
+
+
+def output_files(result: Result) -> dict[str, str]:
+    tables = {
+        "index": result.index,
+        "selection": result.selection,
+        "mixed_models": result.mixed_models,
+        "type3": result.type3,
+        "steps": result.steps,
+        "checks": result.checks,
+        **_jabba(result.index),
+    }
+    if result.subset is not None:
+        tables["subset"] = result.subset
+    return {
+        **{f"{name}.csv": csv_text(table) for name, table in tables.items()},
+        "model.json": _json(result.model),
+        "stock_synthesis.dat": _stock_synthesis(result),
+        "provenance.json": _json(_provenance(result.spec)),
+    }
+
+
+def _json(value: Any) -> str:
+    return json.dumps(value, indent=2, allow_nan=False) + "\n"
+
+
+def _jabba(index: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    years = pd.RangeIndex(index.year.min(), index.year.max() + 1, name="year")
+    full = index.dropna(subset=["index", "cv"]).set_index("year").reindex(years)
+    return {
+        f"jabba_{name}": full[column].rename("index").reset_index()
+        for name, column in [("cpue", "index"), ("se", "log_se")]
+    }
+
+
+def _stock_synthesis(result: Result) -> str:
+    export, index = result.spec.export, result.index.dropna(subset=["index", "cv"])
+    rows = [
+        f"{year} {export.month:g} {export.fleet} {value!r} {se!r}"
+        for year, value, se in zip(index.year, index["index"], index.log_se, strict=True)
+    ]
+    warning = " (SIMULATED records: not for assessment)" if result.spec.simulated else ""
+    return "\n".join([f"#_year month fleet obs se{warning}", *rows, "-9999 0 0 0 0", ""])
+
+
+def _provenance(spec: Spec) -> dict[str, Any]:
+    """Files go by name alone, so that the record can be shared and does not depend on where it was made."""
+    settings = as_mapping(spec)
+    for section in (settings, settings.get("catch"), settings.get("lengths")):
+        if isinstance(section, dict) and section.get("data"):
+            section["data"] = Path(section["data"]).name
+    return {
+        "spec": settings,
+        "sha256": {
+            path.name: hashlib.sha256(path.read_bytes()).hexdigest()
+            for path in input_files(spec)
+            if path.is_file()
+        },
+        "versions": {"python": platform.python_version(), **{name: version(name) for name in PACKAGES}},
+    }

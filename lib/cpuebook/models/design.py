@@ -1,0 +1,177 @@
+"""The matrices X and Z, held as one column number and one value per term and row.
+
+X has a 0/1 column for every level, as in SAS. Columns that earlier ones explain are left out of the fit.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+
+import numpy as np
+from scipy.linalg import solve_triangular
+
+from ..errors import InputError
+from .rows import Floats, Ints, Rows
+
+MAX_FIXED_COLUMNS = 2500
+MAX_RANDOM_COLUMNS = 4000
+
+
+class TooLarge(InputError):
+    """A model with more columns than can be fitted in reasonable time."""
+
+
+def independent_columns(gram: Floats) -> tuple[Ints, Floats]:
+    """The columns that no earlier ones explain, and their rows R of the Cholesky factor: R'R = gram."""
+    factor = np.zeros_like(gram)
+    kept: list[int] = []
+    for j, floor in enumerate(1e-9 * gram.diagonal()):
+        done = factor[: len(kept), j:]
+        row = gram[j, j:] - done[:, 0] @ done
+        if row[0] > floor:
+            factor[len(kept), j:] = row / math.sqrt(row[0])
+            kept.append(j)
+    return np.array(kept, np.intp), factor[: len(kept)]
+
+
+class Design:
+    def __init__(self, rows: Rows, terms: Sequence[str], random: Sequence[str] = ()) -> None:
+        self.rows, self.terms, self.random = rows, list(terms), list(random)
+        # Centring a lone covariate changes only the intercept, and keeps the cross-products accurate.
+        alone = [
+            t for t in terms if t in rows.covariates and sum(t in other.split("*") for other in terms) == 1
+        ]
+        self.centre = {name: float(np.average(rows.values(name), weights=rows.n)) for name in alone}
+        self._index = np.zeros((1 + len(terms) + len(random), len(rows)), np.intp)
+        self._value = np.ones(self._index.shape) if rows.covariates & set(rows.codes) else None
+        self.blocks = [slice(0, 1)]
+        for i, term in enumerate([*terms, *random], 1):
+            factors, covariates = self.split(term)
+            fixed, start = i <= len(terms), self.blocks[-1].stop
+            if fixed:
+                width = math.prod(self.shape(term))
+                _limit(term, start + width, MAX_FIXED_COLUMNS, "Merge levels, or make it a random term.")
+                for name in factors:
+                    self._index[i] = self._index[i] * len(rows.levels[name]) + rows.codes[name]
+            else:
+                self._index[i], width = rows.crossing(factors)
+                _limit(
+                    term, start + width - self.blocks[len(terms)].stop, MAX_RANDOM_COLUMNS, "Merge levels."
+                )
+            self._index[i] += start
+            self.blocks.append(slice(start, start + width))
+            for name in covariates if self._value is not None else ():
+                values = rows.values(name) - (self.centre.get(name, 0) if fixed else 0)
+                self._value[i] *= values if len(rows.levels[name]) > 1 or name not in alone else 0  # type: ignore[index]
+        self.width, self.fixed_width = self.blocks[-1].stop, self.blocks[len(terms)].stop
+        self._counts = self.gram(rows.n)
+        self.kept, self._factor = independent_columns(self._counts[: self.fixed_width, : self.fixed_width])
+        self.rank = len(self.kept)
+        self.columns = np.concatenate([self.kept, np.arange(self.fixed_width, self.width)])
+        self.sizes = [block.stop - block.start for block in self.blocks[1 + len(terms) :]]
+
+    def split(self, term: str) -> tuple[list[str], list[str]]:
+        """A term's factors and its covariates."""
+        names, covariates = term.split("*"), self.rows.covariates
+        return [n for n in names if n not in covariates], [n for n in names if n in covariates]
+
+    def shape(self, term: str) -> list[int]:
+        return [len(self.rows.levels[name]) for name in self.split(term)[0]]
+
+    def block(self, term: str) -> slice:
+        return self.blocks[1 + [*self.terms, *self.random].index(term)]
+
+    def entries(self, term: str) -> tuple[Ints, Floats]:
+        """For each row, the term's column of [X Z] and the value in it."""
+        i = 1 + [*self.terms, *self.random].index(term)
+        return self._index[i], np.ones(len(self.rows)) if self._value is None else self._value[i]
+
+    def gram(self, weights: Floats) -> Floats:
+        """[X Z]' W [X Z], over all columns."""
+        upper = np.empty((self.width, self.width))
+        for i, block in enumerate(self.blocks):
+            cells = (self._index[i] - block.start) * self.width + self._index[i:]
+            if self._value is None:
+                products = np.tile(weights, len(cells))
+            else:
+                products = (weights * self._value[i] * self._value[i:]).ravel()
+            size = (block.stop - block.start) * self.width
+            upper[block] = np.bincount(cells.ravel(), products, size).reshape(-1, self.width)
+        return upper + upper.T - np.diag(upper.diagonal())
+
+    def times(self, coefficients: Floats) -> Floats:
+        """[X Z] b, for b over all columns."""
+        parts = coefficients[self._index]
+        return (parts if self._value is None else parts * self._value).sum(axis=0)
+
+    def totals(self, vector: Floats) -> Floats:
+        """[X Z]' v, over all columns."""
+        products = (
+            np.tile(vector, len(self._index)) if self._value is None else (self._value * vector).ravel()
+        )
+        return np.bincount(self._index.ravel(), products, self.width)
+
+    def dense(self) -> Floats:
+        """The independent columns of X."""
+        matrix = np.zeros((len(self.rows), self.width))
+        matrix[np.arange(len(self.rows)), self._index] = 1 if self._value is None else self._value
+        return matrix[:, self.kept]
+
+    @cached_property
+    def null_space(self) -> Floats:
+        """Columns N with X N = 0. A function L b is estimable when L N = 0."""
+        dropped = np.setdiff1d(np.arange(self.fixed_width), self.kept, assume_unique=True)
+        basis = np.zeros((self.fixed_width, len(dropped)))
+        basis[self.kept] = -solve_triangular(self._factor[:, self.kept], self._factor[:, dropped])
+        basis[dropped, np.arange(len(dropped))] = 1
+        return basis
+
+    @cached_property
+    def random_ranks(self) -> list[int]:
+        """The rank that each random term adds to [X Z], in the order written."""
+        if not self.random:
+            return []
+        kept = independent_columns(self._counts)[0]
+        return [int(((kept >= b.start) & (kept < b.stop)).sum()) for b in map(self.block, self.random)]
+
+    def denominator_df(self, term: str, size: int) -> int:
+        """SAS's containment df, for a fit to `size` rows."""
+        names = set(term.split("*"))
+        ranks = zip(self.random, self.random_ranks, strict=True)
+        containing = [rank for other, rank in ranks if names <= set(other.split("*"))]
+        return min(containing) if containing else size - self.rank - sum(self.random_ranks)
+
+    def mean_rows(self, by: Sequence[str], observed: bool, at: Mapping[str, float] | None = None) -> Floats:
+        """The rows L of the least-squares means for each combination of the factors `by`.
+
+        Other factors are weighted equally or as `observed`; covariates are at their mean unless `at` says.
+        """
+        rows = self.rows
+        shape = [len(rows.levels[name]) for name in by]
+        grid = dict(zip(by, np.indices(shape).reshape(len(by), -1), strict=True)) if by else {}
+        means = np.zeros((math.prod(shape), self.fixed_width))
+        means[:, 0] = 1
+        for term in self.terms:
+            factors, covariates = self.split(term)
+            cells = self.shape(term)
+            block = self.block(term)
+            weights = np.ones(block.stop - block.start)
+            if observed:
+                weights = np.bincount(self.entries(term)[0] - block.start, rows.n, len(weights))
+            held = tuple(i for i, name in enumerate(factors) if name in grid)
+            weights = weights.reshape(cells).sum(axis=held, keepdims=True)
+            share = np.broadcast_to(weights / weights.sum(), cells).ravel()
+            for i in held:
+                share = share * (np.indices(cells)[i].ravel() == grid[factors[i]][:, None])
+            for name in covariates:
+                value = (at or {}).get(name, np.average(rows.values(name), weights=rows.n))
+                share = share * (value - self.centre.get(name, 0))
+            means[:, block] = share
+        return means
+
+
+def _limit(term: str, columns: int, most: int, remedy: str) -> None:
+    if columns > most:
+        raise TooLarge(
+            f'The term "{term}" takes the model to {columns:,} columns; the limit is {most:,}. {remedy}'
+        )

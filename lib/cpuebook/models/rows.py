@@ -1,0 +1,89 @@
+"""Records collapsed to the distinct rows of a design, which is all that any fit needs."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.intp]
+Mask = NDArray[np.bool_]
+
+
+def variables_of(terms: Iterable[str]) -> list[str]:
+    return list(dict.fromkeys(name for term in terms for name in term.split("*")))
+
+
+def compact(key: Ints, size: int) -> tuple[Ints, Ints]:
+    """Renumber keys from 0 without gaps, in order. Also returns the keys that occur."""
+    if size > 8 * len(key) + 10_000:
+        seen, codes = np.unique(key, return_inverse=True)
+        return codes, seen
+    occurs = np.bincount(key, minlength=size) > 0
+    return (occurs.cumsum() - 1)[key], np.flatnonzero(occurs)
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Each row stands for `n` records, whose response has this `mean` and sum of `squares` about it."""
+
+    codes: dict[str, NDArray[Any]]
+    levels: dict[str, NDArray[Any]]  # a factor's labels, or a covariate's distinct values
+    covariates: frozenset[str]
+    n: Floats
+    mean: Floats
+    squares: Floats
+
+    @classmethod
+    def of(cls, variables: pd.DataFrame, response: Floats) -> "Rows":
+        """One row per record. Float columns are covariates; the rest are factors."""
+        codes, levels = {}, {}
+        for name, column in variables.items():
+            found, values = pd.factorize(column, sort=True)
+            codes[str(name)] = found.astype(np.min_scalar_type(len(values)))
+            levels[str(name)] = np.asarray(values)
+        covariates = frozenset(str(name) for name, column in variables.items() if column.dtype.kind == "f")
+        size = len(response)
+        return cls(
+            codes, levels, covariates, np.broadcast_to(1.0, size), response, np.broadcast_to(0.0, size)
+        )
+
+    def __len__(self) -> int:
+        return len(self.n)
+
+    def values(self, name: str) -> NDArray[Any]:
+        return self.levels[name][self.codes[name]]
+
+    def take(self, which: Ints | Mask) -> "Rows":
+        codes = {name: values[which] for name, values in self.codes.items()}
+        return Rows(codes, self.levels, self.covariates, self.n[which], self.mean[which], self.squares[which])
+
+    def crossing(self, names: Iterable[str]) -> tuple[Ints, int]:
+        """Number the combinations of these variables that occur."""
+        key, size = np.zeros(len(self), np.intp), 1
+        for name in names:
+            width = len(self.levels[name])
+            if size * width > 2**60:
+                key, seen = compact(key, size)
+                size = len(seen)
+            key, size = key * width + self.codes[name], size * width
+        key, seen = compact(key, size)
+        return key, len(seen)
+
+    def collapse(self, names: Iterable[str]) -> tuple["Rows", Ints]:
+        """Pool the rows that agree on `names`, dropping unused levels. Also returns where each row went."""
+        names = list(names)
+        group, size = self.crossing(names)
+        member = np.empty(size, np.intp)
+        member[group] = np.arange(len(self))
+        n = np.bincount(group, self.n, size)
+        mean = np.bincount(group, self.n * self.mean, size) / n
+        squares = np.bincount(group, self.squares + self.n * (self.mean - mean[group]) ** 2, size)
+        codes, levels = {}, {}
+        for name in names:
+            codes[name], seen = compact(self.codes[name][member].astype(np.intp), len(self.levels[name]))
+            levels[name] = self.levels[name][seen]
+        return Rows(codes, levels, self.covariates, n, mean, squares), group

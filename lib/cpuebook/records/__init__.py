@@ -1,0 +1,1 @@
+"""From a file to the records that the models see: read, parse, filter, subset."""

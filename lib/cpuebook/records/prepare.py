@@ -1,0 +1,337 @@
+"""Settle the records once, before any model, counting what each step removes."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ..checks import Check
+from ..errors import InputError, counted, listing, quoted, suggest
+from ..spec import CatchTable, Spec
+from . import subsets
+from .catches import Catches, Positions, group_rows, match_rows, read_catches
+from .columns import Mask, absent, add_derived, among, describe, factor, passes
+from .files import from_frame
+from .table import Table
+
+MAX_LEVELS = 2000
+MAX_YEARS = 300
+
+
+@dataclass(frozen=True)
+class Records:
+    """The settled records. Every frame and series is indexed by the record's row in the file."""
+
+    variables: pd.DataFrame  # year, then factors (categorical) and covariates (float)
+    catch: pd.Series
+    effort: pd.Series
+    cpue: pd.Series
+    steps: pd.DataFrame
+    checks: list[Check]
+    subset: subsets.Subset | None
+    table: Table
+    positions: Positions  # of each record in `table`
+    catches: Catches | None  # with `record` counting through these records
+
+    def numbers(self, column: str) -> NDArray[np.float64]:
+        return self.table.numbers(column)[self.positions]
+
+    def labels(self, column: str) -> pd.Categorical:
+        return self.table.labels(column)[self.positions]
+
+
+def prepare(spec: Spec, data: pd.DataFrame | None = None) -> Records:
+    if data is not None:
+        if not len(data):
+            raise InputError("The data frame has no records. Check the filters that made it.")
+        table = Table(from_frame(data), spec)
+    elif spec.data:
+        table = Table.read(spec.data, spec, _main_columns(spec), spec.sheet)
+    else:
+        raise InputError("The spec names no records. Add `data: FILE` to it, or pass the data.")
+    add_derived(table, spec)
+    return _Preparation(spec, table).run()
+
+
+def _catch_columns(spec: Spec, recipe: CatchTable) -> list[str]:
+    lengths = [spec.lengths.column] if spec.lengths and not spec.lengths.data else []
+    named = [*recipe.join, recipe.species, recipe.count, *(name for rules in recipe.where for name in rules)]
+    return [*filter(None, named), *lengths]
+
+
+def _main_columns(spec: Spec) -> list[str]:
+    """Only what the spec names is read."""
+    names: list[str | None] = [spec.year, *spec.effort, *spec.keep, *spec.covariates.values(), *spec.derive]
+    names += [recipe.column for recipe in spec.factors.values()]
+    names += [source for recipe in spec.derive.values() for source in recipe.sources]
+    names += [spec.date, "year", "month"] if spec.date else []
+    names += [spec.diagnostics.strata, spec.diagnostics.cluster]
+    names += [spec.map.latitude, spec.map.longitude] if spec.map else []
+    names += [spec.subset.vessel] if spec.subset else []
+    if isinstance(spec.catch, CatchTable):
+        names += spec.catch.join if spec.catch.data else _catch_columns(spec, spec.catch)
+    else:
+        names += [*spec.catch, *(spec.subset.species if spec.subset else [])]
+        names += [spec.lengths.column] if spec.lengths and not spec.lengths.data else []
+    return list(filter(None, names))
+
+
+class _Preparation:
+    """Columns are read for every row of the file; `first` picks each record's row, `kept` the survivors."""
+
+    def __init__(self, spec: Spec, table: Table) -> None:
+        self.spec, self.table = spec, table
+        self.record = self.first = np.arange(len(table))
+        if isinstance(spec.catch, CatchTable) and not spec.catch.data:
+            self.record, self.first = group_rows(table, spec.catch)
+        self.kept = np.ones(len(self.first), bool)
+        self.steps = [("Read from the file", 0, len(self.kept))]
+        self.checks: list[Check] = []
+        self.catches: Catches | None = None
+
+    def run(self) -> Records:
+        spec, table = self.spec, self.table
+        years = table.years(spec.year)
+        self.filter(years)
+        catch = self.catch()
+        effort = np.prod([np.ones(len(self.kept)), *map(self.amount, spec.effort)], axis=0)
+        variables = {"year": self.per_record(spec.year, years)}
+        for name, recipe in spec.factors.items():
+            variables[name] = self.per_record(
+                recipe.column, factor(table, name, recipe, self.first[self.kept])
+            )
+        for name, column in spec.covariates.items():
+            variables[name] = self.per_record(column, table.numbers(column))
+        self.drop_incomplete(catch, effort, variables)
+        self.require_catch(catch)
+        cpue = spec.per * catch / np.where(self.kept, effort, 1)
+        subset = self.subset(catch, effort)
+        self.require_catch(catch)
+
+        rows = table.rows[self.first[self.kept]]
+        frame = pd.DataFrame({name: values[self.kept] for name, values in variables.items()}, index=rows)
+        frame["year"] = frame["year"].astype(int)
+        for name in spec.factors:
+            frame[name] = _observed(frame[name].array)
+        self.require_variety(frame)
+        read = [table] if not self.catches or self.catches.table is table else [table, self.catches.table]
+        return Records(
+            frame,
+            *(pd.Series(values[self.kept], rows) for values in (catch, effort, cpue)),
+            steps=pd.DataFrame(self.steps, columns=["step", "removed", "remaining"]),
+            checks=[*(check for source in read for check in source.checks), *self.checks],
+            subset=subset,
+            table=table,
+            positions=self.first[self.kept],
+            catches=self.kept_catches(),
+        )
+
+    def apply(self, step: str, keep: Mask) -> int:
+        removed = int((self.kept & ~keep).sum())
+        self.kept &= keep
+        self.steps.append((step, removed, int(self.kept.sum())))
+        if not self.kept.any():
+            hints = " ".join(f"{c.message} {c.action}" for c in self.table.checks if c.check == "filters")
+            raise InputError(
+                f'No record of {self.table.name} is left: the step "{step}" removed the last {removed:,}. '
+                + (hints or "Check that step's column, its units and its limits.")
+            )
+        return removed
+
+    def varies(self, values: Any) -> Positions:
+        """The rows that differ from the first row of their record."""
+        if len(self.first) == len(self.record):
+            return self.first[:0]
+        codes = pd.factorize(values)[0]
+        return np.flatnonzero(codes != codes[self.first][self.record])
+
+    def per_record(self, column: str, values: Any) -> Any:
+        odd = self.varies(values)
+        if len(odd := odd[self.kept[self.record[odd]]]):
+            raise self.table.error(
+                column,
+                odd[0],
+                f"differs from row {self.table.rows[self.first[self.record[odd[0]]]]} of the same record. "
+                "Add a column to `catch.join`, drop such records with `single: true` under `keep`, "
+                "or filter animals under `catch.where`",
+            )
+        return values if len(self.first) == len(self.record) else values[self.first]
+
+    def filter(self, years: NDArray[np.float64]) -> None:
+        first, last = self.spec.years
+        if first is not None or last is not None:
+            outside = (years < (first or -np.inf)) | (years > (last or np.inf))
+            self.apply(f"Years {first or 'from the first'} to {last or 'the last'}", ~outside[self.first])
+        for column, rule in self.spec.keep.items():
+            if column == self.spec.year and rule.limits and isinstance(rule.limits[0], float):
+                self.table.add("(year)", years)  # so that limits also work on 2007-2008 and on dates
+            keep = passes(
+                self.table, "(year)" if column == self.spec.year and "(year)" in self.table else column, rule
+            )
+            if rule.single:
+                mixed = self.record[self.varies(self.table.labels(column))]
+                keep &= ~np.isin(self.record, mixed)
+            self.apply(describe(column, rule), self.per_record(column, keep))
+
+    def amount(self, column: str) -> NDArray[np.float64]:
+        values = self.per_record(column, self.table.numbers(column))
+        _refuse_negative(self.table, column, self.first[self.kept & (values < 0)])
+        return values
+
+    def catch(self) -> NDArray[np.float64]:
+        recipe = self.spec.catch
+        if not isinstance(recipe, CatchTable):
+            return np.sum([self.amount(column) for column in recipe], axis=0)
+        table, record = self.table, self.record
+        if recipe.data:
+            table = Table.read(recipe.data, self.spec, _catch_columns(self.spec, recipe), recipe.sheet)
+            record = match_rows(self.table, table, recipe, self.kept)
+        found = self.catches = read_catches(table, recipe, record)
+        if recipe.count:
+            negative = found.counted & self.kept[found.record] & (found.count < 0)
+            _refuse_negative(table, recipe.count, found.rows[negative])
+        return found.total(found.counted, len(self.kept))
+
+    def drop_incomplete(self, catch: Any, effort: Any, variables: dict[str, Any]) -> None:
+        spec, before = self.spec, int(self.kept.sum())
+        keys = spec.catch.join if isinstance(spec.catch, CatchTable) else []
+        columns = {name: recipe.column for name, recipe in spec.factors.items()} | spec.covariates
+        needed = [(spec.year, variables["year"]), ("catch" if keys else listing(spec.catch), catch)]
+        needed += [(key, self.table.labels(key, quiet=True)[self.first]) for key in keys]
+        needed += [
+            (listing(spec.effort), effort),
+            *((column, variables[name]) for name, column in columns.items()),
+        ]
+        gaps = [(column, self.kept & pd.isna(values)) for column, values in needed]
+        for column, gap in gaps:
+            if gap.any():
+                self.apply(f"Missing {column}", ~gap)
+                message = (
+                    f'Column "{column}" is missing in {gap.sum():,} of {counted(before, spec.record)}, first at '
+                    f"row {self.table.rows[self.first[gap.argmax()]]}. They are left out of every model."
+                )
+                action = "Fill the gaps, or take the column out of the spec to win them back."
+                if column == listing(spec.catch if not keys else []):
+                    action = "If a blank means that none was caught, write 0."
+                self.checks.append(
+                    Check(
+                        "missing values", "warning" if gap.sum() > 0.05 * before else "note", message, action
+                    )
+                )
+        if (self.kept & (effort == 0)).any():
+            removed = self.apply("Zero effort", effort != 0)
+            self.checks.append(
+                Check("zero effort", "note", f"Left out for zero effort: {counted(removed, spec.record)}.")
+            )
+
+    def require_catch(self, catch: NDArray[np.float64]) -> None:
+        if not (catch[self.kept] > 0).any():
+            recipe = self.spec.catch
+            names = listing(quoted(recipe.target if isinstance(recipe, CatchTable) else recipe))
+            raise InputError(
+                f"{self.table.name} has no catch of {names} in the {counted(self.kept.sum(), self.spec.record)} "
+                "kept, so there is no index. Check `catch` and the filters."
+            )
+
+    def require_variety(self, frame: pd.DataFrame) -> None:
+        first, last = frame.year.min(), frame.year.max()
+        where = f'{self.table.name}, column "{self.spec.year}"'
+        if first == last:
+            raise InputError(
+                f"{where}: only one year ({first}) is left, and an index needs two. Check the filters."
+            )
+        if last - first > MAX_YEARS:
+            raise InputError(
+                f"{where} runs from {first} (row {frame.year.idxmin()}) to {last} (row {frame.year.idxmax()}); "
+                f"the limit is {MAX_YEARS} years. Correct the year that is wrong."
+            )
+        for name, recipe in self.spec.factors.items():
+            levels = len(frame[name].cat.categories)
+            if levels > MAX_LEVELS or levels > max(50, 0.9 * len(frame)):
+                raise InputError(
+                    f'Factor "{name}" (column "{recipe.column}" of {self.table.name}) has {levels:,} levels in '
+                    f"{counted(len(frame), self.spec.record)}, so it looks like an identifier or a measurement. "
+                    f"The limit is {MAX_LEVELS:,} levels, and nine for every ten records. "
+                    "Remove it, give it `breaks` or `groups`, or make it a covariate."
+                )
+
+    def subset(self, catch: NDArray[np.float64], effort: NDArray[np.float64]) -> subsets.Subset | None:
+        recipe, kept = self.spec.subset, self.kept
+        if recipe is None:
+            return None
+        if recipe.method == "top_vessels":
+            column = recipe.vessel or ""
+            vessel = self.per_record(column, self.table.labels(column))
+            group = self.group_catch(recipe.species) if recipe.species else catch
+            found = subsets.top_vessels(
+                vessel[kept], self.spec.per * group[kept] / effort[kept], recipe.percentile
+            )
+        elif recipe.method == "association":
+            found = subsets.association(
+                catch[kept] > 0, self.others(recipe.species), recipe.min_share, recipe.top
+            )
+        else:
+            found = subsets.stephens_maccall(catch[kept] > 0, self.others(recipe.species), recipe.min_share)
+        summary = {"method": recipe.method, "records_before": int(kept.sum()), **found.summary}
+        keep = kept.copy()
+        keep[kept] = found.keep
+        self.apply(found.name, keep)
+        return replace(found, summary=summary)
+
+    def species_rows(self, found: Catches, names: list[str]) -> Mask:
+        if unseen := absent(found.species, names):
+            message = (
+                f"`subset.species` lists {listing(quoted(unseen))}, which {found.table.name} never holds."
+            )
+            action = suggest(unseen[0], found.species.categories)
+            if len(unseen) == len(names):
+                raise InputError(f"{message} {action}")
+            self.checks.append(Check("subset", "warning", message, action))
+        return among(found.species, names)
+
+    def group_catch(self, names: list[str]) -> NDArray[np.float64]:
+        if found := self.catches:
+            return found.total(self.species_rows(found, names) & (found.count > 0), len(self.kept))
+        return np.nansum([self.amount(name) for name in names], axis=0)
+
+    def others(self, names: list[str]) -> pd.DataFrame:
+        """Which other species each kept record caught. An unknown count is an absence."""
+        if found := self.catches:
+            chosen = (found.count > 0) & ~found.target & ~found.species.isna()
+            chosen &= self.species_rows(found, names) if names else True
+            seen = np.zeros((len(self.kept), len(found.species.categories)), bool)
+            seen[found.record[chosen], found.species.codes[chosen]] = True
+            return pd.DataFrame(seen[self.kept], columns=found.species.categories)
+        if not names:
+            raise InputError(
+                "This subset needs the other species. List their columns under `subset.species`, "
+                "or give `catch` as a table."
+            )
+        target: Iterable[str] = self.spec.catch if isinstance(self.spec.catch, list) else []
+        return pd.DataFrame({name: self.amount(name)[self.kept] > 0 for name in names if name not in target})
+
+    def kept_catches(self) -> Catches | None:
+        if not (found := self.catches):
+            return None
+        on = self.kept[found.record]
+        record = (self.kept.cumsum() - 1)[found.record[on]]
+        parts = (found.species[on], found.count[on], found.target[on], found.counted[on])
+        return Catches(found.table, found.rows[on], record, *parts)
+
+
+def _observed(labels: Any) -> pd.Categorical:
+    seen = np.bincount(labels.codes, minlength=len(labels.categories)) > 0
+    return pd.Categorical.from_codes((seen.cumsum() - 1)[labels.codes], labels.categories[seen])
+
+
+def _refuse_negative(table: Table, column: str, rows: Positions) -> None:
+    if len(rows):
+        raise table.error(
+            column,
+            rows[0],
+            f"is negative ({counted(len(rows), 'row')} in all), and catch and effort cannot be. "
+            "Correct it, or list it under `missing` if it is a code",
+        )

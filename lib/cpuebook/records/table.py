@@ -1,0 +1,181 @@
+"""A table whose columns are read as numbers, years, dates or labels on request."""
+
+import re
+from collections.abc import Callable, Collection
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ..checks import Check
+from ..errors import InputError, counted, listing, quoted, suggest
+from ..spec import Spec
+from . import cells
+from .files import Sheet, column_key, read_sheet
+
+LOOKS_MISSING = {"na", "n/a", "#n/a", "nan", "null", "none", "."}
+
+
+class Table:
+    def __init__(self, sheet: Sheet, spec: Spec) -> None:
+        self.name, self.header, self.checks = sheet.name, sheet.header, sheet.checks
+        self.rows = sheet.frame.index.to_numpy()
+        self._sheet, self._spec = sheet, spec
+        self._added: dict[str, pd.Series] = {}
+
+    @classmethod
+    def read(cls, path: Path, spec: Spec, wanted: Collection[str], sheet: str | None = None) -> "Table":
+        return cls(read_sheet(path, wanted, sheet, spec.encoding), spec)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __contains__(self, name: str) -> bool:
+        return column_key(name) in map(column_key, [*self.header, *self._added])
+
+    def add(self, name: str, values: Any) -> None:
+        self._added[name] = pd.Series(values)
+
+    def raw(self, name: str) -> pd.Series:
+        frame = self._sheet.frame
+        names = [*frame.columns, *self._added]
+        found = [i for i, other in enumerate(names) if other == name]
+        found = found or [i for i, other in enumerate(names) if column_key(other) == column_key(name)]
+        if not found:
+            known = [*filter(None, self.header), *self._added]
+            raise InputError(f'{self.name} has no column "{name}". {suggest(name, known)}')
+        if len(found) > 1:
+            raise InputError(f'{self.name} has {len(found)} columns called "{name}". Rename all but one.')
+        return frame.iloc[:, found[0]] if found[0] < frame.shape[1] else self._added[names[found[0]]]
+
+    def error(self, name: str, position: Any, problem: str) -> InputError:
+        value = cells.tidy(self.raw(name).iloc[position])[:60]
+        return InputError(f'{self.name}, column "{name}", row {self.rows[position]}: "{value}" {problem}.')
+
+    def note(self, check: Check) -> None:
+        if check not in self.checks:
+            self.checks.append(check)
+
+    def _missing(self, name: str) -> set[str]:
+        listed = self._spec.missing.items()
+        columns = ("*", column_key(name))
+        return {
+            cells.label_key(v) for column, values in listed if column_key(column) in columns for v in values
+        }
+
+    def _distinct(self, name: str) -> tuple[NDArray[np.intp], list[str]]:
+        """Codes into the column's distinct texts. The last text is blank, for the code -1."""
+        codes, values = pd.factorize(self.raw(name))
+        texts = [cells.tidy(value) for value in values.tolist()]
+        if missing := self._missing(name):
+            texts = ["" if cells.label_key(text) in missing else text for text in texts]
+        return codes, [*texts, ""]
+
+    def _parse(self, name: str, parser: Callable[[list[str]], NDArray[Any]]) -> NDArray[Any]:
+        codes, texts = self._distinct(name)
+        try:
+            return parser(texts)[codes]
+        except cells.BadCell as bad:
+            raise self.error(name, np.argmax(codes == bad.position), bad.problem) from None
+
+    def _numbers(self, name: str, texts: list[str]) -> NDArray[np.float64]:
+        """Cells that the file stores as numbers are taken as they are; only text has a decimal mark."""
+        raw = self.raw(name)
+        stored = np.full(len(texts), pd.api.types.is_numeric_dtype(raw) and raw.dtype != bool)
+        if raw.dtype == object:
+            stored[:-1] = [
+                isinstance(v, int | float) and not isinstance(v, bool) for v in pd.factorize(raw)[1]
+            ]
+        written = ["" if native else text for text, native in zip(texts, stored, strict=True)]
+        values = cells.numbers(written, self._spec.decimal, self._sheet.decimals)
+        values[stored] = [float(texts[i] or "nan") for i in np.flatnonzero(stored)]
+        return values
+
+    def numbers(self, name: str) -> NDArray[np.float64]:
+        raw = self.raw(name)
+        if pd.api.types.is_numeric_dtype(raw) and not self._missing(name):
+            values = raw.to_numpy(float, na_value=np.nan)
+        else:
+            values = self._parse(name, lambda texts: self._numbers(name, texts))
+        if np.isinf(values).any():
+            raise self.error(name, np.argmax(np.isinf(values)), "is not a finite number. Correct or blank it")
+        return values
+
+    def dates(self, name: str) -> NDArray[np.datetime64]:
+        return self._parse(name, lambda texts: cells.dates(texts, self._spec.date_order))
+
+    def hours(self, name: str) -> NDArray[np.float64]:
+        return self._parse(name, cells.hours)
+
+    def years(self, name: str) -> NDArray[np.float64]:
+        return self._parse(name, lambda texts: self._years(name, texts))
+
+    def _years(self, name: str, texts: list[str]) -> NDArray[np.float64]:
+        filled = [i for i, text in enumerate(texts) if text.casefold() not in cells.NOT_A_NUMBER]
+        first = texts[filled[0]] if filled else ""
+        if re.fullmatch(r"\d{8}", first) or len(re.findall(r"\d+|[a-zA-Z]+", first)) > 2:
+            return year_of(cells.dates(texts, self._spec.date_order))
+        if cells.season_start(first):
+            for i in filled:
+                if not cells.season_start(texts[i]):
+                    raise cells.BadCell(i, f"is not a season like {first}. Write every year one way")
+            message = f"Years such as {first} are named by their first part, {cells.season_start(first)}."
+            self.note(Check("years", "note", message))
+            return np.array([cells.season_start(text) or np.nan for text in texts])
+        values = self._numbers(name, texts)
+        for i in filled:
+            if values[i] % 1 or not 0 <= values[i] <= 9999:
+                raise cells.BadCell(i, "is not a year. Correct it, or list it under `missing`")
+        return values
+
+    def labels(self, name: str, quiet: bool = False) -> pd.Categorical:
+        """Levels in a natural order. Spellings that differ only in case or spacing are one level."""
+        codes, texts = self._distinct(name)
+        counts = np.bincount(codes % len(texts), minlength=len(texts))
+        try:
+            values = self._numbers(name, texts)
+        except cells.BadCell:
+            values = np.array([np.nan])
+        exact = not any(len(text) > 15 and text.isdigit() for text in texts)  # long keys overflow a float
+        if numeric := exact and not np.isnan(values).all():
+            texts = [cells.tidy(value) for value in values]
+        keys = texts if numeric else [cells.label_key(text) for text in texts]
+        spellings: dict[str, list[str]] = {}
+        for i in np.argsort(-counts, kind="stable"):
+            if keys[i]:
+                spellings.setdefault(keys[i], []).append(texts[i])
+        order = {key: i for i, key in enumerate(sorted(spellings, key=float if numeric else _natural))}
+        recoded = np.array([order.get(key, -1) for key in keys])[codes]
+        if not quiet:
+            self._note_labels(
+                name, spellings, {k: int((recoded == order[k]).sum()) for k in LOOKS_MISSING & set(order)}
+            )
+        return pd.Categorical.from_codes(
+            recoded, pd.Index([spellings[key][0] for key in order], dtype=object)
+        )
+
+    def _note_labels(self, name: str, spellings: dict[str, list[str]], odd: dict[str, int]) -> None:
+        for key, count in sorted(odd.items()):
+            message = (
+                f'"{spellings[key][0]}" in column "{name}" is kept as a level ({counted(count, "row")}).'
+            )
+            self.note(Check("labels", "note", message, "If it means missing, list it under `missing`."))
+        merged = [
+            " / ".join(quoted(dict.fromkeys(texts))) for texts in spellings.values() if len(set(texts)) > 1
+        ]
+        if merged:
+            message = f'In column "{name}" these spellings are taken as one level: {listing(merged, 3)}.'
+            self.note(
+                Check("labels", "note", message, "If they are different levels, rename one in the file.")
+            )
+
+
+def year_of(dates: NDArray[np.datetime64]) -> NDArray[np.float64]:
+    return np.where(np.isnat(dates), np.nan, dates.astype("datetime64[Y]").astype(float) + 1970)
+
+
+def _natural(key: str) -> list[tuple[int, str]]:
+    """Sorts area 2 before area 10."""
+    return [(int(digits or 0), letters) for digits, letters in re.findall(r"(\d{0,30})(\D*)", key)]

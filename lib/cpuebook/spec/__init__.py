@@ -1,0 +1,17 @@
+"""The spec: what an analysis is, as data."""
+
+from .load import SpecLike, as_mapping, is_text_file, load_spec, parse_yaml
+from .schema import CatchTable, Derived, Factor, Rule, Spec
+
+__all__ = [
+    "CatchTable",
+    "Derived",
+    "Factor",
+    "Rule",
+    "Spec",
+    "SpecLike",
+    "as_mapping",
+    "is_text_file",
+    "load_spec",
+    "parse_yaml",
+]
