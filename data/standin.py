@@ -1,0 +1,176 @@
+"""What the five simulators share.
+
+The stand-ins agree with the papers by construction, never by a lucky seed: counts are dealt out exactly,
+exactly k records of a year are drawn as positive, and residuals are scaled to the published variance.
+"""
+
+import gzip
+import sys
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.path import Path as Outline
+from numpy.random import Generator
+from numpy.typing import ArrayLike, NDArray
+from scipy.optimize import brentq
+from scipy.special import expit
+
+from cpuebook.report.coast import land
+from cpuebook.review import published_tables
+
+Floats = NDArray[np.float64]
+
+
+def published(folder: Path, key: str = "index") -> pd.DataFrame:
+    """One of a paper's yearly tables, indexed by year."""
+    return published_tables(folder / "published")[key].values.set_index("year")
+
+
+def frequencies(folder: Path, factor: str) -> dict[str, float]:
+    """The published percentage of records at each level of a factor."""
+    table = published_tables(folder / "published")["frequencies"].values
+    return table[table.factor == factor].set_index("level").percent.to_dict()
+
+
+def apportion(weights: ArrayLike, total: int) -> NDArray[np.int64]:
+    """Whole numbers in proportion to the weights that add up to `total`, by largest remainder."""
+    exact = (np.asarray(weights, float) / np.sum(weights) * total).round(9)
+    counts = exact.astype(np.int64)
+    counts[np.argsort(counts - exact, kind="stable")[: total - counts.sum()]] += 1
+    return counts
+
+
+def deal(rng: Generator, shares: Mapping[Any, float], n: int) -> NDArray[Any]:
+    """`n` levels in random order, in the given proportions as nearly as whole numbers allow."""
+    return rng.permutation(np.repeat(list(shares), apportion(list(shares.values()), n)))
+
+
+def deal_within(rng: Generator, groups: pd.Series, shares: Mapping[Any, Mapping[Any, float]]) -> pd.Series:
+    """`deal`, with other proportions in each group."""
+    parts = [pd.Series(deal(rng, shares[key], len(part)), part.index) for key, part in groups.groupby(groups)]
+    return pd.concat(parts).reindex(groups.index)
+
+
+def dates(rng: Generator, year: ArrayLike, month: ArrayLike) -> NDArray[np.datetime64]:
+    """A random day in each month."""
+    start = ((np.asarray(year) - 1970) * 12 + np.asarray(month) - 1).astype("datetime64[M]")
+    first, after = start.astype("datetime64[D]"), (start + 1).astype("datetime64[D]")
+    return first + rng.integers((after - first).astype(int))
+
+
+def clock(minutes: ArrayLike) -> list[str]:
+    """Minutes after midnight as HH:MM."""
+    return [f"{m // 60 % 24:02}:{m % 60:02}" for m in np.asarray(minutes, int)]
+
+
+def afloat(rng: Generator, n: int, line: Sequence[tuple[float, float]], spread: float) -> Floats:
+    """`n` positions in the water, scattered by `spread` degrees about a line of (latitude, longitude)."""
+    corners = np.array(line)
+    along = rng.uniform(0, len(line) - 1, 8 * n + 50)
+    points = np.column_stack([np.interp(along, range(len(line)), axis) for axis in corners.T])
+    points = (points + rng.normal(0, spread, points.shape)).round(4)
+    (south, west), (north, east) = points.min(axis=0), points.max(axis=0)
+    for ring in land((west, south, east, north)):
+        side = np.digitize(ring[:, 0], [west, east + 1e-3]) + 3 * np.digitize(
+            ring[:, 1], [south, north + 1e-3]
+        )
+        near = (side == 4) | (side != np.roll(side, 1)) | (side != np.roll(side, -1))  # skip the far coast
+        points = points[~Outline(ring[near]).contains_points(points[:, ::-1])]
+    return points[:n]
+
+
+def effects(levels: pd.DataFrame, sizes: Mapping[str, Mapping[Any, float]]) -> pd.Series:
+    """The sum of the factors' effects, each measured from the plain mean of its finite levels."""
+    total = pd.Series(0.0, levels.index)
+    for name, size in sizes.items():
+        total += levels[name].map(size) - np.mean([value for value in size.values() if np.isfinite(value)])
+    return total
+
+
+def interaction(rng: Generator, first: pd.Series, second: pd.Series, sd: float) -> Floats:
+    """An effect for each pair of levels, which averages zero over either factor."""
+    row, column = (pd.factorize(levels, sort=True)[0] for levels in (first, second))
+    table = rng.normal(size=(row.max() + 1, column.max() + 1))
+    table -= table.mean(axis=0)
+    table -= table.mean(axis=1, keepdims=True)
+    return sd * table[row, column] / np.sqrt((table**2).sum() / np.prod(np.subtract(table.shape, 1)))
+
+
+def intercept(logit: ArrayLike, k: float) -> float:
+    """What to add to the log odds so that `k` records are expected to be positive."""
+    return brentq(lambda shift: expit(np.asarray(logit) + shift).sum() - k, -60, 60)
+
+
+def draw(rng: Generator, logit: pd.Series, k: int) -> pd.Series:
+    """Mark exactly `k` records, with the given relative log odds. Minus infinity rules a record out."""
+    chosen = pd.Series(False, logit.index)
+    order = rng.permutation(np.flatnonzero(np.isfinite(logit)))
+    if k > len(order):
+        raise ValueError(f"cannot draw {k} of {len(order)} records")
+    if 0 < k < len(order):  # systematic sampling keeps each record's probability
+        odds = logit.to_numpy()[order]
+        order = order[np.searchsorted(expit(odds + intercept(odds, k)).cumsum(), rng.random() + np.arange(k))]
+    chosen.iloc[order[:k]] = True
+    return chosen
+
+
+def draw_yearly(rng: Generator, logit: pd.Series, year: pd.Series, k: pd.Series) -> pd.Series:
+    """`draw`, with a number for each year."""
+    parts = [draw(rng, part, int(k.get(key, 0))) for key, part in logit.groupby(year)]
+    return pd.concat(parts).reindex(logit.index)
+
+
+def probability(logit: pd.Series, year: pd.Series, k: pd.Series) -> pd.Series:
+    """Each year's true chance of a catch where the effects are zero, given its `k` positives."""
+    return pd.Series({key: expit(intercept(part, k[key])) for key, part in logit.groupby(year) if k[key]})
+
+
+def residuals(raw: Floats, terms: pd.DataFrame, variance: float) -> Floats:
+    """`raw` made orthogonal to the terms, and scaled to be a residual of exactly this variance."""
+    design = pd.get_dummies(terms.astype(str)).to_numpy(float)
+    fit, _, rank, _ = np.linalg.lstsq(design, raw, rcond=1e-9)
+    left = raw - design @ fit
+    return left * np.sqrt(variance * (len(raw) - rank) / (left @ left))
+
+
+def rates(mean: pd.Series, effect: pd.Series, residual: Floats, variance: float) -> pd.Series:
+    """Lognormal catch rates whose expectation is `mean` where the effect is at its average."""
+    return mean * np.exp(effect - effect.mean() + residual - variance / 2)
+
+
+def whole_animals(rate: ArrayLike, efforts: Floats) -> tuple[NDArray[np.intp], NDArray[np.int64]]:
+    """Turn catch rates into counts without distorting them.
+
+    `rate` has a column for each series, NaN for no catch, and `efforts` has several plausible efforts for each
+    record. The first effort at which whole animals come within 6% of the rates is taken, or else the nearest.
+    Returns its column in `efforts`, and the counts.
+    """
+    expected = np.asarray(rate, float).reshape(len(efforts), 1, -1) * efforts[:, :, None]
+    counts = np.maximum(expected.round(), 1)
+    error = np.nan_to_num(np.abs(np.log(counts / expected))).max(axis=2)
+    best = np.maximum(error, 0.06).round(9).argmin(axis=1)
+    return best, np.nan_to_num(counts[np.arange(len(best)), best]).astype(np.int64)
+
+
+def altered(rng: Generator, records: pd.DataFrame, n: int, **changes: Any) -> pd.DataFrame:
+    """Copies of `n` records with some fields changed, for the preparation to remove."""
+    return records.iloc[rng.integers(len(records), size=n)].reset_index(drop=True).assign(**changes)
+
+
+def numbered(rng: Generator, records: pd.DataFrame, by: str | list[str], name: str) -> pd.DataFrame:
+    """The records in order, shuffled within ties, with a serial number as their first column."""
+    records = records.iloc[rng.permutation(len(records))].sort_values(by, kind="stable", ignore_index=True)
+    records.insert(0, name, records.index + 1)
+    return records
+
+
+def write(folder: Path, files: Mapping[str, pd.DataFrame]) -> None:
+    """Write the tables to the folder named on the command line, or else to `folder`."""
+    out = Path(sys.argv[1]) if len(sys.argv) > 1 else folder
+    out.mkdir(parents=True, exist_ok=True)
+    for name, table in files.items():
+        text = table.to_csv(index=False, lineterminator="\n", float_format="%.10g").encode("utf-8")
+        (out / name).write_bytes(gzip.compress(text, 7, mtime=0) if name.endswith(".gz") else text)
