@@ -60,7 +60,10 @@ def with_data(spec: Spec, data: pd.DataFrame | str | os.PathLike[str]) -> Spec:
 
 
 class Result:
-    """One analysis. The tables are DataFrames; the manual's API page lists their columns."""
+    """One analysis. The tables are DataFrames; the manual's API page lists their columns.
+
+    The attributes with an underscore are for this library's diagnostics and reports, and may change.
+    """
 
     def __init__(self, spec: Spec, records: Records) -> None:
         self.spec, self._records = spec, records

@@ -53,6 +53,10 @@ def prepare(spec: Spec, data: pd.DataFrame | None = None) -> Records:
     else:
         raise InputError("The spec names no records. Add `data: FILE` to it, or pass the data.")
     add_derived(table, spec)
+    return settle(spec, table)
+
+
+def settle(spec: Spec, table: Table) -> Records:
     return _Preparation(spec, table).run()
 
 

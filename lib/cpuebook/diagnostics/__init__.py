@@ -1,0 +1,20 @@
+"""The questions a review panel asks of an index. Each function takes a `Result` and returns a DataFrame."""
+
+from .terms import influence, influence_summary, step_indices
+from .resampling import bootstrap, randomization_test
+from .residuals import proportion_positive, quantile_residuals, residual_summary
+from .stability import compare_random_terms, retrospective, sensitivity
+
+__all__ = [
+    "bootstrap",
+    "compare_random_terms",
+    "influence",
+    "influence_summary",
+    "proportion_positive",
+    "quantile_residuals",
+    "randomization_test",
+    "residual_summary",
+    "retrospective",
+    "sensitivity",
+    "step_indices",
+]

@@ -1,0 +1,120 @@
+"""The bootstrap, and a randomization test."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from joblib import Parallel, delayed
+from scipy import stats
+from tqdm import tqdm
+
+from ..analysis import Result
+from ..analysis.index import limits
+from ..analysis.result import one_thread
+from ..errors import InputError, counted
+from ..models.rows import Floats, Ints, Rows
+from ..spec import Spec
+from .refit import held, refit
+
+BATCH = 10
+
+
+@dataclass(frozen=True)
+class Resampler:
+    """Draws units (records, or clusters of them) with replacement, as many as each stratum holds."""
+
+    unit: Ints  # of each record; a stratum's units are numbered together
+    first: Ints  # for each unit, the first unit of its stratum
+    size: Ints  # and the number of units there
+
+    @classmethod
+    def of(cls, strata: Sequence[np.ndarray], cluster: np.ndarray | None = None) -> "Resampler":
+        keys = np.column_stack([*strata, np.arange(len(strata[0])) if cluster is None else cluster])
+        units, unit = np.unique(keys, axis=0, return_inverse=True)
+        _, first, stratum, size = np.unique(units[:, :-1], True, True, True, axis=0)
+        return cls(unit.ravel(), first[stratum.ravel()], size[stratum.ravel()])
+
+    def draw(self, rng: np.random.Generator) -> Ints:
+        times = np.bincount(self.first + rng.integers(self.size), minlength=len(self.size))
+        return np.repeat(np.arange(len(self.unit)), times[self.unit])
+
+
+def replicate_indices(rows: Rows, spec: Spec, resampler: Resampler, seed: int, numbers: range) -> Floats:
+    """Each replicate has a random stream of its own, so the result does not depend on who computes it."""
+    found = []
+    with one_thread():
+        for number in numbers:
+            sample = rows.take(resampler.draw(np.random.default_rng([seed, number])))
+            values = refit(sample, spec)
+            if np.isfinite(values).any():
+                # Leaving out the replicates in which a year caught nothing would understate its spread.
+                values[np.bincount(sample.codes["year"], sample.mean) == 0] = 0
+            found.append(values)
+    return np.array(found)
+
+
+def bootstrap(
+    result: Result, replicates: int | None = None, seed: int | None = None, jobs: int = -1, progress: bool = True
+) -> pd.DataFrame:
+    """Resample within years, and refit the final models with their terms held.
+
+    The spec's `diagnostics` section gives the defaults, and any further `strata` or `cluster`.
+    `lcl` and `ucl` come from the bootstrap CV as the analytic limits do; `low` and `high` are percentiles.
+    """
+    options, rows, index = result.spec.diagnostics, result._rows, result._index
+    replicates, seed = options.bootstrap if replicates is None else replicates, options.seed if seed is None else seed
+    if replicates < 2:
+        raise InputError(f"A bootstrap needs at least 2 replicates, not {replicates}. 200 is usual.")
+    resampler, spec = _resampler(result), held(result.spec, index)
+    batches = (range(start, min(start + BATCH, replicates)) for start in range(0, replicates, BATCH))
+    tasks = (delayed(replicate_indices)(rows, spec, resampler, seed, batch) for batch in batches)
+    found = []
+    with tqdm(total=replicates, desc="Bootstrap", unit="replicate", disable=not progress) as bar:
+        for batch in Parallel(jobs, return_as="generator")(tasks):
+            found.append(batch)
+            bar.update(len(batch))
+    draws = pd.DataFrame(np.concatenate(found)).loc[:, np.isfinite(index.values)]
+    table = pd.DataFrame({"year": index.years, "index": index.values, "cv": draws.std() / draws.mean()}, range(len(index.years)))
+    table["lcl"], table["ucl"] = limits(index.values, table.cv.to_numpy())
+    table["low"], table["high"] = draws.quantile(0.025), draws.quantile(0.975)
+    return table.assign(replicates=replicates, failed=draws.isna().sum()).astype({"failed": "Int64"})
+
+
+def _resampler(result: Result) -> Resampler:
+    options, noun = result.spec.diagnostics, result.spec.record
+
+    def codes(column: str) -> np.ndarray:
+        labels = result._records.labels(column)
+        if labels.isna().any():
+            raise InputError(
+                f'Column "{column}" is blank in {counted(labels.isna().sum(), noun)}, so the bootstrap cannot '
+                "place them. Fill it in, or take it out of `diagnostics`."
+            )
+        return labels.codes.astype(np.intp)
+
+    strata = [result._rows.codes["year"].astype(np.intp), *([codes(options.strata)] if options.strata else [])]
+    found = Resampler.of(strata, codes(options.cluster) if options.cluster else None)
+    if (alone := (found.size[found.unit] == 1).mean()) > 0.25 and (options.strata or options.cluster):
+        raise InputError(
+            f"{alone:.0%} of the {noun}s have nothing to be resampled with in their stratum, so the bootstrap "
+            "would understate the CVs. Use coarser `diagnostics.strata` or a finer `diagnostics.cluster`."
+        )
+    return found
+
+
+def randomization_test(result: Result, factor: str, year: int, permutations: int = 9999) -> pd.DataFrame:
+    """Whether mean CPUE differs between a factor's two levels in one year: a row per level, and a two-sided p."""
+    records = result.records
+    groups = dict(list(records[records.year == year].groupby(factor).cpue)) if factor in result.spec.factors else {}
+    if len(groups) != 2 or min(map(len, groups.values())) < 2:
+        raise InputError(f'The test needs two levels of the factor "{factor}" in {year}, each fished at least twice.')
+    test = stats.permutation_test(
+        [values.to_numpy() for values in groups.values()],
+        lambda one, other, axis: one.mean(axis) - other.mean(axis),
+        n_resamples=permutations,
+        batch=1000,
+        rng=np.random.default_rng(result.spec.diagnostics.seed),
+    )
+    rows = [(level, len(v), (v > 0).sum(), v.mean(), test.pvalue) for level, v in groups.items()]
+    return pd.DataFrame(rows, columns=["level", "n", "n_positive", "nominal", "p_value"])

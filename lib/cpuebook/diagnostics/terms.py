@@ -1,0 +1,96 @@
+"""Why the standardized index differs from the nominal: steps, and influence after Bentley et al. (2012)."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ..analysis import Result
+from ..analysis.result import one_thread
+from ..models.design import Design
+from ..models.families import NORMAL
+from ..models.glm import newton
+from ..models.mixed import Fit
+from ..models.rows import Floats
+from .refit import held, refit, rescaled
+
+
+def step_indices(result: Result) -> pd.DataFrame:
+    """The relative index by year (rows) as the terms enter (columns), each in the parts that hold it."""
+    index, final = result._index, result.index.relative_index.to_numpy()
+    order = list(dict.fromkeys(["year", *index.binomial.terms, *index.positive.terms]))
+    order.sort(key=lambda term: "*" in term)
+    steps = {"nominal": result.index.nominal.to_numpy()}
+    with one_thread():
+        for k, term in enumerate(order, 1):
+            spec = held(result.spec, index, order[:k].__contains__, random=False)
+            steps["year" if k == 1 else f"+ {term}"] = refit(result._rows, spec)
+    if index.binomial.random or index.positive.random:
+        steps["+ random terms"] = index.values
+    return pd.DataFrame({name: rescaled(v, final) for name, v in steps.items()}, pd.Index(index.years, name="year"))
+
+
+def contributions(fit: Fit) -> dict[str, Floats]:
+    """Each term's centred share of every row's linear predictor, for the terms without year.
+
+    What an interaction has in common with its main effects is handed to them, so that nothing
+    depends on which level happens to be the reference.
+    """
+    design, rows = fit.design, fit.design.rows
+
+    def share(within: Design, coefficients: Floats, term: str) -> Floats:
+        column, value = within.entries(term)
+        return coefficients[column] * value
+
+    terms = [term for term in [*design.terms, *design.random] if "year" not in term.split("*")]
+    shares = {term: share(design, fit.coefficients, term) for term in terms}
+    for term in sorted(set(terms) & set(design.terms), key=lambda term: (-term.count("*"), term)):
+        if margins := [t for t in design.terms if set(t.split("*")) < set(term.split("*"))]:
+            simpler = Design(replace(rows, mean=shares[term]), margins)
+            coefficients = newton(simpler, NORMAL).coefficients
+            for margin in margins:
+                shares[margin] = shares[margin] + (moved := share(simpler, coefficients, margin))
+                shares[term] = shares[term] - moved
+    return {term: values - np.average(values, weights=rows.n) for term, values in shares.items()}
+
+
+def influence(result: Result) -> pd.DataFrame:
+    """Each term's annual influence: above 1 where that year's records fell on its better levels."""
+    found = []
+    for part in result._parts:
+        for term, values in contributions(part.fit).items() if part.fit else ():
+            rows = part.fit.design.rows  # type: ignore[union-attr]
+            yearly = np.bincount(rows.codes["year"], rows.n * values) / np.bincount(rows.codes["year"], rows.n)
+            found += [(part.name, term, *pair) for pair in zip(rows.levels["year"], np.exp(yearly), strict=True)]
+    return pd.DataFrame(found, columns=["part", "term", "year", "influence"])
+
+
+def influence_summary(result: Result) -> pd.DataFrame:
+    """Each term's overall influence and its trend per sampled year, as fractions."""
+    found = []
+    for key, yearly in influence(result).groupby(["part", "term"], sort=False):
+        delta = np.log(yearly.influence.to_numpy())
+        slope = np.polyfit(np.arange(len(delta)), delta, 1)[0] if len(delta) > 1 else np.nan
+        found.append((*key, np.expm1(np.abs(delta).mean()), np.expm1(slope)))
+    return pd.DataFrame(found, columns=["part", "term", "overall", "trend"])
+
+
+def spread(fit: Fit, term: str, most: int = 20) -> tuple[pd.Series, pd.DataFrame]:
+    """For a CDI figure: the effect at each level, and each year's share of records at that level.
+
+    A covariate goes in bins of its values; a term with more than `most` levels, in bins of its effect.
+    """
+    rows, effect = fit.design.rows, contributions(fit)[term]
+    factors, covariates = fit.design.split(term)
+    cell, size = rows.crossing(term.split("*"))
+    if covariates or size > most:
+        values = rows.values(term) if covariates and not factors and len(covariates) == 1 else np.exp(effect)
+        edges = np.unique(np.quantile(values, np.linspace(0, 1, 9), weights=rows.n, method="inverted_cdf"))
+        cell = np.digitize(values, edges[1:-1])
+        names = pd.Series(values).groupby(cell).agg(lambda v: f"{v.min():.4g} to {v.max():.4g}" if covariates else f"{v.min():.2f} to {v.max():.2f}")
+    else:
+        first = np.unique(cell, return_index=True)[1]
+        names = pd.Series([" × ".join(str(rows.values(name)[i]) for name in factors) for i in first])
+    counts = pd.crosstab(rows.values("year"), cell, rows.n, aggfunc="sum").fillna(0)
+    effects = np.exp(pd.Series(rows.n * effect).groupby(cell).sum() / counts.sum())
+    return effects.rename(names), counts.div(counts.sum(axis=1), axis=0).rename(columns=names)
