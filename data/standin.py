@@ -104,10 +104,15 @@ def intercept(logit: ArrayLike, k: float) -> float:
     return brentq(lambda shift: expit(np.asarray(logit) + shift).sum() - k, -60, 60)
 
 
-def draw(rng: Generator, logit: pd.Series, k: int) -> pd.Series:
-    """Mark exactly `k` records, with the given relative log odds. Minus infinity rules a record out."""
+def draw(rng: Generator, logit: pd.Series, k: int, even: bool = False) -> pd.Series:
+    """Mark exactly `k` records, with the given relative log odds. Minus infinity rules a record out.
+
+    An `even` draw is spread evenly over the odds, so that even a small survey shows the intended effects.
+    """
     chosen = pd.Series(False, logit.index)
     order = rng.permutation(np.flatnonzero(np.isfinite(logit)))
+    if even:
+        order = order[np.argsort(logit.to_numpy()[order].round(9), kind="stable")]
     if k > len(order):
         raise ValueError(f"cannot draw {k} of {len(order)} records")
     if 0 < k < len(order):  # systematic sampling keeps each record's probability
@@ -117,9 +122,11 @@ def draw(rng: Generator, logit: pd.Series, k: int) -> pd.Series:
     return chosen
 
 
-def draw_yearly(rng: Generator, logit: pd.Series, year: pd.Series, k: pd.Series) -> pd.Series:
+def draw_yearly(
+    rng: Generator, logit: pd.Series, year: pd.Series, k: pd.Series, even: bool = False
+) -> pd.Series:
     """`draw`, with a number for each year."""
-    parts = [draw(rng, part, int(k.get(key, 0))) for key, part in logit.groupby(year)]
+    parts = [draw(rng, part, int(k.get(key, 0)), even) for key, part in logit.groupby(year)]
     return pd.concat(parts).reindex(logit.index)
 
 
@@ -141,17 +148,20 @@ def rates(mean: pd.Series, effect: pd.Series, residual: Floats, variance: float)
     return mean * np.exp(effect - effect.mean() + residual - variance / 2)
 
 
-def whole_animals(rate: ArrayLike, efforts: Floats) -> tuple[NDArray[np.intp], NDArray[np.int64]]:
+def whole_animals(
+    rate: ArrayLike, efforts: Floats, many: float = np.inf
+) -> tuple[NDArray[np.intp], NDArray[np.int64]]:
     """Turn catch rates into counts without distorting them.
 
-    `rate` has a column for each series, NaN for no catch, and `efforts` has several plausible efforts for each
-    record. The first effort at which whole animals come within 6% of the rates is taken, or else the nearest.
-    Returns its column in `efforts`, and the counts.
+    `rate` has a column for each series, NaN for no catch, and `efforts` has several plausible efforts for
+    each record. The first at which whole animals come within 6% of the rates is taken, or else the nearest;
+    one that needs more than `many` animals is avoided. Returns its column in `efforts`, and the counts.
     """
     expected = np.asarray(rate, float).reshape(len(efforts), 1, -1) * efforts[:, :, None]
     counts = np.maximum(expected.round(), 1)
     error = np.nan_to_num(np.abs(np.log(counts / expected))).max(axis=2)
-    best = np.maximum(error, 0.06).round(9).argmin(axis=1)
+    excess = np.nan_to_num(np.log(np.maximum(counts / many, 1))).max(axis=2)
+    best = (np.maximum(error, 0.06) + 0.1 * excess).round(9).argmin(axis=1)
     return best, np.nan_to_num(counts[np.arange(len(best)), best]).astype(np.int64)
 
 
