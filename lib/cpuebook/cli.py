@@ -5,8 +5,10 @@ import io
 import sys
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from .errors import InputError
+from .project import paper_names
 
 
 def _index(args: argparse.Namespace) -> int:
@@ -19,6 +21,54 @@ def _index(args: argparse.Namespace) -> int:
         for name, text in output_files(result).items():
             (folder / name).write_bytes(text.encode())
     print(f"{result!r}\n\nWrote index.csv and its companions to {args.out}")
+    return 0
+
+
+def _paper(args: argparse.Namespace) -> int:
+    from .publish.paper import write_paper
+    from .spec import parse_yaml
+
+    parameters: dict[str, Any] = {}
+    for key, value in args.parameter:
+        *sections, last = key.split(".")
+        place = parameters
+        for section in sections:
+            if not isinstance(place := place.setdefault(section, {}), dict):
+                raise InputError(f"-p {key} clashes with an earlier -p. Give one or the other.")
+        structured = value.startswith(("{", "[")) or value == "null"
+        place[last] = parse_yaml(value, f"-p {key}") if structured else value
+    if args.data:
+        parameters["data"] = str(args.data)
+    formats = list(dict.fromkeys(args.format.lower().replace(",", " ").split()))
+    write_paper(args.paper, parameters, formats, args.out)
+    print(f"Wrote {', '.join(f'paper.{kind}' for kind in formats)}, with tables and figures, to {args.out}")
+    return 0
+
+
+def _new(args: argparse.Namespace) -> int:
+    from .draft import write_draft
+
+    target = write_draft(args.file, args.out, args.sheet)
+    print(f'Drafted {target}. Check its guesses in a text editor, then run:\n  cpuebook paper "{target}"')
+    return 0
+
+
+def _audit(args: argparse.Namespace) -> int:
+    from .review.audit import audit_file
+
+    findings, rows = audit_file(args.table)
+    for line in findings:
+        print(line)
+    if not findings:
+        print(f"The arithmetic of all {rows} rows holds, to within rounding.")
+    return int(bool(findings))
+
+
+def _build(args: argparse.Namespace) -> int:
+    from .publish.book import build
+
+    build(args.out)
+    print(f"Open {args.out / 'html' / 'index.html'}")
     return 0
 
 
@@ -46,6 +96,32 @@ def _parser() -> argparse.ArgumentParser:
     )
     index.add_argument("spec", type=Path, metavar="SPEC")
     index.add_argument("--data", type=Path, metavar="FILE", help="records to use in place of the spec's")
+    paper = command(
+        _paper, "paper", "write a working paper from a spec, or regenerate one of the five", "results"
+    )
+    paper.add_argument(
+        "paper", metavar="NAME_OR_SPEC", help=f"a spec file, or one of: {', '.join(paper_names())}"
+    )
+    paper.add_argument("--data", type=Path, metavar="FILE", help="records to use in place of the spec's")
+    paper.add_argument(
+        "-p",
+        "--parameter",
+        nargs=2,
+        action="append",
+        default=[],
+        metavar=("KEY", "VALUE"),
+        help="set a notebook parameter, as in -p first_year 2000 or -p method.variance correlated",
+    )
+    paper.add_argument("--format", default="html,docx,pdf", help="any of html,docx,pdf (default: all three)")
+    new = command(_new, "new", "draft a commented spec for a data file")
+    new.add_argument("file", type=Path, metavar="FILE")
+    new.add_argument(
+        "--out", type=Path, metavar="SPEC", help="the spec to create (default: FILE's name with .yml)"
+    )
+    new.add_argument("--sheet", help="the sheet of a workbook")
+    audit = command(_audit, "audit", "check a printed index table for arithmetic that does not hold")
+    audit.add_argument("table", type=Path, metavar="TABLE.csv", help="with columns year, index, cv, lcl, ucl")
+    command(_build, "build", "run the notebooks and compile the book into DIR/html", "_build")
     return parser
 
 

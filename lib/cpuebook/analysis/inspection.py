@@ -196,6 +196,16 @@ def _fits(part: Part) -> Iterator[Check]:
             yield Check(
                 "variances", "note", f"The variance of {term} in the {part.name} model is estimated at zero."
             )
+        for name in part.fit.design.split(term)[1] if variance and "year" in term.split("*") else ():
+            values = part.fit.design.rows.values(name)
+            if abs(values.mean()) > 2 * values.std():
+                yield Check(
+                    "variances",
+                    "warning",
+                    f"The random slope {term} in the {part.name} model pivots at {name} = 0, far from the records' "
+                    f"mean of {values.mean():.3g}. That inflates the variance of the year effects, and can shrink the index.",
+                    f"Centre the covariate under `derive`, with `sum` and `plus: {-values.mean():.3g}`.",
+                )
     if part.name == "binomial" and part.fit.size == part.fit.design.rank:
         message = (
             "The binomial model is saturated, with a parameter for every cell, so its dispersion is set to 1."

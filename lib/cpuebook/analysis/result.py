@@ -108,7 +108,8 @@ class Result:
         """The records that the models saw, indexed by their row in the file."""
         found = self._records
         amounts = pd.DataFrame({"catch": found.catch, "effort": found.effort, "cpue": found.cpue})
-        return found.variables.join(amounts, lsuffix="_variable").rename_axis("row")
+        variables = found.variables.rename(columns={name: f"{name}_variable" for name in amounts})
+        return pd.concat([variables, amounts], axis=1).rename_axis("row")
 
     @property
     def steps(self) -> pd.DataFrame:

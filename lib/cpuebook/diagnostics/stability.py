@@ -29,16 +29,23 @@ def retrospective(result: Result, peels: int | None = None) -> pd.DataFrame:
     for peel in range(1, min(peels, len(estimated) - 3) + 1):
         last = estimated[-1 - peel]
         with one_thread():
-            values = rescaled(refit(rows.take(rows.values("year") <= last), held(result.spec, result._index)), full)
+            values = rescaled(
+                refit(rows.take(rows.values("year") <= last), held(result.spec, result._index)), full
+            )
         difference = np.where(years == last, values / full - 1, np.nan)
-        table = pd.DataFrame({"peel": peel, "year": years, "relative_index": values, "difference": difference})
+        table = pd.DataFrame(
+            {"peel": peel, "year": years, "relative_index": values, "difference": difference}
+        )
         found.append(table[years <= last])
     return pd.concat(found, ignore_index=True)
 
 
 def _alternatives(spec: Spec, index: Index) -> dict[str, Spec | str]:
     """Each alternative's spec, or the reason that there is none."""
-    method, other = spec.method, {"equal": "observed", "observed": "equal", "cells": "records", "records": "cells"}
+    method, other = (
+        spec.method,
+        {"equal": "observed", "observed": "equal", "cells": "records", "records": "cells"},
+    )
     distribution = "gamma" if method.distribution == "lognormal" else "lognormal"
     weights = {key: other[getattr(method, key)] for key in ("binomial_weights", "positive_weights")}
     unit = other[method.binomial_unit]
@@ -47,7 +54,9 @@ def _alternatives(spec: Spec, index: Index) -> dict[str, Spec | str]:
         f"Delta-{distribution}": load_spec(spec, {"method": {"distribution": distribution}}),
         "No random terms": held(spec, index, random=False) if has_random else "the model has none",
         "The other weighting": load_spec(spec, {"method": weights}),
-        f"Binomial on {unit}": load_spec(spec, {"method": {"binomial_unit": unit}, "selection": {"binomial_unit": None}}),
+        f"Binomial on {unit}": load_spec(
+            spec, {"method": {"binomial_unit": unit}, "selection": {"binomial_unit": None}}
+        ),
         "No subsetting": load_spec(spec, {"subset": None}) if spec.subset else "the analysis has no subset",
     }
 
@@ -59,21 +68,34 @@ def sensitivity(result: Result) -> pd.DataFrame:
     """
     base, full, found = result._index, result.index.relative_index.to_numpy(), []
     for name, spec in {"As reported": result.spec, **_alternatives(result.spec, base)}.items():
-        table = pd.DataFrame({"run": name, "year": base.years, "relative_index": np.nan, "cv": np.nan, "note": ""})
+        table = pd.DataFrame(
+            {"run": name, "year": base.years, "relative_index": np.nan, "cv": np.nan, "note": ""}
+        )
         found.append(table)
         if isinstance(spec, str):
             table["note"] = f"Does not apply: {spec}."
             continue
         try:
-            records = result._records if spec.subset == result.spec.subset else settle(spec, result._records.table)
+            records = (
+                result._records if spec.subset == result.spec.subset else settle(spec, result._records.table)
+            )
             with one_thread():
-                index = base if spec is result.spec else estimate(Rows.of(records.variables, records.cpue.to_numpy()), spec)
+                index = (
+                    base
+                    if spec is result.spec
+                    else estimate(Rows.of(records.variables, records.cpue.to_numpy()), spec)
+                )
         except InputError as error:
             table["note"] = f"Failed. {error}"
             continue
         shared = np.isin(index.years, base.years)
-        table["relative_index"], table["cv"] = rescaled(index.values[shared], full), index.cv(spec.method.variance)[shared]
-        table["note"] = _changes(base, index) if table.relative_index.notna().any() else "Failed. No year is estimable."
+        table["relative_index"], table["cv"] = (
+            rescaled(index.values[shared], full),
+            index.cv(spec.method.variance)[shared],
+        )
+        table["note"] = (
+            _changes(base, index) if table.relative_index.notna().any() else "Failed. No year is estimable."
+        )
     return pd.concat(found, ignore_index=True)
 
 
@@ -81,7 +103,10 @@ def _changes(base: Index, index: Index) -> str:
     notes = []
     for old, new in [(base.binomial, index.binomial), (base.positive, index.positive)]:
         before, after = [*old.terms, *old.random], [*new.terms, *new.random]
-        moves = {"gains": [t for t in after if t not in before], "loses": [t for t in before if t not in after]}
+        moves = {
+            "gains": [t for t in after if t not in before],
+            "loses": [t for t in before if t not in after],
+        }
         if said := " and ".join(f"{verb} {', '.join(terms)}" for verb, terms in moves.items() if terms):
             notes.append(f"The {old.name} part {said}.")
     return " ".join(notes)
@@ -107,7 +132,13 @@ def compare_random_terms(result: Result) -> pd.DataFrame:
                 found = [try_random(fitter, random, laplace=True) for random in options]
     return pd.DataFrame(
         [
-            (" + ".join(c.random) or "none", c.fit.aic if c.fit else np.nan, c.laplace_aic, c.random == part.random, c.note)
+            (
+                " + ".join(c.random) or "none",
+                c.fit.aic if c.fit else np.nan,
+                c.laplace_aic,
+                c.random == part.random,
+                c.note,
+            )
             for c in found
         ],
         columns=["random", "aic", "laplace_aic", "selected", "note"],

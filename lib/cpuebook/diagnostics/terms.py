@@ -27,7 +27,9 @@ def step_indices(result: Result) -> pd.DataFrame:
             steps["year" if k == 1 else f"+ {term}"] = refit(result._rows, spec)
     if index.binomial.random or index.positive.random:
         steps["+ random terms"] = index.values
-    return pd.DataFrame({name: rescaled(v, final) for name, v in steps.items()}, pd.Index(index.years, name="year"))
+    return pd.DataFrame(
+        {name: rescaled(v, final) for name, v in steps.items()}, pd.Index(index.years, name="year")
+    )
 
 
 def contributions(fit: Fit) -> dict[str, Floats]:
@@ -60,8 +62,12 @@ def influence(result: Result) -> pd.DataFrame:
     for part in result._parts:
         for term, values in contributions(part.fit).items() if part.fit else ():
             rows = part.fit.design.rows  # type: ignore[union-attr]
-            yearly = np.bincount(rows.codes["year"], rows.n * values) / np.bincount(rows.codes["year"], rows.n)
-            found += [(part.name, term, *pair) for pair in zip(rows.levels["year"], np.exp(yearly), strict=True)]
+            yearly = np.bincount(rows.codes["year"], rows.n * values) / np.bincount(
+                rows.codes["year"], rows.n
+            )
+            found += [
+                (part.name, term, *pair) for pair in zip(rows.levels["year"], np.exp(yearly), strict=True)
+            ]
     return pd.DataFrame(found, columns=["part", "term", "year", "influence"])
 
 
@@ -87,7 +93,15 @@ def spread(fit: Fit, term: str, most: int = 20) -> tuple[pd.Series, pd.DataFrame
         values = rows.values(term) if covariates and not factors and len(covariates) == 1 else np.exp(effect)
         edges = np.unique(np.quantile(values, np.linspace(0, 1, 9), weights=rows.n, method="inverted_cdf"))
         cell = np.digitize(values, edges[1:-1])
-        names = pd.Series(values).groupby(cell).agg(lambda v: f"{v.min():.4g} to {v.max():.4g}" if covariates else f"{v.min():.2f} to {v.max():.2f}")
+        names = (
+            pd.Series(values)
+            .groupby(cell)
+            .agg(
+                lambda v: (
+                    f"{v.min():.4g} to {v.max():.4g}" if covariates else f"{v.min():.2f} to {v.max():.2f}"
+                )
+            )
+        )
     else:
         first = np.unique(cell, return_index=True)[1]
         names = pd.Series([" × ".join(str(rows.values(name)[i]) for name in factors) for i in first])

@@ -42,6 +42,13 @@ class Records:
     def labels(self, column: str) -> pd.Categorical:
         return self.table.labels(column)[self.positions]
 
+    def share_of(self, species: list[str]) -> pd.Series:
+        """The part of each record's whole catch that these species make up."""
+        if not (found := self.catches):
+            raise InputError("This needs the catch of every species. Give `catch` as a table.")
+        known, size = found.count > 0, len(self.cpue)
+        return pd.Series(found.total(known & among(found.species, species), size)) / found.total(known, size)
+
 
 def prepare(spec: Spec, data: pd.DataFrame | None = None) -> Records:
     if data is not None:
@@ -212,7 +219,8 @@ class _Preparation:
         gaps = [(column, self.kept & pd.isna(values)) for column, values in needed]
         for column, gap in gaps:
             if gap.any():
-                self.apply(f"Missing {column}", ~gap)
+                if (self.kept & gap).any():  # unless earlier columns lacked the same records
+                    self.apply(f"Missing {column}", ~gap)
                 message = (
                     f'Column "{column}" is missing in {gap.sum():,} of {counted(before, spec.record)}, first at '
                     f"row {self.table.rows[self.first[gap.argmax()]]}. They are left out of every model."

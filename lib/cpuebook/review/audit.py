@@ -1,15 +1,43 @@
 """Applies the index-table rules to anyone's table."""
 
+from pathlib import Path
+
 import pandas as pd
 
-from cpuebook.errors import InputError, listing, suggest
-from cpuebook.review import index_rules
-from cpuebook.review.rule import Check, rules_in
-from cpuebook.review.tables import Paper, PublishedTable
+from ..errors import InputError, listing, suggest
+from ..records.cells import NOT_A_NUMBER, STYLES, tidy
+from ..records.files import column_key, read_sheet
+from . import index_rules
+from .rule import Check, rules_in
+from .tables import Paper, PublishedTable
 
 REQUIRED = ("year", "index", "cv", "lcl", "ucl")
 OPTIONAL = ("n", "n_positive", "proportion_positive", "nominal", "nominal_cv", "relative_index")
 LARGEST = 1e18
+
+
+def audit_file(path: Path) -> tuple[list[str], int]:
+    """A line for each finding in a saved table, and the number of its rows."""
+    sheet = read_sheet(path)
+
+    def as_printed(cell: object) -> str:
+        text = "" if pd.isna(cell) else tidy(cell)
+        if sheet.decimals == {"comma"} and isinstance(cell, str) and STYLES["comma"].fullmatch(text):
+            return text.replace(".", "").replace(",", ".")
+        return "" if text.casefold() in {*NOT_A_NUMBER, "-", "–"} else text
+
+    printed = (
+        sheet.frame.astype(object)
+        .map(as_printed)
+        .rename(columns=lambda name: column_key(name).replace(" ", "_"))
+    )
+    try:
+        findings = audit_index(printed)
+    except InputError as error:
+        raise InputError(f"{path.name}: {error}") from None
+    return [
+        f"{'Table' if pd.isna(row.year) else row.year}: {row.finding}" for row in findings.itertuples()
+    ], len(printed)
 
 
 def audit_index(printed: pd.DataFrame) -> pd.DataFrame:

@@ -7,10 +7,10 @@ from functools import partial
 
 from scipy.special import chdtrc, fdtrc
 
-from cpuebook.errors import listing
-from cpuebook.review.rounding import Span, follows
-from cpuebook.review.rule import Check, Checks, compare, rule
-from cpuebook.review.tables import Paper, PublishedTable, Row
+from ..errors import listing
+from .rounding import Span, follows
+from .rule import Check, Checks, compare, rule
+from .tables import Paper, PublishedTable, Row
 
 
 def steps(table: PublishedTable, *columns: str) -> Iterator[tuple[Row, Row, Row]]:

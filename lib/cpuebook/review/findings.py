@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from cpuebook.review import deviance_rules, index_rules, mixed_rules, sample_rules
-from cpuebook.review.rule import DAMAGED, DISAGREE, Check, Checks, Rule, named, rule, rules_in
-from cpuebook.review.tables import WORDS, Paper, PublishedTable, read_paper
+from . import deviance_rules, index_rules, mixed_rules, sample_rules
+from .rule import DAMAGED, DISAGREE, Check, Checks, Rule, named, rule, rules_in
+from .tables import WORDS, Paper, PublishedTable, read_paper
 
 RULES = rules_in(index_rules, deviance_rules, mixed_rules, sample_rules)
 MINOR = 2  # the highest severity of a small gap, an explained choice or a possible misreading

@@ -4,10 +4,10 @@ import math
 from collections import Counter
 from functools import partial
 
-from cpuebook.errors import listing
-from cpuebook.review.rounding import TINY, Span, exact, follows, total
-from cpuebook.review.rule import INFERENCE, Check, Checks, compare, named, rule
-from cpuebook.review.tables import Paper, PublishedTable, Row
+from ..errors import listing
+from .rounding import TINY, Span, exact, follows, total
+from .rule import INFERENCE, Check, Checks, compare, named, rule
+from .tables import Paper, PublishedTable, Row
 
 FEWEST_YEARS = 5  # for a pattern across years to count as evidence
 

@@ -5,11 +5,11 @@ import math
 import operator
 from functools import partial
 
-from cpuebook.errors import listing
-from cpuebook.review.deviance_rules import p_from
-from cpuebook.review.rounding import Span, exact, follows
-from cpuebook.review.rule import INFERENCE, Check, Checks, compare, rule
-from cpuebook.review.tables import Paper, PublishedTable, Row
+from ..errors import listing
+from .deviance_rules import p_from
+from .rounding import Span, exact, follows
+from .rule import INFERENCE, Check, Checks, compare, rule
+from .tables import Paper, PublishedTable, Row
 
 OVERFLOW = 1e300
 

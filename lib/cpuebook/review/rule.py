@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from types import ModuleType
 from typing import NamedTuple
 
-from cpuebook.review.rounding import Span, decimals
-from cpuebook.review.tables import KINDS, Paper, PublishedTable, Row
+from .rounding import Span, decimals
+from .tables import KINDS, Paper, PublishedTable, Row
 
 DISAGREE, INFERENCE, DAMAGED = "numbers disagree", "our inference", "our copy is damaged"
 

@@ -4,12 +4,12 @@ import math
 import statistics
 from functools import partial
 
-from cpuebook.errors import counted, listing
-from cpuebook.review.deviance_rules import chi_square_of, steps
-from cpuebook.review.index_rules import positive_rows
-from cpuebook.review.rounding import Span, exact, follows, total, unrounded
-from cpuebook.review.rule import INFERENCE, Check, Checks, compare, rule
-from cpuebook.review.tables import Paper, PublishedTable, Row
+from ..errors import counted, listing
+from .deviance_rules import chi_square_of, steps
+from .index_rules import positive_rows
+from .rounding import Span, exact, follows, total, unrounded
+from .rule import INFERENCE, Check, Checks, compare, rule
+from .tables import Paper, PublishedTable, Row
 
 SMALL_GAP = 0.02  # counts this close are reported, but ranked low
 CV_TOO_SMALL = 1.5  # positives that the CVs need, over the positives there are

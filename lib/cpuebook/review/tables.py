@@ -10,8 +10,8 @@ from typing import Any
 import pandas as pd
 import yaml
 
-from cpuebook.errors import InputError, suggest
-from cpuebook.review.rounding import NUMBER, Span, exact, unrounded
+from ..errors import InputError, suggest
+from .rounding import NUMBER, Span, exact, unrounded
 
 KINDS = ("index", "deviance", "mixed", "type3", "frequencies")
 WORDS = {"part", "term", "model", "factor", "level", "selected"}

@@ -129,6 +129,7 @@ class Derived(Factor):
     days: tuple[Text, Text] | None = None
     hour: Text | None = None
     times: float = 1
+    plus: float = 0
 
     @property
     def sources(self) -> list[str]:
@@ -141,8 +142,10 @@ class Derived(Factor):
             raise ValueError("Give exactly one of `column`, `sum`, `product`, `ratio`, `days` and `hour`.")
         if not self.column and (self.breaks or self.groups):
             raise ValueError("Derive the number first, then bin or group it under `factors`.")
-        if self.column and self.times != 1:
-            raise ValueError("`times` goes with arithmetic. Write `product: [name]` in place of `column`.")
+        if self.column and (self.times != 1 or self.plus):
+            raise ValueError(
+                "`times` and `plus` go with arithmetic. Write `sum: [name]` in place of `column`."
+            )
         return self
 
 

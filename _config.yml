@@ -1,0 +1,24 @@
+# Build with `cpuebook build`, which runs the notebooks through papermill and then calls jupyter-book.
+title: cpuebook
+author: the cpuebook developers
+copyright: "2026"
+only_build_toc_files: true
+execute:
+  execute_notebooks: "off"
+parse:
+  myst_enable_extensions: [colon_fence, dollarmath]
+html:
+  home_page_in_navbar: true
+sphinx:
+  extra_extensions: [sphinx-mathjax-offline]
+  config:
+    html_static_path: [book/_static]
+    html_css_files: [book.css]
+    html_copy_source: false
+    html_show_copyright: false
+    smartquotes: false
+    myst_heading_anchors: 3
+    nb_code_prompt_show: Show the code
+    nb_code_prompt_hide: Hide the code
+    html_theme_options:
+      use_download_button: false

@@ -1,0 +1,174 @@
+"""`cpuebook build`: run the notebooks, then compile them and the prose with jupyter-book.
+
+Everything happens under the output folder. `cache` there holds each executed notebook and its downloads.
+"""
+
+import hashlib
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterable
+from importlib.metadata import distributions
+from pathlib import Path
+
+import nbformat
+from joblib import Parallel, cpu_count, delayed
+from nbformat.v4 import new_markdown_cell
+from tqdm import tqdm
+
+from ..errors import InputError
+from ..project import LIBRARY, ROOT, paper_names
+from ..report.blocks import escape
+from .content import Piece, cell_pieces, pieces, web_exhibit, write_files
+from .documents import FORMATS, write_documents
+from .execute import execute
+from .staging import checksum, staged
+
+DOWNLOADS = {
+    "paper.docx": "Word",
+    "paper.pdf": "PDF",
+    "paper.html": "one HTML file",
+    "paper.ipynb": "executed notebook",
+}
+
+
+class BuildFailed(InputError):
+    """A warning or an error from a notebook or from jupyter-book."""
+
+
+def build(out: Path, root: Path = ROOT) -> None:
+    notebooks = sorted(
+        [*root.glob("notebooks/*.ipynb"), *root.glob("book/*.ipynb")], key=lambda path: -path.stat().st_size
+    )
+    cache = out.absolute() / "cache"
+    with staged(out / "html") as site, tempfile.TemporaryDirectory() as work:
+        shared = _digest([LIBRARY, root / "data" / "coastline"]) + str(
+            sorted(f"{d.name} {d.version}" for d in distributions())
+        )
+        keys = {path: _key(path, root, shared) for path in notebooks}
+        due = [path for path in notebooks if not _is_current(cache / path.stem, keys[path])]
+        print(f"{len(notebooks) - len(due)} of {len(notebooks)} notebooks are unchanged.", file=sys.stderr)
+        if due:
+            tasks = (delayed(_run)(path, cache / path.stem, keys[path]) for path in due)
+            runs = Parallel(min(len(due), cpu_count()), return_as="generator_unordered", batch_size=1)(tasks)
+            list(tqdm(runs, "Running notebooks", len(due), unit="notebook"))
+        print("Compiling the book", file=sys.stderr)
+        _compile(_sources(root, notebooks, cache, Path(work) / "source"), Path(work), site)
+        for path in notebooks:
+            shutil.copytree(cache / path.stem / "files", site / "downloads" / path.stem)
+        shutil.copytree(
+            root / "data" / "example",
+            site / "downloads" / "example",
+            ignore=shutil.ignore_patterns("__pycache__"),
+        )
+
+
+def _digest(folders: Iterable[Path]) -> str:
+    lines = []
+    for folder in folders:
+        files = sorted(path for path in folder.rglob("*") if path.is_file())
+        named = {path.relative_to(folder): path for path in files}
+        lines += [
+            f"{name.as_posix()} {checksum(path)}"
+            for name, path in named.items()
+            if not {"__pycache__", "_book"} & set(name.parts)
+        ]
+    return hashlib.sha256("\n".join(lines).encode()).hexdigest()
+
+
+def _key(notebook: Path, root: Path, shared: str) -> str:
+    """Of all that a notebook's result depends on. Its parameters are in its source."""
+    data = root / "data" / notebook.stem if notebook.stem in paper_names() else root / "data"
+    cells = [
+        (cell.cell_type, cell.source, cell.metadata.get("tags")) for cell in nbformat.read(notebook, 4).cells
+    ]
+    return hashlib.sha256(f"{cells}{_digest([data])}{shared}".encode()).hexdigest()
+
+
+def _is_current(folder: Path, key: str) -> bool:
+    stamp = folder / "stamp"
+    return stamp.is_file() and stamp.read_text(encoding="utf-8") == f"{key} {_digest([folder / 'files'])}"
+
+
+def _run(source: Path, folder: Path, key: str) -> None:
+    os.environ["LOKY_MAX_CPU_COUNT"] = "1"  # the cores are taken by notebooks, so a bootstrap uses its own
+    notebook = execute(source, {})
+    for cell in notebook.cells:
+        if noise := [output.text for output in cell.get("outputs", []) if output.get("name") == "stderr"]:
+            raise BuildFailed(f"{source.name} gave a warning, which fails the build:\n{noise[0]}")
+    if (files := folder / "files").exists():
+        shutil.rmtree(files)
+    files.mkdir(parents=True)
+    nbformat.write(notebook, files / "paper.ipynb")
+    write_files(content := pieces(notebook), files)
+    write_documents(content, files, FORMATS)
+    (folder / "stamp").write_text(f"{key} {_digest([files])}", encoding="utf-8")
+
+
+def _sources(root: Path, notebooks: list[Path], cache: Path, source: Path) -> Path:
+    shutil.copytree(
+        root / "book",
+        source / "book",
+        ignore=shutil.ignore_patterns("*.ipynb", ".*"),
+        copy_function=shutil.copyfile,
+    )
+    for name in ("_config.yml", "_toc.yml"):
+        shutil.copyfile(root / name, source / name)
+    for path in notebooks:
+        target = source / path.relative_to(root)
+        target.parent.mkdir(exist_ok=True)
+        nbformat.write(
+            _page(nbformat.read(cache / path.stem / "files" / "paper.ipynb", 4), f"../downloads/{path.stem}"),
+            target,
+        )
+    return source
+
+
+def _page(notebook: nbformat.NotebookNode, downloads: str) -> nbformat.NotebookNode:
+    """Outputs become Markdown cells, so that they are searched and their headings count. Code is folded."""
+    cells, waiting = [], []
+    for cell in notebook.cells:
+        shown = "\n\n".join(_myst(piece, downloads) for piece in cell_pieces(cell)).strip()
+        if cell.cell_type == "code":
+            cell.outputs, cell.metadata = [], {"tags": ["hide-input"]}
+            waiting.append(cell)
+        if shown and not cells:  # the title comes before any code
+            title, _, shown = shown.partition("\n")
+            links = " · ".join(
+                f'<a href="{downloads}/{file}" download>{name}</a>' for file, name in DOWNLOADS.items()
+            )
+            cells.append(new_markdown_cell(f'{title}\n\n<p class="downloads">Download: {links}</p>'))
+        if shown:
+            cells += [new_markdown_cell(shown), *waiting]
+            waiting = []
+    return nbformat.v4.new_notebook(
+        cells=[*cells, *waiting], metadata={"language_info": notebook.metadata.language_info}
+    )
+
+
+def _myst(piece: Piece, downloads: str) -> str:
+    if piece["kind"] == "note":
+        return f"```{{admonition}} {escape(piece['title'])}\n:class: {'warning' if piece['warning'] else 'note'}\n\n{escape(piece['text'])}\n```"
+    return web_exhibit(piece, downloads) if "label" in piece else piece.get("text", "")
+
+
+def _compile(source: Path, work: Path, site: Path) -> None:
+    command = [
+        sys.executable,
+        "-P",
+        "-X",
+        "utf8",
+        "-c",
+        "from jupyter_book.cli.main import main; main()",
+        "build",
+        str(source),
+    ]
+    command += ["--path-output", str(work), "--warningiserror", "--nitpick", "--keep-going", "--quiet"]
+    done = subprocess.run(command, capture_output=True, encoding="utf-8", errors="replace", check=False)
+    if done.returncode:
+        lines = [line.replace(f"{source}{os.sep}", "") for line in done.stderr.splitlines()]
+        problems = [line for line in lines if "WARNING" in line or "ERROR" in line] or lines[-20:]
+        raise BuildFailed("\n".join(["jupyter-book stopped, and the earlier book is unchanged:", *problems]))
+    shutil.copytree(work / "_build" / "html", site, dirs_exist_ok=True, copy_function=shutil.copyfile)

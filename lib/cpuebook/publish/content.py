@@ -1,0 +1,94 @@
+"""What an executed notebook holds, and its tables and figures as HTML and as files."""
+
+import base64
+from collections.abc import Iterator
+from html import escape
+from pathlib import Path
+from typing import Any
+
+from nbformat import NotebookNode
+
+Piece = dict[str, Any]  # as `report.blocks` leaves it in an output's metadata
+
+
+def cell_pieces(cell: NotebookNode) -> Iterator[Piece]:
+    if cell.cell_type == "markdown":
+        yield {"kind": "markdown", "text": cell.source}
+    for output in cell.get("outputs", []):
+        piece = dict(output.get("metadata", {}).get("cpuebook", {"kind": "skip"}))
+        if piece["kind"] == "markdown":
+            piece["text"] = output.data["text/markdown"]
+        elif piece["kind"] == "figure":
+            piece["png"] = output.data["image/png"]
+        if piece["kind"] != "skip":
+            yield piece
+
+
+def pieces(notebook: NotebookNode) -> list[Piece]:
+    return [piece for cell in notebook.cells for piece in cell_pieces(cell)]
+
+
+def file_name(piece: Piece) -> str:
+    kind, number = piece["label"].lower().split()
+    name = f"{kind}s/{int(number):02}-{piece['id'].removeprefix(kind).lstrip('-')}"
+    return f"{name}.{'csv' if kind == 'table' else 'png'}"
+
+
+def write_files(content: list[Piece], folder: Path) -> None:
+    files: dict[str, bytes] = {}
+    for piece in content:
+        if piece["kind"] == "files":
+            files |= {name: text.encode() for name, text in piece["files"].items()}
+        elif piece["kind"] == "table":
+            files[file_name(piece)] = piece["csv"].encode()
+        elif piece["kind"] == "figure":
+            files[file_name(piece)] = base64.b64decode(piece["png"])
+    for name, data in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(data)
+
+
+def text(value: str) -> str:
+    return escape(" ".join(value.split()))
+
+
+def caption(piece: Piece, numbered: bool = True) -> str:
+    label = f"<strong>{piece['label']}.</strong> " * numbered
+    tone = (
+        "published"
+        if piece["source"] == "Published"
+        else "simulated"
+        if "imulated" in piece["source"]
+        else "own"
+    )
+    return f'{label}<em class="origin {tone}">{text(piece["source"])}.</em> {text(piece["caption"])}'
+
+
+def table_rows(piece: Piece) -> str:
+    def row(cells: list[str], tag: str, bold: bool = False) -> str:
+        shown = [f"<strong>{text(cell)}</strong>" if bold and cell else text(cell) for cell in cells]
+        sides = ["right" if numeric else "left" for numeric in piece["numeric"]]
+        pairs = zip(sides, shown, strict=True)
+        return (
+            "<tr>"
+            + "".join(f'<{tag} style="text-align: {side}">{cell}</{tag}>' for side, cell in pairs)
+            + "</tr>"
+        )
+
+    body = "".join(row(cells, "td", bold) for cells, bold in zip(piece["rows"], piece["bold"], strict=True))
+    return f"<thead>{row(piece['header'], 'th')}</thead><tbody>{body}</tbody>"
+
+
+def web_exhibit(piece: Piece, folder: str | None = None) -> str:
+    """For a browser. Files are linked under `folder`; without one, the picture is embedded."""
+    link = f"{folder}/{file_name(piece)}"
+    if piece["kind"] == "table":
+        download = f' <a href="{link}" download>CSV</a>' if folder else ""
+        table = f'<div class="scroll" tabindex="0"><table>{table_rows(piece)}</table></div>'
+        inner = f"<figcaption>{caption(piece)}{download}</figcaption>{table}"
+    else:
+        image = f'<img src="{link if folder else "data:image/png;base64," + piece["png"]}" alt="{text(piece["alt"])}">'
+        inner = (
+            f'<a href="{link}">{image}</a>' if folder else image
+        ) + f"<figcaption>{caption(piece)}</figcaption>"
+    return f'<figure class="exhibit" id="{piece["id"]}">{inner}</figure>'

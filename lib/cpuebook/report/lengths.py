@@ -1,0 +1,96 @@
+"""The lengths of the animals caught."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from ..analysis import Result
+from ..errors import InputError, counted
+from ..records.table import Table as DataTable
+from .blocks import Figure, Table
+from .figures import boxes
+from .style import SKY, formatted, number, panels, source
+
+
+def _lengths(result: Result, every_stage: bool) -> pd.DataFrame:
+    """Year and length of the target's measured animals."""
+    spec, records = result.spec, result._records
+    if spec.lengths is None:
+        return pd.DataFrame()
+    column, years = spec.lengths.column, records.variables.year.to_numpy()
+    if spec.lengths.data:
+        table = DataTable.read(spec.lengths.data, spec, [column, spec.year, spec.date or spec.year])
+        when = spec.date if spec.date and spec.year not in table else spec.year
+        found = pd.DataFrame({"year": table.years(when), "length": table.numbers(column)})
+    elif caught := records.catches:
+        chosen = caught.target if every_stage else caught.counted
+        found = pd.DataFrame(
+            {"year": years[caught.record], "length": caught.table.numbers(column)[caught.rows]}
+        )[chosen]
+    else:
+        found = pd.DataFrame({"year": years, "length": records.numbers(column)})[records.catch.to_numpy() > 0]
+    found = found[found.year.isin(np.unique(years)) & (found.length > 0)]
+    if not len(found):
+        raise InputError(
+            f'Column "{column}" has no lengths of the target in the years analysed. Check `lengths`.'
+        )
+    return found.astype({"year": int})
+
+
+def _reading(found: pd.DataFrame) -> str:
+    low, middle, high = map(number, found.length.quantile([0, 0.5, 1]))
+    return f"The {counted(len(found), 'length')} run from {low} to {high}, with a median of {middle}."
+
+
+def by_year(result: Result, every_stage: bool = False) -> Iterator[Figure]:
+    if result.spec.lengths:
+        found = _lengths(result, every_stage)
+        figure, [axes] = panels(height=2.6)
+        boxes(axes, found.length, found.year)
+        axes.set_ylabel(result.spec.lengths.label)
+        caption = (
+            f"{result.spec.lengths.label} by year. A box holds the middle half, with a line at the median."
+        )
+        yield Figure(
+            "lengths",
+            source(result),
+            caption,
+            f"Box plots of length by year. {_reading(found)}",
+            figure,
+            reading=_reading(found),
+        )
+
+
+def frequency(result: Result) -> Iterator[Figure]:
+    if result.spec.lengths:
+        found = _lengths(result, every_stage=False)
+        figure, [axes] = panels(height=2.6)
+        axes.hist(found.length, 25, color=SKY, edgecolor="white")
+        axes.set(xlabel=result.spec.lengths.label, ylabel="Animals")
+        alt = f"Histogram of lengths. {_reading(found)}"
+        yield Figure(
+            "length-frequency",
+            source(result),
+            "Length frequency, all years together.",
+            alt,
+            figure,
+            reading=_reading(found),
+        )
+
+
+def means(result: Result) -> Iterator[Table]:
+    if result.spec.lengths:
+        data = (
+            _lengths(result, every_stage=True)
+            .groupby("year")
+            .length.agg(n="size", mean="mean", sd="std")
+            .reset_index()
+        )
+        text = formatted(
+            data,
+            {"year": ("Year", str), "n": ("Measured", ",.0f"), "mean": ("Mean", ".1f"), "sd": ("SD", ".1f")},
+        )
+        yield Table(
+            "mean-length", source(result), f"{result.spec.lengths.label}: the mean by year.", data, text
+        )

@@ -1,0 +1,121 @@
+"""Maps, on a coastline that is stored with the book."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+
+import matplotlib.figure
+import numpy as np
+import yaml
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.patheffects import withStroke
+from matplotlib.ticker import MaxNLocator
+
+from ..analysis import Result
+from ..errors import InputError, counted, listing
+from .blocks import PUBLISHED, Figure
+from .coast import Box, land
+from .style import BLUE, COLOURS, GREY, ORANGE, legend, panels, source
+
+HALO = [withStroke(linewidth=2.5, foreground="white")]
+CREDIT = "Coastline: GSHHG."
+
+
+def _base(box: Box, places: Mapping[str, Sequence[float]]) -> tuple[matplotlib.figure.Figure, Axes]:
+    west, south, east, north = box
+    stretch = 1 / np.cos(np.radians((south + north) / 2))
+    figure, [axes] = panels(
+        height=float(np.clip(6.3 * stretch * (north - south) / (east - west) + 0.5, 2.5, 4.8))
+    )
+    axes.add_collection(
+        PolyCollection(land(box), facecolors="#e8e4da", edgecolors="#8a867c", linewidths=0.4, zorder=2)
+    )
+    axes.set(xlim=(west, east), ylim=(south, north), aspect=stretch, xlabel="Longitude", ylabel="Latitude")
+    axes.spines[:].set_visible(True)
+    for axis, sides in [(axes.xaxis, "EW"), (axes.yaxis, "NS")]:
+        axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+        axis.set_major_formatter(lambda value, _, sides=sides: _degrees(value, sides))
+    for name, (latitude, longitude) in places.items():
+        x = longitude + 360 * (longitude < west and east > 180)
+        left = x > west + 0.72 * (east - west)
+        axes.plot(x, latitude, "k^", markersize=4, zorder=5)
+        axes.annotate(
+            name,
+            (x, latitude),
+            (-5 if left else 5, 5),
+            textcoords="offset points",
+            ha="right" if left else "left",
+            fontsize=9,
+            path_effects=HALO,
+            zorder=6,
+        )
+    return figure, axes
+
+
+def _degrees(value: float, sides: str) -> str:
+    value = (value + 180) % 360 - 180
+    return f"{abs(round(value, 4)):g}°{sides[int(value < 0)]}"
+
+
+def effort(result: Result) -> Iterator[Figure]:
+    """Where the records were taken, if the spec names their positions."""
+    if not (options := result.spec.map):
+        return
+    y, x = result._records.numbers(options.latitude), result._records.numbers(options.longitude)
+    placed, noun = np.isfinite(x + y), result.spec.record
+    for column, values, most in [(options.latitude, y, 90), (options.longitude, x, 360)]:
+        if len(wrong := np.flatnonzero(np.abs(values) > most)):
+            raise result._records.table.error(
+                column, result._records.positions[wrong[0]], "is off the globe. Give decimal degrees"
+            )
+    if not placed.any():
+        raise InputError(
+            f'Columns "{options.latitude}" and "{options.longitude}" hold no positions. Check `map`.'
+        )
+    x, y, caught = (x[placed] + 180) % 360 - 180, y[placed], result._rows.mean[placed] > 0
+    if np.ptp(x % 360) < np.ptp(x) - 1:
+        x = x % 360
+    margin = max(0.12 * max(np.ptp(x), np.ptp(y)), 0.08)
+    box = (x.min() - margin, max(y.min() - margin, -89), x.max() + margin, min(y.max() + margin, 89))
+    figure, axes = _base(box, options.places)
+    for chosen, colour, marker, label in [
+        (~caught, BLUE, "o", "No catch"),
+        (caught, ORANGE, "D", "Positive"),
+    ]:
+        points = np.unique(np.column_stack([x, y])[chosen].round(4), axis=0)
+        size = 4 if len(x) > 2000 else 12
+        axes.scatter(
+            *points.T, s=size, color=colour, marker=marker, alpha=0.6, linewidths=0, label=label, zorder=3
+        )
+    figure.legend(loc="outside lower center", ncols=2, markerscale=6 / size**0.5)
+    caption = f"Positions of the {counted(placed.sum(), noun)} analysed."
+    caption += f" Another {(~placed).sum():,} have none." * (not placed.all())
+    alt = f"Map of the {noun}s from {_degrees(y.min().round(1), 'NS')} to {_degrees(y.max().round(1), 'NS')}, with the positive ones marked."
+    yield Figure("map", source(result), f"{caption} {CREDIT}", alt, figure)
+
+
+def sketch(path: Path) -> Figure:
+    """The paper's places and areas, from a file of `box`, `places` and `groups` of outlined areas."""
+    plan = yaml.safe_load(path.read_text(encoding="utf-8"))
+    figure, axes = _base(plan["box"], plan["places"])
+    for colour, (group, areas) in zip(COLOURS, plan["groups"].items(), strict=False):
+        for i, (name, area) in enumerate(areas.items()):
+            y, x = np.transpose(area["outline"])
+            axes.fill(
+                x,
+                y,
+                facecolor=f"{colour}55",
+                edgecolor=GREY,
+                linestyle="--",
+                linewidth=0.7,
+                label=None if i else group,
+            )
+            y, x = area.get("label", (y.mean(), x.mean()))
+            axes.text(
+                x, y, name, ha="center", va="center", weight="bold", fontsize=9, path_effects=HALO, zorder=6
+            )
+    legend(figure, axes, columns=3 if len(plan["groups"]) > 4 else 4)
+    alt = f"Map of {listing(plan['groups'])}, with {listing(plan['places'])} marked."
+    return Figure(
+        "map", PUBLISHED, f"{plan['caption']} The boundaries are approximate. {CREDIT}", alt, figure
+    )

@@ -1,0 +1,168 @@
+"""A paper's own numbers: as printed, beside ours, and under review."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from ..analysis import Result
+from ..analysis.index import limits
+from ..errors import counted, listing
+from ..review import comparisons, published_tables, review_paper
+from . import figures, prose, tables
+from .blocks import PUBLISHED, SIMULATED, Block, Figure, Markdown, Table, escape
+from .style import sentence_case, source, term_name
+
+KINDS = {
+    "numbers disagree": "These numbers disagree",
+    "our inference": "This is our inference",
+    "our copy is damaged": "Our copy is damaged",
+}
+
+
+class Published:
+    def __init__(self, folder: Path) -> None:
+        self.folder, self.tables = folder, published_tables(folder)
+
+    def table(self, key: str) -> Iterator[Table]:
+        """The table with its printed digits. A deviance table comes as one for each part."""
+        found = self.tables[key]
+        pieces = found.printed.groupby("part") if found.kind == "deviance" else [("", found.printed)]
+        for part, printed in pieces:
+            values = found.values.loc[printed.index]
+            words = {
+                name: style
+                for name, (_, style) in tables.COLUMNS.items()
+                if name in ("part", "term", "model", "factor")
+            }
+            text = pd.DataFrame(
+                {
+                    tables.COLUMNS[name][0]: column.map(words[name])
+                    if name in words
+                    else column.str.replace(r"^-", "−", regex=True)
+                    for name, column in printed.drop(
+                        columns=["selected", *["part"] * bool(part)], errors="ignore"
+                    ).items()
+                    if (column != "").any()
+                }
+            ).reset_index(drop=True)
+            text = tables.side_by_side(tables.tidy(text)) if "Factor" in text else tables.tidy(text)
+            chosen = list(values.selected) if "selected" in values and not values.selected.all() else []
+            caption = (
+                f"The paper's {found.label}. {found.caption}"
+                + f" This is the {part} part." * bool(part)
+                + " Its choices are in bold." * any(chosen)
+            )
+            caption += " Repairs to our copy are listed under the findings." * bool(len(found.repairs))
+            yield Table(f"published-{key}-{part}", PUBLISHED, caption, printed, text, chosen)
+
+    def description(self, key: str, caption: str) -> Table:
+        """A table of words that is kept beside the published ones."""
+        data = pd.read_csv(self.folder.parent / f"{key}.csv", dtype=str, keep_default_na=False)
+        return Table(key, PUBLISHED, caption, data, data)
+
+    def index(self, key: str = "index") -> pd.DataFrame:
+        """An index table with limits on the index's own scale, computed from the CVs where none are printed."""
+        table = self.tables[key].values.astype({"year": int})
+        if "lcl" not in table:
+            table["lcl"], table["ucl"] = limits(table["index"].to_numpy(), table.cv.to_numpy())
+        elif "relative_index" in table:  # the limits are those of the relative index
+            table[["lcl", "ucl"]] = table[["lcl", "ucl"]].mul(table["index"] / table.relative_index, axis=0)
+        return table
+
+    def trend(self, key: str = "index", subject: str = "The published index") -> str:
+        return prose.trend(self.index(key), subject)
+
+    def figure(self, result: Result, key: str = "index") -> Figure:
+        origin = source(result)
+        pair = {PUBLISHED: self.index(key), origin: result.index}
+        subject = (
+            "On the stand-ins, standardizing" if result.spec.simulated else "On these records, standardizing"
+        )
+        label = f"{PUBLISHED} (left); {origin[0].lower()}{origin[1:]} (right)"
+        figure = figures.index_figure(
+            pair, result.spec.paper.scale, label, figures.against_nominal(result.index, subject)
+        )
+        figure.caption += " The published limits are computed from the printed CVs." * (
+            "lcl" not in self.tables[key].values
+        )
+        return figure
+
+    def _terms(self, part: str, series: str) -> str:
+        names: list[str] = []
+        if tests := self.tables.get(f"type3{series}"):
+            names += list(tests.values.term[tests.values.part == part])
+        if models := self.tables.get(f"mixed{series}"):
+            for model in models.values.query("part == @part and selected").model:
+                names += model.split(" + ")
+        return " + ".join(map(term_name, dict.fromkeys(names))) or "not printed"
+
+    def _proportion(self, key: str) -> float:
+        table = self.index(key)
+        if "proportion_positive" in table:
+            return float(np.average(table.proportion_positive, weights=table.n))
+        stated = pd.read_csv(self.folder / "stated.csv").query(
+            "table == @key and quantity == 'percent_positive'"
+        )
+        return float(stated.value.iloc[0]) / 100 if len(stated) else np.nan
+
+    def comparison(self, result: Result, key: str = "index") -> Table:
+        origin, series, ours = source(result), key.removeprefix("index"), result.index
+        terms = [" + ".join(map(term_name, [*part.terms, *part.random])) for part in result._parts]
+        columns = {
+            PUBLISHED: (
+                self.index(key),
+                [self._terms(part, series) for part in ("binomial", "positive")],
+                self._proportion(key),
+            ),
+            SIMULATED if result.spec.simulated else "These records": (
+                ours,
+                terms,
+                ours.n_positive.sum() / ours.n.sum(),
+            ),
+        }
+        rows = [
+            f"{sentence_case(result.spec.record)}s",
+            "Proportion positive",
+            "Binomial terms",
+            "Positive terms",
+            "Trend per year",
+            "CVs",
+            "Years with no index",
+        ]
+        data = pd.DataFrame({"Measure": rows})
+        for name, (table, models, share) in columns.items():
+            years = set(range(table.year.min(), table.year.max() + 1)) - set(
+                table.dropna(subset="index").year
+            )
+            change = f"{prose.slope(table):+z.1%}".replace("-", "−")
+            data[name] = [
+                f"{table.n.sum():,.0f}",
+                f"{share:.1%}",
+                *models,
+                change,
+                f"{table.cv.min():.2f} to {table.cv.max():.2f}",
+                listing(sorted(years)) or "none",
+            ]
+        reading = ""
+        if result.spec.simulated:
+            reading = "The stand-ins were built to match the paper, so agreement here proves nothing about it. A difference may come from the simulation alone."
+        label = f"{PUBLISHED}; {origin[0].lower()}{origin[1:]}"
+        return Table(
+            "comparison", label, "The paper's results beside this run's.", data, data, reading=reading
+        )
+
+    def findings(self) -> Iterator[Block]:
+        tally = comparisons(self.folder)
+        yield (
+            f"These findings use the paper's printed numbers alone. Of {counted(tally.checked.sum(), 'comparison')} "
+            f"between them, {tally.checked.sum() - tally.failed.sum():,} hold to within rounding."
+        )
+        found = review_paper(self.folder)
+        for kind, title in KINDS.items():
+            if lines := [
+                f"- **The paper's {escape(row.table)}.** {escape(row.finding)}"
+                for row in found[found.kind == kind].itertuples()
+            ]:
+                yield Markdown("\n".join([f"### {title}", "", *lines]))
