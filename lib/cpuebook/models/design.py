@@ -5,16 +5,18 @@ X has a 0/1 column for every level, as in SAS. Columns that earlier ones explain
 
 import math
 from collections.abc import Mapping, Sequence
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
-from scipy.linalg import solve_triangular
+from scipy.linalg import lapack
 
 from ..errors import InputError
-from .rows import Floats, Ints, Rows
+from .rows import Floats, Ints, Rows, sums
 
 MAX_FIXED_COLUMNS = 2500
 MAX_RANDOM_COLUMNS = 4000
+BATCH = 4096  # rows at a time, few enough to stay in the processor's cache
+_upper_triangle = cache(np.triu_indices)
 
 
 class TooLarge(InputError):
@@ -25,11 +27,11 @@ def independent_columns(gram: Floats) -> tuple[Ints, Floats]:
     """The columns that no earlier ones explain, and their rows R of the Cholesky factor: R'R = gram."""
     factor = np.zeros_like(gram)
     kept: list[int] = []
-    for j, floor in enumerate(1e-9 * gram.diagonal()):
+    for j, floor in enumerate((1e-9 * gram.diagonal()).tolist()):
         done = factor[: len(kept), j:]
         row = gram[j, j:] - done[:, 0] @ done
-        if row[0] > floor:
-            factor[len(kept), j:] = row / math.sqrt(row[0])
+        if (pivot := row.item(0)) > floor:
+            np.divide(row, math.sqrt(pivot), factor[len(kept), j:])
             kept.append(j)
     return np.array(kept, np.intp), factor[: len(kept)]
 
@@ -64,6 +66,7 @@ class Design:
                 values = rows.values(name) - (self.centre.get(name, 0) if fixed else 0)
                 self._value[i] *= values if len(rows.levels[name]) > 1 or name not in alone else 0  # type: ignore[index]
         self.width, self.fixed_width = self.blocks[-1].stop, self.blocks[len(terms)].stop
+        self._first_pairs = self._pairs(0)
         self._counts = self.gram(rows.n)
         self.kept, self._factor = independent_columns(self._counts[: self.fixed_width, : self.fixed_width])
         self.rank = len(self.kept)
@@ -86,18 +89,22 @@ class Design:
         i = 1 + [*self.terms, *self.random].index(term)
         return self._index[i], np.ones(len(self.rows)) if self._value is None else self._value[i]
 
+    def _pairs(self, start: int) -> tuple[Ints, Floats]:
+        """For a batch of rows and each pair of terms: the place in the cross-products, and the product."""
+        i, j = _upper_triangle(len(self._index))
+        index = self._index[:, start : start + BATCH]
+        value = np.ones((len(index), 1)) if self._value is None else self._value[:, start : start + BATCH]
+        return (index[i] * self.width + index[j]).ravel(), value[i] * value[j]
+
     def gram(self, weights: Floats) -> Floats:
         """[X Z]' W [X Z], over all columns."""
-        upper = np.empty((self.width, self.width))
-        for i, block in enumerate(self.blocks):
-            cells = (self._index[i] - block.start) * self.width + self._index[i:]
-            if self._value is None:
-                products = np.tile(weights, len(cells))
-            else:
-                products = (weights * self._value[i] * self._value[i:]).ravel()
-            size = (block.stop - block.start) * self.width
-            upper[block] = np.bincount(cells.ravel(), products, size).reshape(-1, self.width)
-        return upper + upper.T - np.diag(upper.diagonal())
+        flat = np.zeros(self.width**2)
+        for start in range(0, len(weights), BATCH):
+            places, products = self._pairs(start) if start else self._first_pairs
+            np.add.at(flat, places, (products * weights[start : start + BATCH]).ravel())
+        flat[:: self.width + 1] /= 2
+        upper = flat.reshape(self.width, self.width)
+        return upper + upper.T
 
     def times(self, coefficients: Floats) -> Floats:
         """[X Z] b, for b over all columns."""
@@ -106,10 +113,8 @@ class Design:
 
     def totals(self, vector: Floats) -> Floats:
         """[X Z]' v, over all columns."""
-        products = (
-            np.tile(vector, len(self._index)) if self._value is None else (self._value * vector).ravel()
-        )
-        return np.bincount(self._index.ravel(), products, self.width)
+        products = vector[None].repeat(len(self._index), 0) if self._value is None else self._value * vector
+        return sums(self._index.ravel(), products.ravel(), self.width)
 
     def dense(self) -> Floats:
         """The independent columns of X."""
@@ -120,9 +125,10 @@ class Design:
     @cached_property
     def null_space(self) -> Floats:
         """Columns N with X N = 0. A function L b is estimable when L N = 0."""
-        dropped = np.setdiff1d(np.arange(self.fixed_width), self.kept, assume_unique=True)
+        dropped = np.delete(np.arange(self.fixed_width), self.kept)
         basis = np.zeros((self.fixed_width, len(dropped)))
-        basis[self.kept] = -solve_triangular(self._factor[:, self.kept], self._factor[:, dropped])
+        if len(dropped):
+            basis[self.kept] = -lapack.dtrtrs(self._factor[:, self.kept], self._factor[:, dropped])[0]
         basis[dropped, np.arange(len(dropped))] = 1
         return basis
 

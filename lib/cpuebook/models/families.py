@@ -19,7 +19,7 @@ class Family:
 
 
 def _logit_moments(eta: Floats) -> tuple[Floats, Floats, Floats]:
-    eta = np.clip(eta, -30, 30)
+    eta = eta.clip(-30, 30)
     mu = expit(eta)
     variance = mu * expit(-eta)
     return mu, variance, variance

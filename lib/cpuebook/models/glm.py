@@ -15,6 +15,7 @@ from .reml import FitFailed, cholesky, solve
 from .rows import Floats
 
 MAX_DENSE_ENTRIES = 2_000_000
+HALVINGS = [0.5**k for k in range(30)]
 
 
 class Estimate(NamedTuple):
@@ -25,7 +26,7 @@ class Estimate(NamedTuple):
 
 def newton(design: Design, family: Family) -> Estimate:
     """Under separation it does not converge, but `loss` still reaches its limit."""
-    rows, pick = design.rows, np.ix_(design.kept, design.kept)
+    rows, kept = design.rows, design.kept
     coefficients, eta, loss = np.zeros(design.width), family.start(rows), np.inf
     offset = eta  # the starting values lie outside the model, so the first step fits them too
     for _ in range(50):
@@ -35,13 +36,13 @@ def newton(design: Design, family: Family) -> Estimate:
         score = rows.n * (rows.mean - mu) * slope / variance + weights * offset
         step = np.zeros(design.width)
         try:
-            step[design.kept] = solve(cholesky(design.gram(weights)[pick]), design.totals(score)[design.kept])
+            step[kept] = solve(cholesky(design.gram(weights)[kept][:, kept]), design.totals(score)[kept])
         except FitFailed:
             break
         change = design.times(step) - offset
         if family is NORMAL or np.abs(change).max() < 1e-6:  # the error left is the square of that
             return Estimate(coefficients + step, family.loss(rows, eta + change), True)
-        for length in 0.5 ** np.arange(30):
+        for length in HALVINGS:
             if (trial := family.loss(rows, eta + length * change)) <= loss + 1e-12 * abs(loss):
                 break
         else:

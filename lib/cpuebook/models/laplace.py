@@ -6,7 +6,9 @@ Unlike a pseudo-likelihood it refers to the records themselves, so its AIC can b
 import numpy as np
 from scipy.special import gammaln
 
+from .design import Design
 from .families import BINOMIAL
+from .glm import newton
 from .mixed import Fit
 from .reml import FitFailed, cholesky, log_determinant, solve
 from .rows import Floats
@@ -49,6 +51,10 @@ def _minimum(fit: Fit) -> float:
         nonlocal u
         beta = fit.coefficients[design.kept] + spread @ x[:p]
         sd = np.repeat(x[p:] * unit / curvature, design.sizes)
+
+        def penalized(effects: Floats) -> float:
+            return BINOMIAL.loss(rows, design.times(widen(beta, sd * effects))) + float(effects @ effects)
+
         for _ in range(100):  # the random effects' mode
             eta = design.times(widen(beta, sd * u))
             mu, variance, _ = BINOMIAL.moments(eta)
@@ -58,7 +64,11 @@ def _minimum(fit: Fit) -> float:
             step = solve(factor, sd * score - u)
             if np.abs(step).max() < 1e-7:
                 break
-            u = u + step / max(1, np.abs(design.times(widen(0, sd * step))).max())
+            # Newton's step is safe while it moves no η by more than 1. A longer one must prove itself.
+            reach = np.abs(design.times(widen(0, sd * step))).max()
+            while reach > 1 and penalized(u + step) > penalized(u):
+                step, reach = step / 2, reach / 2
+            u = u + step
         else:
             raise FitFailed("the random effects do not settle")
         inverse = solve(factor, np.eye(len(u)))
@@ -68,11 +78,12 @@ def _minimum(fit: Fit) -> float:
         slope = design.totals(tilt - weights * design.times(widen(0, sd * shift)) - 2 * residual)
         by_level = slope[z] * u + shift * score + 2 * (inverse * sd * zwz).sum(axis=1)
         gradient = [spread.T @ slope[design.kept], np.add.reduceat(by_level, starts) * unit / curvature]
-        return BINOMIAL.loss(rows, eta) + float(u @ u) + log_determinant(factor), np.concatenate(gradient)
+        return penalized(u) + log_determinant(factor), np.concatenate(gradient)
 
-    # An SD enters only through its square, so it needs no bound; zero, a stationary point, is no place to start.
+    # An SD enters only through its square, so it needs no bound. Zero is stationary, so start away from it.
     start = np.concatenate([np.zeros(p), curvature])
     found = minimize(objective, start, jac=True, method="L-BFGS-B", options={"ftol": 1e-13, "gtol": 1e-4})
     if np.abs(found.jac).max() > 0.05:
         raise FitFailed("the likelihood has no maximum")
-    return float(found.fun)
+    # There can be a second, lower minimum with every SD at zero.
+    return min(float(found.fun), newton(Design(rows, design.terms), BINOMIAL).loss)

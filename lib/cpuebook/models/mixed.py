@@ -69,6 +69,7 @@ def fit_model(
         coefficients = fit_glm(design, family, reported)
         eta = design.times(coefficients)
     ratios, pick = None, np.ix_(design.columns, design.columns)
+    tolerance = min(1e-7, max(1e-3 / size, 1e-9))  # the likelihood adds up the error in each η
     for iteration in range(300):
         mu, slope, variance = family.moments(eta)
         each = slope**2 / variance
@@ -87,7 +88,7 @@ def fit_model(
             break
         coefficients[design.columns] += found.coefficients
         ratios, change = found.ratios, design.times(coefficients) - eta
-        if family is NORMAL or np.abs(change).max() < 1e-7:
+        if family is NORMAL or np.abs(change).max() < tolerance:
             break
         eta = eta + change * min(1 if iteration < 30 else 0.5, 5 / np.abs(change).max())  # damp any swing
     else:

@@ -94,9 +94,8 @@ class _Criterion:
         free = (point.ratios > 0) | (gradient < 0)
         step = np.zeros(len(free))
         while free.any():
-            pick = np.ix_(free, free)
             for curvature in (expected, observed):
-                values, vectors = np.linalg.eigh((curvature * size * size[:, None])[pick])
+                values, vectors, _ = lapack.dsyev((curvature * size * size[:, None])[free][:, free])
                 if curvature is observed and (
                     values[0] <= 1e-10 * values[-1] or np.abs(step / size).max() > 0.3
                 ):
@@ -135,7 +134,7 @@ class _Criterion:
 def reml(
     gram: Floats, totals: Floats, squares: float, sizes: Sequence[int], df: int | None, start: Floats | None
 ) -> Solution:
-    """`gram`, `totals` and `squares` are A'WA, A'Wy and y'Wy for A = [X Z]. `df` is N − p, or None for φ = 1."""
+    """`gram`, `totals` and `squares` are A'WA, A'Wy and y'Wy, A = [X Z]. `df` is N − p, or None if φ = 1."""
     p = len(totals) - sum(sizes)
     factor = cholesky(gram[:p, :p])
     fixed, covariance = solve(factor, totals[:p]), solve(factor, np.eye(p))

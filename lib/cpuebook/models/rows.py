@@ -17,6 +17,10 @@ def variables_of(terms: Iterable[str]) -> list[str]:
     return list(dict.fromkeys(name for term in terms for name in term.split("*")))
 
 
+def sums(group: Ints, values: Floats, size: int) -> Floats:
+    return np.bincount(group, values, size).astype(float, copy=False)
+
+
 def compact(key: Ints, size: int) -> tuple[Ints, Ints]:
     """Renumber keys from 0 without gaps, in order. Also returns the keys that occur."""
     if size > 8 * len(key) + 10_000:
@@ -79,9 +83,9 @@ class Rows:
         group, size = self.crossing(names)
         member = np.empty(size, np.intp)
         member[group] = np.arange(len(self))
-        n = np.bincount(group, self.n, size)
-        mean = np.bincount(group, self.n * self.mean, size) / n
-        squares = np.bincount(group, self.squares + self.n * (self.mean - mean[group]) ** 2, size)
+        n = sums(group, self.n, size)
+        mean = sums(group, self.n * self.mean, size) / n
+        squares = sums(group, self.squares + self.n * (self.mean - mean[group]) ** 2, size)
         codes, levels = {}, {}
         for name in names:
             codes[name], seen = compact(self.codes[name][member].astype(np.intp), len(self.levels[name]))

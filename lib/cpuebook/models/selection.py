@@ -64,12 +64,16 @@ class _Search:
 
     def trial(self, term: str) -> Trial:
         step, before, null = self.table[-1].step + 1, self.current, self.null.deviance_df
+        terms = [*self.terms, term]
         try:
-            df, deviance, pearson, converged = self.score([*self.terms, term])
+            df, deviance, pearson, converged = self.score(terms)
         except TooLarge:
             return Trial(step, term, math.nan, math.nan, math.nan, note="failed: too many levels")
         if df <= 0 or not self.null.deviance > 1e-9:
             return Trial(step, term, df, deviance, math.nan, note="nothing is left to explain")
+        if not converged and any(other.startswith("year*") for other in terms):
+            # Year interactions end up random, so only the other terms need finite estimates.
+            converged = self.score([other for other in terms if not other.startswith("year*")])[3]
         ratio, added = deviance / df, before.df - df
         if self.family is BINOMIAL:
             chi_square = before.deviance - deviance
