@@ -1,0 +1,1 @@
+"""Comparisons of the library with SAS listings, R and a published index."""
