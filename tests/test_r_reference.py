@@ -39,6 +39,12 @@ def test_the_mixed_cases_have_variances_to_compare(case, part):
     assert min(r_reference.stored(case)[part]["variances"], default=0) > 0
 
 
+@pytest.mark.parametrize("case", ["everglades", "everglades-records"])
+def test_the_laplace_cases_have_a_variance_too(case):
+    fixed, *mixed = r_reference.stored(case)["binomial"]["mixed_models"]["laplace_aic"]
+    assert min(mixed) < fixed
+
+
 def test_a_stale_answer_is_refused(monkeypatch):
     path, _, about = r_reference.CASES["hammerhead"]
     monkeypatch.setitem(r_reference.CASES, "hammerhead", (path, {"method": {"variance": "legacy"}}, about))

@@ -62,7 +62,12 @@ CASES = {
     "everglades": ("bonnethead-enp/spec.yml", {}, "selection on cells, random terms by AIC"),
     "everglades-records": (
         "bonnethead-enp/spec.yml",
-        {"years": [2000, 2011], "binomial": {"candidates": ["area"]}, "method": {"binomial_unit": "records"}},
+        {
+            "years": [2000, 2011],
+            "selection": {"min_delta": 0},
+            "binomial": {"candidates": ["area"]},
+            "method": {"binomial_unit": "records"},
+        },
         "random terms by AIC, on records",
     ),
     "blacknose-juvenile": ("sandbar-blacknose-gillnet/spec.yml", {}, "selected on records, fitted on cells"),
