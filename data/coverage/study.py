@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
-from scipy.special import expit
+from scipy import special
 from tqdm import tqdm
 
 from cpuebook import InputError, standardize
@@ -56,7 +56,7 @@ class Truth:
         if varying and self.area:
             cell, size = self.rows.crossing(["year", self.area])
             shift = (np.array(YEAR_BY_AREA_SD)[:, None] * rng.normal(size=(2, size)))[:, cell]
-        present = rng.random(len(self.rows)) < expit(self.logit + shift[0])
+        present = rng.random(len(self.rows)) < special.expit(self.logit + shift[0])
         return replace(self.rows, mean=present * np.exp(rng.normal(self.log_mean + shift[1], self.sd)))
 
     def true_spec(self, varying: bool) -> Spec:
@@ -79,7 +79,7 @@ def truth(name: str) -> Truth:
 
     # Carry the positive model over to every record. Its factors are weighted as positives are in the long run.
     logit = binomial.eta[found.binomial.row]
-    design, caught = Design(replace(rows, n=expit(logit)), found.positive.terms), rows.mean > 0
+    design, caught = Design(replace(rows, n=special.expit(logit)), found.positive.terms), rows.mean > 0
     coefficients = np.zeros(design.width)
     coefficients[design.kept] = np.linalg.lstsq(design.dense()[caught], np.log(rows.mean[caught]))[0]
     rate = np.exp(design.mean_rows(["year"], observed=True) @ coefficients + positive.dispersion / 2)
@@ -102,19 +102,22 @@ def cvs(found: Index, rows: Rows, spec: Spec, resamples: int, seed: int) -> Iter
 
 def replicates(name: str, true: Truth, varying: bool, numbers: range, resamples: int) -> list[dict]:
     """A row for each replicate, way of choosing terms and variance method, of sums over its years."""
-    specs = {"true": true.true_spec(varying), "selected": true.spec}
+    specs = {"true": true.true_spec(varying)}
+    if true.area:
+        laplace = {"selection": {"criterion": "laplace", "random": "single", "interactions": False}}
+        specs |= {"selected": true.spec, "laplace": load_spec(true.spec, laplace)}
     found = []
     with one_thread():
-        for number, (terms, spec) in product(
-            numbers, specs.items() if true.area else [("true", specs["true"])]
-        ):
+        for number, (terms, spec) in product(numbers, specs.items()):
             rng = np.random.default_rng([list(DESIGNS).index(name), varying, number])
             rows = true.draw(rng, varying)
             try:
                 index = estimate(rows, spec)
             except InputError:
                 continue  # counted in the summary, as a replicate with no index
-            for method, cv in cvs(index, rows, spec, resamples, int(rng.integers(2**32))):
+            for method, cv in cvs(
+                index, rows, spec, resamples * (terms != "laplace"), int(rng.integers(2**32))
+            ):
                 if not (known := np.isfinite(index.values * cv)).any():
                     continue
                 ratio = (index.values / true.index)[known]
@@ -140,7 +143,11 @@ def replicates(name: str, true: Truth, varying: bool, numbers: range, resamples:
 
 def summarize(rows: pd.DataFrame, count: int, true: Truth) -> dict:
     """Years of one replicate share its models, so Monte Carlo errors treat the replicate as the unit."""
-    summary = {"records": len(true.rows), "positives": round(expit(true.logit).sum()), "replicates": count}
+    summary = {
+        "records": len(true.rows),
+        "positives": round(special.expit(true.logit).sum()),
+        "replicates": count,
+    }
     summary |= {"failed": count - len(rows), "years_estimated": rows.years.sum() / (count * len(true.index))}
     for name, column in [
         ("bias", "error"),

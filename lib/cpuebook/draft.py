@@ -13,6 +13,7 @@ from .errors import InputError, counted, listing
 from .records.cells import tidy
 from .records.table import Table
 from .spec import load_spec
+from .spec.schema import UNSET
 
 # Words in a column's name that hint at its role. An earlier pattern is a better sign.
 YEAR = [r"^(year|yr|yyyy)$", r"\b(year|yr)\b"]
@@ -29,8 +30,9 @@ EFFORT = [
     r"\b(soak|duration|hours|hrs|minutes)\b",
 ]
 IDENTIFIER = r"\b(id|key|reference|collection|code|serial)\b|^(set|haul|tow|trip|sample|day)( (no|num|number))?$|\bday of\b"
-MEASURE = r"\b(depth|temp|temperature|sst|salinity|sal|oxygen|do|turbidity|secchi)"
+MEASURE = r"\b(depth|temp|temperature|sst|salinity|sal|oxygen|do|turbidity|secchi)\b"
 CATEGORY = r"\b(month|season|quarter|area|region|district|stratum|zone|site|gear|bait|tide|vessel)\b"
+SPECIES = r"\b(species|taxon|common name|scientific name)\b"
 MAX_LEVELS, MAX_FACTORS, MAX_LISTED = 15, 8, 30
 
 
@@ -43,6 +45,9 @@ class Column:
     def named(self, pattern: str) -> bool:
         words = re.sub(r"(?<=[a-z])(?=[A-Z])|[\W_]+", " ", self.name).strip().lower()
         return bool(re.search(pattern, words))
+
+    def share(self, value: float) -> float:
+        return 0 if self.numbers is None else float((self.numbers == value).mean())
 
     @property
     def amount(self) -> bool:
@@ -102,48 +107,40 @@ def _when(table: Table, columns: list[Column]) -> tuple[list[str], list[Column],
             table.dates(dated[0].name)
         except InputError as error:
             if "date_order" in str(error):
-                lines.append(_line("date_order: CHANGE ME", "mdy or dmy: the dates can be read either way"))
+                lines.append(_line(f"date_order: {UNSET}", "mdy or dmy: the dates can be read either way"))
             elif _best(named, YEAR):
                 lines, dated, derived_month = [], [], False
     if years := _best(named, YEAR) or (in_range if not dated else []):
         lines = [_line(f"year: {_quote(years[0].name)}", years[0].about), *(lines if derived_month else [])]
     return (
-        lines or [_line("year: CHANGE ME", "no year or date column was recognized")],
+        lines or [_line(f"year: {UNSET}", "no year or date column was recognized")],
         [*years[:1], *dated],
         derived_month,
     )
 
 
 def _catch(columns: list[Column]) -> tuple[list[str], list[Column]]:
+    """A column is chosen only on the strength of its name: a wrong guess that runs is worse than none."""
     amounts = [c for c in columns if c.amount and not any(map(c.named, [*EFFORT, MEASURE, CATEGORY]))]
-    zeros = [
-        c for c in amounts if c.numbers is not None and (c.numbers == 0).mean() > 0.05 and c.numbers.max() > 1
-    ]
-    ranked = list({c.name: c for c in [*_best(zeros, CATCH), *_best(amounts, CATCH), *zeros]}.values())
-    species = [
-        c
-        for c in columns
-        if c.named(r"\b(species|taxon|common name|scientific name)\b") and len(c.labels.categories) > 1
-    ]
+    zeros = [c for c in amounts if c.share(0) > 0.05 and len(c.labels.categories) > 2]
+    named = _best(zeros, CATCH) or _best(amounts, CATCH)
+    species = [c for c in columns if c.named(SPECIES) and c.labels.value_counts().max() < 0.9 * len(c.labels)]
     if species:
-        keys = [c.name for c in columns if c.named(IDENTIFIER)] or ["CHANGE ME"]
-        counts = _best(amounts, CATCH)
+        keys = [c.name for c in columns if c.named(r"\b(set|trip|haul|tow|station|sample) (id|key)$|^haul$")]
+        count = _quote(named[0].name) if named else "Number"
         return [
-            _line("catch:", "the file seems to have a row for each species or animal"),
-            _line(f"  join: [{', '.join(map(_quote, keys))}]", "the columns that identify one set or trip"),
+            _line("catch:", "a row for each species or animal; sets that caught nothing need a row too"),
+            _line(f"  join: [{_quote(keys[0]) if keys else UNSET}]", "the columns that identify one set or trip"),
             f"  species: {_quote(species[0].name)}",
-            _line("  target: CHANGE ME", species[0].about),
-            _line(
-                f"  count: {_quote(counts[0].name) if counts else 'Number'}",
-                "leave out if each row is one animal",
-                bool(counts),
-            ),
-        ], [*species, *counts]
-    if not ranked:
-        return [_line("catch: CHANGE ME", "no catch column was recognized")], []
-    others = f"; or {listing((c.name for c in ranked[1:]), 5)}" * (len(ranked) > 1)
-    share = (ranked[0].numbers > 0).mean()  # type: ignore[operator]
-    return [_line(f"catch: {_quote(ranked[0].name)}", f"{share:.0%} positive{others}")], ranked
+            _line(f"  target: {UNSET}", species[0].about),
+            _line(f"  count: {count}", "leave out if each row is one animal", bool(named)),
+        ], [*species, *named]
+    ranked = list({c.name: c for c in [*named, *zeros]}.values())
+    names = [c.name for c in ranked]
+    if not named:
+        return [_line(f"catch: {UNSET}", f"perhaps {listing(names, 5)}" if names else "none was recognized")], ranked
+    others = f"; other choices: {listing(names[1:], 5)}" * (len(names) > 1)
+    return [_line(f"catch: {_quote(names[0])}", f"{named[0].share(0):.0%} zeros{others}")], ranked
 
 
 def _effort(columns: list[Column]) -> tuple[list[str], list[Column]]:

@@ -39,7 +39,13 @@ def decode(raw: bytes, name: str, encoding: str | None = None) -> tuple[str, boo
     for codec in codecs_to_try:
         try:
             text = raw.decode(codec).lstrip("\ufeff").rstrip("\x1a")
-        except UnicodeError:
+        except UnicodeDecodeError as error:
+            if len(codecs_to_try) > 1 and not raw.decode(errors="ignore").isascii():
+                line = raw.count(b"\n", 0, error.start) + 1
+                raise InputError(
+                    f"{name}, line {line} is not UTF-8, though other lines are. Retype its accents, "
+                    "or name the file's `encoding` in the spec."
+                ) from None
             continue
         except LookupError:
             raise InputError(f'"{codec}" is not an encoding. Write one such as cp1252 or utf-8.') from None

@@ -21,6 +21,8 @@ STYLES = {
 SEASON = re.compile(r"(\d{4}) ?[-/–] ?(\d{4}|\d\d)")
 CLOCK = re.compile(r"(?:[t :]|^)(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))? ?([ap]m)? ?(?:z|utc|[+-]\d\d:?\d\d)?$")
 MONTHS = "january february march april may june july august september october november december".split()
+# Full-width letters and digits as their usual selves, and invisible characters as nothing.
+NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | dict.fromkeys([0xAD, 0x200B, 0xFEFF])
 
 
 class BadCell(Exception):
@@ -36,7 +38,7 @@ def tidy(value: object) -> str:
         return str(int(value)) if value.is_integer() else "" if np.isnan(value) else str(value)
     text = str(value)
     if not text.isascii():
-        text = unicodedata.normalize("NFC", re.sub("[\u200b\ufeff]", "", text))
+        text = unicodedata.normalize("NFC", text.translate(NARROW))
     return " ".join(text.split())
 
 
@@ -50,6 +52,11 @@ def label_key(value: object) -> str:
     if match := re.fullmatch(r"([+-]?\d{1,30})(?:\.(\d*?)0*)?", text, re.ASCII):
         return f"{match[1].lstrip('+')}.{match[2]}" if match[2] else str(int(match[1]))
     return text
+
+
+def skeleton(text: str) -> str:
+    """A label without its accents, spaces and stops, to find slips of typing."""
+    return re.sub(r"(?<!\d)[\s._,;'-]|[\s._,;'-](?!\d)|[\u0300-\u036f]", "", unicodedata.normalize("NFD", text))
 
 
 def _styles(text: str) -> list[str]:

@@ -185,6 +185,9 @@ class _Preparation:
             if rule.single:
                 mixed = self.record[self.varies(self.table.labels(column))]
                 keep &= ~np.isin(self.record, mixed)
+            elif rule.limits and (gaps := (self.kept & self.table.blank(column)[self.first]).sum()):
+                message = f'The filter on "{column}" also removes {counted(gaps, self.spec.record)} where it is missing.'
+                self.checks.append(Check("missing values", "note", message))
             self.apply(describe(column, rule), self.per_record(column, keep))
 
     def amount(self, column: str) -> NDArray[np.float64]:

@@ -103,6 +103,10 @@ class Table:
             raise self.error(name, np.argmax(np.isinf(values)), "is not a finite number. Correct or blank it")
         return values
 
+    def blank(self, name: str) -> NDArray[np.bool_]:
+        """Where a column of numbers or dates is missing."""
+        return self._parse(name, lambda texts: np.array([text.casefold() in cells.NOT_A_NUMBER for text in texts]))
+
     def dates(self, name: str) -> NDArray[np.datetime64]:
         return self._parse(name, lambda texts: cells.dates(texts, self._spec.date_order))
 
@@ -170,6 +174,12 @@ class Table:
             self.note(
                 Check("labels", "note", message, "If they are different levels, rename one in the file.")
             )
+        alike: dict[str, str] = {}
+        for key, (text, *_) in spellings.items():
+            if (other := alike.setdefault(cells.skeleton(key), text)) != text and not key.startswith("-"):
+                message = f'In column "{name}", "{other}" and "{text}" look alike but are taken as different levels.'
+                self.note(Check("labels", "warning", message, "If they are one, correct the file or use `groups`."))
+                break
 
 
 def year_of(dates: NDArray[np.datetime64]) -> NDArray[np.float64]:

@@ -149,7 +149,7 @@ def _emit(markdown: str, data: dict[str, Any] | None = None) -> None:
 
 def _numeric(column: pd.Series) -> bool:
     return bool(
-        column.str.fullmatch(r"([<+−-]?[\d.,]+(E\d+|e[+−-]\d+)?%?)?").all() and column.str.len().any()
+        column.str.fullmatch(r"([<+−-]?[\d.,]+(E\d+|e[+−-]\d+| ± [\d.]+)?%?)?").all() and column.str.len().any()
     )
 
 

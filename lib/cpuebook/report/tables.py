@@ -257,7 +257,7 @@ def checks(result: Result) -> Table:
     text = text.replace(r"`([^`]*)`", r"“\1”", regex=True)
     serious = data.status.isin(["fail", "warning"])
     reading = (
-        f"{counted(serious.sum(), 'check')} need{'s' * (serious.sum() == 1)} attention."
+        f"{counted(serious.sum(), 'check')} need{'s' * int(serious.sum() == 1)} attention."
         if serious.any()
         else "No check needs attention."
     )

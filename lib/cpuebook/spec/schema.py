@@ -13,6 +13,7 @@ from pydantic import model_validator as validator
 from ..errors import listing, suggest
 
 MAX_VARIABLES = 50
+UNSET = "CHANGE ME"  # what a draft says where it could not guess
 
 
 def _text(value: Any) -> Any:
@@ -65,7 +66,9 @@ class Section(BaseModel):
         if not isinstance(value, Mapping):
             return value
         known = [field.alias or name for name, field in cls.model_fields.items()]
-        for key in value:
+        for key, item in value.items():
+            if isinstance(item, str | list) and item in (UNSET, [UNSET]):
+                raise ValueError(f"`{key}` still says {UNSET}. Fill it in; the comment beside it has hints.")
             if key not in known:
                 raise ValueError(
                     f'"{key}" is not a known key. {suggest(key, [*known, *["extends"] * (cls is Spec)])}'

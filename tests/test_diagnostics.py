@@ -1,0 +1,175 @@
+"""Each diagnostic finds a planted effect, and stays quiet without it."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from cpuebook import InputError, diagnostics, standardize
+from cpuebook.report import panel
+from support import FIXED, SPEC, check, survey
+
+DATA = survey(n=6000, years=8)
+QUIET = standardize(FIXED, DATA)
+
+
+def reading(blocks):
+    return next(iter(blocks)).reading
+
+
+@pytest.fixture(scope="module")
+def drifting():
+    """Effort leaves the poorest area for the best."""
+    late = (DATA.year - 2000) / 7
+    chance = np.select([DATA.area == "North", DATA.area == "West"], [1 - 0.95 * late, 0.05 + 0.95 * late], 0.3)
+    return standardize(FIXED, DATA[np.random.default_rng(0).random(len(DATA)) < chance])
+
+
+def test_influence_finds_effort_that_moves(drifting):
+    planted, quiet = map(diagnostics.influence_summary, (drifting, QUIET))
+    assert (planted.overall > 0.15).all()
+    assert (planted.trend > 0.08).all()
+    assert (quiet.overall < panel.NOTABLE_INFLUENCE).all()
+    assert "imbalance" in reading(panel.influence(drifting))
+    assert "well balanced" in reading(panel.influence(QUIET))
+
+
+def test_influence_is_the_gap_between_nominal_and_standardized(drifting):
+    """In a normal model, a year's mean ln CPUE is its least-squares mean plus the log influences."""
+    positives = drifting.records.query("cpue > 0")
+    gap = np.log(positives.cpue).groupby(positives.year).mean() - drifting._index.positive.mean
+    assert np.log(diagnostics.influence(drifting).query("part == 'positive'").influence).to_numpy() == pytest.approx(gap)
+
+
+def test_influence_does_not_depend_on_the_reference_level():
+    spec = FIXED | {"positive": {"terms": ["year", "area", "season", "area*season"]}}
+    one, other = (diagnostics.influence(standardize(spec, d)) for d in (DATA, DATA.replace({"West": "A", "Wet": "A"})))
+    assert one.influence.to_numpy() == pytest.approx(other.influence)
+
+
+def test_the_step_plot_shows_the_term_that_matters(drifting):
+    planted, quiet = ((steps["+ area"] / steps["year"] - 1).abs().max() for steps in map(diagnostics.step_indices, (drifting, QUIET)))
+    assert planted > 0.4
+    assert quiet < 0.15
+    assert diagnostics.step_indices(drifting)["+ area"].to_numpy() == pytest.approx(drifting.index.relative_index)
+
+
+def test_quantile_residuals_find_a_heavy_tail():
+    heavy = standardize(FIXED, DATA.assign(catch=DATA.catch * np.exp(0.5 * np.random.default_rng(0).standard_t(3, len(DATA)))))
+    assert "positive part shows heavier tails" in reading(panel.quantile_residuals(heavy))
+    assert reading(panel.quantile_residuals(QUIET)).count("no clear misfit") == 2
+
+
+def test_the_binomial_diagnostics_find_an_ignored_interaction():
+    patchy = standardize(FIXED, survey(n=6000, years=8, interaction=0.8))
+    assert "binomial part shows heavier tails" in reading(panel.quantile_residuals(patchy))
+    planted, quiet = ((diagnostics.proportion_positive(r, "area").z.abs() > 2).mean() for r in (patchy, QUIET))
+    assert planted > 0.3
+    assert quiet < 0.1
+
+
+def test_quantile_residuals_are_seeded():
+    first, again, other = (diagnostics.quantile_residuals(QUIET, seed).residual for seed in (1, 1, 2))
+    assert first.equals(again)
+    assert not first.equals(other)
+
+
+def test_the_retrospective_finds_a_changed_last_year(drifting):
+    """A large last year in which the areas swap their effects revises the years before it."""
+    data = drifting.records.assign(hours=1, catch=drifting.records.cpue)
+    last = survey(seed=1, n=12_000, years=1).assign(year=2008).replace({"North": "West", "West": "North"})
+    changed = standardize(FIXED, pd.concat([data, last]))
+    assert abs(diagnostics.retrospective(changed).difference.mean()) > panel.NOTABLE_RHO
+    assert "later years revise" in reading(panel.retrospective(changed))
+    assert "little sign" in reading(panel.retrospective(drifting))
+
+
+def test_a_peel_is_the_analysis_of_the_earlier_years():
+    peel = diagnostics.retrospective(QUIET).query("peel == 2").relative_index
+    assert (peel / peel.mean()).to_numpy() == pytest.approx(standardize(FIXED | {"years": [None, 2005]}, DATA).index.relative_index)
+
+
+def test_sensitivity_finds_a_choice_that_matters():
+    """One year's catches are more variable, which raises their mean but not their mean logarithm."""
+    noise = np.exp(np.random.default_rng(0).normal(0, 1.3 * (DATA.year == 2003)))
+
+    def moved(result):
+        runs = diagnostics.sensitivity(result).pivot(index="year", columns="run", values="relative_index")
+        return (runs["Delta-gamma"] / runs["As reported"] - 1).abs().max()
+
+    assert moved(standardize(FIXED, DATA.assign(catch=DATA.catch * noise))) > 0.5
+    assert moved(QUIET) < 0.05
+
+
+def test_each_sensitivity_run_is_its_own_analysis():
+    data = survey(n=2000, interaction=0.4).assign(jack=lambda d: 1 * (d.depth > 12) * (d.catch != 0) + (d.depth > 22))
+    spec = FIXED | {"subset": {"method": "association", "species": ["jack"]}, "positive": {"terms": ["area"], "random": ["year*area"]}}
+    runs = diagnostics.sensitivity(standardize(spec, data)).groupby("run")
+    changes = {
+        "Delta-gamma": {"method": {"distribution": "gamma"}},
+        "No random terms": {"positive": {"terms": ["area"]}},
+        "The other weighting": {"method": {"binomial_weights": "observed", "positive_weights": "equal"}},
+        "Binomial on cells": {"method": {"binomial_unit": "cells"}},
+        "No subsetting": {"subset": None},
+    }
+    for name, change in changes.items():
+        direct = standardize(spec | change, data).index[["relative_index", "cv"]].to_numpy()
+        assert runs.get_group(name)[["relative_index", "cv"]].to_numpy() == pytest.approx(direct), name
+
+
+def test_the_laplace_aic_finds_an_interaction():
+    def best(result):
+        table = diagnostics.compare_random_terms(result)
+        return table.random[table.laplace_aic.idxmin()]
+
+    assert best(standardize(FIXED, survey(n=6000, years=8, interaction=0.5))) == "year*area"
+    assert best(QUIET) == "none"
+
+
+def test_a_check_is_raised_exactly_when_the_two_aics_disagree():
+    seen = set()
+    for seed in range(12):
+        result = standardize(SPEC, survey(seed, interaction=0.3))
+        table = result.mixed_models.query("part == 'binomial'").round(4)
+        disagree = len(table) > 1 and table.aic.idxmin() != table.laplace_aic.idxmin()
+        assert bool(check(result, "random terms")) == disagree
+        seen.add(disagree)
+    assert seen == {True, False}
+
+
+def test_the_bootstrap_is_the_same_on_any_number_of_cores():
+    one, two = (diagnostics.bootstrap(QUIET, 25, jobs=jobs, progress=False) for jobs in (1, 2))
+    pd.testing.assert_frame_equal(one, two, check_exact=True)
+    assert not one.equals(diagnostics.bootstrap(QUIET, 25, seed=2, jobs=1, progress=False))
+
+
+def test_the_bootstrap_finds_clustering(capsys):
+    def ratio(data, **options):
+        result = standardize(FIXED | {"diagnostics": options}, data)
+        return (diagnostics.bootstrap(result, 200, jobs=1).cv / result.index.cv).mean()
+
+    boats = DATA.assign(boat=DATA.index % 30)
+    skilled = boats.assign(catch=boats.catch * np.exp(np.random.default_rng(0).normal(0, 0.8, 30))[boats.boat])
+    assert ratio(boats) == pytest.approx(1, abs=0.1)
+    assert ratio(boats, cluster="boat") == pytest.approx(1, abs=0.15)
+    assert ratio(skilled, cluster="boat") > 1.8
+    assert ratio(skilled, strata="boat") < 0.95
+    assert "200/200" in capsys.readouterr().err
+
+
+def test_failed_replicates_are_counted():
+    """An area with three positives often draws none in some year, which a fixed interaction cannot bear."""
+    result = standardize(FIXED | {"positive": {"terms": ["year", "area", "year*area"]}}, survey(n=150, years=3))
+    table = diagnostics.bootstrap(result, 60, jobs=1, progress=False)
+    assert 0 < table.failed.max() < 60
+    assert diagnostics.bootstrap(QUIET, 10, jobs=1, progress=False).failed.sum() == 0
+
+
+def test_strata_too_fine_to_resample_are_refused():
+    with pytest.raises(InputError, match="would understate"):
+        diagnostics.bootstrap(standardize(FIXED | {"diagnostics": {"strata": "id"}}, DATA.assign(id=DATA.index)))
+
+
+def test_the_randomization_test():
+    better = standardize(FIXED, DATA.assign(catch=DATA.catch * np.where(DATA.season == "Wet", 2, 1)))
+    assert diagnostics.randomization_test(better, "season", 2003).p_value[0] < 0.001
+    assert diagnostics.randomization_test(QUIET, "season", 2003).p_value[0] > 0.01

@@ -1,0 +1,97 @@
+import pytest
+import yaml
+
+from cpuebook import InputError
+from cpuebook.spec import as_mapping, load_spec
+from support import ROOT, SPEC
+
+STORED = ROOT / "tests" / "fixtures" / "spec-format-1.yml"
+
+
+def written(tmp_path, text, encoding="utf-8"):
+    (path := tmp_path / "spec.yml").write_bytes(text.encode(encoding))
+    return path
+
+
+def keys(value, prefix=""):
+    if not isinstance(value, dict):
+        return set()
+    return {f"{prefix}{key}" for key in value}.union(*(keys(v, f"{prefix}{k}.") for k, v in value.items()))
+
+
+def test_a_stored_spec_opens_whole():
+    spec = load_spec(STORED)
+    assert keys(yaml.safe_load(STORED.read_text(encoding="utf-8"))) <= keys(as_mapping(spec))
+    assert (spec.export.month, spec.keep["Site"].other_than, spec.selection.year_first) == (6.5, ["Bay"], False)
+    assert spec.catch.data == STORED.parent / "animals.csv"
+    assert load_spec(as_mapping(spec)) == spec
+
+
+def test_labels_stay_as_written(tmp_path):
+    spec = load_spec(written(tmp_path, "catch: n\nkeep: {a: {only: [No, 010, NA, None, 1e3, 12:30]}}"))
+    assert spec.keep["a"].only == ["No", "010", "NA", "None", "1e3", "12:30"]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_a_spec_saved_by_notepad(tmp_path, encoding):
+    spec = load_spec(written(tmp_path, "title: Bahía\r\ncatch: n\r\ndata: raw\\sets.csv\r\n", encoding))
+    assert (spec.title, spec.data) == ("Bahía", tmp_path / "raw" / "sets.csv")
+
+
+def test_extends_merges_options_and_replaces_the_rest(tmp_path):
+    base = "data: a.csv\nsimulated: true\ncatch: n\nfactors: [a, b]\nmethod: {variance: legacy}"
+    (tmp_path / "base.yml").write_text(base, encoding="utf-8")
+    spec = load_spec(written(tmp_path, "extends: base.yml\ndata: b.csv\nfactors: [a]\nmethod: {binomial_unit: cells}"))
+    assert (spec.method.variance, spec.method.binomial_unit, list(spec.factors)) == ("legacy", "cells", ["a"])
+    assert not spec.simulated, "other records do not inherit the label"
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"efort": "hours"}, 'Did you mean "effort"'),
+        ({"method": {"varaince": "legacy"}}, 'under `method`.*Did you mean "variance"'),
+        ({"method": {"variance": "old"}}, "method.variance.*'independent', 'correlated' or 'legacy'"),
+        ({"catch": {"join": "id", "species": "sp", "traget": "x"}}, 'Did you mean "target"'),
+        ({"catch": {"join": "id", "species": "sp"}}, "catch.target.*required"),
+        ({"catch": None}, "catch.*required"),
+        ({"catch": ["n", "N"]}, "lists a column twice"),
+        ({"per": 0}, "per.*greater than 0"),
+        ({"keep": {"a": [1, 2]}}, "keep.a.*only"),
+        ({"keep": {"a": {"min": 5, "max": 1}}}, "above the upper limit"),
+        ({"keep": {"a": {"min": "17,5"}}}, "neither a number"),
+        ({"factors": {"t": {"column": "t", "breaks": [3, 1]}}}, "must rise"),
+        ({"factors": {"year": "y"}}, "always in the model"),
+        ({"binomial": {"terms": ["aera"]}}, 'Did you mean "area"'),
+        ({"binomial": {"terms": ["year*area"], "random": ["area*year"]}}, "repeats itself"),
+        ({"positive": {"random": ["year"]}}, "makes year random"),
+        ({"subset": {"method": "top_vessels"}}, "needs `vessel`"),
+        ({"factors": [f"f{i}" for i in range(51)]}, "the limit is 50"),
+    ],
+)
+def test_a_wrong_spec_is_explained(change, message):
+    with pytest.raises(InputError, match=message):
+        load_spec(SPEC | change)
+
+
+ALIASES = "a0: &a0 [x, x]\n" + "".join(f"a{i}: &a{i} [{', '.join([f'*a{i - 1}'] * 9)}]\n" for i in range(1, 12))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("catch: n\ncatch: m", "line 2.*appears twice"),
+        ("catch: n\nkeep:\n\ta: 1", "line 3.*not tabs"),
+        ("", "is not a spec"),
+        ("catch: " + "[" * 5000 + "]" * 5000, "20 levels of nesting"),
+        ("catch: &loop [*loop]", "too large"),
+        (ALIASES, "too large"),
+        ("#" * 1_000_001, "over the limit"),
+        ("extends: spec.yml", "circular"),
+        ("catch: !!python/name:os.getcwd", "line 1"),
+    ],
+    ids=lambda value: value[:20],
+)
+def test_a_malformed_file_is_refused(tmp_path, text, message):
+    with pytest.raises(InputError, match=message):
+        load_spec(written(tmp_path, text))
