@@ -7,8 +7,6 @@ execute:
   execute_notebooks: "off"
 parse:
   myst_enable_extensions: [colon_fence, dollarmath]
-html:
-  home_page_in_navbar: true
 sphinx:
   extra_extensions: [sphinx-mathjax-offline]
   config:
@@ -22,3 +20,6 @@ sphinx:
     nb_code_prompt_hide: Hide the code
     html_theme_options:
       use_download_button: false
+      navbar_persistent: []
+      home_page_in_toc: true
+    html_context: {default_mode: auto}

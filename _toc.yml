@@ -1,7 +1,7 @@
 format: jb-book
 root: book/introduction
 parts:
-  - caption: The method and the findings
+  - caption: Method and findings
     chapters:
       - file: book/method
       - file: book/findings

@@ -74,9 +74,7 @@ def afloat(rng: Generator, n: int, line: Sequence[tuple[float, float]], spread: 
     points = (points + rng.normal(0, spread, points.shape)).round(4)
     (south, west), (north, east) = points.min(axis=0), points.max(axis=0)
     for ring in land((west, south, east, north)):
-        side = np.digitize(ring[:, 0], [west, east + 1e-3]) + 3 * np.digitize(
-            ring[:, 1], [south, north + 1e-3]
-        )
+        side = np.digitize(ring[:, 0], [west, east + 1e-3]) + 3 * np.digitize(ring[:, 1], [south, north + 1e-3])
         near = (side == 4) | (side != np.roll(side, 1)) | (side != np.roll(side, -1))  # skip the far coast
         points = points[~Outline(ring[near]).contains_points(points[:, ::-1])]
     return points[:n]
@@ -122,9 +120,7 @@ def draw(rng: Generator, logit: pd.Series, k: int, even: bool = False) -> pd.Ser
     return chosen
 
 
-def draw_yearly(
-    rng: Generator, logit: pd.Series, year: pd.Series, k: pd.Series, even: bool = False
-) -> pd.Series:
+def draw_yearly(rng: Generator, logit: pd.Series, year: pd.Series, k: pd.Series, even: bool = False) -> pd.Series:
     """`draw`, with a number for each year."""
     parts = [draw(rng, part, int(k.get(key, 0)), even) for key, part in logit.groupby(year)]
     return pd.concat(parts).reindex(logit.index)
@@ -148,9 +144,7 @@ def rates(mean: pd.Series, effect: pd.Series, residual: Floats, variance: float)
     return mean * np.exp(effect - effect.mean() + residual - variance / 2)
 
 
-def whole_animals(
-    rate: ArrayLike, efforts: Floats, many: float = np.inf
-) -> tuple[NDArray[np.intp], NDArray[np.int64]]:
+def whole_animals(rate: ArrayLike, efforts: Floats, many: float = np.inf) -> tuple[NDArray[np.intp], NDArray[np.int64]]:
     """Turn catch rates into counts without distorting them.
 
     `rate` has a column for each series, NaN for no catch, and `efforts` has several plausible efforts for

@@ -8,13 +8,7 @@ import pandas as pd
 import pytest
 
 ROOT = Path(__file__).resolve().parents[1]
-PAPERS = [
-    "bonnethead-trammel",
-    "bonnethead-enp",
-    "sandbar-blacknose-gillnet",
-    "blacktip-cflp",
-    "hammerhead-fsu",
-]
+PAPERS = ["bonnethead-trammel", "bonnethead-enp", "sandbar-blacknose-gillnet", "blacktip-cflp", "hammerhead-fsu"]
 SPEC = {"year": "year", "catch": "catch", "effort": "hours", "factors": {"area": "area", "season": "season"}}
 FIXED = {**SPEC, "binomial": {"terms": ["year", "area"]}, "positive": {"terms": ["year", "area"]}}
 

@@ -48,7 +48,9 @@ def test_a_year_without_catch_or_without_sets():
 
 
 def test_a_year_with_one_positive():
-    result = run(DATA.assign(catch=DATA.catch.mask((DATA.year == 2002) & (DATA.catch != DATA.catch[DATA.year == 2002].max()), 0)))
+    result = run(
+        DATA.assign(catch=DATA.catch.mask((DATA.year == 2002) & (DATA.catch != DATA.catch[DATA.year == 2002].max()), 0))
+    )
     assert result.index.cv.notna().all()
     assert result.index.cv.idxmax() == 2
     assert "2002 (1)" in check(result, "positives")
@@ -101,7 +103,9 @@ def test_an_empty_cell_under_a_fixed_interaction():
     result = run(data, positive={"terms": ["year", "area", "year*area"]})
     assert list(result.index.note) == ["", "", "", "not estimable", "", ""]
     assert result.index["index"].isna().sum() == 1
-    assert 'not estimable for 2003: that part has no record in year "2003" with area "West"' in check(result, "estimable")
+    assert 'not estimable for 2003: that part has no record in year "2003" with area "West"' in check(
+        result, "estimable"
+    )
 
 
 def test_a_factor_confounded_with_year():
@@ -119,6 +123,11 @@ def test_a_covariate_with_gaps_costs_every_candidate_the_same_rows():
     pd.testing.assert_frame_equal(result.selection, run(DATA[300:], SPEC, covariates=["depth"]).selection)
     [warning] = result.checks.query("status == 'warning'").message
     assert '"depth" is missing in 300 of 900' in warning
+
+
+def test_a_year_lost_to_gaps_is_named():
+    result = run(DATA.assign(depth=DATA.depth.mask(DATA.year == 2005)), SPEC, covariates=["depth"])
+    assert "removed every record of 2005" in check(result, "lost years")
 
 
 def test_a_saturated_model_has_binomial_variance():

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from cpuebook import InputError, diagnostics, standardize
-from cpuebook.report import panel
+from cpuebook.report import influence, panel
 from support import FIXED, SPEC, check, survey
 
 DATA = survey(n=6000, years=8)
@@ -28,16 +28,18 @@ def test_influence_finds_effort_that_moves(drifting):
     planted, quiet = map(diagnostics.influence_summary, (drifting, QUIET))
     assert (planted.overall > 0.15).all()
     assert (planted.trend > 0.08).all()
-    assert (quiet.overall < panel.NOTABLE_INFLUENCE).all()
-    assert "imbalance" in reading(panel.influence(drifting))
-    assert "well balanced" in reading(panel.influence(QUIET))
+    assert (quiet.overall < influence.NOTABLE).all()
+    assert "imbalance" in reading(influence.annual(drifting))
+    assert "well balanced" in reading(influence.annual(QUIET))
 
 
 def test_influence_is_the_gap_between_nominal_and_standardized(drifting):
     """In a normal model, a year's mean ln CPUE is its least-squares mean plus the log influences."""
     positives = drifting.records.query("cpue > 0")
     gap = np.log(positives.cpue).groupby(positives.year).mean() - drifting._index.positive.mean
-    assert np.log(diagnostics.influence(drifting).query("part == 'positive'").influence).to_numpy() == pytest.approx(gap)
+    assert np.log(diagnostics.influence(drifting).query("part == 'positive'").influence).to_numpy() == pytest.approx(
+        gap
+    )
 
 
 def test_influence_does_not_depend_on_the_reference_level():
@@ -47,14 +49,18 @@ def test_influence_does_not_depend_on_the_reference_level():
 
 
 def test_the_step_plot_shows_the_term_that_matters(drifting):
-    planted, quiet = ((steps["+ area"] / steps["year"] - 1).abs().max() for steps in map(diagnostics.step_indices, (drifting, QUIET)))
+    planted, quiet = (
+        (steps["+ area"] / steps["year"] - 1).abs().max() for steps in map(diagnostics.step_indices, (drifting, QUIET))
+    )
     assert planted > 0.4
     assert quiet < 0.15
     assert diagnostics.step_indices(drifting)["+ area"].to_numpy() == pytest.approx(drifting.index.relative_index)
 
 
 def test_quantile_residuals_find_a_heavy_tail():
-    heavy = standardize(FIXED, DATA.assign(catch=DATA.catch * np.exp(0.5 * np.random.default_rng(0).standard_t(3, len(DATA)))))
+    heavy = standardize(
+        FIXED, DATA.assign(catch=DATA.catch * np.exp(0.5 * np.random.default_rng(0).standard_t(3, len(DATA))))
+    )
     assert "positive part shows heavier tails" in reading(panel.quantile_residuals(heavy))
     assert reading(panel.quantile_residuals(QUIET)).count("no clear misfit") == 2
 
@@ -85,7 +91,9 @@ def test_the_retrospective_finds_a_changed_last_year(drifting):
 
 def test_a_peel_is_the_analysis_of_the_earlier_years():
     peel = diagnostics.retrospective(QUIET).query("peel == 2").relative_index
-    assert (peel / peel.mean()).to_numpy() == pytest.approx(standardize(FIXED | {"years": [None, 2005]}, DATA).index.relative_index)
+    assert (peel / peel.mean()).to_numpy() == pytest.approx(
+        standardize(FIXED | {"years": [None, 2005]}, DATA).index.relative_index
+    )
 
 
 def test_sensitivity_finds_a_choice_that_matters():
@@ -102,7 +110,10 @@ def test_sensitivity_finds_a_choice_that_matters():
 
 def test_each_sensitivity_run_is_its_own_analysis():
     data = survey(n=2000, interaction=0.4).assign(jack=lambda d: 1 * (d.depth > 12) * (d.catch != 0) + (d.depth > 22))
-    spec = FIXED | {"subset": {"method": "association", "species": ["jack"]}, "positive": {"terms": ["area"], "random": ["year*area"]}}
+    spec = FIXED | {
+        "subset": {"method": "association", "species": ["jack"]},
+        "positive": {"terms": ["area"], "random": ["year*area"]},
+    }
     runs = diagnostics.sensitivity(standardize(spec, data)).groupby("run")
     changes = {
         "Delta-gamma": {"method": {"distribution": "gamma"}},

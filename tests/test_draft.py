@@ -18,7 +18,9 @@ def test_the_tutorials_draft_runs_unedited(tmp_path):
     shutil.copy(example / "sets.csv", tmp_path)
     assert main(["new", str(tmp_path / "sets.csv")]) == 0
     assert "3 levels: Inshore, Midshelf and Offshore" in (tmp_path / "sets.yml").read_text(encoding="utf-8")
-    found, expected = (standardize(spec).index.relative_index for spec in (tmp_path / "sets.yml", example / "survey.yml"))
+    found, expected = (
+        standardize(spec).index.relative_index for spec in (tmp_path / "sets.yml", example / "survey.yml")
+    )
     assert list(found) == pytest.approx(list(expected))
 
 

@@ -108,7 +108,7 @@ def test_workbooks(tmp_path):
     write(Notes=pd.DataFrame({"About": ["A survey"]}), Sets=CLEAN)
     assert same_as_clean(path).records.index[0] == 4, "rows are numbered as Excel shows them"
     write(Old=CLEAN[:100], New=CLEAN)
-    with pytest.raises(InputError, match='"Old" and "New".*`sheet`'):
+    with pytest.raises(InputError, match=r'"Old" and "New".*`sheet`'):
         standardize(FIXED, path)
     same_as_clean(path, FIXED | {"sheet": "new"})
 

@@ -11,7 +11,9 @@ from cpuebook import standardize
 from cpuebook.analysis.index import lo_g
 from support import FIXED, SPEC, survey
 
-MIXED = SPEC | {part: {"terms": ["year", "area", "depth"], "random": ["year*area"]} for part in ("binomial", "positive")}
+MIXED = SPEC | {
+    part: {"terms": ["year", "area", "depth"], "random": ["year*area"]} for part in ("binomial", "positive")
+}
 MIXED |= {"covariates": ["depth"]}
 SEEDS = st.integers(0, 10_000)
 QUICK = settings(derandomize=True, max_examples=6, deadline=None)
@@ -31,7 +33,9 @@ def test_lo_series():
 def test_lo_correction_is_unbiased(m):
     """Over the sampling distribution of s², g(a s² (m + 1) / m) averages exp(a σ²)."""
     s2 = stats.chi2(m, scale=0.8 / m)
-    assert s2.expect(lambda x: lo_g(np.array(0.4 * x * (m + 1) / m), m), ub=s2.isf(1e-15)) == pytest.approx(np.exp(0.32))
+    assert s2.expect(lambda x: lo_g(np.array(0.4 * x * (m + 1) / m), m), ub=s2.isf(1e-15)) == pytest.approx(
+        np.exp(0.32)
+    )
 
 
 def test_year_alone_by_hand():
@@ -74,7 +78,9 @@ def test_the_legacy_cv_depends_on_the_unit():
 def test_cells_and_records_agree_at_fixed_dispersion(seed):
     data = survey(seed, interaction=0.5)
     spec = FIXED | {"binomial": {"terms": ["year", "area", "season"], "random": ["year*area"]}}
-    both = [estimates(spec | {"method": {"dispersion": "fixed", "binomial_unit": u}}, data) for u in ("cells", "records")]
+    both = [
+        estimates(spec | {"method": {"dispersion": "fixed", "binomial_unit": u}}, data) for u in ("cells", "records")
+    ]
     assert both[0] == pytest.approx(both[1], rel=1e-5)
 
 

@@ -68,11 +68,7 @@ def test_a_missing_number_never_agrees(expected, got):
 
 @pytest.mark.parametrize(
     ("family", "peer"),
-    [
-        (BINOMIAL, families.Binomial()),
-        (NORMAL, families.Gaussian()),
-        (GAMMA, families.Gamma(families.links.Log())),
-    ],
+    [(BINOMIAL, families.Binomial()), (NORMAL, families.Gaussian()), (GAMMA, families.Gamma(families.links.Log()))],
     ids=["binomial", "normal", "gamma"],
 )
 def test_newton_agrees_with_statsmodels_from_a_cold_start(family, peer):

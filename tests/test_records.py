@@ -69,7 +69,7 @@ def test_a_catch_table_fills_in_zeros(animals):
     assert list(records(catch=animals()).catch) == [2, 0, 0, 1, 1, 0]
     counted = records(catch=animals(count="n"))
     assert list(counted.catch) == [3, 0, 0, 4, 0], "a blank count is unknown, not zero"
-    assert counted.steps.iloc[-1].tolist() == ["Missing catch", 1, 5]
+    assert counted.steps.iloc[-1].tolist() == ["Missing n", 1, 5]
     assert list(records(catch=animals(where={"n": {"min": 2}})).catch) == [1, 0, 0, 1, 0, 0]
 
 
@@ -86,7 +86,7 @@ def test_keys_match_however_they_are_spelled(animals):
 
 def test_rows_of_one_record_must_agree():
     long = SETS.merge(ANIMALS, how="left").assign(gear=["Net", "Line", "Net", "Net", "Net", "Net", "Net"])
-    with pytest.raises(InputError, match='"gear", row 2.*differs from row 1'):
+    with pytest.raises(InputError, match=r'"gear", row 2.*differs from row 1'):
         records(long, catch=TABLE, factors=["gear"])
     found = records(long, catch=TABLE, factors=["gear"], keep={"gear": {"single": True}})
     assert list(found.steps.removed) == [0, 1]
@@ -95,7 +95,7 @@ def test_rows_of_one_record_must_agree():
 def test_faults_in_the_join_are_never_silent_zeros(animals):
     with pytest.raises(InputError, match="rows 1 and 7 have the same set"):
         records(pd.concat([SETS, SETS[:1]]), catch=animals())
-    with pytest.raises(InputError, match='never holds the target "Shrak". Did you mean "Shark"'):
+    with pytest.raises(InputError, match=r'never holds the target "Shrak". Did you mean "Shark"'):
         records(catch=animals(target="Shrak"))
     with pytest.raises(InputError, match="5 rows matching no record"):
         records(catch=animals(ANIMALS.assign(set=99)))

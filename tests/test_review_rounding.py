@@ -81,9 +81,7 @@ def paper_tables(rng):
     percent = 100 * index["n"] / index["n"].sum()
     return {
         "index": index,
-        "deviance": pd.concat(
-            [deviance_rows(rng, "binomial", index["n"].sum()), positive], ignore_index=True
-        ),
+        "deviance": pd.concat([deviance_rows(rng, "binomial", index["n"].sum()), positive], ignore_index=True),
         "mixed": mixed,
         "type3": type3,
         "frequencies": pd.DataFrame({"factor": "year", "level": index["year"], "percent": percent}),

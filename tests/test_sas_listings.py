@@ -13,6 +13,4 @@ def test_listing_is_reproduced(case):
 
 
 def test_no_listing_is_passed_over():
-    assert {path.parent.name for path in shared("sas-listings").glob("*/expected.json")} == set(
-        sas_listings.LISTINGS
-    )
+    assert {path.parent.name for path in shared("sas-listings").glob("*/expected.json")} == set(sas_listings.LISTINGS)

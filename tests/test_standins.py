@@ -76,15 +76,12 @@ def test_factor_frequencies_are_within_a_point(paper):
     names = {"Winter": "Summer", "<5.0 m": "Shallow", ">5.0 m": "Deep"}
     records, table = result(paper).records, published(paper, "frequencies")
     found = [
-        100 * (records[row.factor].astype(str) == names.get(row.level, row.level)).mean()
-        for row in table.itertuples()
+        100 * (records[row.factor].astype(str) == names.get(row.level, row.level)).mean() for row in table.itertuples()
     ]
     assert found == pytest.approx(list(table.percent), abs=1)
 
 
-@pytest.mark.parametrize(
-    ("paper", "spec", "key"), [*SERIES, (FSU, "spec", "index"), (FSU, "authors", "index")]
-)
+@pytest.mark.parametrize(("paper", "spec", "key"), [*SERIES, (FSU, "spec", "index"), (FSU, "authors", "index")])
 def test_the_index_has_the_published_trend_and_blank_years(paper, spec, key):
     found, wanted = yearly(paper, spec)["index"].dropna(), published(paper, key)["index"].dropna()
     assert list(found.index) == list(wanted.index)
@@ -93,9 +90,7 @@ def test_the_index_has_the_published_trend_and_blank_years(paper, spec, key):
 
 @pytest.mark.parametrize(("paper", "spec", "key"), SERIES)
 def test_the_index_is_at_the_published_level(paper, spec, key):
-    assert yearly(paper, spec)["index"].mean() == pytest.approx(
-        published(paper, key)["index"].mean(), rel=0.2
-    )
+    assert yearly(paper, spec)["index"].mean() == pytest.approx(published(paper, key)["index"].mean(), rel=0.2)
 
 
 @pytest.mark.parametrize("paper", PAPERS)

@@ -58,10 +58,7 @@ SPECIES = pd.DataFrame(
 LARGE_COASTAL = np.arange(len(SPECIES)) < 7
 SCORE = 0.33 * np.log(SPECIES.shark / SPECIES.reef).to_numpy()  # how much a species says for blacktip
 STAT_AREAS = np.array([1, 4, 8, 13, 22])  # where each subregion starts
-PRESENCE = {
-    "subregion": {0: -0.1, 1: -0.75, 2: 0.2, 3: 1.1},
-    "spacing": {0: 0.45, 1: 0.15, 2: -0.15, 3: -0.45},
-}
+PRESENCE = {"subregion": {0: -0.1, 1: -0.75, 2: 0.2, 3: 1.1}, "spacing": {0: 0.45, 1: 0.15, 2: -0.15, 3: -0.45}}
 RATE = {
     "subregion": {0: -0.2, 1: -0.55, 2: 0.1, 3: 0.65},
     "days": {1: 0.4, 2: 0.15, 3: -0.1, 4: -0.45},
@@ -181,9 +178,7 @@ def excluded(rng: Generator, clean: pd.DataFrame) -> list[pd.DataFrame]:
     def copies(n: int, **changes: object) -> pd.DataFrame:
         trips = standin.altered(rng, clean, n, **changes)
         trips["landed"] = landing_dates(rng, trips.year)
-        trips[[TARGET, *SPECIES.index]] = np.ceil(
-            trips[[TARGET, *SPECIES.index]].mul(rng.uniform(0.5, 1.5, n), axis=0)
-        )
+        trips[[TARGET, *SPECIES.index]] = np.ceil(trips[[TARGET, *SPECIES.index]].mul(rng.uniform(0.5, 1.5, n), axis=0))
         return trips
 
     closed = standin.altered(rng, clean[clean.kind == "reef"], 900)

@@ -141,9 +141,7 @@ def describe(rng: Generator, trips: pd.DataFrame) -> pd.DataFrame:
     north = rng.random(n) < trips.area.map({"TI": 0.98, "NA": 0.6}).fillna(0.01)
     trips["interviewLocation"] = trips["originTrip"] = np.where(north, "Everglades City", "Flamingo")
     trips["hoursTrip"] = trips.hoursFished + rng.integers(1, 3, n)
-    trips["interviewTime"] = standin.clock(
-        60 * (7 + trips.hoursTrip.fillna(6)) + 30 * rng.integers(3, size=n)
-    )
+    trips["interviewTime"] = standin.clock(60 * (7 + trips.hoursTrip.fillna(6)) + 30 * rng.integers(3, size=n))
     trips["anglerResidence"] = standin.deal(rng, {"South Florida": 78, "Florida": 14, "Out of state": 8}, n)
     trips["dayOfWeek"] = trips.eventDate.dt.day_name()
     trips["scientificName_pref"] = trips.commonName_pref.map(SPECIES.scientific)
@@ -159,9 +157,7 @@ def catches(rng: Generator, trips: pd.DataFrame) -> pd.DataFrame:
     associate = SPECIES.index.isin(ASSOCIATES)
     while (again := (trips.kind == "associated").to_numpy() & ~caught[:, associate].any(axis=1)).any():
         caught[again] = rng.random(chance[again].shape) < chance[again]
-    counts = caught * rng.geometric(
-        np.where(SPECIES.other + SPECIES.associated > 0.2, 0.3, 0.7), caught.shape
-    )
+    counts = caught * rng.geometric(np.where(SPECIES.other + SPECIES.associated > 0.2, 0.3, 0.7), caught.shape)
     counts[:, 0] = trips.bonnetheads.fillna(1)
     trip, species = np.nonzero(counts)
     total = counts[trip, species]
@@ -185,10 +181,7 @@ def add_slips(rows: pd.DataFrame) -> pd.DataFrame:
     again = rows[rows.slip.notna()].drop_duplicates("trip")
     for column in ("numPeople", "hoursFished"):
         again.loc[again.slip == column, column] += 1
-    for column, (a, b) in {
-        "fishingPartyComposition": ("Skilled", "Family"),
-        "commonName_pref": ASSOCIATES[:2],
-    }.items():
+    for column, (a, b) in {"fishingPartyComposition": ("Skilled", "Family"), "commonName_pref": ASSOCIATES[:2]}.items():
         again[column] = again[column].mask(again.slip == column, np.where(again[column] == a, b, a))
     again["scientificName_pref"] = again.commonName_pref.map(SPECIES.scientific)
     return pd.concat([rows, again]).sort_index(kind="stable")
@@ -204,10 +197,7 @@ def simulate() -> dict[str, pd.DataFrame]:
     landed = landed[landed.year.isin(table.index)]
     year = landed.year.repeat(landed.individualCount.fillna(0).astype(int))
     length = rng.normal(760, 125, len(year)).clip(380, 1150).round()
-    return {
-        "records.csv.gz": rows[COLUMNS],
-        "lengths.csv": pd.DataFrame({"year": year, "total_length_mm": length}),
-    }
+    return {"records.csv.gz": rows[COLUMNS], "lengths.csv": pd.DataFrame({"year": year, "total_length_mm": length})}
 
 
 if __name__ == "__main__":

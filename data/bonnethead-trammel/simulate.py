@@ -83,9 +83,7 @@ def add_catch(rng: Generator, sets: pd.DataFrame, table: pd.DataFrame) -> pd.Dat
     best, counts = standin.whole_animals(rate, minutes / 60)
     sets.loc[hit.index, "soak_minutes"] = minutes[np.arange(len(hit)), best]
     sets.loc[hit.index, "older"] = counts[:, 0]
-    sets["young"] = standin.draw(rng, logit.where(sets.month >= 8, -np.inf), 70) * rng.integers(
-        1, 3, len(sets)
-    )
+    sets["young"] = standin.draw(rng, logit.where(sets.month >= 8, -np.inf), 70) * rng.integers(1, 3, len(sets))
     sets["sharpnose"] = standin.draw(rng, logit, 160) * rng.geometric(0.6, len(sets))
     sets["finetooth"] = standin.draw(rng, logit, 60) * rng.geometric(0.8, len(sets))
     return sets

@@ -7,10 +7,7 @@ import numpy as np
 from matplotlib.transforms import Bbox
 
 # name: GSHHG resolution, (west, south, east, north), degrees per stored unit
-EXTRACTS = {
-    "detail": ("f", (-87.0, 24.0, -77.5, 34.5), 0.0005),
-    "world": ("i", (-180.0, -90.0, 180.0, 90.0), 0.005),
-}
+EXTRACTS = {"detail": ("f", (-87.0, 24.0, -77.5, 34.5), 0.0005), "world": ("i", (-180.0, -90.0, 180.0, 90.0), 0.005)}
 
 
 def land(resolution: str, box: tuple[float, float, float, float]) -> list[np.ndarray]:

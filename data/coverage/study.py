@@ -61,9 +61,7 @@ class Truth:
 
     def true_spec(self, varying: bool) -> Spec:
         random = [f"year*{self.area}"] * varying
-        return load_spec(
-            self.spec, {part: {"terms": terms, "random": random} for part, terms in self.terms.items()}
-        )
+        return load_spec(self.spec, {part: {"terms": terms, "random": random} for part, terms in self.terms.items()})
 
 
 def truth(name: str) -> Truth:
@@ -85,9 +83,7 @@ def truth(name: str) -> Truth:
     rate = np.exp(design.mean_rows(["year"], observed=True) @ coefficients + positive.dispersion / 2)
     terms = {"binomial": found.binomial.terms, "positive": found.positive.terms}
     sd = positive.dispersion**0.5
-    return Truth(
-        result.spec, rows, area, terms, logit, design.times(coefficients), sd, found.probability * rate
-    )
+    return Truth(result.spec, rows, area, terms, logit, design.times(coefficients), sd, found.probability * rate)
 
 
 def cvs(found: Index, rows: Rows, spec: Spec, resamples: int, seed: int) -> Iterator[tuple[str, Floats]]:
@@ -115,9 +111,7 @@ def replicates(name: str, true: Truth, varying: bool, numbers: range, resamples:
                 index = estimate(rows, spec)
             except InputError:
                 continue  # counted in the summary, as a replicate with no index
-            for method, cv in cvs(
-                index, rows, spec, resamples * (terms != "laplace"), int(rng.integers(2**32))
-            ):
+            for method, cv in cvs(index, rows, spec, resamples * (terms != "laplace"), int(rng.integers(2**32))):
                 if not (known := np.isfinite(index.values * cv)).any():
                     continue
                 ratio = (index.values / true.index)[known]
@@ -143,11 +137,7 @@ def replicates(name: str, true: Truth, varying: bool, numbers: range, resamples:
 
 def summarize(rows: pd.DataFrame, count: int, true: Truth) -> dict:
     """Years of one replicate share its models, so Monte Carlo errors treat the replicate as the unit."""
-    summary = {
-        "records": len(true.rows),
-        "positives": round(special.expit(true.logit).sum()),
-        "replicates": count,
-    }
+    summary = {"records": len(true.rows), "positives": round(special.expit(true.logit).sum()), "replicates": count}
     summary |= {"failed": count - len(rows), "years_estimated": rows.years.sum() / (count * len(true.index))}
     for name, column in [
         ("bias", "error"),
@@ -156,18 +146,14 @@ def summarize(rows: pd.DataFrame, count: int, true: Truth) -> dict:
         ("trend_coverage", "trend_covered"),
     ]:
         summary[name] = rows[column].sum() / rows.years.sum()
-        summary[f"{name}_se"] = (
-            (rows[column] - summary[name] * rows.years).std() / rows.years.mean() / len(rows) ** 0.5
-        )
+        summary[f"{name}_se"] = (rows[column] - summary[name] * rows.years).std() / rows.years.mean() / len(rows) ** 0.5
     return summary | {"median_cv": rows.cv.median(), "year_by_area_fitted": rows.year_by_area_fitted.mean()}
 
 
 def study(names: list[str], count: int, resamples: int, jobs: int = -1) -> pd.DataFrame:
     truths = {name: truth(name) for name in names}
     tasks = [
-        delayed(replicates)(
-            name, true, varying, range(start, min(start + BATCH, count)), resamples * DESIGNS[name][2]
-        )
+        delayed(replicates)(name, true, varying, range(start, min(start + BATCH, count)), resamples * DESIGNS[name][2])
         for start in range(0, count, BATCH)
         for name, true in truths.items()
         for varying in ([False, True] if true.area else [False])

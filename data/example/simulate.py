@@ -9,11 +9,7 @@ import numpy as np
 import pandas as pd
 
 # ground: latitude, longitude, effect on the link scale
-GROUNDS = {
-    "Inshore": (27.62, -82.86, 0.8),
-    "Midshelf": (27.55, -83.08, 0.0),
-    "Offshore": (27.48, -83.3, -0.8),
-}
+GROUNDS = {"Inshore": (27.62, -82.86, 0.8), "Midshelf": (27.55, -83.08, 0.0), "Offshore": (27.48, -83.3, -0.8)}
 
 
 def sets(seed: int = 2012, n: int = 1200) -> pd.DataFrame:

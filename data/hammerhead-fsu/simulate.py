@@ -55,22 +55,10 @@ SHORES = {
     "Middle Keys": [(24.66, -81.22), (24.71, -81.00), (24.78, -80.86)],
     "Upper Keys": [(24.81, -80.78), (24.90, -80.61)],
 }
-OFFSHORE = {
-    "Flat": -0.03,
-    "Channel": 0,
-    "Reef": 0.075,
-    "Shelf edge": 0.1,
-    "Slope": 0.125,
-}  # degrees of latitude
+OFFSHORE = {"Flat": -0.03, "Channel": 0, "Reef": 0.075, "Shelf edge": 0.1, "Slope": 0.125}  # degrees of latitude
 SALINITY = {"Florida Bay": (36, 4.5), "Ponce de Leon Bay": (33, 4)} | dict.fromkeys(KEYS, (36.1, 0.7))
 RATE = {
-    "region": {
-        "Florida Bay": 0.1,
-        "Ponce de Leon Bay": 0.1,
-        "Lower Keys": -0.2,
-        "Middle Keys": 0.3,
-        "Upper Keys": 0.1,
-    }
+    "region": {"Florida Bay": 0.1, "Ponce de Leon Bay": 0.1, "Lower Keys": -0.2, "Middle Keys": 0.3, "Upper Keys": 0.1}
 }
 VARIANCE = 0.17
 
@@ -171,14 +159,7 @@ def simulate() -> pd.DataFrame:
     sets["salinity_ppt"] = sets.salinity_ppt.mask(no_meter | (~sets.read & sets.deep))
     sets["oxygen_mg_l"] = sets.oxygen_mg_l.where(sets.read)
     columns = ["date", "region", "survey", "bait", "hooks", "soak_hours", "latitude", "longitude", "depth_m"]
-    columns += [
-        "habitat",
-        "temperature_c",
-        "salinity_ppt",
-        "oxygen_mg_l",
-        "great_hammerhead",
-        "scalloped_hammerhead",
-    ]
+    columns += ["habitat", "temperature_c", "salinity_ppt", "oxygen_mg_l", "great_hammerhead", "scalloped_hammerhead"]
     later = standin.altered(rng, sets[sets.year == 2019], 14, great_hammerhead=0)
     later["date"] = standin.dates(rng, np.full(len(later), 2020), later.date.dt.month)
     return standin.numbered(rng, pd.concat([sets, later])[columns], "date", "set_id")

@@ -39,10 +39,7 @@ HOURS = {
 }
 # Positive sets, 1996 to 2009. The CVs of these two indices step down with the number of positives k, about as
 # 0.6 / √k, and the totals that this gives are the published 3.1% and 2.3%.
-RARE = {
-    "sandbar": [7, 4, 3, 1, 1, 3, 3, 6, 2, 2, 0, 3, 2, 5],
-    "adult": [4, 2, 4, 0, 0, 2, 3, 3, 3, 3, 0, 2, 4, 1],
-}
+RARE = {"sandbar": [7, 4, 3, 1, 1, 3, 3, 6, 2, 2, 0, 3, 2, 5], "adult": [4, 2, 4, 0, 0, 2, 3, 3, 3, 3, 0, 2, 4, 1]}
 PRESENCE = {
     "sandbar": {"area": {"SAB": NEVER, "CIS": NEVER, "SJB": -2.5, "IP": 0, "APL": 1}},
     "adult": {"area": {"SAB": 0, "CIS": 0.5, "SJB": 0, "IP": -1, "APL": NEVER}},
@@ -60,10 +57,7 @@ RATE = {
 VARIANCE = {"sandbar": 0.261, "adult": 0.3, "juvenile": 0.412}
 # Species, stage, its share of the column's sharks, and its range of fork length in cm.
 SHARKS = {
-    "sandbar": (
-        "Sandbar shark",
-        {"neonate": (1, 45, 52), "young-of-the-year": (3, 50, 63), "juvenile": (6, 62, 105)},
-    ),
+    "sandbar": ("Sandbar shark", {"neonate": (1, 45, 52), "young-of-the-year": (3, 50, 63), "juvenile": (6, 62, 105)}),
     "adult": ("Blacknose shark", {"adult": (1, 86, 110)}),
     "juvenile": (
         "Blacknose shark",
@@ -73,10 +67,7 @@ SHARKS = {
         "Atlantic sharpnose shark",
         {"young-of-the-year": (3, 27, 46), "juvenile": (4, 44, 66), "adult": (3, 64, 86)},
     ),
-    "bonnethead": (
-        "Bonnethead",
-        {"young-of-the-year": (2, 28, 42), "juvenile": (5, 40, 66), "adult": (3, 62, 90)},
-    ),
+    "bonnethead": ("Bonnethead", {"young-of-the-year": (2, 28, 42), "juvenile": (5, 40, 66), "adult": (3, 62, 90)}),
     "blacktip": ("Blacktip shark", {"young-of-the-year": (4, 45, 65), "juvenile": (6, 62, 108)}),
 }
 
@@ -104,15 +95,9 @@ def survey(rng: Generator, yearly: pd.Series) -> pd.DataFrame:
     east = standin.draw(rng, early, round(n * shares.pop("APL") / 100))
     sets["area"] = standin.deal_within(rng, sets.year[~east], dict.fromkeys(yearly.index, shares))
     sets["area"] = sets.area.fillna("APL")
-    names = {
-        "Winter": "Summer",
-        "<5.0 m": "Shallow",
-        ">5.0 m": "Deep",
-    }  # the paper's "Winter" is June to August
+    names = {"Winter": "Summer", "<5.0 m": "Shallow", ">5.0 m": "Deep"}  # the paper's "Winter" is June to August
     for factor in ("season", "depth", "set_time"):
-        shares = {
-            names.get(level, level): share for level, share in standin.frequencies(HERE, factor).items()
-        }
+        shares = {names.get(level, level): share for level, share in standin.frequencies(HERE, factor).items()}
         sets[factor] = standin.deal(rng, shares, n)
     sets["date"] = standin.dates(rng, sets.year, standin.deal_within(rng, sets.season, MONTHS))
     hour = standin.deal_within(rng, sets.set_time, HOURS)
@@ -181,24 +166,12 @@ def simulate() -> pd.DataFrame:
     outside["date"] += pd.DateOffset(years=1)
     faults = [(4, "depth_m", np.nan), (3, "start_time", ""), (3, "soak_hours", np.nan), (2, "soak_hours", 0)]
     spoiled = [standin.altered(rng, empty, n, **{column: value}) for n, column, value in faults]
-    sets = standin.numbered(
-        rng, pd.concat([sets, outside, winter, *spoiled]), ["date", "start_time"], "set_id"
-    )
+    sets = standin.numbered(rng, pd.concat([sets, outside, winter, *spoiled]), ["date", "start_time"], "set_id")
     for name, (line, spread) in AREAS.items():
         here = sets.area == name
         sets.loc[here, ["latitude", "longitude"]] = standin.afloat(rng, here.sum(), line, spread)
     animals = pd.concat([sharks(rng, sets, column) for column in SHARKS])
-    columns = [
-        "set_id",
-        "date",
-        "start_time",
-        "area",
-        "latitude",
-        "longitude",
-        "depth_m",
-        "soak_hours",
-        "net",
-    ]
+    columns = ["set_id", "date", "start_time", "area", "latitude", "longitude", "depth_m", "soak_hours", "net"]
     return sets[columns].merge(animals, how="left", on="set_id")
 
 

@@ -83,25 +83,15 @@ def _parser() -> argparse.ArgumentParser:
         sub.set_defaults(run=run)
         if out:
             sub.add_argument(
-                "--out",
-                type=Path,
-                default=Path(out),
-                metavar="DIR",
-                help=f"folder to write to (default: {out})",
+                "--out", type=Path, default=Path(out), metavar="DIR", help=f"folder to write to (default: {out})"
             )
         return sub
 
-    index = command(
-        _index, "index", "run one analysis; print its index and checks, and write its tables", "results"
-    )
+    index = command(_index, "index", "run one analysis; print its index and checks, and write its tables", "results")
     index.add_argument("spec", type=Path, metavar="SPEC")
     index.add_argument("--data", type=Path, metavar="FILE", help="records to use in place of the spec's")
-    paper = command(
-        _paper, "paper", "write a working paper from a spec, or regenerate one of the five", "results"
-    )
-    paper.add_argument(
-        "paper", metavar="NAME_OR_SPEC", help=f"a spec file, or one of: {', '.join(paper_names())}"
-    )
+    paper = command(_paper, "paper", "write a working paper from a spec, or regenerate one of the five", "results")
+    paper.add_argument("paper", metavar="NAME_OR_SPEC", help=f"a spec file, or one of: {', '.join(paper_names())}")
     paper.add_argument("--data", type=Path, metavar="FILE", help="records to use in place of the spec's")
     paper.add_argument(
         "-p",
@@ -115,9 +105,7 @@ def _parser() -> argparse.ArgumentParser:
     paper.add_argument("--format", default="html,docx,pdf", help="any of html,docx,pdf (default: all three)")
     new = command(_new, "new", "draft a commented spec for a data file")
     new.add_argument("file", type=Path, metavar="FILE")
-    new.add_argument(
-        "--out", type=Path, metavar="SPEC", help="the spec to create (default: FILE's name with .yml)"
-    )
+    new.add_argument("--out", type=Path, metavar="SPEC", help="the spec to create (default: FILE's name with .yml)")
     new.add_argument("--sheet", help="the sheet of a workbook")
     audit = command(_audit, "audit", "check a printed index table for arithmetic that does not hold")
     audit.add_argument("table", type=Path, metavar="TABLE.csv", help="with columns year, index, cv, lcl, ucl")

@@ -29,7 +29,9 @@ EFFORT = [
     r"\b(hooks|traps|pots|anglers|people)\b",
     r"\b(soak|duration|hours|hrs|minutes)\b",
 ]
-IDENTIFIER = r"\b(id|key|reference|collection|code|serial)\b|^(set|haul|tow|trip|sample|day)( (no|num|number))?$|\bday of\b"
+IDENTIFIER = (
+    r"\b(id|key|reference|collection|code|serial)\b|^(set|haul|tow|trip|sample|day)( (no|num|number))?$|\bday of\b"
+)
 MEASURE = r"\b(depth|temp|temperature|sst|salinity|sal|oxygen|do|turbidity|secchi)\b"
 CATEGORY = r"\b(month|season|quarter|area|region|district|stratum|zone|site|gear|bait|tide|vessel)\b"
 SPECIES = r"\b(species|taxon|common name|scientific name)\b"
@@ -91,14 +93,11 @@ def _columns(table: Table) -> list[Column]:
 def _when(table: Table, columns: list[Column]) -> tuple[list[str], list[Column], bool]:
     """The lines that give the year, the columns they use, and whether month comes from a date."""
     named = [c for c in columns if not c.named(IDENTIFIER)]
-    in_range = [
-        c for c in named if c.numbers is not None and c.numbers.dropna().isin(range(1900, 2101)).all()
-    ]
+    in_range = [c for c in named if c.numbers is not None and c.numbers.dropna().isin(range(1900, 2101)).all()]
     dated = [
         c
         for c in columns
-        if c.named(r"\bdate")
-        or re.fullmatch(r"\w+[-/. ]\w+[-/., ]+\d\d+( .*|T.*)?", str(c.labels.categories[0]))
+        if c.named(r"\bdate") or re.fullmatch(r"\w+[-/. ]\w+[-/., ]+\d\d+( .*|T.*)?", str(c.labels.categories[0]))
     ]
     derived_month = bool(dated) and "month" not in table
     lines = [_line(f"date: {_quote(dated[0].name)}", "gives the year and month")] if dated else []
@@ -145,18 +144,10 @@ def _catch(columns: list[Column]) -> tuple[list[str], list[Column]]:
 
 def _effort(columns: list[Column]) -> tuple[list[str], list[Column]]:
     amounts = [c for c in columns if c.amount]
-    kinds = (
-        [_best(amounts, EFFORT[:2])]
-        if _best(amounts, EFFORT[:2])
-        else [_best(amounts, [p]) for p in EFFORT[2:]]
-    )
-    chosen = list(
-        dict.fromkeys(min(kind, key=lambda c: c.labels.isna().sum()).name for kind in kinds if kind)
-    )
+    kinds = [_best(amounts, EFFORT[:2])] if _best(amounts, EFFORT[:2]) else [_best(amounts, [p]) for p in EFFORT[2:]]
+    chosen = list(dict.fromkeys(min(kind, key=lambda c: c.labels.isna().sum()).name for kind in kinds if kind))
     used = [c for kind in kinds for c in kind]
-    others = f"; other choices: {listing(c.name for c in used if c.name not in chosen)}" * (
-        len(used) > len(chosen)
-    )
+    others = f"; other choices: {listing(c.name for c in used if c.name not in chosen)}" * (len(used) > len(chosen))
     comment = f"columns to multiply{others}" if chosen else "none was recognized, so each record counts as 1"
     return [
         _line(f"effort: [{', '.join(map(_quote, chosen or ['Hooks', 'Hours']))}]", comment, bool(chosen)),
@@ -194,9 +185,7 @@ def _variables(columns: list[Column], month: bool) -> list[str]:
             )
             wanted = bool(complete and active < MAX_FACTORS)
             factors.append(
-                _line(
-                    f"  {name}: {{column: {_quote(column.name)}, breaks: [{breaks}]}}", column.about, wanted
-                )
+                _line(f"  {name}: {{column: {_quote(column.name)}, breaks: [{breaks}]}}", column.about, wanted)
             )
             active += wanted
         else:
@@ -219,9 +208,7 @@ def draft_spec(data: Path, target: Path, sheet: str | None = None) -> str:
 
     when, timing, month = _when(table, columns)
     position = [
-        found[0]
-        for p in (r"\b(lat|latitude)\b", r"\b(lon|long|longitude)\b")
-        if (found := _best(columns, [p]))
+        found[0] for p in (r"\b(lat|latitude)\b", r"\b(lon|long|longitude)\b") if (found := _best(columns, [p]))
     ]
     columns = without([*timing, *position])
     (catch, caught), (effort, efforts) = _catch(columns), _effort(columns)
@@ -235,7 +222,10 @@ def draft_spec(data: Path, target: Path, sheet: str | None = None) -> str:
     except ValueError:  # on another Windows drive
         place = data.absolute()
     lines = [
-        f"# Drafted from {tidy(data.name)} ({counted(len(table), 'row')}). These are guesses: check catch and effort first.",
+        (
+            f"# Drafted from {tidy(data.name)} ({counted(len(table), 'row')}). These are guesses: "
+            "check catch and effort first."
+        ),
         f"title: {_quote(f'Standardized catch rates from {data.name}')}",
         f"data: {_quote(place.as_posix())}",
         *([f"sheet: {_quote(sheet)}"] if sheet else []),
@@ -268,9 +258,7 @@ def write_draft(data: Path, target: Path | None = None, sheet: str | None = None
         with target.open("x", encoding="utf-8") as file:
             file.write(text)
     except FileExistsError:
-        raise InputError(
-            f"{target} already exists, and is left as it is. Name another file with --out."
-        ) from None
+        raise InputError(f"{target} already exists, and is left as it is. Name another file with --out.") from None
     except OSError as error:
         raise InputError(f"Cannot write {target}: {error.strerror}. Name another file with --out.") from None
     return target

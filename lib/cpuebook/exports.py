@@ -87,9 +87,7 @@ def _provenance(spec: Spec) -> dict[str, Any]:
     return {
         "spec": settings,
         "sha256": {
-            path.name: hashlib.sha256(path.read_bytes()).hexdigest()
-            for path in input_files(spec)
-            if path.is_file()
+            path.name: hashlib.sha256(path.read_bytes()).hexdigest() for path in input_files(spec) if path.is_file()
         },
         "versions": {"python": platform.python_version(), **{name: version(name) for name in PACKAGES}},
     }

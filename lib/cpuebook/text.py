@@ -20,9 +20,7 @@ def read_bytes(path: Path, most: int = -1) -> bytes:
             return file.read(most)
     except FileNotFoundError:
         near = [p.name for p in path.parent.glob(f"*{path.suffix}")] if path.parent.is_dir() else []
-        raise InputError(
-            f"There is no file {path}. {suggest(path.name, near) or 'Check the path.'}"
-        ) from None
+        raise InputError(f"There is no file {path}. {suggest(path.name, near) or 'Check the path.'}") from None
     except OSError as error:
         raise InputError(
             f"{path} cannot be read: {error.strerror}. Name a file, and close it in any program that holds it."

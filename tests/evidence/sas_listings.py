@@ -153,11 +153,7 @@ def mixed_heights(data):
     return _mixed(data, "Height", ["Gender"], ["Family", "Family*Gender"])[1]
 
 
-LISTING, IMAGE, QUOTED = (
-    "SAS listing",
-    "SAS output read from an image",
-    "second-hand, from a public test file",
-)
+LISTING, IMAGE, QUOTED = ("SAS listing", "SAS output read from an image", "second-hand, from a public test file")
 LISTINGS = {
     "genmod_lung": (
         genmod_lung,

@@ -82,9 +82,7 @@ def _positive_rate(part: Part, method: Method) -> tuple[Floats, Floats]:
 def combine(years: np.ndarray, binomial: Part, positive: Part, method: Method) -> Index:
     p = expit(binomial.mean)
     v_p = (p * (1 - p)) ** 2 * binomial.variance
-    certain = np.isin(
-        years, [pure.level[0] for pure in binomial.left_out if pure.term == "year" and pure.positive]
-    )
+    certain = np.isin(years, [pure.level[0] for pure in binomial.left_out if pure.term == "year" and pure.positive])
     p[certain], v_p[certain] = 1, 0
     return Index(years, binomial, positive, p, v_p, *_positive_rate(positive, method))
 

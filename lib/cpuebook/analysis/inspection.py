@@ -27,11 +27,7 @@ PASSED = {
 
 
 def inspect(index: Index, table: pd.DataFrame, rows: Rows, spec: Spec) -> list[Check]:
-    found = [
-        *_years(table, spec.record),
-        *_left_out(index.binomial, spec.record),
-        *_factors(index, rows, spec),
-    ]
+    found = [*_years(table, spec.record), *_left_out(index.binomial, spec.record), *_factors(index, rows, spec)]
     for part in (index.binomial, index.positive):
         found += [*_estimable(part, index, spec), *_fits(part)]
     found += _variances(index, table, spec)
@@ -49,9 +45,7 @@ def _years(table: pd.DataFrame, noun: str) -> Iterator[Check]:
         yield Check("years", "warning" if far else "note", f"No {noun}s, so no row: {listing(gaps)}.", action)
     if len(none := table[table.n_positive == 0]):
         message = f"No catch, so no index ({noun}s in brackets): {sized(none, 'n')}."
-        yield Check(
-            "years", "warning", message, "Give the assessment a missing value for such a year, not a zero."
-        )
+        yield Check("years", "warning", message, "Give the assessment a missing value for such a year, not a zero.")
     if (table.n_positive == table.n).all():
         yield Check(
             "years",
@@ -64,13 +58,9 @@ def _years(table: pd.DataFrame, noun: str) -> Iterator[Check]:
         yield Check("years", "warning", message, "The CV of such a year reflects the positive part alone.")
     if (total := table.n_positive.sum()) < FEW_OVERALL:
         message = f"Only {total} of {counted(table.n.sum(), noun)} are positive."
-        yield Check(
-            "positives", "warning", message, "Keep the models small, and treat the index as weak evidence."
-        )
+        yield Check("positives", "warning", message, "Keep the models small, and treat the index as weak evidence.")
     if len(few := table[table.n_positive.between(1, FEW_IN_A_YEAR - 1)]):
-        message = (
-            f"Fewer than {FEW_IN_A_YEAR} positive {noun}s (number in brackets): {sized(few, 'n_positive')}."
-        )
+        message = f"Fewer than {FEW_IN_A_YEAR} positive {noun}s (number in brackets): {sized(few, 'n_positive')}."
         yield Check("positives", "warning", message, "Treat the index and limits of such a year as rough.")
 
 
@@ -100,21 +90,21 @@ def _factors(index: Index, rows: Rows, spec: Spec) -> Iterator[Check]:
         levels = rows.levels[name]
         if len(levels) == 1:
             message = f'"{name}" has one value only ("{levels[0]}"), so it explains nothing.'
-            yield Check(
-                "factors", "warning", message, "Remove it from the spec, or check its column and filters."
-            )
+            yield Check("factors", "warning", message, "Remove it from the spec, or check its column and filters.")
         if name in spec.covariates or len(levels) == 1:
             continue
         n, r = np.bincount(rows.codes[name]), np.bincount(rows.codes[name], caught)
         if (none := r == 0).any() and name in variables_of(index.positive.terms):
-            message = f"The positive model has no record for {name} {listing(quoted(levels[none]))}, and averages over the other levels."
-            yield Check(
-                "levels", "warning", message, "Merge such a level under `groups`, or exclude it under `keep`."
+            message = (
+                f"The positive model has no record for {name} {listing(quoted(levels[none]))}, "
+                "and averages over the other levels."
             )
+            yield Check("levels", "warning", message, "Merge such a level under `groups`, or exclude it under `keep`.")
         for what, pure in [("no catch", none), ("only positives", (r == n) & ~caught.all())]:
             if pure.any() and name not in index.binomial.terms:
                 message = (
-                    f"There is {what} in {name} {listing(quoted(levels[pure]))} ({counted(n[pure].sum(), spec.record)}). "
+                    f"There is {what} in {name} {listing(quoted(levels[pure]))} "
+                    f"({counted(n[pure].sum(), spec.record)}). "
                     "The factor is not a fixed term of the binomial model, so they stay in it."
                 )
                 yield Check("levels", "note", message.replace("is only", "are only"))
@@ -133,9 +123,12 @@ def _factors(index: Index, rows: Rows, spec: Spec) -> Iterator[Check]:
 
 def _estimable(part: Part, index: Index, spec: Spec) -> Iterator[Check]:
     pure = [pure.level[0] for pure in part.left_out if pure.term == "year"]
-    fitted = part.fit.design.rows.levels["year"] if part.fit else []
+    fitted = part.fit.design.rows.levels["year"] if part.fit else np.zeros(0, int)
     if part.name == "binomial" and (lost := sorted(set(index.years) - {*pure, *fitted})):
-        message = f"Every {spec.record} of {listing(lost)} lies in a level left out of the binomial model, so there is no index."
+        message = (
+            f"Every {spec.record} of {listing(lost)} lies in a level left out of the binomial "
+            "model, so there is no index."
+        )
         yield Check("estimable", "fail", message, "Merge those levels with others under `groups`.")
     failed = np.isnan(part.mean[np.isin(index.years, fitted)])
     if part.fit and failed.any():
@@ -145,9 +138,7 @@ def _estimable(part: Part, index: Index, spec: Spec) -> Iterator[Check]:
             f"The {part.name} mean is not estimable for {listing(np.asarray(fitted)[failed])}: "
             f"{_why_not_estimable(design, functions[failed], spec.record)}."
         )
-        yield Check(
-            "estimable", "fail", message, "Merge levels under `groups`, or make the term random, or drop it."
-        )
+        yield Check("estimable", "fail", message, "Merge levels under `groups`, or make the term random, or drop it.")
 
 
 def _why_not_estimable(design: Design, functions: np.ndarray, noun: str) -> str:
@@ -157,12 +148,8 @@ def _why_not_estimable(design: Design, functions: np.ndarray, noun: str) -> str:
         empty = np.flatnonzero(~used[block] & functions[:, block].any(axis=0))
         if len(factors) > 1 and len(empty):
             places = np.transpose(np.unravel_index(empty, design.shape(term)))
-            cells = [
-                tuple(rows.levels[n][i] for n, i in zip(factors, place, strict=True)) for place in places
-            ]
-            return (
-                f"that part has no {noun} in {listing((_cell('*'.join(factors), cell) for cell in cells), 4)}"
-            )
+            cells = [tuple(rows.levels[n][i] for n, i in zip(factors, place, strict=True)) for place in places]
+            return f"that part has no {noun} in {listing((_cell('*'.join(factors), cell) for cell in cells), 4)}"
     tangled = [t for t in design.terms if _added_rank(design, t) < _added_rank(Design(rows, [t]), t)]
     names = variables_of(tangled)
     reason = f"the effects of {listing(names) or 'its terms'} cannot be told apart"
@@ -185,17 +172,13 @@ def _fits(part: Part) -> Iterator[Check]:
     notes |= {f"random {c.random[-1]}": c.note for c in part.candidates if c.random}
     for term, note in notes.items():
         if note.startswith("failed"):
-            message = (
-                f"The {part.name} model with {term} could not be selected: {note.removeprefix('failed: ')}."
-            )
+            message = f"The {part.name} model with {term} could not be selected: {note.removeprefix('failed: ')}."
             yield Check("fits", "note", message)
     if not part.fit:
         return
     for term, variance in part.fit.variances.items():
         if variance == 0:
-            yield Check(
-                "variances", "note", f"The variance of {term} in the {part.name} model is estimated at zero."
-            )
+            yield Check("variances", "note", f"The variance of {term} in the {part.name} model is estimated at zero.")
         for name in part.fit.design.split(term)[1] if variance and "year" in term.split("*") else ():
             values = part.fit.design.rows.values(name)
             if abs(values.mean()) > 2 * values.std():
@@ -203,22 +186,16 @@ def _fits(part: Part) -> Iterator[Check]:
                     "variances",
                     "warning",
                     f"The random slope {term} in the {part.name} model pivots at {name} = 0, far from the records' "
-                    f"mean of {values.mean():.3g}. That inflates the variance of the year effects, and can shrink the index.",
+                    f"mean of {values.mean():.3g}. That inflates the variance of the year effects, "
+                    "and can shrink the index.",
                     f"Centre the covariate under `derive`, with `sum` and `plus: {-values.mean():.3g}`.",
                 )
     if part.name == "binomial" and part.fit.size == part.fit.design.rank:
-        message = (
-            "The binomial model is saturated, with a parameter for every cell, so its dispersion is set to 1."
-        )
+        message = "The binomial model is saturated, with a parameter for every cell, so its dispersion is set to 1."
         yield Check("saturated", "note", message)
     if part.fit.dispersion == 0:
         message = "The positive model fits its records exactly, so the CVs reflect the binomial part alone."
-        yield Check(
-            "variances",
-            "warning",
-            message,
-            "Check that catch is not just 0 or 1, and that `effort` is given.",
-        )
+        yield Check("variances", "warning", message, "Check that catch is not just 0 or 1, and that `effort` is given.")
     if part.laplace_choice != part.pseudo_choice:
         pseudo, laplace = (
             listing(choice or ["no random term"]) for choice in (part.pseudo_choice, part.laplace_choice)
@@ -242,5 +219,7 @@ def _variances(index: Index, table: pd.DataFrame, spec: Spec) -> Iterator[Check]
             "Use `back_transform: half_variance` with `variance: independent`, or fewer terms in the positive part.",
         )
     if spec.method.variance == "legacy":
-        message = "The legacy variance has a cross term in the wrong units, so these CVs change with the unit of effort."
+        message = (
+            "The legacy variance has a cross term in the wrong units, so these CVs change with the unit of effort."
+        )
         yield Check("variances", "warning", message, "Use it only to retrace an older analysis.")

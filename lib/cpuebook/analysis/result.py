@@ -128,9 +128,7 @@ class Result:
     @cached_property
     def selection(self) -> pd.DataFrame:
         """The deviance table: one row for each candidate tried."""
-        return self._by_part(lambda part: part.trials, Trial._fields).astype(
-            {"df": "Int64", "selected": bool}
-        )
+        return self._by_part(lambda part: part.trials, Trial._fields).astype({"df": "Int64", "selected": bool})
 
     @cached_property
     def mixed_models(self) -> pd.DataFrame:
@@ -162,9 +160,7 @@ class Result:
         """The final models, as written to model.json."""
         summary: dict[str, Any] = {"records": len(self._rows), "simulated": self.spec.simulated}
         for part in self._parts:
-            criteria = {
-                key: getattr(part.fit, key, math.nan) for key in ("neg2_log_likelihood", "aic", "bic")
-            }
+            criteria = {key: getattr(part.fit, key, math.nan) for key in ("neg2_log_likelihood", "aic", "bic")}
             summary[part.name] = {
                 "terms": part.terms,
                 "random": part.random,
@@ -180,20 +176,13 @@ class Result:
 
     def _headline(self) -> list[str]:
         origin = "simulated stand-in records" if self.spec.simulated else self._records.table.name
-        lines = [
-            self.spec.title,
-            f"{len(self._rows):,} {self.spec.record}s from {origin}; index in {self.spec.unit}",
-        ]
+        lines = [self.spec.title, f"{len(self._rows):,} {self.spec.record}s from {origin}; index in {self.spec.unit}"]
         for part in self._parts:
-            lines.append(
-                f"{part.name}: {' + '.join([*part.terms, *(f'random {term}' for term in part.random)])}"
-            )
+            lines.append(f"{part.name}: {' + '.join([*part.terms, *(f'random {term}' for term in part.random)])}")
         return lines
 
     def _shown(self) -> pd.DataFrame:
-        return self.index[SHOWN].map(
-            lambda v: "" if pd.isna(v) else str(v) if isinstance(v, int) else f"{v:#.4g}"
-        )
+        return self.index[SHOWN].map(lambda v: "" if pd.isna(v) else str(v) if isinstance(v, int) else f"{v:#.4g}")
 
     def __repr__(self) -> str:
         checks = [f"{c.status:>7}  {c.message} {c.action}".rstrip() for c in self.checks.itertuples()]

@@ -1,9 +1,9 @@
 """The questions a review panel asks of an index. Each function takes a `Result` and returns a DataFrame."""
 
-from .terms import influence, influence_summary, step_indices
 from .resampling import bootstrap, randomization_test
 from .residuals import proportion_positive, quantile_residuals, residual_summary
 from .stability import compare_random_terms, retrospective, sensitivity
+from .terms import influence, influence_summary, step_indices
 
 __all__ = [
     "bootstrap",

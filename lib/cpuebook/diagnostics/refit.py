@@ -11,9 +11,7 @@ from ..spec import Spec
 from ..spec.schema import PartSpec
 
 
-def held(
-    spec: Spec, index: Index, wanted: Callable[[str], bool] = lambda term: True, random: bool = True
-) -> Spec:
+def held(spec: Spec, index: Index, wanted: Callable[[str], bool] = lambda term: True, random: bool = True) -> Spec:
     """The spec with each part fixed at its final terms, or at those that are `wanted`."""
     parts = {
         part.name: PartSpec(terms=list(filter(wanted, part.terms)), random=part.random if random else [])

@@ -55,11 +55,7 @@ def replicate_indices(rows: Rows, spec: Spec, resampler: Resampler, seed: int, n
 
 
 def bootstrap(
-    result: Result,
-    replicates: int | None = None,
-    seed: int | None = None,
-    jobs: int = -1,
-    progress: bool = True,
+    result: Result, replicates: int | None = None, seed: int | None = None, jobs: int = -1, progress: bool = True
 ) -> pd.DataFrame:
     """Resample within years, and refit the final models with their terms held.
 
@@ -67,10 +63,7 @@ def bootstrap(
     `lcl` and `ucl` come from the bootstrap CV as the analytic limits do; `low` and `high` are percentiles.
     """
     options, rows, index = result.spec.diagnostics, result._rows, result._index
-    replicates, seed = (
-        options.bootstrap if replicates is None else replicates,
-        options.seed if seed is None else seed,
-    )
+    replicates, seed = (options.bootstrap if replicates is None else replicates, options.seed if seed is None else seed)
     if replicates < 2:
         raise InputError(f"A bootstrap needs at least 2 replicates, not {replicates}. 200 is usual.")
     resampler, spec = _resampler(result), held(result.spec, index)
@@ -83,8 +76,7 @@ def bootstrap(
             bar.update(len(batch))
     draws = pd.DataFrame(np.concatenate(found)).loc[:, np.isfinite(index.values)]
     table = pd.DataFrame(
-        {"year": index.years, "index": index.values, "cv": draws.std() / draws.mean()},
-        range(len(index.years)),
+        {"year": index.years, "index": index.values, "cv": draws.std() / draws.mean()}, range(len(index.years))
     )
     table["lcl"], table["ucl"] = limits(index.values, table.cv.to_numpy())
     table["low"], table["high"] = draws.quantile(0.025), draws.quantile(0.975)
@@ -103,10 +95,7 @@ def _resampler(result: Result) -> Resampler:
             )
         return labels.codes.astype(np.intp)
 
-    strata = [
-        result._rows.codes["year"].astype(np.intp),
-        *([codes(options.strata)] if options.strata else []),
-    ]
+    strata = [result._rows.codes["year"].astype(np.intp), *([codes(options.strata)] if options.strata else [])]
     found = Resampler.of(strata, codes(options.cluster) if options.cluster else None)
     if (alone := (found.size[found.unit] == 1).mean()) > 0.25 and (options.strata or options.cluster):
         raise InputError(
@@ -119,15 +108,9 @@ def _resampler(result: Result) -> Resampler:
 def randomization_test(result: Result, factor: str, year: int, permutations: int = 9999) -> pd.DataFrame:
     """Whether mean CPUE differs between a factor's two levels in one year: a row per level, and a two-sided p."""
     records = result.records
-    groups = (
-        dict(list(records[records.year == year].groupby(factor).cpue))
-        if factor in result.spec.factors
-        else {}
-    )
+    groups = dict(list(records[records.year == year].groupby(factor).cpue)) if factor in result.spec.factors else {}
     if len(groups) != 2 or min(map(len, groups.values())) < 2:
-        raise InputError(
-            f'The test needs two levels of the factor "{factor}" in {year}, each fished at least twice.'
-        )
+        raise InputError(f'The test needs two levels of the factor "{factor}" in {year}, each fished at least twice.')
     test = stats.permutation_test(
         [values.to_numpy() for values in groups.values()],
         lambda one, other, axis: one.mean(axis) - other.mean(axis),

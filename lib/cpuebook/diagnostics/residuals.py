@@ -30,9 +30,7 @@ def pearson_residuals(result: Result, part: Part) -> pd.DataFrame:
     if part.name == "binomial":
         cells = records.drop_duplicates("_row").set_index("_row")
         n, mu = records.groupby("_row").size(), cells._fitted
-        return cells.assign(
-            _residual=(records.groupby("_row")._observed.mean() - mu) * np.sqrt(n / (mu * (1 - mu)))
-        )
+        return cells.assign(_residual=(records.groupby("_row")._observed.mean() - mu) * np.sqrt(n / (mu * (1 - mu))))
     scale = records._fitted if result.spec.method.distribution == "gamma" else 1
     return records.assign(_residual=(records._observed - records._fitted) / scale)
 
@@ -49,28 +47,18 @@ def quantile_residuals(result: Result, seed: int | None = None) -> pd.DataFrame:
             continue
         if fit.family is BINOMIAL:
             rows = fit.design.rows
-            year, fitted, events = (
-                rows.values("year"),
-                fit.family.moments(fit.eta)[0],
-                np.rint(rows.n * rows.mean),
-            )
+            year, fitted, events = (rows.values("year"), fit.family.moments(fit.eta)[0], np.rint(rows.n * rows.mean))
             counts = stats.binom(rows.n, fitted)
             below = counts.cdf(events - 1) + rng.random(len(rows)) * counts.pmf(events)
         else:
             records = fitted_records(result, part)
             year, fitted, phi = records.year.to_numpy(), records._fitted.to_numpy(), fit.dispersion
-            model = (
-                stats.gamma(1 / phi, scale=fitted * phi)
-                if fit.family is GAMMA
-                else stats.norm(fitted, phi**0.5)
-            )
+            model = stats.gamma(1 / phi, scale=fitted * phi) if fit.family is GAMMA else stats.norm(fitted, phi**0.5)
             below = model.cdf(records._observed)
         residual = stats.norm.ppf(np.clip(below, 1e-15, 1 - 1e-15))
         found.append(pd.DataFrame({"part": part.name, "year": year, "fitted": fitted, "residual": residual}))
     return (
-        pd.concat(found, ignore_index=True)
-        if found
-        else pd.DataFrame(columns=["part", "year", "fitted", "residual"])
+        pd.concat(found, ignore_index=True) if found else pd.DataFrame(columns=["part", "year", "fitted", "residual"])
     )
 
 
@@ -81,9 +69,7 @@ def residual_summary(residuals: pd.DataFrame) -> pd.DataFrame:
         n, beyond, shape = len(values), int((values.abs() > TAIL).sum()), stats.kstest(values, "norm")
         tails = stats.binom.sf(beyond - 1, n, chance)
         found.append((part, n, values.std(), beyond, n * chance, tails, shape.statistic, shape.pvalue))
-    return pd.DataFrame(
-        found, columns=["part", "n", "sd", "beyond", "expected", "tail_p", "distance", "shape_p"]
-    )
+    return pd.DataFrame(found, columns=["part", "n", "sd", "beyond", "expected", "tail_p", "distance", "shape_p"])
 
 
 def proportion_positive(result: Result, by: str | None = None) -> pd.DataFrame:
@@ -94,9 +80,7 @@ def proportion_positive(result: Result, by: str | None = None) -> pd.DataFrame:
     if by is not None and by not in result.spec.factors:
         raise InputError(f'"{by}" is not a factor of this analysis. {suggest(by, result.spec.factors)}')
     records = fitted_records(result, result._index.binomial)
-    cells = records.assign(_variance=records._fitted * (1 - records._fitted)).groupby(
-        ["year", by] if by else "year"
-    )
+    cells = records.assign(_variance=records._fitted * (1 - records._fitted)).groupby(["year", by] if by else "year")
     table = cells.agg(n=("_row", "size"), observed=("_observed", "mean"), predicted=("_fitted", "mean"))
     table["z"] = table.n * (table.observed - table.predicted) / np.sqrt(cells._variance.sum())
     return table.reset_index()

@@ -29,23 +29,16 @@ def retrospective(result: Result, peels: int | None = None) -> pd.DataFrame:
     for peel in range(1, min(peels, len(estimated) - 3) + 1):
         last = estimated[-1 - peel]
         with one_thread():
-            values = rescaled(
-                refit(rows.take(rows.values("year") <= last), held(result.spec, result._index)), full
-            )
+            values = rescaled(refit(rows.take(rows.values("year") <= last), held(result.spec, result._index)), full)
         difference = np.where(years == last, values / full - 1, np.nan)
-        table = pd.DataFrame(
-            {"peel": peel, "year": years, "relative_index": values, "difference": difference}
-        )
+        table = pd.DataFrame({"peel": peel, "year": years, "relative_index": values, "difference": difference})
         found.append(table[years <= last])
     return pd.concat(found, ignore_index=True)
 
 
 def _alternatives(spec: Spec, index: Index) -> dict[str, Spec | str]:
     """Each alternative's spec, or the reason that there is none."""
-    method, other = (
-        spec.method,
-        {"equal": "observed", "observed": "equal", "cells": "records", "records": "cells"},
-    )
+    method, other = (spec.method, {"equal": "observed", "observed": "equal", "cells": "records", "records": "cells"})
     distribution = "gamma" if method.distribution == "lognormal" else "lognormal"
     weights = {key: other[getattr(method, key)] for key in ("binomial_weights", "positive_weights")}
     unit = other[method.binomial_unit]
@@ -68,22 +61,16 @@ def sensitivity(result: Result) -> pd.DataFrame:
     """
     base, full, found = result._index, result.index.relative_index.to_numpy(), []
     for name, spec in {"As reported": result.spec, **_alternatives(result.spec, base)}.items():
-        table = pd.DataFrame(
-            {"run": name, "year": base.years, "relative_index": np.nan, "cv": np.nan, "note": ""}
-        )
+        table = pd.DataFrame({"run": name, "year": base.years, "relative_index": np.nan, "cv": np.nan, "note": ""})
         found.append(table)
         if isinstance(spec, str):
             table["note"] = f"Does not apply: {spec}."
             continue
         try:
-            records = (
-                result._records if spec.subset == result.spec.subset else settle(spec, result._records.table)
-            )
+            records = result._records if spec.subset == result.spec.subset else settle(spec, result._records.table)
             with one_thread():
                 index = (
-                    base
-                    if spec is result.spec
-                    else estimate(Rows.of(records.variables, records.cpue.to_numpy()), spec)
+                    base if spec is result.spec else estimate(Rows.of(records.variables, records.cpue.to_numpy()), spec)
                 )
         except InputError as error:
             table["note"] = f"Failed. {error}"
@@ -93,9 +80,7 @@ def sensitivity(result: Result) -> pd.DataFrame:
             rescaled(index.values[shared], full),
             index.cv(spec.method.variance)[shared],
         )
-        table["note"] = (
-            _changes(base, index) if table.relative_index.notna().any() else "Failed. No year is estimable."
-        )
+        table["note"] = _changes(base, index) if table.relative_index.notna().any() else "Failed. No year is estimable."
     return pd.concat(found, ignore_index=True)
 
 
@@ -103,10 +88,7 @@ def _changes(base: Index, index: Index) -> str:
     notes = []
     for old, new in [(base.binomial, index.binomial), (base.positive, index.positive)]:
         before, after = [*old.terms, *old.random], [*new.terms, *new.random]
-        moves = {
-            "gains": [t for t in after if t not in before],
-            "loses": [t for t in before if t not in after],
-        }
+        moves = {"gains": [t for t in after if t not in before], "loses": [t for t in before if t not in after]}
         if said := " and ".join(f"{verb} {', '.join(terms)}" for verb, terms in moves.items() if terms):
             notes.append(f"The {old.name} part {said}.")
     return " ".join(notes)

@@ -27,9 +27,7 @@ def step_indices(result: Result) -> pd.DataFrame:
             steps["year" if k == 1 else f"+ {term}"] = refit(result._rows, spec)
     if index.binomial.random or index.positive.random:
         steps["+ random terms"] = index.values
-    return pd.DataFrame(
-        {name: rescaled(v, final) for name, v in steps.items()}, pd.Index(index.years, name="year")
-    )
+    return pd.DataFrame({name: rescaled(v, final) for name, v in steps.items()}, pd.Index(index.years, name="year"))
 
 
 def contributions(fit: Fit) -> dict[str, Floats]:
@@ -62,12 +60,8 @@ def influence(result: Result) -> pd.DataFrame:
     for part in result._parts:
         for term, values in contributions(part.fit).items() if part.fit else ():
             rows = part.fit.design.rows  # type: ignore[union-attr]
-            yearly = np.bincount(rows.codes["year"], rows.n * values) / np.bincount(
-                rows.codes["year"], rows.n
-            )
-            found += [
-                (part.name, term, *pair) for pair in zip(rows.levels["year"], np.exp(yearly), strict=True)
-            ]
+            yearly = np.bincount(rows.codes["year"], rows.n * values) / np.bincount(rows.codes["year"], rows.n)
+            found += [(part.name, term, *pair) for pair in zip(rows.levels["year"], np.exp(yearly), strict=True)]
     return pd.DataFrame(found, columns=["part", "term", "year", "influence"])
 
 
@@ -96,11 +90,7 @@ def spread(fit: Fit, term: str, most: int = 20) -> tuple[pd.Series, pd.DataFrame
         names = (
             pd.Series(values)
             .groupby(cell)
-            .agg(
-                lambda v: (
-                    f"{v.min():.4g} to {v.max():.4g}" if covariates else f"{v.min():.2f} to {v.max():.2f}"
-                )
-            )
+            .agg(lambda v: f"{v.min():.4g} to {v.max():.4g}" if covariates else f"{v.min():.2f} to {v.max():.2f}")
         )
     else:
         first = np.unique(cell, return_index=True)[1]

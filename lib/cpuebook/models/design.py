@@ -40,9 +40,7 @@ class Design:
     def __init__(self, rows: Rows, terms: Sequence[str], random: Sequence[str] = ()) -> None:
         self.rows, self.terms, self.random = rows, list(terms), list(random)
         # Centring a lone covariate changes only the intercept, and keeps the cross-products accurate.
-        alone = [
-            t for t in terms if t in rows.covariates and sum(t in other.split("*") for other in terms) == 1
-        ]
+        alone = [t for t in terms if t in rows.covariates and sum(t in other.split("*") for other in terms) == 1]
         self.centre = {name: float(np.average(rows.values(name), weights=rows.n)) for name in alone}
         self._index = np.zeros((1 + len(terms) + len(random), len(rows)), np.intp)
         self._value = np.ones(self._index.shape) if rows.covariates & set(rows.codes) else None
@@ -57,9 +55,7 @@ class Design:
                     self._index[i] = self._index[i] * len(rows.levels[name]) + rows.codes[name]
             else:
                 self._index[i], width = rows.crossing(factors)
-                _limit(
-                    term, start + width - self.blocks[len(terms)].stop, MAX_RANDOM_COLUMNS, "Merge levels."
-                )
+                _limit(term, start + width - self.blocks[len(terms)].stop, MAX_RANDOM_COLUMNS, "Merge levels.")
             self._index[i] += start
             self.blocks.append(slice(start, start + width))
             for name in covariates if self._value is not None else ():
@@ -178,6 +174,4 @@ class Design:
 
 def _limit(term: str, columns: int, most: int, remedy: str) -> None:
     if columns > most:
-        raise TooLarge(
-            f'The term "{term}" takes the model to {columns:,} columns; the limit is {most:,}. {remedy}'
-        )
+        raise TooLarge(f'The term "{term}" takes the model to {columns:,} columns; the limit is {most:,}. {remedy}')

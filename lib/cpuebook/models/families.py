@@ -35,9 +35,7 @@ BINOMIAL = Family(
     start=lambda rows: logit((rows.n * rows.mean + 0.5) / (rows.n + 1)),
     moments=_logit_moments,
     loss=lambda rows, eta: 2 * float(rows.n @ (np.logaddexp(0, eta) - rows.mean * eta)),
-    constant=lambda rows: (
-        2 * float(rows.n @ (xlogy(rows.mean, rows.mean) + xlogy(1 - rows.mean, 1 - rows.mean)))
-    ),
+    constant=lambda rows: 2 * float(rows.n @ (xlogy(rows.mean, rows.mean) + xlogy(1 - rows.mean, 1 - rows.mean))),
 )
 NORMAL = Family(
     "normal",

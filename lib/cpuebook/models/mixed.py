@@ -51,11 +51,7 @@ class Fit:
 
 
 def fit_model(
-    design: Design,
-    family: Family,
-    cells: bool = False,
-    fixed_dispersion: bool = False,
-    reported: bool = False,
+    design: Design, family: Family, cells: bool = False, fixed_dispersion: bool = False, reported: bool = False
 ) -> Fit:
     rows = design.rows
     size = len(rows) if cells else round(rows.n.sum())
@@ -81,9 +77,7 @@ def fit_model(
         z -= level
         squares = float(weights @ z**2) + (0 if cells else float((rows.squares / variance).sum()))
         totals = design.totals(weights * z)[design.columns]
-        found = reml(
-            design.gram(weights)[pick], totals, squares, design.sizes, df if estimated else None, ratios
-        )
+        found = reml(design.gram(weights)[pick], totals, squares, design.sizes, df if estimated else None, ratios)
         if not design.random:
             break
         coefficients[design.columns] += found.coefficients
@@ -106,6 +100,4 @@ def fit_model(
         criterion += df * math.log(2 * math.pi * dispersion)
     variances = dict(zip(design.random, map(float, dispersion * found.ratios), strict=True))
     covariance = dispersion * found.unscaled_covariance
-    return Fit(
-        design, family, cells, size, coefficients, covariance, dispersion, estimated, variances, criterion
-    )
+    return Fit(design, family, cells, size, coefficients, covariance, dispersion, estimated, variances, criterion)

@@ -44,8 +44,7 @@ def fit_part(name: str, records: Rows, spec: Spec, reported: bool = False) -> Pa
     used = np.arange(len(records)) if binomial else np.flatnonzero(records.mean > 0)
     own = records if binomial else records.take(used)
     own = replace(
-        own,
-        mean=(own.mean > 0).astype(float) if binomial else np.log(own.mean) if family is NORMAL else own.mean,
+        own, mean=(own.mean > 0).astype(float) if binomial else np.log(own.mean) if family is NORMAL else own.mean
     )
     blank = np.full(len(records.levels["year"]), np.nan)
     part = Part(name, [], blank, blank.copy())
@@ -64,9 +63,7 @@ def fit_part(name: str, records: Rows, spec: Spec, reported: bool = False) -> Pa
 
     def fitter(random: list[str]) -> Fit:
         cells, fixed = method.binomial_unit == "cells", method.dispersion == "fixed"
-        return fit_model(
-            Design(rows, part.terms, random), family, binomial and cells, binomial and fixed, reported
-        )
+        return fit_model(Design(rows, part.terms, random), family, binomial and cells, binomial and fixed, reported)
 
     _choose_random(part, fitter, wanted.random or [], offered, spec, reported)
     if part.fit is None:
@@ -97,12 +94,7 @@ def _choose_fixed(part: Part, own: Rows, family: Family, spec: Spec) -> list[str
 
 
 def _choose_random(
-    part: Part,
-    fitter: Callable[[list[str]], Fit],
-    given: list[str],
-    offered: list[str],
-    spec: Spec,
-    reported: bool,
+    part: Part, fitter: Callable[[list[str]], Fit], given: list[str], offered: list[str], spec: Spec, reported: bool
 ) -> None:
     rule, binomial = spec.selection, part.name == "binomial"
     laplace = binomial and bool(offered) and (reported or rule.criterion == "laplace")

@@ -34,7 +34,7 @@ def try_random(fitter: Callable[[list[str]], Fit], random: list[str], laplace: b
         return Candidate(random, None, f"failed: {failure}")
     except TooLarge:
         return Candidate(random, None, "failed: too many levels")
-    note = "variance estimated at zero" if 0 in fit.variances.values() else ""
+    note = "zero variance" if 0 in fit.variances.values() else ""
     return Candidate(random, fit, note, laplace_aic(fit) if laplace else math.nan)
 
 

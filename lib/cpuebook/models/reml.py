@@ -96,9 +96,7 @@ class _Criterion:
         while free.any():
             for curvature in (expected, observed):
                 values, vectors, _ = lapack.dsyev((curvature * size * size[:, None])[free][:, free])
-                if curvature is observed and (
-                    values[0] <= 1e-10 * values[-1] or np.abs(step / size).max() > 0.3
-                ):
+                if curvature is observed and (values[0] <= 1e-10 * values[-1] or np.abs(step / size).max() > 0.3):
                     break
                 scaled = vectors.T @ (gradient * size)[free] / np.maximum(values, 1e-10 * values[-1])
                 step[free] = -size[free] * (vectors @ scaled)

@@ -51,9 +51,7 @@ class Rows:
             levels[str(name)] = np.asarray(values)
         covariates = frozenset(str(name) for name, column in variables.items() if column.dtype.kind == "f")
         size = len(response)
-        return cls(
-            codes, levels, covariates, np.broadcast_to(1.0, size), response, np.broadcast_to(0.0, size)
-        )
+        return cls(codes, levels, covariates, np.broadcast_to(1.0, size), response, np.broadcast_to(0.0, size))
 
     def __len__(self) -> int:
         return len(self.n)

@@ -32,14 +32,10 @@ class Trial(NamedTuple):
 
 
 class _Search:
-    def __init__(
-        self, records: Rows, family: Family, names: Sequence[str], cells: bool, rule: Selection
-    ) -> None:
+    def __init__(self, records: Rows, family: Family, names: Sequence[str], cells: bool, rule: Selection) -> None:
         self.rows, self.family, self.rule = records.collapse(names)[0], family, rule
         self.size = len(self.rows) if cells else round(records.n.sum())
-        self.constant = (
-            family.constant(self.rows) if cells else 0 if family is BINOMIAL else family.constant(records)
-        )
+        self.constant = family.constant(self.rows) if cells else 0 if family is BINOMIAL else family.constant(records)
         self.terms: list[str] = []
         df, deviance, _, _ = self.score([])
         self.null = self.current = Trial(0, "null", df, deviance, deviance / df if df else math.nan)
@@ -84,9 +80,7 @@ class _Search:
         else:
             chi_square = (before.deviance - deviance) / (pearson / df)
         chi_square = max(chi_square, 0) if added else 0
-        note = (
-            "failed: it separates zeros from positives" if not converged else "" if added else "adds nothing"
-        )
+        note = "failed: it separates zeros from positives" if not converged else "" if added else "adds nothing"
         percentages = 100 * (null - ratio) / null, 100 * (before.deviance_df - ratio) / null
         p_value = float(chdtrc(added, chi_square)) if added else math.nan
         return Trial(step, term, df, deviance, ratio, *percentages, chi_square, p_value, note=note)
@@ -100,9 +94,7 @@ class _Search:
         while remaining := [term for term in candidates if term not in self.terms]:
             trials = sorted(map(self.trial, remaining), key=_by_gain)
             rule = self.rule
-            good = [
-                t for t in trials if not t.note and t.p_value < rule.alpha and t.delta_pct >= rule.min_delta
-            ]
+            good = [t for t in trials if not t.note and t.p_value < rule.alpha and t.delta_pct >= rule.min_delta]
             self.table += [self.enter(t) if good and t is good[0] else t for t in trials]
             if not good:
                 return

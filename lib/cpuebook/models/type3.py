@@ -49,9 +49,7 @@ def type3(fit: Fit) -> list[Type3]:
         chi_square = f_value = math.nan
         if num_df and fit.dispersion:
             estimates = functions @ fit.coefficients[design.kept]
-            chi_square = float(
-                estimates @ np.linalg.solve(functions @ fit.covariance @ functions.T, estimates)
-            )
+            chi_square = float(estimates @ np.linalg.solve(functions @ fit.covariance @ functions.T, estimates))
             f_value = chi_square / num_df
         p_values = float(chdtrc(num_df, chi_square)), float(fdtrc(num_df, den_df, f_value))
         tests.append(Type3(term, num_df, den_df, chi_square, f_value, *p_values))

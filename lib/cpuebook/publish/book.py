@@ -59,9 +59,7 @@ def build(out: Path, root: Path = ROOT) -> None:
         for path in notebooks:
             shutil.copytree(cache / path.stem / "files", site / "downloads" / path.stem)
         shutil.copytree(
-            root / "data" / "example",
-            site / "downloads" / "example",
-            ignore=shutil.ignore_patterns("__pycache__"),
+            root / "data" / "example", site / "downloads" / "example", ignore=shutil.ignore_patterns("__pycache__")
         )
 
 
@@ -81,9 +79,7 @@ def _digest(folders: Iterable[Path]) -> str:
 def _key(notebook: Path, root: Path, shared: str) -> str:
     """Of all that a notebook's result depends on. Its parameters are in its source."""
     data = root / "data" / notebook.stem if notebook.stem in paper_names() else root / "data"
-    cells = [
-        (cell.cell_type, cell.source, cell.metadata.get("tags")) for cell in nbformat.read(notebook, 4).cells
-    ]
+    cells = [(cell.cell_type, cell.source, cell.metadata.get("tags")) for cell in nbformat.read(notebook, 4).cells]
     return hashlib.sha256(f"{cells}{_digest([data])}{shared}".encode()).hexdigest()
 
 
@@ -109,10 +105,7 @@ def _run(source: Path, folder: Path, key: str) -> None:
 
 def _sources(root: Path, notebooks: list[Path], cache: Path, source: Path) -> Path:
     shutil.copytree(
-        root / "book",
-        source / "book",
-        ignore=shutil.ignore_patterns("*.ipynb", ".*"),
-        copy_function=shutil.copyfile,
+        root / "book", source / "book", ignore=shutil.ignore_patterns("*.ipynb", ".*"), copy_function=shutil.copyfile
     )
     for name in ("_config.yml", "_toc.yml"):
         shutil.copyfile(root / name, source / name)
@@ -120,15 +113,15 @@ def _sources(root: Path, notebooks: list[Path], cache: Path, source: Path) -> Pa
         target = source / path.relative_to(root)
         target.parent.mkdir(exist_ok=True)
         nbformat.write(
-            _page(nbformat.read(cache / path.stem / "files" / "paper.ipynb", 4), f"../downloads/{path.stem}"),
-            target,
+            _page(nbformat.read(cache / path.stem / "files" / "paper.ipynb", 4), f"../downloads/{path.stem}"), target
         )
     return source
 
 
 def _page(notebook: nbformat.NotebookNode, downloads: str) -> nbformat.NotebookNode:
     """Outputs become Markdown cells, so that they are searched and their headings count. Code is folded."""
-    cells, waiting = [], []
+    cells: list[nbformat.NotebookNode] = []
+    waiting = []
     for cell in notebook.cells:
         shown = "\n\n".join(_myst(piece, downloads) for piece in cell_pieces(cell)).strip()
         if cell.cell_type == "code":
@@ -136,9 +129,7 @@ def _page(notebook: nbformat.NotebookNode, downloads: str) -> nbformat.NotebookN
             waiting.append(cell)
         if shown and not cells:  # the title comes before any code
             title, _, shown = shown.partition("\n")
-            links = " · ".join(
-                f'<a href="{downloads}/{file}" download>{name}</a>' for file, name in DOWNLOADS.items()
-            )
+            links = " · ".join(f'<a href="{downloads}/{file}" download>{name}</a>' for file, name in DOWNLOADS.items())
             cells.append(new_markdown_cell(f'{title}\n\n<p class="downloads">Download: {links}</p>'))
         if shown:
             cells += [new_markdown_cell(shown), *waiting]
@@ -150,7 +141,10 @@ def _page(notebook: nbformat.NotebookNode, downloads: str) -> nbformat.NotebookN
 
 def _myst(piece: Piece, downloads: str) -> str:
     if piece["kind"] == "note":
-        return f"```{{admonition}} {escape(piece['title'])}\n:class: {'warning' if piece['warning'] else 'note'}\n\n{escape(piece['text'])}\n```"
+        return (
+            f"```{{admonition}} {escape(piece['title'])}\n:class: "
+            f"{'warning' if piece['warning'] else 'note'}\n\n{escape(piece['text'])}\n```"
+        )
     return web_exhibit(piece, downloads) if "label" in piece else piece.get("text", "")
 
 

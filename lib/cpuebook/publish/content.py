@@ -54,26 +54,22 @@ def text(value: str) -> str:
 
 def caption(piece: Piece, numbered: bool = True) -> str:
     label = f"<strong>{piece['label']}.</strong> " * numbered
-    tone = (
-        "published"
-        if piece["source"] == "Published"
-        else "simulated"
-        if "imulated" in piece["source"]
-        else "own"
-    )
+    tone = "published" if piece["source"] == "Published" else "simulated" if "imulated" in piece["source"] else "own"
     return f'{label}<em class="origin {tone}">{text(piece["source"])}.</em> {text(piece["caption"])}'
 
 
 def table_rows(piece: Piece) -> str:
+    """Numbers align right. A column of short labels is marked, so that a page need not wrap it."""
+    short = [max(map(len, column)) <= 22 for column in zip(*piece["rows"], strict=True)] or piece["numeric"]
+    looks = [
+        f'style="text-align: {"right" if numeric else "left"}"' + ' class="short"' * brief
+        for numeric, brief in zip(piece["numeric"], short, strict=True)
+    ]
+
     def row(cells: list[str], tag: str, bold: bool = False) -> str:
         shown = [f"<strong>{text(cell)}</strong>" if bold and cell else text(cell) for cell in cells]
-        sides = ["right" if numeric else "left" for numeric in piece["numeric"]]
-        pairs = zip(sides, shown, strict=True)
-        return (
-            "<tr>"
-            + "".join(f'<{tag} style="text-align: {side}">{cell}</{tag}>' for side, cell in pairs)
-            + "</tr>"
-        )
+        inner = "".join(f"<{tag} {look}>{cell}</{tag}>" for look, cell in zip(looks, shown, strict=True))
+        return f"<tr>{inner}</tr>"
 
     body = "".join(row(cells, "td", bold) for cells, bold in zip(piece["rows"], piece["bold"], strict=True))
     return f"<thead>{row(piece['header'], 'th')}</thead><tbody>{body}</tbody>"
@@ -88,7 +84,5 @@ def web_exhibit(piece: Piece, folder: str | None = None) -> str:
         inner = f"<figcaption>{caption(piece)}{download}</figcaption>{table}"
     else:
         image = f'<img src="{link if folder else "data:image/png;base64," + piece["png"]}" alt="{text(piece["alt"])}">'
-        inner = (
-            f'<a href="{link}">{image}</a>' if folder else image
-        ) + f"<figcaption>{caption(piece)}</figcaption>"
+        inner = (f'<a href="{link}">{image}</a>' if folder else image) + f"<figcaption>{caption(piece)}</figcaption>"
     return f'<figure class="exhibit" id="{piece["id"]}">{inner}</figure>'

@@ -42,22 +42,16 @@ def _markdown(source: str) -> str:
     parser.add_render_rule("math_block", formula("; mode=display"))
     parser.add_render_rule("image", image)
     # A link to another page of the book leads nowhere from a lone document.
-    return re.sub(
-        r'<a href="(?!https?:|mailto:)[^>]*>(.*?)</a>', r"\1", parser.render(source), flags=re.DOTALL
-    )
+    return re.sub(r'<a href="(?!https?:|mailto:)[^>]*>(.*?)</a>', r"\1", parser.render(source), flags=re.DOTALL)
 
 
 def column_widths(piece: Piece) -> list[float]:
     """Fractions of the page. A column holds its longest word; columns of prose share the room that is left."""
     columns = list(zip(piece["header"], *piece["rows"], strict=True))
     least = [
-        2.5 + min(24, max((len(word) for cell in column for word in cell.split()), default=1))
-        for column in columns
+        2.5 + min(24, max((len(word) for cell in column for word in cell.split()), default=1)) for column in columns
     ]
-    wanted = [
-        max(low, 2.5 + max(map(len, column[1:]), default=0))
-        for low, column in zip(least, columns, strict=True)
-    ]
+    wanted = [max(low, 2.5 + max(map(len, column[1:]), default=0)) for low, column in zip(least, columns, strict=True)]
     spare = max(0, min(1, (PAGE_CHARACTERS - sum(least)) / max(sum(wanted) - sum(least), 1)))
     widths = [low + spare * (high - low) for low, high in zip(least, wanted, strict=True)]
     return [width / min(max(sum(widths), PAGE_CHARACTERS), sum(widths) / 0.7) for width in widths]
@@ -76,9 +70,8 @@ def _html(content: list[Piece], kind: str) -> str:
             parts.append(f'<div id="{piece["label"].replace(" ", "-")}"></div>')  # filled in after pandoc
         elif piece["kind"] == "table":
             widths = "".join(f'<col style="width: {100 * width:.1f}%">' for width in column_widths(piece))
-            parts.append(
-                f"<table><caption>{caption(piece, kind != 'docx')}</caption><colgroup>{widths}</colgroup>{table_rows(piece)}</table>"
-            )
+            title = f"<caption>{caption(piece, kind != 'docx')}</caption>"
+            parts.append(f"<table>{title}<colgroup>{widths}</colgroup>{table_rows(piece)}</table>")
         elif piece["kind"] == "figure":
             image = f'<img src="{file_name(piece)}" alt="{text(piece["alt"])}" width="6.2in">'
             parts.append(f"<figure>{image}<figcaption>{caption(piece, kind != 'docx')}</figcaption></figure>")
@@ -86,13 +79,7 @@ def _html(content: list[Piece], kind: str) -> str:
 
 
 def _pandoc(source: str, target: Path, folder: Path, *options: str) -> None:
-    command = [
-        pypandoc.get_pandoc_path(),
-        "--from=html",
-        "--shift-heading-level-by=-1",
-        "--standalone",
-        "--wrap=none",
-    ]
+    command = [pypandoc.get_pandoc_path(), "--from=html", "--shift-heading-level-by=-1", "--standalone", "--wrap=none"]
     command += ["--metadata=lang:en", f"--output={target}", *options]
     subprocess.run(command, input=source.encode(), cwd=folder, check=True, stdout=subprocess.DEVNULL)
 
@@ -102,29 +89,20 @@ def write_documents(content: list[Piece], folder: Path, formats: Iterable[str]) 
     for kind in formats:
         source, target = _html(content, kind), folder.absolute() / f"paper.{kind}"
         if kind == "html":
-            _pandoc(
-                source,
-                target,
-                folder,
-                "--to=html5",
-                "--mathml",
-                "--toc",
-                "--toc-depth=1",
-                f"--template={STYLES / 'paper.html'}",
-            )
-            exhibits = {piece["label"].replace(" ", "-"): piece for piece in content if "label" in piece}
-            page = target.read_text(encoding="utf-8")
-            page = re.sub(
-                r'<div id="((?:Table|Figure)-\d+)">\s*</div>',
-                lambda found: web_exhibit(exhibits[found[1]]),
-                page,
-            )
-            target.write_bytes(page.encode())
+            _web_page(source, target, content)
         elif kind == "docx":
             _pandoc(source, target, folder, "--to=docx+native_numbering")
             word.restyle(target)
         else:
             _pdf(source, target, folder)
+
+
+def _web_page(source: str, target: Path, content: list[Piece]) -> None:
+    options = ["--to=html5", "--mathml", "--toc", "--toc-depth=1", f"--template={STYLES / 'paper.html'}"]
+    _pandoc(source, target, target.parent, *options)
+    exhibits = {piece["label"].replace(" ", "-"): web_exhibit(piece) for piece in content if "label" in piece}
+    page = target.read_text(encoding="utf-8")
+    target.write_bytes(re.sub(r'<div id="((?:Table|Figure)-\d+)">\s*</div>', lambda m: exhibits[m[1]], page).encode())
 
 
 def _pdf(source: str, target: Path, folder: Path) -> None:

@@ -28,9 +28,7 @@ def write_paper(name: str, parameters: Mapping[str, Any], formats: Sequence[str]
         inputs += [Path(name), *input_files(load_spec(name))]
         source, parameters = ROOT / "notebooks" / "new-survey.ipynb", {**parameters, "spec": name}
     else:
-        raise InputError(
-            f'"{name}" is neither a spec file nor one of the papers. {suggest(name, paper_names())}'
-        )
+        raise InputError(f'"{name}" is neither a spec file nor one of the papers. {suggest(name, paper_names())}')
     with staged(out, inputs) as folder:
         content = pieces(notebook := execute(source, parameters, progress=True))
         nbformat.write(notebook, folder / "paper.ipynb")

@@ -28,9 +28,7 @@ def staged(out: Path, inputs: Iterable[Path] = ()) -> Iterator[Path]:
         out.mkdir(parents=True, exist_ok=True)
         work = Path(tempfile.mkdtemp(prefix=".cpuebook-", dir=out)).absolute()
     except OSError as error:
-        raise InputError(
-            f"Cannot write to the folder {out}: {error.strerror}. Choose another with --out."
-        ) from None
+        raise InputError(f"Cannot write to the folder {out}: {error.strerror}. Choose another with --out.") from None
     try:
         (work / "new").mkdir()
         yield work / "new"
@@ -46,18 +44,12 @@ def _ledger(out: Path) -> dict[str, str]:
         listed = dict(json.loads((out / LEDGER).read_text(encoding="utf-8")))
     except (OSError, ValueError, TypeError):
         return {}
-    return {
-        name: digest
-        for name, digest in listed.items()
-        if (out / name).resolve().is_relative_to(out.resolve())
-    }
+    return {name: digest for name, digest in listed.items() if (out / name).resolve().is_relative_to(out.resolve())}
 
 
 def _move_in(work: Path, out: Path, inputs: set[Path]) -> None:
     new, known = work / "new", _ledger(out)
-    written = {
-        path.relative_to(new).as_posix(): checksum(path) for path in sorted(new.rglob("*")) if path.is_file()
-    }
+    written = {path.relative_to(new).as_posix(): checksum(path) for path in sorted(new.rglob("*")) if path.is_file()}
     folders = {name.split("/")[0] for name in written if "/" in name}
     stale = [name for name in known if name not in written and name.split("/")[0] in folders]
     ledger = {name: digest for name, digest in known.items() if name not in stale} | written
@@ -74,12 +66,8 @@ def _move_in(work: Path, out: Path, inputs: set[Path]) -> None:
         for name in [*stale, *written, LEDGER]:
             target = out / name
             if target.resolve() in inputs:
-                raise InputError(
-                    f"{target} is an input, and would be overwritten. Choose another folder with --out."
-                )
-            if target.is_file() and (
-                name == LEDGER or checksum(target) in (known.get(name), written.get(name))
-            ):
+                raise InputError(f"{target} is an input, and would be overwritten. Choose another folder with --out.")
+            if target.is_file() and (name == LEDGER or checksum(target) in (known.get(name), written.get(name))):
                 move(target, work / "old" / name)
             elif target.exists() and name in written:  # edited since it was written, or never ours
                 spares = (target.with_stem(f"{target.stem}-kept-{i}") for i in count(1))

@@ -31,12 +31,7 @@ def restyle(path: Path) -> None:
     for name, (size, bold) in TYPE.items():
         style = styles[name]
         style.element.get_or_add_rPr()._remove_rFonts()
-        style.font.name, style.font.size, style.font.bold, style.font.italic = (
-            "Calibri",
-            Pt(size),
-            bold,
-            False,
-        )
+        style.font.name, style.font.size, style.font.bold, style.font.italic = ("Calibri", Pt(size), bold, False)
         style.font.color.rgb = RGBColor(0, 0, 0)
     styles["Table Caption"].paragraph_format.space_before = Pt(12)
     styles["Captioned Figure"].paragraph_format.keep_with_next = True
@@ -54,9 +49,7 @@ def restyle(path: Path) -> None:
     table_style = styles["Table"].element
     table_style.replace(
         table_style.xpath("w:tblPr")[0],
-        parse_xml(
-            f"<w:tblPr {W}><w:tblBorders>{rules}</w:tblBorders><w:tblCellMar>{margins}</w:tblCellMar></w:tblPr>"
-        ),
+        parse_xml(f"<w:tblPr {W}><w:tblBorders>{rules}</w:tblBorders><w:tblCellMar>{margins}</w:tblCellMar></w:tblPr>"),
     )
     for table in document.tables:
         _lay_out(table._tbl, cell_style.style_id)

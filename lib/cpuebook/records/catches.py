@@ -64,9 +64,7 @@ def _key_labels(tables: Sequence[Table], column: str) -> list[pd.Categorical]:
 def group_rows(table: Table, recipe: CatchTable) -> tuple[Positions, Positions]:
     """For a file with several rows to a record: each row's record, and each record's first row."""
     [key] = join_keys([table], recipe.join)
-    key = np.where(
-        key < 0, -1 - np.arange(len(key)), key
-    )  # a row with a blank key stands alone, to be counted
+    key = np.where(key < 0, -1 - np.arange(len(key)), key)  # a row with a blank key stands alone, to be counted
     record = pd.factorize(key)[0]
     return record, np.unique(record, return_index=True)[1]
 
@@ -111,9 +109,7 @@ def read_catches(table: Table, recipe: CatchTable, record: Positions) -> Catches
             f"{table.name} has {counted(len(nameless), 'row')} with a count but no species, "
             f"first at row {table.rows[nameless[0]]}."
         )
-        table.note(
-            Check("catch", "warning", message, "Fill in the species: any of the target are being missed.")
-        )
+        table.note(Check("catch", "warning", message, "Fill in the species: any of the target are being missed."))
     if len(lost := np.flatnonzero(record < 0)):
         message = (
             f"{table.name} has {counted(len(lost), 'row')} matching no record on {listing(quoted(recipe.join))}, "
@@ -124,6 +120,4 @@ def read_catches(table: Table, recipe: CatchTable, record: Positions) -> Catches
             raise InputError(f"{message} {action}")
         table.note(Check("catch", "warning", message, action))
     rows = np.flatnonzero(record >= 0)
-    return Catches(
-        table, rows, record[rows], species[rows], count[rows], target[rows], (target & within)[rows]
-    )
+    return Catches(table, rows, record[rows], species[rows], count[rows], target[rows], (target & within)[rows])

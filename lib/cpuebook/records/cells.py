@@ -3,7 +3,6 @@
 Each parser takes a column's distinct values, so the cost does not grow with the records.
 """
 
-import calendar
 import datetime
 import re
 import unicodedata
@@ -20,7 +19,8 @@ STYLES = {
 }
 SEASON = re.compile(r"(\d{4}) ?[-/–] ?(\d{4}|\d\d)")
 CLOCK = re.compile(r"(?:[t :]|^)(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))? ?([ap]m)? ?(?:z|utc|[+-]\d\d:?\d\d)?$")
-MONTHS = "january february march april may june july august september october november december".split()
+MONTHS = ("january", "february", "march", "april", "may", "june", "july", "august",
+          "september", "october", "november", "december")  # fmt: skip
 # Full-width letters and digits as their usual selves, and invisible characters as nothing.
 NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | dict.fromkeys([0xAD, 0x200B, 0xFEFF])
 
@@ -120,20 +120,16 @@ def _readings(text: str) -> dict[str, datetime.date]:
     text = CLOCK.sub("", text.casefold())
     if re.fullmatch(r"\d{8}", text):
         text = f"{text[:4]}-{text[4:6]}-{text[6:]}"
-    days = tuple(name[:3].casefold() for name in calendar.day_name)
+    days = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
     fields = [
-        f
-        for f in re.findall(r"\d+|[^\W\d]+", re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", text))
-        if not f.startswith(days)
+        f for f in re.findall(r"\d+|[^\W\d]+", re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", text)) if not f.startswith(days)
     ]
     if len(fields) != 3:
         return {}
     named = [i for i, field in enumerate(fields) if not field.isdigit()]
     orders = ["ymd"] if len(fields[0]) == 4 and named != [0] else ["dmy", "mdy", "ymd"]
     for i in named:
-        months = [
-            n for n, month in enumerate(MONTHS, 1) if len(fields[i]) > 2 and month.startswith(fields[i])
-        ]
+        months = [n for n, month in enumerate(MONTHS, 1) if len(fields[i]) > 2 and month.startswith(fields[i])]
         fields[i] = str(months[0]) if months else "0"
         orders = [order for order in orders if order[i] == "m"][:1]
     found = {}
@@ -145,7 +141,7 @@ def _readings(text: str) -> dict[str, datetime.date]:
                 found[order] = datetime.date(century + int(year), int(month), int(day))
             except (ValueError, OverflowError):
                 continue
-    return {"any": date for date in found.values()} if len(orders) == 1 else found
+    return {"any": found[orders[0]]} if found and len(orders) == 1 else found
 
 
 def dates(texts: Sequence[str], order: str | None) -> NDArray[np.datetime64]:
@@ -157,9 +153,7 @@ def dates(texts: Sequence[str], order: str | None) -> NDArray[np.datetime64]:
             remedy = "Format the column as dates" if texts[i].isdigit() else "Write it as 2004-03-31"
             raise BadCell(i, f"is not a date. {remedy}")
         if "any" not in found and not (orders := [o for o in orders if o in found]):
-            raise BadCell(
-                i, "does not fit the column's order of day and month. Write dates one way, as 2004-03-31"
-            )
+            raise BadCell(i, "does not fit the column's order of day and month. Write dates one way, as 2004-03-31")
     values = np.full(len(texts), np.datetime64("NaT", "D"))
     for i, found in readings.items():
         choices = {found.get("any") or found[o] for o in orders}

@@ -3,6 +3,7 @@
 import datetime
 from collections.abc import Iterable
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -27,13 +28,13 @@ def absent(labels: pd.Categorical, values: Iterable[str]) -> list[str]:
     return [value for value in values if label_key(value) not in keys]
 
 
-def passes(table: Table, column: str, rule: Rule) -> Mask:
-    """A missing value fails every test but `except`."""
+def passes(table: Table, column: str, rule: Rule, years: NDArray[np.float64] | None = None) -> Mask:
+    """A missing value fails every test but `except`. `years` stands in for a column of seasons or dates."""
     table.raw(column)
     keep = np.ones(len(table), bool)
     if rule.limits:
         dated = isinstance(rule.limits[0], datetime.date)
-        values = table.dates(column) if dated else table.numbers(column)
+        values: Any = table.dates(column) if dated else table.numbers(column) if years is None else years
         cast = np.datetime64 if dated else float
         keep &= ~pd.isna(values)
         if rule.min is not None:
@@ -56,13 +57,7 @@ def describe(column: str, rule: Rule) -> str:
     low, high = (None if end is None else tidy(end) for end in (rule.min, rule.max))
     parts = [
         "one value only" if rule.single else "",
-        f"{low} to {high}"
-        if low and high
-        else f"at least {low}"
-        if low
-        else f"at most {high}"
-        if high
-        else "",
+        f"{low} to {high}" if low and high else f"at least {low}" if low else f"at most {high}" if high else "",
         "" if rule.only is None else f"only {listing(rule.only)}",
         "" if rule.other_than is None else f"not {listing(rule.other_than)}",
         f"outside {counted(len(rule.outside), 'range')}" if rule.outside else "",
@@ -89,9 +84,7 @@ def factor(table: Table, name: str, recipe: Factor, used: NDArray[np.intp] | Non
     for group, members in recipe.groups.items() if recipe.other else ():
         if "" not in members and absent(labels, members) == members:
             message = f'Column "{recipe.column}" holds no member of the group "{group}" of "{name}".'
-            table.note(
-                Check("groups", "warning", message, f'Check the spelling: the rest go to "{recipe.other}".')
-            )
+            table.note(Check("groups", "warning", message, f'Check the spelling: the rest go to "{recipe.other}".'))
     stray = np.flatnonzero(grouped.isna() & ~labels.isna())
     stray = stray if used is None else np.intersect1d(stray, used)
     if len(stray):

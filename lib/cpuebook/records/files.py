@@ -98,9 +98,7 @@ def _workbook(raw: bytes, name: str, keys: set[str], sheet: str | None) -> Sheet
         raise InputError(f"{name} cannot be read as a workbook ({error}). Save it again as .xlsx.") from None
     if not names:
         raise InputError(f'{name} has no sheet "{sheet}". {suggest(sheet, book.sheet_names)}')
-    scores = {
-        title: max(_matches(row, keys) for row in grid[:HEAD_ROWS]) for title, grid in grids.items() if grid
-    }
+    scores = {title: max(_matches(row, keys) for row in grid[:HEAD_ROWS]) for title, grid in grids.items() if grid}
     best = [title for title, score in scores.items() if score == max(scores.values())]
     if not keys:  # a sheet of notes is no rival to a table
         best = [title for title in best if len(grids[title]) > 1 and len(grids[title][0]) > 1] or best
@@ -151,9 +149,7 @@ def _from_rows(rows: Sequence[Sequence[Any]], name: str, keys: set[str]) -> Shee
                 "Put quotes round a value that holds the separator, or add the missing heading."
             )
     columns = {i: [row[i] if i < len(row) else "" for row in body.values()] for i in _positions(header, keys)}
-    frame = pd.DataFrame(columns, index=list(body), dtype=object).set_axis(
-        [header[i] for i in columns], axis=1
-    )
+    frame = pd.DataFrame(columns, index=list(body), dtype=object).set_axis([header[i] for i in columns], axis=1)
     found = Sheet(name, frame, header)
     named = max((i + 1 for i, title in enumerate(header) if title), default=0)
     if short := [number for number, row in body.items() if len(row) < named]:
@@ -208,9 +204,7 @@ def _regular(text: str, name: str, keys: set[str], head: list[list[str]], mark: 
         table = pyarrow.csv.read_csv(
             pyarrow.py_buffer(text.encode()),
             pyarrow.csv.ReadOptions(skip_rows=top + 1, column_names=[str(i) for i in range(len(header))]),
-            pyarrow.csv.ParseOptions(
-                delimiter=mark, newlines_in_values='"' in text, ignore_empty_lines=False
-            ),
+            pyarrow.csv.ParseOptions(delimiter=mark, newlines_in_values='"' in text, ignore_empty_lines=False),
             pyarrow.csv.ConvertOptions(
                 include_columns=positions,
                 column_types=dict.fromkeys(positions, pyarrow.dictionary(pyarrow.int32(), pyarrow.string())),

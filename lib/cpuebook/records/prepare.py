@@ -1,6 +1,5 @@
 """Settle the records once, before any model, counting what each step removes."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,12 +8,13 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..checks import Check
-from ..errors import InputError, counted, listing, quoted, suggest
+from ..errors import InputError, counted, listing, quoted
 from ..spec import CatchTable, Spec
 from . import subsets
 from .catches import Catches, Positions, group_rows, match_rows, read_catches
-from .columns import Mask, absent, add_derived, among, describe, factor, passes
+from .columns import Mask, add_derived, among, describe, factor, passes
 from .files import from_frame
+from .mix import SpeciesMix
 from .table import Table
 
 MAX_LEVELS = 2000
@@ -98,6 +98,7 @@ class _Preparation:
         self.record = self.first = np.arange(len(table))
         if isinstance(spec.catch, CatchTable) and not spec.catch.data:
             self.record, self.first = group_rows(table, spec.catch)
+        self.years = table.years(spec.year)
         self.kept = np.ones(len(self.first), bool)
         self.steps = [("Read from the file", 0, len(self.kept))]
         self.checks: list[Check] = []
@@ -105,17 +106,15 @@ class _Preparation:
 
     def run(self) -> Records:
         spec, table = self.spec, self.table
-        years = table.years(spec.year)
-        self.filter(years)
+        self.filter()
         catch = self.catch()
         effort = np.prod([np.ones(len(self.kept)), *map(self.amount, spec.effort)], axis=0)
-        variables = {"year": self.per_record(spec.year, years)}
+        variables = {"year": self.per_record(spec.year, self.years)}
         for name, recipe in spec.factors.items():
-            variables[name] = self.per_record(
-                recipe.column, factor(table, name, recipe, self.first[self.kept])
-            )
+            variables[name] = self.per_record(recipe.column, factor(table, name, recipe, self.first[self.kept]))
         for name, column in spec.covariates.items():
             variables[name] = self.per_record(column, table.numbers(column))
+        sampled = variables["year"][self.kept]
         self.drop_incomplete(catch, effort, variables)
         self.require_catch(catch)
         cpue = spec.per * catch / np.where(self.kept, effort, 1)
@@ -128,10 +127,16 @@ class _Preparation:
         for name in spec.factors:
             frame[name] = _observed(frame[name].array)
         self.require_variety(frame)
+        if len(lost := np.setdiff1d(pd.unique(sampled[~np.isnan(sampled)]), frame.year.unique()).astype(int)):
+            message = f"Missing values, zero effort or the subset removed every {spec.record} of {listing(lost)}."
+            action = "Such a year has no index although it was sampled. See the table of steps for the cause."
+            self.checks.append(Check("lost years", "warning", message, action))
         read = [table] if not self.catches or self.catches.table is table else [table, self.catches.table]
         return Records(
             frame,
-            *(pd.Series(values[self.kept], rows) for values in (catch, effort, cpue)),
+            catch=pd.Series(catch[self.kept], rows),
+            effort=pd.Series(effort[self.kept], rows),
+            cpue=pd.Series(cpue[self.kept], rows),
             steps=pd.DataFrame(self.steps, columns=["step", "removed", "remaining"]),
             checks=[*(check for source in read for check in source.checks), *self.checks],
             subset=subset,
@@ -171,22 +176,20 @@ class _Preparation:
             )
         return values if len(self.first) == len(self.record) else values[self.first]
 
-    def filter(self, years: NDArray[np.float64]) -> None:
-        first, last = self.spec.years
+    def filter(self) -> None:
+        years, (first, last) = self.years, self.spec.years
         if first is not None or last is not None:
             outside = (years < (first or -np.inf)) | (years > (last or np.inf))
             self.apply(f"Years {first or 'from the first'} to {last or 'the last'}", ~outside[self.first])
         for column, rule in self.spec.keep.items():
-            if column == self.spec.year and rule.limits and isinstance(rule.limits[0], float):
-                self.table.add("(year)", years)  # so that limits also work on 2007-2008 and on dates
-            keep = passes(
-                self.table, "(year)" if column == self.spec.year and "(year)" in self.table else column, rule
-            )
+            keep = passes(self.table, column, rule, years if column == self.spec.year else None)
             if rule.single:
                 mixed = self.record[self.varies(self.table.labels(column))]
                 keep &= ~np.isin(self.record, mixed)
             elif rule.limits and (gaps := (self.kept & self.table.blank(column)[self.first]).sum()):
-                message = f'The filter on "{column}" also removes {counted(gaps, self.spec.record)} where it is missing.'
+                message = (
+                    f'The filter on "{column}" also removes {counted(gaps, self.spec.record)} where it is missing.'
+                )
                 self.checks.append(Check("missing values", "note", message))
             self.apply(describe(column, rule), self.per_record(column, keep))
 
@@ -212,13 +215,11 @@ class _Preparation:
     def drop_incomplete(self, catch: Any, effort: Any, variables: dict[str, Any]) -> None:
         spec, before = self.spec, int(self.kept.sum())
         keys = spec.catch.join if isinstance(spec.catch, CatchTable) else []
+        counts = (spec.catch.count or "") if isinstance(spec.catch, CatchTable) else " or ".join(spec.catch)
         columns = {name: recipe.column for name, recipe in spec.factors.items()} | spec.covariates
-        needed = [(spec.year, variables["year"]), ("catch" if keys else listing(spec.catch), catch)]
+        needed = [(spec.year, variables["year"]), (counts, catch)]
         needed += [(key, self.table.labels(key, quiet=True)[self.first]) for key in keys]
-        needed += [
-            (listing(spec.effort), effort),
-            *((column, variables[name]) for name, column in columns.items()),
-        ]
+        needed += [(" or ".join(spec.effort), effort), *((column, variables[name]) for name, column in columns.items())]
         gaps = [(column, self.kept & pd.isna(values)) for column, values in needed]
         for column, gap in gaps:
             if gap.any():
@@ -229,12 +230,10 @@ class _Preparation:
                     f"row {self.table.rows[self.first[gap.argmax()]]}. They are left out of every model."
                 )
                 action = "Fill the gaps, or take the column out of the spec to win them back."
-                if column == listing(spec.catch if not keys else []):
+                if column == counts:
                     action = "If a blank means that none was caught, write 0."
                 self.checks.append(
-                    Check(
-                        "missing values", "warning" if gap.sum() > 0.05 * before else "note", message, action
-                    )
+                    Check("missing values", "warning" if gap.sum() > 0.05 * before else "note", message, action)
                 )
         if (self.kept & (effort == 0)).any():
             removed = self.apply("Zero effort", effort != 0)
@@ -255,9 +254,7 @@ class _Preparation:
         first, last = frame.year.min(), frame.year.max()
         where = f'{self.table.name}, column "{self.spec.year}"'
         if first == last:
-            raise InputError(
-                f"{where}: only one year ({first}) is left, and an index needs two. Check the filters."
-            )
+            raise InputError(f"{where}: only one year ({first}) is left, and an index needs two. Check the filters.")
         if last - first > MAX_YEARS:
             raise InputError(
                 f"{where} runs from {first} (row {frame.year.idxmin()}) to {last} (row {frame.year.idxmax()}); "
@@ -277,56 +274,21 @@ class _Preparation:
         recipe, kept = self.spec.subset, self.kept
         if recipe is None:
             return None
+        mix = SpeciesMix(self.spec, self.catches, kept, self.amount)
         if recipe.method == "top_vessels":
             column = recipe.vessel or ""
             vessel = self.per_record(column, self.table.labels(column))
-            group = self.group_catch(recipe.species) if recipe.species else catch
-            found = subsets.top_vessels(
-                vessel[kept], self.spec.per * group[kept] / effort[kept], recipe.percentile
-            )
+            group = mix.total(recipe.species) if recipe.species else catch[kept]
+            found = subsets.top_vessels(vessel[kept], self.spec.per * group / effort[kept], recipe.percentile)
         elif recipe.method == "association":
-            found = subsets.association(
-                catch[kept] > 0, self.others(recipe.species), recipe.min_share, recipe.top
-            )
+            found = subsets.association(catch[kept] > 0, mix.others(recipe.species), recipe.min_share, recipe.top)
         else:
-            found = subsets.stephens_maccall(catch[kept] > 0, self.others(recipe.species), recipe.min_share)
+            found = subsets.stephens_maccall(catch[kept] > 0, mix.others(recipe.species), recipe.min_share)
         summary = {"method": recipe.method, "records_before": int(kept.sum()), **found.summary}
         keep = kept.copy()
         keep[kept] = found.keep
         self.apply(found.name, keep)
         return replace(found, summary=summary)
-
-    def species_rows(self, found: Catches, names: list[str]) -> Mask:
-        if unseen := absent(found.species, names):
-            message = (
-                f"`subset.species` lists {listing(quoted(unseen))}, which {found.table.name} never holds."
-            )
-            action = suggest(unseen[0], found.species.categories)
-            if len(unseen) == len(names):
-                raise InputError(f"{message} {action}")
-            self.checks.append(Check("subset", "warning", message, action))
-        return among(found.species, names)
-
-    def group_catch(self, names: list[str]) -> NDArray[np.float64]:
-        if found := self.catches:
-            return found.total(self.species_rows(found, names) & (found.count > 0), len(self.kept))
-        return np.nansum([self.amount(name) for name in names], axis=0)
-
-    def others(self, names: list[str]) -> pd.DataFrame:
-        """Which other species each kept record caught. An unknown count is an absence."""
-        if found := self.catches:
-            chosen = (found.count > 0) & ~found.target & ~found.species.isna()
-            chosen &= self.species_rows(found, names) if names else True
-            seen = np.zeros((len(self.kept), len(found.species.categories)), bool)
-            seen[found.record[chosen], found.species.codes[chosen]] = True
-            return pd.DataFrame(seen[self.kept], columns=found.species.categories)
-        if not names:
-            raise InputError(
-                "This subset needs the other species. List their columns under `subset.species`, "
-                "or give `catch` as a table."
-            )
-        target: Iterable[str] = self.spec.catch if isinstance(self.spec.catch, list) else []
-        return pd.DataFrame({name: self.amount(name)[self.kept] > 0 for name in names if name not in target})
 
     def kept_catches(self) -> Catches | None:
         if not (found := self.catches):

@@ -33,9 +33,7 @@ def stephens_maccall(present: Mask, others: pd.DataFrame, min_share: float) -> S
 
     others = _common(others, (others.mean() >= min_share) & others.any())
     packed = np.ascontiguousarray(np.packbits(others.to_numpy(), axis=1))
-    _, first, mix = np.unique(
-        packed.view(f"V{packed.shape[1]}").ravel(), return_index=True, return_inverse=True
-    )
+    _, first, mix = np.unique(packed.view(f"V{packed.shape[1]}").ravel(), return_index=True, return_inverse=True)
     trials, events = np.bincount(mix), np.bincount(mix, present)
     design = np.column_stack([np.ones(len(first)), others.to_numpy()[first]])
     with warnings.catch_warnings():

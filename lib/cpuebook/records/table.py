@@ -61,9 +61,7 @@ class Table:
     def _missing(self, name: str) -> set[str]:
         listed = self._spec.missing.items()
         columns = ("*", column_key(name))
-        return {
-            cells.label_key(v) for column, values in listed if column_key(column) in columns for v in values
-        }
+        return {cells.label_key(v) for column, values in listed if column_key(column) in columns for v in values}
 
     def _distinct(self, name: str) -> tuple[NDArray[np.intp], list[str]]:
         """Codes into the column's distinct texts. The last text is blank, for the code -1."""
@@ -85,9 +83,7 @@ class Table:
         raw = self.raw(name)
         stored = np.full(len(texts), pd.api.types.is_numeric_dtype(raw) and raw.dtype != bool)
         if raw.dtype == object:
-            stored[:-1] = [
-                isinstance(v, int | float) and not isinstance(v, bool) for v in pd.factorize(raw)[1]
-            ]
+            stored[:-1] = [isinstance(v, int | float) and not isinstance(v, bool) for v in pd.factorize(raw)[1]]
         written = ["" if native else text for text, native in zip(texts, stored, strict=True)]
         values = cells.numbers(written, self._spec.decimal, self._sheet.decimals)
         values[stored] = [float(texts[i] or "nan") for i in np.flatnonzero(stored)]
@@ -156,24 +152,16 @@ class Table:
             self._note_labels(
                 name, spellings, {k: int((recoded == order[k]).sum()) for k in LOOKS_MISSING & set(order)}
             )
-        return pd.Categorical.from_codes(
-            recoded, pd.Index([spellings[key][0] for key in order], dtype=object)
-        )
+        return pd.Categorical.from_codes(recoded, pd.Index([spellings[key][0] for key in order], dtype=object))
 
     def _note_labels(self, name: str, spellings: dict[str, list[str]], odd: dict[str, int]) -> None:
         for key, count in sorted(odd.items()):
-            message = (
-                f'"{spellings[key][0]}" in column "{name}" is kept as a level ({counted(count, "row")}).'
-            )
+            message = f'"{spellings[key][0]}" in column "{name}" is kept as a level ({counted(count, "row")}).'
             self.note(Check("labels", "note", message, "If it means missing, list it under `missing`."))
-        merged = [
-            " / ".join(quoted(dict.fromkeys(texts))) for texts in spellings.values() if len(set(texts)) > 1
-        ]
+        merged = [" / ".join(quoted(dict.fromkeys(texts))) for texts in spellings.values() if len(set(texts)) > 1]
         if merged:
             message = f'In column "{name}" these spellings are taken as one level: {listing(merged, 3)}.'
-            self.note(
-                Check("labels", "note", message, "If they are different levels, rename one in the file.")
-            )
+            self.note(Check("labels", "note", message, "If they are different levels, rename one in the file."))
         alike: dict[str, str] = {}
         for key, (text, *_) in spellings.items():
             if (other := alike.setdefault(cells.skeleton(key), text)) != text and not key.startswith("-"):

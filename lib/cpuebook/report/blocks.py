@@ -173,7 +173,7 @@ def _fingerprint(figure: matplotlib.figure.Figure) -> str:
     drawn: list[Any] = [np.zeros(0)]
     for axes in figure.axes:
         drawn += [line.get_ydata() for line in axes.lines]
-        drawn += [np.ma.filled(points.get_offsets(), np.nan)[:, 1] for points in axes.collections]  # type: ignore[index]
+        drawn += [np.ma.filled(points.get_offsets(), np.nan)[:, 1] for points in axes.collections]
         drawn += [[bar.get_height(), bar.get_width()] for bar in axes.patches if isinstance(bar, Rectangle)]
     values = np.abs(np.concatenate([np.asarray(part, float).ravel() for part in drawn]))
     return f"{np.isfinite(values).sum()} values of total size {np.nansum(values):.4g}"

@@ -40,12 +40,8 @@ class Chapter(Page):
         refuse_injected_typos()
         for name, value in [("keep", keep), ("method", method), ("changes", changes)]:
             if not isinstance(value, Mapping | None):
-                raise InputError(
-                    f"The parameter `{name}` takes keys and values, as in {{key: value}}, not {value!r}."
-                )
-        self.path = (
-            ROOT / "data" / source / "spec.yml" if source in paper_names() else Path(source).absolute()
-        )
+                raise InputError(f"The parameter `{name}` takes keys and values, as in {{key: value}}, not {value!r}.")
+        self.path = ROOT / "data" / source / "spec.yml" if source in paper_names() else Path(source).absolute()
         self.folder = self.path.parent
         self._data, self._years, self._keep = data, (first_year, last_year), dict(keep or {})
         self._changes = [
@@ -58,16 +54,12 @@ class Chapter(Page):
 
     def spec(self, name: str = "", keep: Mapping[str, Any] | None = None) -> Spec:
         """The main spec or a `name`d one beside it, under the parameters. `keep` replaces its own filters."""
-        spec = load_spec(
-            self.folder / f"{name}.yml" if name else self.path, None if keep is None else {"keep": keep}
-        )
+        spec = load_spec(self.folder / f"{name}.yml" if name else self.path, None if keep is None else {"keep": keep})
         spec = with_data(spec, self._data) if self._data else spec
         for change in self._changes:
             spec = load_spec(spec, change)
         rules = {
-            column: rule
-            for column, rule in (as_mapping(spec).get("keep", {}) | self._keep).items()
-            if rule is not None
+            column: rule for column, rule in (as_mapping(spec).get("keep", {}) | self._keep).items() if rule is not None
         }
         years = [own if given is None else given for given, own in zip(self._years, spec.years, strict=True)]
         return load_spec(spec, {"keep": rules, "years": years})
@@ -90,9 +82,7 @@ class Chapter(Page):
             self._keep[column] = {"outside": seasons} if seasons else None
         if column in self.spec().keep:
             return ""
-        return (
-            "No closed seasons were given, so no trip was removed for them. Set the parameter closed_seasons."
-        )
+        return "No closed seasons were given, so no trip was removed for them. Set the parameter closed_seasons."
 
     def analyse(self, name: str = "", keep: Mapping[str, Any] | None = None) -> Result:
         """Run a spec. Its output files go beside the document, those of a `name`d one in a folder."""
@@ -106,9 +96,7 @@ class Chapter(Page):
             own = load_spec(self.folder / f"{name}.yml").catch
             main = load_spec(self.path).catch
             if own != main and self.spec(name).catch == self.spec().catch:
-                raise InputError(
-                    "The catch given under `changes` would make it the same series as the main analysis."
-                )
+                raise InputError("The catch given under `changes` would make it the same series as the main analysis.")
             return self.analyse(name, keep)
         return None
 
@@ -127,14 +115,16 @@ class Chapter(Page):
             text = "These records are simulated, and so is everything computed from them."
             if reproduction:
                 text = (
-                    "The paper's raw records are not available, so everything computed here comes from simulated stand-ins "
+                    "The paper's raw records are not available, "
+                    "so everything computed here comes from simulated stand-ins "
                     "that were built to resemble its tables. Only what is labelled Published is the paper's."
                 )
-            yield Note(
-                "Simulated records", f"{text} Do not use a simulated index in an assessment.", warning=True
-            )
+            yield Note("Simulated records", f"{text} Do not use a simulated index in an assessment.", warning=True)
         elif reproduction:
-            text = f"The results on this page are computed from {result._records.table.name}. What is labelled Published, and the account of the survey, are the paper's and may not describe these records."
+            text = (
+                f"The results on this page are computed from {result._records.table.name}. What is labelled "
+                "Published, and the account of the survey, are the paper's and may not describe these records."
+            )
             yield Note("Your records", text)
 
 

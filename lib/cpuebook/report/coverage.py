@@ -10,7 +10,7 @@ from ..analysis import Result
 from ..errors import listing
 from ..project import ROOT
 from .blocks import SIMULATED, Figure, Table
-from .style import BLUE, COLOURS, GREY, MARKERS, ORANGE, formatted, legend, number, once, panels, yearly
+from .style import BLUE, COLOURS, GREY, MARKERS, ORANGE, Format, formatted, legend, number, once, panels, yearly
 
 GOAL = (0.93, 0.97)
 TERMS = {"true": "True terms", "selected": "The paper's selection", "laplace": "Selection by Laplace AIC"}
@@ -33,7 +33,9 @@ def _with_error(rows: pd.DataFrame, column: str, sign: str = "") -> pd.Series:
 
 def _table(key: str, caption: str, rows: pd.DataFrame, cells: pd.Series, across: str, reading: str) -> Table:
     wide = rows.assign(cell=cells).pivot_table("cell", ["design", "year_by_area"], across, "first", sort=False)
-    wide = wide[rows[across].unique()].reindex(pd.MultiIndex.from_frame(rows[["design", "year_by_area"]].drop_duplicates()))
+    wide = wide[rows[across].unique()].reindex(
+        pd.MultiIndex.from_frame(rows[["design", "year_by_area"]].drop_duplicates())
+    )
     text = wide.rename(columns=lambda name: TERMS.get(name, name.capitalize())).fillna("").reset_index()
     text["year_by_area"] = text.year_by_area.map({True: "with", False: "without"})
     text = text.rename(columns={"design": "Design", "year_by_area": "Year × area"})
@@ -49,19 +51,38 @@ def verdict() -> str:
     for terms, rows in _default().groupby("terms", sort=False):
         met = rows.coverage.between(*GOAL).sum()
         how = TERMS[terms][0].lower() + TERMS[terms][1:]
-        sentences.append(f"With {how}, the default limits cover the truth {_span(rows.coverage)} of the time, and meet the goal in {met} of {len(rows)} scenarios.")
+        sentences.append(
+
+                f"With {how}, the default limits cover the truth {_span(rows.coverage)} of the time, "
+                f"and meet the goal in {met} of {len(rows)} scenarios."
+
+        )
     return " ".join(sentences)
 
 
 def designs() -> Table:
     rows = _results()
     data = rows.query("method == 'independent' and terms == 'true' and not year_by_area")
-    columns = {"design": ("Design", str), "records": ("Records", ",.0f"), "positives": ("Expected positives", ",.0f"), "median_cv": ("Median CV", ".2f"), "years_estimated": ("Years with an index", ".1%")}
+    columns: dict[str, tuple[str, Format]] = {
+        "design": ("Design", str),
+        "records": ("Records", ",.0f"),
+        "positives": ("Expected positives", ",.0f"),
+        "median_cv": ("Median CV", ".2f"),
+        "years_estimated": ("Years with an index", ".1%"),
+    }
     reading = (
         f"Each scenario has {rows.replicates.max():,} replicates, and each bootstrap {rows.resamples.max()} resamples. "
-        f"At most {_default().failed.max()} replicates of a scenario gave no index at all; they and the years without one are left out of what follows."
+        f"At most {_default().failed.max()} replicates of a scenario gave no index at all; "
+        "they and the years without one are left out of what follows."
     )
-    return Table("designs", SIMULATED, "The designs, analysed with their true terms.", data, formatted(data, columns), reading=reading)  # type: ignore[arg-type]
+    return Table(
+        "designs",
+        SIMULATED,
+        "The designs, analysed with their true terms.",
+        data,
+        formatted(data, columns),
+        reading=reading,
+    )
 
 
 def figure() -> Figure:
@@ -83,7 +104,10 @@ def figure() -> Figure:
 def default_coverage() -> Table:
     rows = _default()
     short = rows[rows.coverage < GOAL[0]].sort_values("coverage")
-    named = [f"{row.scenario}, {TERMS[row.terms][0].lower()}{TERMS[row.terms][1:]} ({row.coverage:.1%})" for row in short.itertuples()]
+    named = [
+        f"{row.scenario}, {TERMS[row.terms][0].lower()}{TERMS[row.terms][1:]} ({row.coverage:.1%})"
+        for row in short.itertuples()
+    ]
     reading = f"Below the goal: {'; '.join(named) or 'none'}."
     if len(over := rows[rows.coverage > GOAL[1]]):
         reading += f" Above it, and so a little too wide: {listing(over.scenario.unique())}."
@@ -95,10 +119,19 @@ def bias() -> Table:
     rows = _default()
     worst = rows.loc[rows.bias.abs().idxmax()]
     reading = (
-        f"With the true terms the bias runs from {_span(rows.bias[rows.terms == 'true'])}. The largest of all is {worst.bias:+.1%}, for {worst.scenario}. "
-        f"If the index is first rescaled to the truth, as an assessment's catchability would do, coverage runs from {_span(rows.trend_coverage)}."
+        f"With the true terms the bias runs from {_span(rows.bias[rows.terms == 'true'])}. "
+        f"The largest of all is {worst.bias:+.1%}, for {worst.scenario}. "
+        "If the index is first rescaled to the truth, as an assessment's catchability would do, "
+        f"coverage runs from {_span(rows.trend_coverage)}."
     )
-    return _table("bias", "Mean relative error of the index, in percent, ± one Monte Carlo standard error.", rows, _with_error(rows, "bias", "+"), "terms", reading)
+    return _table(
+        "bias",
+        "Mean relative error of the index, in percent, ± one Monte Carlo standard error.",
+        rows,
+        _with_error(rows, "bias", "+"),
+        "terms",
+        reading,
+    )
 
 
 def detection() -> Table:
@@ -109,9 +142,15 @@ def detection() -> Table:
 
 def methods(terms: str) -> Table:
     rows = _results().query("terms == @terms and design != @SATURATED and method != 'positive part alone'")
-    reading = f"Coverage is {listing(f'{_span(own.coverage)} for {name}' for name, own in rows.groupby('method', sort=False))}."
+    reading = (
+        "Coverage is "
+        f"{listing(f'{_span(own.coverage)} for {name}' for name, own in rows.groupby('method', sort=False))}."
+    )
     share = rows.groupby("method").years_estimated.min()
-    reading += f" The legacy variance can also be negative: in its worst scenario only {share['legacy']:.0%} of years get a CV." * int(share["legacy"] < share["independent"])
+    reading += (
+        " The legacy variance can also be negative: "
+        f"in its worst scenario only {share['legacy']:.0%} of years get a CV."
+    ) * int(share["legacy"] < share["independent"])
     caption = f"{TERMS[terms]}: coverage by method, in percent, ± one Monte Carlo standard error."
     return _table(f"methods-{terms}", caption, rows, _with_error(rows, "coverage"), "method", reading)
 
@@ -120,18 +159,34 @@ def legacy_units(result: Result) -> Figure:
     """The same fit under other units of effort, which only scale the positive rate."""
     index, scales = result._index, np.logspace(0, 4, 17)
     scaled = [replace(index, rate=index.rate * k, rate_variance=index.rate_variance * k**2) for k in scales]
-    cvs = {name: [pd.Series(one.cv(name)).dropna().median() for one in scaled] for name in ("independent", "correlated", "legacy")}
+    cvs = {
+        name: [pd.Series(one.cv(name)).dropna().median() for one in scaled]
+        for name in ("independent", "correlated", "legacy")
+    }
     canvas, [axes] = panels(height=2.8)
     for k, (name, values) in enumerate(cvs.items()):
         axes.plot(scales, values, color=COLOURS[k], marker=MARKERS[k], label=name.capitalize())
-    axes.set(xscale="log", xlabel=f"Multiple of the effort unit (1 is {result.spec.unit})", ylabel="Median CV", ylim=(0, None))
+    axes.set(
+        xscale="log",
+        xlabel=f"Multiple of the effort unit (1 is {result.spec.unit})",
+        ylabel="Median CV",
+        ylim=(0, None),
+    )
     axes.xaxis.set_major_formatter("{x:,.0f}")
     legend(canvas, axes)
     reading = (
-        f"From one and the same fit, the legacy CV is {number(cvs['legacy'][0])} in the original unit and {number(cvs['legacy'][8])} "
+        "From one and the same fit, "
+        f"the legacy CV is {number(cvs['legacy'][0])} in the original unit and {number(cvs['legacy'][8])} "
         f"per {scales[8]:.0f} of them. The default's is {number(cvs['independent'][0])} in any unit."
     )
-    return Figure("legacy", SIMULATED, "The CV of one index as its unit of effort changes.", f"Line chart of CV against unit. {reading}", canvas, reading=reading)
+    return Figure(
+        "legacy",
+        SIMULATED,
+        "The CV of one index as its unit of effort changes.",
+        f"Line chart of CV against unit. {reading}",
+        canvas,
+        reading=reading,
+    )
 
 
 def saturated(result: Result, published: pd.DataFrame) -> Figure:
@@ -145,8 +200,17 @@ def saturated(result: Result, published: pd.DataFrame) -> Figure:
     legend(canvas, axes)
     covered = _results().query("design == @SATURATED").set_index("method").coverage
     reading = (
-        f"Leaving out the binomial variance takes the median CV from {result.index.cv.dropna().median():.2f} to {np.nanmedian(alone):.2f}; the published "
-        f"median is {published.cv.median():.2f}. In the study it takes coverage from {covered['independent']:.1%} to {covered['positive part alone']:.1%}."
+        f"Leaving out the binomial variance takes the median CV from {result.index.cv.dropna().median():.2f} "
+        f"to {np.nanmedian(alone):.2f}; the published "
+        f"median is {published.cv.median():.2f}. In the study it takes coverage from "
+        f"{covered['independent']:.1%} to {covered['positive part alone']:.1%}."
     )
     caption = "CVs of a year-only index with and without the binomial part's variance."
-    return Figure("saturated", f"{SIMULATED} and published", caption, f"Line chart of three CVs by year. {reading}", canvas, reading=reading)
+    return Figure(
+        "saturated",
+        f"{SIMULATED} and published",
+        caption,
+        f"Line chart of three CVs by year. {reading}",
+        canvas,
+        reading=reading,
+    )

@@ -9,7 +9,7 @@ from ..analysis import Result
 from ..errors import InputError, counted
 from ..records.table import Table as DataTable
 from .blocks import Figure, Table
-from .figures import boxes
+from .residuals import boxes
 from .style import SKY, formatted, number, panels, source
 
 
@@ -25,16 +25,14 @@ def _lengths(result: Result, every_stage: bool) -> pd.DataFrame:
         found = pd.DataFrame({"year": table.years(when), "length": table.numbers(column)})
     elif caught := records.catches:
         chosen = caught.target if every_stage else caught.counted
-        found = pd.DataFrame(
-            {"year": years[caught.record], "length": caught.table.numbers(column)[caught.rows]}
-        )[chosen]
+        found = pd.DataFrame({"year": years[caught.record], "length": caught.table.numbers(column)[caught.rows]})[
+            chosen
+        ]
     else:
         found = pd.DataFrame({"year": years, "length": records.numbers(column)})[records.catch.to_numpy() > 0]
     found = found[found.year.isin(np.unique(years)) & (found.length > 0)]
     if not len(found):
-        raise InputError(
-            f'Column "{column}" has no lengths of the target in the years analysed. Check `lengths`.'
-        )
+        raise InputError(f'Column "{column}" has no lengths of the target in the years analysed. Check `lengths`.')
     return found.astype({"year": int})
 
 
@@ -49,9 +47,7 @@ def by_year(result: Result, every_stage: bool = False) -> Iterator[Figure]:
         figure, [axes] = panels(height=2.6)
         boxes(axes, found.length, found.year)
         axes.set_ylabel(result.spec.lengths.label)
-        caption = (
-            f"{result.spec.lengths.label} by year. A box holds the middle half, with a line at the median."
-        )
+        caption = f"{result.spec.lengths.label} by year. A box holds the middle half, with a line at the median."
         yield Figure(
             "lengths",
             source(result),
@@ -82,15 +78,9 @@ def frequency(result: Result) -> Iterator[Figure]:
 def means(result: Result) -> Iterator[Table]:
     if result.spec.lengths:
         data = (
-            _lengths(result, every_stage=True)
-            .groupby("year")
-            .length.agg(n="size", mean="mean", sd="std")
-            .reset_index()
+            _lengths(result, every_stage=True).groupby("year").length.agg(n="size", mean="mean", sd="std").reset_index()
         )
         text = formatted(
-            data,
-            {"year": ("Year", str), "n": ("Measured", ",.0f"), "mean": ("Mean", ".1f"), "sd": ("SD", ".1f")},
+            data, {"year": ("Year", str), "n": ("Measured", ",.0f"), "mean": ("Mean", ".1f"), "sd": ("SD", ".1f")}
         )
-        yield Table(
-            "mean-length", source(result), f"{result.spec.lengths.label}: the mean by year.", data, text
-        )
+        yield Table("mean-length", source(result), f"{result.spec.lengths.label}: the mean by year.", data, text)

@@ -1,6 +1,7 @@
 """Maps, on a coastline that is stored with the book."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 
 import matplotlib.figure
@@ -10,6 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
+from matplotlib.transforms import Bbox
 
 from ..analysis import Result
 from ..errors import InputError, counted, listing
@@ -24,35 +26,29 @@ CREDIT = "Coastline: GSHHG."
 def _base(box: Box, places: Mapping[str, Sequence[float]]) -> tuple[matplotlib.figure.Figure, Axes]:
     west, south, east, north = box
     stretch = 1 / np.cos(np.radians((south + north) / 2))
-    figure, [axes] = panels(
-        height=float(np.clip(6.3 * stretch * (north - south) / (east - west) + 0.5, 2.5, 4.8))
-    )
-    axes.add_collection(
-        PolyCollection(land(box), facecolors="#e8e4da", edgecolors="#8a867c", linewidths=0.4, zorder=2)
-    )
+    figure, [axes] = panels(height=float(np.clip(6.3 * stretch * (north - south) / (east - west) + 0.5, 2.5, 4.8)))
+    axes.add_collection(PolyCollection(land(box), facecolors="#e8e4da", edgecolors="#8a867c", linewidths=0.4, zorder=2))
     axes.set(xlim=(west, east), ylim=(south, north), aspect=stretch, xlabel="Longitude", ylabel="Latitude")
     axes.spines[:].set_visible(True)
     for axis, sides in [(axes.xaxis, "EW"), (axes.yaxis, "NS")]:
         axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
-        axis.set_major_formatter(lambda value, _, sides=sides: _degrees(value, sides))
+        axis.set_major_formatter(partial(_degrees, sides))
+    figure.draw_without_rendering()  # so that labels can be measured
+    taken: list[Bbox] = []
     for name, (latitude, longitude) in places.items():
-        x = longitude + 360 * (longitude < west and east > 180)
-        left = x > west + 0.72 * (east - west)
-        axes.plot(x, latitude, "k^", markersize=4, zorder=5)
-        axes.annotate(
-            name,
-            (x, latitude),
-            (-5 if left else 5, 5),
-            textcoords="offset points",
-            ha="right" if left else "left",
-            fontsize=9,
-            path_effects=HALO,
-            zorder=6,
-        )
+        point = (longitude + 360 * (longitude < west and east > 180), latitude)
+        axes.plot(*point, "k^", markersize=4, zorder=5)
+        label = axes.annotate(name, point, (0, 0), textcoords="offset points", fontsize=9, path_effects=HALO, zorder=6)
+        for x, y, side in [(8, 6, "left"), (-8, 6, "right"), (8, -14, "left"), (-8, -14, "right")]:
+            label.set(position=(x, y), ha=side)
+            extent = label.get_window_extent()
+            if axes.bbox.x0 < extent.x0 < extent.x1 < axes.bbox.x1 and not extent.count_overlaps(taken):
+                break
+        taken.append(extent)
     return figure, axes
 
 
-def _degrees(value: float, sides: str) -> str:
+def _degrees(sides: str, value: float, _: object = None) -> str:
     value = (value + 180) % 360 - 180
     return f"{abs(round(value, 4)):g}°{sides[int(value < 0)]}"
 
@@ -69,28 +65,34 @@ def effort(result: Result) -> Iterator[Figure]:
                 column, result._records.positions[wrong[0]], "is off the globe. Give decimal degrees"
             )
     if not placed.any():
-        raise InputError(
-            f'Columns "{options.latitude}" and "{options.longitude}" hold no positions. Check `map`.'
-        )
+        raise InputError(f'Columns "{options.latitude}" and "{options.longitude}" hold no positions. Check `map`.')
     x, y, caught = (x[placed] + 180) % 360 - 180, y[placed], result._rows.mean[placed] > 0
     if np.ptp(x % 360) < np.ptp(x) - 1:
         x = x % 360
     margin = max(0.12 * max(np.ptp(x), np.ptp(y)), 0.08)
     box = (x.min() - margin, max(y.min() - margin, -89), x.max() + margin, min(y.max() + margin, 89))
     figure, axes = _base(box, options.places)
-    for chosen, colour, marker, label in [
-        (~caught, BLUE, "o", "No catch"),
-        (caught, ORANGE, "D", "Positive"),
-    ]:
+    for chosen, colour, marker, label in [(~caught, BLUE, "o", "No catch"), (caught, ORANGE, "D", "Positive")]:
         points = np.unique(np.column_stack([x, y])[chosen].round(4), axis=0)
         size = 4 if len(x) > 2000 else 12
         axes.scatter(
-            *points.T, s=size, color=colour, marker=marker, alpha=0.6, linewidths=0, label=label, zorder=3
+            points[:, 0],
+            points[:, 1],
+            s=size,
+            color=colour,
+            marker=marker,
+            alpha=0.6,
+            linewidths=0,
+            label=label,
+            zorder=3,
         )
     figure.legend(loc="outside lower center", ncols=2, markerscale=6 / size**0.5)
     caption = f"Positions of the {counted(placed.sum(), noun)} analysed."
     caption += f" Another {(~placed).sum():,} have none." * (not placed.all())
-    alt = f"Map of the {noun}s from {_degrees(y.min().round(1), 'NS')} to {_degrees(y.max().round(1), 'NS')}, with the positive ones marked."
+    alt = (
+        f"Map of the {noun}s from {_degrees('NS', y.min().round(1))} to "
+        f"{_degrees('NS', y.max().round(1))}, with the positive ones marked."
+    )
     yield Figure("map", source(result), f"{caption} {CREDIT}", alt, figure)
 
 
@@ -102,20 +104,10 @@ def sketch(path: Path) -> Figure:
         for i, (name, area) in enumerate(areas.items()):
             y, x = np.transpose(area["outline"])
             axes.fill(
-                x,
-                y,
-                facecolor=f"{colour}55",
-                edgecolor=GREY,
-                linestyle="--",
-                linewidth=0.7,
-                label=None if i else group,
+                x, y, facecolor=f"{colour}55", edgecolor=GREY, linestyle="--", linewidth=0.7, label=None if i else group
             )
             y, x = area.get("label", (y.mean(), x.mean()))
-            axes.text(
-                x, y, name, ha="center", va="center", weight="bold", fontsize=9, path_effects=HALO, zorder=6
-            )
+            axes.text(x, y, name, ha="center", va="center", weight="bold", fontsize=9, path_effects=HALO, zorder=6)
     legend(figure, axes, columns=3 if len(plan["groups"]) > 4 else 4)
     alt = f"Map of {listing(plan['groups'])}, with {listing(plan['places'])} marked."
-    return Figure(
-        "map", PUBLISHED, f"{plan['caption']} The boundaries are approximate. {CREDIT}", alt, figure
-    )
+    return Figure("map", PUBLISHED, f"{plan['caption']} The boundaries are approximate. {CREDIT}", alt, figure)

@@ -5,16 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 from matplotlib import colormaps
-from matplotlib.figure import Figure as Canvas
-from matplotlib.ticker import MaxNLocator
 
 from .. import diagnostics
 from ..analysis import Result
-from ..diagnostics.terms import spread
 from ..errors import counted, listing
-from . import tables
+from . import influence, tables
 from .blocks import Block, Figure, Table, heading
-from .figures import qq
+from .residuals import qq
 from .style import (
     BLUE,
     COLOURS,
@@ -22,18 +19,16 @@ from .style import (
     MARKERS,
     ORANGE,
     formatted,
-    label_levels,
     legend,
     p_phrase,
     panels,
+    percent,
     sentence_case,
-    shorten,
     source,
     term_name,
     yearly,
 )
 
-NOTABLE_INFLUENCE = 0.05
 NOTABLE_RHO = 0.1
 NOTABLE_P = 0.01
 
@@ -43,7 +38,7 @@ def questions(result: Result) -> Iterator[Block]:
         yield "These diagnostics need an index for at least two years."
         return
     sections = {
-        "Why does the index differ from the nominal?": [steps, influence, cdi],
+        "Why does the index differ from the nominal?": [influence.steps, influence.annual, influence.cdi],
         "Do the models fit?": [quantile_residuals, proportion_positive],
         "Would the index survive other choices?": [retrospective, sensitivity],
         "Were the right random terms chosen?": [random_terms],
@@ -53,131 +48,6 @@ def questions(result: Result) -> Iterator[Block]:
         yield heading(title, 3)
         for answer in answers:
             yield from answer(result)
-
-
-def _percent(value: float, digits: int = 0) -> str:
-    return f"{value:+z.{digits}%}".replace("-", "−")
-
-
-def steps(result: Result) -> Iterator[Block]:
-    table = diagnostics.step_indices(result)
-    figure, axes = panels(table.shape[1] - 1, 2, 1.9, sharey=True)
-    for i, panel in enumerate(axes, 1):
-        yearly(
-            panel,
-            table.index,
-            table.iloc[:, i - 1],
-            color=GREY,
-            linestyle="--",
-            linewidth=1,
-            marker="",
-            label="The step before (at first, nominal)",
-        )
-        yearly(panel, table.index, table.iloc[:, i], color=BLUE, markersize=3, label="This step")
-        panel.set(
-            title=term_name(table.columns[i]),
-            ylabel="Relative index" if i % 2 else "",
-            xlabel="Year" if i > len(axes) - 2 else "",
-        )
-    axes[0].set_ylim(bottom=0)
-    legend(figure, axes[0])
-    moves = (table / table.shift(axis=1) - 1).abs().mean().dropna().round(9)
-    name = term_name(moves.idxmax()).replace("+ ", "adding ")
-    name = "going from the nominal mean to a model with year alone" if name == "year" else name
-    reading = f"The largest step is {name}, which moves the index by {moves.max():.1%} in an average year."
-    yield Figure(
-        "steps",
-        source(result),
-        "The index as terms enter, each in the parts that hold it.",
-        f"Line charts, one for each step. {reading}",
-        figure,
-        reading=reading,
-    )
-
-
-def influence(result: Result) -> Iterator[Block]:
-    table, summary = diagnostics.influence(result), diagnostics.influence_summary(result)
-    if not len(table):
-        yield "Year is the only fixed term, so there is no influence to plot."
-        return
-    figure, axes = panels(table.part.nunique(), 2, 2.9)
-    terms = list(table.term.unique())
-    for panel, (part, own) in zip(axes, table.groupby("part"), strict=True):
-        for term, line in own.groupby("term", sort=False):
-            k = terms.index(term)
-            style = {"color": COLOURS[k % 6], "marker": MARKERS[k % 6], "linestyle": "-" if k < 6 else ":"}
-            yearly(
-                panel, line.year, line.influence, label=term_name(term), linewidth=1, markersize=3, **style
-            )
-        panel.axhline(1, color=GREY, linewidth=0.8)
-        panel.set(
-            title=f"{sentence_case(part)} part",
-            xlabel="Year",
-            ylabel=f"Influence on {'the odds' if part == 'binomial' else 'CPUE'}",
-        )
-    lines = {line.get_label(): line for panel in axes for line in panel.get_legend_handles_labels()[0]}
-    figure.legend(lines.values(), lines, loc="outside lower center", ncols=4)
-    top = summary.loc[summary.overall.idxmax()]
-    reading = f"{sentence_case(term_name(top.term))} in the {top.part} part has most influence, {top.overall:.1%} in an average year"
-    reading += (
-        ", so sampling has stayed well balanced."
-        if top.overall < NOTABLE_INFLUENCE
-        else ": that is the imbalance in sampling which the model removes."
-    )
-    caption = f"Annual influence of each term (Bentley et al. 2012). Above 1, that year's {result.spec.record}s fell where catches are better."
-    yield Figure(
-        "influence",
-        source(result),
-        caption,
-        f"Line charts of influence by year. {reading}",
-        figure,
-        reading=reading,
-    )
-
-
-def cdi(result: Result) -> Iterator[Block]:
-    table = diagnostics.influence(result)
-    for row in diagnostics.influence_summary(result).itertuples():
-        effects, shares = spread(getattr(result._index, row.part).fit, row.term)
-        annual = table[(table.part == row.part) & (table.term == row.term)].set_index("year").influence
-        name, years, noun = term_name(row.term), shares.index.to_numpy(), result.spec.record
-        figure = Canvas(figsize=(7, 3.2 + 0.05 * len(years)), layout="constrained")
-        grid = figure.add_gridspec(2, 2, width_ratios=[3, 1], height_ratios=[1, 2.2])
-        middle = figure.add_subplot(grid[1, 0])
-        top, side = (
-            figure.add_subplot(grid[0, 0], sharex=middle),
-            figure.add_subplot(grid[1, 1], sharey=middle),
-        )
-        top.plot(effects.to_numpy(), "o", color=BLUE, markersize=5)
-        top.axhline(1, color=GREY, linewidth=0.8)
-        top.set(ylabel="Odds ratio" if row.part == "binomial" else "CPUE ratio", ymargin=0.2)
-        x, y = np.meshgrid(range(shares.shape[1]), years)
-        middle.scatter(
-            x, y, s=110 * shares.to_numpy() / shares.max(axis=None), color=BLUE, alpha=0.55, linewidths=0
-        )
-        label_levels(middle, shares.columns, room=66)
-        middle.set(xlabel=sentence_case(name), ylabel="Year", xlim=(-0.5, shares.shape[1] - 0.5))
-        middle.yaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
-        side.plot(annual.to_numpy(), years, "o-", color=ORANGE, markersize=3, linewidth=1)
-        side.axvline(1, color=GREY, linewidth=0.8)
-        side.set_xlabel("Influence")
-        side.xaxis.set_major_locator(MaxNLocator(3))
-        top.tick_params(labelbottom=False)
-        side.tick_params(labelleft=False)
-        extreme = np.log(annual).abs().idxmax()
-        reading = (
-            f"The effect of {name} is highest at “{shorten(effects.idxmax(), 60)}” and lowest at “{shorten(effects.idxmin(), 60)}”. Its influence averages "
-            f"{row.overall:.1%}, drifts by {_percent(row.trend, 1)} a year, and is greatest in {extreme} ({_percent(annual[extreme] - 1)})."
-        )
-        caption = f"{sentence_case(name)} in the {row.part} part: its effects (top), each year's share of {noun}s by level (circles), and its influence (right)."
-        yield Figure(
-            f"cdi-{row.part}-{row.term}",
-            source(result),
-            caption,
-            f"Coefficient, distribution and influence plot. {reading}",
-            figure,
-            reading=reading,
-        )
 
 
 def quantile_residuals(result: Result) -> Iterator[Block]:
@@ -196,22 +66,24 @@ def quantile_residuals(result: Result) -> Iterator[Block]:
         verdict = f"shows {listing(faults)}" if faults else "shows no clear misfit"
         verdict = verdict if len(faults) == 2 else verdict.replace("from it", "from the model's")
         sentences.append(
-            f"The {row.part} part {verdict}; {row.beyond} of its {row.n:,} residuals lie beyond ±3, where {row.expected:.1f} are expected."
+
+                f"The {row.part} part {verdict}; {row.beyond} of its {row.n:,} residuals lie beyond ±3, "
+                f"where {row.expected:.1f} are expected."
+
         )
-    caption = "Randomized quantile residuals, which follow the line if the model is right. The binomial part has one for each cell, and takes the dispersion as 1."
-    reading = " ".join(sentences)
-    yield Figure(
-        "quantile-residuals", source(result), caption, f"Normal Q-Q plots. {reading}", figure, reading=reading
+    caption = (
+        "Randomized quantile residuals, which follow the line if the model is right. "
+        "The binomial part has one for each cell, and takes the dispersion as 1."
     )
+    reading = " ".join(sentences)
+    yield Figure("quantile-residuals", source(result), caption, f"Normal Q-Q plots. {reading}", figure, reading=reading)
 
 
 def proportion_positive(result: Result) -> Iterator[Block]:
     part, factors = result._index.binomial, result._records.variables[list(result.spec.factors)]
     if not part.fit:
         return
-    usable = [
-        name for name in [*part.terms, *factors] if name in factors and 1 < factors[name].nunique() <= 30
-    ]
+    usable = [name for name in [*part.terms, *factors] if name in factors and 1 < factors[name].nunique() <= 30]
     table = diagnostics.proportion_positive(result)
     figure, axes = panels(1 + bool(usable), 2, 2.8)
     yearly(
@@ -228,27 +100,23 @@ def proportion_positive(result: Result) -> Iterator[Block]:
     yearly(axes[0], table.year, table.predicted, color=BLUE, markersize=3, label="Predicted")
     axes[0].set(xlabel="Year", ylabel="Proportion positive", ylim=(0, None), title="By year")
     legend(figure, axes[0])
-    reading = f"With year in the model, the two must agree by year; the largest gap is {(table.observed - table.predicted).abs().max():.3f}."
+    reading = (
+        "With year in the model, the two must agree by year; "
+        f"the largest gap is {(table.observed - table.predicted).abs().max():.3f}."
+    )
     if usable:
         cells = diagnostics.proportion_positive(result, usable[0])
         axes[1].scatter(
-            cells.predicted,
-            cells.observed,
-            s=5 + 45 * cells.n / cells.n.max(),
-            color=GREY,
-            alpha=0.6,
-            linewidths=0,
+            cells.predicted, cells.observed, s=5 + 45 * cells.n / cells.n.max(), color=GREY, alpha=0.6, linewidths=0
         )
         axes[1].axline((0, 0), slope=1, color=BLUE, linewidth=1)
         axes[1].set(
-            xlabel="Predicted proportion",
-            ylabel="Observed proportion",
-            title=f"By year and {term_name(usable[0])}",
+            xlabel="Predicted proportion", ylabel="Observed proportion", title=f"By year and {term_name(usable[0])}"
         )
         far = (cells.z.abs() > 2).sum()
         reading += (
-            f" The split by {term_name(usable[0])} is the real test: {far} of {len(cells)} combinations are more than "
-            f"two standard errors out, where chance would give up to about {0.05 * len(cells):.0f}."
+            f" The split by {term_name(usable[0])} is the real test: the gap exceeds two standard errors in "
+            f"{far} of {len(cells)} combinations, where chance would give up to about {0.05 * len(cells):.0f}."
         )
     yield Figure(
         "proportion-positive",
@@ -295,12 +163,16 @@ def retrospective(result: Result) -> Iterator[Block]:
         else f"later years revise the last estimate {'down' if rho > 0 else 'up'}"
     )
     reading = (
-        f"Mohn's rho over {counted(len(ends), 'peel')} is {f'{rho:z.3f}'.replace('-', '−')}: {verdict}. The largest single difference "
-        f"is {_percent(worst.difference, 1)}, in {worst.year:.0f}."
+        f"Mohn's rho over {counted(len(ends), 'peel')} is {f'{rho:z.3f}'.replace('-', '−')}: "
+        f"{verdict}. The largest single difference "
+        f"is {percent(worst.difference, 1)}, in {worst.year:.0f}."
         + f" Another {peels - len(ends)} could not be fitted."
         * int(peels > len(ends))
     )
-    caption = "The final models refitted without the last years, each scaled to the full index over the years that they share."
+    caption = (
+        "The final models refitted without the last years, "
+        "each scaled to the full index over the years that they share."
+    )
     yield Figure(
         "retrospective",
         source(result),
@@ -333,7 +205,10 @@ def sensitivity(result: Result) -> Iterator[Block]:
     reading = "None of the other choices could be fitted."
     if len(others):
         top = others.loc[others.mean_change.round(9).idxmax()]
-        reading = f"The choice that matters most is “{top.run}”, which moves the index by {top.mean_change:.1%} in an average year and {top.largest_change:.1%} at most."
+        reading = (
+            f"The choice that matters most is “{top.run}”, which moves the index by {top.mean_change:.1%} in an "
+            f"average year and {top.largest_change:.1%} at most."
+        )
     caption = "The index under other choices, one at a time, each scaled to the index as reported."
     yield Figure(
         "sensitivity",
@@ -353,7 +228,10 @@ def sensitivity(result: Result) -> Iterator[Block]:
             "note": ("Note", str),
         },
     )
-    caption = "How far each choice moves the relative index. The other weighting swaps equal and observed weights in both parts."
+    caption = (
+        "How far each choice moves the relative index. "
+        "The other weighting swaps equal and observed weights in both parts."
+    )
     yield Table("sensitivity", source(result), caption, data, text)
 
 
@@ -372,17 +250,13 @@ def random_terms(result: Result) -> Iterator[Block]:
         if pseudo == laplace
         else f"The two disagree: the pseudo-likelihood AIC favours {pseudo}, and the Laplace AIC {laplace}."
     )
-    if (final := known[known.selected]).size and (
-        gap := final.laplace_aic.iloc[0] - known.laplace_aic.min()
-    ) > 0:
+    if (final := known[known.selected]).size and (gap := final.laplace_aic.iloc[0] - known.laplace_aic.min()) > 0:
         reading += f" The final model's Laplace AIC is {gap:.1f} above the best."
     caption = (
         "Random terms for the binomial part, with the final model in bold. Pseudo-likelihood AICs belong to different "
         "pseudo-data; Laplace AICs all refer to the records, and can be compared."
     )
-    text = tables.shown(data, ["random", "aic", "laplace_aic", "note"]).rename(
-        columns={"AIC": "Pseudo-likelihood AIC"}
-    )
+    text = tables.shown(data, ["random", "aic", "laplace_aic", "note"]).rename(columns={"AIC": "Pseudo-likelihood AIC"})
     yield Table("random-terms", source(result), caption, data, text, list(data.selected), reading=reading)
 
 
@@ -405,14 +279,15 @@ def bootstrap(result: Result) -> Iterator[Block]:
         else f"None of the {options.bootstrap:,} replicates failed."
     )
     if any("year" in term.split("*") for part in result._parts for term in part.random):
-        reading += " Resampling within years does not redraw the random year interactions, so the bootstrap leaves out variation that the formula counts."
+        reading += (
+            " Resampling within years does not redraw the random year interactions, "
+            "so the bootstrap leaves out variation that the formula counts."
+        )
     drawn = f"whole groups of {noun}s by {options.cluster}" if options.cluster else f"{noun}s"
-    caption = f"CVs from the formula, and from resampling {drawn} within {listing(filter(None, ['year', options.strata]))}, with the terms held."
+    caption = (
+        f"CVs from the formula, and from resampling {drawn} within "
+        f"{listing(filter(None, ['year', options.strata]))}, with the terms held."
+    )
     yield Figure(
-        "bootstrap",
-        source(result),
-        caption,
-        f"Line chart of two CVs by year. {reading}",
-        figure,
-        reading=reading,
+        "bootstrap", source(result), caption, f"Line chart of two CVs by year. {reading}", figure, reading=reading
     )

@@ -17,9 +17,7 @@ def refuse_injected_typos() -> None:
 
 
 def assigned(code: str) -> list[str]:
-    names = (
-        target for node in ast.parse(code).body if isinstance(node, ast.Assign) for target in node.targets
-    )
+    names = (target for node in ast.parse(code).body if isinstance(node, ast.Assign) for target in node.targets)
     return [name.id for name in names if isinstance(name, ast.Name)]
 
 

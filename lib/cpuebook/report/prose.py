@@ -36,15 +36,15 @@ def trend(table: pd.DataFrame, subject: str = "The index") -> str:
     )
     if known.cv.notna().any():
         text += f" Its CVs run from {known.cv.min():.2f} to {known.cv.max():.2f}."
-    if blank := list(table.year[table["index"].isna()].astype(int)):
+    if blank := sorted(set(range(int(table.year.min()), int(table.year.max()) + 1)) - set(known.index)):
         text += f" There is no estimate for {listing(blank)}."
     return text
 
 
-def sample(result: Result) -> str:
+def sample(result: Result, opening: str = "The analysis uses") -> str:
     index, spec = result.index, result.spec
     return (
-        f"The analysis uses {counted(index.n.sum(), spec.record)} from {index.year.min()} to {index.year.max()}, "
+        f"{opening} {counted(index.n.sum(), spec.record)} from {index.year.min()} to {index.year.max()}, "
         f"of which {index.n_positive.sum():,} ({index.n_positive.sum() / index.n.sum():.1%}) are positive."
     )
 
@@ -101,26 +101,35 @@ def _response(result: Result) -> str:
                 f"{facts['lowest_probability_kept']:.3f} were kept."
             )
         elif spec.subset.method == "association":
-            text += f" Only {noun}s that caught the target or one of its closest associates ({_names(facts['associates'])}) were kept."
+            text += (
+                f" Only {noun}s that caught the target or one of its closest associates "
+                f"({_names(facts['associates'])}) were kept."
+            )
         else:
-            text += f" Only the {facts['vessels_kept']} of {facts['vessels']} vessels with the highest mean CPUE were kept."
+            text += (
+                f" Only the {facts['vessels_kept']} of {facts['vessels']} vessels with the highest mean CPUE were kept."
+            )
     return text
 
 
 def _parts(result: Result) -> str:
     method, noun = result.spec.method, escape(result.spec.record)
     gamma = method.distribution == "gamma"
-    text = f"The index follows the {'delta-gamma form of the delta' if gamma else 'delta-lognormal'} method (Lo et al. 1992). "
+    text = (
+        "The index follows the "
+        f"{'delta-gamma form of the delta' if gamma else 'delta-lognormal'} method (Lo et al. 1992). "
+    )
     if fit := result._index.binomial.fit:
         unit = f"events over trials in {counted(fit.size, 'cell')}" if fit.cells else counted(fit.size, noun)
         phi = f"estimated at {fit.dispersion:.2f}" if fit.estimated_dispersion else "fixed at 1"
-        text += f"A binomial model with a logit link gives the probability of a positive {noun}; it was fitted to {unit}, with the dispersion {phi}. "
+        text += (
+            f"A binomial model with a logit link gives the probability of a positive {noun}; "
+            f"it was fitted to {unit}, with the dispersion {phi}. "
+        )
     else:
         text += f"No {noun}s were left for a binomial model once the all-zero and all-positive levels were set aside. "
     response = (
-        "A gamma model with a log link was fitted to the CPUE"
-        if gamma
-        else "A normal model was fitted to ln CPUE"
+        "A gamma model with a log link was fitted to the CPUE" if gamma else "A normal model was fitted to ln CPUE"
     )
     return f"{text}{response} of the {counted(result.index.n_positive.sum(), f'positive {noun}')}."
 
@@ -131,16 +140,16 @@ def _selection(result: Result) -> str:
     text = ""
     if selected:
         tried = list(dict.fromkeys(t.term for part in selected for t in part.trials if "*" not in t.term))
-        cells = (rule.binomial_unit or spec.method.binomial_unit) == "cells" and selected[
-            0
-        ].name == "binomial"
+        cells = (rule.binomial_unit or spec.method.binomial_unit) == "cells" and selected[0].name == "binomial"
         text = (
-            f"Terms {'of both parts' if len(selected) == 2 else f'of the {selected[0].name} part'} were selected forward from "
+            "Terms "
+            f"{'of both parts' if len(selected) == 2 else f'of the {selected[0].name} part'} "
+            "were selected forward from "
             f"{_names(tried[1:])}. At each step the term that most reduced the deviance per degree of freedom entered, "
             f"if the reduction was at least {rule.min_delta:g}% of the null model's and its chi-square test gave "
-            f"*p* < {rule.alpha:g}. Year {'entered first' if rule.year_first else 'competed with the rest, and was kept in any case'}. "
-            + "Two-way interactions of the selected terms were then tried by the same rule. "
-            * rule.interactions
+            f"*p* < {rule.alpha:g}. Year "
+            f"{'entered first' if rule.year_first else 'competed with the rest, and was kept in any case'}. "
+            + "Two-way interactions of the selected terms were then tried by the same rule. " * rule.interactions
             + "The binomial deviances are those of the cells that all candidates form. " * cells
         )
     if fixed := [part.name for part in result._parts if not part.trials]:
@@ -158,12 +167,15 @@ def _random(result: Result) -> str:
         )
         how = f"one at a time, and the model with the lowest {criterion} was kept"
         if rule.random == "forward":
-            how = (
-                f"in turn, and each was kept if it lowered the {criterion} and passed a likelihood-ratio test"
-            )
-        text = f"In the {listing(compared)} part{'s' * (len(compared) - 1)}, interactions with year were added as random terms {how}. "
+            how = f"in turn, and each was kept if it lowered the {criterion} and passed a likelihood-ratio test"
+        text = (
+            f"In the {listing(compared)} part{'s' * (len(compared) - 1)}, "
+            f"interactions with year were added as random terms {how}. "
+        )
     if compared or any(part.random for part in result._parts):
-        text += "Mixed models were fitted by REML, through restricted pseudo-likelihood where the response is not normal. "
+        text += (
+            "Mixed models were fitted by REML, through restricted pseudo-likelihood where the response is not normal. "
+        )
     return text + escape(models(result))
 
 
@@ -173,25 +185,23 @@ def _index(result: Result) -> str:
     if method.distribution == "gamma":
         rate = "the positive mean taken back from the log scale"
     elif method.back_transform == "lo":
-        rate = (
-            f"the positive mean with Lo's bias correction, on {index.positive.year_df:,} degrees of freedom"
-        )
+        rate = f"the positive mean with Lo's bias correction, on {index.positive.year_df:,} degrees of freedom"
     else:
         rate = "the positive mean with the correction $\\exp(s^2/2)$"
-    cross = {
-        "independent": "",
-        "correlated": r" + 2\,p\,c\,\rho \sqrt{V_p V_c}",
-        "legacy": r" + \rho \sqrt{V_p V_c}",
-    }
+    cross = {"independent": "", "correlated": r" + 2\,p\,c\,\rho \sqrt{V_p V_c}", "legacy": r" + \rho \sqrt{V_p V_c}"}
     covariates = any(name in part.terms for part in result._parts for name in result.spec.covariates)
     return (
-        f"The index comes from the least-squares means of year, with the other factors weighted {weights[method.binomial_weights]} "
+        "The index comes from the least-squares means of year, "
+        f"with the other factors weighted {weights[method.binomial_weights]} "
         f"in the binomial part and {weights[method.positive_weights]} in the positive part"
         f"{', and covariates at their means' * covariates}. With $p$ the probability and $c$ {rate},\n\n"
         f"$$\nI = p\\,c, \\qquad \\mathrm{{Var}}(I) = c^2 V_p + p^2 V_c{cross[method.variance]}\n$$\n\n"
         + f"where $\\rho$ = {index.correlation:.2f} is the correlation of the two parts across years. "
         * (method.variance != "independent")
-        + "The 95% limits are $I/C$ and $I \\times C$, with $C = \\exp\\left(2\\sqrt{\\ln(1 + \\mathrm{CV}^2)}\\right)$."
+        + (
+            "The 95% limits are $I/C$ and $I \\times C$, "
+            "with $C = \\exp\\left(2\\sqrt{\\ln(1 + \\mathrm{CV}^2)}\\right)$."
+        )
     )
 
 

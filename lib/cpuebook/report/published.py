@@ -1,6 +1,7 @@
 """A paper's own numbers: as printed, beside ours, and under review."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -21,6 +22,18 @@ KINDS = {
 }
 
 
+def _as_printed(printed: pd.DataFrame) -> pd.DataFrame:
+    text = printed.loc[:, (printed != "").any()].drop(columns="selected", errors="ignore").reset_index(drop=True)
+    steps = list(pairwise(text.get("model", [])))
+    if steps and all(model.startswith(before) for before, model in steps):
+        text.loc[1:, "model"] = [model.removeprefix(before).strip() for before, model in steps]
+    text = text.replace(r"^-", "−", regex=True)
+    for name in {"part", "term", "model", "factor"} & set(text):
+        text[name] = text[name].map(tables.COLUMNS[name][1])
+    text = tables.tidy(text.rename(columns=lambda name: tables.COLUMNS[name][0]))
+    return tables.side_by_side(text) if "Factor" in text else text
+
+
 class Published:
     def __init__(self, folder: Path) -> None:
         self.folder, self.tables = folder, published_tables(folder)
@@ -31,30 +44,11 @@ class Published:
         pieces = found.printed.groupby("part") if found.kind == "deviance" else [("", found.printed)]
         for part, printed in pieces:
             values = found.values.loc[printed.index]
-            words = {
-                name: style
-                for name, (_, style) in tables.COLUMNS.items()
-                if name in ("part", "term", "model", "factor")
-            }
-            text = pd.DataFrame(
-                {
-                    tables.COLUMNS[name][0]: column.map(words[name])
-                    if name in words
-                    else column.str.replace(r"^-", "−", regex=True)
-                    for name, column in printed.drop(
-                        columns=["selected", *["part"] * bool(part)], errors="ignore"
-                    ).items()
-                    if (column != "").any()
-                }
-            ).reset_index(drop=True)
-            text = tables.side_by_side(tables.tidy(text)) if "Factor" in text else tables.tidy(text)
             chosen = list(values.selected) if "selected" in values and not values.selected.all() else []
-            caption = (
-                f"The paper's {found.label}. {found.caption}"
-                + f" This is the {part} part." * bool(part)
-                + " Its choices are in bold." * any(chosen)
-            )
+            caption = f"The paper's {found.label}. {found.caption}" + f" This is the {part} part." * bool(part)
+            caption += " The choices are in bold." * any(chosen)
             caption += " Repairs to our copy are listed under the findings." * bool(len(found.repairs))
+            text = _as_printed(printed.drop(columns="part") if part else printed)
             yield Table(f"published-{key}-{part}", PUBLISHED, caption, printed, text, chosen)
 
     def description(self, key: str, caption: str) -> Table:
@@ -77,9 +71,7 @@ class Published:
     def figure(self, result: Result, key: str = "index") -> Figure:
         origin = source(result)
         pair = {PUBLISHED: self.index(key), origin: result.index}
-        subject = (
-            "On the stand-ins, standardizing" if result.spec.simulated else "On these records, standardizing"
-        )
+        subject = "On the stand-ins, standardizing" if result.spec.simulated else "On these records, standardizing"
         label = f"{PUBLISHED} (left); {origin[0].lower()}{origin[1:]} (right)"
         figure = figures.index_figure(
             pair, result.spec.paper.scale, label, figures.against_nominal(result.index, subject)
@@ -102,9 +94,7 @@ class Published:
         table = self.index(key)
         if "proportion_positive" in table:
             return float(np.average(table.proportion_positive, weights=table.n))
-        stated = pd.read_csv(self.folder / "stated.csv").query(
-            "table == @key and quantity == 'percent_positive'"
-        )
+        stated = pd.read_csv(self.folder / "stated.csv").query("table == @key and quantity == 'percent_positive'")
         return float(stated.value.iloc[0]) / 100 if len(stated) else np.nan
 
     def comparison(self, result: Result, key: str = "index") -> Table:
@@ -133,9 +123,7 @@ class Published:
         ]
         data = pd.DataFrame({"Measure": rows})
         for name, (table, models, share) in columns.items():
-            years = set(range(table.year.min(), table.year.max() + 1)) - set(
-                table.dropna(subset="index").year
-            )
+            years = set(range(table.year.min(), table.year.max() + 1)) - set(table.dropna(subset="index").year)
             change = f"{prose.slope(table):+z.1%}".replace("-", "−")
             data[name] = [
                 f"{table.n.sum():,.0f}",
@@ -147,11 +135,12 @@ class Published:
             ]
         reading = ""
         if result.spec.simulated:
-            reading = "The stand-ins were built to match the paper, so agreement here proves nothing about it. A difference may come from the simulation alone."
+            reading = (
+                "The stand-ins were built to match the paper, so agreement here proves nothing about it. "
+                "A difference may come from the simulation alone."
+            )
         label = f"{PUBLISHED}; {origin[0].lower()}{origin[1:]}"
-        return Table(
-            "comparison", label, "The paper's results beside this run's.", data, data, reading=reading
-        )
+        return Table("comparison", label, "The paper's results beside this run's.", data, data, reading=reading)
 
     def findings(self) -> Iterator[Block]:
         tally = comparisons(self.folder)

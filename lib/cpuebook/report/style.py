@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 from matplotlib.ticker import MaxNLocator
 
 from ..analysis import Result
@@ -35,7 +36,7 @@ matplotlib.rcParams.update(
         "axes.spines.top": False,
         "axes.spines.right": False,
         "axes.formatter.useoffset": False,
-        "axes.prop_cycle": matplotlib.cycler(color=COLOURS),
+        "axes.prop_cycle": cycler(color=COLOURS),
         "legend.frameon": False,
         "legend.fontsize": 9,
         "lines.markersize": 4,
@@ -50,9 +51,7 @@ def source(result: Result) -> str:
     return SIMULATED if result.spec.simulated else f"Computed from {result._records.table.name}"
 
 
-def panels(
-    count: int = 1, columns: int = 1, height: float = 3.0, **options: Any
-) -> tuple[Figure, list[Axes]]:
+def panels(count: int = 1, columns: int = 1, height: float = 3.0, **options: Any) -> tuple[Figure, list[Axes]]:
     """A page-wide figure. `height` is that of one row, in inches."""
     columns = min(columns, count)
     rows = math.ceil(count / columns)
@@ -84,7 +83,7 @@ def label_levels(axes: Axes, labels: Iterable[object], room: int = 40) -> None:
     names = [shorten(label) for label in labels]
     every = math.ceil(len(names) / (room / 3.5))
     slanted = len(names[::every]) * (max(map(len, names)) + 1) > room
-    tilt = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"} if slanted else {}
+    tilt: dict[str, Any] = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"} if slanted else {}
     axes.set_xticks(range(0, len(names), every), names[::every], **tilt)
 
 
@@ -100,11 +99,20 @@ def term_name(term: str) -> str:
     return term.replace("*", " × ").replace("_", " ")
 
 
+def variable_label(result: Result, name: str) -> str:
+    """For an axis. A measured variable also names its column, which is all that is known of its unit."""
+    recipe = result.spec.factors.get(name)
+    column = recipe.column if recipe and recipe.breaks else result.spec.covariates.get(name, name)
+    return sentence_case(term_name(name)) + f" ({column})" * (column.lower() != name.lower())
+
+
 def number(value: float, digits: int = 3) -> str:
     """To so many significant digits, without an exponent."""
-    return (
-        f"{value:z,.{_decimals(value, digits)}f}".replace("-", "−") if np.isfinite(value) else "not available"
-    )
+    return f"{value:z,.{_decimals(value, digits)}f}".replace("-", "−") if np.isfinite(value) else "not available"
+
+
+def percent(change: float, digits: int = 0) -> str:
+    return f"{change:+z.{digits}%}".replace("-", "−")
 
 
 def _decimals(value: float, digits: int) -> int:

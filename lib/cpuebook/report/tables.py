@@ -1,6 +1,7 @@
 """The tables of a paper, from a result."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 import pandas as pd
 
@@ -67,9 +68,7 @@ def tidy(text: pd.DataFrame) -> pd.DataFrame:
 
 def steps(result: Result) -> Table:
     data, noun = result.steps, result.spec.record
-    text = formatted(
-        data, {"step": ("Step", str), "removed": ("Removed", ",.0f"), "remaining": ("Remaining", ",.0f")}
-    )
+    text = formatted(data, {"step": ("Step", str), "removed": ("Removed", ",.0f"), "remaining": ("Remaining", ",.0f")})
     text.loc[0, "Removed"] = ""
     kept, largest = data.remaining.iloc[-1], data.loc[data.removed.idxmax()]
     reading = f"All {counted(kept, noun)} are kept."
@@ -79,12 +78,7 @@ def steps(result: Result) -> Table:
             f"The largest loss, {largest.removed:,}, is at “{largest.step}”."
         )
     return Table(
-        "steps",
-        source(result),
-        f"{sentence_case(noun)}s removed at each step, in order.",
-        data,
-        text,
-        reading=reading,
+        "steps", source(result), f"{sentence_case(noun)}s removed at each step, in order.", data, text, reading=reading
     )
 
 
@@ -132,9 +126,7 @@ def selection(result: Result) -> Iterator[Table]:
         entered = data[data.selected]
         reading = "No term passes the rule."
         if len(entered):
-            reading = (
-                f"{sentence_case(listing(map(term_name, entered.term), 20))} enter{'s' * (len(entered) == 1)}"
-            )
+            reading = f"{sentence_case(listing(map(term_name, entered.term), 20))} enter{'s' * (len(entered) == 1)}"
             gain = entered.pct_diff.iloc[-1]
             reading += (
                 f", which {'lowers' if gain >= 0 else 'raises'} the deviance per degree of freedom by {abs(gain):.1f}%."
@@ -156,17 +148,8 @@ def selection(result: Result) -> Iterator[Table]:
 
 def mixed(result: Result) -> Table:
     data = result.mixed_models.rename(columns={"chi_square": "lr_chi_square"})
-    names = [
-        "part",
-        "random",
-        "neg2_log_likelihood",
-        "aic",
-        "bic",
-        "laplace_aic",
-        "lr_chi_square",
-        "p_value",
-        "note",
-    ]
+    tested = ["lr_chi_square", "p_value"] if result.spec.selection.random == "forward" else []
+    names = ["part", "random", "neg2_log_likelihood", "aic", "bic", "laplace_aic", *tested, "note"]
     compared = not data.selected.all()
     caption = (
         "Fit criteria, from the restricted likelihood or pseudo-likelihood."
@@ -183,52 +166,29 @@ def mixed(result: Result) -> Table:
         else "Neither final model has a random term."
     )
     return Table(
-        "mixed",
-        source(result),
-        caption,
-        data,
-        shown(data, names),
-        list(data.selected & compared),
-        reading=reading,
+        "mixed", source(result), caption, data, shown(data, names), list(data.selected & compared), reading=reading
     )
 
 
 def type3(result: Result) -> Table:
     data = result.type3
-    year = [
-        f"{p_phrase(row.p_f)} in the {row.part} part"
-        for row in data.dropna().itertuples()
-        if row.term == "year"
-    ]
+    year = [f"{p_phrase(row.p_f)} in the {row.part} part" for row in data.dropna().itertuples() if row.term == "year"]
     text = shown(data, ["part", "term", "num_df", "den_df", "chi_square", "f_value", "p_chi_square", "p_f"])
     reading = f"With the other terms allowed for, the F test of year gives {listing(year)}." if year else ""
     return Table(
-        "type3",
-        source(result),
-        "Type 3 tests of the fixed terms of the final models.",
-        data,
-        text,
-        reading=reading,
+        "type3", source(result), "Type 3 tests of the fixed terms of the final models.", data, text, reading=reading
     )
 
 
 def index(result: Result) -> Table:
     spec = result.spec
-    names = [
-        "year",
-        "n",
-        "n_positive",
-        "nominal",
-        "nominal_cv",
-        "index",
-        "cv",
-        "lcl",
-        "ucl",
-        "relative_index",
-        "note",
-    ]
-    caption = f"Nominal CPUE and the standardized index ({spec.unit}), with 95% limits. N is the number of {spec.record}s."
-    return Table("index", source(result), caption, result.index, shown(result.index, names))
+    names = ["year", "n", "n_positive", "nominal", "nominal_cv", "index", "cv", "lcl", "ucl", "relative_index"]
+    caption = (
+        f"Nominal CPUE and the standardized index ({spec.unit}), with 95% limits. N is the number of {spec.record}s."
+    )
+    blanks = result.index[result.index.note != ""].groupby("note").year
+    reading = " ".join(f"Blank for {listing(years, 30)}: {note}." for note, years in blanks)
+    return Table("index", source(result), caption, result.index, shown(result.index, names), reading=reading)
 
 
 def nominal(result: Result) -> Table:
@@ -240,7 +200,7 @@ def nominal(result: Result) -> Table:
         caption,
         result.index[names],
         shown(result.index, names),
-        reading=prose.sample(result),
+        reading=prose.sample(result, "There are"),
     )
 
 
@@ -262,12 +222,7 @@ def checks(result: Result) -> Table:
         else "No check needs attention."
     )
     return Table(
-        "checks",
-        source(result),
-        "The checks on this analysis.",
-        data,
-        text.loc[:, (text != "").any()],
-        reading=reading,
+        "checks", source(result), "The checks on this analysis.", data, text.loc[:, (text != "").any()], reading=reading
     )
 
 
@@ -281,7 +236,10 @@ def associates(result: Result, most: int = 10) -> Iterator[Table]:
         "share_with_target": (f"Share of the target's {noun}s", ".1%"),
         "association": ("Association", ".2f"),
     }
-    caption = f"The species most often caught with the target. {sentence_case(noun)}s with the target or a species in bold are kept."
+    caption = (
+        "The species most often caught with the target. "
+        f"{sentence_case(noun)}s with the target or a species in bold are kept."
+    )
     reading = f"The closest associates are {listing(data.species[data.selected])}."
     yield Table(
         "associates",
@@ -297,9 +255,7 @@ def associates(result: Result, most: int = 10) -> Iterator[Table]:
 def randomization(result: Result, factor: str, year: int) -> Table:
     data = randomization_test(result, factor, year)
     p = data.p_value[0]
-    verdict = (
-        "a difference that chance does not readily explain" if p < 0.05 else "no evidence of a difference"
-    )
+    verdict = "a difference that chance does not readily explain" if p < 0.05 else "no evidence of a difference"
     reading = (
         f"Shuffling the labels gives a gap in mean CPUE this large with {p_phrase(p)}: {verdict}. "
         f"The test rests on {counted(data.n_positive.sum(), f'positive {result.spec.record}')}."
@@ -319,23 +275,15 @@ def catch_share(result: Result, species: list[str], group: str, threshold: float
     """How much of each record's catch a group of species makes up."""
     share = result._records.share_of(species)
     edges = [0, 0.25, 0.5, threshold, 1.0001]
-    names = [
-        f"{low:.0%} to {'under ' * (high < 1)}{high:.0%}" for low, high in zip(edges, edges[1:], strict=False)
-    ]
+    names = [f"{low:.0%} to {'under ' * (high < 1)}{high:.0%}" for low, high in pairwise(edges)]
     counts = pd.cut(share, edges, right=False, labels=names).value_counts(sort=False)
-    data = pd.DataFrame(
-        {"level": names, "n": counts.to_numpy(), "percent": 100 * counts.to_numpy() / counts.sum()}
-    )
+    data = pd.DataFrame({"level": names, "n": counts.to_numpy(), "percent": 100 * counts.to_numpy() / counts.sum()})
     below, noun = (share < threshold).sum(), result.spec.record
-    reading = f"On {below:,} of {counted(counts.sum(), noun)} ({below / counts.sum():.2%}), {group} are under {threshold:.0%} of the catch."
-    text = shown(data, list(data)).rename(
-        columns={"Level": "Share of the catch", "N": f"{sentence_case(noun)}s"}
+    reading = (
+        f"On {below:,} of {counted(counts.sum(), noun)} ({below / counts.sum():.2%}), "
+        f"{group} are under {threshold:.0%} of the catch."
     )
+    text = shown(data, list(data)).rename(columns={"Level": "Share of the catch", "N": f"{sentence_case(noun)}s"})
     yield Table(
-        "catch-share",
-        source(result),
-        f"The share of {group} in the catch of each {noun}.",
-        data,
-        text,
-        reading=reading,
+        "catch-share", source(result), f"The share of {group} in the catch of each {noun}.", data, text, reading=reading
     )

@@ -19,14 +19,23 @@ def overall() -> str:
     failed = rows.case[~rows.agrees].nunique()
     verdict = f"{counted(failed, 'case')} did not agree" if failed else "all agree within the tolerances shown"
     cases = len(rows.drop_duplicates(["source", "case"]))
-    return f"{rows['values'].sum():,} numbers from {cases} analyses were compared with an outside answer, and {verdict}."
+    return (
+        f"{rows['values'].sum():,} numbers from {cases} analyses were compared with an outside answer, and {verdict}."
+    )
 
 
 def agreement(source: str, caption: str) -> Table:
     data = _rows().query("source == @source")
     text = data.assign(difference=[f"{row.largest_difference:.0e}, {row.measure}" for row in data.itertuples()])
-    columns = {"case": "Case", "what": "Compared", "provenance": "Source", "values": "Numbers", "difference": "Largest difference", "tolerance": "Tolerance"}
-    if data.provenance.nunique() == 1:
+    columns = {
+        "case": "Case",
+        "what": "Compared",
+        "provenance": "Source",
+        "values": "Numbers",
+        "difference": "Largest difference",
+        "tolerance": "Tolerance",
+    }
+    if data.provenance.nunique() == 1 < len(data):
         del columns["provenance"]
     shown = formatted(text, {name: (title, str) for name, title in columns.items()})
     if not data.agrees.all():

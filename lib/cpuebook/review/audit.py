@@ -26,18 +26,14 @@ def audit_file(path: Path) -> tuple[list[str], int]:
             return text.replace(".", "").replace(",", ".")
         return "" if text.casefold() in {*NOT_A_NUMBER, "-", "–"} else text
 
-    printed = (
-        sheet.frame.astype(object)
-        .map(as_printed)
-        .rename(columns=lambda name: column_key(name).replace(" ", "_"))
-    )
+    printed = sheet.frame.astype(object).map(as_printed).rename(columns=lambda name: column_key(name).replace(" ", "_"))
     try:
         findings = audit_index(printed)
     except InputError as error:
         raise InputError(f"{path.name}: {error}") from None
-    return [
-        f"{'Table' if pd.isna(row.year) else row.year}: {row.finding}" for row in findings.itertuples()
-    ], len(printed)
+    return [f"{'Table' if pd.isna(row.year) else row.year}: {row.finding}" for row in findings.itertuples()], len(
+        printed
+    )
 
 
 def audit_index(printed: pd.DataFrame) -> pd.DataFrame:
@@ -77,9 +73,7 @@ def _as_table(printed: pd.DataFrame) -> PublishedTable:
         raise InputError("The table has no rows. Give one row for each year.")
     for row in table.rows():
         if not row["year"]:
-            raise InputError(
-                f'The table, row {row.number}, column "year" is blank. Fill it in, or remove the row.'
-            )
+            raise InputError(f'The table, row {row.number}, column "year" is blank. Fill it in, or remove the row.')
         for column, cell in row.cells.items():
             if cell and not all(abs(bound) < LARGEST for bound in row.span(column)):
                 where = f'The table, row {row.number}, column "{column}"'

@@ -19,11 +19,7 @@ def steps(table: PublishedTable, *columns: str) -> Iterator[tuple[Row, Row, Row]
         entered = [null, *table.rows(part=null["part"], selected="true")]
         for row in table.rows(*columns, part=null["part"]):
             if row is not null:
-                yield (
-                    row,
-                    [before for before in entered if before.count("step") < row.count("step")][-1],
-                    null,
-                )
+                yield (row, [before for before in entered if before.count("step") < row.count("step")][-1], null)
 
 
 def chi_square_of(part: str, n: int, before: float, after: float) -> float:
@@ -73,9 +69,7 @@ def delta_pct(table: PublishedTable, paper: Paper) -> Checks:
         if before is null:
             yield compare(row, "delta_pct", row.span("pct_diff"))
         elif before["pct_diff"]:
-            yield compare(
-                row, "delta_pct", follows(operator.sub, row.span("pct_diff"), before.span("pct_diff"))
-            )
+            yield compare(row, "delta_pct", follows(operator.sub, row.span("pct_diff"), before.span("pct_diff")))
 
 
 @rule("deviance", 3, "Chi-square does not follow from the deviances: {}.")
@@ -112,9 +106,7 @@ def p_value(table: PublishedTable, paper: Paper) -> Checks:
             # Where no df is printed, empty levels may have lowered it: any possible df is accepted.
             options = [df] if df else range(paper.most_df(row["term"]), 0, -1)
             tried = [
-                compare(
-                    row, "p_value", p_from(row.span("chi_square"), k), f" from {row['chi_square']} on {k} df"
-                )
+                compare(row, "p_value", p_from(row.span("chi_square"), k), f" from {row['chi_square']} on {k} df")
                 for k in options
             ]
             yield max(tried, key=lambda check: check.holds)
@@ -128,12 +120,7 @@ def f_ratio(table: PublishedTable, paper: Paper) -> Checks:
         yield compare(row, "chi_square", follows(operator.mul, row.span("f_value"), row.span("df")))
 
 
-@rule(
-    "deviance type3",
-    4,
-    "A term's df does not fit the levels that the methods give it: {}.",
-    misreadable=False,
-)
+@rule("deviance type3", 4, "A term's df does not fit the levels that the methods give it: {}.", misreadable=False)
 def term_df(table: PublishedTable, paper: Paper) -> Checks:
     for row, df in _term_dfs(table):
         if df is not None:

@@ -18,9 +18,7 @@ def repairs(table: PublishedTable, paper: Paper) -> Checks:
     rows = {row.number: row for row in table.rows()}
     for number, column, extracted, value, reason in table.repairs.to_numpy():
         name = f"model {number + 1}" if table.kind == "mixed" else rows[number].name
-        yield Check(
-            False, reason if column in WORDS else f"{name}, {named(column)} {extracted} read as {value}"
-        )
+        yield Check(False, reason if column in WORDS else f"{name}, {named(column)} {extracted} read as {value}")
 
 
 def review_paper(folder: Path) -> pd.DataFrame:
@@ -38,13 +36,9 @@ def review_paper(folder: Path) -> pd.DataFrame:
             text += " Our copy of this table is garbled, so the original may well be right."
         if broken is deviance_rules.selection and "override" in table.options:
             text += f" This is deliberate: {table.options['override']}."
-        findings.append(
-            (label, broken.name, kind, min(broken.severity, MINOR) if minor else broken.severity, text)
-        )
+        findings.append((label, broken.name, kind, min(broken.severity, MINOR) if minor else broken.severity, text))
     frame = pd.DataFrame(findings, columns=["table", "rule", "kind", "severity", "finding"])
-    return frame.astype({"severity": int}).sort_values(
-        "severity", ascending=False, kind="stable", ignore_index=True
-    )
+    return frame.astype({"severity": int}).sort_values("severity", ascending=False, kind="stable", ignore_index=True)
 
 
 def comparisons(folder: Path) -> pd.DataFrame:

@@ -35,10 +35,7 @@ def _limits_around(table: PublishedTable, centre: str) -> list[Check]:
     for row in _sound_rows(table, centre, "cv"):
         sides = {column: sign for column, sign in (("lcl", -1), ("ucl", 1)) if row[column]}
         usual, normal = (
-            {
-                c: follows(partial(_limit, z * sign), row.span(centre), row.span("cv"))
-                for c, sign in sides.items()
-            }
+            {c: follows(partial(_limit, z * sign), row.span(centre), row.span("cv")) for c, sign in sides.items()}
             for z in (2, 1.96)
         )
         fits = all(row.span(column).meets(span) for column, span in normal.items())
@@ -101,9 +98,7 @@ def mean_one(table: PublishedTable, paper: Paper) -> Checks:
     for column in table.options.get("mean_one", []):
         rows = table.rows(column)
         added = total(row.span(column) for row in rows)
-        yield Check(
-            added.meets(exact(len(rows))), f"the {column} series averages {added.value / len(rows):.3f}"
-        )
+        yield Check(added.meets(exact(len(rows))), f"the {column} series averages {added.value / len(rows):.3f}")
 
 
 @rule("index", 3, "The proportion positive does not follow from the counts: {}.")
@@ -146,9 +141,7 @@ def nominal_cv_source(table: PublishedTable, paper: Paper) -> Checks:
     rows = positive_rows(table, *columns, "nominal_cv")
     # Where the two CVs are equal, the fit says nothing about where the nominal one came from.
     if sum(not row.span("cv").meets(row.span("nominal_cv")) for row in rows) >= FEWEST_YEARS:
-        pairs = [
-            (r.span("nominal_cv"), follows(lambda i, c, m: i * c / m, *map(r.span, columns))) for r in rows
-        ]
+        pairs = [(r.span("nominal_cv"), follows(lambda i, c, m: i * c / m, *map(r.span, columns))) for r in rows]
         gap = max(abs(ours.value / theirs.value - 1) for theirs, ours in pairs)
         detail = f"all {len(rows)} years agree to rounding, and the largest gap is {gap:.1%}"
         yield Check(not all(theirs.meets(ours) for theirs, ours in pairs), detail)

@@ -111,9 +111,7 @@ def final_terms(table: PublishedTable, paper: Paper) -> Checks:
                 theirs, ours = {row["term"] for row in rows} | {"year"}, _fixed(chosen)
                 faults = [f"omits {_spelled(theirs - ours)}"] * bool(theirs - ours)
                 faults += [f"adds {_spelled(ours - theirs)}"] * bool(ours - theirs)
-                yield Check(
-                    not faults, f"against {other.label}, the {chosen['part']} model here {listing(faults)}"
-                )
+                yield Check(not faults, f"against {other.label}, the {chosen['part']} model here {listing(faults)}")
 
 
 @rule(

@@ -27,9 +27,7 @@ def _share_of(percent: str, n: int) -> Span:
 
 def _counted_positives(index: PublishedTable) -> int:
     rows = index.rows("n", "proportion_positive")
-    return index.count("n_positive") or sum(
-        round(r.count("n") * r.value("proportion_positive")) for r in rows
-    )
+    return index.count("n_positive") or sum(round(r.count("n") * r.value("proportion_positive")) for r in rows)
 
 
 def _positives(index: PublishedTable, paper: Paper) -> tuple[Span, str] | None:
@@ -76,12 +74,7 @@ def percent_positive(table: PublishedTable, paper: Paper) -> Checks:
         yield _counts_agree(k, _share_of(percent, n), f"{detail}, and the text says {percent}%")
 
 
-@rule(
-    "index",
-    4,
-    "The text's proportion positive appears to be the catch over the number of records: {}.",
-    INFERENCE,
-)
+@rule("index", 4, "The text's proportion positive appears to be the catch over the number of records: {}.", INFERENCE)
 def catch_as_positives(table: PublishedTable, paper: Paper) -> Checks:
     percent, catch, n = (paper.stated.get((table.key, name)) for name in ("percent_positive", "catch", "n"))
     if percent and catch and n and (k := _counted_positives(table)):
@@ -105,10 +98,7 @@ def model_years(table: PublishedTable, paper: Paper) -> Checks:
     for row, before, _ in steps(table, "df"):
         if index and row.selected and (row["part"], row["term"]) == ("positive", "year"):
             df, years = before.count("df") - row.count("df"), len(positive_rows(index, "index"))
-            yield Check(
-                df + 1 >= years,
-                f"year takes {df} df, for {df + 1} years, and {index.label} estimates {years}",
-            )
+            yield Check(df + 1 >= years, f"year takes {df} df, for {df + 1} years, and {index.label} estimates {years}")
 
 
 @rule(
@@ -124,9 +114,7 @@ def implied_records(table: PublishedTable, paper: Paper) -> Checks:
 
     def fitting(row: Row, null: Row, df: int, most: int) -> list[int]:
         ratios, printed = (null.span("deviance_df"), row.span("deviance_df")), row.span("chi_square")
-        tried = {
-            n: follows(partial(chi_square, row["part"], df, n), *ratios) for n in range(2 * df + 2, most)
-        }
+        tried = {n: follows(partial(chi_square, row["part"], df, n), *ratios) for n in range(2 * df + 2, most)}
         fits = [n for n, span in tried.items() if span.meets(printed)]
         return sorted(fits, key=lambda n: abs(tried[n].value - printed.value))
 
@@ -186,14 +174,10 @@ def subset_counts(table: PublishedTable, paper: Paper) -> Checks:
     if whole := paper.tables.get(table.options.get("subset_of", "")):
         for row in table.rows("n"):
             n = sum(match.count("n") for match in whole.rows("n", year=row["year"]))
-            yield Check(
-                row.count("n") <= n, f"{row.name} has {row['n']} {paper.record}s, and {whole.label} has {n}"
-            )
+            yield Check(row.count("n") <= n, f"{row.name} has {row['n']} {paper.record}s, and {whole.label} has {n}")
         if percent := paper.stated.get((table.key, "percent_positive_before_subset")):
             k, most = _counted_positives(table), _share_of(percent, whole.count("n"))
-            source = (
-                f"the text's {percent}% of the {whole.count('n'):,} in {whole.label} is {most.value:,.0f}"
-            )
+            source = f"the text's {percent}% of the {whole.count('n'):,} in {whole.label} is {most.value:,.0f}"
             yield Check(k <= most.high, f"this table has {k:,} positive {paper.record}s, while {source}")
 
 
@@ -233,7 +217,5 @@ def frequencies(table: PublishedTable, paper: Paper) -> Checks:
 def level_names(table: PublishedTable, paper: Paper) -> Checks:
     for factor, levels in paper.options.get("levels", {}).items():
         if isinstance(levels, list) and (found := {row["level"] for row in table.rows(factor=factor)}):
-            here, there = (
-                listing(sorted(names)) or "nothing" for names in (found - {*levels}, {*levels} - found)
-            )
+            here, there = (listing(sorted(names)) or "nothing" for names in (found - {*levels}, {*levels} - found))
             yield Check(found == set(levels), f"{factor} has {here} here where the methods have {there}")

@@ -150,9 +150,7 @@ def read_paper(folder: Path) -> Paper:
 def _read_table(folder: Path, entry: dict[str, Any]) -> PublishedTable:
     path = folder / f"{entry['key']}.csv"
     if entry["kind"] not in KINDS:
-        raise InputError(
-            f'{path.name} has the unknown kind "{entry["kind"]}". {suggest(entry["kind"], KINDS)}'
-        )
+        raise InputError(f'{path.name} has the unknown kind "{entry["kind"]}". {suggest(entry["kind"], KINDS)}')
     cells = _read_csv(path)
     printed = cells.drop(columns=["extracted", "reason"], errors="ignore")
     repairs = []
@@ -169,9 +167,7 @@ def _read_table(folder: Path, entry: dict[str, Any]) -> PublishedTable:
             )
         repairs += [(number, c, text, row[c], why) for (c, _, text), why in zip(pairs, reasons, strict=True)]
     repaired = pd.DataFrame(repairs, columns=REPAIR)
-    return PublishedTable(
-        entry["key"], entry["label"], entry["caption"], entry["kind"], printed, repaired, entry
-    )
+    return PublishedTable(entry["key"], entry["label"], entry["caption"], entry["kind"], printed, repaired, entry)
 
 
 def _read_csv(path: Path) -> pd.DataFrame:
@@ -180,7 +176,5 @@ def _read_csv(path: Path) -> pd.DataFrame:
 
 def _existing(path: Path) -> Path:
     if not path.is_file():
-        raise InputError(
-            f"{path} does not exist. A `published` folder holds tables.yml and each CSV it lists."
-        )
+        raise InputError(f"{path} does not exist. A `published` folder holds tables.yml and each CSV it lists.")
     return path

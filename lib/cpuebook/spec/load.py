@@ -53,9 +53,7 @@ def as_mapping(spec: Spec) -> dict[str, Any]:
 
 def _from_file(path: Path, depth: int = 0) -> dict[str, Any]:
     if depth > MAX_EXTENDS:
-        raise InputError(
-            f"{path.name}: `extends` goes through more than {MAX_EXTENDS} files. Is it circular?"
-        )
+        raise InputError(f"{path.name}: `extends` goes through more than {MAX_EXTENDS} files. Is it circular?")
     return _located(_read_yaml(path), path.parent, depth)
 
 
@@ -86,9 +84,7 @@ def _located(raw: Mapping[str, Any], folder: Path, depth: int = 0) -> dict[str, 
 
 def is_text_file(text: object) -> bool:
     """Whether an author's text is really the name of a Markdown file."""
-    return (
-        isinstance(text, str) and "\n" not in text.strip() and text.strip().lower().endswith((".md", ".txt"))
-    )
+    return isinstance(text, str) and "\n" not in text.strip() and text.strip().lower().endswith((".md", ".txt"))
 
 
 def _merged(raw: dict[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
@@ -102,9 +98,7 @@ def _merged(raw: dict[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
 def _read_yaml(path: Path) -> dict[str, Any]:
     raw = read_bytes(path, MAX_BYTES + 1)
     if len(raw) > MAX_BYTES:
-        raise InputError(
-            f"{path.name} is over the limit of {MAX_BYTES:,} bytes. Is it the data, not the spec?"
-        )
+        raise InputError(f"{path.name} is over the limit of {MAX_BYTES:,} bytes. Is it the data, not the spec?")
     value = parse_yaml(decode(raw, path.name)[0], path.name)
     if not isinstance(value, dict):
         raise InputError(
@@ -171,9 +165,7 @@ def _explain(error: ValidationError, name: str) -> str:
     problems = error.errors()
     # `catch` is a list or a table, and fails as both. The table's complaint is the one that helps.
     problem = next((p for p in problems if "CatchTable" in str(p["loc"])), problems[0])
-    keys = [
-        str(key) for key in problem["loc"] if isinstance(key, str) and "[" not in key and key != "CatchTable"
-    ]
+    keys = [str(key) for key in problem["loc"] if isinstance(key, str) and "[" not in key and key != "CatchTable"]
     where = f", under `{'.'.join(keys)}`" if keys else ""
     if problem["type"] == "missing":
         return f"{name}{where}: a value is required. Add it; the manual's spec reference has examples."

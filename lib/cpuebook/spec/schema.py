@@ -70,9 +70,7 @@ class Section(BaseModel):
             if isinstance(item, str | list) and item in (UNSET, [UNSET]):
                 raise ValueError(f"`{key}` still says {UNSET}. Fill it in; the comment beside it has hints.")
             if key not in known:
-                raise ValueError(
-                    f'"{key}" is not a known key. {suggest(key, [*known, *["extends"] * (cls is Spec)])}'
-                )
+                raise ValueError(f'"{key}" is not a known key. {suggest(key, [*known, *["extends"] * (cls is Spec)])}')
         return {key: item for key, item in value.items() if item is not None}
 
 
@@ -82,7 +80,7 @@ class Rule(Section):
     min: Limit = None
     max: Limit = None
     only: Texts | None = None
-    other_than: Texts | None = Field(None, alias="except")
+    other_than: Texts | None = Field(default=None, alias="except")
     outside: list[tuple[Limit, Limit]] = []
     single: bool = False
 
@@ -146,9 +144,7 @@ class Derived(Factor):
         if not self.column and (self.breaks or self.groups):
             raise ValueError("Derive the number first, then bin or group it under `factors`.")
         if self.column and (self.times != 1 or self.plus):
-            raise ValueError(
-                "`times` and `plus` go with arithmetic. Write `sum: [name]` in place of `column`."
-            )
+            raise ValueError("`times` and `plus` go with arithmetic. Write `sum: [name]` in place of `column`.")
         return self
 
 
@@ -164,11 +160,11 @@ class CatchTable(Section):
 
 class Subset(Section):
     method: Annotated[Literal["stephens_maccall", "association", "top_vessels"], Word]
-    min_share: float = Field(0.01, ge=0, le=1)
+    min_share: float = Field(default=0.01, ge=0, le=1)
     species: Texts = []
-    top: int = Field(3, ge=1)
+    top: int = Field(default=3, ge=1)
     vessel: Text | None = None
-    percentile: float = Field(80, ge=0, lt=100)
+    percentile: float = Field(default=80, ge=0, lt=100)
 
     @validator(mode="after")
     def _has_vessel(self) -> Self:
@@ -183,7 +179,7 @@ class Selection(Section):
     criterion: Annotated[Literal["aic", "bic", "laplace"], Word] = "aic"
     interactions: bool = False
     binomial_unit: Unit | None = None
-    alpha: float = Field(0.05, gt=0, le=1)
+    alpha: float = Field(default=0.05, gt=0, le=1)
     min_delta: float = 1
 
 
@@ -210,11 +206,11 @@ class Method(Section):
 
 
 class Diagnostics(Section):
-    bootstrap: int = Field(200, ge=0, le=100_000)
+    bootstrap: int = Field(default=200, ge=0, le=100_000)
     strata: Text | None = None
     cluster: Text | None = None
-    peels: int = Field(5, ge=0, le=50)
-    seed: int = Field(1, ge=0)
+    peels: int = Field(default=5, ge=0, le=50)
+    seed: int = Field(default=1, ge=0)
 
 
 class Map(Section):
@@ -240,8 +236,8 @@ class Paper(Section):
 
 
 class Export(Section):
-    fleet: int = Field(1, ge=1)
-    month: float = Field(7, ge=1, lt=13)
+    fleet: int = Field(default=1, ge=1)
+    month: float = Field(default=7, ge=1, lt=13)
 
 
 class Spec(Section):
@@ -259,7 +255,7 @@ class Spec(Section):
     years: tuple[int | None, int | None] = (None, None)
     catch: Texts | CatchTable
     effort: Texts = []
-    per: float = Field(1, gt=0)
+    per: float = Field(default=1, gt=0)
     unit: Text = "catch per unit effort"
     derive: dict[Text, Derived] = {}
     keep: dict[Text, Rule] = {}
@@ -331,6 +327,4 @@ def _check_terms(name: str, part: PartSpec, known: list[str]) -> None:
     if "year" in (part.random or []):
         raise ValueError(f"`{name}` makes year random, but the index is its fixed effect. Remove it there.")
     if any("*" in term for term in part.candidates or []):
-        raise ValueError(
-            f"`{name}.candidates` takes main effects. Set `selection.interactions` for the rest."
-        )
+        raise ValueError(f"`{name}.candidates` takes main effects. Set `selection.interactions` for the rest.")

@@ -1,0 +1,94 @@
+"""The shape of the package, its manual, and its wheel."""
+
+import ast
+import inspect
+import os
+import re
+import subprocess
+import sys
+import zipfile
+
+import pandas as pd
+import pytest
+
+import cpuebook
+from cpuebook import diagnostics
+from cpuebook.report.parameters import assigned
+from cpuebook.spec import schema
+from support import PAPERS, ROOT, SPEC, survey
+
+LIBRARY = ROOT / "lib" / "cpuebook"
+
+
+def manual(*names):
+    return "".join((ROOT / "book" / "manual" / f"{name}.md").read_text(encoding="utf-8") for name in names)
+
+
+def test_imports_run_the_way_that_the_manual_says():
+    rows = re.findall(r"^\| (`\w+`(?:, `\w+`)*) \|", manual("architecture"), re.MULTILINE)
+    layers = re.findall(r"\w+", " ".join(rows))
+    for path in LIBRARY.rglob("*.py"):
+        parts = path.relative_to(LIBRARY).with_suffix("").parts
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.level == len(parts) and not parts[0].startswith("__"):
+                assert layers.index(node.module.split(".")[0]) < layers.index(parts[0]), (path, node.module)
+
+
+def test_the_library_knows_no_paper_by_name():
+    text = "".join(path.read_text(encoding="utf-8") for path in LIBRARY.rglob("*.py")).lower()
+    assert [word for name in PAPERS for word in name.split("-") if re.search(rf"\b{word}\b", text)] == []
+
+
+def test_the_manual_covers_the_public_surface():
+    sections = [kind for _, kind in inspect.getmembers(schema, inspect.isclass) if issubclass(kind, schema.Section)]
+    keys = {field.alias or name for kind in sections for name, field in kind.model_fields.items()}
+    assert [key for key in keys if not re.search(f"`{key}[`:]", manual("spec"))] == []
+    api, result = manual("api"), cpuebook.standardize(SPEC, survey())
+    for name in diagnostics.__all__:
+        signature = inspect.signature(getattr(diagnostics, name)).parameters.values()
+        assert f"{name}({', '.join(str(p.replace(annotation=p.empty)) for p in signature)})" in api
+    for name in (name for name in dir(result) if not name.startswith("_")):
+        [row] = [line for line in api.splitlines() if line.startswith(f"| `{name}` |")]
+        if isinstance(table := getattr(result, name), pd.DataFrame) and name != "records":
+            assert re.findall(r"`(\w+)`", row)[1:] == list(table)
+    for path in ROOT.glob("notebooks/*.ipynb"):
+        cell = "".join(pd.read_json(path, typ="series").cells[0]["source"])
+        assert [name for name in assigned(cell) if f"`{name}`" not in manual("commands")] == []
+
+
+def test_help_imports_nothing_heavy():
+    code = "import sys, cpuebook.cli; print([m for m in ('numpy', 'pandas', 'pydantic') if m in sys.modules])"
+    assert subprocess.check_output([sys.executable, "-c", code]).strip() == b"[]"
+
+
+def test_the_wheel_writes_a_paper_without_the_checkout_or_utf8(tmp_path):
+    subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True)
+    [wheel] = tmp_path.glob("*.whl")
+    with zipfile.ZipFile(wheel) as archive:
+        archive.extractall(site := tmp_path / "site")
+    before = {path: path.stat().st_mtime for path in site.rglob("*")}
+    ascii_only = {"LC_ALL": "C", "PYTHONCOERCECLOCALE": "0", "PYTHONUTF8": "0", "PYTHONDONTWRITEBYTECODE": "1"}
+    options = {"cwd": tmp_path, "env": os.environ | ascii_only | {"PYTHONPATH": str(site)}}
+    root = subprocess.check_output([sys.executable, "-c", "from cpuebook.project import ROOT; print(ROOT)"], **options)
+    assert root.decode().strip() == str(site / "cpuebook" / "_book")
+    command = [sys.executable, "-m", "cpuebook"]
+    subprocess.run([*command, "paper", "hammerhead-fsu", "-p", "bootstrap", "0"], check=True, **options)
+    subprocess.run([*command, "index", site / "cpuebook/_book/data/blacktip-cflp/spec.yml"], check=True, **options)
+    assert "χ²" in (tmp_path / "results" / "paper.html").read_text(encoding="utf-8")
+    assert {path: path.stat().st_mtime for path in site.rglob("*")} == before
+    assert (site / "cpuebook" / "_book" / "_toc.yml").is_file()
+
+
+def test_a_small_coverage_study(tmp_path):
+    command = [sys.executable, ROOT / "data" / "coverage" / "study.py", "--replicates", "20", "--resamples", "3"]
+    subprocess.run([*command, "--designs", "Longline", "Saturated", "--out", tmp_path / "small.csv"], check=True)
+    keys = ["design", "year_by_area", "terms", "method"]
+    small, full = (pd.read_csv(path) for path in (tmp_path / "small.csv", ROOT / "data" / "coverage" / "results.csv"))
+    assert set(full.replicates) == {1000}
+    both = small.merge(full, on=keys, suffixes=("", "_full")).query("terms == 'true' and method == 'independent'")
+    assert len(both) == 3
+    spread = both.coverage_se_full * (1000 / 20) ** 0.5
+    assert ((both.coverage - both.coverage_full).abs() < 4 * spread).all()
+    saturated = small.query("design == 'Saturated'").set_index("method").coverage
+    assert saturated["positive part alone"] < saturated["independent"] - 0.15
+    assert saturated["independent"] == pytest.approx(0.95, abs=0.05)
