@@ -8,6 +8,7 @@ import subprocess
 import sys
 import zipfile
 
+import nbformat
 import pandas as pd
 import pytest
 
@@ -31,7 +32,10 @@ def test_imports_run_the_way_that_the_manual_says():
         parts = path.relative_to(LIBRARY).with_suffix("").parts
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.ImportFrom) and node.level == len(parts) and not parts[0].startswith("__"):
-                assert layers.index(node.module.split(".")[0]) < layers.index(parts[0]), (path, node.module)
+                assert layers.index((node.module or node.names[0].name).split(".")[0]) < layers.index(parts[0]), (
+                    path,
+                    node.module,
+                )
 
 
 def test_the_library_knows_no_paper_by_name():
@@ -52,8 +56,15 @@ def test_the_manual_covers_the_public_surface():
         if isinstance(table := getattr(result, name), pd.DataFrame) and name != "records":
             assert re.findall(r"`(\w+)`", row)[1:] == list(table)
     for path in ROOT.glob("notebooks/*.ipynb"):
-        cell = "".join(pd.read_json(path, typ="series").cells[0]["source"])
+        cell = nbformat.read(path, 4).cells[0].source
         assert [name for name in assigned(cell) if f"`{name}`" not in manual("commands")] == []
+
+
+def test_nbval_has_something_to_compare_in_every_cell():
+    """It passes over a cell that was stored without being run."""
+    for path in [*ROOT.glob("notebooks/*.ipynb"), *ROOT.glob("book/*.ipynb")]:
+        cells = [cell for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
+        assert all(cell.execution_count for cell in cells), f"run tests/refresh_notebooks.py {path.stem}"
 
 
 def test_help_imports_nothing_heavy():

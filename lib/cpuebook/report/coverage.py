@@ -52,10 +52,8 @@ def verdict() -> str:
         met = rows.coverage.between(*GOAL).sum()
         how = TERMS[terms][0].lower() + TERMS[terms][1:]
         sentences.append(
-
-                f"With {how}, the default limits cover the truth {_span(rows.coverage)} of the time, "
-                f"and meet the goal in {met} of {len(rows)} scenarios."
-
+            f"With {how}, the default limits cover the truth {_span(rows.coverage)} of the time, "
+            f"and meet the goal in {met} of {len(rows)} scenarios."
         )
     return " ".join(sentences)
 

@@ -66,10 +66,8 @@ def quantile_residuals(result: Result) -> Iterator[Block]:
         verdict = f"shows {listing(faults)}" if faults else "shows no clear misfit"
         verdict = verdict if len(faults) == 2 else verdict.replace("from it", "from the model's")
         sentences.append(
-
-                f"The {row.part} part {verdict}; {row.beyond} of its {row.n:,} residuals lie beyond ±3, "
-                f"where {row.expected:.1f} are expected."
-
+            f"The {row.part} part {verdict}; {row.beyond} of its {row.n:,} residuals lie beyond ±3, "
+            f"where {row.expected:.1f} are expected."
         )
     caption = (
         "Randomized quantile residuals, which follow the line if the model is right. "
