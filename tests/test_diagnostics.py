@@ -184,3 +184,10 @@ def test_the_randomization_test():
     better = standardize(FIXED, DATA.assign(catch=DATA.catch * np.where(DATA.season == "Wet", 2, 1)))
     assert diagnostics.randomization_test(better, "season", 2003).p_value[0] < 0.001
     assert diagnostics.randomization_test(QUIET, "season", 2003).p_value[0] > 0.01
+
+
+@pytest.mark.parametrize("factors", [[], ["season"]])
+def test_a_nearly_saturated_model_is_not_called_a_misfit(factors):
+    data = survey(n=6000, years=30)
+    result = standardize(SPEC | {"factors": factors, "binomial": {"terms": ["year", *factors]}}, data)
+    assert "binomial part shows no clear misfit" in reading(panel.quantile_residuals(result))

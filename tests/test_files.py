@@ -167,3 +167,26 @@ def test_no_cell_crashes_a_parser(text):
             assert len(parser([cells.tidy(text)])) == 1
         except cells.BadCell as bad:
             assert bad.position == 0
+
+
+def test_ditto_marks_do_not_swallow_rows(tmp_path):
+    lines = [f"{line},{'notes' if i == 0 else chr(34) * (i in (10, 60))}" for i, line in enumerate(TEXT.splitlines())]
+    with pytest.raises(InputError, match="row 11 opens a quote"):
+        standardize(FIXED, saved(tmp_path, "\n".join(lines).encode()))
+    same_as_clean(saved(tmp_path, csv(CLEAN.assign(notes='Two lines,\nand a 5" mesh'))))
+
+
+def test_codes_for_missing_in_any_spelling_but_only_for_real_columns(tmp_path):
+    path = saved(tmp_path, csv(CLEAN.assign(hours=CLEAN.hours.mask(CLEAN.index < 5, -99)), sep=";", decimal=","))
+    same_as_clean(path, FIXED | {"missing": {"Hours": [-99]}}, CLEAN[5:])
+    with pytest.raises(InputError, match=r'"dept".*Did you mean "depth"'):
+        standardize(FIXED | {"missing": {"hours": [-99], "dept": [-99]}}, path)
+
+
+def test_a_spare_column_does_not_choose_the_sheet(tmp_path):
+    dated = CLEAN.drop(columns="year").assign(Date=DATES)
+    with pd.ExcelWriter(tmp_path / "sets.xlsx") as book:
+        dated.to_excel(book, sheet_name="All")
+        dated[:200].assign(Month=1).to_excel(book, sheet_name="Old")
+    with pytest.raises(InputError, match="several sheets"):
+        standardize(FIXED | {"date": "Date"}, tmp_path / "sets.xlsx")

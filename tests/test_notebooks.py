@@ -14,6 +14,7 @@ from cpuebook import InputError, standardize
 from cpuebook.cli import main
 from cpuebook.publish.content import pieces
 from cpuebook.publish.execute import execute
+from cpuebook.report import lengths
 from cpuebook.report.chapter import Chapter
 from cpuebook.spec import load_spec
 from support import PAPERS, ROOT, shared
@@ -148,3 +149,17 @@ def test_regenerating_a_paper_from_the_command_line(tmp_path):
     assert "depth_m: at least 3" in list(pd.read_csv(tmp_path / "addendum-great" / "steps.csv").step)
     assert "correlation of the two parts" in (tmp_path / "paper.html").read_text(encoding="utf-8")
     assert not (tmp_path / "paper.pdf").exists()
+
+
+def test_a_filter_is_found_in_any_case_and_must_exist_to_be_removed():
+    assert Chapter("bonnethead-trammel", keep={"Month": {"min": 1}}).spec().keep["month"].max is None
+    with pytest.raises(InputError, match='Did you mean "temperature_c"'):
+        Chapter("bonnethead-trammel", keep={"temperature": None}).spec()
+
+
+def test_lengths_from_a_file_of_all_species():
+    folder = ROOT / "data" / "sandbar-blacknose-gillnet"
+    spec = {"extends": folder / "sandbar.yml", "lengths": {"column": "fork_length_cm", "data": folder / "records.csv"}}
+    [table] = lengths.means(standardize(spec))
+    sandbars = pd.read_csv(folder / "records.csv").query("species == 'Sandbar shark' and '1996' < date < '2010'")
+    assert table.data.n.sum() == sandbars.fork_length_cm.count()

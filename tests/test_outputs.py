@@ -100,3 +100,11 @@ def test_audit(tmp_path, capsys, cv, status, marks):
     printed = capsys.readouterr().out
     assert ("2008" in printed) == bool(status)
     assert "2007" not in printed
+
+
+def test_outputs_of_another_analysis_are_named(tmp_path, capsys):
+    write(tmp_path, {"provenance.json": "1", "paper.pdf": "x", "tables/1": "x"})
+    write(tmp_path, {"provenance.json": "1"})
+    assert capsys.readouterr().err == ""
+    write(tmp_path, {"provenance.json": "2"})
+    assert "another spec or other data: paper.pdf and tables." in capsys.readouterr().err

@@ -148,3 +148,32 @@ def test_stephens_maccall_by_hand():
 def test_top_vessels_by_hand():
     subset = {"method": "top_vessels", "vessel": "boat", "percentile": 50, "species": ["shark", "jack"]}
     assert list(records(MIX, catch="shark", subset=subset).catch.index) == [1, 2, 3, 4]
+
+
+@pytest.mark.parametrize(("name", "phrase"), [("Shark.", "spelled almost as the target is"), (None, "is blank")])
+def test_a_species_that_may_be_the_target_is_pointed_out(animals, name, phrase):
+    found = records(catch=animals(ANIMALS.assign(species=["Shark", "Shark", "Ray", name, "Shark"])))
+    assert any(phrase in c.message and "first at row 5" in c.message for c in found.checks if c.status == "warning")
+
+
+def test_animals_that_were_not_measured_are_counted(animals):
+    [warning] = [c for c in records(catch=animals(where={"n": {"min": 2}})).checks if c.status == "warning"]
+    assert warning.message.startswith("1 row for the target fail")
+
+
+def test_keys_that_differ_in_a_trailing_zero_stay_apart():
+    long = SETS.assign(set=["1.1", "1.10", "1.2", "2.1", "2.10", "2.100"], species="Shark")
+    assert list(records(long, catch=TABLE).catch) == [1] * 6
+
+
+def test_days_count_the_time_of_day_and_whole_hours_are_hours():
+    data = SETS.assign(out="2000-02-28 10:30 PM", back="29FEB2000:06:00:00", h=[0, 6, 12, 18, 23, 9])
+    derive = {"soak": {"days": ["out", "back"], "times": 24}, "start": {"hour": "h"}}
+    found = records(data, derive=derive, covariates=["soak", "start"]).variables
+    assert (set(found.soak), list(found.start)) == ({7.5}, [0, 6, 12, 18, 23, 9])
+
+
+def test_single_precision_and_nullable_columns():
+    data = SETS.astype({"x": "float32", "year": "Int64"}).assign(ok=pd.array([True] * 5 + [None]))
+    found = records(data, keep={"x": {"min": 19.9, "max": 25.1}, "ok": {"only": True}})
+    assert list(found.catch) == [1, 2, 3, 4]

@@ -1,6 +1,6 @@
-# Our sketch of the paper's Figure 1. Points are [latitude, longitude]; the box is west, south, east, north.
+# Points are [latitude, longitude]; the box is west, south, east, north.
 caption: >-
-  The paper's Figure 1, redrawn for the Gulf: the logbook's statistical areas, coloured by subregion.
+  The logbook's statistical areas in the Gulf, coloured by subregion, in place of the paper's Figure 1.
 box: [-98.5, 23.3, -79.5, 31.6]
 places:
   Galveston: [29.3, -94.8]

@@ -1,6 +1,6 @@
-# Our sketch of the paper's Figure 1. Points are [latitude, longitude]; the box is west, south, east, north.
+# Points are [latitude, longitude]; the box is west, south, east, north.
 caption: >-
-  The paper's Figure 1, redrawn: the two ramps where anglers were interviewed, and the fishing areas.
+  The two ramps where anglers were interviewed, and the fishing areas, in place of the paper's Figure 1.
   The areas' names and places are our reading of the paper's initials.
 box: [-81.85, 24.75, -80.25, 26.0]
 places:

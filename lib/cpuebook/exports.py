@@ -43,12 +43,12 @@ def output_files(result: Result) -> dict[str, str]:
         "type3": result.type3,
         "steps": result.steps,
         "checks": result.checks,
-        **_jabba(result.index),
     }
     if result.subset is not None:
         tables["subset"] = result.subset
     return {
-        **{f"{name}.csv": csv_text(table) for name, table in tables.items()},
+        **{f"{name}.csv": csv_text(table.assign(origin=result._origin)) for name, table in tables.items()},
+        **{f"{name}.csv": csv_text(table) for name, table in _jabba(result).items()},
         "model.json": _json(result.model),
         "stock_synthesis.dat": _stock_synthesis(result),
         "provenance.json": _json(_provenance(result.spec)),
@@ -59,11 +59,12 @@ def _json(value: Any) -> str:
     return json.dumps(value, indent=2, allow_nan=False) + "\n"
 
 
-def _jabba(index: pd.DataFrame) -> dict[str, pd.DataFrame]:
+def _jabba(result: Result) -> dict[str, pd.DataFrame]:
+    index, series = result.index, "simulated" if result.spec.simulated else "index"
     years = pd.RangeIndex(index.year.min(), index.year.max() + 1, name="year")
     full = index.dropna(subset=["index", "cv"]).set_index("year").reindex(years)
     return {
-        f"jabba_{name}": full[column].rename("index").reset_index()
+        f"jabba_{name}": full[column].rename(series).reset_index()
         for name, column in [("cpue", "index"), ("se", "log_se")]
     }
 

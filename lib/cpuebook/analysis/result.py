@@ -174,6 +174,10 @@ class Result:
             summary["subset"] = self._records.subset.summary
         return summary | {"method": self.spec.method.model_dump()}
 
+    @property
+    def _origin(self) -> str:
+        return "Simulated" if self.spec.simulated else f"Computed from {self._records.table.name}"
+
     def _headline(self) -> list[str]:
         origin = "simulated stand-in records" if self.spec.simulated else self._records.table.name
         lines = [self.spec.title, f"{len(self._rows):,} {self.spec.record}s from {origin}; index in {self.spec.unit}"]

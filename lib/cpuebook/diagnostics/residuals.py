@@ -10,6 +10,7 @@ from ..models.families import BINOMIAL, GAMMA
 from ..models.part import Part
 
 TAIL = 3.0
+MOST_PARAMETERS = 0.2  # per cell
 
 
 def fitted_records(result: Result, part: Part) -> pd.DataFrame:
@@ -38,18 +39,25 @@ def pearson_residuals(result: Result, part: Part) -> pd.DataFrame:
 def quantile_residuals(result: Result, seed: int | None = None) -> pd.DataFrame:
     """Randomized quantile residuals, which are standard normal when the model is right.
 
-    The binomial part has one for each cell of the model: those of single records look normal whatever the fit.
+    The binomial part has one for each combination of the spec's variables, where extra variation shows.
+    If the model has nearly a parameter for each, it fits them by construction, and single records are used.
     """
     rng = np.random.default_rng(result.spec.diagnostics.seed if seed is None else seed)
     found = []
     for part in result._parts:
         if not (fit := part.fit) or not fit.dispersion:
             continue
-        if fit.family is BINOMIAL:
-            rows = fit.design.rows
-            year, fitted, events = (rows.values("year"), fit.family.moments(fit.eta)[0], np.rint(rows.n * rows.mean))
-            counts = stats.binom(rows.n, fitted)
-            below = counts.cdf(events - 1) + rng.random(len(rows)) * counts.pmf(events)
+        if fit.family is BINOMIAL and part.row is not None:
+            records, used = fitted_records(result, part), part.row >= 0
+            cell, cells = result._rows.take(used).crossing(result._rows.codes)
+            if len(fit.design.columns) > MOST_PARAMETERS * cells:
+                cell = np.arange(len(records))
+            table = records.groupby(cell).agg(
+                year=("year", "first"), fitted=("_fitted", "first"), n=("_row", "size"), events=("_observed", "sum")
+            )
+            year, fitted = table.year.to_numpy(), table.fitted.to_numpy()
+            counts = stats.binom(table.n, fitted)
+            below = counts.cdf(table.events - 1) + rng.random(len(table)) * counts.pmf(table.events)
         else:
             records = fitted_records(result, part)
             year, fitted, phi = records.year.to_numpy(), records._fitted.to_numpy(), fit.dispersion
@@ -80,7 +88,8 @@ def proportion_positive(result: Result, by: str | None = None) -> pd.DataFrame:
     if by is not None and by not in result.spec.factors:
         raise InputError(f'"{by}" is not a factor of this analysis. {suggest(by, result.spec.factors)}')
     records = fitted_records(result, result._index.binomial)
-    cells = records.assign(_variance=records._fitted * (1 - records._fitted)).groupby(["year", by] if by else "year")
+    keys = [records.year, *([records[by].rename("level")] if by else [])]
+    cells = records.assign(_variance=records._fitted * (1 - records._fitted)).groupby(keys)
     table = cells.agg(n=("_row", "size"), observed=("_observed", "mean"), predicted=("_fitted", "mean"))
     table["z"] = table.n * (table.observed - table.predicted) / np.sqrt(cells._variance.sum())
     return table.reset_index()

@@ -6,7 +6,7 @@ import pandas as pd
 from ..analysis import Result
 from ..analysis.index import Index, estimate
 from ..analysis.result import one_thread
-from ..errors import InputError
+from ..errors import InputError, listing
 from ..models.design import Design
 from ..models.mixed import Fit, fit_model
 from ..models.random_terms import try_random
@@ -89,7 +89,7 @@ def _changes(base: Index, index: Index) -> str:
     for old, new in [(base.binomial, index.binomial), (base.positive, index.positive)]:
         before, after = [*old.terms, *old.random], [*new.terms, *new.random]
         moves = {"gains": [t for t in after if t not in before], "loses": [t for t in before if t not in after]}
-        if said := " and ".join(f"{verb} {', '.join(terms)}" for verb, terms in moves.items() if terms):
+        if said := ", and ".join(f"{verb} {listing(terms)}" for verb, terms in moves.items() if terms):
             notes.append(f"The {old.name} part {said}.")
     return " ".join(notes)
 

@@ -10,9 +10,10 @@ from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
 
-from ..errors import InputError
+from ..errors import InputError, listing
 
 LEDGER = ".cpuebook-files.json"  # what was written here, with checksums
+RECORD = "provenance.json"
 
 
 def checksum(path: Path) -> str:
@@ -55,7 +56,7 @@ def _move_in(work: Path, out: Path, inputs: set[Path]) -> None:
     ledger = {name: digest for name, digest in known.items() if name not in stale} | written
     (new / LEDGER).write_text(json.dumps(ledger, indent=0), encoding="utf-8")
     done: list[tuple[Path, Path]] = []
-    rescued = []
+    notices = []
 
     def move(source: Path, target: Path) -> None:
         target.parent.mkdir(parents=True, exist_ok=True)
@@ -72,7 +73,7 @@ def _move_in(work: Path, out: Path, inputs: set[Path]) -> None:
             elif target.exists() and name in written:  # edited since it was written, or never ours
                 spares = (target.with_stem(f"{target.stem}-kept-{i}") for i in count(1))
                 move(target, spare := next(path for path in spares if not path.exists()))
-                rescued.append(f"{target} was not as cpuebook left it, so it is kept as {spare.name}.")
+                notices.append(f"{target} was not as cpuebook left it, so it is kept as {spare.name}.")
             if name not in stale:
                 move(new / name, target)
     except BaseException as error:
@@ -85,5 +86,8 @@ def _move_in(work: Path, out: Path, inputs: set[Path]) -> None:
                 "again. The earlier outputs are unchanged."
             ) from None
         raise
-    for line in rescued:
+    if known.get(RECORD, written.get(RECORD)) != written.get(RECORD):
+        left = sorted({name.split("/")[0] for name in ledger if name not in written and (out / name).exists()})
+        notices += [f"Still from an earlier run, with another spec or other data: {listing(left, 20)}."] * bool(left)
+    for line in notices:
         print(line, file=sys.stderr)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ..checks import Check
 from ..errors import InputError, counted, listing, quoted, suggest
 from ..spec import CatchTable
-from .cells import label_key
+from .cells import label_key, skeleton
 from .columns import Mask, absent, among, passes
 from .table import Table
 
@@ -86,6 +86,25 @@ def match_rows(records: Table, animals: Table, recipe: CatchTable, kept: Mask) -
     return lookup[theirs]
 
 
+def _within(table: Table, recipe: CatchTable, target: Mask) -> Mask:
+    """The rows that pass `where`."""
+    within, unknown = np.full(len(table), not recipe.where), np.zeros(len(table), bool)
+    for rules in recipe.where:
+        within |= np.all([passes(table, column, rule) for column, rule in rules.items()], axis=0)
+        gaps = {column: table.labels(column, quiet=True).isna() for column in rules}
+        unknown |= np.all([passes(table, column, rule) | gaps[column] for column, rule in rules.items()], axis=0)
+    if recipe.where:
+        message = (
+            f"Of {counted(target.sum(), 'row')} for the target, {(target & ~within).sum():,} "
+            "do not pass `catch.where` and do not count as catch."
+        )
+        table.note(Check("catch", "note", message))
+    if lost := (target & unknown & ~within).sum():
+        message = f"{counted(lost, 'row')} for the target fail `catch.where` only because a value is blank."
+        table.note(Check("catch", "warning", message, "Fill in the values: these animals are counted as not caught."))
+    return within
+
+
 def read_catches(table: Table, recipe: CatchTable, record: Positions) -> Catches:
     species = table.labels(recipe.species, quiet=True)
     for name in absent(species, recipe.target):
@@ -95,21 +114,17 @@ def read_catches(table: Table, recipe: CatchTable, record: Positions) -> Catches
         )
     target = among(species, recipe.target)
     count = table.numbers(recipe.count) if recipe.count else np.ones(len(table))
-    within = np.full(len(table), not recipe.where)
-    for rules in recipe.where:
-        within |= np.all([passes(table, column, rule) for column, rule in rules.items()], axis=0)
-    if recipe.where:
-        message = (
-            f"Of {counted(target.sum(), 'row')} for the target, {(target & ~within).sum():,} "
-            "fall outside `catch.where` and do not count as catch."
-        )
-        table.note(Check("catch", "note", message))
-    if recipe.count and len(nameless := np.flatnonzero(species.isna() & (count > 0))):
-        message = (
-            f"{table.name} has {counted(len(nameless), 'row')} with a count but no species, "
-            f"first at row {table.rows[nameless[0]]}."
-        )
-        table.note(Check("catch", "warning", message, "Fill in the species: any of the target are being missed."))
+    within = _within(table, recipe, target)
+    wanted = {skeleton(label_key(name)) for name in recipe.target}
+    lookalikes = among(species, (name for name in species.categories if skeleton(label_key(name)) in wanted))
+    nameless = species.isna() & (count > 0) & bool(recipe.count or recipe.data)  # otherwise, an empty set
+    for rows, what in [(lookalikes & ~target, "spelled almost as the target is"), (nameless, "blank")]:
+        if rows.any():
+            message = (
+                f"{table.name} has {counted(rows.sum(), 'row')} whose species is {what}, first at row "
+                f"{table.rows[rows.argmax()]}. They do not count as catch."
+            )
+            table.note(Check("catch", "warning", message, "Correct the species: any of the target are being missed."))
     if len(lost := np.flatnonzero(record < 0)):
         message = (
             f"{table.name} has {counted(len(lost), 'row')} matching no record on {listing(quoted(recipe.join))}, "

@@ -49,13 +49,19 @@ def fold(value: object) -> str:
 def label_key(value: object) -> str:
     """The same for 7, 07 and 7.0, and for Wet and WET."""
     text = fold(value)
-    if match := re.fullmatch(r"([+-]?\d{1,30})(?:\.(\d*?)0*)?", text, re.ASCII):
-        return f"{match[1].lstrip('+')}.{match[2]}" if match[2] else str(int(match[1]))
-    return text
+    match = re.fullmatch(r"([+-]?\d{1,30})(\.0*)?", text, re.ASCII)
+    return str(int(match[1])) if match else text
+
+
+def code_key(text: str) -> str:
+    """The same for every spelling of a code for missing, such as -99, -99.00 and -99,0."""
+    number = text.replace("−", "-").replace(",", ".")
+    return tidy(float(number)) if PLAIN.fullmatch(number) and not re.search(r",\d{3}$", text) else fold(text)
 
 
 def skeleton(text: str) -> str:
     """A label without its accents, spaces and stops, to find slips of typing."""
+    text = re.sub(r"(\.\d+?)0+$", r"\1", text)
     return re.sub(r"(?<!\d)[\s._,;'-]|[\s._,;'-](?!\d)|[\u0300-\u036f]", "", unicodedata.normalize("NFD", text))
 
 
@@ -102,12 +108,14 @@ def season_start(text: str) -> int | None:
 
 
 def hours(texts: Sequence[str]) -> NDArray[np.float64]:
-    """Clock times (06:30, 6:30 PM, 0630) as hours after midnight."""
+    """Clock times (06:30, 6:30 PM, 0630, or whole hours throughout) as hours after midnight."""
+    if all(len(text) <= 2 and int(text) <= 24 for text in texts if text.isdecimal()):
+        texts = [f"{text}00" if text.isdecimal() else text for text in texts]
     values = np.full(len(texts), np.nan)
     for i, text in enumerate(map(str.casefold, texts)):
         if text in NOT_A_NUMBER:
             continue
-        match = CLOCK.search(f"{text.zfill(4)[:-2]}:{text.zfill(4)[-2:]}" if text.isdigit() else text)
+        match = CLOCK.search(f"{text.zfill(4)[:-2]}:{text.zfill(4)[-2:]}" if text.isdecimal() else text)
         if not match or int(match[1]) > 24 or int(match[2]) > 59:
             raise BadCell(i, "is not a time of day. Write it as 06:30 or 0630")
         hour = int(match[1]) % 12 + 12 * (match[4] == "pm") if match[4] else int(match[1]) % 24

@@ -130,11 +130,13 @@ def _arithmetic(table: Table, recipe: Derived) -> NDArray[np.float64]:
     if recipe.hour:
         values = table.hours(recipe.hour)
     elif recipe.days:
-        values = (table.dates(recipe.days[1]) - table.dates(recipe.days[0])) / np.timedelta64(1, "D")
+        values = table.moments(recipe.days[1]) - table.moments(recipe.days[0])
     elif recipe.ratio:
         top, bottom = map(table.numbers, recipe.ratio)
         values = top / np.where(bottom == 0, np.nan, bottom)
     else:
         columns = [table.numbers(name) for name in recipe.sources]
         values = np.sum(columns, axis=0) if recipe.sum else np.prod(columns, axis=0)
-    return (values * recipe.times + recipe.plus).round(10)  # so that a value meant to sit on a break does
+    return (values * recipe.times + recipe.plus).round(
+        8 if recipe.days else 10
+    )  # so that a value meant to sit on a break does

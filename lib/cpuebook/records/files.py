@@ -68,6 +68,10 @@ def read_sheet(
 
 def from_frame(frame: pd.DataFrame, name: str = "the data frame") -> Sheet:
     header = [str(column).strip() for column in frame.columns]
+    frame = frame.copy(deep=False)
+    for i, dtype in enumerate(frame.dtypes):
+        if str(dtype).lower() in ("float32", "float16"):  # widened as it prints, so that 27.1 stays 27.1
+            frame.isetitem(i, frame.iloc[:, i].astype(str).astype(float))
     return Sheet(name, frame.set_axis(header, axis=1).set_axis(pd.RangeIndex(1, len(frame) + 1)), header)
 
 
@@ -98,7 +102,8 @@ def _workbook(raw: bytes, name: str, keys: set[str], sheet: str | None) -> Sheet
         raise InputError(f"{name} cannot be read as a workbook ({error}). Save it again as .xlsx.") from None
     if not names:
         raise InputError(f'{name} has no sheet "{sheet}". {suggest(sheet, book.sheet_names)}')
-    scores = {title: max(_matches(row, keys) for row in grid[:HEAD_ROWS]) for title, grid in grids.items() if grid}
+    needed = keys - {"year", "month"}  # a date can supply these, so they must not tip the choice
+    scores = {title: max(_matches(row, needed) for row in grid[:HEAD_ROWS]) for title, grid in grids.items() if grid}
     best = [title for title, score in scores.items() if score == max(scores.values())]
     if not keys:  # a sheet of notes is no rival to a table
         best = [title for title in best if len(grids[title]) > 1 and len(grids[title][0]) > 1] or best
@@ -175,11 +180,23 @@ def _delimited(text: str, name: str, keys: set[str]) -> Sheet:
         found = _regular(text, name, keys, head, mark)
         if found is None:
             found = _from_rows(list(_reader(text, mark, strict=text.count('"') % 2 == 1)), name, keys)
+        if '"' in text and text.count("\n") > found.frame.index.max():
+            _refuse_swallowed_rows(text, name, mark, len(found.header))
     except csv.Error as error:
         raise InputError(f"{name} cannot be read as a table ({error}). Look for an unclosed quote.") from None
     cells = {cell for row in head for cell in row}
     found.decimals = decimal_marks(cells) or ({"point", "comma"} if mark == ";" else set())
     return found
+
+
+def _refuse_swallowed_rows(text: str, name: str, mark: str, width: int) -> None:
+    """Two stray quotes, such as ditto marks, make one cell of all the rows between them."""
+    for number, row in enumerate(_reader(text, mark, strict=False), 1):
+        if any("\n" in cell and cell.count(mark) >= max(width - 1, 1) for cell in row):
+            raise InputError(
+                f"{name}, row {number} opens a quote that takes in the rows after it. Remove the stray quote mark, "
+                "or the line break in that cell."
+            )
 
 
 def _reader(text: str, mark: str, strict: bool) -> Any:

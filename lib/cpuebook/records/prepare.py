@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..checks import Check
-from ..errors import InputError, counted, listing, quoted
+from ..errors import InputError, counted, listing, quoted, suggest
 from ..spec import CatchTable, Spec
 from . import subsets
 from .catches import Catches, Positions, group_rows, match_rows, read_catches
@@ -132,6 +132,7 @@ class _Preparation:
             action = "Such a year has no index although it was sampled. See the table of steps for the cause."
             self.checks.append(Check("lost years", "warning", message, action))
         read = [table] if not self.catches or self.catches.table is table else [table, self.catches.table]
+        _refuse_unknown_missing(spec, read)
         return Records(
             frame,
             catch=pd.Series(catch[self.kept], rows),
@@ -297,6 +298,16 @@ class _Preparation:
         record = (self.kept.cumsum() - 1)[found.record[on]]
         parts = (found.species[on], found.count[on], found.target[on], found.counted[on])
         return Catches(found.table, found.rows[on], record, *parts)
+
+
+def _refuse_unknown_missing(spec: Spec, tables: list[Table]) -> None:
+    """A code listed for a misspelled column would be fitted as a measurement."""
+    for name in spec.missing.keys() - {"*", spec.lengths and spec.lengths.column}:
+        if not any(name in table for table in tables):
+            known = [column for table in tables for column in table.header]
+            raise InputError(
+                f'`missing` lists "{name}", which is no column of {tables[0].name}. {suggest(name, known)}'
+            )
 
 
 def _observed(labels: Any) -> pd.Categorical:

@@ -61,14 +61,14 @@ class Table:
     def _missing(self, name: str) -> set[str]:
         listed = self._spec.missing.items()
         columns = ("*", column_key(name))
-        return {cells.label_key(v) for column, values in listed if column_key(column) in columns for v in values}
+        return {cells.code_key(v) for column, values in listed if column_key(column) in columns for v in values}
 
     def _distinct(self, name: str) -> tuple[NDArray[np.intp], list[str]]:
         """Codes into the column's distinct texts. The last text is blank, for the code -1."""
         codes, values = pd.factorize(self.raw(name))
         texts = [cells.tidy(value) for value in values.tolist()]
         if missing := self._missing(name):
-            texts = ["" if cells.label_key(text) in missing else text for text in texts]
+            texts = ["" if cells.code_key(text) in missing else text for text in texts]
         return codes, [*texts, ""]
 
     def _parse(self, name: str, parser: Callable[[list[str]], NDArray[Any]]) -> NDArray[Any]:
@@ -81,7 +81,7 @@ class Table:
     def _numbers(self, name: str, texts: list[str]) -> NDArray[np.float64]:
         """Cells that the file stores as numbers are taken as they are; only text has a decimal mark."""
         raw = self.raw(name)
-        stored = np.full(len(texts), pd.api.types.is_numeric_dtype(raw) and raw.dtype != bool)
+        stored = np.full(len(texts), pd.api.types.is_numeric_dtype(raw) and not pd.api.types.is_bool_dtype(raw))
         if raw.dtype == object:
             stored[:-1] = [isinstance(v, int | float) and not isinstance(v, bool) for v in pd.factorize(raw)[1]]
         written = ["" if native else text for text, native in zip(texts, stored, strict=True)]
@@ -105,6 +105,11 @@ class Table:
 
     def dates(self, name: str) -> NDArray[np.datetime64]:
         return self._parse(name, lambda texts: cells.dates(texts, self._spec.date_order))
+
+    def moments(self, name: str) -> NDArray[np.float64]:
+        """Dates, with any time of day, as days since 1970."""
+        clocks = self._parse(name, lambda texts: cells.hours([t if ":" in t else "00:00" for t in texts]))
+        return (self.dates(name) - np.datetime64("1970-01-01")) / np.timedelta64(1, "D") + clocks / 24
 
     def hours(self, name: str) -> NDArray[np.float64]:
         return self._parse(name, cells.hours)
@@ -140,7 +145,11 @@ class Table:
             values = np.array([np.nan])
         exact = not any(len(text) > 15 and text.isdigit() for text in texts)  # long keys overflow a float
         if numeric := exact and not np.isnan(values).all():
-            texts = [cells.tidy(value) for value in values]
+            # Fractions keep their spelling, since the stations 1.1 and 1.10 are not the same.
+            pairs = zip(texts, values, strict=True)
+            texts = [
+                text if value % 1 > 0 and cells.PLAIN.fullmatch(text) else cells.tidy(value) for text, value in pairs
+            ]
         keys = texts if numeric else [cells.label_key(text) for text in texts]
         spellings: dict[str, list[str]] = {}
         for i in np.argsort(-counts, kind="stable"):

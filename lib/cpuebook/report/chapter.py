@@ -10,9 +10,10 @@ from typing import Any
 
 from ..analysis import Result, standardize
 from ..analysis.result import with_data
-from ..errors import InputError
+from ..errors import InputError, suggest
 from ..exports import output_files
 from ..project import ROOT, paper_names
+from ..records.files import column_key
 from ..spec import Spec, as_mapping, is_text_file, load_spec
 from ..text import decode, read_bytes
 from .blocks import Block, Markdown, Note, Page, escape, heading
@@ -58,9 +59,15 @@ class Chapter(Page):
         spec = with_data(spec, self._data) if self._data else spec
         for change in self._changes:
             spec = load_spec(spec, change)
-        rules = {
-            column: rule for column, rule in (as_mapping(spec).get("keep", {}) | self._keep).items() if rule is not None
-        }
+        rules = as_mapping(spec).get("keep", {})
+        for column, rule in self._keep.items():
+            same = next((other for other in rules if column_key(other) == column_key(column)), None)
+            if rule is not None:
+                rules[same or column] = rule
+            elif same:
+                del rules[same]
+            elif not name:
+                raise InputError(f'There is no filter on "{column}" to remove. {suggest(column, rules)}')
         years = [own if given is None else given for given, own in zip(self._years, spec.years, strict=True)]
         return load_spec(spec, {"keep": rules, "years": years})
 
@@ -78,8 +85,11 @@ class Chapter(Page):
         """Exclude ranges of dates, and say which apply. Those made up for the stand-ins apply to nothing else."""
         if seasons is None and self.spec().simulated:
             return "The closed seasons are invented for the stand-ins, since the paper does not list the real ones."
-        if seasons or not ({column} & {*self._keep, *(self._changes[0].get("keep") or ())}):
-            self._keep[column] = {"outside": seasons} if seasons else None
+        invented = load_spec(self.path).keep.get(column)
+        if seasons:
+            self._keep[column] = {"outside": seasons}
+        elif invented and self.spec().keep.get(column) == invented:
+            self._keep[column] = None
         if column in self.spec().keep:
             return ""
         return "No closed seasons were given, so no trip was removed for them. Set the parameter closed_seasons."

@@ -7,7 +7,9 @@ import pandas as pd
 
 from ..analysis import Result
 from ..errors import InputError, counted
+from ..records.columns import among
 from ..records.table import Table as DataTable
+from ..spec import CatchTable
 from .blocks import Figure, Table
 from .residuals import boxes
 from .style import SKY, formatted, number, panels, source
@@ -20,9 +22,12 @@ def _lengths(result: Result, every_stage: bool) -> pd.DataFrame:
         return pd.DataFrame()
     column, years = spec.lengths.column, records.variables.year.to_numpy()
     if spec.lengths.data:
-        table = DataTable.read(spec.lengths.data, spec, [column, spec.year, spec.date or spec.year])
+        species = spec.catch.species if isinstance(spec.catch, CatchTable) else ""
+        table = DataTable.read(spec.lengths.data, spec, [column, spec.year, spec.date or spec.year, species])
         when = spec.date if spec.date and spec.year not in table else spec.year
         found = pd.DataFrame({"year": table.years(when), "length": table.numbers(column)})
+        if isinstance(spec.catch, CatchTable) and species in table:
+            found = found[among(table.labels(species), spec.catch.target)]
     elif caught := records.catches:
         chosen = caught.target if every_stage else caught.counted
         found = pd.DataFrame({"year": years[caught.record], "length": caught.table.numbers(column)[caught.rows]})[

@@ -26,7 +26,7 @@ CREDIT = "Coastline: GSHHG."
 def _base(box: Box, places: Mapping[str, Sequence[float]]) -> tuple[matplotlib.figure.Figure, Axes]:
     west, south, east, north = box
     stretch = 1 / np.cos(np.radians((south + north) / 2))
-    figure, [axes] = panels(height=float(np.clip(6.3 * stretch * (north - south) / (east - west) + 0.5, 2.5, 4.8)))
+    figure, [axes] = panels(height=float(np.clip(6.3 * stretch * (north - south) / (east - west) + 0.9, 2.5, 4.8)))
     axes.add_collection(PolyCollection(land(box), facecolors="#e8e4da", edgecolors="#8a867c", linewidths=0.4, zorder=2))
     axes.set(xlim=(west, east), ylim=(south, north), aspect=stretch, xlabel="Longitude", ylabel="Latitude")
     axes.spines[:].set_visible(True)
@@ -110,4 +110,10 @@ def sketch(path: Path) -> Figure:
             axes.text(x, y, name, ha="center", va="center", weight="bold", fontsize=9, path_effects=HALO, zorder=6)
     legend(figure, axes, columns=3 if len(plan["groups"]) > 4 else 4)
     alt = f"Map of {listing(plan['groups'])}, with {listing(plan['places'])} marked."
-    return Figure("map", PUBLISHED, f"{plan['caption']} The boundaries are approximate. {CREDIT}", alt, figure)
+    return Figure(
+        "map",
+        f"{PUBLISHED} places, in our sketch",
+        (f"{plan['caption']} The boundaries are approximate. {CREDIT}"),
+        alt,
+        figure,
+    )

@@ -9,6 +9,7 @@ from matplotlib import colormaps
 from .. import diagnostics
 from ..analysis import Result
 from ..errors import counted, listing
+from ..models.rows import variables_of
 from . import influence, tables
 from .blocks import Block, Figure, Table, heading
 from .residuals import qq
@@ -71,7 +72,7 @@ def quantile_residuals(result: Result) -> Iterator[Block]:
         )
     caption = (
         "Randomized quantile residuals, which follow the line if the model is right. "
-        "The binomial part has one for each cell, and takes the dispersion as 1."
+        "The binomial part takes the dispersion as 1."
     )
     reading = " ".join(sentences)
     yield Figure("quantile-residuals", source(result), caption, f"Normal Q-Q plots. {reading}", figure, reading=reading)
@@ -81,7 +82,11 @@ def proportion_positive(result: Result) -> Iterator[Block]:
     part, factors = result._index.binomial, result._records.variables[list(result.spec.factors)]
     if not part.fit:
         return
-    usable = [name for name in [*part.terms, *factors] if name in factors and 1 < factors[name].nunique() <= 30]
+    # A factor that the model already crosses with year would agree by construction too.
+    crossed = variables_of(term for term in [*part.terms, *part.random] if "year" in term.split("*"))
+    usable = [
+        n for n in [*part.terms, *factors] if n in factors and n not in crossed and 1 < factors[n].nunique() <= 30
+    ]
     table = diagnostics.proportion_positive(result)
     figure, axes = panels(1 + bool(usable), 2, 2.8)
     yearly(
@@ -127,6 +132,9 @@ def proportion_positive(result: Result) -> Iterator[Block]:
 
 
 def retrospective(result: Result) -> Iterator[Block]:
+    if not result.spec.diagnostics.peels:
+        yield "The retrospective was switched off for this run."
+        return
     table = diagnostics.retrospective(result)
     ends, peels = table.dropna(), table.peel.max()
     if not len(ends):
@@ -223,7 +231,7 @@ def sensitivity(result: Result) -> Iterator[Block]:
             "mean_change": ("Mean change", ".1%"),
             "largest_change": ("Largest change", ".1%"),
             "median_cv": ("Median CV", ".2f"),
-            "note": ("Note", str),
+            "note": ("Note", lambda note: note.replace("*", " × ")),
         },
     )
     caption = (

@@ -8,6 +8,7 @@ import pandas as pd
 from ..analysis import Result
 from ..errors import counted, listing
 from ..models.part import Part
+from ..records.columns import describe
 from ..spec import CatchTable
 from .blocks import Block, Markdown, Note, escape
 from .style import number, term_name
@@ -92,6 +93,9 @@ def _response(result: Result) -> str:
     effort = f"divided by {escape(' × '.join(spec.effort))}" if spec.effort else f"per {escape(spec.record)}"
     scale = f", times {spec.per:g}" if spec.per != 1 else ""
     text = f"CPUE is the catch ({escape(' + '.join(catch))}) {effort}{scale}, in {escape(spec.unit)}."
+    if isinstance(spec.catch, CatchTable) and spec.catch.where:
+        tests = [", and ".join(describe(*test) for test in rules.items()) for rules in spec.catch.where]
+        text += f" Only animals that pass this test count: {escape('; or '.join(f'({test})' for test in tests))}."
     if spec.subset and subset:
         facts, noun = subset.summary, escape(spec.record)
         if spec.subset.method == "stephens_maccall":
@@ -139,13 +143,15 @@ def _selection(result: Result) -> str:
     selected = [part for part in result._parts if part.trials]
     text = ""
     if selected:
-        tried = list(dict.fromkeys(t.term for part in selected for t in part.trials if "*" not in t.term))
+        tried = {part.name: [t.term for t in part.trials[1:] if "*" not in t.term] for part in selected}
+        offered = {name: _names([v for v in ["year", *spec.variables] if v in terms]) for name, terms in tried.items()}
+        sources = " and ".join(f"from {names} for the {name} part" for name, names in offered.items())
+        if len(offered) == 2 and offered["binomial"] == offered["positive"]:
+            sources = f"from {offered['binomial']} for both parts"
         cells = (rule.binomial_unit or spec.method.binomial_unit) == "cells" and selected[0].name == "binomial"
         text = (
-            "Terms "
-            f"{'of both parts' if len(selected) == 2 else f'of the {selected[0].name} part'} "
-            "were selected forward from "
-            f"{_names(tried[1:])}. At each step the term that most reduced the deviance per degree of freedom entered, "
+            f"Terms were selected forward {sources}. "
+            "At each step the term that most reduced the deviance per degree of freedom entered, "
             f"if the reduction was at least {rule.min_delta:g}% of the null model's and its chi-square test gave "
             f"*p* < {rule.alpha:g}. Year "
             f"{'entered first' if rule.year_first else 'competed with the rest, and was kept in any case'}. "

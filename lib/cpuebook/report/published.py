@@ -88,7 +88,7 @@ class Published:
         if models := self.tables.get(f"mixed{series}"):
             for model in models.values.query("part == @part and selected").model:
                 names += model.split(" + ")
-        return " + ".join(map(term_name, dict.fromkeys(names))) or "not printed"
+        return " + ".join(map(term_name, dict.fromkeys(names))) or "not in its tables"
 
     def _proportion(self, key: str) -> float:
         table = self.index(key)

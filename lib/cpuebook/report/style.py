@@ -13,7 +13,6 @@ from matplotlib.rcsetup import cycler
 from matplotlib.ticker import MaxNLocator
 
 from ..analysis import Result
-from .blocks import SIMULATED
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
 BLUE, ORANGE, GREEN, PINK, GOLD, SKY, GREY = (
@@ -48,7 +47,7 @@ matplotlib.rcParams.update(
 
 
 def source(result: Result) -> str:
-    return SIMULATED if result.spec.simulated else f"Computed from {result._records.table.name}"
+    return result._origin
 
 
 def panels(count: int = 1, columns: int = 1, height: float = 3.0, **options: Any) -> tuple[Figure, list[Axes]]:
