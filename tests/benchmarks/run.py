@@ -124,6 +124,12 @@ class Benchmark:
         seconds = measure([*COMMAND, "--help"], self._runs).seconds
         return "`cpuebook --help`", f"{seconds:.2f} s", "under 0.3 s", seconds < 0.3
 
+    def book(self):
+        command = [*COMMAND, "build", "--out", self._root / "book"]
+        cold, warm = measure(command).seconds, measure(command).seconds
+        name, figure = "The whole book from nothing; again, unchanged", f"{cold:.0f} s; {warm:.0f} s"
+        return name, figure, "under 180 s; under 20 s", cold < 180 and warm < 20
+
 
 def hardware():
     info = Path("/proc/cpuinfo")
@@ -149,7 +155,7 @@ def main():
             *cells, met = getattr(benchmark, name)()
             missed |= not met
             print("|", " | ".join([*cells, "met" if met else "not met"]), "|", flush=True)
-    print(f"\n{hardware()}. Ours is the median of {args.runs} runs; R is run once.")
+    print(f"\n{hardware()}. Ours is the median of {args.runs} runs; R and the book are run once.")
     return missed
 
 

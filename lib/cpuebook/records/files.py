@@ -209,6 +209,12 @@ def _plausibility(rows: list[list[str]], keys: set[str]) -> tuple[int, int, int]
     return max(_matches(row, keys) for row in rows[:HEAD_ROWS]), widths[0][1], widths[0][0]
 
 
+def _storage(sample: list[list[str]], position: int) -> pyarrow.DataType:
+    """Text that repeats is stored once, which for measurements would only cost time and memory."""
+    distinct = {row[position] for row in sample if position < len(row)}
+    return pyarrow.large_string() if len(distinct) > 100 else pyarrow.dictionary(pyarrow.int32(), pyarrow.string())
+
+
 def _regular(text: str, name: str, keys: set[str], head: list[list[str]], mark: str) -> Sheet | None:
     """The fast way, for a file whose rows all match its header. None if it needs more care."""
     top = _header_row(head, keys)
@@ -224,16 +230,19 @@ def _regular(text: str, name: str, keys: set[str], head: list[list[str]], mark: 
             pyarrow.csv.ParseOptions(delimiter=mark, newlines_in_values='"' in text, ignore_empty_lines=False),
             pyarrow.csv.ConvertOptions(
                 include_columns=positions,
-                column_types=dict.fromkeys(positions, pyarrow.dictionary(pyarrow.int32(), pyarrow.string())),
+                column_types={position: _storage(head[top + 1 :], int(position)) for position in positions},
             ),
         )
     except pyarrow.ArrowInvalid:
         return None
     frame = table.to_pandas().set_axis(pd.RangeIndex(top + 2, top + 2 + len(table)))
     blank = frame
-    for position in positions:
-        values = frame[position].cat.categories
-        blank = blank[blank[position].isin(values[values.str.strip() == ""])]
+    for position in sorted(positions, key=lambda position: frame[position].dtype != "category"):
+        column = blank[position]
+        if column.dtype == "category":
+            blank = blank[column.isin(column.cat.categories[column.cat.categories.str.strip() == ""])]
+        else:
+            blank = blank[column.str.strip() == ""]
     if len(blank):  # blank where we look: an empty row, or a record to be counted as incomplete?
         rows = enumerate(_reader(text, mark, strict=False), 1)
         suspects = set(blank.index)

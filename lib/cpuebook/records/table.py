@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow.compute
 from numpy.typing import NDArray
 
 from ..checks import Check
@@ -89,11 +90,28 @@ class Table:
         values[stored] = [float(texts[i] or "nan") for i in np.flatnonzero(stored)]
         return values
 
+    def _plain_numbers(self, name: str) -> NDArray[np.float64] | None:
+        """The fast way for millions of distinct values, if all are plain and no decimal mark is in question."""
+        raw = self.raw(name)
+        coded = raw.dtype == "category"
+        if not (coded or raw.dtype == "str") or self._missing(name):
+            return None
+        if "comma" in {self._spec.decimal, *self._sheet.decimals}:
+            return None
+        try:
+            texts = pyarrow.array(raw.cat.categories if coded else raw, pyarrow.large_string())
+            gaps = pyarrow.compute.is_in(texts, pyarrow.array(["", "NA", "."], pyarrow.large_string()))
+            values = np.asarray(pyarrow.compute.if_else(gaps, None, texts).cast(pyarrow.float64()))
+        except pyarrow.ArrowException:
+            return None
+        return np.append(values, np.nan)[raw.cat.codes.to_numpy()] if coded else values
+
     def numbers(self, name: str) -> NDArray[np.float64]:
         raw = self.raw(name)
+        values: NDArray[np.float64] | None
         if pd.api.types.is_numeric_dtype(raw) and not self._missing(name):
             values = raw.to_numpy(float, na_value=np.nan)
-        else:
+        elif (values := self._plain_numbers(name)) is None:
             values = self._parse(name, lambda texts: self._numbers(name, texts))
         if np.isinf(values).any():
             raise self.error(name, np.argmax(np.isinf(values)), "is not a finite number. Correct or blank it")
@@ -101,7 +119,10 @@ class Table:
 
     def blank(self, name: str) -> NDArray[np.bool_]:
         """Where a column of numbers or dates is missing."""
-        return self._parse(name, lambda texts: np.array([text.casefold() in cells.NOT_A_NUMBER for text in texts]))
+        try:
+            return np.isnan(self.numbers(name))
+        except InputError:
+            return self._parse(name, lambda texts: np.array([text.casefold() in cells.NOT_A_NUMBER for text in texts]))
 
     def dates(self, name: str) -> NDArray[np.datetime64]:
         return self._parse(name, lambda texts: cells.dates(texts, self._spec.date_order))
