@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from .analysis import Result
-from .spec import Spec, as_mapping
+from .spec import Spec, is_text_file
 
 PACKAGES = ["cpuebook", "numpy", "scipy", "pandas", "statsmodels", "pyarrow", "matplotlib"]
 
@@ -81,7 +81,10 @@ def _stock_synthesis(result: Result) -> str:
 
 def _provenance(spec: Spec) -> dict[str, Any]:
     """Files go by name alone, so that the record can be shared and does not depend on where it was made."""
-    settings = as_mapping(spec)
+    settings = spec.model_dump(mode="json", by_alias=True)
+    settings["paper"] = {
+        key: Path(text).name if is_text_file(text) else text for key, text in settings["paper"].items()
+    }
     for section in (settings, settings.get("catch"), settings.get("lengths")):
         if isinstance(section, dict) and section.get("data"):
             section["data"] = Path(section["data"]).name
