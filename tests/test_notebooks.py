@@ -163,3 +163,19 @@ def test_lengths_from_a_file_of_all_species():
     [table] = lengths.means(standardize(spec))
     sandbars = pd.read_csv(folder / "records.csv").query("species == 'Sandbar shark' and '1996' < date < '2010'")
     assert table.data.n.sum() == sandbars.fork_length_cm.count()
+
+
+def test_further_analyses_keep_what_sets_them_apart():
+    changes = {"catch": {"species": "Name"}, "binomial": {"terms": ["area"]}, "keep": {"depth_m": {"max": 9}}}
+    adult = Chapter("sandbar-blacknose-gillnet", changes=changes).spec("adult")
+    assert (adult.catch.species, adult.catch.where[0]["stage"].only, adult.binomial.terms) == (
+        "Name",
+        ["adult"],
+        ["year"],
+    )
+    page = Chapter("hammerhead-fsu", changes={"keep": changes["keep"]})
+    assert list(page.spec("addendum-great").keep) == ["depth_m", "habitat"]
+    assert list(page.spec("addendum-great", {"region": {"except": "x"}}).keep) == ["depth_m", "region"]
+    for path in ROOT.glob("data/*/*.yml"):
+        if path.parent.name in PAPERS and path.stem != "map":
+            assert Chapter(path.parent.name).spec(path.stem).model_dump() == load_spec(path).model_dump(), path

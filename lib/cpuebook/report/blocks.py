@@ -60,7 +60,7 @@ class Table(Exhibit):
 
 @dataclass
 class Figure(Exhibit):
-    alt: str
+    alt: str  # what kind of picture it is; the reading is added
     figure: matplotlib.figure.Figure
 
 
@@ -135,7 +135,7 @@ class Page:
             _emit(f"{title}\n\n{_pipe_table(data)}", data)
         else:
             picture = {"image/png": _png(block), "text/plain": f"{label}: {_fingerprint(block.figure)}"}
-            metadata = {"cpuebook": data | {"alt": block.alt}, "image/png": {"width": 700}}
+            metadata = {"cpuebook": data | {"alt": f"{block.alt} {block.reading}".strip()}, "image/png": {"width": 700}}
             display(picture, raw=True, metadata=metadata)
             _emit(title, {"kind": "skip"})
         if block.reading:

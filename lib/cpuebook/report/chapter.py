@@ -1,8 +1,5 @@
 """A notebook's page together with the analyses that its parameters ask for."""
 
-import base64
-import mimetypes
-import re
 from collections.abc import Iterator, Mapping
 from functools import cached_property
 from pathlib import Path
@@ -14,8 +11,7 @@ from ..errors import InputError, suggest
 from ..exports import output_files
 from ..project import ROOT, paper_names
 from ..records.files import column_key
-from ..spec import Spec, as_mapping, is_text_file, load_spec
-from ..text import decode, read_bytes
+from ..spec import Spec, as_mapping, load_spec
 from .blocks import Block, Markdown, Note, Page, escape, heading
 from .parameters import refuse_injected_typos
 from .published import Published
@@ -54,19 +50,24 @@ class Chapter(Page):
             self._data = self._changes[0].pop("data")
 
     def spec(self, name: str = "", keep: Mapping[str, Any] | None = None) -> Spec:
-        """The main spec or a `name`d one beside it, under the parameters. `keep` replaces its own filters."""
-        spec = load_spec(self.folder / f"{name}.yml" if name else self.path, None if keep is None else {"keep": keep})
-        spec = with_data(spec, self._data) if self._data else spec
-        for change in self._changes:
+        """The main spec under the parameters, then what sets a `name`d one apart from it.
+
+        `keep` replaces the filters that the named spec adds.
+        """
+        main = load_spec(self.path)
+        own = _difference(as_mapping(load_spec(self.folder / f"{name}.yml")), as_mapping(main)) if name else {}
+        added = own.pop("keep", {}) or {}
+        spec = with_data(main, self._data) if self._data else main
+        for change in [*self._changes, own]:
             spec = load_spec(spec, change)
-        rules = as_mapping(spec).get("keep", {})
+        rules = as_mapping(spec).get("keep", {}) | dict(added if keep is None else keep)
         for column, rule in self._keep.items():
             same = next((other for other in rules if column_key(other) == column_key(column)), None)
             if rule is not None:
                 rules[same or column] = rule
             elif same:
                 del rules[same]
-            elif not name:
+            else:
                 raise InputError(f'There is no filter on "{column}" to remove. {suggest(column, rules)}')
         years = [own if given is None else given for given, own in zip(self._years, spec.years, strict=True)]
         return load_spec(spec, {"keep": rules, "years": years})
@@ -103,10 +104,6 @@ class Chapter(Page):
     def side_analysis(self, name: str, keep: Mapping[str, Any] | None = None) -> Result | None:
         """A further analysis that other records may not support. If so, the page says why."""
         with self.optional(f"The analysis “{name}”"):
-            own = load_spec(self.folder / f"{name}.yml").catch
-            main = load_spec(self.path).catch
-            if own != main and self.spec(name).catch == self.spec().catch:
-                raise InputError("The catch given under `changes` would make it the same series as the main analysis.")
             return self.analyse(name, keep)
         return None
 
@@ -138,24 +135,10 @@ class Chapter(Page):
             yield Note("Your records", text)
 
 
-def author_text(result: Result, section: str) -> Iterator[Block]:
-    """A section that the author wrote, in the spec or in a Markdown file. Its pictures are embedded."""
-    text, folder = getattr(result.spec.paper, section), Path.cwd()
-    if is_text_file(text):
-        path = Path(text)
-        text, folder = decode(read_bytes(path), path.name)[0].replace("\r\n", "\n"), path.parent
-    if not text:
-        return
-
-    def embed(match: re.Match[str]) -> str:
-        path = folder / match[2].strip("<>").replace("%20", " ")
-        kind = mimetypes.guess_type(path)[0]
-        if "://" in match[2] or kind not in ("image/png", "image/jpeg"):
-            raise InputError(f'The {section} shows "{match[2]}". Save the picture beside it as PNG or JPEG.')
-        return f"![{match[1]}](data:{kind};base64,{base64.b64encode(read_bytes(path)).decode()})"
-
-    text = re.sub(rf"\A\s*#+ *{section} *(\n|\Z)", "", text, flags=re.IGNORECASE)
-    text = re.sub(r"^#{1,2} ", "### ", text, flags=re.MULTILINE)
-    if section != "references":
-        yield heading(section.capitalize(), 2)
-    yield Markdown(re.sub(r'!\[([^\]]*)\]\(([^)"]+?)(?: +"[^"]*")?\)', embed, text))
+def _difference(spec: dict[str, Any], base: dict[str, Any]) -> dict[str, Any]:
+    """The changes that turn `base` into `spec`."""
+    changes = {key: spec.get(key) for key in spec | base if spec.get(key) != base.get(key)}
+    for key in ("catch", "keep"):
+        if isinstance(changes.get(key), dict) and isinstance(base.get(key), dict):
+            changes[key] = _difference(spec[key], base[key])
+    return changes

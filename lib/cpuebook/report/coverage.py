@@ -181,7 +181,7 @@ def legacy_units(result: Result) -> Figure:
         "legacy",
         SIMULATED,
         "The CV of one index as its unit of effort changes.",
-        f"Line chart of CV against unit. {reading}",
+        "Line chart of CV against unit.",
         canvas,
         reading=reading,
     )
@@ -205,10 +205,5 @@ def saturated(result: Result, published: pd.DataFrame) -> Figure:
     )
     caption = "CVs of a year-only index with and without the binomial part's variance."
     return Figure(
-        "saturated",
-        f"{SIMULATED} and published",
-        caption,
-        f"Line chart of three CVs by year. {reading}",
-        canvas,
-        reading=reading,
+        "saturated", f"{SIMULATED} and published", caption, "Line chart of three CVs by year.", canvas, reading=reading
     )

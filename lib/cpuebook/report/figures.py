@@ -11,9 +11,7 @@ from ..analysis import Result
 from ..errors import counted, listing
 from . import prose
 from .blocks import Figure
-from .style import BLUE, GREY, ORANGE, every_year, legend, panels, shorten, source, yearly
-
-SECOND = {"color": ORANGE, "linestyle": "--", "linewidth": 1, "marker": "s", "markersize": 5, "fillstyle": "none"}
+from .style import BLUE, GREY, ORANGE, SECOND, every_year, legend, panels, shorten, source, yearly
 
 
 def draw_index(axes: Axes, table: pd.DataFrame, scale: str, nominal: bool = True, label: str = "Standardized") -> bool:
@@ -93,7 +91,7 @@ def two_indices(key: str, results: dict[str, Result]) -> Figure:
             f"and the second lies within the limits of the first in {inside} of {len(both)} years."
         )
     caption = f"Two indices: “{name}”, with its 95% limits, and “{other_name}”."
-    return Figure(key, source(first), caption, f"Line chart of two indices by year. {reading}", figure, reading=reading)
+    return Figure(key, source(first), caption, "Line chart of two indices by year.", figure, reading=reading)
 
 
 def nominal(result: Result) -> Figure:
@@ -109,7 +107,7 @@ def nominal(result: Result) -> Figure:
         f"{share.max():.2f} in {share.idxmax()}."
     )
     caption = f"The proportion of positive {result.spec.record}s, and nominal CPUE."
-    return Figure("nominal", source(result), caption, f"Two line charts by year. {reading}", figure, reading=reading)
+    return Figure("nominal", source(result), caption, "Two line charts by year.", figure, reading=reading)
 
 
 def coefficients(result: Result) -> Iterator[Figure]:
@@ -134,11 +132,4 @@ def coefficients(result: Result) -> Iterator[Figure]:
     caption = "Coefficients of the Stephens and MacCall regression."
     if endless := list(table.species[~table.finite]):
         caption += f" Not drawn, being never or always caught with the target: {listing(endless)}."
-    yield Figure(
-        "coefficients",
-        source(result),
-        caption,
-        f"Bar chart of species coefficients. {reading}",
-        figure,
-        reading=reading,
-    )
+    yield Figure("coefficients", source(result), caption, "Bar chart of species coefficients.", figure, reading=reading)

@@ -97,10 +97,5 @@ def all_indices() -> Figure:
         "Limits that are not printed are computed from the CVs; some run off the top."
     )
     return Figure(
-        "all-indices",
-        PUBLISHED,
-        caption,
-        f"Small line charts of every published index. {reading}",
-        figure,
-        reading=reading,
+        "all-indices", PUBLISHED, caption, "Small line charts of every published index.", figure, reading=reading
     )

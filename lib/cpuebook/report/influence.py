@@ -61,7 +61,7 @@ def steps(result: Result) -> Iterator[Block]:
         "steps",
         source(result),
         "The index as terms enter, each in the parts that hold it.",
-        f"Line charts, one for each step. {reading}",
+        "Line charts, one for each step.",
         figure,
         reading=reading,
     )
@@ -101,9 +101,7 @@ def annual(result: Result) -> Iterator[Block]:
         "Annual influence of each term (Bentley et al. 2012). Above 1, "
         f"that year's {result.spec.record}s fell where catches are better."
     )
-    yield Figure(
-        "influence", source(result), caption, f"Line charts of influence by year. {reading}", figure, reading=reading
-    )
+    yield Figure("influence", source(result), caption, "Line charts of influence by year.", figure, reading=reading)
 
 
 def cdi(result: Result) -> Iterator[Block]:
@@ -145,7 +143,7 @@ def cdi(result: Result) -> Iterator[Block]:
             f"cdi-{row.part}-{row.term}",
             source(result),
             caption,
-            f"Coefficient, distribution and influence plot. {reading}",
+            "Coefficient, distribution and influence plot.",
             figure,
             reading=reading,
         )

@@ -54,12 +54,7 @@ def by_year(result: Result, every_stage: bool = False) -> Iterator[Figure]:
         axes.set_ylabel(result.spec.lengths.label)
         caption = f"{result.spec.lengths.label} by year. A box holds the middle half, with a line at the median."
         yield Figure(
-            "lengths",
-            source(result),
-            caption,
-            f"Box plots of length by year. {_reading(found)}",
-            figure,
-            reading=_reading(found),
+            "lengths", source(result), caption, "Box plots of length by year.", figure, reading=_reading(found)
         )
 
 
@@ -69,7 +64,7 @@ def frequency(result: Result) -> Iterator[Figure]:
         figure, [axes] = panels(height=2.6)
         axes.hist(found.length, 25, color=SKY, edgecolor="white")
         axes.set(xlabel=result.spec.lengths.label, ylabel="Animals")
-        alt = f"Histogram of lengths. {_reading(found)}"
+        alt = "Histogram of lengths."
         yield Figure(
             "length-frequency",
             source(result),

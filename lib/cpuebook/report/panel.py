@@ -19,6 +19,7 @@ from .style import (
     GREY,
     MARKERS,
     ORANGE,
+    SECOND,
     formatted,
     legend,
     p_phrase,
@@ -60,14 +61,11 @@ def quantile_residuals(result: Result) -> Iterator[Block]:
     for panel, row in zip(axes, summary.itertuples(), strict=True):
         qq(panel, table.residual[table.part == row.part].to_numpy(), "Quantile residual")
         panel.set_title(f"{sentence_case(row.part)} part")
-        faults = ["heavier tails than the model allows"] * int(row.tail_p < NOTABLE_P)
-        faults += [
-            f"a shape that departs from it (Kolmogorov–Smirnov distance {row.distance:.2f}, {p_phrase(row.shape_p)})"
-        ] * int(row.shape_p < NOTABLE_P)
-        verdict = f"shows {listing(faults)}" if faults else "shows no clear misfit"
-        verdict = verdict if len(faults) == 2 else verdict.replace("from it", "from the model's")
+        shape = f"the wrong shape (Kolmogorov–Smirnov distance {row.distance:.2f}, {p_phrase(row.shape_p)})"
+        tests = {"heavier tails than the model allows": row.tail_p, shape: row.shape_p}
+        verdict = listing(fault for fault, p in tests.items() if p < NOTABLE_P) or "no clear misfit"
         sentences.append(
-            f"The {row.part} part {verdict}; {row.beyond} of its {row.n:,} residuals lie beyond ±3, "
+            f"The {row.part} part shows {verdict}; {row.beyond} of its {row.n:,} residuals lie beyond ±3, "
             f"where {row.expected:.1f} are expected."
         )
     caption = (
@@ -75,7 +73,7 @@ def quantile_residuals(result: Result) -> Iterator[Block]:
         "The binomial part takes the dispersion as 1."
     )
     reading = " ".join(sentences)
-    yield Figure("quantile-residuals", source(result), caption, f"Normal Q-Q plots. {reading}", figure, reading=reading)
+    yield Figure("quantile-residuals", source(result), caption, "Normal Q-Q plots.", figure, reading=reading)
 
 
 def proportion_positive(result: Result) -> Iterator[Block]:
@@ -89,17 +87,7 @@ def proportion_positive(result: Result) -> Iterator[Block]:
     ]
     table = diagnostics.proportion_positive(result)
     figure, axes = panels(1 + bool(usable), 2, 2.8)
-    yearly(
-        axes[0],
-        table.year,
-        table.observed,
-        color=ORANGE,
-        marker="s",
-        markersize=6,
-        fillstyle="none",
-        linestyle="",
-        label="Observed",
-    )
+    yearly(axes[0], table.year, table.observed, label="Observed", **SECOND | {"linestyle": ""})
     yearly(axes[0], table.year, table.predicted, color=BLUE, markersize=3, label="Predicted")
     axes[0].set(xlabel="Year", ylabel="Proportion positive", ylim=(0, None), title="By year")
     legend(figure, axes[0])
@@ -125,7 +113,7 @@ def proportion_positive(result: Result) -> Iterator[Block]:
         "proportion-positive",
         source(result),
         "Observed against predicted proportion positive.",
-        f"Observed and predicted proportions. {reading}",
+        "Observed and predicted proportions.",
         figure,
         reading=reading,
     )
@@ -179,14 +167,7 @@ def retrospective(result: Result) -> Iterator[Block]:
         "The final models refitted without the last years, "
         "each scaled to the full index over the years that they share."
     )
-    yield Figure(
-        "retrospective",
-        source(result),
-        caption,
-        f"Line chart of the peeled indices. {reading}",
-        figure,
-        reading=reading,
-    )
+    yield Figure("retrospective", source(result), caption, "Line chart of the peeled indices.", figure, reading=reading)
 
 
 def sensitivity(result: Result) -> Iterator[Block]:
@@ -217,12 +198,7 @@ def sensitivity(result: Result) -> Iterator[Block]:
         )
     caption = "The index under other choices, one at a time, each scaled to the index as reported."
     yield Figure(
-        "sensitivity",
-        source(result),
-        caption,
-        f"Line chart of the index under each choice. {reading}",
-        figure,
-        reading=reading,
+        "sensitivity", source(result), caption, "Line chart of the index under each choice.", figure, reading=reading
     )
     text = formatted(
         data,
@@ -294,6 +270,4 @@ def bootstrap(result: Result) -> Iterator[Block]:
         f"CVs from the formula, and from resampling {drawn} within "
         f"{listing(filter(None, ['year', options.strata]))}, with the terms held."
     )
-    yield Figure(
-        "bootstrap", source(result), caption, f"Line chart of two CVs by year. {reading}", figure, reading=reading
-    )
+    yield Figure("bootstrap", source(result), caption, "Line chart of two CVs by year.", figure, reading=reading)

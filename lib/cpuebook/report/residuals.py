@@ -90,12 +90,7 @@ def by_variable(result: Result, name: str) -> Iterator[Figure]:
         )
     caption = f"Residuals of the {name} model, one for each {unit}, by {listing(map(term_name, names))}."
     yield Figure(
-        f"residuals-{name}",
-        source(result),
-        caption,
-        f"Residuals against each variable. {reading}",
-        figure,
-        reading=reading,
+        f"residuals-{name}", source(result), caption, "Residuals against each variable.", figure, reading=reading
     )
 
 
@@ -143,10 +138,5 @@ def positive_fit(result: Result) -> Iterator[Figure]:
         "a normal Q-Q plot, and residuals by year."
     )
     yield Figure(
-        "positive-fit",
-        source(result),
-        caption,
-        f"Two histograms, a Q-Q plot and box plots. {reading}",
-        figure,
-        reading=reading,
+        "positive-fit", source(result), caption, "Two histograms, a Q-Q plot and box plots.", figure, reading=reading
     )

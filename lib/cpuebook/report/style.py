@@ -26,6 +26,14 @@ BLUE, ORANGE, GREEN, PINK, GOLD, SKY, GREY = (
 )
 COLOURS = [BLUE, ORANGE, GREEN, PINK, GOLD, SKY]
 MARKERS = "os^DvP"
+SECOND: dict[str, Any] = {
+    "color": ORANGE,
+    "linestyle": "--",
+    "linewidth": 1,
+    "marker": "s",
+    "markersize": 5,
+    "fillstyle": "none",
+}
 
 matplotlib.rcParams.update(
     {
