@@ -23,7 +23,7 @@ from .content import Piece, caption, file_name, table_rows, text, web_exhibit
 
 FORMATS = ("html", "docx", "pdf")
 STYLES = Path(__file__).with_name("styles")
-PAGE_CHARACTERS = 100  # about what a line of table type holds
+PAGE_CHARACTERS = 92  # about what a line of table type holds
 
 
 def _markdown(source: str) -> str:

@@ -12,7 +12,7 @@ from docx.shared import Inches, Pt, RGBColor
 
 # style: size in points, bold
 TYPE = {
-    "Normal": (11, None),
+    "Normal": (10.5, None),
     "Title": (20, True),
     "Heading 1": (15, True),
     "Heading 2": (12, True),
@@ -31,7 +31,7 @@ def restyle(path: Path) -> None:
     for name, (size, bold) in TYPE.items():
         style = styles[name]
         style.element.get_or_add_rPr()._remove_rFonts()
-        style.font.name, style.font.size, style.font.bold, style.font.italic = ("Calibri", Pt(size), bold, False)
+        style.font.name, style.font.size, style.font.bold, style.font.italic = ("Arial", Pt(size), bold, False)
         style.font.color.rgb = RGBColor(0, 0, 0)
     styles["Table Caption"].paragraph_format.space_before = Pt(12)
     styles["Captioned Figure"].paragraph_format.keep_with_next = True

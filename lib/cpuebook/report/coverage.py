@@ -101,14 +101,12 @@ def figure() -> Figure:
 
 def default_coverage() -> Table:
     rows = _default()
-    short = rows[rows.coverage < GOAL[0]].sort_values("coverage")
-    named = [
-        f"{row.scenario}, {TERMS[row.terms][0].lower()}{TERMS[row.terms][1:]} ({row.coverage:.1%})"
-        for row in short.itertuples()
-    ]
-    reading = f"Below the goal: {'; '.join(named) or 'none'}."
-    if len(over := rows[rows.coverage > GOAL[1]]):
-        reading += f" Above it, and so a little too wide: {listing(over.scenario.unique())}."
+    worst, best = rows.loc[rows.coverage.idxmin()], rows.loc[rows.coverage.idxmax()]
+    reading = (
+        f"Of the {len(rows)} figures, {(rows.coverage < GOAL[0]).sum()} are below the goal and "
+        f"{(rows.coverage > GOAL[1]).sum()} above it. The lowest is {worst.coverage:.1%}, for {worst.scenario}, "
+        f"and the highest {best.coverage:.1%}, for {best.scenario}."
+    )
     caption = "Coverage of the default limits, in percent, ± one Monte Carlo standard error."
     return _table("default", caption, rows, _with_error(rows, "coverage"), "terms", reading)
 

@@ -110,7 +110,7 @@ def cdi(result: Result) -> Iterator[Block]:
         effects, shares = spread(getattr(result._index, row.part).fit, row.term)
         annual = table[(table.part == row.part) & (table.term == row.term)].set_index("year").influence
         name, years, noun = term_name(row.term), shares.index.to_numpy(), result.spec.record
-        figure = Canvas(figsize=(7, 3.2 + 0.05 * len(years)), layout="constrained")
+        figure = Canvas(figsize=(7, 3.75), layout="constrained")
         grid = figure.add_gridspec(2, 2, width_ratios=[3, 1], height_ratios=[1, 2.2])
         middle = figure.add_subplot(grid[1, 0])
         top, side = (figure.add_subplot(grid[0, 0], sharex=middle), figure.add_subplot(grid[1, 1], sharey=middle))
@@ -118,7 +118,14 @@ def cdi(result: Result) -> Iterator[Block]:
         top.axhline(1, color=GREY, linewidth=0.8)
         top.set(ylabel="Odds ratio" if row.part == "binomial" else "CPUE ratio", ymargin=0.2)
         x, y = np.meshgrid(range(shares.shape[1]), years)
-        middle.scatter(x, y, s=110 * shares.to_numpy() / shares.max(axis=None), color=BLUE, alpha=0.55, linewidths=0)
+        middle.scatter(
+            x,
+            y,
+            s=min(130, 1700 / len(years)) * shares.to_numpy() / shares.max(axis=None),
+            color=BLUE,
+            alpha=0.55,
+            linewidths=0,
+        )
         label_levels(middle, shares.columns, room=66)
         middle.set(xlabel=variable_label(result, row.term), ylabel="Year", xlim=(-0.5, shares.shape[1] - 0.5))
         middle.yaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
