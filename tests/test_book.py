@@ -161,9 +161,20 @@ def test_a_notebook_reruns_when_anything_it_depends_on_changes(small, tmp_path, 
     assert [ran(), ran()] == [True, False]
     write_notebook(small, "x = 2")
     assert ran()
-    for path in [small / "data" / "sets.csv", library / "model.py", tmp_path / "out/cache/one/files/paper.pdf"]:
+    for path in [small / "data" / "sets.csv", library / "model.py", tmp_path / "out/cache/one/paper.pdf"]:
         path.write_text("changed", encoding="utf-8")
         assert [ran(), ran()] == [True, False], path
+
+
+def test_the_site_is_compiled_again_when_prose_changes_or_a_page_is_lost(small, tmp_path):
+    start = tmp_path / "out/html/book/start.html"
+    book.build(tmp_path / "out", small)
+    (small / "book" / "start.md").write_text("# Start\n\nNew words.", encoding="utf-8")
+    book.build(tmp_path / "out", small)
+    assert "New words." in start.read_text(encoding="utf-8")
+    start.unlink()
+    book.build(tmp_path / "out", small)
+    assert start.exists()
 
 
 def test_warnings_fail_the_build_and_spare_the_earlier_book(small, tmp_path):

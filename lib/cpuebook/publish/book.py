@@ -26,6 +26,7 @@ from .documents import FORMATS, write_documents
 from .execute import execute
 from .staging import checksum, staged
 
+SETTINGS = ("_config.yml", "_toc.yml")
 DOWNLOADS = {
     "paper.docx": "Word",
     "paper.pdf": "PDF",
@@ -39,17 +40,19 @@ class BuildFailed(InputError):
 
 
 def build(out: Path, root: Path = ROOT) -> None:
-    notebooks = sorted(
-        [*root.glob("notebooks/*.ipynb"), *root.glob("book/*.ipynb")], key=lambda path: -path.stat().st_size
-    )
-    cache = out.absolute() / "cache"
-    with staged(out / "html") as site, tempfile.TemporaryDirectory() as work:
-        shared = _digest([LIBRARY, root / "data" / "coastline"]) + str(
-            sorted(f"{d.name} {d.version}" for d in distributions())
-        )
-        keys = {path: _key(path, root, shared) for path in notebooks}
-        due = [path for path in notebooks if not _is_current(cache / path.stem, keys[path])]
-        print(f"{len(notebooks) - len(due)} of {len(notebooks)} notebooks are unchanged.", file=sys.stderr)
+    notebooks = [*root.glob("notebooks/*.ipynb"), *root.glob("book/*.ipynb")]
+    notebooks.sort(key=lambda path: -path.stat().st_size)  # the longest start first
+    cache, html = out.absolute() / "cache", out / "html"
+    packages = sorted({f"{package.name} {package.version}" for package in distributions()})
+    shared = f"{_digest([LIBRARY, root / 'data' / 'coastline'])}{packages}"
+    keys = {path: _key(path, root, shared) for path in notebooks}
+    due = [path for path in notebooks if not _is_current(cache / path.stem, keys[path])]
+    print(f"{len(notebooks) - len(due)} of {len(notebooks)} notebooks are unchanged.", file=sys.stderr)
+    prose = [_digest([root / "book"]), *(checksum(root / name) for name in SETTINGS)]
+    book_key = hashlib.sha256(f"{sorted(keys.values())}{prose}".encode()).hexdigest()
+    if not due and _is_current(html, book_key, cache / "book.stamp"):
+        return
+    with staged(html) as site, tempfile.TemporaryDirectory() as work:
         if due:
             tasks = (delayed(_run)(path, cache / path.stem, keys[path]) for path in due)
             runs = Parallel(min(len(due), cpu_count()), return_as="generator_unordered", batch_size=1)(tasks)
@@ -57,10 +60,18 @@ def build(out: Path, root: Path = ROOT) -> None:
         print("Compiling the book", file=sys.stderr)
         _compile(_sources(root, notebooks, cache, Path(work) / "source"), Path(work), site)
         for path in notebooks:
-            shutil.copytree(cache / path.stem / "files", site / "downloads" / path.stem)
-        shutil.copytree(
-            root / "data" / "example", site / "downloads" / "example", ignore=shutil.ignore_patterns("__pycache__")
-        )
+            _copy(cache / path.stem, site / "downloads" / path.stem)
+        _copy(root / "data" / "example", site / "downloads" / "example")
+    _stamp(html, book_key, cache / "book.stamp")
+
+
+def _copy(source: Path, target: Path, *skipped: str) -> None:
+    """Contents only: an installed package may be read-only, and the copy must not be."""
+    for path in source.rglob("*"):
+        name = path.relative_to(source)
+        if path.is_file() and path.suffix not in skipped and not name.parts[0].startswith((".", "__")):
+            (target / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(path, target / name)
 
 
 def _digest(folders: Iterable[Path]) -> str:
@@ -80,12 +91,19 @@ def _key(notebook: Path, root: Path, shared: str) -> str:
     """Of all that a notebook's result depends on. Its parameters are in its source."""
     data = root / "data" / notebook.stem if notebook.stem in paper_names() else root / "data"
     cells = [(cell.cell_type, cell.source, cell.metadata.get("tags")) for cell in nbformat.read(notebook, 4).cells]
-    return hashlib.sha256(f"{cells}{_digest([data])}{shared}".encode()).hexdigest()
+    titles = checksum(root / "_toc.yml")  # the findings take the papers' names from it
+    return hashlib.sha256(f"{cells}{_digest([data])}{titles}{shared}".encode()).hexdigest()
 
 
-def _is_current(folder: Path, key: str) -> bool:
-    stamp = folder / "stamp"
-    return stamp.is_file() and stamp.read_text(encoding="utf-8") == f"{key} {_digest([folder / 'files'])}"
+def _is_current(folder: Path, key: str, stamp: Path | None = None) -> bool:
+    """Whether the folder was made from this key, and is still as it was made."""
+    stamp = stamp or folder.with_name(f"{folder.name}.stamp")
+    return stamp.is_file() and stamp.read_text(encoding="utf-8") == f"{key} {_digest([folder])}"
+
+
+def _stamp(folder: Path, key: str, stamp: Path | None = None) -> None:
+    stamp = stamp or folder.with_name(f"{folder.name}.stamp")
+    stamp.write_text(f"{key} {_digest([folder])}", encoding="utf-8")
 
 
 def _run(source: Path, folder: Path, key: str) -> None:
@@ -94,27 +112,24 @@ def _run(source: Path, folder: Path, key: str) -> None:
     for cell in notebook.cells:
         if noise := [output.text for output in cell.get("outputs", []) if output.get("name") == "stderr"]:
             raise BuildFailed(f"{source.name} gave a warning, which fails the build:\n{noise[0]}")
-    if (files := folder / "files").exists():
-        shutil.rmtree(files)
-    files.mkdir(parents=True)
-    nbformat.write(notebook, files / "paper.ipynb")
-    write_files(content := pieces(notebook), files)
-    write_documents(content, files, FORMATS)
-    (folder / "stamp").write_text(f"{key} {_digest([files])}", encoding="utf-8")
+    if folder.exists():
+        shutil.rmtree(folder)
+    folder.mkdir(parents=True)
+    nbformat.write(notebook, folder / "paper.ipynb")
+    write_files(content := pieces(notebook), folder)
+    write_documents(content, folder, FORMATS)
+    _stamp(folder, key)
 
 
 def _sources(root: Path, notebooks: list[Path], cache: Path, source: Path) -> Path:
-    shutil.copytree(
-        root / "book", source / "book", ignore=shutil.ignore_patterns("*.ipynb", ".*"), copy_function=shutil.copyfile
-    )
-    for name in ("_config.yml", "_toc.yml"):
+    _copy(root / "book", source / "book", ".ipynb")
+    for name in SETTINGS:
         shutil.copyfile(root / name, source / name)
     for path in notebooks:
         target = source / path.relative_to(root)
         target.parent.mkdir(exist_ok=True)
-        nbformat.write(
-            _page(nbformat.read(cache / path.stem / "files" / "paper.ipynb", 4), f"../downloads/{path.stem}"), target
-        )
+        executed = nbformat.read(cache / path.stem / "paper.ipynb", 4)
+        nbformat.write(_page(executed, f"../downloads/{path.stem}"), target)
     return source
 
 

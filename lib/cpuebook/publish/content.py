@@ -54,7 +54,8 @@ def text(value: str) -> str:
 
 def caption(piece: Piece, numbered: bool = True) -> str:
     label = f"<strong>{piece['label']}.</strong> " * numbered
-    tone = "published" if piece["source"] == "Published" else "simulated" if "imulated" in piece["source"] else "own"
+    source = piece["source"].lower()
+    tone = "own" if "computed" in source else "simulated" if "simulated" in source else "published"
     return f'{label}<em class="origin {tone}">{text(piece["source"])}.</em> {text(piece["caption"])}'
 
 
