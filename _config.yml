@@ -8,8 +8,15 @@ execute:
 parse:
   myst_enable_extensions: [colon_fence, dollarmath]
 sphinx:
-  extra_extensions: [sphinx-mathjax-offline]
   config:
+    # Named in full to leave out Thebe, which is unused and raises a script error on every page.
+    extensions:
+      - jupyter_book
+      - myst_nb
+      - sphinx_book_theme
+      - sphinx_copybutton
+      - sphinx_external_toc
+      - sphinx-mathjax-offline
     html_static_path: [book/_static]
     html_css_files: [book.css]
     html_copy_source: false
