@@ -175,7 +175,8 @@ def _compile(source: Path, work: Path, site: Path) -> None:
         str(source),
     ]
     command += ["--path-output", str(work), "--warningiserror", "--nitpick", "--keep-going", "--quiet"]
-    done = subprocess.run(command, capture_output=True, encoding="utf-8", errors="replace", check=False)
+    plain = os.environ | {"NO_COLOR": "1"}
+    done = subprocess.run(command, env=plain, capture_output=True, encoding="utf-8", errors="replace", check=False)
     if done.returncode:
         lines = [line.replace(f"{source}{os.sep}", "") for line in done.stderr.splitlines()]
         problems = [line for line in lines if "WARNING" in line or "ERROR" in line] or lines[-20:]
