@@ -88,6 +88,7 @@ def test_word_has_real_tables_captions_equations_and_alt_text(out):
     fields = " ".join(word.element.xpath("//w:fldSimple/@w:instr | //w:instrText/text()"))
     assert (len(word.tables), fields.count("SEQ Table"), fields.count("SEQ Figure")) == (tables, tables, figures)
     assert len(word.element.xpath("//m:oMath")) >= 5
+    assert len(word.element.xpath("//w:p[m:oMathPara]")) == 2, "each displayed equation has its own line"
     assert len([alt for alt in word.element.xpath("//wp:docPr/@descr") if alt]) == figures + 1
     assert all(int(width) <= 5000 for width in word.element.xpath("//w:tblW[@w:type='pct']/@w:w"))
     [index] = [table for table in word.tables if "Relative index" in [cell.text for cell in table.rows[0].cells]]

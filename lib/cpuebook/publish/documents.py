@@ -27,10 +27,8 @@ PAGE_CHARACTERS = 92  # about what a line of table type holds
 
 
 def _markdown(source: str) -> str:
-    def formula(display: str) -> Any:
-        return lambda self, tokens, i, *_: (
-            f'<script type="math/tex{display}">{tokens[i].content.replace("</", "< /")}</script>'
-        )
+    def formula(template: str) -> Any:
+        return lambda self, tokens, i, *_: template.format(tokens[i].content.replace("</", "< /"))
 
     def image(self: Any, tokens: Any, i: int, *rest: Any) -> str:
         embedded = tokens[i].attrs["src"].startswith("data:")  # nothing is ever fetched
@@ -38,8 +36,8 @@ def _markdown(source: str) -> str:
 
     parser = MarkdownIt("commonmark", {"html": False}).enable("table")
     parser.use(dollarmath_plugin, allow_space=False, allow_digits=False, allow_labels=False)
-    parser.add_render_rule("math_inline", formula(""))
-    parser.add_render_rule("math_block", formula("; mode=display"))
+    parser.add_render_rule("math_inline", formula('<script type="math/tex">{}</script>'))
+    parser.add_render_rule("math_block", formula('<p><script type="math/tex; mode=display">{}</script></p>'))
     parser.add_render_rule("image", image)
     # A link to another page of the book leads nowhere from a lone document.
     return re.sub(r'<a href="(?!https?:|mailto:)[^>]*>(.*?)</a>', r"\1", parser.render(source), flags=re.DOTALL)
