@@ -12,6 +12,7 @@ import pandas as pd
 from .analysis import Result
 from .spec import Spec, is_text_file
 
+RECORD = "provenance.json"
 PACKAGES = ["cpuebook", "numpy", "scipy", "pandas", "statsmodels", "pyarrow", "matplotlib"]
 
 
@@ -28,6 +29,11 @@ def csv_text(frame: pd.DataFrame) -> str:
 def _formula(text: str) -> bool:
     number = text[1:].replace(".", "", 1).isdigit() and text[0] in "+-"
     return text.lstrip().startswith(("=", "+", "-", "@")) and not number
+
+
+def checksum(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def input_files(spec: Spec) -> list[Path]:
@@ -51,7 +57,7 @@ def output_files(result: Result) -> dict[str, str]:
         **{f"{name}.csv": csv_text(table) for name, table in _jabba(result).items()},
         "model.json": _json(result.model),
         "stock_synthesis.dat": _stock_synthesis(result),
-        "provenance.json": _json(_provenance(result.spec)),
+        RECORD: _json(_provenance(result.spec)),
     }
 
 
@@ -90,8 +96,6 @@ def _provenance(spec: Spec) -> dict[str, Any]:
             section["data"] = Path(section["data"]).name
     return {
         "spec": settings,
-        "sha256": {
-            path.name: hashlib.sha256(path.read_bytes()).hexdigest() for path in input_files(spec) if path.is_file()
-        },
+        "sha256": {path.name: checksum(path) for path in input_files(spec) if path.is_file()},
         "versions": {"python": platform.python_version(), **{name: version(name) for name in PACKAGES}},
     }

@@ -19,12 +19,13 @@ from nbformat.v4 import new_markdown_cell
 from tqdm import tqdm
 
 from ..errors import InputError
+from ..exports import checksum
 from ..project import LIBRARY, ROOT, paper_names
 from ..report.blocks import escape
 from .content import Piece, cell_pieces, pieces, web_exhibit, write_files
 from .documents import FORMATS, write_documents
 from .execute import execute
-from .staging import checksum, staged
+from .staging import staged
 
 SETTINGS = ("_config.yml", "_toc.yml")
 DOWNLOADS = {
@@ -50,7 +51,7 @@ def build(out: Path, root: Path = ROOT) -> None:
     print(f"{len(notebooks) - len(due)} of {len(notebooks)} notebooks are unchanged.", file=sys.stderr)
     prose = [_digest([root / "book"]), *(checksum(root / name) for name in SETTINGS)]
     book_key = hashlib.sha256(f"{sorted(keys.values())}{prose}".encode()).hexdigest()
-    if not due and _is_current(html, book_key, cache / "book.stamp"):
+    if not due and _is_current(html, book_key):
         return
     with staged(html) as site, tempfile.TemporaryDirectory() as work:
         if due:
@@ -62,7 +63,7 @@ def build(out: Path, root: Path = ROOT) -> None:
         for path in notebooks:
             _copy(cache / path.stem, site / "downloads" / path.stem)
         _copy(root / "data" / "example", site / "downloads" / "example")
-    _stamp(html, book_key, cache / "book.stamp")
+    _stamp(html, book_key)
 
 
 def _copy(source: Path, target: Path, *skipped: str) -> None:
@@ -95,15 +96,18 @@ def _key(notebook: Path, root: Path, shared: str) -> str:
     return hashlib.sha256(f"{cells}{_digest([data])}{titles}{shared}".encode()).hexdigest()
 
 
-def _is_current(folder: Path, key: str, stamp: Path | None = None) -> bool:
+def _stamp_file(folder: Path) -> Path:
+    return folder.with_name(f"{folder.name}.stamp")
+
+
+def _is_current(folder: Path, key: str) -> bool:
     """Whether the folder was made from this key, and is still as it was made."""
-    stamp = stamp or folder.with_name(f"{folder.name}.stamp")
+    stamp = _stamp_file(folder)
     return stamp.is_file() and stamp.read_text(encoding="utf-8") == f"{key} {_digest([folder])}"
 
 
-def _stamp(folder: Path, key: str, stamp: Path | None = None) -> None:
-    stamp = stamp or folder.with_name(f"{folder.name}.stamp")
-    stamp.write_text(f"{key} {_digest([folder])}", encoding="utf-8")
+def _stamp(folder: Path, key: str) -> None:
+    _stamp_file(folder).write_text(f"{key} {_digest([folder])}", encoding="utf-8")
 
 
 def _run(source: Path, folder: Path, key: str) -> None:

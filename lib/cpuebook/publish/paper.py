@@ -10,6 +10,7 @@ import nbformat
 from ..errors import InputError, suggest
 from ..exports import input_files
 from ..project import ROOT, paper_names
+from ..report.blocks import FAILED
 from ..spec import load_spec
 from .content import pieces, write_files
 from .documents import FORMATS, write_documents
@@ -37,5 +38,5 @@ def write_paper(name: str, parameters: Mapping[str, Any], formats: Sequence[str]
             print(f"Writing paper.{kind}", file=sys.stderr)
             write_documents(content, folder, [kind])
     for piece in content:
-        if piece["kind"] == "note" and piece["title"] == "A check failed":
-            print(f"A check failed. {piece['text']}", file=sys.stderr)
+        if piece["kind"] == "note" and piece["title"] == FAILED:
+            print(f"{FAILED}. {piece['text']}", file=sys.stderr)

@@ -1,6 +1,5 @@
 """Writing a folder of outputs all at once or not at all, without losing anything of the user's."""
 
-import hashlib
 import json
 import shutil
 import sys
@@ -11,14 +10,9 @@ from itertools import count
 from pathlib import Path
 
 from ..errors import InputError, listing
+from ..exports import RECORD, checksum
 
 LEDGER = ".cpuebook-files.json"  # what was written here, with checksums
-RECORD = "provenance.json"
-
-
-def checksum(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 @contextmanager

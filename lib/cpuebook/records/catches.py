@@ -90,9 +90,10 @@ def _within(table: Table, recipe: CatchTable, target: Mask) -> Mask:
     """The rows that pass `where`."""
     within, unknown = np.full(len(table), not recipe.where), np.zeros(len(table), bool)
     for rules in recipe.where:
-        within |= np.all([passes(table, column, rule) for column, rule in rules.items()], axis=0)
-        gaps = {column: table.labels(column, quiet=True).isna() for column in rules}
-        unknown |= np.all([passes(table, column, rule) | gaps[column] for column, rule in rules.items()], axis=0)
+        passed = np.array([passes(table, column, rule) for column, rule in rules.items()], bool)
+        gaps = np.array([table.labels(column, quiet=True).isna() for column in rules], bool)
+        within |= passed.all(axis=0)
+        unknown |= (passed | gaps).all(axis=0)
     if recipe.where:
         message = (
             f"Of {counted(target.sum(), 'row')} for the target, {(target & ~within).sum():,} "

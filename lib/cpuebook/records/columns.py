@@ -137,6 +137,5 @@ def _arithmetic(table: Table, recipe: Derived) -> NDArray[np.float64]:
     else:
         columns = [table.numbers(name) for name in recipe.sources]
         values = np.sum(columns, axis=0) if recipe.sum else np.prod(columns, axis=0)
-    return (values * recipe.times + recipe.plus).round(
-        8 if recipe.days else 10
-    )  # so that a value meant to sit on a break does
+    digits = 8 if recipe.days else 10  # so that a value meant to sit on a break does
+    return (values * recipe.times + recipe.plus).round(digits)

@@ -23,6 +23,7 @@ from ..errors import InputError
 from ..exports import csv_text
 
 PUBLISHED, SIMULATED = "Published", "Simulated"
+FAILED = "A check failed"  # the title of the note that `cpuebook paper` also prints
 
 
 def escape(text: object) -> str:

@@ -11,7 +11,7 @@ from ..analysis import Result
 from ..errors import counted, listing
 from . import prose
 from .blocks import Figure
-from .style import BLUE, GREY, ORANGE, SECOND, every_year, legend, panels, shorten, source, yearly
+from .style import BLUE, GREY, ORANGE, SECOND, every_year, legend, panels, percent, shorten, source, yearly
 
 
 def draw_index(axes: Axes, table: pd.DataFrame, scale: str, nominal: bool = True, label: str = "Standardized") -> bool:
@@ -60,11 +60,11 @@ def against_nominal(table: pd.DataFrame, subject: str = "Standardizing") -> str:
     ratio = (known["index"] / known["index"].mean()) / (known.nominal / known.nominal.mean())
     most = np.log(ratio).abs().idxmax()
     return (
-        f"{subject} changes the average yearly trend from {prose.slope(known, 'nominal'):+z.1%} "
-        f"to {prose.slope(known):+z.1%}. "
+        f"{subject} changes the average yearly trend from {percent(prose.slope(known, 'nominal'), 1)} "
+        f"to {percent(prose.slope(known), 1)}. "
         f"With each series over its mean, the widest gap is in {int(known.year[most])}, where the index is "
         f"{abs(ratio[most] - 1):.0%} {'above' if ratio[most] > 1 else 'below'} the nominal."
-    ).replace(" -", " −")
+    )
 
 
 def index(result: Result) -> Figure:

@@ -10,7 +10,7 @@ from ..errors import counted, listing
 from ..models.part import Part
 from ..records.columns import describe
 from ..spec import CatchTable
-from .blocks import Block, Markdown, Note, escape
+from .blocks import FAILED, Block, Markdown, Note, escape
 from .style import number, term_name
 
 
@@ -63,7 +63,7 @@ def summary(result: Result) -> Iterator[Block]:
     subject = "The index from the stand-in records" if result.spec.simulated else "The standardized index"
     yield f"{sample(result)} {trend(result.index, subject)}"
     for check in result.checks[result.checks.status == "fail"].itertuples():
-        yield Note("A check failed", f"{check.message} {check.action}", warning=True)
+        yield Note(FAILED, f"{check.message} {check.action}", warning=True)
 
 
 def model(part: Part) -> str:

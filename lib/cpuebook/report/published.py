@@ -13,7 +13,7 @@ from ..errors import counted, listing
 from ..review import comparisons, published_tables, review_paper
 from . import figures, prose, tables
 from .blocks import PUBLISHED, SIMULATED, Block, Figure, Markdown, Table, escape
-from .style import sentence_case, source, term_name
+from .style import percent, sentence_case, source, term_name
 
 KINDS = {
     "numbers disagree": "These numbers disagree",
@@ -124,7 +124,7 @@ class Published:
         data = pd.DataFrame({"Measure": rows})
         for name, (table, models, share) in columns.items():
             years = set(range(table.year.min(), table.year.max() + 1)) - set(table.dropna(subset="index").year)
-            change = f"{prose.slope(table):+z.1%}".replace("-", "−")
+            change = percent(prose.slope(table), 1)
             data[name] = [
                 f"{table.n.sum():,.0f}",
                 f"{share:.1%}",
