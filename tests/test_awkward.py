@@ -133,7 +133,7 @@ def test_a_year_lost_to_gaps_is_named():
 def test_a_saturated_model_has_binomial_variance():
     result = run(DATA, binomial={"terms": ["year"]}, method={"binomial_unit": "cells"})
     p, n = result.index.proportion_positive, result.index.n
-    assert result._index.probability_variance == pytest.approx(p * (1 - p) / n)
+    assert result.estimate.probability_variance == pytest.approx(p * (1 - p) / n)
     assert "saturated" in check(result, "saturated")
 
 

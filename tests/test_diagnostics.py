@@ -36,7 +36,7 @@ def test_influence_finds_effort_that_moves(drifting):
 def test_influence_is_the_gap_between_nominal_and_standardized(drifting):
     """In a normal model, a year's mean ln CPUE is its least-squares mean plus the log influences."""
     positives = drifting.records.query("cpue > 0")
-    gap = np.log(positives.cpue).groupby(positives.year).mean() - drifting._index.positive.mean
+    gap = np.log(positives.cpue).groupby(positives.year).mean() - drifting.estimate.positive.mean
     assert np.log(diagnostics.influence(drifting).query("part == 'positive'").influence).to_numpy() == pytest.approx(
         gap
     )

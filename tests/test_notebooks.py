@@ -105,7 +105,7 @@ def test_invented_closed_seasons_never_reach_a_readers_file():
 
 
 def test_the_interviewer_column_is_never_read():
-    table = standardize(ROOT / "data" / "bonnethead-enp" / "spec.yml")._records.table
+    table = standardize(ROOT / "data" / "bonnethead-enp" / "spec.yml").prepared.table
     assert "interviewer" in table.header
     assert "interviewer" not in table._sheet.frame
 

@@ -14,7 +14,7 @@ import pytest
 
 import cpuebook
 from cpuebook import diagnostics
-from cpuebook.report.parameters import assigned
+from cpuebook.page.parameters import assigned
 from cpuebook.spec import schema
 from support import PAPERS, ROOT, SPEC, survey
 

@@ -18,8 +18,8 @@ from scipy import special
 from tqdm import tqdm
 
 from cpuebook import InputError, standardize
+from cpuebook.analysis import one_thread
 from cpuebook.analysis.index import Index, estimate, limits
-from cpuebook.analysis.result import one_thread
 from cpuebook.diagnostics.refit import held
 from cpuebook.diagnostics.resampling import Resampler, replicate_indices
 from cpuebook.models.design import Design
@@ -67,7 +67,7 @@ class Truth:
 def truth(name: str) -> Truth:
     path, area, _ = DESIGNS[name]
     result = standardize(DATA / path)
-    spec, rows = held(result.spec, result._index, lambda term: "*" not in term, random=False), result._rows
+    spec, rows = held(result.spec, result.estimate, lambda term: "*" not in term, random=False), result.estimate.rows
     while not (fitted := (found := estimate(rows, spec)).binomial.row >= 0).all():  # type: ignore[operator]
         rows = rows.take(fitted)  # a year or level without catch has no true value to recover
     rows = Rows.of(pd.DataFrame({variable: rows.values(variable) for variable in rows.codes}), rows.mean)

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any
 from .errors import InputError
 
 if TYPE_CHECKING:
-    from .analysis import Result, standardize
+    from .result import Result, standardize
 
 __all__ = ["InputError", "Result", "standardize"]
-_HOMES = {"Result": "analysis", "standardize": "analysis"}
+_HOMES = {"Result": "result", "standardize": "result"}
 
 
 def __getattr__(name: str) -> Any:

@@ -12,16 +12,20 @@ from .project import paper_names
 
 
 def _index(args: argparse.Namespace) -> int:
-    from .analysis import standardize
     from .exports import input_files, output_files
+    from .progress import clock
     from .publish.staging import staged
+    from .result import standardize
 
-    result = standardize(args.spec, args.data)
+    with clock("Fitting the models"):
+        result = standardize(args.spec, args.data)
+    with clock("Running the checks"):
+        failed = (result.checks.status == "fail").any()
     with staged(args.out, [args.spec, *input_files(result.spec)]) as folder:
         for name, text in output_files(result).items():
             (folder / name).write_bytes(text.encode())
     print(f"{result!r}\n\nWrote index.csv and its companions to {args.out}")
-    return 0
+    return int(args.strict and failed)
 
 
 def _paper(args: argparse.Namespace) -> int:
@@ -74,7 +78,7 @@ def _build(args: argparse.Namespace) -> int:
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
-        prog="cpuebook", description="Delta-lognormal indices of abundance from catch and effort records."
+        prog="cpuebook", description="Standardized indices of abundance from catch and effort records."
     )
     commands = parser.add_subparsers(title="commands", required=True, metavar="COMMAND")
 
@@ -90,6 +94,7 @@ def _parser() -> argparse.ArgumentParser:
     index = command(_index, "index", "run one analysis; print its index and checks, and write its tables", "results")
     index.add_argument("spec", type=Path, metavar="SPEC")
     index.add_argument("--data", type=Path, metavar="FILE", help="records to use in place of the spec's")
+    index.add_argument("--strict", action="store_true", help="exit 1 if a check fails; the files are still written")
     paper = command(_paper, "paper", "write a working paper from a spec, or regenerate one of the five", "results")
     paper.add_argument("paper", metavar="NAME_OR_SPEC", help=f"a spec file, or one of: {', '.join(paper_names())}")
     paper.add_argument("--data", type=Path, metavar="FILE", help="records to use in place of the spec's")

@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from .analysis import Result
+from .result import Result
 from .spec import Spec, is_text_file
 
 RECORD = "provenance.json"
@@ -37,7 +37,7 @@ def checksum(path: Path) -> str:
 
 
 def input_files(spec: Spec) -> list[Path]:
-    paths = [spec.data, getattr(spec.catch, "data", None), spec.lengths and spec.lengths.data]
+    paths = [spec.data, getattr(spec.catch, "data", None), spec.lengths and spec.lengths.data, *spec.earlier.values()]
     return [path for path in paths if isinstance(path, Path)]
 
 
@@ -53,7 +53,7 @@ def output_files(result: Result) -> dict[str, str]:
     if result.subset is not None:
         tables["subset"] = result.subset
     return {
-        **{f"{name}.csv": csv_text(table.assign(origin=result._origin)) for name, table in tables.items()},
+        **{f"{name}.csv": csv_text(table.assign(origin=result.origin)) for name, table in tables.items()},
         **{f"{name}.csv": csv_text(table) for name, table in _jabba(result).items()},
         "model.json": _json(result.model),
         "stock_synthesis.dat": _stock_synthesis(result),
@@ -87,7 +87,8 @@ def _stock_synthesis(result: Result) -> str:
 
 def _provenance(spec: Spec) -> dict[str, Any]:
     """Files go by name alone, so that the record can be shared and does not depend on where it was made."""
-    settings = spec.model_dump(mode="json", by_alias=True)
+    settings = spec.settings()
+    settings["earlier"] = {label: path.name for label, path in spec.earlier.items()}
     settings["paper"] = {
         key: Path(text).name if is_text_file(text) else text for key, text in settings["paper"].items()
     }

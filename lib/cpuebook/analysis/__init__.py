@@ -1,5 +1,5 @@
-"""One whole analysis: records in, index and checks out."""
+"""One whole analysis: records in, index out."""
 
-from .result import Result, standardize
+from .analysis import Analysis, one_thread
 
-__all__ = ["Result", "standardize"]
+__all__ = ["Analysis", "one_thread"]

@@ -37,13 +37,21 @@ def limits(index: Floats, cv: Floats) -> tuple[Floats, Floats]:
 class Index:
     """By year; NaN where there is no estimate."""
 
-    years: np.ndarray
+    rows: Rows
     binomial: Part
     positive: Part
     probability: Floats
     probability_variance: Floats
     rate: Floats
     rate_variance: Floats
+
+    @property
+    def years(self) -> np.ndarray:
+        return self.rows.levels["year"]
+
+    @property
+    def parts(self) -> tuple[Part, ...]:
+        return self.binomial, self.positive
 
     @property
     def values(self) -> Floats:
@@ -79,14 +87,14 @@ def _positive_rate(part: Part, method: Method) -> tuple[Floats, Floats]:
     return np.exp(mean) * g, np.exp(2 * mean) * (g**2 - lo_g((m + 1) * (s2 - 2 * v) / m, m))
 
 
-def combine(years: np.ndarray, binomial: Part, positive: Part, method: Method) -> Index:
-    p = expit(binomial.mean)
+def combine(rows: Rows, binomial: Part, positive: Part, method: Method) -> Index:
+    years, p = rows.levels["year"], expit(binomial.mean)
     v_p = (p * (1 - p)) ** 2 * binomial.variance
     certain = np.isin(years, [pure.level[0] for pure in binomial.left_out if pure.term == "year" and pure.positive])
     p[certain], v_p[certain] = 1, 0
-    return Index(years, binomial, positive, p, v_p, *_positive_rate(positive, method))
+    return Index(rows, binomial, positive, p, v_p, *_positive_rate(positive, method))
 
 
 def estimate(records: Rows, spec: Spec, reported: bool = False) -> Index:
     parts = [fit_part(name, records, spec, reported) for name in ("binomial", "positive")]
-    return combine(records.levels["year"], parts[0], parts[1], spec.method)
+    return combine(records, parts[0], parts[1], spec.method)

@@ -9,9 +9,8 @@ from joblib import Parallel, delayed
 from scipy import stats
 from tqdm import tqdm
 
-from ..analysis import Result
+from ..analysis import Analysis, one_thread
 from ..analysis.index import limits
-from ..analysis.result import one_thread
 from ..errors import InputError, counted
 from ..models.rows import Floats, Ints, Rows
 from ..spec import Spec
@@ -55,14 +54,14 @@ def replicate_indices(rows: Rows, spec: Spec, resampler: Resampler, seed: int, n
 
 
 def bootstrap(
-    result: Result, replicates: int | None = None, seed: int | None = None, jobs: int = -1, progress: bool = True
+    result: Analysis, replicates: int | None = None, seed: int | None = None, jobs: int = -1, progress: bool = True
 ) -> pd.DataFrame:
     """Resample within years, and refit the final models with their terms held.
 
     The spec's `diagnostics` section gives the defaults, and any further `strata` or `cluster`.
     `lcl` and `ucl` come from the bootstrap CV as the analytic limits do; `low` and `high` are percentiles.
     """
-    options, rows, index = result.spec.diagnostics, result._rows, result._index
+    options, rows, index = result.spec.diagnostics, result.estimate.rows, result.estimate
     replicates, seed = (options.bootstrap if replicates is None else replicates, options.seed if seed is None else seed)
     if replicates < 2:
         raise InputError(f"A bootstrap needs at least 2 replicates, not {replicates}. 200 is usual.")
@@ -83,11 +82,11 @@ def bootstrap(
     return table.assign(replicates=replicates, failed=draws.isna().sum()).astype({"failed": "Int64"})
 
 
-def _resampler(result: Result) -> Resampler:
+def _resampler(result: Analysis) -> Resampler:
     options, noun = result.spec.diagnostics, result.spec.record
 
     def codes(column: str) -> np.ndarray:
-        labels = result._records.labels(column)
+        labels = result.prepared.labels(column)
         if labels.isna().any():
             raise InputError(
                 f'Column "{column}" is blank in {counted(labels.isna().sum(), noun)}, so the bootstrap cannot '
@@ -95,7 +94,7 @@ def _resampler(result: Result) -> Resampler:
             )
         return labels.codes.astype(np.intp)
 
-    strata = [result._rows.codes["year"].astype(np.intp), *([codes(options.strata)] if options.strata else [])]
+    strata = [result.estimate.rows.codes["year"].astype(np.intp), *([codes(options.strata)] if options.strata else [])]
     found = Resampler.of(strata, codes(options.cluster) if options.cluster else None)
     if (alone := (found.size[found.unit] == 1).mean()) > 0.25 and (options.strata or options.cluster):
         raise InputError(
@@ -105,7 +104,7 @@ def _resampler(result: Result) -> Resampler:
     return found
 
 
-def randomization_test(result: Result, factor: str, year: int, permutations: int = 9999) -> pd.DataFrame:
+def randomization_test(result: Analysis, factor: str, year: int, permutations: int = 9999) -> pd.DataFrame:
     """Whether mean CPUE differs between a factor's two levels in one year: a row per level, and a two-sided p."""
     records = result.records
     groups = dict(list(records[records.year == year].groupby(factor).cpue)) if factor in result.spec.factors else {}

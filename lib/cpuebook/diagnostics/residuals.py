@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from ..analysis import Result
+from ..analysis import Analysis
 from ..errors import InputError, suggest
 from ..models.families import BINOMIAL, GAMMA
 from ..models.part import Part
@@ -13,19 +13,19 @@ TAIL = 3.0
 MOST_PARAMETERS = 0.2  # per cell
 
 
-def fitted_records(result: Result, part: Part) -> pd.DataFrame:
+def fitted_records(result: Analysis, part: Part) -> pd.DataFrame:
     """The records in a part's final fit, with `_observed`, `_fitted` and the fit's `_row`."""
     if part.fit is None or part.row is None:
-        return result._records.variables[:0].assign(_observed=0.0, _fitted=0.0, _row=0)
+        return result.prepared.variables[:0].assign(_observed=0.0, _fitted=0.0, _row=0)
     used, family = part.row >= 0, part.fit.family
-    cpue, row = result._rows.mean[used], part.row[used]
+    cpue, row = result.estimate.rows.mean[used], part.row[used]
     observed = (cpue > 0) * 1.0 if family is BINOMIAL else cpue if family is GAMMA else np.log(cpue)
-    return result._records.variables[used].assign(
+    return result.prepared.variables[used].assign(
         _observed=observed, _fitted=family.moments(part.fit.eta)[0][row], _row=row
     )
 
 
-def pearson_residuals(result: Result, part: Part) -> pd.DataFrame:
+def pearson_residuals(result: Analysis, part: Part) -> pd.DataFrame:
     """One `_residual` per record, or per cell of the model for the binomial part, as the papers plot them."""
     records = fitted_records(result, part)
     if part.name == "binomial":
@@ -36,7 +36,7 @@ def pearson_residuals(result: Result, part: Part) -> pd.DataFrame:
     return records.assign(_residual=(records._observed - records._fitted) / scale)
 
 
-def quantile_residuals(result: Result, seed: int | None = None) -> pd.DataFrame:
+def quantile_residuals(result: Analysis, seed: int | None = None) -> pd.DataFrame:
     """Randomized quantile residuals, which are standard normal when the model is right.
 
     The binomial part has one for each combination of the spec's variables, where extra variation shows.
@@ -44,12 +44,12 @@ def quantile_residuals(result: Result, seed: int | None = None) -> pd.DataFrame:
     """
     rng = np.random.default_rng(result.spec.diagnostics.seed if seed is None else seed)
     found = []
-    for part in result._parts:
+    for part in result.estimate.parts:
         if not (fit := part.fit) or not fit.dispersion:
             continue
         if fit.family is BINOMIAL and part.row is not None:
             records, used = fitted_records(result, part), part.row >= 0
-            cell, cells = result._rows.take(used).crossing(result._rows.codes)
+            cell, cells = result.estimate.rows.take(used).crossing(result.estimate.rows.codes)
             if len(fit.design.columns) > MOST_PARAMETERS * cells:
                 cell = np.arange(len(records))
             table = records.groupby(cell).agg(
@@ -80,14 +80,14 @@ def residual_summary(residuals: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(found, columns=["part", "n", "sd", "beyond", "expected", "tail_p", "distance", "shape_p"])
 
 
-def proportion_positive(result: Result, by: str | None = None) -> pd.DataFrame:
+def proportion_positive(result: Analysis, by: str | None = None) -> pd.DataFrame:
     """Observed against predicted proportion positive by year, or by year and a factor, with a z score.
 
     By year alone the two agree by construction, since year is in the model. Misfit shows with `by`.
     """
     if by is not None and by not in result.spec.factors:
         raise InputError(f'"{by}" is not a factor of this analysis. {suggest(by, result.spec.factors)}')
-    records = fitted_records(result, result._index.binomial)
+    records = fitted_records(result, result.estimate.binomial)
     keys = [records.year, *([records[by].rename("level")] if by else [])]
     cells = records.assign(_variance=records._fitted * (1 - records._fitted)).groupby(keys)
     table = cells.agg(n=("_row", "size"), observed=("_observed", "mean"), predicted=("_fitted", "mean"))

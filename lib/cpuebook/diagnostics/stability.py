@@ -3,9 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from ..analysis import Result
+from ..analysis import Analysis, one_thread
 from ..analysis.index import Index, estimate
-from ..analysis.result import one_thread
 from ..errors import InputError, listing
 from ..models.design import Design
 from ..models.mixed import Fit, fit_model
@@ -16,20 +15,20 @@ from ..spec import Spec, load_spec
 from .refit import held, refit, rescaled
 
 
-def retrospective(result: Result, peels: int | None = None) -> pd.DataFrame:
+def retrospective(result: Analysis, peels: int | None = None) -> pd.DataFrame:
     """Refit the final models without the last 1, 2, … years, leaving at least three.
 
     Each peel is scaled to the full index over the years they share. `difference` is filled in a peel's
     last year, relative to the full index; its mean is Mohn's rho.
     """
-    rows, years, full = result._rows, result._index.years, result.index.relative_index.to_numpy()
+    rows, years, full = result.estimate.rows, result.estimate.years, result.index.relative_index.to_numpy()
     estimated = years[np.isfinite(full)]
     peels = result.spec.diagnostics.peels if peels is None else peels
     found = [pd.DataFrame({"peel": 0, "year": years, "relative_index": full, "difference": np.nan})]
     for peel in range(1, min(peels, len(estimated) - 3) + 1):
         last = estimated[-1 - peel]
         with one_thread():
-            values = rescaled(refit(rows.take(rows.values("year") <= last), held(result.spec, result._index)), full)
+            values = rescaled(refit(rows.take(rows.values("year") <= last), held(result.spec, result.estimate)), full)
         difference = np.where(years == last, values / full - 1, np.nan)
         table = pd.DataFrame({"peel": peel, "year": years, "relative_index": values, "difference": difference})
         found.append(table[years <= last])
@@ -54,12 +53,12 @@ def _alternatives(spec: Spec, index: Index) -> dict[str, Spec | str]:
     }
 
 
-def sensitivity(result: Result) -> pd.DataFrame:
+def sensitivity(result: Analysis) -> pd.DataFrame:
     """The relative index under five other choices, one at a time. Terms are selected afresh if the spec selects.
 
     A run that does not apply or cannot be fitted keeps its rows, blank, with the reason in `note`.
     """
-    base, full, found = result._index, result.index.relative_index.to_numpy(), []
+    base, full, found = result.estimate, result.index.relative_index.to_numpy(), []
     for name, spec in {"As reported": result.spec, **_alternatives(result.spec, base)}.items():
         table = pd.DataFrame({"run": name, "year": base.years, "relative_index": np.nan, "cv": np.nan, "note": ""})
         found.append(table)
@@ -67,7 +66,7 @@ def sensitivity(result: Result) -> pd.DataFrame:
             table["note"] = f"Does not apply: {spec}."
             continue
         try:
-            records = result._records if spec.subset == result.spec.subset else settle(spec, result._records.table)
+            records = result.prepared if spec.subset == result.spec.subset else settle(spec, result.prepared.table)
             with one_thread():
                 index = (
                     base if spec is result.spec else estimate(Rows.of(records.variables, records.cpue.to_numpy()), spec)
@@ -94,12 +93,12 @@ def _changes(base: Index, index: Index) -> str:
     return " ".join(notes)
 
 
-def compare_random_terms(result: Result) -> pd.DataFrame:
+def compare_random_terms(result: Analysis) -> pd.DataFrame:
     """The binomial part's pseudo-likelihood AIC beside its Laplace AIC.
 
     The rows are the models that were compared; if none were, each year interaction is tried alone.
     """
-    part, found = result._index.binomial, []
+    part, found = result.estimate.binomial, []
     if fit := part.fit:
 
         def fitter(random: list[str]) -> Fit:

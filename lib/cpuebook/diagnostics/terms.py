@@ -5,8 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ..analysis import Result
-from ..analysis.result import one_thread
+from ..analysis import Analysis, one_thread
 from ..models.design import Design
 from ..models.families import NORMAL
 from ..models.glm import newton
@@ -15,16 +14,16 @@ from ..models.rows import Floats
 from .refit import held, refit, rescaled
 
 
-def step_indices(result: Result) -> pd.DataFrame:
+def step_indices(result: Analysis) -> pd.DataFrame:
     """The relative index by year (rows) as the terms enter (columns), each in the parts that hold it."""
-    index, final = result._index, result.index.relative_index.to_numpy()
+    index, final = result.estimate, result.index.relative_index.to_numpy()
     order = list(dict.fromkeys(["year", *index.binomial.terms, *index.positive.terms]))
     order.sort(key=lambda term: "*" in term)
     steps = {"nominal": result.index.nominal.to_numpy()}
     with one_thread():
         for k, term in enumerate(order, 1):
             spec = held(result.spec, index, order[:k].__contains__, random=False)
-            steps["year" if k == 1 else f"+ {term}"] = refit(result._rows, spec)
+            steps["year" if k == 1 else f"+ {term}"] = refit(result.estimate.rows, spec)
     if index.binomial.random or index.positive.random:
         steps["+ random terms"] = index.values
     return pd.DataFrame({name: rescaled(v, final) for name, v in steps.items()}, pd.Index(index.years, name="year"))
@@ -54,10 +53,10 @@ def contributions(fit: Fit) -> dict[str, Floats]:
     return {term: values - np.average(values, weights=rows.n) for term, values in shares.items()}
 
 
-def influence(result: Result) -> pd.DataFrame:
+def influence(result: Analysis) -> pd.DataFrame:
     """Each term's annual influence: above 1 where that year's records fell on its better levels."""
     found = []
-    for part in result._parts:
+    for part in result.estimate.parts:
         for term, values in contributions(part.fit).items() if part.fit else ():
             rows = part.fit.design.rows  # type: ignore[union-attr]
             yearly = np.bincount(rows.codes["year"], rows.n * values) / np.bincount(rows.codes["year"], rows.n)
@@ -65,7 +64,7 @@ def influence(result: Result) -> pd.DataFrame:
     return pd.DataFrame(found, columns=["part", "term", "year", "influence"])
 
 
-def influence_summary(result: Result) -> pd.DataFrame:
+def influence_summary(result: Analysis) -> pd.DataFrame:
     """Each term's overall influence and its trend per sampled year, as fractions."""
     found = []
     for key, yearly in influence(result).groupby(["part", "term"], sort=False):

@@ -20,8 +20,8 @@ from tqdm import tqdm
 
 from ..errors import InputError
 from ..exports import checksum
+from ..page.blocks import escape
 from ..project import LIBRARY, ROOT, paper_names
-from ..report.blocks import escape
 from .content import Piece, cell_pieces, pieces, web_exhibit, write_files
 from .documents import FORMATS, write_documents
 from .execute import execute
@@ -45,7 +45,7 @@ def build(out: Path, root: Path = ROOT) -> None:
     notebooks.sort(key=lambda path: -path.stat().st_size)  # the longest start first
     cache, html = out.absolute() / "cache", out / "html"
     packages = sorted({f"{package.name} {package.version}" for package in distributions()})
-    shared = f"{_digest([LIBRARY, root / 'data' / 'coastline'])}{packages}"
+    shared = f"{_digest([LIBRARY, LIBRARY.with_name('sedarbook'), root / 'data' / 'coastline'])}{packages}"
     keys = {path: _key(path, root, shared) for path in notebooks}
     due = [path for path in notebooks if not _is_current(cache / path.stem, keys[path])]
     print(f"{len(notebooks) - len(due)} of {len(notebooks)} notebooks are unchanged.", file=sys.stderr)

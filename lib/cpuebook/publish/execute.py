@@ -14,7 +14,7 @@ from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
 
 from ..errors import InputError
-from ..report.parameters import assigned, require_known
+from ..page.parameters import assigned, require_known
 
 
 class _OwnKernel(AsyncKernelManager):

@@ -9,8 +9,8 @@ import nbformat
 
 from ..errors import InputError, suggest
 from ..exports import input_files
+from ..page.blocks import FAILED
 from ..project import ROOT, paper_names
-from ..report.blocks import FAILED
 from ..spec import load_spec
 from .content import pieces, write_files
 from .documents import FORMATS, write_documents

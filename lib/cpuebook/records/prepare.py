@@ -75,8 +75,8 @@ def _catch_columns(spec: Spec, recipe: CatchTable) -> list[str]:
 
 def _main_columns(spec: Spec) -> list[str]:
     """Only what the spec names is read."""
-    names: list[str | None] = [spec.year, *spec.effort, *spec.keep, *spec.covariates.values(), *spec.derive]
-    names += [recipe.column for recipe in spec.factors.values()]
+    names: list[str | None] = [spec.year, *spec.effort, *spec.keep, *spec.columns.values(), *spec.derive]
+    names += [spec.area.size] if spec.area and isinstance(spec.area.size, str) else []
     names += [source for recipe in spec.derive.values() for source in recipe.sources]
     names += [spec.date, "year", "month"] if spec.date else []
     names += [spec.diagnostics.strata, spec.diagnostics.cluster]
@@ -112,8 +112,8 @@ class _Preparation:
         variables = {"year": self.per_record(spec.year, self.years)}
         for name, recipe in spec.factors.items():
             variables[name] = self.per_record(recipe.column, factor(table, name, recipe, self.first[self.kept]))
-        for name, column in spec.covariates.items():
-            variables[name] = self.per_record(column, table.numbers(column))
+        for name, curve in spec.curves.items():
+            variables[name] = self.per_record(curve.column, table.numbers(curve.column))
         sampled = variables["year"][self.kept]
         self.drop_incomplete(catch, effort, variables)
         self.require_catch(catch)
@@ -217,10 +217,12 @@ class _Preparation:
         spec, before = self.spec, int(self.kept.sum())
         keys = spec.catch.join if isinstance(spec.catch, CatchTable) else []
         counts = (spec.catch.count or "") if isinstance(spec.catch, CatchTable) else " or ".join(spec.catch)
-        columns = {name: recipe.column for name, recipe in spec.factors.items()} | spec.covariates
         needed = [(spec.year, variables["year"]), (counts, catch)]
         needed += [(key, self.table.labels(key, quiet=True)[self.first]) for key in keys]
-        needed += [(" or ".join(spec.effort), effort), *((column, variables[name]) for name, column in columns.items())]
+        needed += [
+            (" or ".join(spec.effort), effort),
+            *((column, variables[name]) for name, column in spec.columns.items()),
+        ]
         gaps = [(column, self.kept & pd.isna(values)) for column, values in needed]
         for column, gap in gaps:
             if gap.any():
@@ -263,12 +265,13 @@ class _Preparation:
             )
         for name, recipe in self.spec.factors.items():
             levels = len(frame[name].cat.categories)
-            if levels > MAX_LEVELS or levels > max(50, 0.9 * len(frame)):
+            if name not in self.spec.random and (levels > MAX_LEVELS or levels > max(50, 0.9 * len(frame))):
                 raise InputError(
                     f'Factor "{name}" (column "{recipe.column}" of {self.table.name}) has {levels:,} levels in '
                     f"{counted(len(frame), self.spec.record)}, so it looks like an identifier or a measurement. "
                     f"The limit is {MAX_LEVELS:,} levels, and nine for every ten records. "
-                    "Remove it, give it `breaks` or `groups`, or make it a covariate."
+                    "Remove it, give it `breaks` or `groups`, make it a covariate, or list it under `random` "
+                    "with `approach: predictive`."
                 )
 
     def subset(self, catch: NDArray[np.float64], effort: NDArray[np.float64]) -> subsets.Subset | None:

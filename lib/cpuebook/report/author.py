@@ -6,11 +6,11 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from ..analysis import Result
 from ..errors import InputError
+from ..page.blocks import Block, Markdown, heading
+from ..result import Result
 from ..spec import is_text_file
 from ..text import decode, read_bytes
-from .blocks import Block, Markdown, heading
 
 
 def text(result: Result, section: str) -> Iterator[Block]:

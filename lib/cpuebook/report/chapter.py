@@ -5,16 +5,16 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from ..analysis import Result, standardize
-from ..analysis.result import with_data
+from sedarbook.papers.published import Published
+
 from ..errors import InputError, suggest
 from ..exports import output_files
+from ..page.blocks import Block, Markdown, Note, Page, escape, heading
+from ..page.parameters import refuse_injected_typos
 from ..project import ROOT, paper_names
 from ..records.files import column_key
+from ..result import Result, standardize, with_data
 from ..spec import Spec, as_mapping, load_spec
-from .blocks import Block, Markdown, Note, Page, escape, heading
-from .parameters import refuse_injected_typos
-from .published import Published
 
 EXAMPLE = ROOT / "data" / "example" / "survey.yml"
 
@@ -129,7 +129,7 @@ class Chapter(Page):
             yield Note("Simulated records", f"{text} Do not use a simulated index in an assessment.", warning=True)
         elif reproduction:
             text = (
-                f"The results on this page are computed from {result._records.table.name}. What is labelled "
+                f"The results on this page are computed from {result.prepared.table.name}. What is labelled "
                 "Published, and the account of the survey, are the paper's and may not describe these records."
             )
             yield Note("Your records", text)

@@ -5,33 +5,13 @@ from textwrap import fill
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
 
-from ..analysis import Result
+from ..drawing import BLUE, GREY, ORANGE, SECOND, draw_index, legend, panels, shorten, yearly
 from ..errors import counted, listing
+from ..page.blocks import Figure
+from ..result import Result
 from . import prose
-from .blocks import Figure
-from .style import BLUE, GREY, ORANGE, SECOND, every_year, legend, panels, percent, shorten, source, yearly
-
-
-def draw_index(axes: Axes, table: pd.DataFrame, scale: str, nominal: bool = True, label: str = "Standardized") -> bool:
-    """Each series over its own mean or maximum. Returns whether an upper limit runs off the top."""
-    estimated = table[table["index"].notna()]
-    size = estimated["index"].agg(scale)
-    low, high = (every_year(table.year, table[name] / size) for name in ("lcl", "ucl"))
-    axes.fill_between(low.index, low, high, color=BLUE, alpha=0.15, linewidth=0, label="95% limits")
-    alone = low.notna() & low.shift().isna() & low.shift(-1).isna()
-    axes.vlines(low.index[alone], low[alone], high[alone], color=BLUE, alpha=0.25, linewidth=5)
-    yearly(axes, table.year, table["index"] / size, color=BLUE, label=label, zorder=3)
-    top = estimated["index"].max() / size
-    if nominal and "nominal" in table:
-        raw = table.nominal / (estimated if len(estimated) else table).nominal.agg(scale)
-        yearly(axes, table.year, raw, label="Nominal", **SECOND)
-        top = np.nanmax([top, raw.max()])
-    clipped = bool(high.max() > 3.5 * top)
-    axes.set(xlabel="Year", ylabel=f"Index over its {'maximum' if scale == 'max' else 'mean'}")
-    axes.set_ylim(0, 3.5 * top if clipped else 1.05 * np.nanmax([top, high.max(), 1]))
-    return clipped
+from .style import percent
 
 
 def index_figure(tables: dict[str, pd.DataFrame], scale: str, origin: str, reading: str) -> Figure:
@@ -68,7 +48,7 @@ def against_nominal(table: pd.DataFrame, subject: str = "Standardizing") -> str:
 
 
 def index(result: Result) -> Figure:
-    origin = source(result)
+    origin = result.origin
     return index_figure({origin: result.index}, result.spec.paper.scale, origin, against_nominal(result.index))
 
 
@@ -91,7 +71,7 @@ def two_indices(key: str, results: dict[str, Result]) -> Figure:
             f"and the second lies within the limits of the first in {inside} of {len(both)} years."
         )
     caption = f"Two indices: “{name}”, with its 95% limits, and “{other_name}”."
-    return Figure(key, source(first), caption, "Line chart of two indices by year.", figure, reading=reading)
+    return Figure(key, first.origin, caption, "Line chart of two indices by year.", figure, reading=reading)
 
 
 def nominal(result: Result) -> Figure:
@@ -107,11 +87,11 @@ def nominal(result: Result) -> Figure:
         f"{share.max():.2f} in {share.idxmax()}."
     )
     caption = f"The proportion of positive {result.spec.record}s, and nominal CPUE."
-    return Figure("nominal", source(result), caption, "Two line charts by year.", figure, reading=reading)
+    return Figure("nominal", result.origin, caption, "Two line charts by year.", figure, reading=reading)
 
 
 def coefficients(result: Result) -> Iterator[Figure]:
-    table, subset = result.subset, result._records.subset
+    table, subset = result.subset, result.prepared.subset
     if table is None or subset is None or "coefficient" not in table:
         return
     drawn = table[table.finite].sort_values("coefficient")
@@ -132,4 +112,4 @@ def coefficients(result: Result) -> Iterator[Figure]:
     caption = "Coefficients of the Stephens and MacCall regression."
     if endless := list(table.species[~table.finite]):
         caption += f" Not drawn, being never or always caught with the target: {listing(endless)}."
-    yield Figure("coefficients", source(result), caption, "Bar chart of species coefficients.", figure, reading=reading)
+    yield Figure("coefficients", result.origin, caption, "Bar chart of species coefficients.", figure, reading=reading)

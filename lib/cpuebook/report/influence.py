@@ -7,26 +7,11 @@ from matplotlib.figure import Figure as Canvas
 from matplotlib.ticker import MaxNLocator
 
 from .. import diagnostics
-from ..analysis import Result
 from ..diagnostics.terms import spread
-from .blocks import Block, Figure
-from .style import (
-    BLUE,
-    COLOURS,
-    GREY,
-    MARKERS,
-    ORANGE,
-    label_levels,
-    legend,
-    panels,
-    percent,
-    sentence_case,
-    shorten,
-    source,
-    term_name,
-    variable_label,
-    yearly,
-)
+from ..drawing import BLUE, COLOURS, GREY, MARKERS, ORANGE, label_levels, legend, panels, shorten, yearly
+from ..page.blocks import Block, Figure
+from ..result import Result
+from .style import percent, sentence_case, term_name, variable_label
 
 NOTABLE = 0.05
 
@@ -59,7 +44,7 @@ def steps(result: Result) -> Iterator[Block]:
     reading = f"The largest step is {name}, which moves the index by {moves.max():.1%} in an average year."
     yield Figure(
         "steps",
-        source(result),
+        result.origin,
         "The index as terms enter, each in the parts that hold it.",
         "Line charts, one for each step.",
         figure,
@@ -101,13 +86,13 @@ def annual(result: Result) -> Iterator[Block]:
         "Annual influence of each term (Bentley et al. 2012). Above 1, "
         f"that year's {result.spec.record}s fell where catches are better."
     )
-    yield Figure("influence", source(result), caption, "Line charts of influence by year.", figure, reading=reading)
+    yield Figure("influence", result.origin, caption, "Line charts of influence by year.", figure, reading=reading)
 
 
 def cdi(result: Result) -> Iterator[Block]:
     table = diagnostics.influence(result)
     for row in diagnostics.influence_summary(result).itertuples():
-        effects, shares = spread(getattr(result._index, row.part).fit, row.term)
+        effects, shares = spread(getattr(result.estimate, row.part).fit, row.term)
         annual = table[(table.part == row.part) & (table.term == row.term)].set_index("year").influence
         name, years, noun = term_name(row.term), shares.index.to_numpy(), result.spec.record
         figure = Canvas(figsize=(7, 3.75), layout="constrained")
@@ -148,7 +133,7 @@ def cdi(result: Result) -> Iterator[Block]:
         )
         yield Figure(
             f"cdi-{row.part}-{row.term}",
-            source(result),
+            result.origin,
             caption,
             "Coefficient, distribution and influence plot.",
             figure,

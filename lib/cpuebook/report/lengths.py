@@ -5,19 +5,20 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from ..analysis import Result
+from ..drawing import SKY, panels
 from ..errors import InputError, counted
+from ..page.blocks import Figure, Table
 from ..records.columns import among
 from ..records.table import Table as DataTable
+from ..result import Result
 from ..spec import CatchTable
-from .blocks import Figure, Table
 from .residuals import boxes
-from .style import SKY, formatted, number, panels, source
+from .style import formatted, number
 
 
 def _lengths(result: Result, every_stage: bool) -> pd.DataFrame:
     """Year and length of the target's measured animals."""
-    spec, records = result.spec, result._records
+    spec, records = result.spec, result.prepared
     if spec.lengths is None:
         return pd.DataFrame()
     column, years = spec.lengths.column, records.variables.year.to_numpy()
@@ -53,9 +54,7 @@ def by_year(result: Result, every_stage: bool = False) -> Iterator[Figure]:
         boxes(axes, found.length, found.year)
         axes.set_ylabel(result.spec.lengths.label)
         caption = f"{result.spec.lengths.label} by year. A box holds the middle half, with a line at the median."
-        yield Figure(
-            "lengths", source(result), caption, "Box plots of length by year.", figure, reading=_reading(found)
-        )
+        yield Figure("lengths", result.origin, caption, "Box plots of length by year.", figure, reading=_reading(found))
 
 
 def frequency(result: Result) -> Iterator[Figure]:
@@ -67,7 +66,7 @@ def frequency(result: Result) -> Iterator[Figure]:
         alt = "Histogram of lengths."
         yield Figure(
             "length-frequency",
-            source(result),
+            result.origin,
             "Length frequency, all years together.",
             alt,
             figure,
@@ -83,4 +82,4 @@ def means(result: Result) -> Iterator[Table]:
         text = formatted(
             data, {"year": ("Year", str), "n": ("Measured", ",.0f"), "mean": ("Mean", ".1f"), "sd": ("SD", ".1f")}
         )
-        yield Table("mean-length", source(result), f"{result.spec.lengths.label}: the mean by year.", data, text)
+        yield Table("mean-length", result.origin, f"{result.spec.lengths.label}: the mean by year.", data, text)

@@ -13,11 +13,11 @@ from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import Bbox
 
-from ..analysis import Result
+from ..drawing import BLUE, COLOURS, GREY, ORANGE, legend, panels
 from ..errors import InputError, counted, listing
-from .blocks import PUBLISHED, Figure
+from ..page.blocks import PUBLISHED, Figure
+from ..result import Result
 from .coast import Box, land
-from .style import BLUE, COLOURS, GREY, ORANGE, legend, panels, source
 
 HALO = [withStroke(linewidth=2.5, foreground="white")]
 CREDIT = "Coastline: GSHHG."
@@ -57,16 +57,16 @@ def effort(result: Result) -> Iterator[Figure]:
     """Where the records were taken, if the spec names their positions."""
     if not (options := result.spec.map):
         return
-    y, x = result._records.numbers(options.latitude), result._records.numbers(options.longitude)
+    y, x = result.prepared.numbers(options.latitude), result.prepared.numbers(options.longitude)
     placed, noun = np.isfinite(x + y), result.spec.record
     for column, values, most in [(options.latitude, y, 90), (options.longitude, x, 360)]:
         if len(wrong := np.flatnonzero(np.abs(values) > most)):
-            raise result._records.table.error(
-                column, result._records.positions[wrong[0]], "is off the globe. Give decimal degrees"
+            raise result.prepared.table.error(
+                column, result.prepared.positions[wrong[0]], "is off the globe. Give decimal degrees"
             )
     if not placed.any():
         raise InputError(f'Columns "{options.latitude}" and "{options.longitude}" hold no positions. Check `map`.')
-    x, y, caught = (x[placed] + 180) % 360 - 180, y[placed], result._rows.mean[placed] > 0
+    x, y, caught = (x[placed] + 180) % 360 - 180, y[placed], result.estimate.rows.mean[placed] > 0
     if np.ptp(x % 360) < np.ptp(x) - 1:
         x = x % 360
     margin = max(0.12 * max(np.ptp(x), np.ptp(y)), 0.08)
@@ -93,7 +93,7 @@ def effort(result: Result) -> Iterator[Figure]:
         f"Map of the {noun}s from {_degrees('NS', y.min().round(1))} to "
         f"{_degrees('NS', y.max().round(1))}, with the positive ones marked."
     )
-    yield Figure("map", source(result), f"{caption} {CREDIT}", alt, figure)
+    yield Figure("map", result.origin, f"{caption} {CREDIT}", alt, figure)
 
 
 def sketch(path: Path) -> Figure:

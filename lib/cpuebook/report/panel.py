@@ -7,29 +7,14 @@ import pandas as pd
 from matplotlib import colormaps
 
 from .. import diagnostics
-from ..analysis import Result
+from ..drawing import BLUE, COLOURS, GREY, MARKERS, ORANGE, SECOND, legend, panels, yearly
 from ..errors import counted, listing
 from ..models.rows import variables_of
+from ..page.blocks import Block, Figure, Table, heading
+from ..result import Result
 from . import influence, tables
-from .blocks import Block, Figure, Table, heading
 from .residuals import qq
-from .style import (
-    BLUE,
-    COLOURS,
-    GREY,
-    MARKERS,
-    ORANGE,
-    SECOND,
-    formatted,
-    legend,
-    p_phrase,
-    panels,
-    percent,
-    sentence_case,
-    source,
-    term_name,
-    yearly,
-)
+from .style import formatted, p_phrase, percent, sentence_case, term_name
 
 NOTABLE_RHO = 0.1
 NOTABLE_P = 0.01
@@ -73,11 +58,11 @@ def quantile_residuals(result: Result) -> Iterator[Block]:
         "The binomial part takes the dispersion as 1."
     )
     reading = " ".join(sentences)
-    yield Figure("quantile-residuals", source(result), caption, "Normal Q-Q plots.", figure, reading=reading)
+    yield Figure("quantile-residuals", result.origin, caption, "Normal Q-Q plots.", figure, reading=reading)
 
 
 def proportion_positive(result: Result) -> Iterator[Block]:
-    part, factors = result._index.binomial, result._records.variables[list(result.spec.factors)]
+    part, factors = result.estimate.binomial, result.prepared.variables[list(result.spec.factors)]
     if not part.fit:
         return
     # A factor that the model already crosses with year would agree by construction too.
@@ -111,7 +96,7 @@ def proportion_positive(result: Result) -> Iterator[Block]:
         )
     yield Figure(
         "proportion-positive",
-        source(result),
+        result.origin,
         "Observed against predicted proportion positive.",
         "Observed and predicted proportions.",
         figure,
@@ -167,7 +152,7 @@ def retrospective(result: Result) -> Iterator[Block]:
         "The final models refitted without the last years, "
         "each scaled to the full index over the years that they share."
     )
-    yield Figure("retrospective", source(result), caption, "Line chart of the peeled indices.", figure, reading=reading)
+    yield Figure("retrospective", result.origin, caption, "Line chart of the peeled indices.", figure, reading=reading)
 
 
 def sensitivity(result: Result) -> Iterator[Block]:
@@ -198,7 +183,7 @@ def sensitivity(result: Result) -> Iterator[Block]:
         )
     caption = "The index under other choices, one at a time, each scaled to the index as reported."
     yield Figure(
-        "sensitivity", source(result), caption, "Line chart of the index under each choice.", figure, reading=reading
+        "sensitivity", result.origin, caption, "Line chart of the index under each choice.", figure, reading=reading
     )
     text = formatted(
         data,
@@ -214,7 +199,7 @@ def sensitivity(result: Result) -> Iterator[Block]:
         "How far each choice moves the relative index. "
         "The other weighting swaps equal and observed weights in both parts."
     )
-    yield Table("sensitivity", source(result), caption, data, text)
+    yield Table("sensitivity", result.origin, caption, data, text)
 
 
 def random_terms(result: Result) -> Iterator[Block]:
@@ -239,7 +224,7 @@ def random_terms(result: Result) -> Iterator[Block]:
         "pseudo-data; Laplace AICs all refer to the records, and can be compared."
     )
     text = tables.shown(data, ["random", "aic", "laplace_aic", "note"]).rename(columns={"AIC": "Pseudo-likelihood AIC"})
-    yield Table("random-terms", source(result), caption, data, text, list(data.selected), reading=reading)
+    yield Table("random-terms", result.origin, caption, data, text, list(data.selected), reading=reading)
 
 
 def bootstrap(result: Result) -> Iterator[Block]:
@@ -260,7 +245,7 @@ def bootstrap(result: Result) -> Iterator[Block]:
         if failed
         else f"None of the {options.bootstrap:,} replicates failed."
     )
-    if any("year" in term.split("*") for part in result._parts for term in part.random):
+    if any("year" in term.split("*") for part in result.estimate.parts for term in part.random):
         reading += (
             " Resampling within years does not redraw the random year interactions, "
             "so the bootstrap leaves out variation that the formula counts."
@@ -270,4 +255,4 @@ def bootstrap(result: Result) -> Iterator[Block]:
         f"CVs from the formula, and from resampling {drawn} within "
         f"{listing(filter(None, ['year', options.strata]))}, with the terms held."
     )
-    yield Figure("bootstrap", source(result), caption, "Line chart of two CVs by year.", figure, reading=reading)
+    yield Figure("bootstrap", result.origin, caption, "Line chart of two CVs by year.", figure, reading=reading)

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from ..analysis import Result
 from ..errors import counted, listing
 from ..models.part import Part
+from ..page.blocks import FAILED, Block, Markdown, Note, escape
 from ..records.columns import describe
+from ..result import Result
 from ..spec import CatchTable
-from .blocks import FAILED, Block, Markdown, Note, escape
 from .style import number, term_name
 
 
@@ -55,7 +55,7 @@ def scarcity(result: Result) -> str:
     return (
         f"Of the {counted(len(index), 'year')} sampled, {(index.n_positive == 0).sum()} caught none, and "
         f"{(index.n_positive == 1).sum()} had a single positive {noun}. That leaves "
-        f"{counted(result._index.positive.year_df, 'degree')} of freedom for the variance of the positive catches."
+        f"{counted(result.estimate.positive.year_df, 'degree')} of freedom for the variance of the positive catches."
     )
 
 
@@ -72,7 +72,7 @@ def model(part: Part) -> str:
 
 
 def models(result: Result) -> str:
-    binomial, positive = result._parts
+    binomial, positive = result.estimate.parts
     first = f"The binomial model is {model(binomial)}" if binomial.fit else "No binomial model was needed"
     return f"{first}. The positive model is {model(positive)}."
 
@@ -88,7 +88,7 @@ def _names(names: list[str]) -> str:
 
 
 def _response(result: Result) -> str:
-    spec, subset = result.spec, result._records.subset
+    spec, subset = result.spec, result.prepared.subset
     catch = spec.catch.target if isinstance(spec.catch, CatchTable) else spec.catch
     effort = f"divided by {escape(' × '.join(spec.effort))}" if spec.effort else f"per {escape(spec.record)}"
     scale = f", times {spec.per:g}" if spec.per != 1 else ""
@@ -123,7 +123,7 @@ def _parts(result: Result) -> str:
         "The index follows the "
         f"{'delta-gamma form of the delta' if gamma else 'delta-lognormal'} method (Lo et al. 1992). "
     )
-    if fit := result._index.binomial.fit:
+    if fit := result.estimate.binomial.fit:
         unit = f"events over trials in {counted(fit.size, 'cell')}" if fit.cells else counted(fit.size, noun)
         phi = f"estimated at {fit.dispersion:.2f}" if fit.estimated_dispersion else "fixed at 1"
         text += (
@@ -140,7 +140,7 @@ def _parts(result: Result) -> str:
 
 def _selection(result: Result) -> str:
     spec, rule = result.spec, result.spec.selection
-    selected = [part for part in result._parts if part.trials]
+    selected = [part for part in result.estimate.parts if part.trials]
     text = ""
     if selected:
         tried = {part.name: [t.term for t in part.trials[1:] if "*" not in t.term] for part in selected}
@@ -158,14 +158,14 @@ def _selection(result: Result) -> str:
             + "Two-way interactions of the selected terms were then tried by the same rule. " * rule.interactions
             + "The binomial deviances are those of the cells that all candidates form. " * cells
         )
-    if fixed := [part.name for part in result._parts if not part.trials]:
+    if fixed := [part.name for part in result.estimate.parts if not part.trials]:
         text += f"The terms of the {listing(fixed)} part{'s' * (len(fixed) - 1)} were set in advance."
     return text
 
 
 def _random(result: Result) -> str:
     rule = result.spec.selection
-    compared = [part.name for part in result._parts if len(part.candidates) > 1]
+    compared = [part.name for part in result.estimate.parts if len(part.candidates) > 1]
     text = ""
     if compared:
         criterion = {"laplace": "AIC (by Laplace's approximation in the binomial part)"}.get(
@@ -178,7 +178,7 @@ def _random(result: Result) -> str:
             f"In the {listing(compared)} part{'s' * (len(compared) - 1)}, "
             f"interactions with year were added as random terms {how}. "
         )
-    if compared or any(part.random for part in result._parts):
+    if compared or any(part.random for part in result.estimate.parts):
         text += (
             "Mixed models were fitted by REML, through restricted pseudo-likelihood where the response is not normal. "
         )
@@ -186,7 +186,7 @@ def _random(result: Result) -> str:
 
 
 def _index(result: Result) -> str:
-    method, index = result.spec.method, result._index
+    method, index = result.spec.method, result.estimate
     weights = {"equal": "equally", "observed": "by their frequency"}
     if method.distribution == "gamma":
         rate = "the positive mean taken back from the log scale"
@@ -195,7 +195,7 @@ def _index(result: Result) -> str:
     else:
         rate = "the positive mean with the correction $\\exp(s^2/2)$"
     cross = {"independent": "", "correlated": r" + 2\,p\,c\,\rho \sqrt{V_p V_c}", "legacy": r" + \rho \sqrt{V_p V_c}"}
-    covariates = any(name in part.terms for part in result._parts for name in result.spec.covariates)
+    covariates = any(name in part.terms for part in result.estimate.parts for name in result.spec.covariates)
     return (
         "The index comes from the least-squares means of year, "
         f"with the other factors weighted {weights[method.binomial_weights]} "

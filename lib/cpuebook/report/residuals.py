@@ -8,27 +8,14 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 from scipy import stats
 
-from ..analysis import Result
 from ..diagnostics.residuals import fitted_records, pearson_residuals
+from ..drawing import BLUE, GREY, ORANGE, SKY, label_levels, panels, shorten, yearly
 from ..errors import listing
 from ..models.part import Part
 from ..models.rows import variables_of
-from .blocks import Figure
-from .style import (
-    BLUE,
-    GREY,
-    ORANGE,
-    SKY,
-    label_levels,
-    number,
-    panels,
-    sentence_case,
-    shorten,
-    source,
-    term_name,
-    variable_label,
-    yearly,
-)
+from ..page.blocks import Figure
+from ..result import Result
+from .style import number, sentence_case, term_name, variable_label
 
 
 def boxes(axes: Axes, values: pd.Series, by: pd.Series, room: int = 40) -> None:
@@ -64,7 +51,7 @@ def _residual_label(result: Result, part: Part) -> str:
 
 def by_variable(result: Result, name: str) -> Iterator[Figure]:
     """One part's residuals against each variable of its model."""
-    part = getattr(result._index, name)
+    part = getattr(result.estimate, name)
     if not part.fit or not (table := pearson_residuals(result, part))._residual.abs().max() > 1e-6:
         return
     names = variables_of(["year", *part.terms])
@@ -90,7 +77,7 @@ def by_variable(result: Result, name: str) -> Iterator[Figure]:
         )
     caption = f"Residuals of the {name} model, one for each {unit}, by {listing(map(term_name, names))}."
     yield Figure(
-        f"residuals-{name}", source(result), caption, "Residuals against each variable.", figure, reading=reading
+        f"residuals-{name}", result.origin, caption, "Residuals against each variable.", figure, reading=reading
     )
 
 
@@ -105,7 +92,7 @@ def qq(axes: Axes, values: np.ndarray, label: str) -> None:
 
 def positive_fit(result: Result) -> Iterator[Figure]:
     """The distribution of ln CPUE and of its residuals, a Q-Q plot, and residuals by year."""
-    part = result._index.positive
+    part = result.estimate.positive
     if not part.fit or not part.fit.dispersion:
         return
     records = fitted_records(result, part)
@@ -138,5 +125,5 @@ def positive_fit(result: Result) -> Iterator[Figure]:
         "a normal Q-Q plot, and residuals by year."
     )
     yield Figure(
-        "positive-fit", source(result), caption, "Two histograms, a Q-Q plot and box plots.", figure, reading=reading
+        "positive-fit", result.origin, caption, "Two histograms, a Q-Q plot and box plots.", figure, reading=reading
     )

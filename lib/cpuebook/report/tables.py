@@ -5,12 +5,12 @@ from itertools import pairwise
 
 import pandas as pd
 
-from ..analysis import Result
 from ..diagnostics import randomization_test
 from ..errors import counted, listing
+from ..page.blocks import Block, Table
+from ..result import Result
 from . import prose
-from .blocks import Block, Table
-from .style import Format, formatted, once, p_phrase, p_value, sentence_case, source, term_name
+from .style import Format, formatted, once, p_phrase, p_value, sentence_case, term_name
 
 # Headings and formats of the columns that computed and published tables share.
 COLUMNS: dict[str, tuple[str, Format]] = {
@@ -78,12 +78,12 @@ def steps(result: Result) -> Table:
             f"The largest loss, {largest.removed:,}, is at “{largest.step}”."
         )
     return Table(
-        "steps", source(result), f"{sentence_case(noun)}s removed at each step, in order.", data, text, reading=reading
+        "steps", result.origin, f"{sentence_case(noun)}s removed at each step, in order.", data, text, reading=reading
     )
 
 
 def frequencies(result: Result, years: bool = True) -> Iterator[Table]:
-    variables = result._records.variables
+    variables = result.prepared.variables
     shares = [
         (name, level, 100 * share)
         for name in [*["year"] * years, *result.spec.factors]
@@ -93,7 +93,7 @@ def frequencies(result: Result, years: bool = True) -> Iterator[Table]:
     if shares:
         data = pd.DataFrame(shares, columns=["factor", "level", "percent"])
         caption = f"Percentage of {result.spec.record}s at each level of each factor."
-        yield Table("frequencies", source(result), caption, data, side_by_side(shown(data, list(data))))
+        yield Table("frequencies", result.origin, caption, data, side_by_side(shown(data, list(data))))
 
 
 def side_by_side(text: pd.DataFrame) -> pd.DataFrame:
@@ -106,7 +106,7 @@ def side_by_side(text: pd.DataFrame) -> pd.DataFrame:
 
 
 def selection(result: Result) -> Iterator[Table]:
-    for part in result._parts:
+    for part in result.estimate.parts:
         if not part.trials:
             continue
         data = result.selection[result.selection.part == part.name]
@@ -137,7 +137,7 @@ def selection(result: Result) -> Iterator[Table]:
             reading += " Year never wins a step, and is added because the index needs it."
         yield Table(
             f"selection-{part.name}",
-            source(result),
+            result.origin,
             caption,
             data,
             shown(data, names),
@@ -157,7 +157,7 @@ def mixed(result: Result) -> Table:
     )
     sds = [
         f"{variance**0.5:.2f} for {term_name(term)} in the {part.name} part"
-        for part in result._parts
+        for part in result.estimate.parts
         for term, variance in (part.fit.variances if part.fit else {}).items()
     ]
     reading = (
@@ -166,7 +166,7 @@ def mixed(result: Result) -> Table:
         else "Neither final model has a random term."
     )
     return Table(
-        "mixed", source(result), caption, data, shown(data, names), list(data.selected & compared), reading=reading
+        "mixed", result.origin, caption, data, shown(data, names), list(data.selected & compared), reading=reading
     )
 
 
@@ -176,7 +176,7 @@ def type3(result: Result) -> Table:
     text = shown(data, ["part", "term", "num_df", "den_df", "chi_square", "f_value", "p_chi_square", "p_f"])
     reading = f"With the other terms allowed for, the F test of year gives {listing(year)}." if year else ""
     return Table(
-        "type3", source(result), "Type 3 tests of the fixed terms of the final models.", data, text, reading=reading
+        "type3", result.origin, "Type 3 tests of the fixed terms of the final models.", data, text, reading=reading
     )
 
 
@@ -188,7 +188,7 @@ def index(result: Result) -> Table:
     )
     blanks = result.index[result.index.note != ""].groupby("note").year
     reading = " ".join(f"Blank for {listing(years, 30)}: {note}." for note, years in blanks)
-    return Table("index", source(result), caption, result.index, shown(result.index, names), reading=reading)
+    return Table("index", result.origin, caption, result.index, shown(result.index, names), reading=reading)
 
 
 def nominal(result: Result) -> Table:
@@ -196,7 +196,7 @@ def nominal(result: Result) -> Table:
     caption = f"{sentence_case(result.spec.record)}s and nominal CPUE ({result.spec.unit})."
     return Table(
         "nominal",
-        source(result),
+        result.origin,
         caption,
         result.index[names],
         shown(result.index, names),
@@ -222,7 +222,7 @@ def checks(result: Result) -> Table:
         else "No check needs attention."
     )
     return Table(
-        "checks", source(result), "The checks on this analysis.", data, text.loc[:, (text != "").any()], reading=reading
+        "checks", result.origin, "The checks on this analysis.", data, text.loc[:, (text != "").any()], reading=reading
     )
 
 
@@ -243,7 +243,7 @@ def associates(result: Result, most: int = 10) -> Iterator[Table]:
     reading = f"The closest associates are {listing(data.species[data.selected])}."
     yield Table(
         "associates",
-        source(result),
+        result.origin,
         caption,
         data,
         formatted(data[:most], columns),
@@ -263,7 +263,7 @@ def randomization(result: Result, factor: str, year: int) -> Table:
     caption = f"Randomization test of mean CPUE ({result.spec.unit}) by {factor} in {year}."
     return Table(
         "randomization",
-        source(result),
+        result.origin,
         caption,
         data,
         shown(data, ["level", "n", "n_positive", "nominal"]),
@@ -273,7 +273,7 @@ def randomization(result: Result, factor: str, year: int) -> Table:
 
 def catch_share(result: Result, species: list[str], group: str, threshold: float = 0.75) -> Iterator[Block]:
     """How much of each record's catch a group of species makes up."""
-    share = result._records.share_of(species)
+    share = result.prepared.share_of(species)
     edges = [0, 0.25, 0.5, threshold, 1.0001]
     names = [f"{low:.0%} to {'under ' * (high < 1)}{high:.0%}" for low, high in pairwise(edges)]
     counts = pd.cut(share, edges, right=False, labels=names).value_counts(sort=False)
@@ -285,5 +285,5 @@ def catch_share(result: Result, species: list[str], group: str, threshold: float
     )
     text = shown(data, list(data)).rename(columns={"Level": "Share of the catch", "N": f"{sentence_case(noun)}s"})
     yield Table(
-        "catch-share", source(result), f"The share of {group} in the catch of each {noun}.", data, text, reading=reading
+        "catch-share", result.origin, f"The share of {group} in the catch of each {noun}.", data, text, reading=reading
     )

@@ -1,10 +1,11 @@
 """The spec: what an analysis is, as data."""
 
 from .load import SpecLike, as_mapping, is_text_file, load_spec, parse_yaml
-from .schema import CatchTable, Derived, Factor, Rule, Spec
+from .schema import CatchTable, Covariate, Derived, Factor, Rule, Spec
 
 __all__ = [
     "CatchTable",
+    "Covariate",
     "Derived",
     "Factor",
     "Rule",

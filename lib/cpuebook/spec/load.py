@@ -16,7 +16,8 @@ MAX_BYTES = 1_000_000
 MAX_DEPTH = 20
 MAX_ITEMS = 50_000
 MAX_EXTENDS = 10
-MERGED = ("catch", "selection", "method", "diagnostics", "paper", "export")
+UNIONS = ("CatchTable", "Covariate")  # pydantic names these in the place of an error
+MERGED = ("catch", "selection", "method", "diagnostics", "paper", "export", "names")
 
 SpecLike = str | os.PathLike[str] | Mapping[str, Any] | Spec
 
@@ -71,6 +72,8 @@ def _located(raw: Mapping[str, Any], folder: Path, depth: int = 0) -> dict[str, 
     for key in ("catch", "lengths"):
         if isinstance(raw.get(key), Mapping):
             raw[key] = place(raw[key], "data")
+    for label in raw["earlier"] if isinstance(raw.get("earlier"), Mapping) else ():
+        raw["earlier"] = place(raw["earlier"], label)
     if isinstance(paper := raw.get("paper"), Mapping):
         for key in (key for key, text in paper.items() if is_text_file(text)):
             raw["paper"] = place(raw["paper"], key)
@@ -165,7 +168,7 @@ def _explain(error: ValidationError, name: str) -> str:
     problems = error.errors()
     # `catch` is a list or a table, and fails as both. The table's complaint is the one that helps.
     problem = next((p for p in problems if "CatchTable" in str(p["loc"])), problems[0])
-    keys = [str(key) for key in problem["loc"] if isinstance(key, str) and "[" not in key and key != "CatchTable"]
+    keys = [key for key in problem["loc"] if isinstance(key, str) and "[" not in key and key not in UNIONS]
     where = f", under `{'.'.join(keys)}`" if keys else ""
     if problem["type"] == "missing":
         return f"{name}{where}: a value is required. Add it; the manual's spec reference has examples."

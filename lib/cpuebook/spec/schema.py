@@ -13,6 +13,8 @@ from pydantic import model_validator as validator
 from ..errors import listing, suggest
 
 MAX_VARIABLES = 50
+SEDAR_ONLY = ("selection", "binomial", "positive")
+PREDICTIVE_ONLY = ("area", "random")
 UNSET = "CHANGE ME"  # what a draft says where it could not guess
 
 
@@ -120,6 +122,41 @@ class Factor(Section):
         return self
 
 
+class Covariate(Section):
+    column: Text
+    spline: int = Field(default=1, ge=1, le=20)  # degrees of freedom; 1 is a straight line
+    log: bool = False
+
+
+def _plain(covariate: Covariate | str) -> Covariate | str:
+    """A covariate with nothing but a column is that column's name."""
+    return (
+        covariate.column if isinstance(covariate, Covariate) and covariate.model_fields_set == {"column"} else covariate
+    )
+
+
+class Area(Section):
+    factor: Text
+    size: dict[Text, Annotated[float, Field(gt=0)]] | Text | None = None
+
+    @validator(mode="before")
+    @classmethod
+    def _shorthand(cls, value: Any) -> Any:
+        return {"factor": value} if isinstance(value, str) else value
+
+
+class Name(Section):
+    """How a paper speaks of a variable or a column."""
+
+    name: Text = ""
+    unit: Text = ""
+
+    @validator(mode="before")
+    @classmethod
+    def _shorthand(cls, value: Any) -> Any:
+        return {"name": value} if isinstance(value, str) else value
+
+
 class Derived(Factor):
     """A new column: arithmetic on others, or one of them in bins or groups."""
 
@@ -155,6 +192,7 @@ class CatchTable(Section):
     species: Text
     target: Annotated[Texts, Field(min_length=1)]
     count: Text | None = None
+    derive: dict[Text, Derived] = {}
     where: Annotated[list[dict[Text, Rule]], BeforeValidator(_many)] = []
 
 
@@ -202,7 +240,7 @@ class Method(Section):
     back_transform: Annotated[Literal["lo", "half_variance"], Word] = "lo"
     variance: Annotated[Literal["independent", "correlated", "legacy"], Word] = "independent"
     dispersion: Annotated[Literal["estimated", "fixed"], Word] = "estimated"
-    distribution: Annotated[Literal["lognormal", "gamma"], Word] = "lognormal"
+    distribution: Annotated[Literal["lognormal", "gamma", "negative_binomial", "tweedie", "auto"], Word] = "lognormal"
 
 
 class Diagnostics(Section):
@@ -238,10 +276,16 @@ class Paper(Section):
 class Export(Section):
     fleet: int = Field(default=1, ge=1)
     month: float = Field(default=7, ge=1, lt=13)
+    years: tuple[Annotated[int, Field(ge=0, le=9999)] | None, Annotated[int, Field(ge=0, le=9999)] | None] = (
+        None,
+        None,
+    )
 
 
 class Spec(Section):
     title: Text = "Standardized index of abundance"
+    approach: Annotated[Literal["sedar", "predictive"], Word] = "sedar"
+    species: Text | None = None
     data: Path | None = None
     simulated: bool = False
     sheet: Text | None = None
@@ -254,6 +298,7 @@ class Spec(Section):
     year: Text = "year"
     years: tuple[int | None, int | None] = (None, None)
     catch: Texts | CatchTable
+    blank_catch: Annotated[Literal["missing", "zero"], Word] = "missing"
     effort: Texts = []
     per: float = Field(default=1, gt=0)
     unit: Text = "catch per unit effort"
@@ -261,7 +306,11 @@ class Spec(Section):
     keep: dict[Text, Rule] = {}
     subset: Subset | None = None
     factors: dict[Text, Factor] = {}
-    covariates: dict[Text, Text] = {}
+    covariates: dict[Text, Annotated[Covariate | Text, Field(union_mode="left_to_right"), AfterValidator(_plain)]] = {}
+    area: Area | None = None
+    random: Terms = []
+    names: dict[Text, Name] = {}
+    earlier: dict[Text, Path] = {}
     selection: Selection = Selection()
     binomial: PartSpec = PartSpec()
     positive: PartSpec = PartSpec()
@@ -275,6 +324,36 @@ class Spec(Section):
     @property
     def variables(self) -> list[str]:
         return [*self.factors, *self.covariates]
+
+    @property
+    def predictive(self) -> bool:
+        return self.approach == "predictive"
+
+    @property
+    def curves(self) -> dict[str, Covariate]:
+        """The covariates, each in its long form."""
+        return {name: Covariate(column=c) if isinstance(c, str) else c for name, c in self.covariates.items()}
+
+    @property
+    def columns(self) -> dict[str, str]:
+        """The column behind each factor and covariate."""
+        recipes: dict[str, Factor | Covariate] = {**self.factors, **self.curves}
+        return {name: recipe.column for name, recipe in recipes.items()}
+
+    @property
+    def distribution(self) -> str:
+        """As asked for. Each approach has its own default."""
+        return (
+            "auto"
+            if self.predictive and "distribution" not in self.method.model_fields_set
+            else self.method.distribution
+        )
+
+    def settings(self) -> dict[str, Any]:
+        """Every key that means something under this approach, with the defaults filled in."""
+        unused = set(SEDAR_ONLY if self.predictive else PREDICTIVE_ONLY)
+        settings = self.model_dump(mode="json", by_alias=True, exclude=unused)
+        return settings | {"method": {"distribution": self.distribution}} if self.predictive else settings
 
     @validator(mode="before")
     @classmethod
@@ -309,6 +388,49 @@ class Spec(Section):
         for part in ("binomial", "positive"):
             _check_terms(part, getattr(self, part), ["year", *names])
         return self
+
+    @validator(mode="after")
+    def _keys_suit_the_approach(self) -> Self:
+        if self.predictive:
+            _check_predictive(self)
+        else:
+            _check_sedar(self)
+        return self
+
+
+def _check_sedar(spec: Spec) -> None:
+    keys = [key for key in PREDICTIVE_ONLY if getattr(spec, key)]
+    for name, curve in spec.curves.items():
+        keys += [f"covariates.{name}.{key}" for key in ("spline", "log") if key in curve.model_fields_set]
+    if spec.distribution not in ("lognormal", "gamma"):
+        keys.append(f"method.distribution: {spec.distribution}")
+    if keys:
+        raise ValueError(
+            f"The papers' method (`approach: sedar`, the default) has no use for {_keys(keys)}. "
+            "Write `approach: predictive`, or remove what is named."
+        )
+
+
+def _check_predictive(spec: Spec) -> None:
+    keys = [key for key in SEDAR_ONLY if getattr(spec, key).model_fields_set]
+    keys += [f"method.{key}" for key in sorted(spec.method.model_fields_set - {"distribution"})]
+    if keys:
+        raise ValueError(
+            f"`approach: predictive` has no use for {_keys(keys)}, since it fits every variable in every part. "
+            "Remove what is named, or write `approach: sedar` for the papers' method."
+        )
+    named = [("random", name) for name in spec.random] + ([("area", spec.area.factor)] if spec.area else [])
+    for key, name in named:
+        if "*" in name:
+            raise ValueError(f'`{key}` takes single factors, not "{name}". For year × area, name it under `area`.')
+        if name not in spec.factors:
+            raise ValueError(f'`{key}` names "{name}", which is not under `factors`. {suggest(name, spec.factors)}')
+    if len(set(spec.random)) < len(spec.random):
+        raise ValueError(f"`random` lists a factor twice ({listing(spec.random)}). List each once.")
+
+
+def _keys(keys: list[str]) -> str:
+    return listing(f"`{key}`" for key in keys)
 
 
 def _check_terms(name: str, part: PartSpec, known: list[str]) -> None:

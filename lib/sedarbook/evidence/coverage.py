@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 from matplotlib.ticker import PercentFormatter
 
-from ..analysis import Result
-from ..errors import listing
-from ..project import ROOT
-from .blocks import SIMULATED, Figure, Table
-from .style import BLUE, COLOURS, GREY, MARKERS, ORANGE, Format, formatted, legend, number, once, panels, yearly
+from cpuebook.drawing import BLUE, COLOURS, GREY, MARKERS, ORANGE, legend, panels, yearly
+from cpuebook.errors import listing
+from cpuebook.page.blocks import SIMULATED, Figure, Table
+from cpuebook.project import ROOT
+from cpuebook.report.style import Format, formatted, number, once
+from cpuebook.result import Result
 
 GOAL = (0.93, 0.97)
 TERMS = {"true": "True terms", "selected": "The paper's selection", "laplace": "Selection by Laplace AIC"}
@@ -153,7 +154,7 @@ def methods(terms: str) -> Table:
 
 def legacy_units(result: Result) -> Figure:
     """The same fit under other units of effort, which only scale the positive rate."""
-    index, scales = result._index, np.logspace(0, 4, 17)
+    index, scales = result.estimate, np.logspace(0, 4, 17)
     scaled = [replace(index, rate=index.rate * k, rate_variance=index.rate_variance * k**2) for k in scales]
     cvs = {
         name: [pd.Series(one.cv(name)).dropna().median() for one in scaled]
@@ -186,7 +187,7 @@ def legacy_units(result: Result) -> Figure:
 
 
 def saturated(result: Result, published: pd.DataFrame) -> Figure:
-    index = result._index
+    index = result.estimate
     alone = replace(index, probability_variance=0 * index.probability).cv("independent")
     canvas, [axes] = panels(height=2.8)
     yearly(axes, index.years, result.index.cv, color=BLUE, label="Both parts (simulated)")

@@ -6,13 +6,13 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
+from ..analysis.index import Index
 from ..checks import Check
 from ..errors import counted, listing, quoted
 from ..models.design import Design
 from ..models.part import Part
 from ..models.rows import Rows, variables_of
 from ..spec import Spec
-from .index import Index
 
 FEW_OVERALL = 30
 FEW_IN_A_YEAR = 5

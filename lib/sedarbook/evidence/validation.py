@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from ..errors import counted
-from ..project import ROOT
-from .blocks import SIMULATED, Table
-from .style import formatted
+from cpuebook.errors import counted
+from cpuebook.page.blocks import SIMULATED, Table
+from cpuebook.project import ROOT
+from cpuebook.report.style import formatted
 
 ORIGINS = {"SAS": "Computed from the listings' data", "R, stand-in records": SIMULATED}
 

@@ -7,13 +7,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ..analysis import Result
-from ..analysis.index import limits
-from ..errors import counted, listing
-from ..review import comparisons, published_tables, review_paper
-from . import figures, prose, tables
-from .blocks import PUBLISHED, SIMULATED, Block, Figure, Markdown, Table, escape
-from .style import percent, sentence_case, source, term_name
+from cpuebook.analysis.index import limits
+from cpuebook.errors import counted, listing
+from cpuebook.page.blocks import PUBLISHED, SIMULATED, Block, Figure, Markdown, Table, escape
+from cpuebook.report import figures, prose, tables
+from cpuebook.report.style import percent, sentence_case, term_name
+from cpuebook.result import Result
+from cpuebook.review import comparisons, published_tables, review_paper
 
 KINDS = {
     "numbers disagree": "These numbers disagree",
@@ -69,7 +69,7 @@ class Published:
         return prose.trend(self.index(key), subject)
 
     def figure(self, result: Result, key: str = "index") -> Figure:
-        origin = source(result)
+        origin = result.origin
         pair = {PUBLISHED: self.index(key), origin: result.index}
         subject = "On the stand-ins, standardizing" if result.spec.simulated else "On these records, standardizing"
         label = f"{PUBLISHED} (left); {origin[0].lower()}{origin[1:]} (right)"
@@ -98,8 +98,8 @@ class Published:
         return float(stated.value.iloc[0]) / 100 if len(stated) else np.nan
 
     def comparison(self, result: Result, key: str = "index") -> Table:
-        origin, series, ours = source(result), key.removeprefix("index"), result.index
-        terms = [" + ".join(map(term_name, [*part.terms, *part.random])) for part in result._parts]
+        origin, series, ours = result.origin, key.removeprefix("index"), result.index
+        terms = [" + ".join(map(term_name, [*part.terms, *part.random])) for part in result.estimate.parts]
         columns = {
             PUBLISHED: (
                 self.index(key),

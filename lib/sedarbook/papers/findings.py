@@ -5,14 +5,15 @@ from collections.abc import Iterator
 import pandas as pd
 import yaml
 
-from ..errors import counted
-from ..project import ROOT, paper_names
-from ..review import comparisons, review_paper
-from .blocks import PUBLISHED, Block, Figure, Markdown, Table, escape
-from .figures import draw_index
-from .prose import slope
+from cpuebook.drawing import draw_index, legend, panels
+from cpuebook.errors import counted
+from cpuebook.page.blocks import PUBLISHED, Block, Figure, Markdown, Table, escape
+from cpuebook.project import ROOT, paper_names
+from cpuebook.report.prose import slope
+from cpuebook.report.style import sentence_case
+from cpuebook.review import comparisons, review_paper
+
 from .published import KINDS, Published
-from .style import legend, panels, sentence_case
 
 BANDS = {"Could change an assessment": 6, "Matters to anyone reusing the numbers": 3, "Slips and repairs": 0}
 

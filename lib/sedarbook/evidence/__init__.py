@@ -1,0 +1,1 @@
+"""Exhibits of the coverage study and the validation."""
