@@ -177,3 +177,15 @@ def test_single_precision_and_nullable_columns():
     data = SETS.astype({"x": "float32", "year": "Int64"}).assign(ok=pd.array([True] * 5 + [None]))
     found = records(data, keep={"x": {"min": 19.9, "max": 25.1}, "ok": {"only": True}})
     assert list(found.catch) == [1, 2, 3, 4]
+
+
+def test_positions_with_a_hemisphere():
+    written = ["30S", "150 E", "W82,5", "27°45'N", "27 45 36 s", "-0° 30.0′"]
+    assert list(records(SETS.assign(at=written)).degrees("at")) == pytest.approx([-30, 150, -82.5, 27.75, -27.76, -0.5])
+    assert list(records(keep={"x": {"min": 25}}).degrees("x")) == [25, 25.1, 30]
+
+
+@pytest.mark.parametrize("text", ["95N", "27 61 N", "-30S", "N30E", "North"])
+def test_what_is_no_position(text):
+    with pytest.raises(InputError, match=f'row 1: "{text}" is not a position'):
+        records(SETS.assign(at=text)).degrees("at")

@@ -19,6 +19,13 @@ STYLES = {
 }
 SEASON = re.compile(r"(\d{4}) ?[-/–] ?(\d{4}|\d\d)")
 CLOCK = re.compile(r"(?:[t :]|^)(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))? ?([ap]m)? ?(?:z|utc|[+-]\d\d:?\d\d)?$")
+POSITION = re.compile(
+    r"""(?P<before>[nsew+-])?\ ?
+    (?P<parts>\d+(?:[°º˚d :'′’-]+\d+){0,2}(?:[.,]\d+)?)  # degrees, then any minutes and seconds
+    [°º˚ '′’"″”]*
+    (?P<after>[nsew])?""",
+    re.VERBOSE,
+)
 MONTHS = ("january", "february", "march", "april", "may", "june", "july", "august",
           "september", "october", "november", "december")  # fmt: skip
 # Full-width letters and digits as their usual selves, and invisible characters as nothing.
@@ -96,6 +103,25 @@ def numbers(texts: Sequence[str], decimal: str | None, hints: set[str]) -> NDArr
         values[i] = float(
             re.sub("[. ']", "", text).replace(",", ".") if marks == {"comma"} else re.sub("[, ']", "", text)
         )
+    return values
+
+
+def degrees(texts: Sequence[str]) -> NDArray[np.float64]:
+    """Positions such as 30S, W 82.5 or 27°45.5'N, as decimal degrees. South and west are negative."""
+    values = np.full(len(texts), np.nan)
+    for i, text in enumerate(map(str.casefold, texts)):
+        if text in NOT_A_NUMBER:
+            continue
+        bad = BadCell(i, "is not a position. Write it as -27.75, 27.75S or 27°45'S, or list it under `missing`")
+        match = POSITION.fullmatch(text.replace("−", "-"))
+        if not match or (match["before"] and match["after"]):
+            raise bad
+        side = match["before"] or match["after"]
+        parts = [float(part) for part in re.findall(r"[\d.]+", match["parts"].replace(",", "."))]
+        size = sum(part / 60**place for place, part in enumerate(parts))
+        if size > (90 if side in ("n", "s") else 360) or any(part >= 60 for part in parts[1:]):
+            raise bad
+        values[i] = -size if side in ("s", "w", "-") else size
     return values
 
 

@@ -39,6 +39,9 @@ class Records:
     def numbers(self, column: str) -> NDArray[np.float64]:
         return self.table.numbers(column)[self.positions]
 
+    def degrees(self, column: str) -> NDArray[np.float64]:
+        return self.table.degrees(column)[self.positions]
+
     def labels(self, column: str) -> pd.Categorical:
         return self.table.labels(column)[self.positions]
 

@@ -117,6 +117,13 @@ class Table:
             raise self.error(name, np.argmax(np.isinf(values)), "is not a finite number. Correct or blank it")
         return values
 
+    def degrees(self, name: str) -> NDArray[np.float64]:
+        """Latitudes or longitudes, from numbers or from text such as 30S."""
+        try:
+            return self.numbers(name)
+        except InputError:
+            return self._parse(name, cells.degrees)
+
     def blank(self, name: str) -> NDArray[np.bool_]:
         """Where a column of numbers or dates is missing."""
         try:
