@@ -9,7 +9,7 @@ from bs4 import BeautifulSoup
 
 from cpuebook.cli import main
 from cpuebook.project import paper_names
-from cpuebook.publish import book
+from sedarbook import book
 from support import PAPERS, ROOT
 
 SELECTION = (

@@ -69,7 +69,7 @@ def _audit(args: argparse.Namespace) -> int:
 
 
 def _build(args: argparse.Namespace) -> int:
-    from .publish.book import build
+    from sedarbook.book import build
 
     build(args.out)
     print(f"Open {args.out / 'html' / 'index.html'}")

@@ -4,6 +4,7 @@ from pathlib import Path
 
 LIBRARY = Path(__file__).resolve().parent
 ROOT = LIBRARY / "_book" if (LIBRARY / "_book").is_dir() else LIBRARY.parents[1]
+EXAMPLE = ROOT / "data" / "example" / "survey.yml"  # the tutorial's spec
 
 
 def paper_names() -> list[str]:

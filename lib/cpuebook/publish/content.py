@@ -1,6 +1,7 @@
 """What an executed notebook holds, and its tables and figures as HTML and as files."""
 
 import base64
+import re
 from collections.abc import Iterator
 from html import escape
 from pathlib import Path
@@ -8,7 +9,7 @@ from typing import Any
 
 from nbformat import NotebookNode
 
-Piece = dict[str, Any]  # as `report.blocks` leaves it in an output's metadata
+Piece = dict[str, Any]  # as `page.outputs` leaves it in an output's metadata
 
 
 def cell_pieces(cell: NotebookNode) -> Iterator[Piece]:
@@ -25,13 +26,34 @@ def cell_pieces(cell: NotebookNode) -> Iterator[Piece]:
 
 
 def pieces(notebook: NotebookNode) -> list[Piece]:
-    return [piece for cell in notebook.cells for piece in cell_pieces(cell)]
+    return [piece for cell in page_order(notebook) for piece in cell_pieces(cell)]
+
+
+def page_order(notebook: NotebookNode) -> list[NotebookNode]:
+    """Cells tagged `appendix` come last on the page, however early they must run."""
+    return sorted(notebook.cells, key=lambda cell: "appendix" in cell.metadata.get("tags", []))
+
+
+def exhibits(content: list[Piece]) -> list[Piece]:
+    return [piece for piece in content if piece["kind"] in ("table", "figure")]
+
+
+def numbered_in_order(content: list[Piece]) -> bool:
+    """Whether tables and figures each run 1, 2, 3 and so on, so that a word processor may count them itself."""
+    for kind in ("table", "figure"):
+        labels = [piece["label"].lower() for piece in content if piece["kind"] == kind]
+        if labels != [f"{kind} {number}" for number in range(1, len(labels) + 1)]:
+            return False
+    return True
 
 
 def file_name(piece: Piece) -> str:
-    kind, number = piece["label"].lower().split()
-    name = f"{kind}s/{int(number):02}-{piece['id'].removeprefix(kind).lstrip('-')}"
-    return f"{name}.{'csv' if kind == 'table' else 'png'}"
+    """As in tables/02-index.csv, or figures/03b-positive-fit.png."""
+    kind = piece["kind"]
+    words = [word for word in re.findall(r"\w+", piece["label"].lower()) if not word.startswith(kind)]
+    number = re.sub(r"\d+", lambda digits: digits[0].zfill(2), "-".join(words))
+    name = piece["id"].removeprefix(kind).lstrip("-")
+    return f"{kind}s/{number}-{name}.{'csv' if kind == 'table' else 'png'}"
 
 
 def write_files(content: list[Piece], folder: Path) -> None:
@@ -53,19 +75,28 @@ def text(value: str) -> str:
 
 
 def caption(piece: Piece, numbered: bool = True) -> str:
-    label = f"<strong>{piece['label']}.</strong> " * numbered
-    source = piece["source"].lower()
-    tone = "own" if "computed" in source else "simulated" if "simulated" in source else "published"
-    return f'{label}<em class="origin {tone}">{text(piece["source"])}.</em> {text(piece["caption"])}'
+    parts = []
+    if numbered:
+        parts.append(f"<strong>{piece['label']}.</strong>")
+    if source := piece["source"]:
+        parts.append(f'<em class="origin {_tone(source)}">{text(source)}.</em>')
+    return " ".join([*parts, text(piece["caption"])])
+
+
+def _tone(source: str) -> str:
+    if "computed from" in source.lower():
+        return "own"
+    return "simulated" if "simulated" in source.lower() else "published"
 
 
 def table_rows(piece: Piece) -> str:
     """Numbers align right. A column of short labels is marked, so that a page need not wrap it."""
-    short = [max(map(len, column)) <= 22 for column in zip(*piece["rows"], strict=True)] or piece["numeric"]
-    looks = [
-        f'style="text-align: {"right" if numeric else "left"}"' + ' class="short"' * brief
-        for numeric, brief in zip(piece["numeric"], short, strict=True)
-    ]
+    looks = []
+    for column, numeric in enumerate(piece["numeric"]):
+        look = f'style="text-align: {"right" if numeric else "left"}"'
+        if all(len(row[column]) <= 22 for row in piece["rows"]):
+            look += ' class="short"'
+        looks.append(look)
 
     def row(cells: list[str], tag: str, bold: bool = False) -> str:
         shown = [f"<strong>{text(cell)}</strong>" if bold and cell else text(cell) for cell in cells]

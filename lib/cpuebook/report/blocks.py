@@ -1,5 +1,5 @@
 """Where the first release's notebooks find `Page`."""
 
-from ..page.blocks import Page
+from ..page import Page
 
 __all__ = ["Page"]

@@ -18,14 +18,14 @@ from joblib import Parallel, cpu_count, delayed
 from nbformat.v4 import new_markdown_cell
 from tqdm import tqdm
 
-from ..errors import InputError
-from ..exports import checksum
-from ..page.blocks import escape
-from ..project import LIBRARY, ROOT, paper_names
-from .content import Piece, cell_pieces, pieces, web_exhibit, write_files
-from .documents import FORMATS, write_documents
-from .execute import execute
-from .staging import staged
+from cpuebook.errors import InputError
+from cpuebook.exports import checksum
+from cpuebook.page.blocks import escape
+from cpuebook.project import LIBRARY, ROOT, paper_names
+from cpuebook.publish.content import Piece, cell_pieces, pieces, web_exhibit, write_files
+from cpuebook.publish.documents import FORMATS, write_documents
+from cpuebook.publish.execute import execute
+from cpuebook.publish.staging import staged
 
 SETTINGS = ("_config.yml", "_toc.yml")
 DOWNLOADS = {
