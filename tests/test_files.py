@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pyreadstat
 import pytest
+import yaml
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -190,3 +191,20 @@ def test_a_spare_column_does_not_choose_the_sheet(tmp_path):
         dated[:200].assign(Month=1).to_excel(book, sheet_name="Old")
     with pytest.raises(InputError, match="several sheets"):
         standardize(FIXED | {"date": "Date"}, tmp_path / "sets.xlsx")
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "keep: {area: {except: NULL}}",
+        "keep: {area: {except: null}}",
+        "keep: {area: {except: [Null]}}",
+        "keep: {area: {only: null, except: NULL}}",
+        "missing: NULL",
+        "missing: {area: NULL}",
+    ],
+)
+def test_null_is_a_label_where_labels_are_listed(tmp_path, line):
+    spec = f"{yaml.safe_dump(FIXED)}years: [2000, NULL]\nsubset: NULL\n{line}\n"
+    path = saved(tmp_path, TEXT.replace("East", "NULL").encode())
+    same_as_clean(path, saved(tmp_path, spec.encode(), "spec.yml"), CLEAN[CLEAN.area != "East"])

@@ -1,7 +1,8 @@
 """The spec: what an analysis is, as data."""
 
-from .load import SpecLike, as_mapping, is_text_file, load_spec, parse_yaml
+from .load import SpecLike, as_mapping, is_text_file, load_spec
 from .schema import CatchTable, Covariate, Derived, Factor, Rule, Spec
+from .syntax import parse_yaml
 
 __all__ = [
     "CatchTable",

@@ -5,30 +5,19 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import yaml
 from pydantic import ValidationError
 
 from ..errors import InputError
 from ..text import decode, read_bytes
 from .schema import Spec
+from .syntax import check_size, parse_yaml
 
 MAX_BYTES = 1_000_000
-MAX_DEPTH = 20
-MAX_ITEMS = 50_000
 MAX_EXTENDS = 10
 UNIONS = ("CatchTable", "Covariate")  # pydantic names these in the place of an error
 MERGED = ("catch", "selection", "method", "diagnostics", "paper", "export", "names")
 
 SpecLike = str | os.PathLike[str] | Mapping[str, Any] | Spec
-
-
-class _Loader(yaml.SafeLoader):
-    """Reads scalars as text, so that the label No stays No and 010 does not become 8."""
-
-    yaml_implicit_resolvers = {  # noqa: RUF012
-        first: [(tag, pattern) for tag, pattern in resolvers if tag.endswith((":null", ":merge"))]
-        for first, resolvers in yaml.SafeLoader.yaml_implicit_resolvers.items()
-    }
 
 
 def load_spec(source: SpecLike, changes: Mapping[str, Any] | None = None) -> Spec:
@@ -60,29 +49,37 @@ def _from_file(path: Path, depth: int = 0) -> dict[str, Any]:
 
 def _located(raw: Mapping[str, Any], folder: Path, depth: int = 0) -> dict[str, Any]:
     """The keys with their paths made absolute, on top of the spec that they extend."""
-    _check_size(raw, "The spec")
+    check_size(raw, "The spec")
 
     def place(section: Mapping[str, Any], key: str) -> dict[str, Any]:
         value = section.get(key)
         if not isinstance(value, str | os.PathLike):
             return dict(section)
-        return {**section, key: folder / Path(str(value).strip().replace("\\", "/")).expanduser()}
+        return {**section, key: folder / _path(str(value))}
 
     raw = place(place(raw, "data"), "extends")
     for key in ("catch", "lengths"):
         if isinstance(raw.get(key), Mapping):
             raw[key] = place(raw[key], "data")
-    for label in raw["earlier"] if isinstance(raw.get("earlier"), Mapping) else ():
-        raw["earlier"] = place(raw["earlier"], label)
+    if isinstance(earlier := raw.get("earlier"), Mapping):
+        for label in earlier:
+            raw["earlier"] = place(raw["earlier"], label)
     if isinstance(paper := raw.get("paper"), Mapping):
-        for key in (key for key, text in paper.items() if is_text_file(text)):
-            raw["paper"] = place(raw["paper"], key)
+        for key, text in paper.items():
+            if is_text_file(text):
+                raw["paper"] = place(raw["paper"], key)
     if isinstance(raw.get("extends"), Path):
         base = _from_file(raw.pop("extends"), depth + 1)
         if "data" in raw:
             base.pop("simulated", None)
         return _merged(base, raw)
     return raw
+
+
+def _path(text: str) -> str:
+    """~/sets.csv is in the home folder, but ~sets.csv is only a name."""
+    text = text.strip().replace("\\", "/")
+    return os.path.expanduser(text) if "/" in text else text  # noqa: PTH111 (pathlib raises for an unknown user)
 
 
 def is_text_file(text: object) -> bool:
@@ -109,59 +106,6 @@ def _read_yaml(path: Path) -> dict[str, Any]:
             "`cpuebook new FILE` drafts one from a data file."
         )
     return value
-
-
-def parse_yaml(text: str, name: str) -> Any:
-    text = text.replace("\u00a0", " ")
-    try:
-        depth = 0
-        for count, event in enumerate(yaml.parse(text, _Loader)):
-            depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
-            if depth > MAX_DEPTH or count > MAX_ITEMS:
-                raise _too_large(name)
-        loader = _Loader(text)
-        node = loader.get_single_node()
-        _check_size(node, name)
-        return loader.construct_document(node) if node else None
-    except yaml.YAMLError as error:
-        mark = getattr(error, "problem_mark", None)
-        raise InputError(
-            f"{name}{f', line {mark.line + 1}' if mark else ''}: {getattr(error, 'problem', error)}. "
-            "Indent with spaces, not tabs, close every bracket, and put quotes round text that holds : # or *."
-        ) from None
-
-
-def _too_large(name: str) -> InputError:
-    return InputError(
-        f"{name} is too large: the limits are {MAX_ITEMS:,} values and {MAX_DEPTH} levels of nesting. "
-        "Move long lists into a column of the data."
-    )
-
-
-def _check_size(value: Any, name: str) -> None:
-    """Walk YAML nodes or Python values as they would expand, aliases included. Also refuses repeated keys."""
-    pending, count = [(value, 0)], 0
-    while pending:
-        value, depth = pending.pop()
-        if isinstance(value, yaml.MappingNode):
-            seen = set()
-            for key, _ in value.value:
-                if isinstance(key, yaml.ScalarNode):
-                    if key.value in seen:
-                        line = key.start_mark.line + 1
-                        raise InputError(f'{name}, line {line}: "{key.value}" appears twice. Merge the two.')
-                    seen.add(key.value)
-            children = [node for pair in value.value for node in pair]
-        elif isinstance(value, yaml.SequenceNode):
-            children = value.value
-        elif isinstance(value, Mapping):
-            children = list(value.values())
-        else:
-            children = list(value) if isinstance(value, list | tuple) else []
-        count += len(children)
-        if depth > MAX_DEPTH or count > MAX_ITEMS:
-            raise _too_large(name)
-        pending += [(child, depth + 1) for child in children]
 
 
 def _explain(error: ValidationError, name: str) -> str:
