@@ -4,6 +4,7 @@ import os
 import sys
 import tempfile
 from collections.abc import Mapping
+from contextlib import nullcontext
 from pathlib import Path
 from subprocess import DEVNULL
 from typing import Any
@@ -12,9 +13,12 @@ import nbformat
 import papermill
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
+from nbclient.exceptions import DeadKernelError
 
 from ..errors import InputError
 from ..page.parameters import assigned, require_known
+from ..progress import clock
+from ..workers import STOPPED
 
 
 class _OwnKernel(AsyncKernelManager):
@@ -22,12 +26,14 @@ class _OwnKernel(AsyncKernelManager):
 
     @property
     def kernel_spec(self) -> KernelSpec:
-        argv = [sys.executable, "-P", "-m", "ipykernel_launcher", "-f", "{connection_file}"]
-        return KernelSpec(argv=[*argv, "--HistoryManager.enabled=False"], language="python")
+        argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+        options = ["--HistoryManager.enabled=False", "--InteractiveShellApp.ignore_cwd=True"]
+        return KernelSpec(argv=[*argv, *options], language="python")
 
     async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
-        with_profile = {**os.environ, "IPYTHONDIR": _profile.name}  # so that no personal start-up file runs
-        await super().start_kernel(**{**options, "env": with_profile, "stderr": DEVNULL})
+        # No personal start-up file runs, and no script in the working folder is taken for a module.
+        environment = {**os.environ, "IPYTHONDIR": _profile.name, "PYTHONSAFEPATH": "1"}
+        await super().start_kernel(**{**options, "env": environment, "stderr": DEVNULL})
 
 
 _profile = tempfile.TemporaryDirectory(prefix="cpuebook-", ignore_cleanup_errors=True)
@@ -39,17 +45,23 @@ def execute(source: Path, parameters: Mapping[str, Any], progress: bool = False)
     cells = [cell.source for cell in notebook.cells if "parameters" in cell.metadata.get("tags", [])]
     require_known(list(parameters), assigned("\n".join(cells)))
     try:
-        done = papermill.execute_notebook(
-            notebook,
-            None,
-            dict(parameters),
-            kernel_name="python3",
-            language="python",
-            progress_bar={"desc": "Running the notebook", "leave": False} if progress else False,
-            kernel_manager_class=_OwnKernel,
-        )
+        with clock("Running the notebook") if progress else nullcontext():
+            return papermill.execute_notebook(
+                notebook,
+                None,
+                dict(parameters),
+                kernel_name="python3",
+                language="python",
+                progress_bar=False,
+                kernel_manager_class=_OwnKernel,
+            )
     except papermill.PapermillExecutionError as error:
         if error.ename == InputError.__name__:
             raise InputError(error.evalue) from None
+        if error.ename == MemoryError.__name__:
+            raise InputError(f"The Python that ran {source.name} {STOPPED}") from None
         raise
-    return done
+    except RuntimeError as error:  # a kernel that dies while starting has no class of error to itself
+        if isinstance(error, DeadKernelError) or str(error).startswith("Kernel died"):
+            raise InputError(f"The Python that ran {source.name} {STOPPED}") from None
+        raise

@@ -3,7 +3,7 @@
 import json
 import shutil
 import sys
-import tempfile
+import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from itertools import count
@@ -19,9 +19,10 @@ LEDGER = ".cpuebook-files.json"  # what was written here, with checksums
 def staged(out: Path, inputs: Iterable[Path] = ()) -> Iterator[Path]:
     """Yield an empty folder. If the block succeeds, its files move into `out`."""
     created = not out.exists()
+    # Not mkdtemp: on Windows its files would stay readable by their owner alone after the move.
+    work = out.absolute() / f".cpuebook-{uuid.uuid4().hex[:8]}"
     try:
-        out.mkdir(parents=True, exist_ok=True)
-        work = Path(tempfile.mkdtemp(prefix=".cpuebook-", dir=out)).absolute()
+        work.mkdir(parents=True)
     except OSError as error:
         raise InputError(f"Cannot write to the folder {out}: {error.strerror}. Choose another with --out.") from None
     try:
@@ -82,6 +83,7 @@ def _move_in(work: Path, out: Path, inputs: set[Path]) -> None:
         raise
     if known.get(RECORD, written.get(RECORD)) != written.get(RECORD):
         left = sorted({name.split("/")[0] for name in ledger if name not in written and (out / name).exists()})
-        notices += [f"Still from an earlier run, with another spec or other data: {listing(left, 20)}."] * bool(left)
+        if left:
+            notices.append(f"Still from an earlier run, with another spec or other data: {listing(left, 20)}.")
     for line in notices:
         print(line, file=sys.stderr)

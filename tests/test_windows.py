@@ -1,0 +1,108 @@
+"""What goes wrong on the machines that analysts have: their folders, their paths and their memory."""
+
+import os
+import stat
+import subprocess
+import sys
+from pathlib import Path
+
+import nbformat
+import pytest
+import yaml
+from joblib import delayed
+
+from cpuebook import InputError
+from cpuebook.publish.execute import execute
+from cpuebook.publish.staging import staged
+from cpuebook.spec import load_spec, parse_yaml
+from cpuebook.workers import in_parallel
+
+SUMS = """
+import numpy
+from joblib import delayed
+from cpuebook.workers import in_parallel
+print([int(total) for total in in_parallel((delayed(numpy.sum)(numpy.full(200_000, n)) for n in (1, 2)), 2)])
+"""
+
+
+@pytest.fixture
+def cluttered(tmp_path, monkeypatch):
+    """A working folder with scripts named like modules, under a user whose name has an accent."""
+    for module in ("random", "numpy"):
+        (tmp_path / f"{module}.py").write_text("raise SystemExit('a script of the user ran')", encoding="utf-8")
+    (tmp_path / "José").mkdir()
+    monkeypatch.setenv("JOBLIB_TEMP_FOLDER", str(tmp_path / "José"))
+    monkeypatch.delenv("PYTHONSAFEPATH", raising=False)
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+def notebook(folder, code):
+    cells = [nbformat.v4.new_code_cell(code)]
+    nbformat.write(nbformat.v4.new_notebook(cells=cells), folder / "one.ipynb")
+    return folder / "one.ipynb"
+
+
+def test_a_notebook_and_its_workers_run_in_any_folder(cluttered, capfd):
+    done = execute(notebook(cluttered, SUMS), {}, progress=True)
+    assert [output.text for output in done.cells[-1].outputs] == ["[200000, 400000]\n"]
+    assert capfd.readouterr().err == "", "a log gets no progress bar"
+
+
+def test_workers_run_in_any_folder_without_a_notebook(cluttered):
+    done = subprocess.run([sys.executable, "-P", "-c", SUMS], capture_output=True, text=True, check=False)
+    assert (done.stdout, done.stderr) == ("[200000, 400000]\n", "")
+
+
+def test_python_dash_m_runs_in_any_folder(cluttered):
+    command = [sys.executable, "-m", "cpuebook", "index", "none.yml"]
+    assert "There is no file" in subprocess.run(command, capture_output=True, text=True, check=False).stderr
+
+
+def test_a_killed_kernel_or_worker_gets_a_message(tmp_path):
+    with pytest.raises(InputError, match=r"one\.ipynb was stopped.*memory"):
+        execute(notebook(tmp_path, "import os; os._exit(9)"), {})
+    with pytest.raises(InputError, match=r"worker process was stopped.*memory"):
+        list(in_parallel([delayed(os._exit)(9)], 2))
+
+
+def test_outputs_are_staged_with_the_permissions_of_any_new_folder(tmp_path):
+    (tmp_path / "usual").mkdir()
+    with staged(tmp_path / "out") as folder:
+        modes = {stat.S_IMODE(path.stat().st_mode) for path in (folder, folder.parent, tmp_path / "usual")}
+    assert len(modes) == 1
+
+
+@pytest.mark.parametrize(
+    "path", [r"C:\Users\Ana\sets.csv", r"data\new.csv", r"\\server\trawl\2004.XLSX", r"a\table\x1.rds", r"..\base.yml"]
+)
+def test_a_windows_path_in_any_quotes(path):
+    for written in (f'"{path}"', f"'{path}'", path, '"' + path.replace("\\", "\\\\") + '"'):
+        assert parse_yaml(f"catch: {{data: {written}, join: set}}", "spec")["catch"] == {"data": path, "join": "set"}
+
+
+def test_escapes_that_are_meant_still_work():
+    meant = {"data": "C:\\Bahía\\Łódź.csv", "title": 'A "b"\nc é', "text": "Één.\n\nSee notes.txt"}
+    assert parse_yaml(yaml.safe_dump(meant, default_style='"'), "spec") == meant
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (r'title: "C:\Users"', "line 1.*Use single quotes"),
+        ("title: A\nper: !!int abc", "line 2.*!!int.*Remove the tag"),
+        ("per: !!bool abc", "!!bool"),
+        ("per: !!timestamp abc", "!!timestamp"),
+        ("per: !!float ''", "!!float"),
+        ("title: !draft", "Remove the tag"),
+    ],
+)
+def test_yaml_that_cannot_be_read(text, message):
+    with pytest.raises(InputError, match=message):
+        parse_yaml(text, "spec")
+
+
+def test_a_tilde_is_the_home_folder_only_before_a_slash():
+    assert load_spec({"catch": "n", "data": "~sets.csv"}).data == Path.cwd() / "~sets.csv"
+    assert load_spec({"catch": "n", "data": "~old copies/sets.csv"}).data == Path.cwd() / "~old copies" / "sets.csv"
+    assert load_spec({"catch": "n", "data": "~\\sets.csv"}).data == Path.home() / "sets.csv"
