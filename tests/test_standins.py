@@ -1,7 +1,6 @@
 """The stand-in records agree with the papers' tables, and their scripts reproduce them."""
 
-import subprocess
-import sys
+import runpy
 from functools import cache
 
 import pandas as pd
@@ -64,6 +63,7 @@ def test_yearly_positives_are_the_published_ones(paper, spec, key):
         (GILLNET, "spec", 8.6),
         (GILLNET, "adult", 2.3),
         (GILLNET, "sandbar", 3.1),
+        (FSU, "spec", 13.2),
         (FSU, "scalloped", 1.9),
     ],
 )
@@ -123,9 +123,32 @@ def test_all_hammerhead_sets_match_table_3_and_those_with_readings_table_1():
     sets = sets.assign(year=pd.to_datetime(sets.date).dt.year).query("year in @table.index")
     nominal = (sets.great_hammerhead / (sets.hooks * sets.soak_hours)).groupby(sets.year).mean()
     assert sets.groupby("year").size().to_dict() == table.n.to_dict()
-    assert round(100 * (sets.great_hammerhead > 0).mean(), 1) == 13.2
+    assert 85 <= (sets.great_hammerhead > 0).sum() <= 91  # the range that Table 1's positive part implies
     assert list(nominal) == pytest.approx(list(table.nominal), rel=0.15)
     assert len(result(FSU).records) == 417
+
+
+def test_the_hammerhead_binomial_model_holds_all_nine_years():
+    ours = result(FSU).selection.query("part == 'binomial' and step < 2").set_index("term")
+    theirs = published(FSU, "deviance").query("part == 'binomial'").set_index("term")
+    assert ours.df["null"] - ours.df["year"] == 8
+    assert round(ours.chi_square["year"], 2) == theirs.chi_square["year"]
+    assert list(yearly(FSU).index) == list(published(FSU).index)
+
+
+@pytest.mark.parametrize("part", ["binomial", "positive"])
+def test_the_rule_picks_the_published_hammerhead_terms(part):
+    entered = published(FSU, "deviance").query("selected and part == @part").term
+    assert set(result(FSU).model[part]["terms"]) == set(entered)
+
+
+def test_scalloped_hammerheads_are_caught_in_the_addendums_years():
+    sets = pd.read_csv(DATA / FSU / "records.csv", parse_dates=["date"], encoding="utf-8")
+    caught = sets.query("scalloped_hammerhead > 0").date.dt.year
+    years = list(published(FSU, "addendum-scalloped").index)
+    assert (caught <= 2019).sum() == 37
+    assert sorted(set(caught[caught <= 2019])) == years
+    assert list(yearly(FSU, "scalloped").query("n_positive > 0").index) == years
 
 
 def test_the_records_take_under_5_mb():
@@ -135,8 +158,9 @@ def test_the_records_take_under_5_mb():
 
 
 @pytest.mark.parametrize("paper", PAPERS)
-def test_the_script_regenerates_the_committed_records(paper, tmp_path):
-    subprocess.run([sys.executable, DATA / paper / "simulate.py", tmp_path], check=True)
+def test_the_script_regenerates_the_committed_records(paper, tmp_path, monkeypatch):
+    monkeypatch.setattr("sys.argv", ["simulate.py", str(tmp_path)])
+    runpy.run_path(str(DATA / paper / "simulate.py"), run_name="__main__")
     assert [path.name for path in files(tmp_path)] == [path.name for path in files(DATA / paper)]
     for path in files(DATA / paper):
         new, old = (pd.read_csv(p, encoding="utf-8", low_memory=False) for p in (tmp_path / path.name, path))

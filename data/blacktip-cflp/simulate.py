@@ -11,7 +11,6 @@ logbooks, so that the subset's cut-off falls between them. A trip stops setting 
 4,000 pounds, but its last set is landed whole, so some landings are well above that.
 """
 
-import sys
 from pathlib import Path
 
 import numpy as np
@@ -19,8 +18,7 @@ import pandas as pd
 import yaml
 from numpy.random import Generator
 
-sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
-import standin
+from sedarbook import standin
 
 HERE = Path(__file__).resolve().parent
 TARGET = "Blacktip shark"

@@ -9,15 +9,13 @@ parts, the other species and which three are associates, the excluded trips, the
 the columns whose codes we have not seen (ramp, party, origin, residence, day and flags).
 """
 
-import sys
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from numpy.random import Generator
 
-sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
-import standin
+from sedarbook import standin
 
 HERE = Path(__file__).resolve().parent
 COLUMNS = [

@@ -8,15 +8,13 @@ Invented: everything else, including the direction of every effect, the sets in 
 readings, soak times, lengths and the other species.
 """
 
-import sys
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from numpy.random import Generator
 
-sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
-import standin
+from sedarbook import standin
 
 HERE = Path(__file__).resolve().parent
 EXCLUDED = ["Port Royal Sound", "Ashley River"]

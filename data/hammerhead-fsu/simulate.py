@@ -1,27 +1,28 @@
 """Simulate stand-in records for the Florida State University longline survey: python simulate.py [OUT_DIR]
 
-Matched to the paper: each year's sets and nominal rate (Table 3), the 13.2% with a great hammerhead, the
-years without an index, and the addendum's yearly sets and positives for both species. The indices are
-followed as nearly as they can be together with the nominal rates, and the effects have about the strength of
-Table 1's. The year × salinity variance and the very large CVs are not matched.
+Matched to the paper: each year's sets and nominal rate (Table 3), the years without an index, and the addendum's
+yearly sets and positives for both species, which put scalloped hammerhead in 37 sets and seven of the nine years.
+The indices are followed as nearly as they can be together with the nominal rates. With so few positives,
+chance can reorder the factors, so catches are redrawn until the paper's rule picks the paper's fixed terms.
+The year × salinity variance and the very large CVs are not matched.
 
-Inferred: the paper's tables disagree unless its models saw only part of the sets. Here 417 of the 592 have
-all three water readings, none of them in 2015; most of the gaps are in deep water, as are the scalloped
-hammerheads, so that the sets with readings hold the published 1.9% of positives for that species.
+Inferred from Table 1: its binomial model holds about 417 of the 592 sets and, by the 8 df of year, all nine years.
+Its positive model starts with about 88 sets. Here 417 sets have all three water readings. They hold the text's
+13.2% with a great hammerhead and 1.9% with a scalloped one, and give year its printed chi-square. All 592 hold 88
+with a great hammerhead. Those of 2015 lack readings, so that year has catch but no index.
 
 Invented: everything else, including the direction of every effect, the regions, habitats and positions, which
 sets lack readings, the readings themselves, baits, hooks, soak times, and a few sets in 2020.
 """
 
-import sys
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from numpy.random import Generator
 
-sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
-import standin
+import cpuebook
+from sedarbook import standin
 
 HERE = Path(__file__).resolve().parent
 HABITATS = ["Flat", "Channel", "Reef", "Shelf edge", "Slope"]
@@ -30,15 +31,15 @@ GREAT, SCALLOPED = HABITATS[1:4], HABITATS[3:]  # the addendum's two subsets
 # the positives among those: great hammerhead inside and outside its subset, and scalloped hammerhead.
 PLAN = pd.DataFrame(
     [
-        (2011, 2, 32, 15, 36, 6, 0, 64, 4, 0, 2),
+        (2011, 2, 32, 15, 36, 6, 0, 64, 4, 0, 1),
         (2012, 21, 0, 0, 0, 0, 0, 21, 0, 0, 0),
-        (2013, 60, 9, 3, 0, 0, 2, 70, 2, 2, 0),
-        (2014, 24, 4, 2, 5, 6, 3, 33, 2, 2, 0),
-        (2015, 16, 4, 3, 10, 4, 0, 0, 0, 0, 0),
-        (2016, 41, 30, 22, 7, 2, 3, 68, 11, 3, 0),
-        (2017, 28, 20, 14, 19, 6, 3, 48, 12, 3, 5),
-        (2018, 28, 17, 12, 14, 5, 4, 54, 9, 4, 1),
-        (2019, 38, 10, 5, 8, 4, 4, 59, 3, 2, 0),
+        (2013, 60, 9, 3, 0, 0, 2, 65, 2, 2, 0),
+        (2014, 24, 4, 2, 5, 6, 2, 33, 2, 2, 1),
+        (2015, 16, 4, 3, 10, 4, 0, 10, 0, 0, 1),
+        (2016, 41, 30, 22, 7, 2, 4, 74, 10, 3, 1),
+        (2017, 28, 20, 14, 19, 6, 3, 56, 11, 3, 2),
+        (2018, 28, 17, 12, 14, 5, 6, 47, 7, 4, 1),
+        (2019, 38, 10, 5, 8, 4, 12, 47, 2, 3, 1),
     ],
     columns=["year", *HABITATS, "outside", "read", "inside_read", "outside_read", "scalloped_read"],
 ).set_index("year")
@@ -95,7 +96,7 @@ def add_presence(rng: Generator, sets: pd.DataFrame, tables: dict[str, pd.DataFr
         name: (table.n * table.proportion_positive).round().reindex(PLAN.index, fill_value=0)
         for name, table in tables.items()
     }
-    logit = 0.22 * sets.salinity_ppt + 0.2 * sets.deep
+    logit = 0.22 * sets.salinity_ppt + 0.25 * sets.deep
     inside = sets.habitat.isin(GREAT)
     great = pick(logit, inside, k["great"]) | pick(logit, ~inside, PLAN.outside)
     shallow = -2.5 * sets.deep
@@ -143,10 +144,9 @@ def catch_rates(rng: Generator, sets: pd.DataFrame, tables: dict[str, pd.DataFra
     return pd.DataFrame({"great": great, "scalloped": scalloped}, sets.index)
 
 
-def simulate() -> pd.DataFrame:
-    rng = np.random.default_rng(2011)
-    tables = {name: standin.published(HERE, f"addendum-{name}") for name in ("great", "scalloped")}
-    sets = add_presence(rng, survey(rng), tables)
+def add_catch(rng: Generator, sets: pd.DataFrame, tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    """The records: the sets with their catch and effort, and without the readings that they lack."""
+    sets = sets.copy()
     n, rows = len(sets), np.arange(len(sets))
     hooks = np.where(rng.random((n, 200)) < np.where(sets.year <= 2013, 0.8, 0.25)[:, None], 100, 50)
     hours = (0.8 + rng.gamma(2, 0.2, hooks.shape)).round(2)
@@ -163,6 +163,27 @@ def simulate() -> pd.DataFrame:
     later = standin.altered(rng, sets[sets.year == 2019], 14, great_hammerhead=0)
     later["date"] = standin.dates(rng, np.full(len(later), 2020), later.date.dt.month)
     return standin.numbered(rng, pd.concat([sets, later])[columns], "date", "set_id")
+
+
+def has_published_terms(records: pd.DataFrame, part: str) -> bool:
+    """Whether the paper's rule picks Table 1's terms for this part, and no random term."""
+    model, table = cpuebook.standardize(HERE / "spec.yml", records).model[part], standin.table(HERE, "deviance")
+    entered = table.term[table.selected & (table.part == part)]
+    return set(model["terms"]) == set(entered) and not model["random"]
+
+
+def simulate() -> pd.DataFrame:
+    rng = np.random.default_rng(2011)
+    tables = {name: standin.published(HERE, f"addendum-{name}") for name in ("great", "scalloped")}
+    fished = survey(rng)
+    while True:
+        sets = add_presence(rng, fished, tables)
+        records = add_catch(rng, sets, tables)
+        if has_published_terms(records, "binomial"):
+            break
+    while not has_published_terms(records, "positive"):
+        records = add_catch(rng, sets, tables)
+    return records
 
 
 if __name__ == "__main__":

@@ -11,15 +11,13 @@ the other species. Soaks are long in the first years, whose published rates are 
 hour or two. The two nets fish equally well.
 """
 
-import sys
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from numpy.random import Generator
 
-sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
-import standin
+from sedarbook import standin
 
 HERE = Path(__file__).resolve().parent
 NEVER = -np.inf

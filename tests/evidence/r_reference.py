@@ -1,6 +1,6 @@
 """The library against reference.R, on the five papers' stand-in records.
 
-`python tests/evidence/r_reference.py [CASE ...]` runs R again and stores its answers in r_answers/.
+In tests/, `python -m evidence.r_reference [CASE ...]` runs R again and stores its answers in r_answers/.
 """
 
 import gzip
@@ -12,9 +12,6 @@ import tempfile
 from pathlib import Path
 
 import pandas as pd
-
-if __name__ == "__main__":
-    sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 from cpuebook import standardize
 from cpuebook.records.prepare import prepare
@@ -180,7 +177,7 @@ def comparisons(case):
     if answer["checksum"] != checksum(spec):
         raise AssertionError(
             f"The records or model settings of {case} have changed since R's answers were stored. "
-            f"Run `python tests/evidence/r_reference.py {case}`, which needs R, lme4, emmeans and jsonlite."
+            f"In tests/, run `python -m evidence.r_reference {case}`, which needs R, lme4, emmeans and jsonlite."
         )
     return compare(case, CASES[case][2], standardize(spec), answer)
 

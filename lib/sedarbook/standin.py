@@ -24,15 +24,20 @@ from cpuebook.review import published_tables
 Floats = NDArray[np.float64]
 
 
+def table(folder: Path, key: str) -> pd.DataFrame:
+    """One of a paper's tables, as numbers."""
+    return published_tables(folder / "published")[key].values
+
+
 def published(folder: Path, key: str = "index") -> pd.DataFrame:
     """One of a paper's yearly tables, indexed by year."""
-    return published_tables(folder / "published")[key].values.set_index("year")
+    return table(folder, key).set_index("year")
 
 
 def frequencies(folder: Path, factor: str) -> dict[str, float]:
     """The published percentage of records at each level of a factor."""
-    table = published_tables(folder / "published")["frequencies"].values
-    return table[table.factor == factor].set_index("level").percent.to_dict()
+    shares = table(folder, "frequencies")
+    return shares[shares.factor == factor].set_index("level").percent.to_dict()
 
 
 def apportion(weights: ArrayLike, total: int) -> NDArray[np.int64]:
@@ -91,10 +96,10 @@ def effects(levels: pd.DataFrame, sizes: Mapping[str, Mapping[Any, float]]) -> p
 def interaction(rng: Generator, first: pd.Series, second: pd.Series, sd: float) -> Floats:
     """An effect for each pair of levels, which averages zero over either factor."""
     row, column = (pd.factorize(levels, sort=True)[0] for levels in (first, second))
-    table = rng.normal(size=(row.max() + 1, column.max() + 1))
-    table -= table.mean(axis=0)
-    table -= table.mean(axis=1, keepdims=True)
-    return sd * table[row, column] / np.sqrt((table**2).sum() / np.prod(np.subtract(table.shape, 1)))
+    cells = rng.normal(size=(row.max() + 1, column.max() + 1))
+    cells -= cells.mean(axis=0)
+    cells -= cells.mean(axis=1, keepdims=True)
+    return sd * cells[row, column] / np.sqrt((cells**2).sum() / np.prod(np.subtract(cells.shape, 1)))
 
 
 def intercept(logit: ArrayLike, k: float) -> float:
@@ -175,6 +180,6 @@ def write(folder: Path, files: Mapping[str, pd.DataFrame]) -> None:
     """Write the tables to the folder named on the command line, or else to `folder`."""
     out = Path(sys.argv[1]) if len(sys.argv) > 1 else folder
     out.mkdir(parents=True, exist_ok=True)
-    for name, table in files.items():
-        text = table.to_csv(index=False, lineterminator="\n", float_format="%.10g").encode("utf-8")
+    for name, frame in files.items():
+        text = frame.to_csv(index=False, lineterminator="\n", float_format="%.10g").encode("utf-8")
         (out / name).write_bytes(gzip.compress(text, 7, mtime=0) if name.endswith(".gz") else text)
