@@ -1,10 +1,12 @@
 """Each diagnostic finds a planted effect, and stays quiet without it."""
 
+import sys
+
 import numpy as np
 import pandas as pd
 import pytest
 
-from cpuebook import InputError, diagnostics, standardize
+from cpuebook import InputError, diagnostics, progress, standardize
 from cpuebook.report import influence, panel
 from support import FIXED, SPEC, check, survey
 
@@ -153,7 +155,7 @@ def test_the_bootstrap_is_the_same_on_any_number_of_cores():
     assert not one.equals(diagnostics.bootstrap(QUIET, 25, seed=2, jobs=1, progress=False))
 
 
-def test_the_bootstrap_finds_clustering(capsys):
+def test_the_bootstrap_finds_clustering():
     def ratio(data, **options):
         result = standardize(FIXED | {"diagnostics": options}, data)
         return (diagnostics.bootstrap(result, 200, jobs=1).cv / result.index.cv).mean()
@@ -164,7 +166,14 @@ def test_the_bootstrap_finds_clustering(capsys):
     assert ratio(boats, cluster="boat") == pytest.approx(1, abs=0.15)
     assert ratio(skilled, cluster="boat") > 1.8
     assert ratio(skilled, strata="boat") < 0.95
-    assert "200/200" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("terminal", [True, False])
+def test_the_bootstrap_shows_progress_on_a_terminal_only(capsys, monkeypatch, terminal):
+    monkeypatch.setattr(progress, "DELAY", 0)
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)
+    diagnostics.bootstrap(QUIET, 20, jobs=1)
+    assert ("/20" in capsys.readouterr().err) == terminal
 
 
 def test_failed_replicates_are_counted():

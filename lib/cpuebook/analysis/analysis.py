@@ -2,27 +2,25 @@
 
 import math
 from collections.abc import Callable, Iterable
-from functools import cache, cached_property
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from threadpoolctl import ThreadpoolController
 
+from ..models.likelihoods import NegativeBinomial, Tweedie
+from ..models.mixed import Fit
 from ..models.part import Part
-from ..models.rows import Rows
+from ..models.penalized import PenalizedFit
+from ..models.rows import SIZE
 from ..models.selection import Trial
 from ..models.type3 import Type3, type3
 from ..records.prepare import Records
 from ..spec import Spec
-from .index import Index, estimate, limits, log_se
-
-_threads = cache(ThreadpoolController)
-
-
-def one_thread() -> Any:
-    """The matrices are small: more threads only slow them, and would let the core count change the last digit."""
-    return _threads().limit(limits=1)
+from .areas import stratified_mean
+from .fitting import estimate, rows_of
+from .prediction import Prediction
+from .series import Estimate, limits, log_se
 
 
 class Analysis:
@@ -31,7 +29,7 @@ class Analysis:
     def __init__(self, spec: Spec, prepared: Records) -> None:
         self.spec: Spec = spec
         self.prepared: Records = prepared
-        self.estimate: Index = estimate(Rows.of(prepared.variables, prepared.cpue.to_numpy()), spec, reported=True)
+        self.estimate: Estimate = estimate(rows_of(prepared, spec), spec, reported=True)
 
     @cached_property
     def index(self) -> pd.DataFrame:
@@ -39,13 +37,13 @@ class Analysis:
         found, rows = self.estimate, self.estimate.rows
         yearly = rows.collapse(["year"])[0]
         n, positives = yearly.n, np.bincount(rows.codes["year"], rows.mean > 0)
-        values, cv = found.values, found.cv(self.spec.method.variance)
+        values, cv = found.values, found.cv()
         estimated = np.isfinite(values)
         lcl, ucl = limits(values, cv)
         with np.errstate(invalid="ignore", divide="ignore"):
             nominal_cv = np.sqrt(yearly.squares / (n - 1) / n) / yearly.mean
         reasons = {"no catch": positives == 0, "not estimable": ~estimated, "no variance": np.isnan(cv)}
-        return pd.DataFrame(
+        table = pd.DataFrame(
             {
                 "year": found.years,
                 "n": n.astype(int),
@@ -64,6 +62,9 @@ class Analysis:
                 "note": np.select(list(reasons.values()), list(reasons), ""),
             }
         )
+        if SIZE in rows.codes:
+            table["stratified_mean"], table["stratified_se"] = stratified_mean(rows)
+        return table
 
     @property
     def records(self) -> pd.DataFrame:
@@ -108,28 +109,54 @@ class Analysis:
     @cached_property
     def type3(self) -> pd.DataFrame:
         """Type 3 tests of the final models' fixed terms, with containment df."""
-        return self._by_part(lambda part: type3(part.fit) if part.fit else [], Type3._fields)
+        return self._by_part(lambda part: type3(part.fit) if isinstance(part.fit, Fit) else [], Type3._fields)
 
     @cached_property
     def model(self) -> dict[str, Any]:
         """The final models, as written to model.json."""
-        summary: dict[str, Any] = {"records": len(self.estimate.rows), "simulated": self.spec.simulated}
-        for part in self.estimate.parts:
-            criteria = {key: getattr(part.fit, key, math.nan) for key in ("neg2_log_likelihood", "aic", "bic")}
+        found = self.estimate
+        summary: dict[str, Any] = {"records": len(found.rows), "simulated": self.spec.simulated}
+        summary |= {"approach": self.spec.approach, "distribution": self.distribution}
+        if isinstance(found, Prediction):
+            summary["aic"] = found.aic
+        for part in found.parts:
             summary[part.name] = {
                 "terms": part.terms,
                 "random": part.random,
-                "residual_variance": part.fit.dispersion if part.fit else None,
                 "variances": part.fit.variances if part.fit else {},
-                **{key: value if math.isfinite(value) else None for key, value in criteria.items()},
-                "year_df": part.year_df,
                 "observations": part.fit.size if part.fit else 0,
+                **(_penalized_summary(part.fit) if self.spec.predictive else _mixed_summary(part)),
             }
         if self.prepared.subset:
             summary["subset"] = self.prepared.subset.summary
-        return summary | {"method": self.spec.method.model_dump()}
+        return summary | {"method": self.spec.settings()["method"]}
+
+    @property
+    def distribution(self) -> str:
+        """The one that was fitted."""
+        return self.estimate.distribution if isinstance(self.estimate, Prediction) else self.spec.distribution
 
     @property
     def origin(self) -> str:
         """The label of everything that is computed from these records."""
         return "Simulated" if self.spec.simulated else f"Computed from {self.prepared.table.name}"
+
+
+def _mixed_summary(part: Part[Fit]) -> dict[str, Any]:
+    criteria = {key: getattr(part.fit, key, math.nan) for key in ("neg2_log_likelihood", "aic", "bic")}
+    return {
+        "residual_variance": part.fit.dispersion if part.fit else None,
+        **{key: value if math.isfinite(value) else None for key, value in criteria.items()},
+        "year_df": part.year_df,
+    }
+
+
+def _penalized_summary(fit: PenalizedFit | None) -> dict[str, Any]:
+    if fit is None:
+        return {}
+    summary = {"dispersion": fit.dispersion, "neg2_log_likelihood": -2 * fit.log_likelihood}
+    if isinstance(fit.family, NegativeBinomial):
+        summary["k"] = 1 / fit.dispersion
+    if isinstance(fit.family, Tweedie):
+        summary["power"] = fit.family.power(fit.shape)
+    return summary | {"edf": fit.edf, "aic": fit.aic}

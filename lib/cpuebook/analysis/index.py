@@ -1,4 +1,4 @@
-"""The index: the two parts' yearly means, back-transformed and multiplied."""
+"""The papers' index: the two parts' yearly means, back-transformed and multiplied."""
 
 from dataclasses import dataclass
 
@@ -9,6 +9,7 @@ from ..models.part import Part, fit_part
 from ..models.rows import Floats, Rows
 from ..spec import Spec
 from ..spec.schema import Method
+from .series import Estimate
 
 
 def lo_g(t: Floats, m: int) -> Floats:
@@ -23,39 +24,11 @@ def lo_g(t: Floats, m: int) -> Floats:
     return total
 
 
-def log_se(cv: Floats) -> Floats:
-    return np.sqrt(np.log1p(cv**2))
-
-
-def limits(index: Floats, cv: Floats) -> tuple[Floats, Floats]:
-    """The papers' 95% limits, whose multiplier is 2 rather than 1.96."""
-    spread = np.exp(2 * log_se(cv))
-    return index / spread, index * spread
-
-
 @dataclass(frozen=True)
-class Index:
-    """By year; NaN where there is no estimate."""
-
-    rows: Rows
-    binomial: Part
-    positive: Part
-    probability: Floats
+class Index(Estimate):
     probability_variance: Floats
-    rate: Floats
     rate_variance: Floats
-
-    @property
-    def years(self) -> np.ndarray:
-        return self.rows.levels["year"]
-
-    @property
-    def parts(self) -> tuple[Part, ...]:
-        return self.binomial, self.positive
-
-    @property
-    def values(self) -> Floats:
-        return self.probability * self.rate
+    formula: str  # of the variance
 
     @property
     def correlation(self) -> float:
@@ -66,7 +39,8 @@ class Index:
             return 0.0
         return float(np.corrcoef(*pair)[0, 1])
 
-    def cv(self, formula: str) -> Floats:
+    def cv(self, formula: str = "") -> Floats:
+        formula = formula or self.formula
         p, c, v_p = self.probability, self.rate, self.probability_variance
         v_c = np.where(self.rate_variance < 0, np.nan, self.rate_variance)
         variance = c**2 * v_p + p**2 * v_c
@@ -87,14 +61,12 @@ def _positive_rate(part: Part, method: Method) -> tuple[Floats, Floats]:
     return np.exp(mean) * g, np.exp(2 * mean) * (g**2 - lo_g((m + 1) * (s2 - 2 * v) / m, m))
 
 
-def combine(rows: Rows, binomial: Part, positive: Part, method: Method) -> Index:
-    years, p = rows.levels["year"], expit(binomial.mean)
+def lo_index(records: Rows, spec: Spec, reported: bool = False) -> Index:
+    binomial, positive = (fit_part(name, records, spec, reported) for name in ("binomial", "positive"))
+    p = expit(binomial.mean)
     v_p = (p * (1 - p)) ** 2 * binomial.variance
-    certain = np.isin(years, [pure.level[0] for pure in binomial.left_out if pure.term == "year" and pure.positive])
+    full = [pure.level[0] for pure in binomial.left_out if pure.term == "year" and pure.positive]
+    certain = np.isin(records.levels["year"], full)
     p[certain], v_p[certain] = 1, 0
-    return Index(rows, binomial, positive, p, v_p, *_positive_rate(positive, method))
-
-
-def estimate(records: Rows, spec: Spec, reported: bool = False) -> Index:
-    parts = [fit_part(name, records, spec, reported) for name in ("binomial", "positive")]
-    return combine(records, parts[0], parts[1], spec.method)
+    rate, v_c = _positive_rate(positive, spec.method)
+    return Index(records, (binomial, positive), p, rate, v_p, v_c, spec.method.variance)

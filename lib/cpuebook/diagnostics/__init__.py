@@ -2,12 +2,16 @@
 
 from .resampling import bootstrap, randomization_test
 from .residuals import proportion_positive, quantile_residuals, residual_summary
-from .stability import compare_random_terms, retrospective, sensitivity
-from .terms import influence, influence_summary, step_indices
+from .choices import compare_distributions, compare_random_terms, leave_out
+from .stability import retrospective, sensitivity
+from .terms import effects, influence, influence_summary, step_indices
 
 __all__ = [
     "bootstrap",
+    "compare_distributions",
     "compare_random_terms",
+    "effects",
+    "leave_out",
     "influence",
     "influence_summary",
     "proportion_positive",

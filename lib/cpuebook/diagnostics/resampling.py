@@ -1,18 +1,15 @@
 """The bootstrap, and a randomization test."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
-from joblib import Parallel, delayed
-from scipy import stats
-from tqdm import tqdm
 
-from ..analysis import Analysis, one_thread
-from ..analysis.index import limits
+from ..analysis import Analysis, limits
 from ..errors import InputError, counted
 from ..models.rows import Floats, Ints, Rows
+from ..progress import bar
 from ..spec import Spec
 from .refit import held, refit
 
@@ -34,22 +31,32 @@ class Resampler:
         _, first, stratum, size = np.unique(units[:, :-1], True, True, True, axis=0)
         return cls(unit.ravel(), first[stratum.ravel()], size[stratum.ravel()])
 
-    def draw(self, rng: np.random.Generator) -> Ints:
-        times = np.bincount(self.first + rng.integers(self.size), minlength=len(self.size))
-        return np.repeat(np.arange(len(self.unit)), times[self.unit])
+    def draw(self, rows: Rows, rng: np.random.Generator, renamed: Sequence[str] = ()) -> Rows:
+        """A unit that is drawn again gets new levels of the `renamed` factors: it stands for another trip."""
+        times = np.bincount(self.first + rng.integers(self.size), minlength=len(self.size))[self.unit]
+        drawn = np.repeat(np.arange(len(self.unit)), times)
+        sample = rows.take(drawn)
+        for name in renamed:
+            copy, count = np.arange(len(drawn)) - (times.cumsum() - times)[drawn], len(rows.levels[name])
+            codes, levels = {name: sample.codes[name] + copy * count}, {name: np.tile(rows.levels[name], times.max())}
+            sample = replace(sample, codes=sample.codes | codes, levels=sample.levels | levels)
+        return sample
+
+    def holds_whole(self, codes: np.ndarray) -> bool:
+        """Whether each level of a factor lies within one unit."""
+        return len(np.unique(np.column_stack([codes, self.unit]), axis=0)) == len(np.unique(codes))
 
 
 def replicate_indices(rows: Rows, spec: Spec, resampler: Resampler, seed: int, numbers: range) -> Floats:
     """Each replicate has a random stream of its own, so the result does not depend on who computes it."""
-    found = []
-    with one_thread():
-        for number in numbers:
-            sample = rows.take(resampler.draw(np.random.default_rng([seed, number])))
-            values = refit(sample, spec)
-            if np.isfinite(values).any():
-                # Leaving out the replicates in which a year caught nothing would understate its spread.
-                values[np.bincount(sample.codes["year"], sample.mean) == 0] = 0
-            found.append(values)
+    found, renamed = [], [name for name in spec.random if resampler.holds_whole(rows.codes[name])]
+    for number in numbers:
+        sample = resampler.draw(rows, np.random.default_rng([seed, number]), renamed)
+        values = refit(sample, spec)
+        if np.isfinite(values).any():
+            # Leaving out the replicates in which a year caught nothing would understate its spread.
+            values[np.bincount(sample.codes["year"], sample.mean) == 0] = 0
+        found.append(values)
     return np.array(found)
 
 
@@ -61,6 +68,8 @@ def bootstrap(
     The spec's `diagnostics` section gives the defaults, and any further `strata` or `cluster`.
     `lcl` and `ucl` come from the bootstrap CV as the analytic limits do; `low` and `high` are percentiles.
     """
+    from joblib import Parallel, delayed
+
     options, rows, index = result.spec.diagnostics, result.estimate.rows, result.estimate
     replicates, seed = (options.bootstrap if replicates is None else replicates, options.seed if seed is None else seed)
     if replicates < 2:
@@ -69,10 +78,10 @@ def bootstrap(
     batches = (range(start, min(start + BATCH, replicates)) for start in range(0, replicates, BATCH))
     tasks = (delayed(replicate_indices)(rows, spec, resampler, seed, batch) for batch in batches)
     found = []
-    with tqdm(total=replicates, desc="Bootstrap", unit="replicate", disable=not progress) as bar:
+    with bar("Bootstrap", progress, total=replicates, unit="replicate") as shown:
         for batch in Parallel(jobs, return_as="generator")(tasks):
             found.append(batch)
-            bar.update(len(batch))
+            shown.update(len(batch))
     draws = pd.DataFrame(np.concatenate(found)).loc[:, np.isfinite(index.values)]
     table = pd.DataFrame(
         {"year": index.years, "index": index.values, "cv": draws.std() / draws.mean()}, range(len(index.years))
@@ -80,6 +89,13 @@ def bootstrap(
     table["lcl"], table["ucl"] = limits(index.values, table.cv.to_numpy())
     table["low"], table["high"] = draws.quantile(0.025), draws.quantile(0.975)
     return table.assign(replicates=replicates, failed=draws.isna().sum()).astype({"failed": "Int64"})
+
+
+def trip_factor(result: Analysis) -> str | None:
+    """The coarsest random factor, such as trip, whose levels each lie within one year. The bootstrap draws these."""
+    rows = result.estimate.rows
+    nested = [name for name in result.spec.random if rows.crossing(["year", name])[1] == len(rows.levels[name])]
+    return min(nested, key=lambda name: len(rows.levels[name]), default=None)
 
 
 def _resampler(result: Analysis) -> Resampler:
@@ -95,8 +111,10 @@ def _resampler(result: Analysis) -> Resampler:
         return labels.codes.astype(np.intp)
 
     strata = [result.estimate.rows.codes["year"].astype(np.intp), *([codes(options.strata)] if options.strata else [])]
-    found = Resampler.of(strata, codes(options.cluster) if options.cluster else None)
-    if (alone := (found.size[found.unit] == 1).mean()) > 0.25 and (options.strata or options.cluster):
+    trip = trip_factor(result)
+    cluster = codes(options.cluster) if options.cluster else result.estimate.rows.codes[trip] if trip else None
+    found = Resampler.of(strata, cluster)
+    if (alone := (found.size[found.unit] == 1).mean()) > 0.25 and (options.strata or cluster is not None):
         raise InputError(
             f"{alone:.0%} of the {noun}s have nothing to be resampled with in their stratum, so the bootstrap "
             "would understate the CVs. Use coarser `diagnostics.strata` or a finer `diagnostics.cluster`."
@@ -106,6 +124,8 @@ def _resampler(result: Analysis) -> Resampler:
 
 def randomization_test(result: Analysis, factor: str, year: int, permutations: int = 9999) -> pd.DataFrame:
     """Whether mean CPUE differs between a factor's two levels in one year: a row per level, and a two-sided p."""
+    from scipy import stats
+
     records = result.records
     groups = dict(list(records[records.year == year].groupby(factor).cpue)) if factor in result.spec.factors else {}
     if len(groups) != 2 or min(map(len, groups.values())) < 2:

@@ -5,12 +5,14 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ..analysis import Analysis, one_thread
+from ..analysis import Analysis
 from ..models.design import Design
 from ..models.families import NORMAL
 from ..models.glm import newton
-from ..models.mixed import Fit
-from ..models.rows import Floats
+from ..models.mixed import Fitted
+from ..models.penalized import PenalizedFit
+from ..models.rows import Floats, sums
+from .choices import prediction
 from .refit import held, refit, rescaled
 
 
@@ -20,35 +22,29 @@ def step_indices(result: Analysis) -> pd.DataFrame:
     order = list(dict.fromkeys(["year", *index.binomial.terms, *index.positive.terms]))
     order.sort(key=lambda term: "*" in term)
     steps = {"nominal": result.index.nominal.to_numpy()}
-    with one_thread():
-        for k, term in enumerate(order, 1):
-            spec = held(result.spec, index, order[:k].__contains__, random=False)
-            steps["year" if k == 1 else f"+ {term}"] = refit(result.estimate.rows, spec)
+    for k, term in enumerate(order, 1):
+        spec = held(result.spec, index, order[:k].__contains__, random=False)
+        steps["year" if k == 1 else f"+ {term}"] = refit(index.rows, spec, spec.predictive)
     if index.binomial.random or index.positive.random:
         steps["+ random terms"] = index.values
     return pd.DataFrame({name: rescaled(v, final) for name, v in steps.items()}, pd.Index(index.years, name="year"))
 
 
-def contributions(fit: Fit) -> dict[str, Floats]:
+def contributions(fit: Fitted) -> dict[str, Floats]:
     """Each term's centred share of every row's linear predictor, for the terms without year.
 
     What an interaction has in common with its main effects is handed to them, so that nothing
     depends on which level happens to be the reference.
     """
     design, rows = fit.design, fit.design.rows
-
-    def share(within: Design, coefficients: Floats, term: str) -> Floats:
-        column, value = within.entries(term)
-        return coefficients[column] * value
-
     terms = [term for term in [*design.terms, *design.random] if "year" not in term.split("*")]
-    shares = {term: share(design, fit.coefficients, term) for term in terms}
+    shares = {term: design.share(fit.coefficients, term) for term in terms}
     for term in sorted(set(terms) & set(design.terms), key=lambda term: (-term.count("*"), term)):
         if margins := [t for t in design.terms if set(t.split("*")) < set(term.split("*"))]:
             simpler = Design(replace(rows, mean=shares[term]), margins)
             coefficients = newton(simpler, NORMAL).coefficients
             for margin in margins:
-                shares[margin] = shares[margin] + (moved := share(simpler, coefficients, margin))
+                shares[margin] = shares[margin] + (moved := simpler.share(coefficients, margin))
                 shares[term] = shares[term] - moved
     return {term: values - np.average(values, weights=rows.n) for term, values in shares.items()}
 
@@ -57,10 +53,11 @@ def influence(result: Analysis) -> pd.DataFrame:
     """Each term's annual influence: above 1 where that year's records fell on its better levels."""
     found = []
     for part in result.estimate.parts:
-        for term, values in contributions(part.fit).items() if part.fit else ():
-            rows = part.fit.design.rows  # type: ignore[union-attr]
-            yearly = np.bincount(rows.codes["year"], rows.n * values) / np.bincount(rows.codes["year"], rows.n)
-            found += [(part.name, term, *pair) for pair in zip(rows.levels["year"], np.exp(yearly), strict=True)]
+        if not part.fit:
+            continue
+        for term, values in contributions(part.fit).items():
+            yearly = replace(part.fit.design.rows, mean=values).collapse(["year"])[0]
+            found += [(part.name, term, *pair) for pair in zip(yearly.values("year"), np.exp(yearly.mean), strict=True)]
     return pd.DataFrame(found, columns=["part", "term", "year", "influence"])
 
 
@@ -74,7 +71,7 @@ def influence_summary(result: Analysis) -> pd.DataFrame:
     return pd.DataFrame(found, columns=["part", "term", "overall", "trend"])
 
 
-def spread(fit: Fit, term: str, most: int = 20) -> tuple[pd.Series, pd.DataFrame]:
+def spread(fit: Fitted, term: str, most: int = 20) -> tuple[pd.Series, pd.DataFrame]:
     """For a CDI figure: the effect at each level, and each year's share of records at that level.
 
     A covariate goes in bins of its values; a term with more than `most` levels, in bins of its effect.
@@ -97,3 +94,34 @@ def spread(fit: Fit, term: str, most: int = 20) -> tuple[pd.Series, pd.DataFrame
     counts = pd.crosstab(rows.values("year"), cell, rows.n, aggfunc="sum").fillna(0)
     effects = np.exp(pd.Series(rows.n * effect).groupby(cell).sum() / counts.sum())
     return effects.rename(names), counts.div(counts.sum(axis=1), axis=0).rename(columns=names)
+
+
+def effects(result: Analysis) -> pd.DataFrame:
+    """Each variable's effect with 95% limits, as a ratio to the average record's: of the odds, or of CPUE.
+
+    A factor has a row for each level, and a covariate for up to 60 of its values. A random effect is a ratio to 1.
+    """
+    found = []
+    for part in prediction(result, "The table of effects").parts:
+        if fit := part.fit:
+            found += [_effect(fit, term).assign(part=part.name, term=term) for term in result.spec.variables]
+    columns = ["part", "term", "level", "effect", "lcl", "ucl"]
+    return pd.concat(found, ignore_index=True)[columns] if found else pd.DataFrame(columns=columns)
+
+
+def _effect(fit: PenalizedFit, term: str) -> pd.DataFrame:
+    design, block = fit.design, fit.design.block(term)
+    levels, own = design.rows.levels[term], fit.coefficients[block]
+    if term in design.random:
+        effect, variance = own, fit.information.variances[block]
+    else:
+        columns = design.bases[term] if term in design.bases else np.eye(len(levels))
+        contrasts = columns - np.average(columns, 0, sums(design.rows.codes[term], design.rows.n, len(levels)))
+        if term in design.bases and len(levels) > 60:
+            shown = np.unique(np.searchsorted(levels, np.linspace(levels[0], levels[-1], 60)))
+            levels, contrasts = levels[shown], contrasts[shown]
+        effect = contrasts @ own
+        variance = (contrasts @ fit.information.inverse[block, block] * contrasts).sum(axis=1)
+    reach = 2 * np.sqrt(np.maximum(variance, 0))
+    ratios = {"effect": np.exp(effect), "lcl": np.exp(effect - reach), "ucl": np.exp(effect + reach)}
+    return pd.DataFrame({"level": levels.astype(object), **ratios})

@@ -6,7 +6,7 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from ..analysis.index import Index
+from ..analysis import Estimate, Index
 from ..checks import Check
 from ..errors import counted, listing, quoted
 from ..models.design import Design
@@ -26,7 +26,9 @@ PASSED = {
 }
 
 
-def inspect(index: Index, table: pd.DataFrame, rows: Rows, spec: Spec) -> list[Check]:
+def inspect(index: Estimate, table: pd.DataFrame, rows: Rows, spec: Spec) -> list[Check]:
+    if not isinstance(index, Index):
+        return list(_years(table, spec.record))
     found = [*_years(table, spec.record), *_left_out(index.binomial, spec.record), *_factors(index, rows, spec)]
     for part in (index.binomial, index.positive):
         found += [*_estimable(part, index, spec), *_fits(part)]

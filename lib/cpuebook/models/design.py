@@ -36,38 +36,20 @@ def independent_columns(gram: Floats) -> tuple[Ints, Floats]:
     return np.array(kept, np.intp), factor[: len(kept)]
 
 
-class Design:
-    def __init__(self, rows: Rows, terms: Sequence[str], random: Sequence[str] = ()) -> None:
+class Columns:
+    """Which columns of [X Z] belong to which term. The first is the intercept."""
+
+    def __init__(self, rows: Rows, terms: Sequence[str], random: Sequence[str]) -> None:
         self.rows, self.terms, self.random = rows, list(terms), list(random)
-        # Centring a lone covariate changes only the intercept, and keeps the cross-products accurate.
-        alone = [t for t in terms if t in rows.covariates and sum(t in other.split("*") for other in terms) == 1]
-        self.centre = {name: float(np.average(rows.values(name), weights=rows.n)) for name in alone}
-        self._index = np.zeros((1 + len(terms) + len(random), len(rows)), np.intp)
-        self._value = np.ones(self._index.shape) if rows.covariates & set(rows.codes) else None
         self.blocks = [slice(0, 1)]
-        for i, term in enumerate([*terms, *random], 1):
-            factors, covariates = self.split(term)
-            fixed, start = i <= len(terms), self.blocks[-1].stop
-            if fixed:
-                width = math.prod(self.shape(term))
-                _limit(term, start + width, MAX_FIXED_COLUMNS, "Merge levels, or make it a random term.")
-                for name in factors:
-                    self._index[i] = self._index[i] * len(rows.levels[name]) + rows.codes[name]
-            else:
-                self._index[i], width = rows.crossing(factors)
-                _limit(term, start + width - self.blocks[len(terms)].stop, MAX_RANDOM_COLUMNS, "Merge levels.")
-            self._index[i] += start
-            self.blocks.append(slice(start, start + width))
-            for name in covariates if self._value is not None else ():
-                values = rows.values(name) - (self.centre.get(name, 0) if fixed else 0)
-                self._value[i] *= values if len(rows.levels[name]) > 1 or name not in alone else 0  # type: ignore[index]
-        self.width, self.fixed_width = self.blocks[-1].stop, self.blocks[len(terms)].stop
-        self._first_pairs = self._pairs(0)
-        self._counts = self.gram(rows.n)
-        self.kept, self._factor = independent_columns(self._counts[: self.fixed_width, : self.fixed_width])
-        self.rank = len(self.kept)
-        self.columns = np.concatenate([self.kept, np.arange(self.fixed_width, self.width)])
-        self.sizes = [block.stop - block.start for block in self.blocks[1 + len(terms) :]]
+
+    @property
+    def width(self) -> int:
+        return self.blocks[-1].stop
+
+    @property
+    def fixed_width(self) -> int:
+        return self.blocks[len(self.terms)].stop
 
     def split(self, term: str) -> tuple[list[str], list[str]]:
         """A term's factors and its covariates."""
@@ -79,6 +61,62 @@ class Design:
 
     def block(self, term: str) -> slice:
         return self.blocks[1 + [*self.terms, *self.random].index(term)]
+
+    def columns_of(self, term: str) -> int:
+        return self.block(term).stop - self.block(term).start
+
+    def term_at(self, column: int) -> str:
+        return next(term for term in [*self.terms, *self.random] if column < self.block(term).stop)
+
+    def grid(self, term: str) -> Ints:
+        """For each row, its place among all the combinations of the term's factors, whether they occur or not."""
+        place = np.zeros(len(self.rows), np.intp)
+        for name in self.split(term)[0]:
+            place = place * len(self.rows.levels[name]) + self.rows.codes[name]
+        return place
+
+    def times(self, coefficients: Floats) -> Floats:
+        """[X Z] b, for b over all columns."""
+        raise NotImplementedError
+
+    def share(self, coefficients: Floats, term: str) -> Floats:
+        """One term's part of that."""
+        raise NotImplementedError
+
+
+class Design(Columns):
+    def __init__(self, rows: Rows, terms: Sequence[str], random: Sequence[str] = ()) -> None:
+        super().__init__(rows, terms, random)
+        # Centring a lone covariate changes only the intercept, and keeps the cross-products accurate.
+        alone = [t for t in terms if t in rows.covariates and sum(t in other.split("*") for other in terms) == 1]
+        self.centre = {name: float(np.average(rows.values(name), weights=rows.n)) for name in alone}
+        self._index = np.zeros((1 + len(terms) + len(random), len(rows)), np.intp)
+        self._value = np.ones(self._index.shape) if rows.covariates & set(rows.codes) else None
+        for i, term in enumerate([*terms, *random], 1):
+            factors, covariates = self.split(term)
+            fixed, start = i <= len(terms), self.blocks[-1].stop
+            if fixed:
+                width = math.prod(self.shape(term))
+                limit(term, start + width, MAX_FIXED_COLUMNS, "Merge levels, or make it a random term.")
+                self._index[i] = self.grid(term)
+            else:
+                self._index[i], width = rows.crossing(factors)
+                limit(term, start + width - self.blocks[len(terms)].stop, MAX_RANDOM_COLUMNS, "Merge levels.")
+            self._index[i] += start
+            self.blocks.append(slice(start, start + width))
+            for name in covariates if self._value is not None else ():
+                values = rows.values(name) - (self.centre.get(name, 0) if fixed else 0)
+                self._value[i] *= values if len(rows.levels[name]) > 1 or name not in alone else 0  # type: ignore[index]
+        self._first_pairs = self._pairs(0)
+        self._counts = self.gram(rows.n)
+        self.kept, self._factor = independent_columns(self._counts[: self.fixed_width, : self.fixed_width])
+        self.rank = len(self.kept)
+        self.columns = np.concatenate([self.kept, np.arange(self.fixed_width, self.width)])
+        self.sizes = [block.stop - block.start for block in self.blocks[1 + len(terms) :]]
+
+    def share(self, coefficients: Floats, term: str) -> Floats:
+        column, value = self.entries(term)
+        return coefficients[column] * value
 
     def entries(self, term: str) -> tuple[Ints, Floats]:
         """For each row, the term's column of [X Z] and the value in it."""
@@ -103,7 +141,6 @@ class Design:
         return upper + upper.T
 
     def times(self, coefficients: Floats) -> Floats:
-        """[X Z] b, for b over all columns."""
         parts = coefficients[self._index]
         return (parts if self._value is None else parts * self._value).sum(axis=0)
 
@@ -172,6 +209,6 @@ class Design:
         return means
 
 
-def _limit(term: str, columns: int, most: int, remedy: str) -> None:
+def limit(term: str, columns: int, most: int, remedy: str) -> None:
     if columns > most:
         raise TooLarge(f'The term "{term}" takes the model to {columns:,} columns; the limit is {most:,}. {remedy}')

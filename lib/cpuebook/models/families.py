@@ -1,4 +1,4 @@
-"""The three response distributions, each as the few functions that a fit needs."""
+"""The papers' three response distributions, each as the few functions that a fit needs."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -16,6 +16,9 @@ class Family:
     moments: Callable[[Floats], tuple[Floats, Floats, Floats]]  # η -> μ, dμ/dη, variance function
     loss: Callable[[Rows, Floats], float]  # the deviance, less a constant of the data
     constant: Callable[[Rows], float]  # that constant, from the rows that count as observations
+
+    def mean(self, eta: Floats) -> Floats:
+        return self.moments(eta)[0]
 
 
 def _logit_moments(eta: Floats) -> tuple[Floats, Floats, Floats]:

@@ -5,29 +5,38 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .design import Design
+from .design import Columns, Design
 from .families import BINOMIAL, NORMAL, Family
 from .glm import fit_glm
+from .likelihoods import Likelihood
 from .reml import FitFailed, reml
 from .rows import Floats
 
 
 @dataclass(frozen=True)
-class Fit:
-    design: Design
-    family: Family
-    cells: bool  # whether each row is one observation, rather than its records
+class Fitted:
+    """What a fit by either approach has."""
+
+    design: Columns
+    family: Family | Likelihood
     size: int  # N
     coefficients: Floats  # over all columns of [X Z]; zero where aliased
-    covariance: Floats  # of the independent columns of X
     dispersion: float
-    estimated_dispersion: bool
     variances: dict[str, float]
-    neg2_log_likelihood: float
 
     @property
     def eta(self) -> Floats:
         return self.design.times(self.coefficients)
+
+
+@dataclass(frozen=True)
+class Fit(Fitted):
+    design: Design
+    family: Family
+    cells: bool  # whether each row is one observation, rather than its records
+    covariance: Floats  # of the independent columns of X
+    estimated_dispersion: bool
+    neg2_log_likelihood: float
 
     @property
     def parameters(self) -> int:
@@ -100,4 +109,4 @@ def fit_model(
         criterion += df * math.log(2 * math.pi * dispersion)
     variances = dict(zip(design.random, map(float, dispersion * found.ratios), strict=True))
     covariance = dispersion * found.unscaled_covariance
-    return Fit(design, family, cells, size, coefficients, covariance, dispersion, estimated, variances, criterion)
+    return Fit(design, family, size, coefficients, dispersion, variances, cells, covariance, estimated, criterion)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cache
+from typing import Generic, TypeVar
 
 import numpy as np
 
@@ -10,22 +11,25 @@ from ..errors import InputError, counted
 from ..spec import Spec
 from .design import Design
 from .families import BINOMIAL, GAMMA, NORMAL, Family
-from .mixed import Fit, fit_model
+from .mixed import Fit, Fitted, fit_model
 from .random_terms import Candidate, choose_random, try_random
 from .rows import Floats, Ints, Rows, variables_of
 from .selection import Trial, select_terms
 from .separation import PureLevel, pure_levels
 
+F = TypeVar("F", bound=Fitted)
+
 
 @dataclass
-class Part:
+class Part(Generic[F]):
     name: str
     terms: list[str]
-    mean: Floats  # by year of the records, on the link scale; NaN where there is none
-    variance: Floats
     random: list[str] = field(default_factory=list)
-    fit: Fit | None = None  # None when every record is left out of the binomial model
+    fit: F | None = None  # None when no record is left for a binomial model
     row: Ints | None = None  # for each record, its row of the fit, or -1
+    # The rest is for the papers' method alone.
+    mean: Floats = field(default_factory=lambda: np.zeros(0))  # by year, on the link scale; NaN where there is none
+    variance: Floats = field(default_factory=lambda: np.zeros(0))
     trials: list[Trial] = field(default_factory=list)
     candidates: list[Candidate] = field(default_factory=list)
     laplace_choice: list[str] | None = None
@@ -34,10 +38,10 @@ class Part:
 
     @property
     def year_df(self) -> int:
-        return self.fit.design.denominator_df("year", self.fit.size) if self.fit else 0
+        return self.fit.design.denominator_df("year", self.fit.size) if isinstance(self.fit, Fit) else 0
 
 
-def fit_part(name: str, records: Rows, spec: Spec, reported: bool = False) -> Part:
+def fit_part(name: str, records: Rows, spec: Spec, reported: bool = False) -> Part[Fit]:
     """`records` holds CPUE. A `reported` fit also gets the statistics that only a reader needs."""
     binomial, wanted, method = name == "binomial", getattr(spec, name), spec.method
     family = BINOMIAL if binomial else GAMMA if method.distribution == "gamma" else NORMAL
@@ -47,7 +51,7 @@ def fit_part(name: str, records: Rows, spec: Spec, reported: bool = False) -> Pa
         own, mean=(own.mean > 0).astype(float) if binomial else np.log(own.mean) if family is NORMAL else own.mean
     )
     blank = np.full(len(records.levels["year"]), np.nan)
-    part = Part(name, [], blank, blank.copy())
+    part = Part[Fit](name, [], mean=blank, variance=blank.copy())
     offered = _choose_fixed(part, own, family, spec)
 
     rows, row = own.collapse(variables_of([*part.terms, *(wanted.random or [])]))
@@ -74,7 +78,7 @@ def fit_part(name: str, records: Rows, spec: Spec, reported: bool = False) -> Pa
     return part
 
 
-def _choose_fixed(part: Part, own: Rows, family: Family, spec: Spec) -> list[str]:
+def _choose_fixed(part: Part[Fit], own: Rows, family: Family, spec: Spec) -> list[str]:
     """Set the part's fixed terms, and return the random terms to choose among."""
     wanted, rule = getattr(spec, part.name), spec.selection
     if wanted.terms is not None:
@@ -94,7 +98,12 @@ def _choose_fixed(part: Part, own: Rows, family: Family, spec: Spec) -> list[str
 
 
 def _choose_random(
-    part: Part, fitter: Callable[[list[str]], Fit], given: list[str], offered: list[str], spec: Spec, reported: bool
+    part: Part[Fit],
+    fitter: Callable[[list[str]], Fit],
+    given: list[str],
+    offered: list[str],
+    spec: Spec,
+    reported: bool,
 ) -> None:
     rule, binomial = spec.selection, part.name == "binomial"
     laplace = binomial and bool(offered) and (reported or rule.criterion == "laplace")
@@ -113,7 +122,7 @@ def _choose_random(
         part.laplace_choice, part.pseudo_choice = choose("laplace")[0].random, choose(pseudo)[0].random
 
 
-def _failure(part: Part, rows: Rows, spec: Spec) -> str:
+def _failure(part: Part[Fit], rows: Rows, spec: Spec) -> str:
     reason = part.candidates[0].note.removeprefix("failed: ")
     if "too many levels" in reason:
         Design(rows, part.terms, part.random)  # raises, naming the term and the limit

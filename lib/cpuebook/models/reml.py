@@ -18,6 +18,10 @@ from .rows import Floats
 class FitFailed(Exception):
     """A model that cannot be fitted. The message is a phrase saying why."""
 
+    def __init__(self, reason: str, term: str = "") -> None:
+        super().__init__(reason)
+        self.term = term  # the one at fault, if that is known
+
 
 def cholesky(matrix: Floats) -> Floats:
     factor, problem = lapack.dpotrf(matrix, lower=True)

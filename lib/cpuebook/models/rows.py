@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
 Mask = NDArray[np.bool_]
+# What rows can carry beside a spec's variables, whose names hold no colon.
+EXPOSURE, AREA, SIZE = ":exposure", ":area", ":size"
 
 
 def variables_of(terms: Iterable[str]) -> list[str]:
@@ -75,8 +77,8 @@ class Rows:
         key, seen = compact(key, size)
         return key, len(seen)
 
-    def collapse(self, names: Iterable[str]) -> tuple["Rows", Ints]:
-        """Pool the rows that agree on `names`, dropping unused levels. Also returns where each row went."""
+    def collapse(self, names: Iterable[str], every_level: bool = False) -> tuple["Rows", Ints]:
+        """Pool the rows that agree on `names`, and say where each went. Unused levels go, unless asked for."""
         names = list(names)
         group, size = self.crossing(names)
         member = np.empty(size, np.intp)
@@ -84,8 +86,9 @@ class Rows:
         n = sums(group, self.n, size)
         mean = sums(group, self.n * self.mean, size) / n
         squares = sums(group, self.squares + self.n * (self.mean - mean[group]) ** 2, size)
-        codes, levels = {}, {}
-        for name in names:
-            codes[name], seen = compact(self.codes[name][member].astype(np.intp), len(self.levels[name]))
-            levels[name] = self.levels[name][seen]
+        codes = {name: self.codes[name][member].astype(np.intp) for name in names}
+        levels = {name: self.levels[name] for name in names}
+        for name in () if every_level else names:
+            codes[name], seen = compact(codes[name], len(levels[name]))
+            levels[name] = levels[name][seen]
         return Rows(codes, levels, self.covariates, n, mean, squares), group
