@@ -18,8 +18,7 @@ from scipy import special
 from tqdm import tqdm
 
 from cpuebook import InputError, standardize
-from cpuebook.analysis import one_thread
-from cpuebook.analysis.index import Index, estimate, limits
+from cpuebook.analysis import Index, estimate, limits, one_thread
 from cpuebook.diagnostics.refit import held
 from cpuebook.diagnostics.resampling import Resampler, replicate_indices
 from cpuebook.models.design import Design

@@ -173,7 +173,7 @@ def predict(records: Rows, spec: Spec, rough: bool = False) -> Prediction:
     fits, weights = [part.fit for part in parts if part.fit], _weights(rows)
     yearly = np.full((len(records.levels["year"]), 3), np.nan)
     places = np.searchsorted(records.levels["year"], rows.levels["year"])
-    for year in np.flatnonzero(sums(rows.codes["year"], rows.mean, 0)):
+    for year in np.flatnonzero(sums(rows.codes["year"], rows.mean, 0)).tolist():
         yearly[places[year]] = _average(model.design, fits, year, weights)
     index, chance, errors = yearly.T
     return Prediction(records, parts, chance, index / chance, distribution, model.design, errors, compared)

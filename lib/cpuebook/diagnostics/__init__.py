@@ -1,8 +1,8 @@
 """The questions a review panel asks of an index. Each function takes a `Result` and returns a DataFrame."""
 
+from .choices import compare_distributions, compare_random_terms, leave_out
 from .resampling import bootstrap, randomization_test
 from .residuals import proportion_positive, quantile_residuals, residual_summary
-from .choices import compare_distributions, compare_random_terms, leave_out
 from .stability import retrospective, sensitivity
 from .terms import effects, influence, influence_summary, step_indices
 
@@ -11,9 +11,9 @@ __all__ = [
     "compare_distributions",
     "compare_random_terms",
     "effects",
-    "leave_out",
     "influence",
     "influence_summary",
+    "leave_out",
     "proportion_positive",
     "quantile_residuals",
     "randomization_test",

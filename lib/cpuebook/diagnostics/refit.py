@@ -56,6 +56,7 @@ def other_approach(spec: Spec, index: Estimate) -> Spec:
     random = list(dict.fromkeys(term for part in index.parts for term in part.random))
     alone = [term for term in random if term in spec.factors]
     changes = {"method": Method(), "selection": Selection(), "binomial": PartSpec(), "positive": PartSpec()}
+    own: dict[str, object]
     if spec.predictive:
         parts = dict.fromkeys(["binomial", "positive"], PartSpec(random=alone)) if alone else {}
         lines = {name: curve.column for name, curve in spec.curves.items()}

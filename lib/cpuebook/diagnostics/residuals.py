@@ -115,7 +115,9 @@ def residuals_of(index: Estimate, seed: int) -> pd.DataFrame:
             below = _catch_quantiles(part.fit, observed, fitted, rng)
         year, residual = index.rows.values("year")[used], special.ndtri(np.clip(below, 1e-15, 1 - 1e-15))
         found.append(pd.DataFrame({"part": part.name, "year": year, "fitted": fitted, "residual": residual}))
-    return pd.concat(found, ignore_index=True) if found else pd.DataFrame(columns=["part", "year", "fitted", "residual"])
+    return (
+        pd.concat(found, ignore_index=True) if found else pd.DataFrame(columns=["part", "year", "fitted", "residual"])
+    )
 
 
 def quantile_residuals(result: Analysis, seed: int | None = None) -> pd.DataFrame:
@@ -127,16 +129,23 @@ def quantile_residuals(result: Analysis, seed: int | None = None) -> pd.DataFram
     return residuals_of(result.estimate, result.spec.diagnostics.seed if seed is None else seed)
 
 
-def residual_summary(residuals: pd.DataFrame) -> pd.DataFrame:
-    """For each part of `quantile_residuals`: how many lie beyond ±3, and tests of the tails and the shape."""
+def departures(residuals: pd.DataFrame) -> pd.DataFrame:
+    """`residual_summary` without its last test, whose exact distribution is slow to load."""
     chance, found = 2 * special.ndtr(-TAIL), []
     for part, values in residuals.groupby("part", sort=False).residual:
         n, beyond = len(values), int((values.abs() > TAIL).sum())
         gaps = special.ndtr(np.sort(values.to_numpy(float))) - np.arange(n) / n
         distance = max(gaps.max(), 1 / n - gaps.min())
-        shape = special.kolmogorov(distance * (n**0.5 + 0.12 + 0.11 / n**0.5))  # Stephens's correction for n
-        found.append((part, n, values.std(), beyond, n * chance, special.bdtrc(beyond - 1, n, chance), distance, shape))
-    return pd.DataFrame(found, columns=["part", "n", "sd", "beyond", "expected", "tail_p", "distance", "shape_p"])
+        found.append((part, n, values.std(), beyond, n * chance, special.bdtrc(beyond - 1, n, chance), distance))
+    return pd.DataFrame(found, columns=["part", "n", "sd", "beyond", "expected", "tail_p", "distance"])
+
+
+def residual_summary(residuals: pd.DataFrame) -> pd.DataFrame:
+    """For each part of `quantile_residuals`: how many lie beyond ±3, and tests of the tails and the shape."""
+    from scipy.stats import kstwo
+
+    table = departures(residuals)
+    return table.assign(shape_p=[kstwo.sf(row.distance, row.n) for row in table.itertuples()])
 
 
 def misfits(summary: pd.DataFrame) -> dict[str, list[str]]:
@@ -146,7 +155,7 @@ def misfits(summary: pd.DataFrame) -> dict[str, list[str]]:
         found[row.part] = faults = []
         if row.tail_p < MISFIT_P and row.beyond >= MISFIT_TAILS * row.expected:
             faults.append("heavier tails than the model allows")
-        if row.shape_p < MISFIT_P and row.distance >= MISFIT_DISTANCE:
+        if special.kolmogorov(row.distance * row.n**0.5) < MISFIT_P and row.distance >= MISFIT_DISTANCE:
             faults.append(f"the wrong shape (Kolmogorov–Smirnov distance {row.distance:.2f})")
     return found
 

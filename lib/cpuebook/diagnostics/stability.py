@@ -51,7 +51,10 @@ def _sedar_choices(spec: Spec) -> dict[str, Spec | str]:
     weights = {key: other[getattr(spec.method, key)] for key in ("binomial_weights", "positive_weights")}
     unit = other[spec.method.binomial_unit]
     on_unit = {"method": {"binomial_unit": unit}, "selection": {"binomial_unit": None}}
-    return {"The other weighting": load_spec(spec, {"method": weights}), f"Binomial on {unit}": load_spec(spec, on_unit)}
+    return {
+        "The other weighting": load_spec(spec, {"method": weights}),
+        f"Binomial on {unit}": load_spec(spec, on_unit),
+    }
 
 
 def _predictive_choices(spec: Spec) -> dict[str, Spec | str]:
@@ -84,10 +87,7 @@ def sensitivity(result: Analysis) -> pd.DataFrame:
             table["note"] = f"Failed. {error}"
             continue
         shared = np.isin(index.years, base.years)
-        table["relative_index"], table["cv"] = (
-            rescaled(index.values[shared], full),
-            index.cv()[shared],
-        )
+        table["relative_index"], table["cv"] = (rescaled(index.values[shared], full), index.cv()[shared])
         table["note"] = _changes(base, index) if table.relative_index.notna().any() else "Failed. No year is estimable."
     return pd.concat(found, ignore_index=True)
 
@@ -102,5 +102,3 @@ def _changes(base: Estimate, index: Estimate) -> str:
         if said := ", and ".join(f"{verb} {listing(terms)}" for verb, terms in moves.items() if terms):
             notes.append(f"The {old.name} part {said}.")
     return " ".join(notes)
-
-

@@ -202,7 +202,7 @@ def _index(result: Result) -> str:
         f"in the binomial part and {weights[method.positive_weights]} in the positive part"
         f"{', and covariates at their means' * covariates}. With $p$ the probability and $c$ {rate},\n\n"
         f"$$\nI = p\\,c\n$$\n\n$$\n\\text{{Var}}(I) = c^2 V_p + p^2 V_c{cross[method.variance]}\n$$\n\n"
-        + f"where $\\rho$ = {index.correlation:.2f} is the correlation of the two parts across years. "
+        + f"where $\\rho$ = {getattr(index, 'correlation', 0):.2f} is the correlation of the two parts across years. "
         * (method.variance != "independent")
         + (
             "The 95% limits are $I/C$ and $I \\times C$, "

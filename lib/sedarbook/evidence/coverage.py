@@ -1,11 +1,13 @@
 """The stored results of the coverage study, and two demonstrations that go with them."""
 
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 import pandas as pd
 from matplotlib.ticker import PercentFormatter
 
+from cpuebook.analysis import Index
 from cpuebook.drawing import BLUE, COLOURS, GREY, MARKERS, ORANGE, legend, panels, yearly
 from cpuebook.errors import listing
 from cpuebook.page.blocks import SIMULATED, Figure, Table
@@ -154,7 +156,7 @@ def methods(terms: str) -> Table:
 
 def legacy_units(result: Result) -> Figure:
     """The same fit under other units of effort, which only scale the positive rate."""
-    index, scales = result.estimate, np.logspace(0, 4, 17)
+    index, scales = cast(Index, result.estimate), np.logspace(0, 4, 17)
     scaled = [replace(index, rate=index.rate * k, rate_variance=index.rate_variance * k**2) for k in scales]
     cvs = {
         name: [pd.Series(one.cv(name)).dropna().median() for one in scaled]
@@ -187,7 +189,7 @@ def legacy_units(result: Result) -> Figure:
 
 
 def saturated(result: Result, published: pd.DataFrame) -> Figure:
-    index = result.estimate
+    index = cast(Index, result.estimate)
     alone = replace(index, probability_variance=0 * index.probability).cv("independent")
     canvas, [axes] = panels(height=2.8)
     yearly(axes, index.years, result.index.cv, color=BLUE, label="Both parts (simulated)")

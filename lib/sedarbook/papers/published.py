@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from cpuebook.analysis.index import limits
+from cpuebook.analysis import limits
 from cpuebook.errors import counted, listing
 from cpuebook.page.blocks import PUBLISHED, SIMULATED, Block, Figure, Markdown, Table, escape
 from cpuebook.report import figures, prose, tables
