@@ -8,9 +8,12 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+import cpuebook.review
 from cpuebook.errors import InputError
-from cpuebook.review import comparisons, published_tables, review_paper
-from cpuebook.review.findings import RULES
+from cpuebook.page.blocks import Markdown
+from sedarbook.papers import findings as shown
+from sedarbook.review import comparisons, copy_damage, published_tables, read_paper, review_paper
+from sedarbook.review.findings import RULES
 from support import shared
 
 DATA = Path(__file__).parents[1] / "data"
@@ -18,11 +21,18 @@ ENP, GILLNET, BLACKTIP = "bonnethead-enp", "sandbar-blacknose-gillnet", "blackti
 TRAMMEL, FSU = "bonnethead-trammel", "hammerhead-fsu"
 PAPERS = [ENP, GILLNET, BLACKTIP, TRAMMEL, FSU]
 DISAGREE, INFERENCE, DAMAGED = "numbers disagree", "our inference", "our copy is damaged"
+OPEN, READ = "open question", "read in the text"
+
+
+def everything(folder):
+    """The findings, and the damage to our copy."""
+    damage = copy_damage(folder).rename(columns={"note": "finding"}).assign(kind=DAMAGED)
+    return pd.concat([review_paper(folder), damage])
 
 
 @cache
 def findings_of(paper):
-    return review_paper(DATA / paper / "published")
+    return everything(DATA / paper / "published")
 
 
 def edited(tmp_path, paper, *edits):
@@ -37,7 +47,12 @@ def edited(tmp_path, paper, *edits):
 
 
 def only(findings, table, rule):
-    return findings[(findings["table"] == table) & (findings["rule"] == rule)]
+    """What a rule says of a table, in a finding that may also cover other tables or rules."""
+
+    def covers(row):
+        return rule in row.rule.split() and (row.table == table or f"in {table}," in row.finding)
+
+    return findings.loc[[covers(row) for row in findings.itertuples()]]
 
 
 def scale_cvs(factor):
@@ -49,54 +64,79 @@ def scale_cvs(factor):
 KNOWN = [
     (ENP, "Table 1", "repairs", DAMAGED, "214|285|05729|05743|4823", ("deviance", r"(?<=e),\w+=.*$", ",,")),
     (ENP, "Table 3", "repairs", DAMAGED, "25 read|55 read|451", ("frequencies", r"percent=.*$", ",")),
-    (ENP, "Table 2", "total-records", DISAGREE, "37,479|37,481", ("stated", "37481", "37479")),
+    (ENP, "Table 2", "total-records", OPEN, "37,479|37,481", ("stated", "37481", "37479")),
     (ENP, "Table 2", "nominal-cv-source", INFERENCE, "29 years", ("index", r",0\.\d{3}$", ",0.100")),
     (ENP, "Table 2", "cv-too-large", INFERENCE, "0.33 to 1.06|611 to 2,591", ("index", *scale_cvs(0.2))),
     (GILLNET, "Table 2", "total-records", DISAGREE, "1,360|1,320", ("stated", "1320", "1360")),
-    (GILLNET, "Table 1", "model-records", DISAGREE, "1,304|36 sets",
+    (GILLNET, "Table 1", "model-records", OPEN, "1,304|36 sets",
      ("deviance-sandbar", r"null,(1303|35),", lambda m: "null,41," if m[1] == "35" else "null,1359,")),
-    (GILLNET, "Table 5", "model-records", DISAGREE, "1,359", ("deviance-juvenile", "1358", "1359")),
-    (GILLNET, "Table 1", "model-years", DISAGREE, "12 years|13", ("deviance-sandbar", "year,24", "year,23")),
+    (GILLNET, "Table 1", "model-years", OPEN, "12 years|13", ("deviance-sandbar", "year,24", "year,23")),
     (GILLNET, "Table 3", "level-names", DISAGREE, "Winter|Summer", ("frequencies", "Winter", "Summer")),
     (GILLNET, "Table 5", "deviance-ratio", DISAGREE, "1.157|0.448", ("deviance-juvenile", "1.157", "0.448")),
     (GILLNET, "Table 5", "aic", DISAGREE, "228.0|228.4", ("mixed-juvenile", "228.0", "228.4")),
-    (GILLNET, "Table 1", "saturated-fit", INFERENCE, "-18E307", ("mixed-sandbar", "-18E307", "")),
-    (GILLNET, "Table 2", "cv-too-small", INFERENCE, "about 36", ("index-sandbar", *scale_cvs(2))),
+    (GILLNET, "Table 1", "saturated-fit", INFERENCE, "−18E307", ("mixed-sandbar", "-18E307", "")),
+    (GILLNET, "Table 2", "cv-too-small", INFERENCE, "at least 94|is 42|1.8 to 2.0", ("index-sandbar", *scale_cvs(2))),
     (GILLNET, "Table 6", "cv-too-small", INFERENCE, "is 31", ("index-adult", *scale_cvs(2))),
     (GILLNET, "Table 2", "nominal-cv-scale", INFERENCE, "1999|2000", ("index-sandbar", ",0.70$", ",1.00")),
-    (GILLNET, "Table 1", "selection", DISAGREE, "area|season|deliberate",
-     ("deviance-sandbar", r"(<.0001|0.0103),false", r"\1,true")),
     (BLACKTIP, "Table 2", "repairs", DAMAGED, "1565|1578|2101|2172|1623|1112|1341|2481|0.203 read as 0.293",
      ("index", r"[a-z]+=.*$", ",")),
     (BLACKTIP, "Table 1C", "repairs", DAMAGED, "5793.8", ("mixed", r"\w+=.*$", ",")),
     (BLACKTIP, "Table 2", "mean-one", DAMAGED, "0.994", ("index", "1.201", "1.291")),
     (BLACKTIP, "Table 1C", "reml-comparison", INFERENCE, "subregion × length",
      ("mixed", r" \+ subregion\*length", "")),
-    (BLACKTIP, "Table 1C", "final-terms", DISAGREE, "omits length × spacing",
+    (BLACKTIP, "Table 1C", "final-terms", OPEN, "omits length × spacing",
      ("mixed", r"year\*days", "year*days + length*spacing")),
-    (BLACKTIP, "Table 1C", "likelihood-ratio", DISAGREE, "0.0027|9 df",
+    (BLACKTIP, "Table 1C", "likelihood-ratio", OPEN, "0.0027|9 df|1 df",
      ("mixed", "25.3,<0.0001", "25.3,0.0027")),
-    (TRAMMEL, "Table 1", "repairs", DAMAGED, "767 read as 797|first letters",
+    (TRAMMEL, "Table 1", "repairs", DAMAGED, "767 read as 797|first letters|39.36 read as 33.31",
      ("deviance", r'(?<=e),\w+=.*$', ",,")),
-    (TRAMMEL, "Table 1", "aic", DAMAGED, "2544.9|3464.9", ("mixed", "2544.9", "3466.9")),
-    (TRAMMEL, "Table 2", "total-records", DISAGREE, "6,403|6,896", ("stated", "6896", "6403")),
+    (TRAMMEL, "Table 1", "log-likelihood", DAMAGED, "−639.1530", ("deviance", "639.1530", "693.1540")),
+    (TRAMMEL, "Table 2", "total-records", OPEN, "6,403|6,896", ("stated", "6896", "6403")),
     (TRAMMEL, "Table 2", "percent-positive", DISAGREE, "808|12.6%|23%", ("stated", ",23$", ",12.6")),
-    (TRAMMEL, "Table 2", "catch-as-positives", INFERENCE, "1,603|6,896", ("stated", ",23$", ",12.6")),
-    (TRAMMEL, "Table 2", "proportion", DISAGREE, "0.2072|0.2077", ("index", "0.2072", "0.2077")),
-    (TRAMMEL, "Table 1", "term-df", DISAGREE, "depth takes 3 df", ("tables.yml", "depth: 3", "depth: 4")),
+    (TRAMMEL, "Table 2", "catch-as-positives", DISAGREE, "appears to be|1,603|6,896", ("stated", ",23$", ",12.6")),
+    (TRAMMEL, "Table 2", "proportion", OPEN, "0.2072|0.2077|81 of 391", ("index", "0.2072", "0.2077")),
+    (TRAMMEL, "Table 1", "term-df", OPEN, "depth takes 3 df", ("tables.yml", "depth: 3", "depth: 4")),
     (FSU, "Addendum Table 1", "repairs", DAMAGED, "240696 read as 2.40696",
      ("addendum-scalloped", r"\w+=.*$", ",")),
     (FSU, "Table 1", "implied-records", INFERENCE, "417|592",
      ("deviance", "26.11|43.72", lambda m: {"26.11": "34.67", "43.72": "39.60"}[m[0]])),
-    (FSU, "Table 1", "selection", DISAGREE, "salinity enters with p = 0.0692|survey|over for region",
-     ("deviance", "0.0692|0.1759", lambda m: {"0.0692": "0.0092", "0.1759": "0.1859"}[m[0]])),
+    (FSU, "Table 1", "selection", OPEN, "survey|over for region", ("deviance", "0.1759", "0.1859")),
     (FSU, "Table 1", "pct-diff", DISAGREE, "100.000|40.6", ("deviance", "100.000", "40.606")),
-    (FSU, "Table 1", "candidates", DISAGREE, "oxygen", ("tables.yml", "  oxygen: continuous\n", "")),
+    (FSU, "Table 1", "candidates", OPEN, "oxygen", ("tables.yml", "  oxygen: continuous\n", "")),
     (FSU, "Table 2", "caption-species", DISAGREE, "scalloped|great",
      ("tables.yml", "scalloped hammerhead  #", "great hammerhead  #")),
     (FSU, "Table 3", "catch-without-index", INFERENCE, "2015", ("index", "2015,0.0010", "2015,0.0000")),
-    (FSU, "Addendum Table 1", "subset-counts", DISAGREE, "37 positive|is 11", ("stated", ",1.9", ",6.9")),
     (FSU, "Addendum Table 2", "units", INFERENCE, "100 hook hours", ("tables.yml", "per: 100", "per: 1")),
+    (GILLNET, "Methods", "read", READ, "2005|2009", ("tables.yml", "^slips:", "settled:")),
+    (TRAMMEL, "Sampling methods", "read", READ, "2007|2011", ("tables.yml", "^slips:", "settled:")),
+    (TRAMMEL, "Summary and data analysis", "read", READ, "2002|1992", ("tables.yml", "^slips:", "settled:")),
+    (ENP, "Methods", "read", READ, "target", ("tables.yml", "^slips:", "settled:")),
+]
+
+# Numbers that only seem to disagree: paper, rule, the words that an accusation would hold,
+# and an edit that takes the innocent reading away.
+INNOCENT = [
+    # A fixed-effect model's criteria, with and without the binomial constants.
+    (TRAMMEL, "aic", "binomial model", ("mixed", "3464.9", "3460.9")),
+    (TRAMMEL, "aic", "binomial model", ("mixed", "2544.9", "1544.9")),
+    (TRAMMEL, "aic", "binomial model", ("mixed", "2544.9", "3544.9")),
+    (TRAMMEL, "bic", "binomial model", ("mixed", "2767.9", "2777.9")),
+    (TRAMMEL, "bic", "binomial model", ("mixed", "2767.9", "2757.9")),
+    # One row with a record more than the others.
+    (TRAMMEL, "log-likelihood", "salinity at step 1", ("deviance", "-724.2101", "-724.3101")),
+    (TRAMMEL, "chi-square", "salinity at step 1", ("deviance", "-724.2101", "-723.8033")),
+    (TRAMMEL, "p-value", "salinity at step 1", ("deviance", "-724.2101", "-723.8033")),
+    (TRAMMEL, "p-value", "salinity at step 1", ("deviance", "11.17,0.0108", "11.17,0.0038")),
+    # A model may lose a few records to missing values, but cannot gain any.
+    (TRAMMEL, "model-records", "positive model", ("deviance", "null,797", "null,808")),
+    (GILLNET, "model-records", "Table 7 has 1,360", ("deviance-juvenile", "null,1358", "null,1360")),
+    # A percentage of the modelled sets alone. The edit puts all 592 sets in the model.
+    (FSU, "subset-counts", "37 positive", ("deviance", "26.11", "34.67")),
+    (FSU, "implied-records", "positive model", ("deviance", "26.11", "34.97")),
+    # A p-value from other records. The edit shrinks the fall in deviance to what that p-value implies.
+    (FSU, "selection", "salinity enters", ("deviance", "0.1919", "0.2130")),
+    # A choice that the authors explain.
+    (GILLNET, "selection", "area qualifies", ("tables.yml", "^ +override:.*$", "")),
 ]
 
 # Rule, paper and table where it holds, and an edit that breaks it.
@@ -156,14 +196,40 @@ def test_a_known_finding_is_made_and_a_correction_removes_it(tmp_path, paper, ta
     [found] = only(findings_of(paper), table, rule).itertuples()
     assert found.kind == kind
     assert [phrase for phrase in says.split("|") if phrase not in found.finding] == []
-    assert only(review_paper(edited(tmp_path, paper, edit)), table, rule).empty
+    assert only(everything(edited(tmp_path, paper, edit)), table, rule).empty
 
 
 @pytest.mark.parametrize(("rule", "paper", "table", "edit"), PLANTED)
 def test_a_planted_error_is_caught(tmp_path, rule, paper, table, edit):
     before = "".join(only(findings_of(paper), table, rule)["finding"])
-    [after] = only(review_paper(edited(tmp_path, paper, edit)), table, rule)["finding"]
+    after = "".join(only(everything(edited(tmp_path, paper, edit)), table, rule)["finding"])
     assert len(after) > len(before)
+
+
+@pytest.mark.parametrize(("paper", "rule", "accusation", "edit"), INNOCENT)
+def test_an_innocent_reading_is_no_finding_but_a_real_fault_is(tmp_path, paper, rule, accusation, edit):
+    def accused(findings):
+        return any(rule in row.rule.split() and accusation in row.finding for row in findings.itertuples())
+
+    assert not accused(findings_of(paper))
+    assert accused(everything(edited(tmp_path, paper, edit)))
+
+
+@pytest.mark.parametrize(
+    ("paper", "table", "rule", "edit", "kind"),
+    [
+        (TRAMMEL, "Table 2", "total-records", ("stated", "6896", "6296"), DISAGREE),
+        (TRAMMEL, "Table 2", "percent-positive", ("stated", ",23$", ",15"), OPEN),
+        (TRAMMEL, "Table 2", "proportion", ("index", "0.2072", "0.2172"), DISAGREE),
+        (TRAMMEL, "Table 1", "term-df", ("tables.yml", "depth: 3", "depth: 2"), DISAGREE),
+        (GILLNET, "Table 5", "model-records", ("deviance-juvenile", "null,1358", "null,1360"), DISAGREE),
+        (BLACKTIP, "Table 1C", "likelihood-ratio", ("mixed", "25.3,<0.0001", "25.3,0.0500"), DISAGREE),
+        (FSU, "Table 1", "selection", ("deviance", "6.23", "8.23"), DISAGREE),
+    ],
+)
+def test_numbers_disagree_only_where_no_reading_reconciles_them(tmp_path, paper, table, rule, edit, kind):
+    assert kind not in set(only(findings_of(paper), table, rule).kind)
+    assert set(only(review_paper(edited(tmp_path, paper, edit)), table, rule).kind) == {kind}
 
 
 def test_every_rule_has_a_planted_error_and_a_line_in_the_manual():
@@ -176,13 +242,40 @@ def test_every_rule_has_a_planted_error_and_a_line_in_the_manual():
 
 @pytest.mark.parametrize("paper", PAPERS)
 def test_findings_are_ranked_plain_and_counted(paper):
-    findings, counts = findings_of(paper), comparisons(DATA / paper / "published")
+    folder = DATA / paper / "published"
+    findings, counts = review_paper(folder), comparisons(folder)
     assert list(findings) == ["table", "rule", "kind", "severity", "finding"]
     assert findings["severity"].is_monotonic_decreasing
-    assert not findings.duplicated(["table", "rule"]).any()
+    assert not findings.query("rule != 'read'")["rule"].str.split().explode().duplicated().any()
     assert not findings["finding"].str.contains(r"[*_`|]").any()
-    assert findings["finding"].str.count(r"\.( |$)").between(1, 3).all()
-    assert set(counts.query("failed > 0")["rule"]) == set(findings["rule"]) - {"repairs"}
+    assert findings["finding"].str.count(r"\.( |$)").between(1, 4).all()
+    assert not findings["finding"].str.contains("our copy|repair", case=False).any()
+    reported = set(findings_of(paper)["rule"].str.split().explode()) - {"repairs", "read"}
+    assert set(counts.query("failed > 0")["rule"]) == reported
+
+
+@pytest.mark.parametrize("paper", PAPERS)
+def test_a_chapter_shows_each_finding_once_and_the_repairs_apart(paper):
+    def items(blocks):
+        return [line for block in blocks if isinstance(block, Markdown) for line in block.text.splitlines()]
+
+    folder = DATA / paper / "published"
+    first, rest, repairs = (items(part(folder)) for part in (shown.headlines, shown.others, shown.repairs))
+    assert 1 <= len(first) <= 3
+    assert len(first + rest) == len(set(first + rest)) == len(review_paper(folder))
+    assert len(repairs) == len(copy_damage(folder))
+    assert [line for line in items(shown.of_paper(folder)) if line.startswith("- ")] == first + rest + repairs
+
+
+def test_the_findings_page_lists_each_finding_once():
+    numbers = re.findall(r"^(\d+)\. ", "\n".join(block.text for block in shown.ranked()), flags=re.MULTILINE)
+    total = sum(len(review_paper(DATA / paper / "published")) for paper in PAPERS)
+    assert numbers == [str(number + 1) for number in range(total)]
+    assert shown.tally().data[list(shown.KINDS.values())].to_numpy().sum() == total
+
+
+def test_the_first_releases_names_still_work():
+    assert cpuebook.review.review_paper is review_paper
 
 
 def test_a_small_gap_ranks_below_a_large_one():
@@ -235,3 +328,10 @@ def test_every_number_as_extracted_is_in_the_paper(paper):
     transcribed = set(number.findall(" ".join(cells)))
     assert len(transcribed) > 100
     assert transcribed - in_paper == set()
+
+
+@pytest.mark.parametrize("paper", [ENP, GILLNET, TRAMMEL])
+def test_each_slip_is_in_the_paper(paper):
+    text = " ".join((shared("papers") / f"{paper}.txt").read_text(encoding="utf-8").split())
+    slips = read_paper(DATA / paper / "published").options["slips"]
+    assert [words for slip in slips for words in slip["look_for"] if words not in text] == []

@@ -7,7 +7,8 @@ import yaml
 from scipy import stats
 
 from cpuebook.errors import InputError
-from cpuebook.review import audit_index, comparisons, review_paper
+from cpuebook.review import audit_index
+from sedarbook.review import comparisons, review_paper
 
 LEVELS = {"year": 12, "area": 5, "season": 3, "depth": 2}
 

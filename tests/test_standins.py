@@ -8,7 +8,7 @@ import pytest
 import yaml
 
 import cpuebook
-from cpuebook.review import published_tables
+from sedarbook.review import published_tables
 from support import PAPERS, ROOT
 
 DATA = ROOT / "data"

@@ -19,7 +19,8 @@ from scipy.optimize import brentq
 from scipy.special import expit
 
 from cpuebook.report.coast import land
-from cpuebook.review import published_tables
+
+from .review import published_tables
 
 Floats = NDArray[np.float64]
 

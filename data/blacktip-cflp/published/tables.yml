@@ -1,5 +1,9 @@
 record: trip
 levels: {year: 15, subregion: 4, crew: 3, days: 4, length: 4, spacing: 4, hooks: 4}
+diagnostics: >-
+  The authors saw outliers but no clear pattern in the residuals, and some negative skew in ln CPUE, which they
+  thought usual for logbook data. They judged the data fit for the analysis, and were more concerned by the few trips
+  of the last two years.
 tables:
   - key: type3
     label: Tables 1A and 1B

@@ -1,6 +1,13 @@
 record: trip
 selection: {alpha: 0.05, min_delta_pct: 1}
 levels: {year: 29, area: 6, target: 6, season: [Dry, Wet], fisher: [Skilled, Other]}
+diagnostics: The authors judged their diagnostic plots acceptable.
+slips:
+  - where: Methods
+    finding: >-
+      The list of factors leaves one out: it has year, fisher, season and area, while the abstract and Tables 1 and 3
+      also have target, which is in the final binomial model.
+    look_for: ["year, fisher, season, and area", "YEAR+AREA+TARGET"]
 tables:
   - key: deviance
     label: Table 1

@@ -1,6 +1,17 @@
 record: set
 selection: {alpha: 0.05, min_delta_pct: 1}
 levels: {year: 18, area: 6, month: 8, temperature: 4, salinity: 4, depth: 3}
+diagnostics: The authors judged from their diagnostic plots that the fit was acceptable.
+slips:
+  - where: Sampling methods
+    finding: >-
+      The sampling dates stop short of the index: no estuary's collections are said to run past 2007, and Table 2
+      reaches 2011. The dates may be those of an earlier report.
+    look_for: [December 2007, through 2007, 2001 to 2007, 1994 to 2011]
+  - where: Summary and data analysis
+    finding: >-
+      The delta-lognormal method has two dates: Lo et al. is cited as 2002, and the references rightly give 1992.
+    look_for: [Lo et al (2002), Lo et al. (2002), Squire. 1992]
 tables:
   - key: deviance
     label: Table 1
@@ -14,7 +25,6 @@ tables:
     label: Table 1
     kind: mixed
     caption: Fit criteria of the final models. Our copy has lost those of the positive part.
-    garbled: true
   - key: type3
     label: Table 1
     kind: type3

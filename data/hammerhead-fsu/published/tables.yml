@@ -10,6 +10,7 @@ levels:
   temperature: continuous
   salinity: continuous
   oxygen: continuous
+diagnostics: The authors judged their diagnostic plots acceptable.
 tables:
   - key: deviance
     label: Table 1

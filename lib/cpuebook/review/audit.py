@@ -8,8 +8,8 @@ from ..errors import InputError, listing, suggest
 from ..records.cells import NOT_A_NUMBER, STYLES, tidy
 from ..records.files import column_key, read_sheet
 from . import index_rules
+from .printed import PrintedTable
 from .rule import Check, rules_in
-from .tables import Paper, PublishedTable
 
 REQUIRED = ("year", "index", "cv", "lcl", "ucl")
 OPTIONAL = ("n", "n_positive", "proportion_positive", "nominal", "nominal_cv", "relative_index")
@@ -31,9 +31,8 @@ def audit_file(path: Path) -> tuple[list[str], int]:
         findings = audit_index(printed)
     except InputError as error:
         raise InputError(f"{path.name}: {error}") from None
-    return [f"{'Table' if pd.isna(row.year) else row.year}: {row.finding}" for row in findings.itertuples()], len(
-        printed
-    )
+    lines = [f"{'Table' if pd.isna(row.year) else row.year}: {row.finding}" for row in findings.itertuples()]
+    return lines, len(printed)
 
 
 def audit_index(printed: pd.DataFrame) -> pd.DataFrame:
@@ -45,7 +44,7 @@ def audit_index(printed: pd.DataFrame) -> pd.DataFrame:
     findings = []
     for applied in rules_in(index_rules):
         by_row: dict[int, list[Check]] = {}
-        for check in applied.checks(table, Paper()):
+        for check in applied.checks(table):
             if not check.holds:
                 by_row.setdefault(id(check.row), []).append(check)
         for failed in by_row.values():
@@ -55,7 +54,7 @@ def audit_index(printed: pd.DataFrame) -> pd.DataFrame:
     return frame.sort_values("year", kind="stable", ignore_index=True)
 
 
-def _as_table(printed: pd.DataFrame) -> PublishedTable:
+def _as_table(printed: pd.DataFrame) -> PrintedTable:
     names = list(printed.columns)
     for column in (*REQUIRED, *OPTIONAL):
         if names.count(column) > 1:
@@ -68,7 +67,7 @@ def _as_table(printed: pd.DataFrame) -> PublishedTable:
             )
     known = printed[[name for name in names if name in (*REQUIRED, *OPTIONAL)]]
     text = known.astype(object).map(lambda cell: "" if pd.isna(cell) else str(cell).strip().replace("−", "-"))
-    table = PublishedTable("index", "The table", "", "index", text[(text != "").any(axis=1)])
+    table = PrintedTable("The table", text[(text != "").any(axis=1)])
     if not table.rows():
         raise InputError("The table has no rows. Give one row for each year.")
     for row in table.rows():

@@ -13,7 +13,7 @@ from cpuebook.page.blocks import PUBLISHED, SIMULATED, Block, Figure, Markdown, 
 from cpuebook.report import figures, prose, tables
 from cpuebook.report.style import percent, sentence_case, term_name
 from cpuebook.result import Result
-from cpuebook.review import comparisons, published_tables, review_paper
+from sedarbook.review import comparisons, published_tables, review_paper
 
 KINDS = {
     "numbers disagree": "These numbers disagree",

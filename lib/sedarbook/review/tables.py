@@ -1,81 +1,72 @@
 """Reads a paper's transcribed tables, their repairs and their manifest."""
 
 import math
-from collections.abc import Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 import pandas as pd
 import yaml
 
-from ..errors import InputError, suggest
-from .rounding import NUMBER, Span, exact, unrounded
+from cpuebook.analysis import limits
+from cpuebook.errors import InputError, suggest
+from cpuebook.review.printed import PrintedTable, Row
 
 KINDS = ("index", "deviance", "mixed", "type3", "frequencies")
-WORDS = {"part", "term", "model", "factor", "level", "selected"}
-COUNTS = {"year", "step", "n", "n_positive", "df", "den_df"}
-SIGNED = {"pct_diff", "delta_pct", "log_likelihood", "neg2_log_likelihood", "aic", "bic"}
 REPAIR = ["row", "column", "extracted", "value", "reason"]
 
 
-@dataclass(frozen=True)
-class Row:
-    """One printed row. `row[column]` is its text, empty where there is none."""
+def spelled(terms: str) -> str:
+    return terms.replace("*", " × ").replace("_", " ")
 
-    number: Hashable
-    cells: dict[Any, str]
 
-    def __getitem__(self, column: str) -> str:
-        return self.cells.get(column, "")
+class PaperRow(Row):
+    """A row of any of a paper's tables."""
 
-    def span(self, column: str) -> Span:
-        return exact(float(self[column])) if column in COUNTS else unrounded(self[column], column in SIGNED)
-
-    def value(self, column: str) -> float:
-        return self.span(column).value
-
-    def count(self, column: str) -> int:
-        return int(self.value(column))
-
-    @property
-    def selected(self) -> bool:
-        return self["selected"] == "true"
+    COUNTS: ClassVar = Row.COUNTS | {"step", "df", "den_df"}
+    WORDS: ClassVar = {"part", "term", "model", "factor", "level", "selected"}
+    SIGNED: ClassVar = {"pct_diff", "delta_pct", "log_likelihood", "neg2_log_likelihood", "aic", "bic"}
+    HEADINGS: ClassVar = Row.HEADINGS | {
+        "deviance_df": "deviance/df",
+        "pct_diff": "%DIFF",
+        "delta_pct": "DELTA%",
+        "chi_square": "chi-square",
+        "p_value": "p",
+        "f_p_value": "p for F",
+        "neg2_log_likelihood": "−2 log L",
+        "lr_chi_square": "likelihood ratio",
+        "aic": "AIC",
+        "bic": "BIC",
+    }
 
     @property
     def name(self) -> str:
-        """How a finding refers to the row."""
         if self["term"]:
             step = f" at step {self['step']}" if self["step"] not in ("", "0") else ""
-            return f"{self['part']} {self['term']}{step}".replace("*", " × ")
+            return f"{self['part']} {spelled(self['term'])}{step}"
+        if self["model"] == "year":
+            return f"the year-only {self['part']} model"
         if self["model"]:
-            return f"the {self['part']} model {self['model']}".replace("*", " × ").replace("_", " ")
+            return f"the {self['part']} model {spelled(self['model'])}"
         return self["year"] or f"{self['factor']} {self['level']}"
 
 
+def is_selected(row: Row) -> bool:
+    return row["selected"] == "true"
+
+
 @dataclass(frozen=True, eq=False)
-class PublishedTable:
+class PublishedTable(PrintedTable):
     """A table as printed, with damage to our copy repaired. `options` is its manifest entry."""
 
     key: str
-    label: str
     caption: str
     kind: str
-    printed: pd.DataFrame
-    repairs: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=REPAIR))
-    options: dict[str, Any] = field(default_factory=dict)
+    repairs: pd.DataFrame
+    options: dict[str, Any]
 
-    def __post_init__(self) -> None:
-        for row in self.rows():
-            for column, text in row.cells.items():
-                if not text or column in WORDS:
-                    continue
-                where = f'{self.label}, row {row.number}, column "{column}": "{text}"'
-                if not NUMBER.fullmatch(text) or (text[0] == "<" and not column.endswith("p_value")):
-                    raise InputError(f"{where} is not a number. Write plain digits, or leave the cell blank.")
-                if column in COUNTS and not float(text).is_integer():
-                    raise InputError(f"{where} is not a whole number. Correct it, or check the column names.")
+    ROW: ClassVar = PaperRow
 
     @cached_property
     def values(self) -> pd.DataFrame:
@@ -84,34 +75,29 @@ class PublishedTable:
         for column, cells in self.printed.items():
             if column == "selected":
                 values[column] = cells == "true"
-            elif column not in WORDS:
+            elif column not in PaperRow.WORDS:
                 numbers = cells.map(lambda text: float(text.lstrip("<") or "nan"))
-                values[column] = numbers.astype(int) if column in COUNTS and all(cells) else numbers
+                values[column] = numbers.astype(int) if column in PaperRow.COUNTS and all(cells) else numbers
         return values
 
-    def rows(self, *columns: str, **match: str) -> list[Row]:
-        """The rows that print all of `columns` and equal `match`."""
-        return [
-            row
-            for row in self._rows
-            if all(row[column] for column in columns) and all(row[k] == v for k, v in match.items())
-        ]
 
-    @cached_property
-    def _rows(self) -> list[Row]:
-        return list(map(Row, self.printed.index, self.printed.to_dict("records")))
-
-    def count(self, column: str) -> int:
-        return sum(row.count(column) for row in self.rows(column))
+def index_with_limits(table: PublishedTable) -> pd.DataFrame:
+    """An index table with limits on the index's own scale, computed from the CVs where none are printed."""
+    index = table.values.astype({"year": int})
+    if "lcl" not in index:
+        index["lcl"], index["ucl"] = limits(index["index"].to_numpy(), index.cv.to_numpy())
+    elif "relative_index" in index:  # the limits are those of the relative index
+        index[["lcl", "ucl"]] = index[["lcl", "ucl"]].mul(index["index"] / index.relative_index, axis=0)
+    return index
 
 
 @dataclass(frozen=True)
 class Paper:
     """The tables, the rest of the manifest, and the numbers in the text by (table, quantity)."""
 
-    tables: dict[str, PublishedTable] = field(default_factory=dict)
-    options: dict[str, Any] = field(default_factory=dict)
-    stated: dict[tuple[str, str], str] = field(default_factory=dict)
+    tables: dict[str, PublishedTable]
+    options: dict[str, Any]
+    stated: dict[tuple[str, str], str]
 
     @property
     def record(self) -> str:
@@ -128,7 +114,9 @@ class Paper:
         if factor not in known:
             raise InputError(f'"{factor}" is not under `levels` in tables.yml. {suggest(factor, known)}')
         levels = known[factor]
-        return len(levels) if isinstance(levels, list) else 2 if levels == "continuous" else levels
+        if levels == "continuous":
+            return 2
+        return len(levels) if isinstance(levels, list) else levels
 
     def most_df(self, term: str) -> int:
         return math.prod(self.levels(factor) - 1 for factor in term.split("*"))
@@ -159,7 +147,8 @@ def _read_table(folder: Path, entry: dict[str, Any]) -> PublishedTable:
             continue
         pairs = [pair.partition("=") for pair in row["extracted"].split("; ")]
         reasons = row.get("reason", "").split("; ")
-        reasons *= len(pairs) if len(reasons) == 1 else 1
+        if len(reasons) == 1:
+            reasons *= len(pairs)
         if len(reasons) != len(pairs) or not all(reasons) or any(p[0] not in printed for p in pairs):
             raise InputError(
                 f'{path.name} has a repair that cannot be read: "{row["extracted"]}". Write column=text '
@@ -167,7 +156,7 @@ def _read_table(folder: Path, entry: dict[str, Any]) -> PublishedTable:
             )
         repairs += [(number, c, text, row[c], why) for (c, _, text), why in zip(pairs, reasons, strict=True)]
     repaired = pd.DataFrame(repairs, columns=REPAIR)
-    return PublishedTable(entry["key"], entry["label"], entry["caption"], entry["kind"], printed, repaired, entry)
+    return PublishedTable(entry["label"], printed, entry["key"], entry["caption"], entry["kind"], repaired, entry)
 
 
 def _read_csv(path: Path) -> pd.DataFrame:

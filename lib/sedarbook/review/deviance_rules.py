@@ -1,33 +1,20 @@
 """Rules for forward-selection tables, and for the tests in Type 3 tables."""
 
-import math
 import operator
-from collections.abc import Iterator
 from functools import partial
+from typing import NamedTuple
 
-from scipy.special import chdtrc, fdtrc
+from scipy.special import fdtrc
 
-from ..errors import listing
-from .rounding import Span, follows
-from .rule import Check, Checks, compare, rule
-from .tables import Paper, PublishedTable, Row
+from cpuebook.errors import listing
+from cpuebook.review.printed import Row
+from cpuebook.review.rounding import Span, exact, follows
+from cpuebook.review.rule import Check, Checks, compare
 
-
-def steps(table: PublishedTable, *columns: str) -> Iterator[tuple[Row, Row, Row]]:
-    """Each candidate that prints `columns`, with the model it extends and the null model."""
-    for null in table.rows(step="0"):
-        entered = [null, *table.rows(part=null["part"], selected="true")]
-        for row in table.rows(*columns, part=null["part"]):
-            if row is not null:
-                yield (row, [before for before in entered if before.count("step") < row.count("step")][-1], null)
-
-
-def chi_square_of(part: str, n: int, before: float, after: float) -> float:
-    return before - after if part == "binomial" else n * math.log(before / after)
-
-
-def p_from(statistic: Span, df: int) -> Span:
-    return follows(lambda x: chdtrc(df, max(x, 0)), statistic)
+from .rule import rule
+from .sizes import model_size
+from .steps import chi_square_of, entered, normal_likelihood, p_from, records_of, steps
+from .tables import Paper, PublishedTable, is_selected, spelled
 
 
 def _reduction(row: Row, before: Row, null: Row) -> Span:
@@ -44,10 +31,14 @@ def _reduction(row: Row, before: Row, null: Row) -> Span:
 def _term_dfs(table: PublishedTable) -> list[tuple[Row, int | None]]:
     if table.kind == "type3":
         return [(row, row.count("df")) for row in table.rows("df")]
-    return [
-        (row, before.count("df") - row.count("df") if row["df"] and before["df"] else None)
-        for row, before, _ in steps(table)
-    ]
+    found: list[tuple[Row, int | None]] = []
+    for row, before, null in steps(table):
+        if row["df"] and before["df"]:
+            parameters, earlier = (records_of(model, null) - model.count("df") for model in (row, before))
+            found.append((row, parameters - earlier))
+        else:
+            found.append((row, None))
+    return found
 
 
 @rule("deviance", 2, "Deviance/df is not the deviance over its df: {}.")
@@ -75,15 +66,14 @@ def delta_pct(table: PublishedTable, paper: Paper) -> Checks:
 @rule("deviance", 3, "Chi-square does not follow from the deviances: {}.")
 def chi_square(table: PublishedTable, paper: Paper) -> Checks:
     for row, before, null in steps(table, "chi_square", "deviance", "df"):
-        formula = partial(chi_square_of, row["part"], null.count("df") + 1)
-        yield compare(row, "chi_square", follows(formula, before.span("deviance"), row.span("deviance")))
+        n = records_of(row, null)
+        if n == records_of(before, null):  # otherwise the test starts from a deviance that is not printed
+            formula = partial(chi_square_of, row["part"], n)
+            yield compare(row, "chi_square", follows(formula, before.span("deviance"), row.span("deviance")))
 
 
 @rule("deviance", 2, "The log likelihood does not follow from the deviance: {}.")
 def log_likelihood(table: PublishedTable, paper: Paper) -> Checks:
-    def normal(n: int, deviance: float) -> float:
-        return -n / 2 * (math.log(2 * math.pi * deviance / n) + 1)
-
     def saturated(row: Row) -> Span:
         return follows(lambda like, d: like + d / 2, row.span("log_likelihood"), row.span("deviance"))
 
@@ -95,7 +85,7 @@ def log_likelihood(table: PublishedTable, paper: Paper) -> Checks:
         yield compare(row, "log_likelihood", expected)
     for row, _, null in steps(table, "log_likelihood", "deviance", "df"):
         if row["part"] == "positive":
-            expected = follows(partial(normal, null.count("df") + 1), row.span("deviance"))
+            expected = follows(partial(normal_likelihood, records_of(row, null)), row.span("deviance"))
             yield compare(row, "log_likelihood", expected)
 
 
@@ -124,39 +114,70 @@ def f_ratio(table: PublishedTable, paper: Paper) -> Checks:
 def term_df(table: PublishedTable, paper: Paper) -> Checks:
     for row, df in _term_dfs(table):
         if df is not None:
-            most, term = paper.most_df(row["term"]), row["term"].replace("*", " × ")
+            most, term = paper.most_df(row["term"]), spelled(row["term"])
             levels = " × ".join(str(paper.levels(factor)) for factor in row["term"].split("*"))
-            yield Check(0 <= df <= most, f"{term} takes {df} df, where {levels} levels allow {most}")
+            excuse = "Records with no value, kept as a level of their own, would explain it." if df == most + 1 else ""
+            yield Check(0 <= df <= most, f"{term} takes {df} df, where {levels} levels allow {most}", excuse=excuse)
 
 
-@rule("deviance", 3, "The methods name a candidate that the table never tries: {}.", misreadable=False)
+@rule("deviance", 3, "The methods name a candidate that is not in the table: {}.", misreadable=False)
 def candidates(table: PublishedTable, paper: Paper) -> Checks:
     tried = {row["term"] for row in table.rows()}
     for factor in paper.options.get("levels", {}):
-        yield Check(factor in tried, factor)
+        yield Check(factor in tried, factor, excuse="It may have been tried, and left out of the table.")
 
 
-@rule("deviance", 6, "The terms chosen depart from the paper's selection rule: {}.")
-def selection(table: PublishedTable, paper: Paper) -> Checks:
+class _Candidate(NamedTuple):
+    row: Row
+    before: Row
+    gain: Span
+
+
+def _p_of_the_fall(candidate: _Candidate, table: PublishedTable, paper: Paper) -> float:
+    """The p-value that the fall in deviance/df implies if no record is lost, or 1 if that is unknown."""
+    row, before, _ = candidate
+    if not (size := model_size(table, paper, row["part"])):
+        return 1
+    earlier = [model for model in entered(table, row["part"]) if model.count("step") < row.count("step")]
+    df, added = size.value - 1 - sum(paper.most_df(model["term"]) for model in earlier), paper.most_df(row["term"])
+    deviances = before.value("deviance_df") * df, row.value("deviance_df") * (df - added)
+    return p_from(exact(chi_square_of(row["part"], size.value, *deviances)), added).value
+
+
+def _judge_step(tried: list[_Candidate], table: PublishedTable, paper: Paper) -> Check:
     alpha, least = (paper.options["selection"][name] for name in ("alpha", "min_delta_pct"))
-    by_step: dict[tuple[str, str], dict[str, tuple[Row, Span, Span]]] = {}
+    passing = [c.row for c in tried if c.row.span("p_value").high < alpha and c.gain.low >= least]
+    best = min(passing, key=lambda row: row.value("deviance_df"), default=None)
+    chosen = next((candidate for candidate in tried if is_selected(candidate.row)), None)
+    where = f"at {tried[0].row['part']} step {tried[0].row['step']}"
+    if not chosen:
+        if best and "override" not in table.options:
+            return Check(False, f"{where}, {spelled(best['term'])} qualifies (p {best['p_value']}) and is left out")
+        return Check(True, where)
+
+    row, term, faults, excuse = chosen.row, spelled(chosen.row["term"]), [], ""
+    if term != "year":  # year is kept whatever its test says
+        # A large p beside a large fall in deviance is a test on other records, and says nothing of the choice.
+        if row.span("p_value").low >= alpha and _p_of_the_fall(chosen, table, paper) >= alpha:
+            faults.append(f"{term} enters with p = {row['p_value']}")
+        if chosen.gain.high < least:
+            faults.append(f"{term} enters with a gain of {chosen.gain.value:.2f}%")
+    if best and best.span("deviance_df").high < row.span("deviance_df").low:
+        tested = row["chi_square"] and best["chi_square"]
+        if tested and not faults and row.value("chi_square") > best.value("chi_square"):
+            excuse = "The term chosen has the larger chi-square, which may have decided it."
+        faults.append(
+            f"{spelled(best['term'])} (deviance/df {best['deviance_df']}, p = {best['p_value']}) "
+            f"is passed over for {term} ({row['deviance_df']})"
+        )
+    return Check(not faults, f"{where}, {listing(faults)}", excuse=excuse)
+
+
+@rule("deviance", 4, "The terms chosen depart from the paper's selection rule: {}.")
+def selection(table: PublishedTable, paper: Paper) -> Checks:
+    by_step: dict[tuple[str, str], list[_Candidate]] = {}
     for row, before, null in steps(table, "deviance_df", "p_value"):
-        candidate = (row, _reduction(row, before, null), row.span("p_value"))
-        by_step.setdefault((row["part"], row["step"]), {})[row["term"]] = candidate
-    for (part, step), tried in by_step.items():
-        passing = [row for row, gain, p in tried.values() if p.high < alpha and gain.low >= least]
-        best = min(passing, key=lambda row: row.value("deviance_df"), default=None)
-        chosen, gain, p = next((c for c in tried.values() if c[0].selected), (None, None, None))
-        faults = []
-        if chosen and gain and p and chosen["term"] != "year":  # year is kept whatever its test says
-            faults += [f"{chosen['term']} enters with p = {chosen['p_value']}"] * (p.low >= alpha)
-            faults += [f"{chosen['term']} enters with a gain of {gain.value:.2f}%"] * (gain.high < least)
-        if best and not chosen:
-            faults.append(f"{best['term']} qualifies (p {best['p_value']}) and is left out")
-        elif best and chosen and best.span("deviance_df").high < chosen.span("deviance_df").low:
-            faults.append(
-                f"{best['term']} (deviance/df {best['deviance_df']}, p = {best['p_value']}) "
-                f"is passed over for {chosen['term']} ({chosen['deviance_df']})"
-            )
-        detail = f"at {part} step {step}, {listing(faults)}"
-        yield Check(not faults, detail, minor="override" in table.options)
+        candidate = _Candidate(row, before, _reduction(row, before, null))
+        by_step.setdefault((row["part"], row["step"]), []).append(candidate)
+    for tried in by_step.values():
+        yield _judge_step(tried, table, paper)

@@ -1,0 +1,94 @@
+"""Recovers each year's positive records from CVs that hold the positive part's variance alone.
+
+In a year-only lognormal model such a CV depends on just the year's positives, k, and on the residual variance and
+df, which all years share. So the CVs fall into classes, one for each whole k.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import minimize_scalar
+
+from cpuebook.analysis.index import lo_g
+from cpuebook.analysis.series import log_se
+from cpuebook.models.rows import Floats, Ints
+
+from .sizes import expected_size
+from .tables import Paper, PublishedTable
+
+CLOSE = 0.02  # the largest gap between a printed and a refitted CV that we accept
+TOO_SMALL = 1.5  # positives that the CVs need, over the positives there are
+MOST_A_YEAR = 10  # on average; with more positives than this, two-digit CVs cannot tell the classes apart
+
+
+class Recovery(NamedTuple):
+    positives: Ints
+    variance: float  # of ln CPUE
+    cv: Floats  # refitted
+    gap: float  # the largest, between a refitted CV and its printed one
+
+
+def positives_needed(table: PublishedTable) -> float:
+    """The fewest that could give CVs so small. A proportion from k positives in n alone has CV² = 1/k − 1/n."""
+    return sum(1 / (row.span("cv").high ** 2 + 1 / row.count("n")) for row in table.positive_rows("n", "cv"))
+
+
+def positive_cv(variance: float, positives: Ints) -> Floats:
+    """Lo et al.'s CV of each year's mean positive catch rate."""
+    m, v = int(positives.sum()) - len(positives), variance / positives
+    g = lo_g((m + 1) * (variance - v) / (2 * m), m)
+    return np.sqrt(np.maximum(1 - lo_g((m + 1) * (variance - 2 * v) / m, m) / g**2, 0))
+
+
+def recover(cv: Floats, total: int) -> Recovery:
+    """The whole counts that add to `total` and best give these CVs, which are below 1."""
+    weight = -1 / np.log1p(-(cv**2))  # nearly in proportion to k
+    positives = np.ones(len(cv), np.int64)
+    for _ in range(total - len(cv)):
+        positives[np.argmax(weight / (positives + 0.5))] += 1
+
+    def gap(variance: float) -> float:
+        return float(np.abs(positive_cv(variance, positives) - cv).max())
+
+    rough = total / weight.sum()
+    variance = minimize_scalar(gap, bounds=(rough / 2, rough * 2), method="bounded").x
+    return Recovery(positives, variance, positive_cv(variance, positives), gap(variance))
+
+
+def recover_freely(cv: Floats, rounding: float) -> Recovery | None:
+    """With no total given: the fewest positives that give every CV to within its rounding.
+
+    A multiple of the counts, with the same multiple of the variance, can fit as well.
+    """
+    fits = (recover(cv, total) for total in range(len(cv) + 1, MOST_A_YEAR * len(cv) + 1))
+    return next((fit for fit in fits if fit.gap <= rounding), None)
+
+
+def restored(table: PublishedTable, paper: Paper) -> tuple[pd.DataFrame, Recovery] | None:
+    """An index table's years with the binomial variance put back, if its CVs are those of the positive part alone.
+
+    The counts are made to add to the positives that the paper states.
+    """
+    expected = expected_size(table, paper, "positive")
+    years = table.values[table.values.index.isin([row.number for row in table.positive_rows("n", "cv")])]
+    if not expected or years.empty or years.cv.max() >= 1:
+        return None
+    total = round(expected.size.value)
+    if positives_needed(table) <= TOO_SMALL * total or not len(years) < total <= MOST_A_YEAR * len(years):
+        return None
+    fit = recover(years.cv.to_numpy(), total)
+    if fit.gap > CLOSE or (fit.positives > years.n).any():
+        return None
+    cv = np.sqrt(years.cv**2 + 1 / fit.positives - 1 / years.n)  # the two parts' squared CVs add
+    columns = {
+        "year": years.year,
+        "n": years.n,
+        "index": years["index"],
+        "printed_cv": years.cv,
+        "inferred_positives": fit.positives,
+        "refitted_cv": fit.cv,
+        "restored_cv": cv,
+        "restored_log_se": log_se(cv.to_numpy()),
+    }
+    return pd.DataFrame(columns), fit
