@@ -19,7 +19,7 @@ from mdit_py_plugins.dollarmath import dollarmath_plugin
 
 from ..errors import InputError
 from . import word
-from .content import Piece, caption, file_name, table_rows, text, web_exhibit
+from .content import Piece, caption, table_rows, text, web_exhibit
 
 FORMATS = ("html", "docx", "pdf")
 STYLES = Path(__file__).with_name("styles")
@@ -71,47 +71,43 @@ def _html(content: list[Piece], kind: str) -> str:
             title = f"<caption>{caption(piece, kind != 'docx')}</caption>"
             parts.append(f"<table>{title}<colgroup>{widths}</colgroup>{table_rows(piece)}</table>")
         elif piece["kind"] == "figure":
-            image = f'<img src="{file_name(piece)}" alt="{text(piece["alt"])}" width="6.2in">'
+            image = f'<img src="data:image/png;base64,{piece["png"]}" alt="{text(piece["alt"])}" width="6.2in">'
             parts.append(f"<figure>{image}<figcaption>{caption(piece, kind != 'docx')}</figcaption></figure>")
     return "\n".join(parts)
 
 
-def _pandoc(source: str, target: Path, folder: Path, *options: str) -> None:
+def _pandoc(source: str, target: Path, *options: str) -> None:
     command = [pypandoc.get_pandoc_path(), "--from=html", "--shift-heading-level-by=-1", "--standalone", "--wrap=none"]
     command += ["--metadata=lang:en", f"--output={target}", *options]
-    subprocess.run(command, input=source.encode(), cwd=folder, check=True, stdout=subprocess.DEVNULL)
+    subprocess.run(command, input=source.encode(), cwd=target.parent, check=True, stdout=subprocess.DEVNULL)
 
 
 def write_documents(content: list[Piece], folder: Path, formats: Iterable[str]) -> None:
-    """Write paper.html, paper.docx or paper.pdf into `folder`, which already holds the figures."""
+    """Write paper.html, paper.docx or paper.pdf into `folder`."""
     for kind in formats:
         source, target = _html(content, kind), folder.absolute() / f"paper.{kind}"
         if kind == "html":
             _web_page(source, target, content)
         elif kind == "docx":
-            _pandoc(source, target, folder, "--to=docx+native_numbering")
+            _pandoc(source, target, "--to=docx+native_numbering")
             word.restyle(target)
         else:
-            _pdf(source, target, folder)
+            _pdf(source, target)
 
 
 def _web_page(source: str, target: Path, content: list[Piece]) -> None:
     options = ["--to=html5", "--mathml", "--toc", "--toc-depth=1", f"--template={STYLES / 'paper.html'}"]
-    _pandoc(source, target, target.parent, *options)
+    _pandoc(source, target, *options)
     exhibits = {piece["label"].replace(" ", "-"): web_exhibit(piece) for piece in content if "label" in piece}
     page = target.read_text(encoding="utf-8")
     target.write_bytes(re.sub(r'<div id="((?:Table|Figure)-\d+)">\s*</div>', lambda m: exhibits[m[1]], page).encode())
 
 
-def _pdf(source: str, target: Path, folder: Path) -> None:
+def _pdf(source: str, target: Path) -> None:
     with tempfile.TemporaryDirectory() as name:
         main = Path(name) / "paper.typ"
-        options = [
-            f"--template={STYLES / 'paper.typ'}",
-            f"--resource-path={folder.absolute()}",
-            "--extract-media=media",
-        ]
-        _pandoc(source, main, main.parent, "--to=typst-smart", *options)
+        styles = [f"--template={STYLES / 'paper.typ'}", f"--lua-filter={STYLES / 'literal.lua'}"]
+        _pandoc(source, main, "--to=typst-smart", "--extract-media=media", *styles)
         fonts = [str(Path(matplotlib.get_data_path()) / "fonts" / "ttf")]
         try:
             typst.compile(str(main), output=str(target), font_paths=fonts)

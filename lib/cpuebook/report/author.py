@@ -1,7 +1,6 @@
 """The author's own text."""
 
 import base64
-import mimetypes
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -11,6 +10,9 @@ from ..page.blocks import Block, Markdown, heading
 from ..result import Result
 from ..spec import is_text_file
 from ..text import decode, read_bytes
+
+# A picture is known by its first bytes: its name may be wrong, and Windows lets any program redefine a name's type.
+PICTURES = {b"\x89PNG\r\n\x1a\n": "image/png", b"\xff\xd8\xff": "image/jpeg"}
 
 
 def text(result: Result, section: str) -> Iterator[Block]:
@@ -23,11 +25,11 @@ def text(result: Result, section: str) -> Iterator[Block]:
         return
 
     def embed(match: re.Match[str]) -> str:
-        path = folder / match[2].strip("<>").replace("%20", " ")
-        kind = mimetypes.guess_type(path)[0]
-        if "://" in match[2] or kind not in ("image/png", "image/jpeg"):
-            raise InputError(f'The {section} shows "{match[2]}". Save the picture beside it as PNG or JPEG.')
-        return f"![{match[1]}](data:{kind};base64,{base64.b64encode(read_bytes(path)).decode()})"
+        data = b"" if "://" in match[2] else read_bytes(folder / match[2].strip("<>").replace("%20", " "))
+        for signature, kind in PICTURES.items():
+            if data.startswith(signature):
+                return f"![{match[1]}](data:{kind};base64,{base64.b64encode(data).decode()})"
+        raise InputError(f'The {section} shows "{match[2]}". Save the picture beside it as PNG or JPEG.')
 
     words = re.sub(rf"\A\s*#+ *{section} *(\n|\Z)", "", words, flags=re.IGNORECASE)
     words = re.sub(r"^#{1,2} ", "### ", words, flags=re.MULTILINE)
