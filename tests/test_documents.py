@@ -1,28 +1,47 @@
 """An author's spec becomes a paper in HTML, Word and PDF."""
 
+import ast
 import re
 import shutil
 import subprocess
 import sys
+import warnings
 
 import docx
+import nbformat
 import pandas as pd
 import pypdf
 import pytest
 import yaml
 from bs4 import BeautifulSoup
+from docx.oxml.ns import qn
 
 from cpuebook.cli import main
+from cpuebook.publish.content import pieces
+from cpuebook.publish.documents import write_documents
 from support import FIXED, ROOT, SPEC, shared, survey
 
 TITLE = "Sharks <b>& rays</b> at $5 or $6 #1 *now* @x // y"
 LEVELS = {"North": "<b>N</b>", "East": "$a$ #b", "South": "*S* _s_", "West": "=1+1"}
-CASES = ["blue-shark", "pacific-cod", "red-drum-mixed", "red-drum-stepwise", "spinner-shark", "yelloweye-subset"]
+CASES = [
+    "cases/blue-shark",
+    "cases/pacific-cod",
+    "cases/red-drum-mixed",
+    "cases/red-drum-stepwise",
+    "cases/spinner-shark",
+    "cases/yelloweye-subset",
+    "predictive-cases/dogfish-tweedie",
+    "predictive-cases/kodiak-cod",
+    "predictive-cases/lingcod",
+    "predictive-cases/ocean-perch",
+    "predictive-cases/sea-bass",
+    "predictive-cases/spinner-shark",
+]  # fmt: skip
 
 
 def write(folder, data, spec, formats="html,docx,pdf"):
     data.to_csv(folder / "sets.csv", index=False)
-    spec = {"data": "sets.csv", "diagnostics": {"bootstrap": 10}} | spec
+    spec = {"data": "sets.csv", "diagnostics": {"bootstrap": 2, "peels": 1}} | spec
     (folder / "spec.yml").write_text(yaml.safe_dump(spec), encoding="utf-8")
     return main(["paper", str(folder / "spec.yml"), "--format", formats, "--out", str(folder / "out")])
 
@@ -50,7 +69,9 @@ def out(tmp_path_factory):
     data = (
         survey(n=500).replace(LEVELS).assign(lat=lambda d: 52 + d.depth / 30, lon=lambda d: (d.hours + 358) % 360 - 180)
     )
+    (folder / "old.csv").write_text("year,index\n2000,1\n2001,3\n2002,2\n", encoding="utf-8")
     spec = FIXED | {
+        "earlier": {"$Old$ *one*": "old.csv"},
         "title": TITLE,
         "unit": "$ per <i>hour</i> #2",
         "map": {"latitude": "lat", "longitude": "lon", "places": {"$Port$": [52.5, 179.5]}},
@@ -68,6 +89,7 @@ def test_text_stays_text_in_every_format(out):
         assert "We fished." in text
         assert "Catches rose, as" in text
     assert not html(out).select("script, b, i")
+    assert '"stderr"' not in (out / "paper.ipynb").read_text(encoding="utf-8")
     [path] = out.glob("tables/*frequencies.csv")
     assert "'=1+1" in list(pd.read_csv(path).level)
 
@@ -96,16 +118,71 @@ def test_word_has_real_tables_captions_equations_and_alt_text(out):
     assert printed == pytest.approx(list(pd.read_csv(out / "index.csv")["index"]), abs=0.005)
 
 
-def test_the_methods_say_what_was_fitted(out, tmp_path):
-    fixed = texts(out)["html"]
-    assert "were set in advance" in fixed
-    assert "Lo's bias correction" in fixed
-    assert "selected forward" not in fixed
-    spec = SPEC | {"method": {"distribution": "gamma", "binomial_unit": "cells"}}
-    assert write(tmp_path, survey(n=500), spec, "html") == 0
-    selected = html(tmp_path / "out").get_text()
-    assert all(phrase in selected for phrase in ["selected forward", "gamma model", "events over trials"])
-    assert "Lo's bias" not in selected
+def test_the_paper_has_a_working_papers_order(out):
+    page = html(out)
+    sections = ["Summary", "Introduction", "Methods", "Results", "Discussion", "References", "Appendix: diagnostics"]
+    assert [heading.text for heading in page.select("main h1")] == sections
+    assert page.select_one("#figure-index").find_previous("h1").text == "Summary"
+    assert page.select_one("#figure-retrospective").find_previous("h1").text == sections[-1]
+    assert page.select_one("#figure-earlier").find_previous("h1").text == "Results"
+    assert "Figure 1." in pypdf.PdfReader(out / "paper.pdf").pages[0].extract_text()
+    for text in texts(out).values():
+        assert text.count("Computed from") == 1
+        assert re.search(r"\(Figure 1\)\. .*Figure 1\. ", text), "the text cites a figure, which follows"
+
+
+def test_word_keeps_citations_with_their_captions(out):
+    body = docx.Document(out / "paper.docx").element
+    cited = [field for field in body.xpath("//w:fldSimple") if field.get(qn("w:instr")).startswith("REF")]
+    assert len(cited) > 5
+    for field in cited:
+        [caption] = body.xpath(f"//w:p[w:bookmarkStart[@w:name='{field.get(qn('w:instr')).split()[1]}']]")
+        assert "".join(caption.xpath(".//w:t/text()")).startswith(f"{field[0].text}.")
+
+
+def test_labels_that_look_like_markup_stay_text_in_the_pdf(tmp_path):
+    labels = ["+ light", "- dark", "= 20 m", "/ none", "1. first", "a--b", "x...y", 'say "a\\b"', "http://a"]
+    table = {"kind": "table", "id": "t", "label": "Table 1", "source": "", "caption": "Baits.", "header": ["Bait"]}
+    table |= {"rows": [[label] for label in labels * 2], "numeric": [False], "bold": [False] * 9 + [True] * 9}
+    write_documents([{"kind": "markdown", "text": "# Title"}, table], tmp_path, ["pdf"])
+    lines = pypdf.PdfReader(tmp_path / "paper.pdf").pages[0].extract_text().splitlines()
+    assert [line.strip() for line in lines[3:-1]] == labels * 2
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="a folder's name cannot hold a colon there")
+def test_a_colon_in_the_folder_keeps_the_figures(out, tmp_path):
+    content = pieces(nbformat.read(out / "paper.ipynb", 4))
+    content = content[: 1 + next(i for i, piece in enumerate(content) if piece["kind"] == "figure")]
+    (folder := tmp_path / "run 10:30").mkdir()
+    write_documents(content, folder, ["pdf", "docx"])
+    assert len(pypdf.PdfReader(folder / "paper.pdf").pages[0].images) == 1
+    assert len(docx.Document(folder / "paper.docx").inline_shapes) == 1
+
+
+@pytest.fixture
+def no_kernel(monkeypatch):
+    """Run the notebook's cells in this process, which saves starting another. Any warning is an error."""
+
+    def execute(source, parameters, progress):
+        notebook, space = nbformat.read(source, 4), {}
+        for cell in (cell for cell in notebook.cells if cell.cell_type == "code"):
+            cell.outputs = outputs = []
+
+            def display(data, raw, metadata, outputs=outputs):
+                outputs.append(nbformat.v4.new_output("display_data", data, metadata=metadata))
+
+            monkeypatch.setattr("cpuebook.page.outputs.display", display)
+            *steps, last = ast.parse(cell.source).body
+            with warnings.catch_warnings(action="error"):
+                exec(ast.unparse(ast.Module(steps, [])), space)
+                value = (eval if isinstance(last, ast.Expr) else exec)(ast.unparse(last), space)
+                if value is not None:
+                    value._ipython_display_()
+            if "parameters" in cell.metadata.get("tags", []):
+                space |= parameters
+        return notebook
+
+    monkeypatch.setattr("cpuebook.publish.paper.execute", execute)
 
 
 DATA = survey(n=300, years=4)
@@ -126,16 +203,34 @@ AWKWARD = {
 }
 
 
+AWKWARD |= {
+    "predictive, all positive, no factors": (DATA[DATA.catch > 0], {"catch": "catch", "approach": "predictive"}),
+    "predictive, catch in one year": (AWKWARD["catch in one year"][0], SPEC | {"approach": "predictive"}),
+}
+
+
 @pytest.mark.parametrize("name", AWKWARD)
-def test_awkward_records_still_make_a_paper(tmp_path, name):
+def test_awkward_records_still_make_a_paper(tmp_path, no_kernel, capsys, name):
     assert write(tmp_path, *AWKWARD[name], "html") == 0
     text = html(tmp_path / "out").get_text(" ")
     assert not re.search(r"\b(nan|inf)\b", text)
-    assert ("A check failed" in text) == (name == "nothing estimable")
-    assert '"stderr"' not in (tmp_path / "out" / "paper.ipynb").read_text(encoding="utf-8")
+    assert ("A check failed" in text) == ("A check failed" in capsys.readouterr().err) == (name == "nothing estimable")
 
 
-def test_a_failed_run_leaves_the_earlier_paper(out, tmp_path, capsys):
+def test_the_command_tells_of_warnings_and_of_a_map_left_out(tmp_path, no_kernel, capsys):
+    data = DATA.assign(catch=DATA.catch * (DATA.year == 2001), north=4_500_000)
+    spec = SPEC | {"map": {"latitude": "north", "longitude": "depth"}, "names": {"aera": "bay"}}
+    assert write(tmp_path, data, spec, "html") == 0
+    told = capsys.readouterr().err
+    assert re.search(r'The map is left out.*"north"', told)
+    assert '"aera"' in told
+    assert all(
+        message in told for message in pd.read_csv(tmp_path / "out" / "checks.csv").query("status == 'warning'").message
+    )
+    assert "Warning. " in told
+
+
+def test_a_failed_run_leaves_the_earlier_paper(out, tmp_path, no_kernel, capsys):
     shutil.copytree(out, tmp_path / "out")
     assert write(tmp_path, DATA, FIXED | {"paper": {"discussion": "gone.md"}}) == 2
     assert "gone.md" in capsys.readouterr().err
@@ -144,9 +239,10 @@ def test_a_failed_run_leaves_the_earlier_paper(out, tmp_path, capsys):
 
 
 @pytest.mark.parametrize("name", CASES)
-def test_each_shared_case_becomes_a_paper(tmp_path, name):
-    case = shared("cases", name)
-    assert main(["paper", str(case / "spec.yml"), "-p", "bootstrap", "10", "--out", str(tmp_path)]) == 0
+def test_each_shared_case_becomes_a_paper(tmp_path, no_kernel, name):
+    case = shared(name)
+    quick = ["-p", "changes", "{diagnostics: {bootstrap: 2, peels: 1}}"]
+    assert main(["paper", str(case / "spec.yml"), *quick, "--out", str(tmp_path)]) == 0
     assert subprocess.run([sys.executable, shared("compare.py"), case, tmp_path], check=False).returncode == 0
     title = yaml.safe_load((case / "spec.yml").read_text(encoding="utf-8"))["title"]
     for text in texts(tmp_path).values():

@@ -10,18 +10,16 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import MaxNLocator, NullLocator
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
-BLUE, ORANGE, GREEN, PINK, GOLD, SKY, GREY = (
-    "#0072B2",
-    "#D55E00",
-    "#009E73",
-    "#CC79A7",
-    "#E69F00",
-    "#56B4E9",
-    "#666666",
-)
+BLUE = "#0072B2"
+ORANGE = "#D55E00"
+GREEN = "#009E73"
+PINK = "#CC79A7"
+GOLD = "#E69F00"
+SKY = "#56B4E9"
+GREY = "#666666"
 COLOURS = [BLUE, ORANGE, GREEN, PINK, GOLD, SKY]
 MARKERS = "os^DvP"
 SECOND: dict[str, Any] = {
@@ -33,34 +31,59 @@ SECOND: dict[str, Any] = {
     "fillstyle": "none",
 }
 
-matplotlib.rcParams.update(
-    {
-        "font.size": 9.5,
-        "axes.titlesize": 10,
-        "axes.titlelocation": "left",
-        "axes.spines.top": False,
-        "axes.spines.right": False,
-        "axes.formatter.useoffset": False,
-        "axes.prop_cycle": cycler(color=COLOURS),
-        "legend.frameon": False,
-        "legend.fontsize": 9,
-        "lines.markersize": 4,
-        "savefig.dpi": 150,
-        "savefig.facecolor": "white",
-        "text.parse_math": False,  # a $ in a label is a dollar
-    }
-)
+STYLE: dict[Any, Any] = {
+    "font.size": 9.5,
+    "axes.titlesize": 10,
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.formatter.useoffset": False,
+    "axes.prop_cycle": cycler(color=COLOURS),
+    "legend.frameon": False,
+    "legend.fontsize": 9,
+    "lines.markersize": 4,
+    "savefig.dpi": 150,
+    "savefig.facecolor": "white",
+    "text.parse_math": False,  # a $ in a label is a dollar
+}
+TALLEST = 3.8  # inches. A figure cannot be split, so a taller one could leave half of a page empty.
+
+
+def canvas(height: float) -> Figure:
+    """A page-wide figure. Matplotlib's settings become the paper's here, so `draw_index` alone leaves them be."""
+    matplotlib.rcParams.update(STYLE)
+    return Figure(figsize=(7, height), layout="constrained")
 
 
 def panels(count: int = 1, columns: int = 1, height: float = 3.0, **options: Any) -> tuple[Figure, list[Axes]]:
     """A page-wide figure. `height` is that of one row, in inches."""
     columns = min(columns, count)
     rows = math.ceil(count / columns)
-    figure = Figure(figsize=(7, rows * height + 0.4), layout="constrained")
+    figure = canvas(rows * height + 0.4)
     axes = list(figure.subplots(rows, columns, squeeze=False, **options).ravel())
     for spare in axes[count:]:
         spare.remove()
     return figure, axes[:count]
+
+
+def grid(count: int, **options: Any) -> tuple[Figure, list[Axes], int]:
+    """Small panels that share the height of one figure, and the number of them in a row."""
+    columns = {1: 1, 2: 2, 4: 2}.get(count, 3 if count <= 9 else 4)
+    height = float(np.clip((TALLEST - 0.4) / math.ceil(count / columns), 1.1, 2.0))
+    return *panels(count, columns, height, **options), columns
+
+
+def in_groups(items: list[str], most: int = 6) -> list[list[str]]:
+    """As few figures' worth as will do, of about the same size."""
+    size = math.ceil(len(items) / math.ceil(len(items) / most)) if items else 1
+    return [items[start : start + size] for start in range(0, len(items), size)]
+
+
+def series_look(k: int) -> dict[str, Any]:
+    """For the kth of several lines."""
+    turn, place = divmod(k, len(COLOURS))
+    line = {"linestyle": ":" if turn else "-", "linewidth": 1, "markersize": 3}
+    return {"color": COLOURS[place], "marker": MARKERS[place], **line}
 
 
 def legend(figure: Figure, axes: Axes, columns: int = 4) -> None:
@@ -86,6 +109,20 @@ def label_levels(axes: Axes, labels: Iterable[object], room: int = 40) -> None:
     slanted = len(names[::every]) * (max(map(len, names)) + 1) > room
     tilt: dict[str, Any] = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"} if slanted else {}
     axes.set_xticks(range(0, len(names), every), names[::every], **tilt)
+
+
+def ratio_axis(axes: Axes, low: float, high: float) -> None:
+    """A logarithmic y axis that holds these ratios, with a few round ticks."""
+    margin = max(high / low, 1.1) ** 0.06
+    low, high = low / margin, high * margin
+    ticks = np.asarray(MaxNLocator(4, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high))
+    if high / low > 5:
+        base = next((base for base in (2, 4, 10, 100) if high / low < base**6), 10_000)
+        ticks = float(base) ** np.arange(-9, 10)
+    ticks = ticks[(low <= ticks) & (ticks <= high)]
+    axes.set(yscale="log", ylim=(low, high))
+    axes.set_yticks(ticks, [f"{tick:,.0f}" if tick >= 100 else f"{tick:.{2 if tick < 0.2 else 3}g}" for tick in ticks])
+    axes.yaxis.set_minor_locator(NullLocator())
 
 
 def shorten(label: object, most: int = 24) -> str:

@@ -6,6 +6,7 @@ All three go through HTML in which every piece of text is escaped, so nothing fr
 import re
 import subprocess
 import tempfile
+from collections import Counter
 from collections.abc import Iterable
 from html import escape
 from pathlib import Path
@@ -19,11 +20,13 @@ from mdit_py_plugins.dollarmath import dollarmath_plugin
 
 from ..errors import InputError
 from . import word
-from .content import Piece, caption, table_rows, text, web_exhibit
+from .content import Piece, caption, exhibits, table_rows, text, web_exhibit
 
 FORMATS = ("html", "docx", "pdf")
 STYLES = Path(__file__).with_name("styles")
-PAGE_CHARACTERS = 92  # about what a line of table type holds
+PAGE_CHARACTERS = 98  # about what a line of table type holds
+PADDING = 3  # characters, in each column
+NARROWEST = 0.7  # of the page, for a table
 
 
 def _markdown(source: str) -> str:
@@ -45,35 +48,54 @@ def _markdown(source: str) -> str:
 
 def column_widths(piece: Piece) -> list[float]:
     """Fractions of the page. A column holds its longest word; columns of prose share the room that is left."""
-    columns = list(zip(piece["header"], *piece["rows"], strict=True))
-    least = [
-        2.5 + min(24, max((len(word) for cell in column for word in cell.split()), default=1)) for column in columns
-    ]
-    wanted = [max(low, 2.5 + max(map(len, column[1:]), default=0)) for low, column in zip(least, columns, strict=True)]
-    spare = max(0, min(1, (PAGE_CHARACTERS - sum(least)) / max(sum(wanted) - sum(least), 1)))
-    widths = [low + spare * (high - low) for low, high in zip(least, wanted, strict=True)]
-    return [width / min(max(sum(widths), PAGE_CHARACTERS), sum(widths) / 0.7) for width in widths]
+    least, wanted = [], []
+    for column in zip(piece["header"], *piece["rows"], strict=True):
+        longest_word = max(map(len, " ".join(column).split()), default=1)
+        longest_cell = max(map(len, column[1:]), default=0)
+        least.append(PADDING + min(24, longest_word))
+        wanted.append(max(least[-1], PADDING + longest_cell))
+    room = (PAGE_CHARACTERS - sum(least)) / max(sum(wanted) - sum(least), 1)
+    widths = [low + max(0, min(1, room)) * (high - low) for low, high in zip(least, wanted, strict=True)]
+    filled = max(NARROWEST, min(1, sum(widths) / PAGE_CHARACTERS))
+    return [filled * width / sum(widths) for width in widths]
 
 
-def _html(content: list[Piece], kind: str) -> str:
-    parts = []
+def _readings_first(content: list[Piece]) -> list[Piece]:
+    """A paper states a finding and cites the exhibit, which follows. Exhibits that share a label stay together."""
+    labels = Counter(piece["label"] for piece in exhibits(content))
+    ordered: list[Piece] = []
     for piece in content:
-        if piece["kind"] == "markdown":
-            parts.append(_markdown(piece["text"]))
-        elif piece["kind"] == "note":
-            parts.append(
-                f"<blockquote><p><strong>{text(piece['title'])}.</strong> {text(piece['text'])}</p></blockquote>"
-            )
-        elif piece["kind"] in ("table", "figure") and kind == "html":
-            parts.append(f'<div id="{piece["label"].replace(" ", "-")}"></div>')  # filled in after pandoc
-        elif piece["kind"] == "table":
-            widths = "".join(f'<col style="width: {100 * width:.1f}%">' for width in column_widths(piece))
-            title = f"<caption>{caption(piece, kind != 'docx')}</caption>"
-            parts.append(f"<table>{title}<colgroup>{widths}</colgroup>{table_rows(piece)}</table>")
-        elif piece["kind"] == "figure":
-            image = f'<img src="data:image/png;base64,{piece["png"]}" alt="{text(piece["alt"])}" width="6.2in">'
-            parts.append(f"<figure>{image}<figcaption>{caption(piece, kind != 'docx')}</figcaption></figure>")
-    return "\n".join(parts)
+        if "about" in piece and labels[ordered[-1]["label"]] == 1:
+            ordered.insert(-1, piece | {"cites": ordered[-1]})
+        else:
+            ordered.append(piece)
+    return ordered
+
+
+def _anchor(exhibit: Piece, kind: str) -> str:
+    return exhibit["id"] if kind == "html" else re.sub(r"\W", "", exhibit["label"])
+
+
+def _html(piece: Piece, kind: str) -> str:
+    if exhibit := piece.get("cites"):
+        label = exhibit["label"] if kind == "pdf" else f'<a href="#{_anchor(exhibit, kind)}">{exhibit["label"]}</a>'
+        words = _markdown(piece["text"]).rstrip().removesuffix("</p>").removesuffix(".")
+        return f"{words[:-1]}; {label}).</p>" if words.endswith(")") else f"{words} ({label}).</p>"
+    if piece["kind"] == "markdown":
+        return _markdown(piece["text"])
+    if piece["kind"] == "note":
+        return f"<blockquote><p><strong>{text(piece['title'])}.</strong> {text(piece['text'])}</p></blockquote>"
+    if piece["kind"] not in ("table", "figure"):
+        return ""
+    if kind == "html":
+        return '<div class="exhibit"></div>'  # filled in after pandoc
+    label = f'<span id="{_anchor(piece, kind)}">{piece["label"]}</span>' if kind == "docx" else piece["label"]
+    title = caption(piece | {"label": label})
+    if piece["kind"] == "table":
+        widths = "".join(f'<col style="width: {100 * width:.1f}%">' for width in column_widths(piece))
+        return f"<table><caption>{title}</caption><colgroup>{widths}</colgroup>{table_rows(piece)}</table>"
+    image = f'<img src="data:image/png;base64,{piece["png"]}" alt="{text(piece["alt"])}" width="6.2in">'
+    return f"<figure>{image}<figcaption>{title}</figcaption></figure>"
 
 
 def _pandoc(source: str, target: Path, *options: str) -> None:
@@ -85,11 +107,12 @@ def _pandoc(source: str, target: Path, *options: str) -> None:
 def write_documents(content: list[Piece], folder: Path, formats: Iterable[str]) -> None:
     """Write paper.html, paper.docx or paper.pdf into `folder`."""
     for kind in formats:
-        source, target = _html(content, kind), folder.absolute() / f"paper.{kind}"
+        source = "\n".join(_html(piece, kind) for piece in _readings_first(content))
+        target = folder.absolute() / f"paper.{kind}"
         if kind == "html":
             _web_page(source, target, content)
         elif kind == "docx":
-            _pandoc(source, target, "--to=docx+native_numbering")
+            _pandoc(source, target, "--to=docx")
             word.restyle(target)
         else:
             _pdf(source, target)
@@ -98,9 +121,9 @@ def write_documents(content: list[Piece], folder: Path, formats: Iterable[str]) 
 def _web_page(source: str, target: Path, content: list[Piece]) -> None:
     options = ["--to=html5", "--mathml", "--toc", "--toc-depth=1", f"--template={STYLES / 'paper.html'}"]
     _pandoc(source, target, *options)
-    exhibits = {piece["label"].replace(" ", "-"): web_exhibit(piece) for piece in content if "label" in piece}
+    shown = map(web_exhibit, exhibits(content))
     page = target.read_text(encoding="utf-8")
-    target.write_bytes(re.sub(r'<div id="((?:Table|Figure)-\d+)">\s*</div>', lambda m: exhibits[m[1]], page).encode())
+    target.write_bytes(re.sub(r'<div class="exhibit">\s*</div>', lambda _: next(shown), page).encode())
 
 
 def _pdf(source: str, target: Path) -> None:

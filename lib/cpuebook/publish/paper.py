@@ -1,7 +1,9 @@
 """`cpuebook paper`: one notebook, run and turned into documents."""
 
+import csv
+import io
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -9,10 +11,10 @@ import nbformat
 
 from ..errors import InputError, suggest
 from ..exports import input_files
-from ..page.blocks import FAILED
+from ..page.blocks import FAILED, SIMULATED
 from ..project import ROOT, paper_names
 from ..spec import load_spec
-from .content import pieces, write_files
+from .content import Piece, pieces, write_files
 from .documents import FORMATS, write_documents
 from .execute import execute
 from .staging import staged
@@ -37,6 +39,30 @@ def write_paper(name: str, parameters: Mapping[str, Any], formats: Sequence[str]
         for kind in formats:
             print(f"Writing paper.{kind}", file=sys.stderr)
             write_documents(content, folder, [kind])
+    for message in _messages(content, stand_ins=name in paper_names()):
+        print(message, file=sys.stderr)
+
+
+def _messages(content: list[Piece], stand_ins: bool) -> Iterator[str]:
+    """What the author must hear of without opening the paper: what was left out, and what the checks found.
+
+    A warning about the book's own `stand_ins` is nothing that the author could act on.
+    """
     for piece in content:
-        if piece["kind"] == "note" and piece["title"] == FAILED:
-            print(f"{FAILED}. {piece['text']}", file=sys.stderr)
+        if piece["kind"] == "note" and not piece["warning"]:
+            yield f"{piece['title']}. {piece['text']}"
+        for analysis, check in _checks(piece.get("files", {})):
+            where = f" ({analysis})" if analysis else ""
+            found = f"{check['message']} {check['action']}".rstrip()
+            if check["status"] == "fail":
+                yield f"{FAILED}{where}. {found}"
+            elif check["status"] == "warning" and not (stand_ins and check["origin"] == SIMULATED):
+                yield f"Warning{where}. {found}"
+
+
+def _checks(files: dict[str, str]) -> Iterator[tuple[str, dict[str, str]]]:
+    for name, text in files.items():
+        analysis, _, file = name.rpartition("/")
+        if file == "checks.csv":
+            for row in csv.DictReader(io.StringIO(text)):
+                yield analysis, row

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ..errors import InputError
-from ..page.blocks import Block, Markdown, heading
+from ..page.blocks import Block, Markdown, heading, several
 from ..result import Result
 from ..spec import is_text_file
 from ..text import decode, read_bytes
@@ -15,6 +15,7 @@ from ..text import decode, read_bytes
 PICTURES = {b"\x89PNG\r\n\x1a\n": "image/png", b"\xff\xd8\xff": "image/jpeg"}
 
 
+@several
 def text(result: Result, section: str) -> Iterator[Block]:
     """A section that the author wrote, in the spec or in a Markdown file. Its pictures are embedded."""
     words, folder = getattr(result.spec.paper, section), Path.cwd()

@@ -1,6 +1,7 @@
 """Figures of the index, the nominal series and the subset."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from textwrap import fill
 
 import numpy as np
@@ -8,14 +9,16 @@ import pandas as pd
 
 from ..drawing import BLUE, GREY, ORANGE, SECOND, draw_index, legend, panels, shorten, yearly
 from ..errors import counted, listing
-from ..page.blocks import Figure
+from ..page.blocks import Figure, several
 from ..result import Result
 from . import prose
+from .exhibit import figure_of, finding
+from .names import Names
 from .style import percent
 
 
 def index_figure(tables: dict[str, pd.DataFrame], scale: str, origin: str, reading: str) -> Figure:
-    figure, axes = panels(len(tables), 2, 3.2, sharex=True)
+    figure, axes = panels(len(tables), 2, 2.9, sharex=True)
     clipped = [draw_index(panel, table, scale) for panel, table in zip(axes, tables.values(), strict=True)]
     if len(axes) > 1:
         top = max(panel.get_ylim()[1] for panel in axes)
@@ -26,10 +29,13 @@ def index_figure(tables: dict[str, pd.DataFrame], scale: str, origin: str, readi
     caption = (
         "The standardized index with its 95% limits, and nominal CPUE, "
         f"each over its {'maximum' if scale == 'max' else 'mean'}."
-    ) + " Some upper limits run off the top." * any(clipped)
-    alt = "Line chart of the index by year, in a band for its limits. " + " ".join(
-        prose.trend(table, f"The index ({title.lower()})") for title, table in tables.items()
     )
+    if any(clipped):
+        caption += " Some upper limits run off the top."
+    trends = [
+        prose.trend(table, f"The index ({title.lower()})" if title else "The index") for title, table in tables.items()
+    ]
+    alt = " ".join(["Line chart of the index by year, in a band for its limits.", *trends])
     return Figure("index", origin, caption, alt, figure, reading=reading)
 
 
@@ -39,17 +45,23 @@ def against_nominal(table: pd.DataFrame, subject: str = "Standardizing") -> str:
         return ""
     ratio = (known["index"] / known["index"].mean()) / (known.nominal / known.nominal.mean())
     most = np.log(ratio).abs().idxmax()
+    if abs(ratio[most] - 1) < 0.02:
+        return f"{subject} makes little difference: the index follows nominal CPUE closely."
+    before, after = percent(prose.slope(known, "nominal"), 1), percent(prose.slope(known), 1)
+    change = f"changes the average yearly trend from {before} to {after}"
+    if before == after:
+        change = f"leaves the average yearly trend at {after}"
     return (
-        f"{subject} changes the average yearly trend from {percent(prose.slope(known, 'nominal'), 1)} "
-        f"to {percent(prose.slope(known), 1)}. "
+        f"{subject} {change}. "
         f"With each series over its mean, the widest gap is in {int(known.year[most])}, where the index is "
         f"{abs(ratio[most] - 1):.0%} {'above' if ratio[most] > 1 else 'below'} the nominal."
     )
 
 
 def index(result: Result) -> Figure:
-    origin = result.origin
-    return index_figure({origin: result.index}, result.spec.paper.scale, origin, against_nominal(result.index))
+    title = result.origin if result.spec.simulated else ""
+    reading = finding(result, against_nominal(result.index))
+    return index_figure({title: result.index}, result.spec.paper.scale, result.origin, reading)
 
 
 def two_indices(key: str, results: dict[str, Result]) -> Figure:
@@ -71,25 +83,56 @@ def two_indices(key: str, results: dict[str, Result]) -> Figure:
             f"and the second lies within the limits of the first in {inside} of {len(both)} years."
         )
     caption = f"Two indices: “{name}”, with its 95% limits, and “{other_name}”."
-    return Figure(key, first.origin, caption, "Line chart of two indices by year.", figure, reading=reading)
+    return figure_of(first, key, figure, caption, "Line chart of two indices by year.", reading)
+
+
+@several
+def stratified(result: Result) -> Iterator[Figure]:
+    """The index beside the design-based mean, if the areas have sizes."""
+    table = result.index
+    if "stratified_mean" not in table or table.stratified_mean.isna().all():
+        return
+    figure, [axes] = panels(height=2.6)
+    yearly(axes, table.year, table["index"], color=BLUE, label="Index")
+    yearly(axes, table.year, table.stratified_mean, label="Stratified mean ± 2 SE", **SECOND)
+    low, high = (table.stratified_mean + sign * 2 * table.stratified_se for sign in (-1, 1))
+    axes.vlines(table.year, low, high, color=ORANGE, linewidth=0.7)
+    axes.set(xlabel="Year", ylabel=fill(f"CPUE ({Names(result.spec).unit})", 34), ylim=(0, None))
+    legend(figure, axes)
+    both = table.dropna(subset=["index", "stratified_mean"])
+    reading = ""
+    if len(both) > 2:
+        inside = table["index"].between(low, high).sum()
+        reading = (
+            f"The index lies within two standard errors of the stratified mean in {inside} "
+            f"of {len(both)} years. It {prose.course(prose.slope(both))}, and the stratified mean "
+            f"{prose.course(prose.slope(both, 'stratified_mean')).removesuffix(' a year on average')}."
+        )
+    caption = "The index and the design-based stratified mean, in the same units."
+    yield figure_of(result, "stratified", figure, caption, "Line chart of the index and the stratified mean.", reading)
 
 
 def nominal(result: Result) -> Figure:
-    table = result.index
-    figure, (left, right) = panels(2, 2, 2.6)
+    figure = nominal_figure(result.index, Names(result.spec).unit, result.spec.record, result.origin)
+    return replace(figure, reading=finding(result, figure.reading))
+
+
+def nominal_figure(table: pd.DataFrame, unit: str, record: str, origin: str) -> Figure:
+    figure, (left, right) = panels(2, 2, 2.1)
     yearly(left, table.year, table.proportion_positive)
     yearly(right, table.year, table.nominal, color=ORANGE, marker="s")
     left.set(xlabel="Year", ylabel="Proportion positive", ylim=(0, min(1.02, 1.2 * table.proportion_positive.max())))
-    right.set(xlabel="Year", ylabel=fill(f"Nominal CPUE ({result.spec.unit})", 30), ylim=(0, None))
+    right.set(xlabel="Year", ylabel=fill(f"Nominal CPUE ({unit})", 26), ylim=(0, None))
     share = table.set_index("year").proportion_positive
     reading = (
         f"The proportion positive runs from {share.min():.2f} in {share.idxmin()} to "
         f"{share.max():.2f} in {share.idxmax()}."
     )
-    caption = f"The proportion of positive {result.spec.record}s, and nominal CPUE."
-    return Figure("nominal", result.origin, caption, "Two line charts by year.", figure, reading=reading)
+    caption = f"The proportion of positive {record}s, and nominal CPUE."
+    return Figure("nominal", origin, caption, "Two line charts by year.", figure, reading=reading)
 
 
+@several
 def coefficients(result: Result) -> Iterator[Figure]:
     table, subset = result.subset, result.prepared.subset
     if table is None or subset is None or "coefficient" not in table:
@@ -101,9 +144,9 @@ def coefficients(result: Result) -> Iterator[Figure]:
     axes.axvline(0, color=GREY, linewidth=0.8)
     axes.set(xlabel="Coefficient (log odds of catching the target)", ylim=(-0.7, len(drawn) - 0.3))
     species, facts = drawn[drawn.share.notna()].species, subset.summary
-    reading = (
-        f"The best sign of the target is {species.iloc[-1]}, and the worst {species.iloc[0]}. " if len(species) else ""
-    )
+    reading = ""
+    if len(species):
+        reading = f"The best sign of the target is {species.iloc[-1]}, and the worst {species.iloc[0]}. "
     reading += (
         f"The cut-off of {facts['lowest_probability_kept']:.3f} keeps "
         f"{counted(facts['false_positives'], result.spec.record)} "
@@ -112,4 +155,4 @@ def coefficients(result: Result) -> Iterator[Figure]:
     caption = "Coefficients of the Stephens and MacCall regression."
     if endless := list(table.species[~table.finite]):
         caption += f" Not drawn, being never or always caught with the target: {listing(endless)}."
-    yield Figure("coefficients", result.origin, caption, "Bar chart of species coefficients.", figure, reading=reading)
+    yield figure_of(result, "coefficients", figure, caption, "Bar chart of species coefficients.", reading)

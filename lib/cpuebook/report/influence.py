@@ -3,139 +3,140 @@
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 from matplotlib.figure import Figure as Canvas
 from matplotlib.ticker import MaxNLocator
 
-from .. import diagnostics
+from .. import diagnostics, drawing
 from ..diagnostics.terms import spread
-from ..drawing import BLUE, COLOURS, GREY, MARKERS, ORANGE, label_levels, legend, panels, shorten, yearly
-from ..page.blocks import Block, Figure
+from ..drawing import BLUE, GREY, ORANGE, grid, label_levels, legend, panels, series_look, shorten, yearly
+from ..page.blocks import Block, several
 from ..result import Result
-from .style import percent, sentence_case, term_name, variable_label
+from .exhibit import figure_of
+from .names import Names
+from .style import percent, sentence_case
 
-NOTABLE = 0.05
+NOTABLE = 0.05  # an influence, or a step, in an average year
+MOST_LEVELS = 20  # in a CDI plot; more are grouped by their effect
+NOTABLE_DRIFT = 0.005  # of an influence, each year
 
 
+@several
 def steps(result: Result) -> Iterator[Block]:
-    table = diagnostics.step_indices(result)
-    figure, axes = panels(table.shape[1] - 1, 2, 1.9, sharey=True)
-    for i, panel in enumerate(axes, 1):
-        yearly(
-            panel,
-            table.index,
-            table.iloc[:, i - 1],
-            color=GREY,
-            linestyle="--",
-            linewidth=1,
-            marker="",
-            label="The step before (at first, nominal)",
-        )
-        yearly(panel, table.index, table.iloc[:, i], color=BLUE, markersize=3, label="This step")
-        panel.set(
-            title=term_name(table.columns[i]),
-            ylabel="Relative index" if i % 2 else "",
-            xlabel="Year" if i > len(axes) - 2 else "",
-        )
+    table, names = diagnostics.step_indices(result), Names(result.spec)
+    canvas, axes, columns = grid(table.shape[1] - 1, sharey=True)
+    before = {"color": GREY, "linestyle": "--", "linewidth": 1, "marker": ""}
+    for i, panel in enumerate(axes):
+        yearly(panel, table.index, table.iloc[:, i], label="The step before (at first, nominal)", **before)
+        yearly(panel, table.index, table.iloc[:, i + 1], color=BLUE, markersize=2, linewidth=1.2, label="This step")
+        panel.set_title(shorten(sentence_case(names.term(table.columns[i + 1])), 84 // columns))
     axes[0].set_ylim(bottom=0)
-    legend(figure, axes[0])
+    canvas.supylabel("Relative index", fontsize="medium")
+    legend(canvas, axes[0])
     moves = (table / table.shift(axis=1) - 1).abs().mean().dropna().round(9)
-    name = term_name(moves.idxmax()).replace("+ ", "adding ")
-    name = "going from the nominal mean to a model with year alone" if name == "year" else name
-    reading = f"The largest step is {name}, which moves the index by {moves.max():.1%} in an average year."
-    yield Figure(
-        "steps",
-        result.origin,
-        "The index as terms enter, each in the parts that hold it.",
-        "Line charts, one for each step.",
-        figure,
-        reading=reading,
-    )
+    step = f"adding {names.term(moves.idxmax().removeprefix('+ '))}"
+    if moves.idxmax() == "year":
+        step = "going from the nominal mean to a model with year alone"
+    reading = f"The largest step is {step}, which moves the index by {moves.max():.1%} in an average year."
+    caption = "The index by year as the terms enter the model, one after another."
+    yield figure_of(result, "steps", canvas, caption, "Line charts, one for each step.", reading)
 
 
+@several
 def annual(result: Result) -> Iterator[Block]:
-    table, summary = diagnostics.influence(result), diagnostics.influence_summary(result)
+    table, names = diagnostics.influence(result), Names(result.spec)
     if not len(table):
-        yield "Year is the only fixed term, so there is no influence to plot."
         return
-    figure, axes = panels(table.part.nunique(), 2, 2.9)
+    canvas, axes = panels(table.part.nunique(), 2, 2.7)
     terms = list(table.term.unique())
     for panel, (part, own) in zip(axes, table.groupby("part"), strict=True):
         for term, line in own.groupby("term", sort=False):
-            k = terms.index(term)
-            style = {"color": COLOURS[k % 6], "marker": MARKERS[k % 6], "linestyle": "-" if k < 6 else ":"}
-            yearly(panel, line.year, line.influence, label=term_name(term), linewidth=1, markersize=3, **style)
+            label = shorten(sentence_case(names.term(term)), 30)
+            yearly(panel, line.year, line.influence, label=label, **series_look(terms.index(term)))
         panel.axhline(1, color=GREY, linewidth=0.8)
-        panel.set(
-            title=f"{sentence_case(part)} part",
-            xlabel="Year",
-            ylabel=f"Influence on {'the odds' if part == 'binomial' else 'CPUE'}",
-        )
+        panel.set(xlabel="Year", ylabel=f"Influence on {'the odds' if part == 'binomial' else 'CPUE'}")
+        panel.set_title(names.part_title(part))
     lines = {str(line.get_label()): line for panel in axes for line in panel.get_legend_handles_labels()[0]}
-    figure.legend(lines.values(), lines, loc="outside lower center", ncols=4)
-    top = summary.loc[summary.overall.idxmax()]
-    reading = (
-        f"{sentence_case(term_name(top.term))} in the {top.part} part has most influence, "
-        f"{top.overall:.1%} in an average year"
-    )
-    reading += (
-        ", so sampling has stayed well balanced."
-        if top.overall < NOTABLE
-        else ": that is the imbalance in sampling which the model removes."
-    )
+    canvas.legend(lines.values(), lines, loc="outside lower center", ncols=4)
     caption = (
         "Annual influence of each term (Bentley et al. 2012). Above 1, "
         f"that year's {result.spec.record}s fell where catches are better."
     )
-    yield Figure("influence", result.origin, caption, "Line charts of influence by year.", figure, reading=reading)
+    reading = _balance(diagnostics.influence_summary(result), names)
+    yield figure_of(result, "influence", canvas, caption, "Line charts of influence by year.", reading)
 
 
-def cdi(result: Result) -> Iterator[Block]:
-    table = diagnostics.influence(result)
-    for row in diagnostics.influence_summary(result).itertuples():
-        effects, shares = spread(getattr(result.estimate, row.part).fit, row.term)
-        annual = table[(table.part == row.part) & (table.term == row.term)].set_index("year").influence
-        name, years, noun = term_name(row.term), shares.index.to_numpy(), result.spec.record
-        figure = Canvas(figsize=(7, 3.75), layout="constrained")
-        grid = figure.add_gridspec(2, 2, width_ratios=[3, 1], height_ratios=[1, 2.2])
-        middle = figure.add_subplot(grid[1, 0])
-        top, side = (figure.add_subplot(grid[0, 0], sharex=middle), figure.add_subplot(grid[1, 1], sharey=middle))
-        top.plot(effects.to_numpy(), "o", color=BLUE, markersize=5)
-        top.axhline(1, color=GREY, linewidth=0.8)
-        top.set(ylabel="Odds ratio" if row.part == "binomial" else "CPUE ratio", ymargin=0.2)
-        x, y = np.meshgrid(range(shares.shape[1]), years)
-        middle.scatter(
-            x,
-            y,
-            s=min(130, 1700 / len(years)) * shares.to_numpy() / shares.max(axis=None),
-            color=BLUE,
-            alpha=0.55,
-            linewidths=0,
+def _balance(summary: pd.DataFrame, names: Names) -> str:
+    top = summary.loc[summary.overall.idxmax()]
+    if top.overall < NOTABLE:
+        return f"Sampling has stayed well balanced: no term's influence reaches {NOTABLE:.0%} in an average year."
+    text = (
+        f"{sentence_case(names.term(top.term))} has most influence{names.in_part(top.part)}, "
+        f"{top.overall:.0%} in an average year: that is the imbalance in sampling which the model removes."
+    )
+    strongest = summary.groupby("term", sort=False).overall.max()
+    if slight := list(strongest.index[strongest < NOTABLE]):
+        text += (
+            f" {sentence_case(names.terms(slight))} {'have' if slight[1:] else 'has'} little influence on the index."
         )
-        label_levels(middle, shares.columns, room=66)
-        middle.set(xlabel=variable_label(result, row.term), ylabel="Year", xlim=(-0.5, shares.shape[1] - 0.5))
-        middle.yaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
-        side.plot(annual.to_numpy(), years, "o-", color=ORANGE, markersize=3, linewidth=1)
-        side.axvline(1, color=GREY, linewidth=0.8)
-        side.set_xlabel("Influence")
-        side.xaxis.set_major_locator(MaxNLocator(3))
-        top.tick_params(labelbottom=False)
-        side.tick_params(labelleft=False)
-        extreme = np.log(annual).abs().idxmax()
-        reading = (
-            f"The effect of {name} is highest at “{shorten(effects.idxmax(), 60)}” and lowest at "
-            f"“{shorten(effects.idxmin(), 60)}”. Its influence averages "
-            f"{row.overall:.1%}, drifts by {percent(row.trend, 1)} a year, "
-            f"and is greatest in {extreme} ({percent(annual[extreme] - 1)})."
-        )
+    return text
+
+
+@several
+def cdi(result: Result, least: float = NOTABLE) -> Iterator[Block]:
+    """A coefficient, distribution and influence plot for each term whose overall influence is at `least` so much."""
+    table, summary, names = diagnostics.influence(result), diagnostics.influence_summary(result), Names(result.spec)
+    fits = {part.name: part.fit for part in result.estimate.parts if part.fit}
+    for row in summary[summary.overall >= least].itertuples():
+        effects, shares = spread(fits[row.part], row.term, MOST_LEVELS)
+        by_year = table[(table.part == row.part) & (table.term == row.term)].set_index("year").influence
+        name = names.term(row.term)
+        binned = row.term in result.spec.factors and result.prepared.variables[row.term].nunique() > MOST_LEVELS
+        across = f"{sentence_case(name)}, grouped by its effect" if binned else names.label(row.term)
+        effects = effects.rename(lambda level, term=row.term: names.level(term, level, short=True))
+        canvas = _draw_cdi(effects, shares, by_year, across, "Odds ratio" if row.part == "binomial" else "CPUE ratio")
         caption = (
-            f"{sentence_case(name)} in the {row.part} part: its effects (top), "
-            f"each year's share of {noun}s by level (circles), and its influence (right)."
+            f"{sentence_case(name)}{names.in_part(row.part)}: its effects (top), "
+            f"each year's share of {result.spec.record}s by level (circles), and its influence (right)."
         )
-        yield Figure(
-            f"cdi-{row.part}-{row.term}",
-            result.origin,
-            caption,
-            "Coefficient, distribution and influence plot.",
-            figure,
-            reading=reading,
-        )
+        reading = _drift(f"{name}{names.in_part(row.part)}", by_year, row.trend)
+        alt = "Coefficient, distribution and influence plot."
+        yield figure_of(result, f"cdi-{row.part}-{row.term}", canvas, caption, alt, reading)
+
+
+def _drift(name: str, by_year: pd.Series, trend: float) -> str:
+    extreme = np.log(by_year).abs().idxmax()
+    greatest = f"is greatest in {extreme} ({percent(by_year[extreme] - 1)})"
+    if abs(trend) < NOTABLE_DRIFT:
+        return f"The influence of {name} has no trend, and {greatest}."
+    return (
+        f"The influence of {name} {'rises' if trend > 0 else 'falls'} by {abs(trend):.1%} a year, as sampling moves "
+        f"toward {'better' if trend > 0 else 'poorer'} catches, and {greatest}."
+    )
+
+
+def _draw_cdi(effects: pd.Series, shares: pd.DataFrame, by_year: pd.Series, across: str, ratio: str) -> Canvas:
+    canvas, years = drawing.canvas(3.5), shares.index.to_numpy()
+    layout = canvas.add_gridspec(2, 2, width_ratios=[3, 1], height_ratios=[1, 2.2])
+    middle = canvas.add_subplot(layout[1, 0])
+    top = canvas.add_subplot(layout[0, 0], sharex=middle)
+    side = canvas.add_subplot(layout[1, 1], sharey=middle)
+
+    top.plot(effects.to_numpy(), "o", color=BLUE, markersize=5)
+    top.axhline(1, color=GREY, linewidth=0.8)
+    top.set(ylabel=ratio, ymargin=0.2)
+    top.tick_params(labelbottom=False)
+
+    sizes = min(130, 1500 / len(years)) * shares.to_numpy() / shares.max(axis=None)
+    x, y = np.meshgrid(range(len(effects)), years)
+    middle.scatter(x, y, s=sizes, color=BLUE, alpha=0.55, linewidths=0)
+    label_levels(middle, effects.index, room=66)
+    middle.set(xlabel=across, ylabel="Year", xlim=(-0.5, len(effects) - 0.5))
+    middle.yaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
+
+    side.plot(by_year.to_numpy(), years, "o-", color=ORANGE, markersize=3, linewidth=1)
+    side.axvline(1, color=GREY, linewidth=0.8)
+    side.set_xlabel("Influence")
+    side.xaxis.set_major_locator(MaxNLocator(3))
+    side.tick_params(labelleft=False)
+    return canvas

@@ -7,11 +7,12 @@ import pandas as pd
 
 from ..drawing import SKY, panels
 from ..errors import InputError, counted
-from ..page.blocks import Figure, Table
+from ..page.blocks import Figure, Table, several
 from ..records.columns import among
 from ..records.table import Table as DataTable
 from ..result import Result
 from ..spec import CatchTable
+from .exhibit import figure_of, table_of
 from .residuals import boxes
 from .style import formatted, number
 
@@ -31,9 +32,8 @@ def _lengths(result: Result, every_stage: bool) -> pd.DataFrame:
             found = found[among(table.labels(species), spec.catch.target)]
     elif caught := records.catches:
         chosen = caught.target if every_stage else caught.counted
-        found = pd.DataFrame({"year": years[caught.record], "length": caught.table.numbers(column)[caught.rows]})[
-            chosen
-        ]
+        found = pd.DataFrame({"year": years[caught.record], "length": caught.table.numbers(column)[caught.rows]})
+        found = found[chosen]
     else:
         found = pd.DataFrame({"year": years, "length": records.numbers(column)})[records.catch.to_numpy() > 0]
     found = found[found.year.isin(np.unique(years)) & (found.length > 0)]
@@ -47,39 +47,34 @@ def _reading(found: pd.DataFrame) -> str:
     return f"The {counted(len(found), 'length')} run from {low} to {high}, with a median of {middle}."
 
 
+@several
 def by_year(result: Result, every_stage: bool = False) -> Iterator[Figure]:
     if result.spec.lengths:
         found = _lengths(result, every_stage)
         figure, [axes] = panels(height=2.6)
         boxes(axes, found.length, found.year)
-        axes.set_ylabel(result.spec.lengths.label)
+        axes.set(xlabel="Year", ylabel=result.spec.lengths.label)
         caption = f"{result.spec.lengths.label} by year. A box holds the middle half, with a line at the median."
-        yield Figure("lengths", result.origin, caption, "Box plots of length by year.", figure, reading=_reading(found))
+        yield figure_of(result, "lengths", figure, caption, "Box plots of length by year.", _reading(found))
 
 
+@several
 def frequency(result: Result) -> Iterator[Figure]:
     if result.spec.lengths:
         found = _lengths(result, every_stage=False)
         figure, [axes] = panels(height=2.6)
         axes.hist(found.length, 25, color=SKY, edgecolor="white")
         axes.set(xlabel=result.spec.lengths.label, ylabel="Animals")
-        alt = "Histogram of lengths."
-        yield Figure(
-            "length-frequency",
-            result.origin,
-            "Length frequency, all years together.",
-            alt,
-            figure,
-            reading=_reading(found),
-        )
+        caption = "Length frequency, all years together."
+        yield figure_of(result, "length-frequency", figure, caption, "Histogram of lengths.", _reading(found))
 
 
+@several
 def means(result: Result) -> Iterator[Table]:
     if result.spec.lengths:
-        data = (
-            _lengths(result, every_stage=True).groupby("year").length.agg(n="size", mean="mean", sd="std").reset_index()
-        )
+        yearly = _lengths(result, every_stage=True).groupby("year").length
+        data = yearly.agg(n="size", mean="mean", sd="std").reset_index()
         text = formatted(
             data, {"year": ("Year", str), "n": ("Measured", ",.0f"), "mean": ("Mean", ".1f"), "sd": ("SD", ".1f")}
         )
-        yield Table("mean-length", result.origin, f"{result.spec.lengths.label}: the mean by year.", data, text)
+        yield table_of(result, "mean-length", data, text, f"{result.spec.lengths.label}: the mean by year.")

@@ -1,24 +1,33 @@
-"""The residual plots that the papers show."""
+"""Figures of how well the models fit."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
+from textwrap import fill
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure as Canvas
 from matplotlib.ticker import MaxNLocator
 from scipy import stats
 
-from ..diagnostics.residuals import fitted_records, pearson_residuals
-from ..drawing import BLUE, GREY, ORANGE, SKY, label_levels, panels, shorten, yearly
+from .. import diagnostics
+from ..diagnostics.residuals import fitted_records, misfits, pearson_residuals
+from ..drawing import BLUE, GREY, ORANGE, SECOND, SKY, grid, in_groups, label_levels, legend, panels, shorten, yearly
 from ..errors import listing
 from ..models.part import Part
 from ..models.rows import variables_of
-from ..page.blocks import Figure
+from ..page.blocks import Figure, several
 from ..result import Result
-from .style import number, sentence_case, term_name, variable_label
+from .exhibit import figure_of
+from .names import Names
+from .style import fixed, sentence_case
+
+MOST_BOXES = 80
+UNEVEN = 2  # the ratio of two years' standard deviations that is worth a sentence
 
 
-def boxes(axes: Axes, values: pd.Series, by: pd.Series, room: int = 40) -> None:
+def boxes(axes: Axes, values: pd.Series, by: pd.Series, room: int = 40, name: Callable[[object], str] = str) -> None:
     """Box plots by level. Years keep their spacing, gaps included."""
     groups = dict(list(values.groupby(by, observed=True)))
     dated = by.name == "year"
@@ -37,72 +46,93 @@ def boxes(axes: Axes, values: pd.Series, by: pd.Series, room: int = 40) -> None:
     if dated:
         yearly(axes, list(groups), np.full(len(groups), np.nan))
     else:
-        label_levels(axes, groups, room)
-    axes.set_xlabel(sentence_case(term_name(str(by.name))))
+        label_levels(axes, map(name, groups), room)
 
 
-def _residual_label(result: Result, part: Part) -> str:
-    return (
-        "Residual (ln CPUE)"
-        if part.name == "positive" and result.spec.method.distribution == "lognormal"
-        else "Pearson residual"
-    )
+def _residuals(result: Result, part: Part) -> tuple[pd.DataFrame, str]:
+    """The part's records or cells with a `_residual`, and its name. Pearson residuals of counts are too skewed."""
+    if part.name == "catch":
+        quantiles = diagnostics.quantile_residuals(result).residual.to_numpy()
+        return fitted_records(result, part).assign(_residual=quantiles), "Quantile residual"
+    logged = part.name == "positive" and result.distribution == "lognormal"
+    return pearson_residuals(result, part), "Residual (ln CPUE)" if logged else "Pearson residual"
 
 
+@several
 def by_variable(result: Result, name: str) -> Iterator[Figure]:
-    """One part's residuals against each variable of its model."""
-    part = getattr(result.estimate, name)
-    if not part.fit or not (table := pearson_residuals(result, part))._residual.abs().max() > 1e-6:
+    """A part's residuals against each variable of its model. A model with one part has it as its "positive"."""
+    part, names = getattr(result.estimate, name), Names(result.spec)
+    if not part.fit:
         return
-    names = variables_of(["year", *part.terms])
-    figure, axes = panels(len(names), 2, 2.4, sharey=True)
-    for i, (panel, variable) in enumerate(zip(axes, names, strict=True)):
+    table, label = _residuals(result, part)
+    if not table._residual.abs().max() > 1e-6:
+        return
+    variables = [
+        variable
+        for variable in variables_of(["year", *part.terms])
+        if variable not in result.spec.factors or table[variable].nunique() <= MOST_BOXES
+    ]
+    model = "the model" if part.name == "catch" else f"the {name} model"
+    unit = {"binomial": "cell", "positive": f"positive {result.spec.record}"}.get(part.name, result.spec.record)
+    for number, some in enumerate(in_groups(variables), 1):
+        canvas = _against(result, table._residual, table[some], label)
+        caption = f"Residuals of {model}, one for each {unit}, by {names.terms(some)}."
+        key, reading = f"residuals-{name}-{number}", ""
+        if number == 1:
+            key, reading = f"residuals-{name}", _uneven(table._residual, table.year, model)
+        yield figure_of(result, key, canvas, caption, "Residuals against each variable.", reading)
+
+
+def _against(result: Result, residual: pd.Series, variables: pd.DataFrame, label: str) -> Canvas:
+    canvas, axes, columns = grid(variables.shape[1], sharey=True)
+    names = Names(result.spec)
+    for panel, (variable, values) in zip(axes, variables.items(), strict=True):
         if variable in result.spec.covariates:
-            some = table.iloc[:: 1 + len(table) // 5000]
-            panel.scatter(some[variable], some._residual, s=6, color=BLUE, alpha=0.4, linewidths=0)
+            thinned = slice(None, None, 1 + len(values) // 5000)
+            panel.scatter(values[thinned], residual[thinned], s=5, color=BLUE, alpha=0.3, linewidths=0)
         else:
-            boxes(panel, table._residual, table[variable])
+            boxes(panel, residual, values, 80 // columns, partial(names.level, variable, short=True))
         panel.axhline(0, color=GREY, linewidth=0.8)
-        panel.set(xlabel=variable_label(result, variable), ylabel="" if i % 2 else _residual_label(result, part))
-    spread = table.groupby("year")._residual.agg(["std", "size"]).query("size >= 5")["std"]
-    unit = "cell" if name == "binomial" else f"positive {result.spec.record}"
-    reading = (
-        f"The {len(table):,} residuals run from {number(table._residual.min(), 2)} to "
-        f"{number(table._residual.max(), 2)}."
-    )
-    if len(spread) > 1:
-        reading += (
-            f" Their standard deviation is least in {spread.idxmin()} ({spread.min():.2f}) and greatest in "
-            f"{spread.idxmax()} ({spread.max():.2f})."
-        )
-    caption = f"Residuals of the {name} model, one for each {unit}, by {listing(map(term_name, names))}."
-    yield Figure(
-        f"residuals-{name}", result.origin, caption, "Residuals against each variable.", figure, reading=reading
+        panel.set_xlabel(fill(names.label(variable), 90 // columns))
+    canvas.supylabel(label, fontsize="medium")
+    return canvas
+
+
+def _uneven(residual: pd.Series, year: pd.Series, model: str) -> str:
+    """Nothing, unless some years' residuals are much more spread than others'."""
+    spread = residual.groupby(year).agg(["std", "size"]).query("size >= 20")["std"]
+    if not spread.max() > UNEVEN * spread.min():
+        return ""
+    return (
+        f"The spread of {model}'s residuals differs among years: their standard deviation runs from "
+        f"{spread.min():.2f} in {spread.idxmin()} to {spread.max():.2f} in {spread.idxmax()}."
     )
 
 
 def qq(axes: Axes, values: np.ndarray, label: str) -> None:
     """Against the standard normal. Both tails are drawn in full, and the middle thinned."""
     n = len(values)
-    keep = np.unique(np.r_[np.arange(min(n, 300)), np.arange(0, n, 1 + n // 1500), np.arange(max(0, n - 300), n)])
+    rank = np.arange(n)
+    keep = rank[(rank < 300) | (rank >= n - 300) | (rank % (1 + n // 1500) == 0)]
     axes.scatter(stats.norm.ppf((keep + 0.5) / n), np.sort(values)[keep], s=7, color=BLUE, linewidths=0)
     axes.axline((0, 0), slope=1, color=ORANGE, linewidth=1)
     axes.set(xlabel="Normal quantile", ylabel=label)
 
 
+@several
 def positive_fit(result: Result) -> Iterator[Figure]:
     """The distribution of ln CPUE and of its residuals, a Q-Q plot, and residuals by year."""
     part = result.estimate.positive
-    if not part.fit or not part.fit.dispersion:
+    if part.name != "positive" or not part.fit or not part.fit.dispersion:
         return
     records = fitted_records(result, part)
-    gamma = result.spec.method.distribution == "gamma"
+    gamma = result.distribution == "gamma"
     observed = np.log(records._observed) if gamma else records._observed
     residual = observed - (np.log(records._fitted) if gamma else records._fitted)
-    figure, axes = panels(4, 2, 2.4)
+    figure, axes = panels(4, 2, 1.7)
     bins = int(np.clip(np.sqrt(len(records)), 6, 40))
     for panel, values, label in [
-        (axes[0], observed, f"ln CPUE ({result.spec.unit})"),
+        (axes[0], observed, f"ln CPUE ({Names(result.spec).unit})"),
         (axes[1], residual, "Residual (ln CPUE)"),
     ]:
         panel.hist(values.round(6), bins, color=SKY, edgecolor="white", linewidth=0.4)
@@ -111,19 +141,77 @@ def positive_fit(result: Result) -> Iterator[Figure]:
     qq(axes[2], ((residual - residual.mean()) / residual.std()).to_numpy(), "Standardized residual")
     boxes(axes[3], residual, records.year)
     axes[3].axhline(0, color=GREY, linewidth=0.8)
-    axes[3].set_ylabel("Residual (ln CPUE)")
+    axes[3].set(xlabel="Year", ylabel="Residual (ln CPUE)")
     skew = stats.skew(residual)
-    lean = f"{'a little ' * int(abs(skew) < 0.75)}skewed to the {'right' if skew > 0 else 'left'}"
-    shape = "roughly symmetric" if abs(skew) < 0.25 else lean
-    reading = (
-        f"The residuals are {shape} (skewness {skew:z.2f}), with a standard deviation of {residual.std():.2f}.".replace(
-            "-", "−"
-        )
-    )
+    shape = f"skewed to the {'right' if skew > 0 else 'left'}"
+    if abs(skew) < 0.25:
+        shape = "roughly symmetric"
+    elif abs(skew) < 0.75:
+        shape = f"a little {shape}"
+    reading = f"The residuals of the positive model are {shape} (skewness {fixed(skew)})."
     caption = (
         "The positive model: the distributions of ln CPUE and of its residuals, "
         "a normal Q-Q plot, and residuals by year."
     )
-    yield Figure(
-        "positive-fit", result.origin, caption, "Two histograms, a Q-Q plot and box plots.", figure, reading=reading
-    )
+    yield figure_of(result, "positive-fit", figure, caption, "Two histograms, a Q-Q plot and box plots.", reading)
+
+
+@several
+def quantile_residuals(result: Result) -> Iterator[Figure]:
+    table, names = diagnostics.quantile_residuals(result), Names(result.spec)
+    if not len(table):
+        return
+    summary = diagnostics.residual_summary(table)
+    canvas, axes = panels(len(summary), 2, 2.4)
+    for panel, part in zip(axes, summary.part, strict=True):
+        qq(panel, table.residual[table.part == part].to_numpy(), "Quantile residual")
+        panel.set_title(names.part_title(part))
+    caption = "Randomized quantile residuals, which follow the line if the model is right."
+    if "binomial" in list(summary.part):
+        caption += " The binomial part takes the dispersion as 1."
+    reading = _misfit(misfits(summary))
+    yield figure_of(result, "quantile-residuals", canvas, caption, "Normal Q-Q plots.", reading)
+
+
+def _misfit(faults: dict[str, list[str]]) -> str:
+    subjects = {part: "The fit" if part == "catch" else f"The {part} part" for part in faults}
+    return " ".join(f"{subjects[part]} shows {listing(found) or 'no clear misfit'}." for part, found in faults.items())
+
+
+@several
+def proportion_positive(result: Result) -> Iterator[Figure]:
+    part, names = result.estimate.parts[0], Names(result.spec)
+    if not part.fit:
+        return
+    factor = _testing_factor(result, part.terms, part.random)
+    table = diagnostics.proportion_positive(result)
+    canvas, axes = panels(2 if factor else 1, 2, 2.5)
+    yearly(axes[0], table.year, table.observed, label="Observed", **SECOND | {"linestyle": ""})
+    yearly(axes[0], table.year, table.predicted, color=BLUE, markersize=3, label="Predicted")
+    axes[0].set(xlabel="Year", ylabel="Proportion positive", ylim=(0, None), title="By year")
+    legend(canvas, axes[0])
+    caption = "Observed against predicted proportion positive."
+    if part.name == "binomial":
+        caption += " With year in the model, the two must agree by year."
+    reading = ""
+    if factor:
+        cells, split = diagnostics.proportion_positive(result, factor), f"year and {names.term(factor)}"
+        sizes = 5 + 45 * cells.n / cells.n.max()
+        axes[1].scatter(cells.predicted, cells.observed, s=sizes, color=GREY, alpha=0.6, linewidths=0)
+        axes[1].axline((0, 0), slope=1, color=BLUE, linewidth=1)
+        axes[1].set(xlabel="Predicted proportion", ylabel="Observed proportion", title=shorten(f"By {split}", 42))
+        reading = (
+            f"The observed proportion positive is more than two standard errors from the predicted in "
+            f"{(cells.z.abs() > 2).sum() or 'none'} of the {len(cells)} combinations of {split}, "
+            f"where chance would give up to about {0.05 * len(cells):.0f}."
+        )
+    yield figure_of(result, "proportion-positive", canvas, caption, "Observed and predicted proportions.", reading)
+
+
+def _testing_factor(result: Result, terms: list[str], random: list[str]) -> str | None:
+    """A factor to split the years by. One that the model crosses with year would agree by construction."""
+    crossed = variables_of(term for term in [*terms, *random] if "year" in term.split("*"))
+    for name in [*terms, *result.spec.factors]:
+        if name in result.spec.factors and name not in crossed and 1 < result.prepared.variables[name].nunique() <= 30:
+            return name
+    return None

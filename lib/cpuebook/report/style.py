@@ -7,8 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..result import Result
-
 
 def sentence_case(text: str) -> str:
     return text[:1].upper() + text[1:]
@@ -18,16 +16,13 @@ def term_name(term: str) -> str:
     return term.replace("*", " × ").replace("_", " ")
 
 
-def variable_label(result: Result, name: str) -> str:
-    """For an axis. A measured variable also names its column, which is all that is known of its unit."""
-    recipe = result.spec.factors.get(name)
-    column = recipe.column if recipe and recipe.breaks else result.spec.columns.get(name, name) if not recipe else name
-    return sentence_case(term_name(name)) + f" ({column})" * (column.lower() != name.lower())
-
-
 def number(value: float, digits: int = 3) -> str:
     """To so many significant digits, without an exponent."""
     return f"{value:z,.{_decimals(value, digits)}f}".replace("-", "−") if np.isfinite(value) else "not available"
+
+
+def fixed(value: float, decimals: int = 2) -> str:
+    return f"{value:z,.{decimals}f}".replace("-", "−")
 
 
 def percent(change: float, digits: int = 0) -> str:
@@ -43,7 +38,9 @@ def p_value(p: float) -> str:
 
 
 def p_phrase(p: float) -> str:
-    return "p < 0.001" if p < 0.001 else f"p = {p:.3f}" if p < 0.1 else f"p = {p:.2f}"
+    if p < 0.001:
+        return "p < 0.001"
+    return f"p = {p:.3f}" if p < 0.1 else f"p = {p:.2f}"
 
 
 Format = str | Callable[[Any], str]
@@ -66,7 +63,7 @@ def _cell(value: Any, style: Format) -> str:
         return ""
     if callable(style):
         return style(value)
-    sign = "+" * style.startswith("+")
+    sign = "+" if style.startswith("+") else ""
     return f"{value:{sign}z{style.lstrip('+')}}".replace("-", "−")
 
 

@@ -12,9 +12,9 @@
 #show figure.where(kind: table): set figure.caption(position: top)
 #show figure.where(kind: table): set block(breakable: true)
 #show figure.where(kind: table): it => layout(size => {
-  block(breakable: measure(it, width: size.width).height > 6in, it)
+  block(breakable: measure(it, width: size.width).height > 3in, it)
 })
-#set table(inset: (x: 3.5pt, y: 3pt), stroke: none, fill: (_, y) => if y > 0 and calc.even(y) { luma(244) })
+#set table(inset: (x: 5pt, y: 3pt), stroke: none, fill: (_, y) => if y > 0 and calc.even(y) { luma(244) })
 #show table: set text(size: 9pt)
 #show table: it => block(stroke: (y: 0.7pt), it)
 #show table.cell: set block(breakable: false)

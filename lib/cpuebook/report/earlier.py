@@ -1,0 +1,123 @@
+"""This index against earlier ones."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from ..analysis.series import limits
+from ..drawing import draw_index, legend, panels, series_look, shorten, yearly
+from ..errors import InputError, counted, listing
+from ..page.blocks import Block, heading, several
+from ..records.table import Table as DataTable
+from ..result import Result
+from ..spec import Spec
+from .columns import without_blanks
+from .exhibit import figure_of, table_of
+from .prose import course, slope
+from .style import Format, formatted
+
+
+def read(path: Path) -> pd.DataFrame:
+    """Year, index and CV, in order of year. The spec's ways of reading are for the survey's files, not this one."""
+    table = DataTable.read(path, Spec(catch=["index"]), ["year", "index", "cv"])
+    found = pd.DataFrame({"year": table.years("year"), "index": table.numbers("index")})
+    found["cv"] = table.numbers("cv") if "cv" in table else np.nan
+    given = found["index"].notna()
+    faults = [
+        ("index", given & found.year.isna(), "has no year. Fill it in, or delete the row"),
+        ("year", given & found.year.where(given).duplicated(), "is listed twice. Give each index a file of its own"),
+        ("index", found["index"] < 0, "is negative. Leave it blank if the year has no estimate"),
+        ("cv", given & (found.cv < 0), "is negative. Leave it blank if it is not known"),
+    ]
+    for column, wrong, problem in faults:
+        if wrong.any():
+            raise table.error(column, wrong.to_numpy().argmax(), problem)
+    return found[found["index"] > 0].astype({"year": int}).sort_values("year")
+
+
+def aligned(result: Result, path: Path) -> pd.DataFrame:
+    """An earlier index as `earlier`, with the same mean as this one's relative index over the years that both have."""
+    now = result.index.assign(now=result.index.relative_index)[["year", "now"]]
+    table = read(path).merge(now, how="left")
+    both = table.dropna(subset="now")
+    if len(both) < 2:
+        raise InputError(
+            f"{path.name} shares {counted(len(both), 'year')} with this index, and a comparison needs two. "
+            "Check its column of years, or take it out of `earlier`."
+        )
+    return table.assign(earlier=table["index"] * both.now.mean() / both["index"].mean())
+
+
+@several
+def comparison(result: Result) -> Iterator[Block]:
+    if not result.spec.earlier or result.index["index"].count() < 2:
+        return
+    series = {label: aligned(result, path) for label, path in result.spec.earlier.items()}
+    canvas, [axes] = panels()
+    draw_index(axes, result.index, "mean", nominal=False, label="This index")
+    for k, (label, table) in enumerate(series.items(), 1):
+        look = series_look(k) | {"linestyle": "--", "fillstyle": "none", "markersize": 4}
+        yearly(axes, table.year, table.earlier, label=shorten(label, 40), zorder=4, **look)
+        low, high = limits(table.earlier.to_numpy(), table.cv.to_numpy())
+        axes.vlines(table.year, low, high, color=look["color"], linewidth=0.6)
+        top = np.fmax(table.earlier, np.minimum(high, 1.5 * table.earlier)).max()
+        axes.set_ylim(0, max(axes.get_ylim()[1], 1.05 * top))
+    legend(canvas, axes, 3)
+    caption = (
+        f"This index with its 95% limits, and {listing(f'“{label}”' for label in series)}. "
+        "An earlier index is scaled to the same mean as this one over their common years."
+    )
+    if any(table.cv.notna().any() for table in series.values()):
+        caption += " Vertical lines are its 95% limits."
+    agreement = pd.DataFrame([_agreement(result, label, table) for label, table in series.items()])
+    reading = " ".join(_reading(row) for _, row in agreement.iterrows())
+    yield heading("Comparison with earlier indices" if len(series) > 1 else "Comparison with the earlier index", 3)
+    yield figure_of(result, "earlier", canvas, caption, "Line chart of this index and earlier ones.", reading)
+    columns: dict[str, tuple[str, Format]] = {
+        "label": ("Earlier index", str),
+        "years": ("Common years", ".0f"),
+        "correlation": ("Correlation", ".2f"),
+        "trend_earlier": ("Yearly trend, earlier", "+.1%"),
+        "trend_now": ("Yearly trend, now", "+.1%"),
+        "cv_earlier": ("Median CV, earlier", ".2f"),
+        "cv_now": ("Median CV, now", ".2f"),
+    }
+    text = formatted(agreement, columns)
+    caption = "This index and each earlier one, over their common years."
+    yield table_of(result, "earlier", agreement, without_blanks(text), caption)
+
+
+def _agreement(result: Result, label: str, table: pd.DataFrame) -> dict[str, object]:
+    both = table.dropna(subset="now").set_index("year", drop=False)
+    own = result.index.set_index("year").loc[both.index]
+    ratio = both.now / both.earlier
+    widest = np.log(ratio).abs().idxmax()
+    varied = len(both) > 2 and both.now.nunique() > 1 and both.earlier.nunique() > 1
+    return {
+        "label": label,
+        "first": both.year.min(),
+        "last": both.year.max(),
+        "years": len(both),
+        "correlation": both.now.corr(both.earlier) if varied else np.nan,
+        "trend_earlier": slope(both, "earlier"),
+        "trend_now": slope(both, "now"),
+        "cv_earlier": both.cv.dropna().median(),
+        "cv_now": own.cv.dropna().median(),
+        "widest_year": widest,
+        "widest_gap": ratio[widest] - 1,
+    }
+
+
+def _reading(row: pd.Series) -> str:
+    span = f"Over the {row.years} years that it shares with “{row.label}” ({row['first']} to {row['last']}), this index"
+    if abs(row.widest_gap) < 0.01:
+        return f"{span} is within 1% of it in every year."
+    now, earlier = course(row.trend_now), course(row.trend_earlier).removesuffix(" a year on average")
+    contrast = "as does the earlier one" if now.startswith(earlier) else f"while the earlier one {earlier}"
+    text = f"{span} {now}, {contrast}."
+    if pd.notna(row.correlation):
+        text += f" Their correlation is {row.correlation:z.2f}.".replace("-", "−")
+    side = "higher" if row.widest_gap > 0 else "lower"
+    return f"{text} They differ most in {row.widest_year}, when this index is {abs(row.widest_gap):.0%} {side}."

@@ -1,0 +1,36 @@
+"""A result's tables, figures and sentences, each marked with where its numbers come from."""
+
+import re
+from collections.abc import Sequence
+
+import pandas as pd
+from matplotlib.figure import Figure as Canvas
+
+from ..page.blocks import Figure, Table
+from ..result import Result
+
+
+def finding(result: Result, *sentences: str) -> str:
+    """A paragraph about a result. If the records are simulated it opens by saying so."""
+    text = " ".join(filter(None, sentences))
+    if not text or not result.spec.simulated:
+        return text
+    if re.match(r"[A-Z][a-z]*[ ,]", text):  # an ordinary word, unlike CPUE or Mohn's
+        text = text[0].lower() + text[1:]
+    return f"In the simulated records, {text}"
+
+
+def figure_of(result: Result, key: str, canvas: Canvas, caption: str, alt: str, reading: str = "") -> Figure:
+    return Figure(key, result.origin, caption, alt, canvas, reading=finding(result, reading))
+
+
+def table_of(
+    result: Result,
+    key: str,
+    data: pd.DataFrame,
+    shown: pd.DataFrame,
+    caption: str,
+    reading: str = "",
+    bold: Sequence[bool] = (),
+) -> Table:
+    return Table(key, result.origin, caption, data, shown, list(bold), reading=finding(result, reading))

@@ -1,0 +1,193 @@
+"""The tables of the fitted models."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from .. import diagnostics
+from ..errors import listing
+from ..page.blocks import Block, Table, several
+from ..result import Result
+from .columns import shown, without_blanks
+from .exhibit import finding, table_of
+from .names import DISTRIBUTIONS, Names
+from .style import Format, formatted, number, p_phrase, sentence_case
+
+NOTABLE_CHANGE = 0.05  # in the trend
+SELECTION = [
+    "step",
+    "term",
+    "df",
+    "deviance",
+    "deviance_df",
+    "pct_diff",
+    "delta_pct",
+    "chi_square",
+    "p_value",
+    "note",
+]  # fmt: skip
+
+
+@several
+def selection(result: Result) -> Iterator[Table]:
+    names = Names(result.spec)
+    for part, data in result.selection.groupby("part"):
+        caption = (
+            f"Forward selection for the {part} part. The term that enters at each step is in bold. "
+            "%DIFF is the fall in deviance per degree of freedom from the null model, and DELTA% this step's share."
+        )
+        reading = _entered(data[data.selected], part, names)
+        yield table_of(
+            result, f"selection-{part}", data, shown(data, SELECTION, names), caption, reading, data.selected
+        )
+
+
+def _entered(entered: pd.DataFrame, part: str, names: Names) -> str:
+    text = f"No term enters the {part} part."
+    if len(entered):
+        verb, gain = "enters" if len(entered) == 1 else "enter", entered.pct_diff.iloc[-1]
+        text = f"{sentence_case(names.terms(entered.term))} {verb} the {part} part"
+        if pd.notna(gain):
+            effect = "lowers" if gain >= 0 else "raises"
+            text += f", which {effect} its deviance per degree of freedom by {abs(gain):.1f}%"
+        text += "."
+    if "year" not in list(entered.term):
+        text += " Year never wins a step, and is added because the index needs it."
+    return text
+
+
+def mixed(result: Result) -> Table | None:
+    if result.spec.predictive:
+        return None
+    data, names = result.mixed_models.rename(columns={"chi_square": "lr_chi_square"}), Names(result.spec)
+    tested = ["lr_chi_square", "p_value"] if result.spec.selection.random == "forward" else []
+    text = shown(data, ["part", "random", "neg2_log_likelihood", "aic", "bic", "laplace_aic", *tested, "note"], names)
+    compared = not data.selected.all()
+    caption = "Fit criteria, from the restricted likelihood or pseudo-likelihood."
+    if compared:
+        caption += " The final models are in bold."
+    reading = _random_effects(result) or "Neither final model has a random term."
+    return table_of(result, "mixed", data, text, caption, reading, data.selected & compared)
+
+
+def _random_effects(result: Result) -> str:
+    names = Names(result.spec)
+    sds = [
+        f"{variance**0.5:.2f} for {names.term(term)}{names.in_part(part.name)}"
+        for part in result.estimate.parts
+        for term, variance in (part.fit.variances if part.fit else {}).items()
+    ]
+    return f"The standard deviation of the random effects, on the link scale, is {listing(sds)}." if sds else ""
+
+
+def type3(result: Result) -> Table | None:
+    if result.spec.predictive:
+        return None
+    data = result.type3
+    columns = ["part", "term", "num_df", "den_df", "chi_square", "f_value", "p_chi_square", "p_f"]
+    year = [f"{p_phrase(row.p_f)} in the {row.part} part" for row in data.dropna().itertuples() if row.term == "year"]
+    reading = f"With the other terms allowed for, the F test of year gives {listing(year)}." if year else ""
+    caption = "Type 3 tests of the fixed terms of the final models."
+    return table_of(result, "type3", data, shown(data, columns, Names(result.spec)), caption, reading)
+
+
+@several
+def random_terms(result: Result) -> Iterator[Block]:
+    data, names = diagnostics.compare_random_terms(result), Names(result.spec)
+    known = data.dropna(subset=["aic", "laplace_aic"]).round(4)
+    if len(known) < 2:
+        return
+
+    def favoured(criterion: str) -> str:
+        terms = known.random[known[criterion].idxmin()]
+        return "no random term" if terms == "none" else names.term(terms)
+
+    pseudo, laplace = favoured("aic"), favoured("laplace_aic")
+    reading = f"The pseudo-likelihood AIC favours {pseudo} in the binomial part, but the Laplace AIC favours {laplace}."
+    if pseudo == laplace:
+        reading = f"Both forms of the AIC favour {laplace} in the binomial part."
+    gap = known.laplace_aic[known.selected].min() - known.laplace_aic.min()
+    if gap > 0:
+        reading += f" The final model's Laplace AIC is {gap:.1f} above the best."
+    caption = (
+        "Random terms for the binomial part, with the final model in bold. Pseudo-likelihood AICs belong to different "
+        "pseudo-data; Laplace AICs all refer to the records, and can be compared."
+    )
+    text = shown(data, ["random", "aic", "laplace_aic", "note"], names).rename(columns={"AIC": "Pseudo-likelihood AIC"})
+    yield table_of(result, "random-terms", data, text, caption, reading, data.selected)
+
+
+def estimates(result: Result) -> str:
+    """The predictive model's dispersion and its random effects' spread."""
+    fitted = result.model[result.estimate.positive.name]
+    dispersion = number(fitted["dispersion"])
+    if result.distribution == "negative_binomial":
+        text = f"The negative binomial's k is estimated at {number(fitted['k'])}."
+    elif result.distribution == "tweedie":
+        text = f"The Tweedie power is estimated at {fitted['power']:.2f}, and the dispersion at {dispersion}."
+    elif result.distribution == "gamma":
+        text = f"The dispersion of the positive part is estimated at {dispersion}."
+    else:
+        text = f"The residual variance of ln CPUE is {dispersion}."
+    return finding(result, text, _random_effects(result))
+
+
+@several
+def leave_out(result: Result) -> Iterator[Table]:
+    """What each term of a predictive model does for the fit and to the trend."""
+    data, names = diagnostics.leave_out(result), Names(result.spec)
+    if len(data) < 2:
+        return
+    columns: dict[str, tuple[str, Format]] = {
+        "term": ("Term left out", lambda term: sentence_case(names.term(term))),
+        "aic": ("AIC", ",.1f"),
+        "delta_aic": ("Change in AIC", "+,.1f"),
+        "trend_change": ("Change in trend", "+.1%"),
+        "note": ("Note", str),
+    }
+    text = formatted(data, columns)
+    text.iloc[0, 2:] = ""
+    others = data[1:].set_index("term")
+    reading = []
+    if others.delta_aic.max() > 2:
+        reading.append(f"The fit owes most to {names.term(others.delta_aic.idxmax())}.")
+    changes = others.trend_change.rename(lambda term: f"leaving out {names.term(term)}")
+    reading.append(_trend_change(changes, "Leaving out any one term"))
+    caption = f"The model refitted without each term in turn. {_trend(result)}"
+    yield table_of(result, "leave-out", data, without_blanks(text), caption, " ".join(reading).strip())
+
+
+def distributions(result: Result) -> Table:
+    data = diagnostics.compare_distributions(result)
+    columns: dict[str, tuple[str, Format]] = {
+        "distribution": ("Distribution", lambda name: sentence_case(DISTRIBUTIONS[name])),
+        "aic": ("AIC", ",.1f"),
+        "delta_aic": ("Above the lowest", ",.1f"),
+        "trend_change": ("Change in trend", "+.1%"),
+        "median_cv": ("Median CV", ".2f"),
+        "note": ("Note", lambda note: note and "Could not be fitted."),
+    }
+    text = formatted(data.assign(trend_change=data.trend_change.mask(data.selected)), columns)
+    caption = f"The same terms under each distribution, with the one reported in bold. {_trend(result)}"
+    if "negative_binomial" in list(data.distribution):
+        caption += " The negative binomial's AIC is of counts, and cannot be compared with the others."
+    changes = data[~data.selected].set_index("distribution").trend_change
+    changes = changes.rename(lambda name: f"a {DISTRIBUTIONS[name]} model")
+    reading = _trend_change(changes, "The choice of distribution")
+    return table_of(result, "distributions", data, without_blanks(text), caption, reading, data.selected)
+
+
+def _trend(result: Result) -> str:
+    years = {0: "year", 1: "year", 2: "two years"}.get(result.index["index"].count() // 2, "three years")
+    return f"The trend is the index of the last {years} over that of the first {years}."
+
+
+def _trend_change(changes: pd.Series, any_choice: str) -> str:
+    """`changes` is indexed by the words for each choice."""
+    if changes.isna().all():
+        return ""
+    most = changes.abs().idxmax()
+    if abs(changes[most]) < NOTABLE_CHANGE:
+        return f"{any_choice} moves the trend by less than {NOTABLE_CHANGE:.0%}."
+    effect = "raises" if changes[most] > 0 else "lowers"
+    return f"The trend is moved most by {most}, which {effect} it by {abs(changes[most]):.0%}."

@@ -1,0 +1,85 @@
+"""The Methods section, worded from what was fitted, and the works that it cites."""
+
+from collections.abc import Iterator
+
+from ..errors import listing
+from ..models.part import Part
+from ..page.blocks import Markdown, escape, several
+from ..result import Result
+from . import methods_predictive, methods_sedar, sampling
+from .exhibit import finding
+from .names import Names
+from .style import term_name
+
+WORKS = {
+    "Bentley et al. 2012": (
+        "Bentley, N., Kendrick, T.H., Starr, P.J. and Breen, P.A. 2012. Influence plots and metrics: tools for better "
+        "understanding fisheries catch-per-unit-effort standardizations. *ICES Journal of Marine Science* 69: 84–88."
+    ),
+    "Lo et al. 1992": (
+        "Lo, N.C., Jacobson, L.D. and Squire, J.L. 1992. Indices of relative abundance from fish spotter data based on "
+        "delta-lognormal models. *Canadian Journal of Fisheries and Aquatic Sciences* 49: 2515–2526."
+    ),
+    "Stephens and MacCall (2004)": (
+        "Stephens, A. and MacCall, A. 2004. A multispecies approach to subsetting logbook data for purposes of "
+        "estimating CPUE. *Fisheries Research* 70: 299–310."
+    ),
+}
+
+
+@several
+def methods(result: Result) -> Iterator[Markdown]:
+    """The section in brief: what CPUE is, the models and the index, and the terms that the models came to hold."""
+    yield Markdown(escape(f"{sampling.response(result)} {sampling.subset(result)}"))
+    yield from standardization(result)
+    if not result.spec.predictive:
+        yield Markdown(escape(models(result)))
+
+
+def data(result: Result) -> str:
+    """Which records were kept, and what CPUE is."""
+    sentences = [sampling.filters(Names(result.spec)), sampling.subset(result), sampling.response(result)]
+    return " ".join(filter(None, sentences))
+
+
+@several
+def standardization(result: Result) -> Iterator[Markdown]:
+    approach = methods_predictive if result.spec.predictive else methods_sedar
+    yield from map(Markdown, approach.paragraphs(result))
+
+
+def diagnostics(result: Result) -> str:
+    options = result.spec.diagnostics
+    checks = ["randomized quantile residuals", "runs under other choices"]
+    if options.peels:
+        checks.append("a retrospective analysis")
+    if options.bootstrap:
+        checks.append("a bootstrap")
+    return (
+        "Step and influence plots (Bentley et al. 2012) show why the index differs from nominal CPUE. "
+        f"The models were checked by {listing(checks)}. These diagnostics are in the appendix."
+    )
+
+
+def model(part: Part, names: Names | None = None) -> str:
+    words = names.term if names else term_name
+    text = " + ".join(map(words, part.terms))
+    return f"{text}, with random {listing(map(words, part.random))}" if part.random else text
+
+
+def models(result: Result) -> str:
+    names, index = Names(result.spec), result.estimate
+    binomial, positive = model(index.binomial, names), model(index.positive, names)
+    if len(index.parts) == 1:
+        return finding(result, f"The model is {positive}.")
+    if not index.binomial.fit:
+        return finding(result, f"No binomial model was needed. The positive model is {positive}.")
+    if binomial == positive:
+        return finding(result, f"The model of both parts is {positive}.")
+    return finding(result, f"The binomial model is {binomial}. The positive model is {positive}.")
+
+
+def references(result: Result) -> Markdown:
+    """The works that the Methods cite."""
+    text = " ".join([data(result), *(block.text for block in standardization(result)), diagnostics(result)])
+    return Markdown("\n\n".join(work for citation, work in WORKS.items() if citation in text))

@@ -1,0 +1,114 @@
+"""The papers' method, worded from what was fitted. Each paragraph is Markdown."""
+
+from ..analysis.index import Index
+from ..errors import counted
+from ..models.part import Part
+from ..page.blocks import escape
+from ..result import Result
+from .names import Names
+from .style import fixed
+
+
+def paragraphs(result: Result) -> list[str]:
+    return [_parts(result), f"{_selection(result)} {_random(result)}".strip(), _index(result)]
+
+
+def _which_parts(parts: list[str]) -> str:
+    return "both parts" if len(parts) > 1 else f"the {parts[0]} part"
+
+
+def _parts(result: Result) -> str:
+    noun = escape(result.spec.record)
+    if result.spec.method.distribution == "gamma":
+        form, positive = "delta-gamma form of the delta", "A gamma model with a log link was fitted to the CPUE"
+    else:
+        form, positive = "delta-lognormal", "A normal model was fitted to ln CPUE"
+    binomial = f"No {noun}s were left for a binomial model once the all-zero and all-positive levels were set aside."
+    if fit := result.estimate.binomial.fit:
+        unit = f"events over trials in {counted(fit.size, 'cell')}" if fit.cells else counted(fit.size, noun)
+        phi = f"estimated at {fit.dispersion:.2f}" if fit.estimated_dispersion else "fixed at 1"
+        binomial = (
+            f"A binomial model with a logit link gives the probability of a positive {noun}; "
+            f"it was fitted to {unit}, with the dispersion {phi}."
+        )
+    positives = counted(result.index.n_positive.sum(), f"positive {noun}")
+    return f"The index follows the {form} method (Lo et al. 1992). {binomial} {positive} of the {positives}."
+
+
+def _candidates(result: Result, selected: list[Part]) -> str:
+    offered = {}
+    for part in selected:
+        tried = {trial.term for trial in part.trials}
+        variables = [name for name in ["year", *result.spec.variables] if name in tried]
+        offered[part.name] = escape(Names(result.spec).terms(variables))
+    if len(offered) == 2 and offered["binomial"] == offered["positive"]:
+        return f"from {offered['binomial']} for both parts"
+    return " and ".join(f"from {variables} for the {part} part" for part, variables in offered.items())
+
+
+def _selection(result: Result) -> str:
+    spec, rule = result.spec, result.spec.selection
+    sentences = []
+    if selected := [part for part in result.estimate.parts if part.trials]:
+        sentences += [
+            f"Terms were selected forward {_candidates(result, selected)}.",
+            "At each step the term that most reduced the deviance per degree of freedom entered, "
+            f"if the reduction was at least {rule.min_delta:g}% of the null model's and its chi-square test gave "
+            f"*p* < {rule.alpha:g}.",
+            "Year entered first." if rule.year_first else "Year competed with the rest, and was kept in any case.",
+        ]
+        if rule.interactions:
+            sentences.append("Two-way interactions of the selected terms were then tried by the same rule.")
+        if (rule.binomial_unit or spec.method.binomial_unit) == "cells" and selected[0].name == "binomial":
+            sentences.append("The binomial deviances are those of the cells that all candidates form.")
+    if given := [part.name for part in result.estimate.parts if not part.trials]:
+        sentences.append(f"The terms of {_which_parts(given)} were set in advance.")
+    return " ".join(sentences)
+
+
+def _random(result: Result) -> str:
+    rule, parts = result.spec.selection, result.estimate.parts
+    sentences = []
+    if compared := [part.name for part in parts if len(part.candidates) > 1]:
+        criterion = rule.criterion.upper()
+        if rule.criterion == "laplace":
+            criterion = "AIC (by Laplace's approximation in the binomial part)"
+        how = f"one at a time, and the model with the lowest {criterion} was kept"
+        if rule.random == "forward":
+            how = f"in turn, and each was kept if it lowered the {criterion} and passed a likelihood-ratio test"
+        sentences.append(f"In {_which_parts(compared)}, interactions with year were added as random terms {how}.")
+    if compared or any(part.random for part in parts):
+        sentences.append(
+            "Mixed models were fitted by REML, through restricted pseudo-likelihood where the response is not normal."
+        )
+    return " ".join(sentences)
+
+
+def _index(result: Result) -> str:
+    method, index = result.spec.method, result.estimate
+    weights = {"equal": "equally", "observed": "by their frequency"}
+    means = (
+        "The index comes from the least-squares means of year, "
+        f"with the other factors weighted {weights[method.binomial_weights]} "
+        f"in the binomial part and {weights[method.positive_weights]} in the positive part"
+    )
+    if any(name in part.terms for part in index.parts for name in result.spec.covariates):
+        means += ", and covariates at their means"
+    if method.distribution == "gamma":
+        rate = "the positive mean taken back from the log scale"
+    elif method.back_transform == "lo":
+        rate = f"the positive mean with Lo's bias correction, on {index.positive.year_df:,} degrees of freedom"
+    else:
+        rate = r"the positive mean with the correction $\exp(s^2/2)$"
+    cross = {"independent": "", "correlated": r" + 2\,p\,c\,\rho \sqrt{V_p V_c}", "legacy": r" + \rho \sqrt{V_p V_c}"}
+    where = "where $V_p$ and $V_c$ are their variances"
+    if method.variance != "independent" and isinstance(index, Index):
+        where += rf", and $\rho$ = {fixed(index.correlation)} is the correlation of the two parts across years"
+    paragraphs = [
+        f"{means}. With $p$ the probability and $c$ {rate},",
+        "$$\nI = p\\,c\n$$",
+        f"$$\n\\text{{Var}}(I) = c^2 V_p + p^2 V_c{cross[method.variance]}\n$$",
+        rf"{where}. The 95% limits are $I/C$ and $I \times C$, "
+        r"with $C = \exp\left(2\sqrt{\ln(1 + \text{CV}^2)}\right)$.",
+    ]
+    return "\n\n".join(paragraphs)

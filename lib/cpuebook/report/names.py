@@ -1,0 +1,193 @@
+"""How a paper speaks of the species, the variables and the columns."""
+
+import re
+from collections.abc import Iterable
+
+from ..errors import listing, suggest
+from ..records.files import column_key
+from ..result import Result
+from ..spec import CatchTable, Spec
+from ..spec.schema import Name
+from .style import sentence_case
+
+# Only what can mean one thing in a file of fishing records. Whole names first, then single words.
+PHRASES = {
+    "temp water": "water temperature",
+    "temp air": "air temperature",
+    "day of year": "day of the year",
+    "julian day": "day of the year",
+    "julian": "day of the year",
+    "doy": "day of the year",
+    "long": "longitude",
+    "fl": "fork length",
+}
+WORDS = {
+    "do": "dissolved oxygen",
+    "dur": "duration",
+    "lat": "latitude",
+    "lon": "longitude",
+    "sal": "salinity",
+    "sst": "sea surface temperature",
+    "temp": "temperature",
+}
+UNITS = {
+    "cm": "cm",
+    "dd": "°",
+    "fm": "fathoms",
+    "ft": "ft",
+    "ha": "ha",
+    "kg": "kg",
+    "km": "km",
+    "km2": "km²",
+    "m": "m",
+    "mm": "mm",
+    "ppt": "ppt",
+}
+MONTHS = "January February March April May June July August September October November December"
+DISTRIBUTIONS = {
+    "negative_binomial": "negative binomial",
+    "tweedie": "Tweedie",
+    "gamma": "delta-gamma",
+    "lognormal": "delta-lognormal",
+}
+
+
+def plain(key: str) -> Name:
+    """The words and unit that a name such as `Temp_Water` or `forkLength_cm` spells out."""
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|[_.]", " ", key)
+    unit = ""
+    if bracketed := re.fullmatch(r"(.+?) *[(\[](.+)[)\]]", spaced):
+        spaced, unit = bracketed.groups()
+    words = spaced.split() or [key]
+    if len(words) > 1 and words[-1].lower() in UNITS:
+        unit = UNITS[words.pop().lower()]
+    if len(words) > 1 and words[-1].lower() == "id":
+        words.pop()
+    if phrase := PHRASES.get(" ".join(words).lower()):
+        return Name(name=phrase, unit=unit)
+    return Name(name=" ".join(map(_word, words)), unit=unit)
+
+
+def _word(word: str) -> str:
+    ordinary = word.istitle() or (word.isupper() and len(word) > 4)  # not an acronym, nor pH
+    return WORDS.get(word.lower(), word.lower() if ordinary else word)
+
+
+def with_unit(value: str, unit: str) -> str:
+    return value + unit if unit in ("", "°", "%") else f"{value} {unit}"
+
+
+class Names:
+    """A key is a variable's name or a column's. What the spec's `names` leaves out comes from `plain`."""
+
+    def __init__(self, spec: Spec) -> None:
+        self.spec = spec
+        self._given = {column_key(key): name for key, name in spec.names.items()}
+
+    def _stands_for_column(self, variable: str) -> bool:
+        """Bins of depth called depth do. Bins of latitude called region, or seasons made of months, do not."""
+        recipe = self.spec.factors.get(variable)
+        if recipe is None or not (recipe.breaks or recipe.groups):
+            return True
+        given = self._given.get(column_key(variable), Name())
+        return bool(given.unit) or plain(variable).name in plain(recipe.column).name
+
+    def _first(self, keys: list[str]) -> Name:
+        options = [self._given[column_key(key)] for key in keys if column_key(key) in self._given]
+        options += map(plain, keys)
+        name = next(option.name for option in options if option.name)
+        return Name(name=name, unit=next((option.unit for option in options if option.unit), ""))
+
+    def variable(self, name: str) -> Name:
+        column = self.spec.columns.get(name)
+        if column is None:
+            return self._first([name])
+        if self._stands_for_column(name):
+            return self._first([name, column])
+        recipe, own = self.spec.factors[name], self._first([name])
+        if recipe.breaks and not recipe.labels:  # its levels are in the column's unit
+            measured = self._first([column])
+            return Name(name=own.name, unit=", ".join(filter(None, [measured.name, measured.unit])))
+        return own
+
+    def column(self, column: str) -> Name:
+        same = [name for name, own in self.spec.columns.items() if column_key(own) == column_key(column)]
+        variables = list(filter(self._stands_for_column, same))
+        if variables and column_key(column) not in self._given:
+            return self.variable(variables[0])
+        return self._first([column, *variables])
+
+    def term(self, term: str) -> str:
+        """Words for a term such as `year*temp`, or for several joined by +."""
+        return re.sub(r"[^*+ ](?:[^*+]*[^*+ ])?", lambda part: self.variable(part[0]).name, term).replace("*", " × ")
+
+    def terms(self, terms: Iterable[str]) -> str:
+        return listing(map(self.term, terms), 50)
+
+    def label(self, term: str) -> str:
+        """For an axis or a table: with a capital, and the unit."""
+        unit = "" if "*" in term else self.variable(term).unit
+        return sentence_case(f"{self.term(term)} ({unit})" if unit else self.term(term))
+
+    def level(self, key: str, value: object, short: bool = False) -> str:
+        """A level of a variable or a value of a column. Months get their names."""
+        if plain(key).name == "month" and re.fullmatch(r"0?[1-9]|1[012]", str(value)):
+            month = MONTHS.split()[int(str(value)) - 1]
+            return month[:3] if short else month
+        return str(value)
+
+    def in_part(self, part: str) -> str:
+        """Words to follow a term. A model with one part has no need of them."""
+        return "" if part == "catch" else f" in the {part} part"
+
+    def part_title(self, part: str) -> str:
+        return "" if part == "catch" else f"{sentence_case(part)} part"
+
+    @property
+    def species(self) -> str:
+        """Empty if the spec does not tell."""
+        if self.spec.species:
+            return self.spec.species
+        targets = self.spec.catch.target if isinstance(self.spec.catch, CatchTable) else []
+        if any(character.isdigit() for target in targets for character in target):
+            return ""  # codes
+        return listing(target.replace("_", " ") for target in targets)
+
+    @property
+    def unit(self) -> str:
+        """Of CPUE."""
+        spec = self.spec
+        if spec.unit != Spec.model_fields["unit"].default or spec.effort:
+            return spec.unit
+        return f"catch per {spec.record}" if spec.per == 1 else f"catch per {spec.per:,g} {spec.record}s"
+
+    def reworded(self, message: str) -> str:
+        """A message that was written for whoever edits the spec, with the paper's words for the spec's names."""
+        words: dict[str, str] = {}
+        for name in self.spec.variables:
+            words |= dict.fromkeys([f'"{name}"', name, sentence_case(name)], self.term(name))
+        column = r'\b[Cc]olumn "(?P<column>[^"]+)"'
+        others = [r'"[^"]*"', *(rf"\b{re.escape(name)}\b(?! not\b)" for name in words)]
+
+        def replace(found: re.Match[str]) -> str:
+            text = self.column(found["column"]).name if found["column"] else words.get(found[0], found[0])
+            opens = re.search(r"(^|\. )$", message[: found.start()])
+            return sentence_case(text) if opens else text
+
+        text = re.sub("|".join([column, *others]), replace, message).replace("catch part", "model")
+        text = re.sub(r"(?<=\w)\*(?=\w)", " × ", text)
+        return re.sub(r'["`]([^"`]*)["`]', r"“\1”", text)
+
+
+def unmatched(result: Result) -> list[str]:
+    """A sentence for each key of `names` that is neither a variable nor a column."""
+    spec, records = result.spec, result.prepared
+    tables = [records.table, records.catches.table] if records.catches else [records.table]
+    known = ["year", *spec.variables, *spec.derive, *(column for table in tables for column in table.header)]
+    if spec.lengths:
+        known.append(spec.lengths.column)
+    return [
+        f'`names` lists "{key}", which is neither a variable nor a column. {suggest(key, known)}'
+        for key in spec.names
+        if column_key(key) not in map(column_key, known) and not any(key in table for table in tables)
+    ]

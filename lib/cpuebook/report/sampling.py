@@ -1,0 +1,147 @@
+"""Words for which records were kept, and for what CPUE is."""
+
+import datetime
+import re
+
+from ..errors import counted, listing
+from ..records.cells import tidy
+from ..records.columns import describe
+from ..result import Result
+from ..spec import CatchTable, Rule
+from .names import MONTHS, Names, with_unit
+from .style import sentence_case
+
+SEXES = {"f": "females", "female": "females", "m": "males", "male": "males"}
+WEIGHT = re.compile(r"weigh|biomass|pound|tonne|kilo|gram|cpue|(?<![a-z])(kg|g|lbs?|wt|tons?)(?![a-z])", re.IGNORECASE)
+
+
+def _either(values: list[str], joint: str = "or") -> str:
+    if len(values) > 12:
+        return f"one of {len(values)} listed values"
+    return f" {joint} ".join(filter(None, [", ".join(values[:-1]), *values[-1:]]))
+
+
+def condition(names: Names, column: str, rule: Rule) -> str:
+    """What a filter asks of its column, as in "at least 17 °C" or "from April to November"."""
+    unit = names.column(column).unit
+
+    def value(limit: float | datetime.date) -> str:
+        if isinstance(limit, datetime.date):
+            return f"{limit.day} {MONTHS.split()[limit.month - 1]} {limit.year}"
+        return names.level(column, tidy(limit)).replace("-", "−")
+
+    def measure(limit: float | datetime.date) -> str:
+        return with_unit(value(limit), unit)
+
+    def listed(values: list[str]) -> str:
+        return _either([names.level(column, item) or "blank" for item in values])
+
+    in_time = any(isinstance(limit, datetime.date) or value(limit) in MONTHS.split() for limit in rule.limits)
+    parts = []
+    if rule.min is not None and rule.max is not None:
+        parts.append(f"from {value(rule.min)} to {measure(rule.max)}")
+    elif rule.min is not None:
+        parts.append(f"{value(rule.min)} or later" if in_time else f"at least {measure(rule.min)}")
+    elif rule.max is not None:
+        parts.append(f"{value(rule.max)} or earlier" if in_time else f"at most {measure(rule.max)}")
+    if rule.only is not None:
+        parts.append(listed(rule.only))
+    if rule.other_than is not None:
+        parts.append(f"not {listed(rule.other_than)}")
+    if len(rule.outside) > 2:
+        parts.append(f"outside {counted(len(rule.outside), 'period' if in_time else 'range')}")
+    elif rule.outside:
+        parts.append(f"outside {listing(f'{value(low)} to {measure(high)}' for low, high in rule.outside)}")
+    if rule.single:
+        parts.append(f"the same throughout the {names.spec.record}")
+    return " and ".join(parts) or "of any value"
+
+
+def step(names: Names, text: str) -> str:
+    """A step of the preparation, as what the records that pass it have in common."""
+    spec = names.spec
+    for column, rule in spec.keep.items():
+        if text == describe(column, rule):
+            return sentence_case(f"{names.column(column).name} is {condition(names, column, rule)}")
+    if text.startswith("Missing "):
+        missing = text.removeprefix("Missing ")
+        catch = spec.catch.count if isinstance(spec.catch, CatchTable) else " or ".join(spec.catch)
+        amounts = {catch: "catch", " or ".join(spec.effort): "effort"}
+        return sentence_case(f"{amounts.get(missing) or names.column(missing).name} was recorded")
+    first, last = spec.years
+    others = {
+        "Read from the file": f"All {spec.record}s",
+        "Zero effort": "Effort is above zero",
+        f"Years from the first to {last}": f"Years up to {last}",
+        f"Years {first} to the last": f"Years from {first}",
+    }
+    return others.get(text, text)
+
+
+def filters(names: Names) -> str:
+    spec = names.spec
+    tests = [f"{names.column(column).name} was {condition(names, column, rule)}" for column, rule in spec.keep.items()]
+    if not tests:
+        return ""
+    if len(tests) > 2:
+        tests = [f"{'; '.join(tests[:-1])};", tests[-1]]
+    return f"{sentence_case(spec.record)}s were kept if {' and '.join(tests)}."
+
+
+def animals_counted(names: Names, where: list[dict[str, Rule]]) -> str:
+    """As in "Animals were counted if fork length was at least 37 cm, or at least 36 cm for females."."""
+    options, subject = [], ""
+    for rules in where:
+        tests: list[str] = []
+        whom = ""
+        for column, rule in rules.items():
+            name, wanted = names.column(column).name, condition(names, column, rule)
+            if name == "sex" and wanted.lower() in SEXES and len(rules) > 1:
+                whom = f" for {SEXES[wanted.lower()]}"
+            elif name == subject and not tests:
+                tests.append(wanted)
+            else:
+                tests.append(f"{name} was {wanted}")
+                subject = name
+        options.append(" and ".join(tests) + whom)
+    return f"Animals were counted if {', or '.join(options)}."
+
+
+def response(result: Result) -> str:
+    spec, names = result.spec, Names(result.spec)
+    columns = [spec.catch.count or ""] if isinstance(spec.catch, CatchTable) else spec.catch
+    weighed = WEIGHT.search(" ".join([*columns, spec.unit])) or (result.prepared.catch % 1).any()
+    amount = "catch" if weighed else "number"
+    if names.species:
+        amount += f" of {names.species}"
+    elif not weighed:
+        amount += " caught"
+    stated = "" if spec.unit == "catch per unit effort" else spec.unit
+    if spec.effort:
+        text = f"CPUE is the {amount} divided by {' × '.join(names.column(column).name for column in spec.effort)}"
+        if spec.per != 1 and not stated:
+            text += f", times {spec.per:,g}"
+    else:
+        text = f"CPUE is the {amount} per {spec.record if spec.per == 1 else f'{spec.per:,g} {spec.record}s'}"
+    if stated and (spec.effort or weighed):
+        text += f", in {stated}"
+    if isinstance(spec.catch, CatchTable) and any(spec.catch.where):
+        return f"{text}. {animals_counted(names, spec.catch.where)}"
+    return f"{text}."
+
+
+def subset(result: Result) -> str:
+    spec, found = result.spec, result.prepared.subset
+    if not spec.subset or not found:
+        return ""
+    facts, target = found.summary, Names(spec).species or "the target"
+    if spec.subset.method == "stephens_maccall":
+        return (
+            f"Following Stephens and MacCall (2004), the presence of {target} was regressed on that of "
+            f"{facts['species']} other species, and {spec.record}s with a fitted probability of at least "
+            f"{facts['lowest_probability_kept']:.3f} were kept."
+        )
+    if spec.subset.method == "association":
+        associates = listing((name.replace("_", " ") for name in facts["associates"]), 50)
+        return f"Only {spec.record}s that caught {target} or one of its closest associates ({associates}) were kept."
+    return f"Only the {facts['vessels_kept']} of {facts['vessels']} vessels with the highest mean CPUE were kept."

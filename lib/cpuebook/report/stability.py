@@ -1,0 +1,131 @@
+"""Whether the index would survive fewer years, other choices, or other samples."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+from matplotlib import colormaps
+
+from .. import diagnostics
+from ..diagnostics.resampling import trip_factor
+from ..drawing import BLUE, ORANGE, legend, panels, series_look, yearly
+from ..errors import counted
+from ..page.blocks import Block, several
+from ..result import Result
+from .columns import without_blanks
+from .exhibit import figure_of, table_of
+from .names import Names
+from .style import Format, fixed, formatted, percent
+
+NOTABLE_RHO = 0.1
+# The two approaches, for a reader who does not know them by those names.
+RUNS = {"The papers' method": "Stepwise delta-lognormal", "The predictive approach": "Mean prediction, all terms"}
+
+
+@several
+def retrospective(result: Result) -> Iterator[Block]:
+    if not result.spec.diagnostics.peels:
+        return
+    table = diagnostics.retrospective(result)
+    ends, peels = table.dropna(), table.peel.max()
+    if not len(ends):
+        yield "There is no retrospective: it needs an index for at least four years, and a peel that can be fitted."
+        return
+    canvas, [axes] = panels(height=2.6)
+    shades = colormaps["viridis"]
+    for peel, line in table.groupby("peel"):
+        look = {"color": shades(0.85 * peel / peels), "linewidth": 1} if peel else {"color": "black", "linewidth": 2}
+        yearly(axes, line.year, line.relative_index, markersize=2.5, label=f"To {line.year.max()}", **look)
+    rings = shades(0.85 * ends.peel / peels)
+    axes.scatter(ends.year, ends.relative_index, s=50, facecolors="none", edgecolors=rings, zorder=4)
+    axes.set(xlabel="Year", ylabel="Relative index", ylim=(0, None))
+    legend(canvas, axes, 6)
+    rho, worst = ends.difference.mean(), ends.loc[ends.difference.abs().idxmax()]
+    reading = f"Later years revise the last estimate {'down' if rho > 0 else 'up'}"
+    if abs(rho) < NOTABLE_RHO:
+        reading = "There is little sign of a retrospective pattern"
+    reading += f": Mohn's rho over {counted(len(ends), 'peel')} is {fixed(rho, 3)}."
+    if abs(worst.difference) >= NOTABLE_RHO / 2:
+        reading += f" The largest single difference is {percent(worst.difference)}, in {worst.year:.0f}."
+    if peels > len(ends):
+        reading += f" Another {peels - len(ends)} could not be fitted."
+    caption = (
+        "The final models refitted without the last years, "
+        "each scaled to the full index over the years that they share."
+    )
+    yield figure_of(result, "retrospective", canvas, caption, "Line chart of the peeled indices.", reading)
+
+
+@several
+def sensitivity(result: Result) -> Iterator[Block]:
+    table, names = diagnostics.sensitivity(result), Names(result.spec)
+    reported = result.index.relative_index.to_numpy()
+    canvas, [axes] = panels(height=2.8)
+    rows = []
+    for k, (run, line) in enumerate(table.groupby("run", sort=False)):
+        change = (line.relative_index / reported - 1).abs()
+        rows.append((run, change.mean(), change.max(), line.cv.dropna().median(), line.note.iloc[0]))
+        look = series_look(k - 1) if k else {"color": "0.7", "linewidth": 4, "marker": ""}
+        if change.notna().any():
+            yearly(axes, line.year, line.relative_index, label=RUNS.get(run, run), **look)
+    axes.set(xlabel="Year", ylabel="Relative index", ylim=(0, None))
+    legend(canvas, axes, 3)
+    data = pd.DataFrame(rows, columns=["run", "mean_change", "largest_change", "median_cv", "note"])
+    others = data[1:].dropna(subset="mean_change")
+    reading = "None of the other choices could be fitted."
+    if len(others):
+        top = others.loc[others.mean_change.round(9).idxmax()]
+        reading = (
+            f"The choice that matters most is “{RUNS.get(top.run, top.run)}”, "
+            f"which moves the index by {top.mean_change:.1%} in an average year and {top.largest_change:.1%} at most."
+        )
+    caption = "The index under other choices, one at a time, each scaled to the index as reported."
+    yield figure_of(result, "sensitivity", canvas, caption, "Line chart of the index under each choice.", reading)
+    columns: dict[str, tuple[str, Format]] = {
+        "run": ("Run", lambda run: RUNS.get(run) or run),
+        "mean_change": ("Mean change", ".1%"),
+        "largest_change": ("Largest change", ".1%"),
+        "median_cv": ("Median CV", ".2f"),
+        "note": ("Note", lambda note: "Could not be fitted." if note.startswith("Failed") else names.reworded(note)),
+    }
+    text = formatted(data[~data.note.str.startswith("Does not apply")], columns)
+    caption = "How far each choice moves the relative index."
+    if "The other weighting" in list(data.run):
+        caption += " The other weighting swaps equal and observed weights in both parts."
+    yield table_of(result, "sensitivity", data, without_blanks(text), caption)
+
+
+@several
+def bootstrap(result: Result) -> Iterator[Block]:
+    options, noun, names = result.spec.diagnostics, result.spec.record, Names(result.spec)
+    if not options.bootstrap:
+        return
+    table = diagnostics.bootstrap(result, progress=False)
+    canvas, [axes] = panels(height=2.2)
+    yearly(axes, table.year, result.index.cv, color=BLUE, label="From the formula")
+    yearly(axes, table.year, table.cv, color=ORANGE, marker="s", linestyle="--", label="From the bootstrap")
+    axes.set(xlabel="Year", ylabel="CV of the index", ylim=(0, None))
+    legend(canvas, axes)
+    ratio, failed = (table.cv / result.index.cv).dropna().median(), int(table.failed.max())
+    reading = []
+    if np.isfinite(ratio):
+        reading.append(f"The bootstrap CV is typically {ratio:.2f} times the formula's.")
+    if failed:
+        reading.append(f"Up to {failed} of the {options.bootstrap:,} replicates failed for a year.")
+    crossed = any("year" in term.split("*") for part in result.estimate.parts for term in part.random)
+    if crossed and not result.spec.predictive:  # whose index includes them
+        reading.append(
+            "Resampling within years does not redraw the random year interactions, "
+            "so the bootstrap leaves out variation that the formula counts."
+        )
+    drawn = f"{noun}s"
+    if options.cluster:
+        drawn = f"whole groups of {noun}s by {names.column(options.cluster).name}"
+    elif trip := trip_factor(result):
+        drawn = f"whole groups of {noun}s by {names.term(trip)}"
+    within = f"year and {names.column(options.strata).name}" if options.strata else "year"
+    caption = (
+        f"CVs from the formula, and from resampling {drawn} within {within} {options.bootstrap:,} times, "
+        "with the terms held."
+    )
+    yield figure_of(result, "bootstrap", canvas, caption, "Line chart of two CVs by year.", " ".join(reading))
