@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cpuebook import InputError, standardize
-from cpuebook.records import cells
+from cpuebook.records import cells, times
 from support import FIXED, ROOT, check, survey
 
 CLEAN = survey(n=240, years=3).replace({"North": "Bahía"})
@@ -163,7 +163,13 @@ def test_numbers_survive_either_notation(cents, grouped, comma):
 @settings(derandomize=True, max_examples=300, deadline=None)
 @given(st.text("0123456789/-.,: eEmarTZ²٣", max_size=14))
 def test_no_cell_crashes_a_parser(text):
-    for parser in (lambda t: cells.numbers(t, None, set()), lambda t: cells.dates(t, None), cells.hours):
+    for parser in (
+        lambda t: cells.numbers(t, None, set()),
+        lambda t: times.dates(t, None),
+        times.hours,
+        times.durations,
+        cells.degrees,
+    ):
         try:
             assert len(parser([cells.tidy(text)])) == 1
         except cells.BadCell as bad:

@@ -189,3 +189,57 @@ def test_positions_with_a_hemisphere():
 def test_what_is_no_position(text):
     with pytest.raises(InputError, match=f'row 1: "{text}" is not a position'):
         records(SETS.assign(at=text)).degrees("at")
+
+
+def test_positions_can_be_filtered_and_fitted():
+    data = SETS.assign(at=["30S", "5S", "0", "5N", "10N", "35N"])
+    found = records(data, keep={"at": {"min": -5, "max": 10}}, covariates="at")
+    assert list(found.variables["at"]) == [-5, 0, 5, 10]
+
+
+def notes(found):
+    return " ".join(f"{check.message} {check.action}" for check in found.checks)
+
+
+def test_a_blank_catch_can_be_zero_but_a_code_for_missing_cannot():
+    data = SETS.assign(kept=["2", "", "NA", "-9", ".", "1"], released=[np.nan, 1, 0, 0, np.nan, 1])
+    spec = {"catch": ["kept", "released"], "missing": -9}
+    with pytest.raises(InputError, match="only one year"):
+        records(data, **spec)
+    assert "`blank_catch: zero`" in notes(records(data, catch="kept", missing=-9))
+    found = records(data, **spec, blank_catch="zero")
+    assert list(found.catch) == [2, 1, 0, 0, 2]
+    assert '"kept" is taken as no catch (3 rows)' in notes(found)
+    assert '"released" is taken as no catch (2 rows)' in notes(found)
+    summed = records(data, derive={"all": {"sum": spec["catch"]}}, catch="all", missing=-9, blank_catch="zero")
+    assert list(summed.catch) == list(found.catch)
+    assert list(records(data, catch="kept", missing=[-9, "NA"], blank_catch="zero").catch) == [2, 0, 0, 1]
+
+
+@pytest.mark.parametrize("long", [False, True])
+def test_counts_are_raised_in_the_catch_table(animals, long):
+    def caught(factors, **spec):
+        frame = ANIMALS.assign(factor=factors)
+        raised = {"derive": {"raised": {"product": ["n", "factor"]}}, "count": "raised"}
+        if long:
+            return records(SETS.merge(frame, how="left"), catch=TABLE | raised, **spec).catch.tolist()
+        return records(catch=animals(frame, **raised), **spec).catch.tolist()
+
+    assert caught([10, 1, 1, 2.5, 1]) == [21, 0, 0, 10, 0]
+    assert caught([10, 1, 1, 2.5, np.nan], blank_catch="zero") == [21, 0, 0, 10, 0, 0]
+    assert caught([10, 1, 1, np.nan, 1], blank_catch="zero") == [21, 0, 0, 0, 0], "a blank factor is unknown"
+    with pytest.raises(InputError, match=r'"factor", row \d: "-9" is negative'):
+        caught([10, 1, 1, -9, 1])
+
+
+def test_a_blank_count_can_be_zero(animals):
+    found = records(catch=animals(count="n"), blank_catch="zero")
+    assert list(found.catch) == [3, 0, 0, 4, 0, 0]
+    assert '"n" is taken as no catch (1 row)' in notes(found)
+
+
+def test_a_date_supplies_the_day_of_the_year():
+    data = SETS.assign(date=["2000-01-01", "2000-03-01", "2000-12-31", "2001-03-01", "", "2001-12-31 23:59"])
+    assert list(records(data, date="date", covariates="day_of_year").variables.day_of_year) == [1, 61, 366, 60, 365]
+    own = records(data, date="date", derive={"day_of_year": {"sum": "set"}}, covariates="day_of_year")
+    assert list(own.variables.day_of_year) == list(SETS.set)

@@ -33,6 +33,10 @@ def decode(raw: bytes, name: str, encoding: str | None = None) -> tuple[str, boo
     head = raw[:2000]
     if not marked and head.count(0) > len(head) // 4:
         marked = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    elif not marked and not encoding and (0 in head or head.startswith(b"%PDF")):
+        raise InputError(
+            f"{name} is not text, nor another kind of file that can be read. Save it as CSV or UTF-8 text."
+        )
     codecs_to_try = [known] if (known := marked or encoding) else ["utf-8", "cp1252"]
     for codec in codecs_to_try:
         try:

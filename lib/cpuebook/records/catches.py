@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 
 from ..checks import Check
 from ..errors import InputError, counted, listing, quoted, suggest
-from ..spec import CatchTable
-from .cells import label_key, skeleton
+from ..spec import CatchTable, Spec
+from .cells import fold, label_key, skeleton
 from .columns import Mask, absent, among, passes
+from .counts import read_counts, refuse_negative
 from .table import Table
 
 Positions = NDArray[np.intp]
@@ -106,7 +107,15 @@ def _within(table: Table, recipe: CatchTable, target: Mask) -> Mask:
     return within
 
 
-def read_catches(table: Table, recipe: CatchTable, record: Positions) -> Catches:
+def is_separate(spec: Spec) -> bool:
+    """Whether the catches are a table of their own: in another file, or on another sheet of the records' file."""
+    recipe = spec.catch
+    if not isinstance(recipe, CatchTable):
+        return False
+    return bool(recipe.data or (recipe.sheet and fold(recipe.sheet) != fold(spec.sheet or "")))
+
+
+def read_catches(table: Table, spec: Spec, recipe: CatchTable, record: Positions, kept: Mask) -> Catches:
     species = table.labels(recipe.species, quiet=True)
     for name in absent(species, recipe.target):
         raise InputError(
@@ -114,11 +123,15 @@ def read_catches(table: Table, recipe: CatchTable, record: Positions) -> Catches
             + suggest(name, species.categories)
         )
     target = among(species, recipe.target)
-    count = table.numbers(recipe.count) if recipe.count else np.ones(len(table))
     within = _within(table, recipe, target)
+    count = np.ones(len(table))
+    if recipe.count:
+        used = target & within & (record >= 0) & kept[record]
+        count = read_counts(table, recipe.count, spec, used)
+        refuse_negative(table, recipe.count, np.flatnonzero(used & (count < 0)))
     wanted = {skeleton(label_key(name)) for name in recipe.target}
     lookalikes = among(species, (name for name in species.categories if skeleton(label_key(name)) in wanted))
-    nameless = species.isna() & (count > 0) & bool(recipe.count or recipe.data)  # otherwise, an empty set
+    nameless = species.isna() & (count > 0) & bool(recipe.count or is_separate(spec))  # otherwise, an empty set
     for rows, what in [(lookalikes & ~target, "spelled almost as the target is"), (nameless, "blank")]:
         if rows.any():
             message = (

@@ -1,4 +1,4 @@
-"""What the text of a cell means: a number, a year, a date, a time or a label.
+"""What the text of a cell means: a number, a position or a label.
 
 Each parser takes a column's distinct values, so the cost does not grow with the records.
 """
@@ -7,6 +7,7 @@ import datetime
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,8 +18,6 @@ STYLES = {
     "point": re.compile(r"[+-]?((\d+|[1-9]\d{0,2}([, ']\d{3})+)(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII),
     "comma": re.compile(r"[+-]?((\d+|[1-9]\d{0,2}([. ']\d{3})+)(,\d*)?|,\d+)([eE][+-]?\d+)?", re.ASCII),
 }
-SEASON = re.compile(r"(\d{4}) ?[-/–] ?(\d{4}|\d\d)")
-CLOCK = re.compile(r"(?:[t :]|^)(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))? ?([ap]m)? ?(?:z|utc|[+-]\d\d:?\d\d)?$")
 POSITION = re.compile(
     r"""(?P<before>[nsew+-])?\ ?
     (?P<parts>\d+(?:[°º˚d :'′’-]+\d+){0,2}(?:[.,]\d+)?)  # degrees, then any minutes and seconds
@@ -26,8 +25,6 @@ POSITION = re.compile(
     (?P<after>[nsew])?""",
     re.VERBOSE,
 )
-MONTHS = ("january", "february", "march", "april", "may", "june", "july", "august",
-          "september", "october", "november", "december")  # fmt: skip
 # Full-width letters and digits as their usual selves, and invisible characters as nothing.
 NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | dict.fromkeys([0xAD, 0x200B, 0xFEFF])
 
@@ -39,10 +36,23 @@ class BadCell(Exception):
         self.position, self.problem = position, problem
 
 
+@dataclass(frozen=True)
+class NoValue:
+    """A workbook's cell that is not blank, yet has no value: an error, or a formula that was never calculated."""
+
+    holds: str
+
+    def __str__(self) -> str:
+        return self.holds
+
+
 def tidy(value: object) -> str:
-    """The text without stray spaces; a whole number without its decimal point."""
+    """The text without stray spaces; a whole number without its decimal point; a duration as 26:30:00."""
     if isinstance(value, float | np.floating):
         return str(int(value)) if value.is_integer() else "" if np.isnan(value) else str(value)
+    if isinstance(value, datetime.timedelta) and value.days >= 0:
+        minutes, seconds = divmod(round(value.total_seconds()), 60)
+        return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
     text = str(value)
     if not text.isascii():
         text = unicodedata.normalize("NFC", text.translate(NARROW))
@@ -106,6 +116,11 @@ def numbers(texts: Sequence[str], decimal: str | None, hints: set[str]) -> NDArr
     return values
 
 
+def has_hemisphere(text: str) -> bool:
+    match = POSITION.fullmatch(text.casefold())
+    return bool(match and re.search("[nsew°º˚]", match[0]))
+
+
 def degrees(texts: Sequence[str]) -> NDArray[np.float64]:
     """Positions such as 30S, W 82.5 or 27°45.5'N, as decimal degrees. South and west are negative."""
     values = np.full(len(texts), np.nan)
@@ -122,77 +137,4 @@ def degrees(texts: Sequence[str]) -> NDArray[np.float64]:
         if size > (90 if side in ("n", "s") else 360) or any(part >= 60 for part in parts[1:]):
             raise bad
         values[i] = -size if side in ("s", "w", "-") else size
-    return values
-
-
-def season_start(text: str) -> int | None:
-    """2007 for a season written 2007-2008 or 2007/08."""
-    match = SEASON.fullmatch(text)
-    if match and int(match[2]) == (int(match[1]) + 1) % 10 ** len(match[2]):
-        return int(match[1])
-    return None
-
-
-def hours(texts: Sequence[str]) -> NDArray[np.float64]:
-    """Clock times (06:30, 6:30 PM, 0630, or whole hours throughout) as hours after midnight."""
-    if all(len(text) <= 2 and int(text) <= 24 for text in texts if text.isdecimal()):
-        texts = [f"{text}00" if text.isdecimal() else text for text in texts]
-    values = np.full(len(texts), np.nan)
-    for i, text in enumerate(map(str.casefold, texts)):
-        if text in NOT_A_NUMBER:
-            continue
-        match = CLOCK.search(f"{text.zfill(4)[:-2]}:{text.zfill(4)[-2:]}" if text.isdecimal() else text)
-        if not match or int(match[1]) > 24 or int(match[2]) > 59:
-            raise BadCell(i, "is not a time of day. Write it as 06:30 or 0630")
-        hour = int(match[1]) % 12 + 12 * (match[4] == "pm") if match[4] else int(match[1]) % 24
-        values[i] = hour + int(match[2]) / 60 + float(match[3] or 0) / 3600
-    return values
-
-
-def _readings(text: str) -> dict[str, datetime.date]:
-    """The date under each order that fits, or under "any" if the spelling settles it."""
-    text = CLOCK.sub("", text.casefold())
-    if re.fullmatch(r"\d{8}", text):
-        text = f"{text[:4]}-{text[4:6]}-{text[6:]}"
-    days = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
-    fields = [
-        f for f in re.findall(r"\d+|[^\W\d]+", re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", text)) if not f.startswith(days)
-    ]
-    if len(fields) != 3:
-        return {}
-    named = [i for i, field in enumerate(fields) if not field.isdigit()]
-    orders = ["ymd"] if len(fields[0]) == 4 and named != [0] else ["dmy", "mdy", "ymd"]
-    for i in named:
-        months = [n for n, month in enumerate(MONTHS, 1) if len(fields[i]) > 2 and month.startswith(fields[i])]
-        fields[i] = str(months[0]) if months else "0"
-        orders = [order for order in orders if order[i] == "m"][:1]
-    found = {}
-    for order in orders:
-        year, month, day = (fields[order.index(letter)] for letter in "ymd")
-        if len(year) in (2, 4) and len(day) <= 2:
-            century = 0 if len(year) == 4 else 2000 if int(year) <= datetime.date.today().year % 100 else 1900
-            try:
-                found[order] = datetime.date(century + int(year), int(month), int(day))
-            except (ValueError, OverflowError):
-                continue
-    return {"any": found[orders[0]]} if found and len(orders) == 1 else found
-
-
-def dates(texts: Sequence[str], order: str | None) -> NDArray[np.datetime64]:
-    """One order of day and month must fit the whole column; if two do and they differ, the spec must say."""
-    readings = {i: _readings(text) for i, text in enumerate(texts) if text.casefold() not in NOT_A_NUMBER}
-    orders = [order] if order else ["dmy", "mdy", "ymd"]
-    for i, found in readings.items():
-        if not found:
-            remedy = "Format the column as dates" if texts[i].isdigit() else "Write it as 2004-03-31"
-            raise BadCell(i, f"is not a date. {remedy}")
-        if "any" not in found and not (orders := [o for o in orders if o in found]):
-            raise BadCell(i, "does not fit the column's order of day and month. Write dates one way, as 2004-03-31")
-    values = np.full(len(texts), np.datetime64("NaT", "D"))
-    for i, found in readings.items():
-        choices = {found.get("any") or found[o] for o in orders}
-        if len(choices) > 1:
-            options = " or ".join(f"`date_order: {o}`" for o in orders)
-            raise BadCell(i, f"can be read as more than one date. Set {options}")
-        values[i] = choices.pop()
     return values

@@ -1,7 +1,7 @@
 """Columns made from others: filters, bins, groups and simple arithmetic."""
 
 import datetime
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from itertools import pairwise
 from typing import Any
 
@@ -13,6 +13,7 @@ from ..checks import Check
 from ..errors import InputError, counted, listing, quoted, suggest
 from ..spec import Derived, Factor, Rule, Spec
 from .cells import label_key, tidy
+from .files import FROM_DATE, column_key
 from .table import Table, year_of
 
 Mask = NDArray[np.bool_]
@@ -34,7 +35,11 @@ def passes(table: Table, column: str, rule: Rule, years: NDArray[np.float64] | N
     keep = np.ones(len(table), bool)
     if rule.limits:
         dated = isinstance(rule.limits[0], datetime.date)
-        values: Any = table.dates(column) if dated else table.numbers(column) if years is None else years
+        values: Any = years
+        if dated:
+            values = table.dates(column)
+        elif years is None:
+            values = table.measures(column)
         cast = np.datetime64 if dated else float
         keep &= ~pd.isna(values)
         if rule.min is not None:
@@ -55,20 +60,26 @@ def passes(table: Table, column: str, rule: Rule, years: NDArray[np.float64] | N
 
 def describe(column: str, rule: Rule) -> str:
     low, high = (None if end is None else tidy(end) for end in (rule.min, rule.max))
-    parts = [
-        "one value only" if rule.single else "",
-        f"{low} to {high}" if low and high else f"at least {low}" if low else f"at most {high}" if high else "",
-        "" if rule.only is None else f"only {listing(rule.only)}",
-        "" if rule.other_than is None else f"not {listing(rule.other_than)}",
-        f"outside {counted(len(rule.outside), 'range')}" if rule.outside else "",
-    ]
-    return f"{column}: {', '.join(filter(None, parts)) or 'any value'}"
+    parts = []
+    if rule.single:
+        parts.append("one value only")
+    if low and high:
+        parts.append(f"{low} to {high}")
+    elif low or high:
+        parts.append(f"at least {low}" if low else f"at most {high}")
+    if rule.only is not None:
+        parts.append(f"only {listing(rule.only)}")
+    if rule.other_than is not None:
+        parts.append(f"not {listing(rule.other_than)}")
+    if rule.outside:
+        parts.append(f"outside {counted(len(rule.outside), 'range')}")
+    return f"{column}: {', '.join(parts) or 'any value'}"
 
 
 def factor(table: Table, name: str, recipe: Factor, used: NDArray[np.intp] | None = None) -> pd.Categorical:
     """A value in no group is an error in the `used` rows. Elsewhere it is missing."""
     if recipe.breaks:
-        values = table.numbers(recipe.column)
+        values = table.measures(recipe.column)
         bins = np.digitize(values, recipe.breaks, right=recipe.closed == "right")
         return _recode(np.where(np.isnan(values), -1, bins), [*(recipe.labels or _bin_names(recipe)), None])
     labels = table.labels(recipe.column)
@@ -113,29 +124,50 @@ def _bin_names(recipe: Factor) -> list[str]:
 
 
 def add_derived(table: Table, spec: Spec) -> None:
-    """Add `year` and `month` from the date, unless the file has its own, then the spec's `derive` in order."""
+    """Add the columns that a date supplies, unless the file has its own, then the spec's `derive` in order."""
     if spec.date:
         dates = table.dates(spec.date)
         months = np.where(np.isnat(dates), np.nan, dates.astype("datetime64[M]").astype(np.int64) % 12 + 1)
-        for name, values in [("year", year_of(dates)), ("month", months)]:
-            if name not in table:
+        days = (dates - dates.astype("datetime64[Y]")) / np.timedelta64(1, "D") + 1
+        for name, values in zip(FROM_DATE, [year_of(dates), months, days], strict=True):
+            if name not in table and (name != "day_of_year" or column_key(name) not in map(column_key, spec.derive)):
                 table.add(name, values)
-    for name, recipe in spec.derive.items():
+    add_columns(table, spec.derive, spec.effort)
+
+
+def add_columns(table: Table, recipes: Mapping[str, Derived], effort: Iterable[str] = ()) -> None:
+    in_effort = set(map(column_key, effort))
+    for name, recipe in reversed(list(recipes.items())):
+        if column_key(name) in in_effort and not recipe.plus and len(recipe.sum) < 2:
+            in_effort.update(map(column_key, recipe.sources))
+    for name, recipe in recipes.items():
         if name in table:
             raise InputError(f'{table.name} already has a column "{name}". Use another name under `derive`.')
-        table.add(name, factor(table, name, recipe) if recipe.column else _arithmetic(table, recipe))
+        table.recipes[column_key(name)] = recipe
+        if recipe.column:
+            table.add(name, factor(table, name, recipe))
+        else:
+            table.add(name, _arithmetic(table, recipe, column_key(name) in in_effort))
 
 
-def _arithmetic(table: Table, recipe: Derived) -> NDArray[np.float64]:
+def _arithmetic(table: Table, recipe: Derived, is_effort: bool) -> NDArray[np.float64]:
     if recipe.hour:
-        values = table.hours(recipe.hour)
+        values = table.hours(recipe.hour, wrap=not is_effort)
     elif recipe.days:
         values = table.moments(recipe.days[1]) - table.moments(recipe.days[0])
-    elif recipe.ratio:
-        top, bottom = map(table.numbers, recipe.ratio)
-        values = top / np.where(bottom == 0, np.nan, bottom)
     else:
-        columns = [table.numbers(name) for name in recipe.sources]
-        values = np.sum(columns, axis=0) if recipe.sum else np.prod(columns, axis=0)
+        return combine(recipe, [table.measures(name) for name in recipe.sources])
+    return _scaled(values, recipe)
+
+
+def combine(recipe: Derived, columns: list[NDArray[np.float64]]) -> NDArray[np.float64]:
+    """The recipe's sum, product or ratio."""
+    if recipe.ratio:
+        top, bottom = columns
+        return _scaled(top / np.where(bottom == 0, np.nan, bottom), recipe)
+    return _scaled(np.sum(columns, axis=0) if recipe.sum else np.prod(columns, axis=0), recipe)
+
+
+def _scaled(values: NDArray[np.float64], recipe: Derived) -> NDArray[np.float64]:
     digits = 8 if recipe.days else 10  # so that a value meant to sit on a break does
     return (values * recipe.times + recipe.plus).round(digits)

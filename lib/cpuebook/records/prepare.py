@@ -9,11 +9,12 @@ from numpy.typing import NDArray
 
 from ..checks import Check
 from ..errors import InputError, counted, listing, quoted, suggest
-from ..spec import CatchTable, Spec
+from ..spec import CatchTable, Derived, Spec
 from . import subsets
-from .catches import Catches, Positions, group_rows, match_rows, read_catches
-from .columns import Mask, add_derived, among, describe, factor, passes
-from .files import from_frame
+from .catches import Catches, Positions, group_rows, is_separate, match_rows, read_catches
+from .columns import Mask, add_columns, add_derived, among, describe, factor, passes
+from .counts import read_counts, refuse_negative
+from .files import FROM_DATE, from_frame
 from .mix import SpeciesMix
 from .table import Table
 
@@ -63,6 +64,8 @@ def prepare(spec: Spec, data: pd.DataFrame | None = None) -> Records:
     else:
         raise InputError("The spec names no records. Add `data: FILE` to it, or pass the data.")
     add_derived(table, spec)
+    if isinstance(spec.catch, CatchTable) and not is_separate(spec):
+        add_columns(table, spec.catch.derive)
     return settle(spec, table)
 
 
@@ -73,20 +76,25 @@ def settle(spec: Spec, table: Table) -> Records:
 def _catch_columns(spec: Spec, recipe: CatchTable) -> list[str]:
     lengths = [spec.lengths.column] if spec.lengths and not spec.lengths.data else []
     named = [*recipe.join, recipe.species, recipe.count, *(name for rules in recipe.where for name in rules)]
-    return [*filter(None, named), *lengths]
+    return [*filter(None, named), *lengths, *_derive_columns(recipe.derive)]
+
+
+def _derive_columns(recipes: dict[str, Derived]) -> list[str]:
+    """The new names too, so that one that the file already has is noticed."""
+    return [*recipes, *(source for recipe in recipes.values() for source in recipe.sources)]
 
 
 def _main_columns(spec: Spec) -> list[str]:
     """Only what the spec names is read."""
-    names: list[str | None] = [spec.year, *spec.effort, *spec.keep, *spec.columns.values(), *spec.derive]
+    names: list[str | None] = [spec.year, *spec.effort, *spec.keep, *spec.columns.values()]
     names += [spec.area.size] if spec.area and isinstance(spec.area.size, str) else []
-    names += [source for recipe in spec.derive.values() for source in recipe.sources]
-    names += [spec.date, "year", "month"] if spec.date else []
+    names += _derive_columns(spec.derive)
+    names += [spec.date, *FROM_DATE] if spec.date else []
     names += [spec.diagnostics.strata, spec.diagnostics.cluster]
     names += [spec.map.latitude, spec.map.longitude] if spec.map else []
     names += [spec.subset.vessel] if spec.subset else []
     if isinstance(spec.catch, CatchTable):
-        names += spec.catch.join if spec.catch.data else _catch_columns(spec, spec.catch)
+        names += spec.catch.join if is_separate(spec) else _catch_columns(spec, spec.catch)
     else:
         names += [*spec.catch, *(spec.subset.species if spec.subset else [])]
         names += [spec.lengths.column] if spec.lengths and not spec.lengths.data else []
@@ -99,7 +107,7 @@ class _Preparation:
     def __init__(self, spec: Spec, table: Table) -> None:
         self.spec, self.table = spec, table
         self.record = self.first = np.arange(len(table))
-        if isinstance(spec.catch, CatchTable) and not spec.catch.data:
+        if isinstance(spec.catch, CatchTable) and not is_separate(spec):
             self.record, self.first = group_rows(table, spec.catch)
         self.years = table.years(spec.year)
         self.kept = np.ones(len(self.first), bool)
@@ -111,12 +119,14 @@ class _Preparation:
         spec, table = self.spec, self.table
         self.filter()
         catch = self.catch()
-        effort = np.prod([np.ones(len(self.kept)), *map(self.amount, spec.effort)], axis=0)
+        effort = np.ones(len(self.kept))
+        for column in spec.effort:
+            effort = effort * self.amount(column, table.measures(column))
         variables = {"year": self.per_record(spec.year, self.years)}
         for name, recipe in spec.factors.items():
             variables[name] = self.per_record(recipe.column, factor(table, name, recipe, self.first[self.kept]))
         for name, curve in spec.curves.items():
-            variables[name] = self.per_record(curve.column, table.numbers(curve.column))
+            variables[name] = self.per_record(curve.column, table.measures(curve.column))
         sampled = variables["year"][self.kept]
         self.drop_incomplete(catch, effort, variables)
         self.require_catch(catch)
@@ -154,7 +164,7 @@ class _Preparation:
         self.kept &= keep
         self.steps.append((step, removed, int(self.kept.sum())))
         if not self.kept.any():
-            hints = " ".join(f"{c.message} {c.action}" for c in self.table.checks if c.check == "filters")
+            hints = " ".join(f"{c.message} {c.action}" for c in self.table.checks if c.check in ("filters", "cells"))
             raise InputError(
                 f'No record of {self.table.name} is left: the step "{step}" removed the last {removed:,}. '
                 + (hints or "Check that step's column, its units and its limits.")
@@ -197,23 +207,26 @@ class _Preparation:
                 self.checks.append(Check("missing values", "note", message))
             self.apply(describe(column, rule), self.per_record(column, keep))
 
-    def amount(self, column: str) -> NDArray[np.float64]:
-        values = self.per_record(column, self.table.numbers(column))
-        _refuse_negative(self.table, column, self.first[self.kept & (values < 0)])
+    def amount(self, column: str, values: NDArray[np.float64]) -> NDArray[np.float64]:
+        values = self.per_record(column, values)
+        refuse_negative(self.table, column, self.first[self.kept & (values < 0)])
         return values
 
+    def count(self, column: str) -> NDArray[np.float64]:
+        return self.amount(column, read_counts(self.table, column, self.spec, self.kept))
+
     def catch(self) -> NDArray[np.float64]:
-        recipe = self.spec.catch
+        spec, recipe = self.spec, self.spec.catch
         if not isinstance(recipe, CatchTable):
-            return np.sum([self.amount(column) for column in recipe], axis=0)
+            return np.sum([self.count(column) for column in recipe], axis=0)
         table, record = self.table, self.record
-        if recipe.data:
-            table = Table.read(recipe.data, self.spec, _catch_columns(self.spec, recipe), recipe.sheet)
+        if is_separate(spec):
+            if not (path := recipe.data or spec.data):
+                raise InputError("`catch.sheet` names a sheet, but of no file. Add `data` under `catch`.")
+            table = Table.read(path, spec, _catch_columns(spec, recipe), recipe.sheet)
+            add_columns(table, recipe.derive)
             record = match_rows(self.table, table, recipe, self.kept)
-        found = self.catches = read_catches(table, recipe, record)
-        if recipe.count:
-            negative = found.counted & self.kept[found.record] & (found.count < 0)
-            _refuse_negative(table, recipe.count, found.rows[negative])
+        found = self.catches = read_catches(table, spec, recipe, record, self.kept)
         return found.total(found.counted, len(self.kept))
 
     def drop_incomplete(self, catch: Any, effort: Any, variables: dict[str, Any]) -> None:
@@ -236,8 +249,10 @@ class _Preparation:
                     f"row {self.table.rows[self.first[gap.argmax()]]}. They are left out of every model."
                 )
                 action = "Fill the gaps, or take the column out of the spec to win them back."
-                if column == counts:
-                    action = "If a blank means that none was caught, write 0."
+                if column == counts and self.has_blank_catch():
+                    action = "If a blank means that none was caught, write 0, or set `blank_catch: zero`."
+                elif column == counts:
+                    action = "Their catch is unknown, not zero. Fill it in to win them back."
                 self.checks.append(
                     Check("missing values", "warning" if gap.sum() > 0.05 * before else "note", message, action)
                 )
@@ -246,6 +261,13 @@ class _Preparation:
             self.checks.append(
                 Check("zero effort", "note", f"Left out for zero effort: {counted(removed, spec.record)}.")
             )
+
+    def has_blank_catch(self) -> bool:
+        """Whether `blank_catch: zero` could win records back."""
+        recipe = self.spec.catch
+        table = self.catches.table if self.catches else self.table
+        columns = [recipe.count or ""] if isinstance(recipe, CatchTable) else recipe
+        return self.spec.blank_catch != "zero" and any(table.empty(column).any() for column in columns)
 
     def require_catch(self, catch: NDArray[np.float64]) -> None:
         if not (catch[self.kept] > 0).any():
@@ -281,7 +303,7 @@ class _Preparation:
         recipe, kept = self.spec.subset, self.kept
         if recipe is None:
             return None
-        mix = SpeciesMix(self.spec, self.catches, kept, self.amount)
+        mix = SpeciesMix(self.spec, self.catches, kept, lambda column: self.amount(column, self.table.numbers(column)))
         if recipe.method == "top_vessels":
             column = recipe.vessel or ""
             vessel = self.per_record(column, self.table.labels(column))
@@ -319,13 +341,3 @@ def _refuse_unknown_missing(spec: Spec, tables: list[Table]) -> None:
 def _observed(labels: Any) -> pd.Categorical:
     seen = np.bincount(labels.codes, minlength=len(labels.categories)) > 0
     return pd.Categorical.from_codes((seen.cumsum() - 1)[labels.codes], labels.categories[seen])
-
-
-def _refuse_negative(table: Table, column: str, rows: Positions) -> None:
-    if len(rows):
-        raise table.error(
-            column,
-            rows[0],
-            f"is negative ({counted(len(rows), 'row')} in all), and catch and effort cannot be. "
-            "Correct it, or list it under `missing` if it is a code",
-        )

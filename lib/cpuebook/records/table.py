@@ -1,5 +1,6 @@
 """A table whose columns are read as numbers, years, dates or labels on request."""
 
+import datetime
 import re
 from collections.abc import Callable, Collection
 from pathlib import Path
@@ -12,11 +13,12 @@ from numpy.typing import NDArray
 
 from ..checks import Check
 from ..errors import InputError, counted, listing, quoted, suggest
-from ..spec import Spec
-from . import cells
+from ..spec import Derived, Spec
+from . import cells, times
 from .files import Sheet, column_key, read_sheet
 
 LOOKS_MISSING = {"na", "n/a", "#n/a", "nan", "null", "none", "."}
+BLANKS = cells.NOT_A_NUMBER - {"#n/a"}  # how Excel, R, SAS and databases write an empty cell
 
 
 class Table:
@@ -24,6 +26,7 @@ class Table:
         self.name, self.header, self.checks = sheet.name, sheet.header, sheet.checks
         self.rows = sheet.frame.index.to_numpy()
         self._sheet, self._spec = sheet, spec
+        self.recipes: dict[str, Derived] = {}  # of the derived columns, by key
         self._added: dict[str, pd.Series] = {}
 
     @classmethod
@@ -66,11 +69,27 @@ class Table:
 
     def _distinct(self, name: str) -> tuple[NDArray[np.intp], list[str]]:
         """Codes into the column's distinct texts. The last text is blank, for the code -1."""
-        codes, values = pd.factorize(self.raw(name))
+        raw = self.raw(name)
+        codes, values = pd.factorize(raw)
         texts = [cells.tidy(value) for value in values.tolist()]
         if missing := self._missing(name):
             texts = ["" if cells.code_key(text) in missing else text for text in texts]
+        if raw.dtype == object:
+            for i, value in enumerate(values):
+                if isinstance(value, cells.NoValue) and texts[i]:
+                    self._report(name, value, np.flatnonzero(codes == i))
+                    texts[i] = ""
         return codes, [*texts, ""]
+
+    def _report(self, name: str, cell: cells.NoValue, at: NDArray[np.intp]) -> None:
+        if cell.holds.startswith("="):
+            remedy = "Open the workbook in Excel, and save it"
+            raise self.error(name, at[0], f"is a formula whose result the file does not hold. {remedy}")
+        message = (
+            f'{self.name}, column "{name}" holds {cell} in {counted(len(at), "row")}, first at row '
+            f"{self.rows[at[0]]}. That is taken as missing."
+        )
+        self.note(Check("cells", "warning", message, "Correct the cells, or list what they hold under `missing`."))
 
     def _parse(self, name: str, parser: Callable[[list[str]], NDArray[Any]]) -> NDArray[Any]:
         codes, texts = self._distinct(name)
@@ -117,6 +136,38 @@ class Table:
             raise self.error(name, np.argmax(np.isinf(values)), "is not a finite number. Correct or blank it")
         return values
 
+    def measures(self, name: str) -> NDArray[np.float64]:
+        """Numbers; or else durations in hours, or positions in degrees, if that is what most of the column holds."""
+        try:
+            return self.numbers(name)
+        except InputError:
+            texts = [text for text in self._distinct(name)[1] if text.casefold() not in cells.NOT_A_NUMBER]
+            if np.mean([not np.isnan(times.duration(text)) for text in texts]) > 0.5:
+                return self.durations(name)
+            if np.mean([cells.has_hemisphere(text) for text in texts]) > 0.5:
+                self.note(Check("cells", "note", f'Column "{name}" is read as degrees, with south and west negative.'))
+                return self.degrees(name)
+            raise
+
+    def durations(self, name: str) -> NDArray[np.float64]:
+        values = self._parse(name, times.durations)
+        message = (
+            f'Column "{name}" is read as a duration in hours, from {np.nanmin(values):.4g} to {np.nanmax(values):.4g}.'
+        )
+        self.note(Check("cells", "note", message, "If it holds minutes and seconds, the unit is minutes."))
+        return values
+
+    def empty(self, name: str) -> NDArray[np.bool_]:
+        """Where nothing was entered. An error is not that, nor is a code listed under `missing`."""
+        codes, values = pd.factorize(self.raw(name))
+        blanks = BLANKS - (self._missing(name) - {""})
+        found = [not isinstance(value, cells.NoValue) and cells.fold(value) in blanks for value in values.tolist()]
+        return np.array([*found, True])[codes]
+
+    def merged(self, name: str) -> NDArray[np.bool_]:
+        """Where a workbook's cell is one with the cell above it."""
+        return np.isin(self.rows, self._sheet.merged.get(column_key(name), []))
+
     def degrees(self, name: str) -> NDArray[np.float64]:
         """Latitudes or longitudes, from numbers or from text such as 30S."""
         try:
@@ -132,15 +183,26 @@ class Table:
             return self._parse(name, lambda texts: np.array([text.casefold() in cells.NOT_A_NUMBER for text in texts]))
 
     def dates(self, name: str) -> NDArray[np.datetime64]:
-        return self._parse(name, lambda texts: cells.dates(texts, self._spec.date_order))
+        return self._parse(name, lambda texts: times.dates(texts, self._spec.date_order))
 
     def moments(self, name: str) -> NDArray[np.float64]:
         """Dates, with any time of day, as days since 1970."""
-        clocks = self._parse(name, lambda texts: cells.hours([t if ":" in t else "00:00" for t in texts]))
+        clocks = self._parse(name, lambda texts: times.hours([t if ":" in t else "00:00" for t in texts]) % 24)
         return (self.dates(name) - np.datetime64("1970-01-01")) / np.timedelta64(1, "D") + clocks / 24
 
-    def hours(self, name: str) -> NDArray[np.float64]:
-        return self._parse(name, cells.hours)
+    def hours(self, name: str, wrap: bool = True) -> NDArray[np.float64]:
+        """The time of day, unless the column holds durations of a day or more. `wrap` lets 24:30 be 00:30."""
+        texts = self._distinct(name)[1]
+        spans = np.array([times.duration(text) for text in texts])
+        if (spans >= 24).any() and (not wrap or any(map(times.DURATION.fullmatch, texts))):
+            stored = any(isinstance(value, datetime.timedelta) for value in pd.factorize(self.raw(name))[1])
+            clocks = all(text.startswith("24:") for text, span in zip(texts, spans, strict=True) if span >= 24)
+            if stored or not clocks or not wrap:
+                return self.durations(name)
+            message = f'Column "{name}" is read as the time of day, so that 24:00 is hour 0.'
+            self.note(Check("cells", "note", message, "If it is a duration, use the column itself, without `hour`."))
+        values = self._parse(name, times.hours)
+        return values % 24 if wrap else values
 
     def years(self, name: str) -> NDArray[np.float64]:
         return self._parse(name, lambda texts: self._years(name, texts))
@@ -149,14 +211,14 @@ class Table:
         filled = [i for i, text in enumerate(texts) if text.casefold() not in cells.NOT_A_NUMBER]
         first = texts[filled[0]] if filled else ""
         if re.fullmatch(r"\d{8}", first) or len(re.findall(r"\d+|[a-zA-Z]+", first)) > 2:
-            return year_of(cells.dates(texts, self._spec.date_order))
-        if cells.season_start(first):
+            return year_of(times.dates(texts, self._spec.date_order))
+        if times.season_start(first):
             for i in filled:
-                if not cells.season_start(texts[i]):
+                if not times.season_start(texts[i]):
                     raise cells.BadCell(i, f"is not a season like {first}. Write every year one way")
-            message = f"Years such as {first} are named by their first part, {cells.season_start(first)}."
+            message = f"Years such as {first} are named by their first part, {times.season_start(first)}."
             self.note(Check("years", "note", message))
-            return np.array([cells.season_start(text) or np.nan for text in texts])
+            return np.array([times.season_start(text) or np.nan for text in texts])
         values = self._numbers(name, texts)
         for i in filled:
             if values[i] % 1 or not 0 <= values[i] <= 9999:

@@ -1,0 +1,75 @@
+"""Which of a file's tables holds the records."""
+
+from collections.abc import Collection
+from pathlib import Path, PurePosixPath
+
+from ...checks import Check
+from ...errors import InputError, listing, quoted, suggest
+from ...text import read_bytes
+from ..cells import fold
+from .formats import entries
+from .grid import matches
+from .sheet import FROM_DATE, Entry, Request, Sheet, column_key
+
+
+def read_sheet(
+    path: Path, wanted: Collection[str] = (), sheet: str | None = None, encoding: str | None = None
+) -> Sheet:
+    """Read the `wanted` columns (all, if none is named). Those that are absent are the caller's to report."""
+    request = Request({column_key(name) for name in wanted}, sheet, encoding)
+    held = entries(read_bytes(path), path.name, request)
+    if not held:
+        raise InputError(f"{path.name} is empty, or holds no table. Check that it is the right file.")
+    named = _named(held, path.name, sheet)
+    entry = _best(named, path.name, request.keys)
+    found = entry.read(f"{path.name} ({entry.title})" if len(held) > 1 else path.name)
+    if not len(found.frame):
+        raise InputError(f"{found.name} has no records below its header. Check that it is the right file.")
+    others = [other for other in named if other is not entry and not other.notes]
+    if others:
+        titles = [
+            f'"{other.title}" (which could not be read)' if other.problem else f'"{other.title}"' for other in others
+        ]
+        message = f'{path.name} also holds {listing(titles)}. "{entry.title}" was read, since its columns fit best.'
+        found.checks.append(Check("file", "note", message, "Name the table with `sheet`."))
+    return found
+
+
+def table_titles(path: Path, encoding: str | None = None) -> list[str]:
+    """What `sheet` can name, leaving out notes. A file that is one table has one title, which may be blank."""
+    held = entries(read_bytes(path), path.name, Request(set(), None, encoding))
+    return [entry.title for entry in held if not entry.notes and not entry.problem]
+
+
+def _named(held: list[Entry], name: str, sheet: str | None) -> list[Entry]:
+    """A title will do in full, or by any part of it, with or without a file's extension."""
+    if not sheet or [entry.title for entry in held] == [""]:
+        return held
+    title = fold(sheet).replace("\\", "/")
+    named = [entry for entry in held if fold(entry.title) == title]
+    named = named or [entry for entry in held if title in _short_titles(fold(entry.title))]
+    if not named:
+        raise InputError(f'{name} has no sheet or table "{sheet}". {suggest(sheet, (entry.title for entry in held))}')
+    return named
+
+
+def _short_titles(title: str) -> set[str]:
+    path = PurePosixPath(title)
+    return {*path.parts, *(PurePosixPath(part).stem for part in path.parts), *map(str, path.parents)}
+
+
+def _best(held: list[Entry], name: str, keys: set[str]) -> Entry:
+    needed = keys - set(map(column_key, FROM_DATE))  # these must not tip the choice
+    scores = [matches(entry.header, needed) for entry in held]
+    best = [entry for entry, score in zip(held, scores, strict=True) if score == max(scores)]
+    if not max(scores):
+        tables = [entry for entry in best if not entry.notes and not entry.problem]
+        unread = [entry for entry in best if entry.problem]
+        best = (unread[:1] or tables or best) if needed else (tables or unread[:1] or best)
+    if len(best) > 1:
+        raise InputError(
+            f"{name} has several sheets or tables that could hold the records: "
+            f"{listing(quoted(entry.title for entry in best), most=30)}. "
+            "Name one with `sheet` in the spec (under `catch` for the catches), or with --sheet for `cpuebook new`."
+        )
+    return best[0]

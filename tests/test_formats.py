@@ -1,0 +1,422 @@
+"""Workbooks, SAS, R and archives: each cell means what its program shows, and each table can be named."""
+
+import bz2
+import datetime
+import io
+import lzma
+import zipfile
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pyreadstat
+import pytest
+import rdata
+import xlwt
+
+from cpuebook import InputError
+from cpuebook.records.files import table_titles
+from cpuebook.records.prepare import prepare
+from cpuebook.records.table import Table
+from cpuebook.spec import load_spec
+from support import ROOT, shared
+
+FIXTURES = ROOT / "tests" / "fixtures"
+SETS = pd.DataFrame(
+    {"set": [1, 2, 3, 4], "year": [2000, 2000, 2001, 2001], "hooks": [50, 100, 50, 20], "n": [1, 0, 3, 2]}
+)
+ANIMALS = pd.DataFrame({"set": [1, 1, 4], "species": ["Shark", "Ray", "Shark"], "number": [5, 6, 7]})
+JOIN = {"join": "set", "species": "species", "target": "Shark", "count": "number"}
+SOAKS = [1.5, 26.5, 24, 0.25]
+
+
+def records(path, **spec):
+    return prepare(load_spec({"data": path, "catch": "n"} | spec))
+
+
+def table(path, sheet=None):
+    return Table.read(path, load_spec({"catch": "n"}), (), sheet)
+
+
+def said(found):
+    return " ".join(f"{check.message} {check.action}" for check in found.checks)
+
+
+def saved(path, content):
+    path.write_bytes(content.encode() if isinstance(content, str) else content)
+    return path
+
+
+def csv(frame):
+    return frame.to_csv(index=False, lineterminator="\n")
+
+
+def workbook(folder, frame=SETS, cells=None, merge=(), formats=None):
+    book = openpyxl.Workbook()
+    sheet = book.active
+    for row in [list(frame), *frame.astype(object).to_numpy().tolist()]:
+        sheet.append(row)
+    for address, value in (cells or {}).items():
+        sheet[address] = value
+    for letter, written in (formats or {}).items():
+        for cell in sheet[letter]:
+            cell.number_format = written
+    for span in merge:
+        sheet.merge_cells(span)
+    book.save(folder / "sets.xlsx")
+    return folder / "sets.xlsx"
+
+
+def transport(folder, frame=SETS, **options):
+    pyreadstat.write_xport(frame, str(folder / "sets.xpt"), **options)
+    return folder / "sets.xpt"
+
+
+def parquet(folder, frame):
+    frame.to_parquet(folder / "sets.parquet")
+    return folder / "sets.parquet"
+
+
+def text(folder, **columns):
+    return saved(folder / "sets.csv", csv(SETS.assign(**columns)))
+
+
+def archive(folder, members):
+    with zipfile.ZipFile(folder / "survey.zip", "w", zipfile.ZIP_DEFLATED) as packed:
+        for name, content in members.items():
+            packed.writestr(name, content)
+    return folder / "survey.zip"
+
+
+DURATIONS = {
+    "Excel [h]:mm": lambda at: workbook(at, SETS.assign(soak=np.divide(SOAKS, 24)), formats={"E": "[h]:mm"}),
+    "Excel h:mm": lambda at: workbook(at, SETS.assign(soak=np.divide(SOAKS, 24)), formats={"E": "h:mm"}),
+    "SAS TIME": lambda at: transport(
+        at, SETS.assign(soak=np.multiply(SOAKS, 3600)), variable_format={"soak": "TIME8."}
+    ),
+    "SAS HHMM": lambda at: transport(
+        at, SETS.assign(soak=np.multiply(SOAKS, 3600)), variable_format={"soak": "HHMM5."}
+    ),
+    "timedelta": lambda at: parquet(at, SETS.assign(soak=pd.to_timedelta(SOAKS, "h"))),
+    "timedelta as text": lambda at: text(at, soak=pd.to_timedelta(SOAKS, "h")),
+    "text": lambda at: text(at, soak=["1:30", "26:30", "24:00:00", "00:15"]),
+    "Excel's text": lambda at: text(at, soak=["1:30", "1/1/1900 2:30:00 AM", "1/1/1900", "0:15"]),
+}
+
+
+@pytest.mark.parametrize("kind", DURATIONS)
+def test_a_duration_is_read_in_hours(tmp_path, kind):
+    path = DURATIONS[kind](tmp_path)
+    found = records(path, effort="soak")
+    assert list(found.effort) == SOAKS
+    assert '"soak" is read as a duration in hours, from 0.25 to 26.5' in said(found)
+    assert list(records(path, derive={"h": {"hour": "soak"}}, covariates="h").variables.h) == SOAKS
+    assert list(records(path, keep={"soak": {"min": 24}}).catch) == [0, 3]
+
+
+def test_24_30_is_a_time_of_day_unless_it_is_effort(tmp_path):
+    path, derive = text(tmp_path, t=["23:00", "24:30", "24:00", "0:15"]), {"h": {"hour": "t"}, "e": {"product": "h"}}
+    clock = records(path, derive=derive, covariates="h")
+    assert list(clock.variables.h) == [23, 0.5, 0, 0.25]
+    assert "24:00 is hour 0" in said(clock)
+    assert list(records(path, derive=derive, effort="e").effort) == [23, 24.5, 24, 0.25]
+
+
+@pytest.mark.parametrize(
+    ("soaks", "message"),
+    [
+        (["1:30", "2:00", "2.5", "3:00"], 'row 4: "2.5" is not a duration'),
+        (["1:30", "2:00", "2:75", "3:00"], 'row 4: "2:75" is not a duration'),
+        (["1.5", "2", "2:30", "3"], 'row 4: "2:30" is not a number'),
+        (["1900-01-01 02:30"] * 4, "only a filler"),
+    ],
+)
+def test_a_duration_in_doubt(tmp_path, soaks, message):
+    with pytest.raises(InputError, match=message):
+        records(text(tmp_path, soak=soaks), effort="soak")
+
+
+def test_a_filler_date_leaves_the_time_of_day_alone(tmp_path):
+    assert list(table(text(tmp_path, t="1900-01-01 06:30")).hours("t")) == [6.5] * 4
+
+
+def test_midnight_is_hour_0_but_a_date_is_no_time(tmp_path):
+    starts = [datetime.datetime(2000, 5, 1, hour) for hour in (0, 6, 0, 23)]
+    assert list(table(workbook(tmp_path, SETS.assign(t=starts))).hours("t")) == [0, 6, 0, 23]
+    with pytest.raises(InputError, match="not a time of day"):
+        table(text(tmp_path, t="2000-05-01")).hours("t")
+
+
+@pytest.mark.parametrize("error", ["#DIV/0!", "#N/A", "#REF!"])
+def test_an_error_cell_is_named_and_is_never_zero(tmp_path, error):
+    path = workbook(tmp_path, cells={"D3": error})
+    found = records(path, blank_catch="zero")
+    assert list(found.catch) == [1, 3, 2]
+    assert f'column "n" holds {error} in 1 row, first at row 3' in said(found)
+    assert "write 0" not in said(records(path))
+    assert error not in said(records(path, missing=error))
+    assert said(records(path, catch="hooks")) == ""
+
+
+def test_a_column_of_errors_is_named(tmp_path):
+    with pytest.raises(InputError, match=r'"hooks" holds #VALUE! in 4 rows'):
+        records(workbook(tmp_path, SETS.assign(hooks="#VALUE!")), effort="hooks")
+
+
+def test_the_old_excel_format(tmp_path):
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("Sets")
+    for column, title in enumerate(["year", "soak", "n"]):
+        sheet.write(0, column, title)
+    sheet.write_merge(1, 2, 0, 0, 2000)
+    sheet.write(3, 0, 2001)
+    for row, hours in enumerate([1.5, 2, 26.5], 1):
+        sheet.write(row, 1, hours / 24, xlwt.easyxf(num_format_str="[h]:mm"))
+    sheet.row(1).set_cell_error(2, "#DIV/0!")
+    sheet.write(2, 2, 3)
+    book.save(tmp_path / "sets.xls")
+    found = records(tmp_path / "sets.xls", effort="soak", blank_catch="zero")
+    assert (list(found.variables.year), list(found.catch), list(found.effort)) == ([2000, 2001], [3, 0], [2, 26.5])
+    assert "#DIV/0!" in said(found)
+
+
+@pytest.mark.parametrize("address", ["D3", "D9"])
+def test_a_formula_that_was_never_calculated(tmp_path, address):
+    path = workbook(tmp_path, cells={address: "=C3*2"})
+    with pytest.raises(InputError, match=rf'row {address[1]}: "=C3\*2" is a formula.*Open the workbook'):
+        records(path)
+    assert list(records(path, catch="hooks").catch) == list(SETS.hooks)
+
+
+def test_merged_cells(tmp_path):
+    found = records(workbook(tmp_path, merge=["B2:B3", "B4:B5"]))
+    assert list(found.variables.year) == list(SETS.year)
+    assert '"year" has merged cells. Their values fill 2 more rows' in said(found)
+    with pytest.raises(InputError, match=r'"n", row 5.*merged.*count twice'):
+        records(workbook(tmp_path, merge=["D4:D5"]))
+    across = records(workbook(tmp_path, merge=["C3:D3"]), blank_catch="zero")
+    assert list(across.catch) == [1, 3, 2]
+    assert "a cell merged with the one on its left" in said(across)
+
+
+@pytest.mark.parametrize("value", [True, False])
+def test_true_is_no_number(tmp_path, value):
+    with pytest.raises(InputError, match=f'row 5: "{value}" is not a number'):
+        records(workbook(tmp_path, cells={"D5": value}))
+    with pytest.raises(InputError, match=f'row 4: "{value}" is not a number'):
+        prepare(load_spec({"catch": "n"}), SETS.assign(n=[1, 0, 3, value]))
+
+
+def test_a_stray_cell_spoils_only_its_own_sheet(tmp_path):
+    book = openpyxl.load_workbook(path := workbook(tmp_path))
+    notes = book.create_sheet("Notes")
+    notes["A1"], notes["XFD1048576"] = "About", "x"
+    book.save(path)
+    assert list(records(path).catch) == list(SETS.n)
+    assert '"Notes" (which could not be read)' in said(records(path))
+    assert said(records(path, sheet="Sheet")) == ""
+    with pytest.raises(InputError, match=r'"Notes".*Ctrl\+End'):
+        records(path, sheet="Notes")
+
+
+@pytest.mark.parametrize(
+    "written", ["MONYY7.", "DATE9.", "YYQ6.", "WORDDATE18.", "DDMMYYS10.", "DTDATE9.", "DATETIME20."]
+)
+def test_sas_dates_in_any_format(tmp_path, written):
+    dates = np.array(["2000-12-31", "2001-01-01", "1959-06-30", "NaT"], "datetime64[D]")
+    days = (dates - np.datetime64("1960-01-01")) / np.timedelta64(1, "D")
+    stored = days * 86400 + 3600 if written.startswith(("DT", "DATETIME")) else days
+    path = transport(tmp_path, SETS.assign(day=stored), variable_format={"day": written})
+    np.testing.assert_array_equal(table(path).dates("day"), dates)
+
+
+def test_a_sas_date_out_of_range_matters_only_if_it_is_used(tmp_path):
+    path = transport(tmp_path, SETS.assign(day=[15000, 1.7e9, 15400, 15400]), variable_format={"day": "DATE9."})
+    assert list(records(path).catch) == list(SETS.n)
+    with pytest.raises(InputError, match='row 2: "1700000000" is not a date'):
+        records(path, date="day")
+
+
+@pytest.mark.parametrize(("version", "lost"), [(5, 7), (5, 64), (5, 80), (8, 160), (8, 1900)])
+def test_a_transport_file_that_is_cut_off(tmp_path, version, lost):
+    whole = transport(tmp_path, pd.concat([SETS] * 5), file_format_version=version).read_bytes()
+    with pytest.raises(InputError, match="cut off"):
+        records(saved(tmp_path / "cut.xpt", whole[:-lost]))
+
+
+@pytest.mark.parametrize("kept", [0.5, 0.99])
+def test_a_sas_data_set_that_is_cut_off(tmp_path, kept):
+    whole = (FIXTURES / "survey.sas7bdat").read_bytes()
+    with pytest.raises(InputError, match=r"cannot be read|cut off"):
+        table(saved(tmp_path / "cut.sas7bdat", whole[: int(kept * len(whole))]))
+
+
+@pytest.mark.parametrize("drop", [True, False])
+def test_a_parquet_index_is_a_column(tmp_path, drop):
+    path = parquet(tmp_path, SETS.assign(track=[[1], [2], [], [3]]).set_index(["year", "set"], drop=drop))
+    assert list(records(path).variables.year) == list(SETS.year)
+    assert len(table(path).labels("track").categories) == 4
+
+
+def test_the_classes_of_r():
+    assert table_titles(FIXTURES / "classes.rda") == ["sets", "survey/catches"]
+    sets = table(FIXTURES / "classes.rda", "sets")
+    days = np.array(["2003-12-31", "2004-01-01", "NaT", "2004-02-29"], "datetime64[D]")
+    same = np.testing.assert_array_equal
+    same(sets.dates("day"), days)
+    same(sets.dates("start"), days)
+    same(sets.hours("start"), [23.5, 0, np.nan, 6.25])
+    same(sets.measures("soak"), [1.5, 26.5, np.nan, 0.5])
+    same(sets.numbers("hooks"), [100, np.nan, 50, 100])
+    same(sets.numbers("weight"), [1.5, np.nan, np.nan, 0])
+    assert list(sets.labels("area")) == ["Bahía", np.nan, "NA", "Bahía"]
+    assert list(sets.labels("vessel")) == ["Pélican", "Łoś", np.nan, "Łoś"]
+    assert list(sets.labels("valid")) == ["True", "False", np.nan, "True"]
+    assert "track" not in sets
+    assert '"zoneless" of classes.rda (sets) names no time zone' in said(sets)
+    assert str(table(FIXTURES / "classes.rda", "catches").dates("day")[0]) == "2004-03-31"
+
+
+@pytest.mark.parametrize("compression", ["gzip", "bzip2", "xz", None])
+@pytest.mark.parametrize("form", ["xdr", "ascii"])
+def test_r_files_however_they_are_saved(tmp_path, form, compression):
+    rdata.write_rds(tmp_path / "a.rds", SETS.astype(float), file_format=form, compression=compression)
+    rdata.write_rda(tmp_path / "a.RData", {"sets": SETS.astype(float)}, file_format=form, compression=compression)
+    for name in ("a.rds", "a.RData"):
+        assert list(records(tmp_path / name, effort="hooks").cpue) == list(SETS.n / SETS.hooks)
+
+
+def test_r_files_that_hold_no_records(tmp_path):
+    rdata.write_rds(path := tmp_path / "a.rds", np.arange(3.0))
+    with pytest.raises(InputError, match="holds no data frame"):
+        records(path)
+    rdata.write_rds(path, SETS.astype(float), compression=None)
+    with pytest.raises(InputError, match="cannot be read as R data"):
+        records(saved(path, path.read_bytes()[:-90]))
+
+
+def test_a_real_r_file_agrees_with_the_export_that_r_made():
+    stored, exported = (
+        table(shared("data", "nwfsc-trawl", name)) for name in ("catch_nwfsc_combo.rda", "lingcod.csv.gz")
+    )
+    for name in ("Year", "Depth_m", "Area_swept_ha", "total_catch_numbers", "total_catch_wt_kg"):
+        np.testing.assert_allclose(stored.numbers(name), exported.numbers(name), rtol=1e-12)
+    assert list(stored.labels("Vessel")) == list(exported.labels("Vessel"))
+
+
+def in_workbook(folder, tables):
+    with pd.ExcelWriter(folder / "survey.xlsx") as book:
+        for title, frame in tables.items():
+            frame.to_excel(book, sheet_name=title, index=False)
+    return folder / "survey.xlsx"
+
+
+def in_transport(folder, tables):
+    files = [
+        transport(folder, frame, table_name=title, file_format_version=5).read_bytes()
+        for title, frame in tables.items()
+    ]
+    return saved(folder / "survey.xpt", files[0][:240] + b"".join(file[240:] for file in files))
+
+
+def in_rda(folder, tables):
+    rdata.write_rda(
+        folder / "survey.rda",
+        {title: frame.astype({"species": object} if "species" in frame else float) for title, frame in tables.items()},
+    )
+    return folder / "survey.rda"
+
+
+def in_archive(folder, tables):
+    extras = {"README.txt": "Sets, and catches\nSee the web site, too\n", "__MACOSX/._a.csv": "\0", "terms.pdf": "%PDF"}
+    return archive(folder, {f"data/{title}.csv": csv(frame) for title, frame in tables.items()} | extras)
+
+
+def exchange(tables):
+    """As ICES stacks them."""
+    return "".join(csv(frame.assign(RecordType=title)[["RecordType", *frame]]) for title, frame in tables.items())
+
+
+def captioned(tables):
+    return "\n".join(f"{title}\n{csv(frame)}" for title, frame in tables.items())
+
+
+def as_grid(content):
+    return pd.read_csv(io.StringIO(content), names=range(6), dtype=str, skip_blank_lines=False)
+
+
+def stacked_in_workbook(folder, tables):
+    as_grid(captioned(tables)).to_excel(folder / "survey.xlsx", header=False, index=False)
+    return folder / "survey.xlsx"
+
+
+SEVERAL = {
+    "workbook": in_workbook,
+    "transport": in_transport,
+    "rda": in_rda,
+    "zip": in_archive,
+    "exchange": lambda at, tables: saved(at / "a.csv", exchange(tables)),
+    "exchange, zipped": lambda at, tables: archive(at, {"Exchange Data.csv": exchange(tables)}),
+    "exchange, padded": lambda at, tables: saved(
+        at / "a.csv", as_grid(exchange(tables)).to_csv(header=False, index=False)
+    ),
+    "captions": lambda at, tables: saved(at / "a.csv", captioned(tables).replace(",", "\t")),
+    "captions in a sheet": stacked_in_workbook,
+    "workbook, zipped": lambda at, tables: archive(at, {"a.xlsx": in_workbook(at, tables).read_bytes()}),
+}
+
+
+@pytest.mark.parametrize("kind", SEVERAL)
+def test_a_file_of_several_tables(tmp_path, kind):
+    old = SETS.assign(n=9).rename(columns={"hooks": "traps"})
+    path = SEVERAL[kind](tmp_path, {"HH": SETS, "HL": ANIMALS, "OLD": old})
+    assert [title.removesuffix(".csv").split("/")[-1] for title in table_titles(path)] == ["HH", "HL", "OLD"]
+    with pytest.raises(InputError, match=r"several sheets or tables.*HH.*HL.*OLD.*--sheet"):
+        table(path)
+    with pytest.raises(InputError, match=r'several sheets or tables[^L]*HH[^L]*OLD[^L]*"\. Name one with `sheet`'):
+        records(path)
+    with pytest.raises(InputError, match='no sheet or table "CA"'):
+        records(path, sheet="CA")
+    assert list(records(path, sheet="old").catch) == [9] * 4
+    assert list(records(path, effort="hooks").catch) == list(SETS.n), "only one table has the columns"
+    assert "also holds" in said(records(path, effort="hooks"))
+    assert list(records(path, sheet="HH", catch=JOIN | {"sheet": "HL"}).catch) == [5, 0, 0, 7]
+
+
+def test_stacked_tables_keep_their_rows_numbers(tmp_path):
+    path = saved(tmp_path / "a.csv", csv(ANIMALS) + "\n" + csv(SETS.assign(n=[1, 2, "two", 3])))
+    assert table_titles(path) == ["table 1", "table 2"]
+    with pytest.raises(InputError, match=r'a.csv \(table 2\), column "n", row 9'):
+        records(path)
+
+
+@pytest.mark.parametrize("gap", ["", "\n"])
+def test_files_joined_end_to_end_are_one_table(tmp_path, gap):
+    first = csv(SETS[:2]).replace("\n", f"\n{gap}", 1)
+    found = records(saved(tmp_path / "a.csv", first + csv(SETS[2:3]) + csv(SETS[3:])))
+    assert list(found.catch) == list(SETS.n)
+    assert "repeats its header" in said(found)
+
+
+def test_a_record_of_words_is_no_header(tmp_path):
+    content = "site,released,length\nA1,Kept,80\nA2,Released,unknown\nA3,Kept,75\n"
+    assert len(table(saved(tmp_path / "a.csv", content))) == 3
+
+
+def test_archives_and_compression(tmp_path):
+    for path in (
+        in_archive(tmp_path, {"sets": SETS}),
+        saved(tmp_path / "a.csv.bz2", bz2.compress(csv(SETS).encode())),
+        saved(tmp_path / "a.csv.xz", lzma.compress(csv(SETS).encode())),
+    ):
+        assert list(table(path).numbers("n")) == list(SETS.n)
+    with pytest.raises(InputError, match="holds no table"):
+        table(archive(tmp_path, {"terms.pdf": "%PDF"}))
+    whole = archive(tmp_path, {"sets.csv": csv(SETS)}).read_bytes()
+    with pytest.raises(InputError, match=r"sets\.csv in bad\.zip is damaged"):
+        table(saved(tmp_path / "bad.zip", whole[:45] + b"xxxx" + whole[49:]))
+
+
+def test_a_file_of_an_unknown_kind_is_not_told_to_retype_its_accents(tmp_path):
+    with pytest.raises(InputError, match="nor another kind of file that can be read"):
+        table(saved(tmp_path / "sets.mdb", bytes(range(256)) + "é".encode()))
