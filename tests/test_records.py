@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -5,7 +7,7 @@ import pytest
 from cpuebook import InputError, standardize
 from cpuebook.records.prepare import prepare
 from cpuebook.spec import load_spec
-from support import FIXED, SPEC, check, survey
+from support import FIXED, ROOT, SPEC, check, survey
 
 SETS = pd.DataFrame({"set": range(1, 7), "year": [2000] * 3 + [2001] * 3, "x": [19.9, 20, 25, 25.1, 30, np.nan]})
 ANIMALS = pd.DataFrame(
@@ -243,3 +245,14 @@ def test_a_date_supplies_the_day_of_the_year():
     assert list(records(data, date="date", covariates="day_of_year").variables.day_of_year) == [1, 61, 366, 60, 365]
     own = records(data, date="date", derive={"day_of_year": {"sum": "set"}}, covariates="day_of_year")
     assert list(own.variables.day_of_year) == list(SETS.set)
+
+
+def test_the_examples_in_the_manual(tmp_path):
+    page = (ROOT / "book" / "manual" / "files.md").read_text(encoding="utf-8")
+    examples = re.findall(r"```text\n(.*?)```\s*```yaml\n(.*?)```\s*The \D*(\d+), (\d+) and (\d+)", page, re.DOTALL)
+    assert len(examples) == 3
+    for content, spec, *stated in examples:
+        (tmp_path / "spec.yml").write_text(spec, encoding="utf-8")
+        (tmp_path / spec.split()[1]).write_text(content, encoding="utf-8")
+        found = prepare(load_spec(tmp_path / "spec.yml"))
+        assert list(found.variables.year if "fishing_year" in spec else found.cpue) == list(map(int, stated))
