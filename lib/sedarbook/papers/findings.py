@@ -36,10 +36,11 @@ HEADLINE, MOST_HEADLINES = 5, 3  # the least severity in a chapter's opening, an
 def _item(found: Any, paper: str = "") -> str:
     """A finding as Markdown, with its claim in bold. `paper` is a link to its chapter."""
     claim, _, evidence = found.finding.partition(": ")
-    where = escape(found.table)
+    source = f"{escape(found.table)}. *{KINDS[found.kind]}.*"
+    text = f"**{escape(claim)}:** {escape(evidence)}"
     if paper:
-        where = f"{paper}, {where}"
-    return f"{where}. *{KINDS[found.kind]}.* **{escape(claim)}:** {escape(evidence)}"
+        return f"{paper}, {source}\\\n    {text}"
+    return f"{source} {text}"
 
 
 def _bullets(items: list[str]) -> Iterator[Markdown]:
@@ -117,12 +118,14 @@ def _how_well(name: str, table: PublishedTable, years: pd.DataFrame, fit: Recove
 @several
 def restored_cvs(folder: Path) -> Iterator[Block]:
     """The CVs with the binomial variance put back, for any series that was printed without it."""
-    paper, frames, texts, fits = read_paper(folder), [], [], []
+    paper = read_paper(folder)
+    frames, texts, labels, fits = [], [], [], []
     for table in paper.tables.values():
         if table.kind == "index" and (found := restored(table, paper)):
             years, fit = found
-            name = f"{sentence_case(table.options.get('series', 'index'))} ({table.label})"
+            name = sentence_case(table.options.get("series", "index"))
             frames.append(years.assign(series=name))
+            labels.append(table.label)
             texts.append(table.printed.loc[years.index])
             fits.append(_how_well(name, table, years, fit))
     if not frames:
@@ -140,8 +143,8 @@ def restored_cvs(folder: Path) -> Iterator[Block]:
         "Restored CV": data.restored_cv.map("{:.2f}".format),
     }
     caption = (
-        "CVs with the binomial variance restored. The first five columns are the paper's; the last three are not. "
-        "The positives are the whole counts that best give the printed CVs from the positive part alone, "
+        f"CVs with the binomial variance restored. The first five columns are from the paper's {listing(labels)}. "
+        "The inferred positives are the whole counts that best give the printed CVs from the positive part alone, "
         "as in the refitted column. The restored CV adds the variance of the proportion positive."
     )
     ratio = data.restored_cv / data.printed_cv

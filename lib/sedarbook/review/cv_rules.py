@@ -19,7 +19,7 @@ TOO_LARGE = 3  # the median CV, over what sampling error gives
     "index",
     9,
     "The CVs appear to leave out the binomial part's variance: {}. "
-    "As printed, they would give the index too much weight in an assessment.",
+    "The printed CVs would give the index too much weight in an assessment.",
     inference=True,
 )
 def cv_too_small(table: PublishedTable, paper: Paper) -> Checks:
@@ -27,7 +27,8 @@ def cv_too_small(table: PublishedTable, paper: Paper) -> Checks:
         detail = f"they need at least {needed:,.0f} positive {paper.record}s, while {positives.source}"
         if found := restored(table, paper):
             ratio = found[0].restored_cv / found[0].printed_cv
-            detail += f", and would be {ratio.min():.1f} to {ratio.max():.1f} times as large with it"
+            times = f"{ratio.min():.1f} to {ratio.max():.1f} times"
+            detail = f"with it they would be {times} as large (as printed, {detail})"
         yield Check(needed <= TOO_SMALL * positives.size.value, detail)
 
 

@@ -10,7 +10,7 @@ from .steps import steps
 from .tables import Paper, PublishedTable, is_selected
 
 UNIT_GAP = 10  # between two series said to measure the same catch rate
-DROPPED = "SAS drops a record from any model that uses a value which it lacks, and that would explain it."
+DROPPED = "Missing values would explain it, since SAS leaves incomplete records out of a model."
 
 
 def _counts_agree(found: int, expected: Span, detail: str, excuse: str) -> Check:
