@@ -1,27 +1,52 @@
+"""`cpuebook new`: what it guesses, what it leaves out and why, and that its drafts run."""
+
+import re
+import shlex
 import shutil
 
+import numpy as np
+import pandas as pd
 import pytest
 
 from cpuebook import InputError, standardize
 from cpuebook.cli import main
-from cpuebook.spec import load_spec
+from cpuebook.draft import draft_spec
+from cpuebook.spec import load_spec, parse_yaml
+from sedarbook.evidence.traps import TRAPS
 from support import ROOT, shared, survey
 
 
-def drafted(tmp_path, source):
-    assert main(["new", str(source), "--out", str(tmp_path / "draft.yml")]) == 0
+def drafted(tmp_path, *arguments):
+    assert main(["new", *map(str, arguments), "--out", str(tmp_path / "draft.yml")]) == 0
     return tmp_path / "draft.yml"
 
 
+def edit(path, old, new):
+    text = path.read_text(encoding="utf-8")
+    assert text.count(old) == 1
+    path.write_text(text.replace(old, new), encoding="utf-8")
+    return path
+
+
+def spec_of(frame, **options):
+    return load_spec(parse_yaml(draft_spec(frame, **options), "draft"))
+
+
+def trend(index):
+    index = np.asarray(index)
+    return index[-3:].mean() / index[:3].mean()
+
+
+# The command
+
+
 def test_the_tutorials_draft_runs_unedited(tmp_path):
-    example = ROOT / "data" / "example"
-    shutil.copy(example / "sets.csv", tmp_path)
+    shutil.copy(ROOT / "data" / "example" / "sets.csv", tmp_path)
     assert main(["new", str(tmp_path / "sets.csv")]) == 0
     assert "3 levels: Inshore, Midshelf and Offshore" in (tmp_path / "sets.yml").read_text(encoding="utf-8")
-    found, expected = (
-        standardize(spec).index.relative_index for spec in (tmp_path / "sets.yml", example / "survey.yml")
-    )
-    assert list(found) == pytest.approx(list(expected))
+    result = standardize(tmp_path / "sets.yml")
+    assert result.spec.predictive
+    assert result.index["index"].notna().all()
 
 
 def test_nothing_is_overwritten(tmp_path, capsys):
@@ -39,29 +64,303 @@ def test_awkward_names_are_quoted(tmp_path):
     assert (result.spec.catch, result.spec.effort) == (["Catch: #sharks"], ["Soak [h], *"])
 
 
-def test_what_cannot_be_guessed_must_be_filled_in(tmp_path):
+def test_what_cannot_be_guessed_must_be_filled_in(tmp_path, capsys):
     survey().rename(columns={"catch": "Sph_tiburo"}).to_csv(tmp_path / "sets.csv", index=False)
     path = drafted(tmp_path, tmp_path / "sets.csv")
     assert "perhaps Sph_tiburo" in path.read_text(encoding="utf-8")
+    assert re.search(r"Fill in line \d+: catch: CHANGE ME", capsys.readouterr().out)
     with pytest.raises(InputError, match="`catch` still says CHANGE ME"):
         load_spec(path)
 
 
-def test_a_row_for_each_animal(tmp_path):
-    folder = ROOT / "data" / "sandbar-blacknose-gillnet"
-    path = drafted(tmp_path, folder / "records.csv")
-    path.write_text(path.read_text(encoding="utf-8").replace("CHANGE ME", "Sandbar shark"), encoding="utf-8")
-    assert standardize(path).steps.remaining[0] == standardize(folder / "spec.yml").steps.remaining[0]
+def test_the_comment_leads_to_the_papers_method(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    survey().assign(trip=lambda f: f.year * 100 + f.index % 30).to_csv("my sets.csv", index=False)
+    [command] = re.findall(r"^# +cpuebook (.*)", drafted(tmp_path, "my sets.csv").read_text(encoding="utf-8"), re.M)
+    assert main(shlex.split(command)) == 0
+    result = standardize("draft-sedar.yml")
+    assert (result.spec.approach, set(result.spec.variables)) == ("sedar", {"area", "season", "depth"})
+    assert len(result.spec.factors["depth"].breaks) == 2
+    assert "area" in result.model["positive"]["terms"]
+
+
+def test_what_is_offered_in_comments_can_be_switched_on():
+    frame = survey().assign(second_depth=lambda f: f.depth + 1, bycatch=lambda f: f.index % 7)
+    text, offers = re.subn(
+        r"(?m)^( *)# ((species|size|area|hours|depth|second_depth|bycatch):)", r"\1\2", draft_spec(frame)
+    )
+    spec = standardize(parse_yaml(text, "draft"), frame).spec
+    assert offers == 7
+    assert (spec.species, set(spec.names)) == ("red drum", {"area", "hours", "depth"})
+    assert set(spec.area.size) == set(frame.area)
+
+
+# The model
+
+OTHER_NAMES = {
+    "year": "YR",
+    "catch": "TotalCatch",
+    "area": "Fishing region",
+    "km2": "StratumArea",
+    "hours": "TripDuration",
+    "hooks": "NHooks",
+    "gear": "rig",
+    "day_of_year": "jday",
+    "vessel_id": "FV",
+    "trip_id": "outing",
+}
+
+
+@pytest.mark.parametrize("kind", TRAPS)
+@pytest.mark.parametrize("names", [{}, OTHER_NAMES], ids=["usual names", "other names"])
+def test_an_unedited_draft_is_the_sound_model_of_a_misleading_survey(kind, names):
+    trap = TRAPS[kind](np.random.default_rng(0))
+    frame = trap.records.rename(columns=names)
+    found, sound = standardize(spec_of(frame), frame).index, standardize(trap.predictive, trap.records).index
+    assert trend(found["index"].dropna()) == pytest.approx(trend(sound["index"].dropna()), rel=0.02)
+    assert found.cv.median() == pytest.approx(sound.cv.median(), rel=0.1)
+
+
+def test_the_shared_traps():
+    folders = [path.parent for path in shared("traps").glob("*/predictive.yml")]
+    assert folders
+    for folder in folders:
+        frame = pd.read_csv(folder / "data.csv")
+        found, sound = standardize(spec_of(frame), frame), standardize(folder / "predictive.yml")
+        assert list(found.index["index"]) == pytest.approx(list(sound.index["index"]), rel=1e-3, nan_ok=True), folder
+
+
+def test_each_kind_of_variable():
+    frame, rng = survey(n=3000), np.random.default_rng(1)
+    frame["vessel_id"] = rng.integers(30, size=3000)
+    frame["Station"] = rng.integers(80, size=3000)
+    frame["Trip"] = frame.year * 100 + rng.integers(40, size=3000)
+    frame["DOY"] = rng.integers(100, 250, 3000)
+    frame["hooks"] = rng.choice([50, 100], 3000)
+    frame["area_km2"] = frame.area.map({"North": 10, "East": 20, "South": 30, "West": 45})
+    spec = spec_of(frame)
+    assert set(spec.factors) == {"area", "vessel_id", "station", "trip"}
+    assert set(spec.random) == {"station", "trip"}
+    assert (spec.area.factor, spec.area.size) == ("area", "area_km2")
+    curves = {name: (curve.spline, curve.log) for name, curve in spec.curves.items()}
+    assert curves == {"hooks": (1, True), "hours": (1, True), "doy": (3, False), "depth": (3, False)}
+    assert spec_of(frame.assign(vessel_id=rng.integers(300, size=3000))).random[0] == "vessel_id"
+
+
+def noise(frame):
+    return pd.Series(np.random.default_rng(2).normal(size=len(frame)))
 
 
 @pytest.mark.parametrize(
-    ("file", "guesses"),
+    ("name", "values", "reason"),
     [
-        ("scdnr-trammel/Red Drum Data.xlsx", ("Year", ["Catch"], [])),
-        ("dfo-trawl/dogfish.csv", ("year", ["catch_weight"], ["area_swept"])),
+        ("depth_fathoms", lambda f: (f.depth / 1.83).round(1), "near copy of depth"),
+        ("shelf", lambda f: np.where(f.depth > 15, "Outer", "Inner"), "depth"),
+        ("coast", lambda f: f.area.isin(["North", "East"]).map({True: "Ocean", False: "Gulf"}), "follows from area"),
+        ("fishing_year", lambda f: f.year - (noise(f) > 0), "near copy of year"),
+        ("annual_temp", lambda f: f.year / 100 + noise(f) / 1e4, "hardly varies within a year"),
+        ("vessel", lambda f: np.where(f.year < 2004, "Old", "New"), "no level links 2004–2005"),
+        ("pinfish", lambda f: np.exp(noise(f) + 1).astype(int), "another catch"),
+        ("bay_anchovy", lambda f: np.exp(2 * noise(f)).astype(int), "another catch"),
+        ("mass", lambda f: f.catch * 3, "outcome"),
+        ("size", lambda f: (50 + noise(f)).where(f.catch > 0), "outcome"),
+        ("condition", lambda f: np.where(f.catch > 0, np.where(noise(f) > 0, "Good", "Poor"), "none"), "outcome"),
+        ("salinity", lambda f: (30 + noise(f)).where(f.index % 5 > 0), "missing in 20%"),
+        ("oxygen", lambda f: (6 + noise(f)).where(f.year != 2002), "missing for most or all of 2002"),
     ],
 )
-def test_real_files(tmp_path, file, guesses):
-    result = standardize(drafted(tmp_path, shared("data", file)))
-    assert (result.spec.year, result.spec.catch, result.spec.effort) == guesses
-    assert result.index["index"].notna().all()
+def test_what_would_sink_the_run_is_left_out_with_its_reason(name, values, reason):
+    frame = survey().assign(**{name: values})
+    assert re.search(rf"(?m)^  # {name}: .* # .*{reason}", draft_spec(frame))
+    assert set(spec_of(frame).variables) == {"area", "season", "depth", "hours"}
+
+
+def test_a_change_of_vessel_is_a_warning_unless_they_overlap():
+    frame = survey()
+    assert 'WARNING: "vessel" cannot be told from year' in draft_spec(frame.assign(vessel=frame.year // 2003))
+    overlapping = frame.assign(vessel=(frame.year + frame.index % 2) // 2003)
+    assert "WARNING" not in draft_spec(overlapping)
+    assert "vessel" in spec_of(overlapping).factors
+
+
+# The guesses
+
+
+@pytest.mark.parametrize(
+    ("columns", "effort"),
+    [
+        (["HaulDur", "HaulNo", "Distance"], ["HaulDur"]),
+        (["hhooks"], ["hhooks"]),
+        (["Hook_Size", "hooks_between_floats", "Hooks", "SoakTime"], ["Hooks", "SoakTime"]),
+        (["hook_hours", "hooks", "hours"], ["hook_hours"]),
+        (["sets", "hooks_per_set", "days_at_sea"], ["hooks_per_set", "sets"]),
+        (["hoursTrip", "hoursFished", "numPeople"], ["numPeople", "hoursFished"]),
+        (["Hour", "catch_per_hour"], []),
+    ],
+)
+def test_effort(columns, effort):
+    rng = np.random.default_rng(0)
+    frame = survey(n=200).drop(columns="hours").assign(**{name: rng.integers(5, 24, 200) for name in columns})
+    spec = spec_of(frame)
+    assert (spec.catch, spec.effort) == (["catch"], effort)
+
+
+def test_a_rate_is_not_divided_by_effort_again():
+    assert spec_of(survey().rename(columns={"catch": "CPUE"})).effort == []
+
+
+def test_the_date_is_that_of_the_fishing():
+    frame = survey().assign(DateofCalculation=lambda f: 20190101 + 10000 * (f.index % 3))
+    assert (spec_of(frame).year, spec_of(frame).date) == ("year", None)
+    frame["Fished"] = [f"{year}-0{1 + row % 9}-15" for row, year in enumerate(frame.pop("year"))]
+    frame["year_built"] = 1970 + frame.index % 9
+    assert list(standardize(spec_of(frame), frame).index.year) == list(range(2000, 2006))
+
+
+def test_the_species_sought_is_not_the_species_caught():
+    spec = spec_of(survey().assign(**{"TARGET SPECIES": lambda f: np.where(f.index % 3, "Tuna", "Swordfish")}))
+    assert spec.catch == ["catch"]
+    assert spec.factors["target_species"].column == "TARGET SPECIES"
+
+
+@pytest.mark.parametrize("code", [-9, -999, "ND"])
+@pytest.mark.parametrize("approach", ["predictive", "sedar"])
+def test_a_code_for_missing_is_no_measurement(code, approach):
+    frame = survey().astype({"depth": object, "hours": object})
+    frame.loc[:19, "depth"] = frame.loc[20:24, "hours"] = code
+    result = standardize(spec_of(frame, approach=approach), frame)
+    assert result.spec.missing == {"depth": [str(code)], "hours": [str(code)]}
+    assert result.steps.remaining.iloc[-1] == len(frame) - 25
+    frame.loc[:500, "depth"] = code
+    assert not re.search(r"breaks: \[-", draft_spec(frame, approach=approach))
+
+
+def test_positions_with_a_hemisphere_are_mapped():
+    frame = survey().assign(Lat=lambda f: [f"{30 + row % 4 * 5}S" for row in f.index], Lon="150E")
+    result = standardize(spec_of(frame), frame)
+    assert set(result.prepared.degrees(result.spec.map.latitude)) == {-30, -35, -40, -45}
+    assert spec_of(frame.assign(Lat="north")).map is None
+
+
+def test_blanks_in_a_catch_with_no_zeros():
+    frame = survey()
+    blanks = frame.assign(catch=frame.catch.where(frame.catch > 0))
+    assert "WARNING: catch is blank" in draft_spec(blanks)
+    assert spec_of(blanks).blank_catch == "zero"
+    assert spec_of(frame.assign(catch=frame.catch.where(frame.index > 99))).blank_catch == "missing"
+
+
+@pytest.mark.parametrize(
+    ("count", "other"), [("catch_numbers", "catch_weight"), ("BSHn", "BSHmt"), ("Sharks", "mean_length")]
+)
+def test_false_zeros(tmp_path, capsys, count, other):
+    frame = survey()
+    frame[other] = frame.pop("catch")
+    frame[count] = np.ceil(frame[other])
+    assert "WARNING" not in draft_spec(frame)
+    frame.loc[(frame.year < 2002) & (frame.index % 2 == 0), count] = 0
+    frame.to_csv(tmp_path / "sets.csv", index=False)
+    path = drafted(tmp_path, tmp_path / "sets.csv")
+    wrong = ((frame[count] == 0) & (frame[other] > 0)).sum()
+    message = f'"{count}" is 0 where "{other}" is above 0 in {wrong} rows, in 2000–2001.'
+    assert message in capsys.readouterr().out
+    assert message in path.read_text(encoding="utf-8")
+
+
+# Tables of catches
+
+
+def test_a_row_for_each_animal(tmp_path):
+    folder = ROOT / "data" / "sandbar-blacknose-gillnet"
+    result = standardize(edit(drafted(tmp_path, folder / "records.csv"), "CHANGE ME", "Sandbar shark"))
+    assert result.steps.remaining[0] == pd.read_csv(folder / "records.csv").set_id.nunique()
+    assert not {"sex", "stage", "fork_length_cm"} & set(result.spec.variables)
+
+
+def sets_and_catches():
+    """Hauls are numbered within years, and either table has row numbers of its own."""
+    sets = survey(n=300)
+    sets["haul"] = sets.groupby("year").cumcount() + 1
+    sets["id"] = sets.index + 1
+    caught = sets.assign(number=np.ceil(sets.pop("catch"))).query("number > 0")
+    catches = pd.concat([caught.assign(species="Cod"), caught.iloc[::2].assign(species="Ling", number=1)])
+    catches = catches.assign(set_ref=catches.id, id=np.arange(len(catches)) + 1)
+    return sets, catches[["id", "set_ref", "year", "haul", "species", "number"]], caught.groupby("year").number.sum()
+
+
+def yearly_catch(path):
+    records = standardize(edit(path, "CHANGE ME", "Cod")).prepared
+    assert len(records.catch) == 300
+    return list(records.catch.groupby(records.variables.year).sum())
+
+
+@pytest.mark.parametrize(
+    ("dropped", "names", "order"),
+    [
+        (["set_ref"], {}, 1),
+        (["set_ref"], {}, -1),
+        (["year", "haul"], {}, 1),
+        (["set_ref", "id"], {"haul": "TowNo", "species": "what"}, -1),
+    ],
+    ids=["year and haul", "catches first", "a key by another name", "other names"],
+)
+def test_two_files_are_joined(tmp_path, dropped, names, order):
+    sets, catches, expected = sets_and_catches()
+    sets.to_csv(tmp_path / "a.csv", index=False)
+    catches.drop(columns=dropped).rename(columns=names).to_csv(tmp_path / "b.csv", index=False)
+    assert yearly_catch(drafted(tmp_path, *[tmp_path / "a.csv", tmp_path / "b.csv"][::order])) == list(expected)
+
+
+def test_two_sheets_are_joined_and_subsamples_raised(tmp_path):
+    sets, catches, expected = sets_and_catches()
+    with pd.ExcelWriter(tmp_path / "survey.xlsx") as book:
+        sets.to_excel(book, sheet_name="Hauls", index=False)
+        catches.assign(SubFactor=2).to_excel(book, sheet_name="Fish", index=False)
+    path = drafted(tmp_path, tmp_path / "survey.xlsx", "--sheet", "Hauls", "--catch-sheet", "Fish")
+    assert yearly_catch(path) == list(2 * expected)
+
+
+def test_catches_that_match_no_set(tmp_path, capsys):
+    sets, catches, _ = sets_and_catches()
+    sets.query("year < 2005").drop(columns="id").to_csv(tmp_path / "a.csv", index=False)
+    catches.to_csv(tmp_path / "b.csv", index=False)
+    drafted(tmp_path, tmp_path / "a.csv", tmp_path / "b.csv")
+    assert f"No set matches {(catches.year == 2005).sum()} of" in capsys.readouterr().out
+    catches[["year", "species", "number"]].to_csv(tmp_path / "b.csv", index=False)
+    assert main(["new", str(tmp_path / "a.csv"), str(tmp_path / "b.csv")]) == 2
+    assert "identifies the set" in capsys.readouterr().err
+
+
+# Real surveys
+
+REAL = {  # the files, what is filled in, then the catch, effort, area and random terms expected
+    "adfg-trawl/1988to2021pcodcatch.csv": (
+        "[Pacific cod, pacific cod-tagged]",
+        "total_weight_kg | area_swept_km2 | district | station",
+    ),
+    "dfo-trawl/dogfish.csv": (None, "catch_weight | area_swept | | "),
+    "goa-trawl/tows.csv": (None, "juvenile_POP_CPUE | | stratum | "),
+    "iattc-longline/PublicLLSharkNum.csv.gz": ("BSHn", "BSHn | Hooks | | "),
+    "iphc-longline/sets.csv+catch.csv.gz": ("yelloweye rockfish", "number_observed | hooks_observed | | station"),
+    "kodiak-seine/sets.csv": ("cod.age.0", "cod.age.0 | | bay | site"),
+    "nwfsc-trawl/lingcod.csv.gz": (None, "total_catch_wt_kg | Area_swept_ha | | "),
+    "nwfsc-trawl/catch_nwfsc_combo.rda": (None, "total_catch_wt_kg | Area_swept_ha | | "),
+    "scdnr-trammel/Red Drum Data.xlsx": (None, "Catch | | stratum | site"),
+    "serfs-trap/traps.csv": ("Seabass", "Seabass | Duration | | "),
+    "tampa-seine/tbm_combined_catch_env_factors.csv": ("Cyn_nebulosus", "Cyn_nebulosus | | tbep_seg | "),
+    "texas-longline/Elasmobranches.csv+Set_Metadata.csv": ("Carcharhinus_brevipinna", " | Hooks Soak_Time | site | "),
+}
+
+
+@pytest.mark.parametrize("files", REAL)
+def test_real_files(tmp_path, files):
+    (folder, names), (filled, expected) = files.split("/"), REAL[files]
+    path = drafted(tmp_path, *(shared("data", folder, name) for name in names.split("+")))
+    result = standardize(edit(path, "CHANGE ME", filled) if filled else path)
+    spec = result.spec
+    catch = spec.catch if isinstance(spec.catch, list) else [spec.catch.count]
+    guesses = [catch, spec.effort, [spec.area and spec.area.factor], spec.random]
+    assert [list(filter(None, guess)) for guess in guesses] == [part.split() for part in expected.split("|")]
+    assert spec.year.lower() == "year"
+    assert result.index.query("n_positive > 0")["index"].notna().all()
+    assert result.steps.remaining.iloc[-1] > 0.95 * result.steps.remaining[0]

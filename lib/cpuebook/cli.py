@@ -50,9 +50,13 @@ def _paper(args: argparse.Namespace) -> int:
 
 
 def _new(args: argparse.Namespace) -> int:
-    from .draft import write_draft
+    from .draft import needing_attention, write_draft
 
-    target = write_draft(args.file, args.out, args.sheet)
+    target = write_draft(
+        args.file, args.out, args.sheet, catches=args.catches, catch_sheet=args.catch_sheet, approach=args.approach
+    )
+    for text in needing_attention(target.read_text(encoding="utf-8")):
+        print(f"{text}\n")
     print(f'Drafted {target}. Check its guesses in a text editor, then run:\n  cpuebook paper "{target}"')
     return 0
 
@@ -108,10 +112,18 @@ def _parser() -> argparse.ArgumentParser:
         help="set a notebook parameter, as in -p first_year 2000 or -p method.variance correlated",
     )
     paper.add_argument("--format", default="html,docx,pdf", help="any of html,docx,pdf (default: all three)")
-    new = command(_new, "new", "draft a commented spec for a data file")
-    new.add_argument("file", type=Path, metavar="FILE")
+    new = command(_new, "new", "draft a commented spec for a file of records, or for sets and their catches")
+    new.add_argument("file", type=Path, metavar="FILE", help="the records")
+    new.add_argument("catches", type=Path, nargs="?", metavar="CATCHES", help="their catches, if in another file")
     new.add_argument("--out", type=Path, metavar="SPEC", help="the spec to create (default: FILE's name with .yml)")
-    new.add_argument("--sheet", help="the sheet of a workbook")
+    new.add_argument("--sheet", metavar="NAME", help="the sheet or table to read, if FILE holds several")
+    new.add_argument("--catch-sheet", metavar="NAME", help="the sheet or table of catches, in CATCHES or else in FILE")
+    new.add_argument(
+        "--approach",
+        choices=["predictive", "sedar"],
+        default="predictive",
+        help="sedar drafts the papers' method (default: predictive)",
+    )
     audit = command(_audit, "audit", "check a printed index table for arithmetic that does not hold")
     audit.add_argument("table", type=Path, metavar="TABLE.csv", help="with columns year, index, cv, lcl, ucl")
     command(_build, "build", "run the notebooks and compile the book into DIR/html", "_build")

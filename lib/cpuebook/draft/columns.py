@@ -1,0 +1,145 @@
+"""The columns of a table, with what their names and values say of them."""
+
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ..errors import InputError, counted, listing
+from ..records.cells import tidy
+from ..records.table import Table
+from . import words
+
+NO_READING = re.compile(r"-+|\?+|n\.?[dr]\.?|unk(nown)?|missing|no data|not recorded", re.IGNORECASE)
+
+
+@dataclass(eq=False)
+class Column:
+    name: str
+    labels: pd.Series  # categorical
+    numbers: pd.Series  # all blank in a column of text
+    codes: list[str]  # what stands for missing in the file, and is blank here
+
+    def named(self, *patterns: str) -> bool:
+        return any(re.search(pattern, self.words) for pattern in patterns)
+
+    def ends_in(self, *patterns: str) -> bool:
+        return any(re.search(pattern, self.words.rpartition(" ")[2]) for pattern in patterns)
+
+    def called(self, *patterns: str) -> bool:
+        """As `named`, but in a column like a catch only the last word counts: bay anchovy is no bay."""
+        if self.zeros > 0.2 and self.like_a_catch:
+            return self.ends_in(*patterns)
+        return self.named(*patterns)
+
+    def take(self, rows: NDArray[np.intp]) -> "Column":
+        labels, numbers = (values.iloc[rows].reset_index(drop=True) for values in (self.labels, self.numbers))
+        return replace(self, labels=labels.cat.remove_unused_categories(), numbers=numbers)
+
+    @cached_property
+    def words(self) -> str:
+        return words.words(self.name)
+
+    @cached_property
+    def levels(self) -> int:
+        return len(self.labels.cat.categories)
+
+    @cached_property
+    def gaps(self) -> pd.Series:
+        return self.labels.isna()
+
+    @cached_property
+    def numeric(self) -> bool:
+        return bool(self.numbers.notna().any())
+
+    @cached_property
+    def fractional(self) -> bool:
+        return bool((self.numbers % 1 > 0).any())
+
+    @cached_property
+    def zeros(self) -> float:
+        return float((self.numbers == 0).mean())
+
+    @cached_property
+    def commonest(self) -> float:
+        """The share of the commonest value."""
+        return float(self.labels.value_counts(normalize=True).max())
+
+    @cached_property
+    def like_a_catch(self) -> bool:
+        """Catches pile up at or near zero, with a long tail."""
+        if not self.amount or self.levels < 3 or (self.levels <= 6 and not self.zeros):
+            return False
+        return bool(self.numbers.skew() > 0.8 and (self.zeros > 0.02 or self.numbers.std() > 0.5 * self.numbers.mean()))
+
+    @cached_property
+    def amount(self) -> bool:
+        return self.numbers.min() >= 0 and self.numbers.max() > 0 and not self.named(words.IDENTIFIER)
+
+    def about(self, as_numbers: bool = False) -> str:
+        if as_numbers:
+            text = f"{self.numbers.min():.6g} to {self.numbers.max():.6g}"
+        else:
+            shown = (str(level)[:30] for level in self.labels.cat.categories)
+            text = f"{counted(self.levels, 'level')}: {listing(shown, 6)}"
+        return f"{text}; {self.gaps.sum():,} missing" if self.gaps.any() else text
+
+
+def codes_in(values: NDArray[np.float64]) -> list[float]:
+    return [code for code in (-9, -99, -999) if code in values and (values[values != code] > code / 2).all()]
+
+
+def best(columns: Iterable[Column], patterns: Iterable[str]) -> list[Column]:
+    """The columns that match the first pattern to match any."""
+    columns = list(columns)
+    for pattern in patterns:
+        if found := [column for column in columns if column.named(pattern)]:
+            return found
+    return []
+
+
+def without(columns: list[Column], used: Iterable[Column]) -> list[Column]:
+    names = {column.name for column in used}
+    return [column for column in columns if column.name not in names]
+
+
+def read_columns(table: Table) -> list[Column]:
+    """Those that a spec can name, and that hold something."""
+    names = [name for name in table.header if name and table.header.count(name) == 1]
+    columns = []
+    for name in names:
+        with suppress(InputError):  # such as formulas that were never calculated
+            columns.append(read_column(table, name))
+    return [column for column in columns if column.levels]
+
+
+def read_column(table: Table, name: str) -> Column:
+    labels = pd.Series(table.labels(name, quiet=True))
+    codes: list[str] = []
+    # Only its name tells a duration such as 2:30 from a time of day.
+    measure = re.search("|".join([words.DURATION, words.LATITUDE, words.LONGITUDE]), words.words(name))
+    try:
+        numbers = pd.Series(table.measures(name) if measure else table.numbers(name))
+    except InputError:
+        numbers, codes = _numbers_among_words(labels)
+    if numbers.notna().any():
+        suspects = codes_in(numbers.dropna().to_numpy())
+        numbers = numbers.mask(numbers.isin(suspects))
+        labels = labels.mask(numbers.isna()).cat.remove_unused_categories()
+        codes += [tidy(float(code)) for code in suspects]
+    return Column(name, labels, numbers, codes)
+
+
+def _numbers_among_words(labels: pd.Series) -> tuple[pd.Series, list[str]]:
+    """A column is of numbers if its only words are such as ND or ?. Those are returned too."""
+    levels = labels.cat.categories
+    values = pd.to_numeric(levels.to_numpy(), errors="coerce").astype(float)
+    texts = list(levels[~np.isfinite(values)])
+    if len(texts) == len(levels) or not all(map(NO_READING.fullmatch, texts)):
+        return pd.Series(np.nan, labels.index), []
+    return pd.Series(np.append(values, np.nan)[labels.cat.codes]), texts
