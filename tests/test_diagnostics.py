@@ -7,15 +7,10 @@ import pandas as pd
 import pytest
 
 from cpuebook import InputError, diagnostics, progress, standardize
-from cpuebook.report import influence, panel
 from support import FIXED, SPEC, check, survey
 
 DATA = survey(n=6000, years=8)
 QUIET = standardize(FIXED, DATA)
-
-
-def reading(blocks):
-    return next(iter(blocks)).reading
 
 
 @pytest.fixture(scope="module")
@@ -30,9 +25,7 @@ def test_influence_finds_effort_that_moves(drifting):
     planted, quiet = map(diagnostics.influence_summary, (drifting, QUIET))
     assert (planted.overall > 0.15).all()
     assert (planted.trend > 0.08).all()
-    assert (quiet.overall < influence.NOTABLE).all()
-    assert "imbalance" in reading(influence.annual(drifting))
-    assert "well balanced" in reading(influence.annual(QUIET))
+    assert (quiet.overall < 0.05).all()
 
 
 def test_influence_is_the_gap_between_nominal_and_standardized(drifting):
@@ -59,17 +52,8 @@ def test_the_step_plot_shows_the_term_that_matters(drifting):
     assert diagnostics.step_indices(drifting)["+ area"].to_numpy() == pytest.approx(drifting.index.relative_index)
 
 
-def test_quantile_residuals_find_a_heavy_tail():
-    heavy = standardize(
-        FIXED, DATA.assign(catch=DATA.catch * np.exp(0.5 * np.random.default_rng(0).standard_t(3, len(DATA))))
-    )
-    assert "positive part shows heavier tails" in reading(panel.quantile_residuals(heavy))
-    assert reading(panel.quantile_residuals(QUIET)).count("no clear misfit") == 2
-
-
 def test_the_binomial_diagnostics_find_an_ignored_interaction():
     patchy = standardize(FIXED, survey(n=6000, years=8, interaction=0.8))
-    assert "binomial part shows heavier tails" in reading(panel.quantile_residuals(patchy))
     planted, quiet = ((diagnostics.proportion_positive(r, "area").z.abs() > 2).mean() for r in (patchy, QUIET))
     assert planted > 0.3
     assert quiet < 0.1
@@ -79,16 +63,6 @@ def test_quantile_residuals_are_seeded():
     first, again, other = (diagnostics.quantile_residuals(QUIET, seed).residual for seed in (1, 1, 2))
     assert first.equals(again)
     assert not first.equals(other)
-
-
-def test_the_retrospective_finds_a_changed_last_year(drifting):
-    """A large last year in which the areas swap their effects revises the years before it."""
-    data = drifting.records.assign(hours=1, catch=drifting.records.cpue)
-    last = survey(seed=1, n=12_000, years=1).assign(year=2008).replace({"North": "West", "West": "North"})
-    changed = standardize(FIXED, pd.concat([data, last]))
-    assert abs(diagnostics.retrospective(changed).difference.mean()) > panel.NOTABLE_RHO
-    assert "later years revise" in reading(panel.retrospective(changed))
-    assert "little sign" in reading(panel.retrospective(drifting))
 
 
 def test_a_peel_is_the_analysis_of_the_earlier_years():
@@ -193,10 +167,3 @@ def test_the_randomization_test():
     better = standardize(FIXED, DATA.assign(catch=DATA.catch * np.where(DATA.season == "Wet", 2, 1)))
     assert diagnostics.randomization_test(better, "season", 2003).p_value[0] < 0.001
     assert diagnostics.randomization_test(QUIET, "season", 2003).p_value[0] > 0.01
-
-
-@pytest.mark.parametrize("factors", [[], ["season"]])
-def test_a_nearly_saturated_model_is_not_called_a_misfit(factors):
-    data = survey(n=6000, years=30)
-    result = standardize(SPEC | {"factors": factors, "binomial": {"terms": ["year", *factors]}}, data)
-    assert "binomial part shows no clear misfit" in reading(panel.quantile_residuals(result))

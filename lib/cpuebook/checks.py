@@ -8,3 +8,7 @@ class Check(NamedTuple):
     status: Literal["fail", "warning", "note", "ok"]
     message: str
     action: str = ""
+
+    @property
+    def serious(self) -> bool:
+        return self.status in ("fail", "warning")

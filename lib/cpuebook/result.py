@@ -54,7 +54,7 @@ class Result(Analysis):
     @cached_property
     def checks(self) -> pd.DataFrame:
         """What was noticed, most serious first."""
-        found = [*self.prepared.checks, *inspect(self.estimate, self.index, self.estimate.rows, self.spec)]
+        found = [*self.prepared.checks, *inspect(self)]
         found.sort(key=lambda check: ["fail", "warning", "note", "ok"].index(check.status))
         return pd.DataFrame(found, columns=Check._fields)
 

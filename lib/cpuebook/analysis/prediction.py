@@ -46,25 +46,29 @@ def counts(records: Rows) -> Floats | None:
     return catch.round() if np.allclose(catch, catch.round(), rtol=1e-12, atol=1e-9) else None
 
 
+def suits_counts(records: Rows) -> bool:
+    catch = counts(records)
+    return catch is not None and bool(catch.any() and np.median(catch[catch > 0]) <= MOST_TYPICAL_COUNT)
+
+
 class _Model:
     """A spec's terms on some records. A part is fitted when it is first needed."""
 
-    def __init__(self, records: Rows, spec: Spec, rough: bool) -> None:
+    def __init__(self, records: Rows, spec: Spec, counting: bool, rough: bool) -> None:
         self.records, self.spec, self.rough = records, spec, rough
         self.terms = ["year", *(name for name in spec.variables if name not in spec.random)]
         self.random = [*spec.random, *([f"year*{spec.area.factor}"] if spec.area else [])]
-        self.rows, self.row = records.collapse(self._variables())
+        extras = [EXPOSURE] if counting else []
+        extras += [AREA, SIZE] if SIZE in records.codes else []
+        self.rows, self.row = records.collapse(["year", *spec.variables, *extras])
         bases = {name: basis(self.rows, name, curve) for name, curve in spec.curves.items()}
         self.design = CurveDesign(self.rows, self.terms, self.random, bases)
-
-    def _variables(self) -> list[str]:
-        return ["year", *self.spec.variables, *(name for name in (EXPOSURE, AREA, SIZE) if name in self.records.codes)]
 
     def _fit(self, name: str, kind: Callable[[Floats], Likelihood], used: Ints, y: Floats) -> Part[PenalizedFit]:
         """`y` is the response of the `used` records."""
         family, own = kind(y), replace(self.rows.take(self.row[used]), n=np.ones(len(y)), mean=y, squares=0 * y)
         offset = isinstance(family, NegativeBinomial)
-        rows, group = own.collapse(["year", *self.spec.variables, *[EXPOSURE] * offset], every_level=True)
+        rows, group = own.collapse(self.rows.codes, every_level=True)
         design = CurveDesign(rows, self.terms, self.random, self.design.bases)
         try:
             fit = fit_penalized(design, family, np.log(rows.values(EXPOSURE)) if offset else 0 * rows.n, self.rough)
@@ -151,16 +155,14 @@ def _average(design: CurveDesign, fits: list[PenalizedFit], year: int, weights: 
 def _candidates(records: Rows, spec: Spec) -> tuple[str, ...]:
     if spec.distribution != "auto":
         return (spec.distribution,)
-    catch = counts(records)
-    if catch is not None and np.median(catch[catch > 0]) <= MOST_TYPICAL_COUNT:
-        return ("negative_binomial",)
-    return CONTINUOUS
+    return ("negative_binomial",) if suits_counts(records) else CONTINUOUS
 
 
 def predict(records: Rows, spec: Spec, rough: bool = False) -> Prediction:
-    model = _Model(records, spec, rough)
+    candidates = _candidates(records, spec)
+    model = _Model(records, spec, "negative_binomial" in candidates, rough)
     fitted, compared = {}, dict[str, float | str]()
-    for name in _candidates(records, spec):
+    for name in candidates:
         try:
             fitted[name] = model.parts(name)
             compared[name] = _aic(fitted[name])

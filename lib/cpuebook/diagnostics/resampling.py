@@ -68,7 +68,9 @@ def bootstrap(
     The spec's `diagnostics` section gives the defaults, and any further `strata` or `cluster`.
     `lcl` and `ucl` come from the bootstrap CV as the analytic limits do; `low` and `high` are percentiles.
     """
-    from joblib import Parallel, delayed
+    from joblib import delayed
+
+    from ..workers import in_parallel
 
     options, rows, index = result.spec.diagnostics, result.estimate.rows, result.estimate
     replicates, seed = (options.bootstrap if replicates is None else replicates, options.seed if seed is None else seed)
@@ -79,7 +81,7 @@ def bootstrap(
     tasks = (delayed(replicate_indices)(rows, spec, resampler, seed, batch) for batch in batches)
     found = []
     with bar("Bootstrap", progress, total=replicates, unit="replicate") as shown:
-        for batch in Parallel(jobs, return_as="generator")(tasks):
+        for batch in in_parallel(tasks, jobs):
             found.append(batch)
             shown.update(len(batch))
     draws = pd.DataFrame(np.concatenate(found)).loc[:, np.isfinite(index.values)]

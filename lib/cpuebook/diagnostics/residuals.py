@@ -13,14 +13,15 @@ from ..models.penalized import PenalizedFit
 from ..models.rows import EXPOSURE, Floats, Ints, sums
 
 TAIL = 3.0
+TAILS = "heavier tails than the model allows"
 MOST_PARAMETERS = 0.2  # per cell
 # A misfit is one that is beyond chance, and also this large: among many records, the first is nearly certain.
 MISFIT_P = 0.002
-MISFIT_DISTANCE = 0.05
+MISFIT_DISTANCE = 0.03
 MISFIT_TAILS = 3.0  # times the number expected
 
 
-def _responses(index: Estimate, part: Part) -> tuple[Ints, Floats, Floats]:
+def responses(index: Estimate, part: Part) -> tuple[Ints, Floats, Floats]:
     """The records in a part's fit, and their observed and fitted response."""
     if part.fit is None or part.row is None:
         return np.zeros(0, np.intp), np.zeros(0), np.zeros(0)
@@ -39,7 +40,7 @@ def fitted_records(result: Analysis, part: Part) -> pd.DataFrame:
 
     The response is presence, ln CPUE for the normal model, the catch for the negative binomial, and otherwise CPUE.
     """
-    used, observed, fitted = _responses(result.estimate, part)
+    used, observed, fitted = responses(result.estimate, part)
     row = used if part.row is None else part.row[used]
     return result.prepared.variables.iloc[used].assign(_observed=observed, _fitted=fitted, _row=row)
 
@@ -63,7 +64,7 @@ def pearson_residuals(result: Analysis, part: Part) -> pd.DataFrame:
 
 def _presence_quantiles(index: Estimate, part: Part, rng: np.random.Generator) -> tuple[Ints, Floats, Floats]:
     """For each cell of all the variables: one of its records, the fitted probability, and the quantile."""
-    (used, observed, fitted), fit = _responses(index, part), part.fit
+    (used, observed, fitted), fit = responses(index, part), part.fit
     cell, cells = index.rows.take(used).crossing(name for name in index.rows.codes if ":" not in name)
     parameters = len(fit.design.columns) if isinstance(fit, Fit) else getattr(fit, "edf", 0)
     if parameters > MOST_PARAMETERS * cells:
@@ -103,30 +104,29 @@ def _tweedie_quantiles(y: Floats, mu: Floats, phi: float, p: float, rng: np.rand
     return below
 
 
-def residuals_of(index: Estimate, seed: int) -> pd.DataFrame:
-    rng, found = np.random.default_rng(seed), []
-    for part in index.parts:
-        if not part.fit or not part.fit.dispersion:
-            continue
-        if part.name == "binomial":
-            used, fitted, below = _presence_quantiles(index, part, rng)
-        else:
-            used, observed, fitted = _responses(index, part)
-            below = _catch_quantiles(part.fit, observed, fitted, rng)
-        year, residual = index.rows.values("year")[used], special.ndtri(np.clip(below, 1e-15, 1 - 1e-15))
-        found.append(pd.DataFrame({"part": part.name, "year": year, "fitted": fitted, "residual": residual}))
-    return (
-        pd.concat(found, ignore_index=True) if found else pd.DataFrame(columns=["part", "year", "fitted", "residual"])
-    )
-
-
 def quantile_residuals(result: Analysis, seed: int | None = None) -> pd.DataFrame:
     """Randomized quantile residuals, which are standard normal when the model is right.
 
     The binomial part has one for each combination of the spec's variables, where extra variation shows.
     If the model has nearly a parameter for each, it fits them by construction, and single records are used.
     """
-    return residuals_of(result.estimate, result.spec.diagnostics.seed if seed is None else seed)
+    index, found = result.estimate, []
+    rng = np.random.default_rng(result.spec.diagnostics.seed if seed is None else seed)
+    for part in index.parts:
+        if not part.fit or not part.fit.dispersion:
+            continue
+        if part.name == "binomial":
+            used, fitted, below = _presence_quantiles(index, part, rng)
+        else:
+            used, observed, fitted = responses(index, part)
+            below = _catch_quantiles(part.fit, observed, fitted, rng)
+        year, residual = index.rows.values("year")[used], special.ndtri(np.clip(below, 1e-15, 1 - 1e-15))
+        if isinstance(part.fit, PenalizedFit) and part.name != "binomial":
+            residual /= np.sqrt(max(1 - part.fit.edf / part.fit.size, 0.5))  # what the fit has taken out of them
+        found.append(pd.DataFrame({"part": part.name, "year": year, "fitted": fitted, "residual": residual}))
+    return (
+        pd.concat(found, ignore_index=True) if found else pd.DataFrame(columns=["part", "year", "fitted", "residual"])
+    )
 
 
 def departures(residuals: pd.DataFrame) -> pd.DataFrame:
@@ -154,7 +154,7 @@ def misfits(summary: pd.DataFrame) -> dict[str, list[str]]:
     for row in summary.itertuples():
         found[row.part] = faults = []
         if row.tail_p < MISFIT_P and row.beyond >= MISFIT_TAILS * row.expected:
-            faults.append("heavier tails than the model allows")
+            faults.append(TAILS)
         if special.kolmogorov(row.distance * row.n**0.5) < MISFIT_P and row.distance >= MISFIT_DISTANCE:
             faults.append(f"the wrong shape (Kolmogorov–Smirnov distance {row.distance:.2f})")
     return found
