@@ -51,7 +51,7 @@ def guess_timing(table: Table, columns: list[Column]) -> Timing:
         years = date.labels.astype("str").str.extract(r"(\d{4})", expand=False).astype(float)
     else:
         years = years if year else dates.dt.year.astype(float)
-        supplied = [_from_date("day_of_year", dates.dt.dayofyear), _from_date("month", dates.dt.month)]
+        supplied = [_from_date("day_of_year", dates.dt.day_of_year), _from_date("month", dates.dt.month)]
         supplied = [column for column in supplied if column.name not in table]
     return Timing(lines, years, year, date, supplied)
 
