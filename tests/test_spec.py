@@ -95,3 +95,40 @@ ALIASES = "a0: &a0 [x, x]\n" + "".join(f"a{i}: &a{i} [{', '.join([f'*a{i - 1}'] 
 def test_a_malformed_file_is_refused(tmp_path, text, message):
     with pytest.raises(InputError, match=message):
         load_spec(written(tmp_path, text))
+
+
+def test_a_stored_predictive_spec_opens_whole():
+    path = STORED.with_stem("spec-format-1-predictive")
+    spec = load_spec(path)
+    assert keys(yaml.safe_load(path.read_text(encoding="utf-8"))) <= keys(as_mapping(spec))
+    assert (spec.area.size["South"], spec.curves["depth"].spline, spec.names["stratum"].name) == (45, 3, "estuary")
+    assert spec.earlier == {"Last year": path.parent / "earlier.csv"}
+    assert load_spec(as_mapping(spec)) == spec
+    assert load_spec(spec.settings()).settings() == spec.settings()
+
+
+def test_a_plain_covariate_is_still_its_columns_name():
+    assert load_spec(STORED).covariates == {"salinity": "Salinity"}
+
+
+@pytest.mark.parametrize(
+    ("approach", "change", "message"),
+    [
+        ("sedar", {"random": ["area"]}, "no use for `random`.*approach: predictive"),
+        ("sedar", {"area": "area"}, "no use for `area`"),
+        ("sedar", {"covariates": {"d": {"column": "d", "spline": 3}}}, "`covariates.d.spline`"),
+        ("sedar", {"method": {"distribution": "tweedie"}}, "`method.distribution: tweedie`"),
+        ("predictive", {"selection": {"random": "none"}}, "no use for `selection`"),
+        ("predictive", {"positive": {"terms": ["area"]}}, "no use for `positive`"),
+        ("predictive", {"method": {"variance": "independent"}}, "no use for `method.variance`"),
+        ("predictive", {"random": ["aera"]}, 'Did you mean "area"'),
+        ("predictive", {"random": ["year*area"]}, "name it under `area`"),
+        ("predictive", {"area": {"factor": "zone"}}, '`area` names "zone"'),
+        ("predictive", {"area": {"factor": "area", "size": {"North": 0}}}, "area.size.North.*greater than 0"),
+        ("predictive", {"covariates": {"d": {"column": "d", "splines": 3}}}, 'covariates.d`.*Did you mean "spline"'),
+        ("predictive", {"export": {"years": [2020, 1990]}}, "Swap them"),
+    ],
+)
+def test_a_key_must_suit_the_approach(approach, change, message):
+    with pytest.raises(InputError, match=message):
+        load_spec(SPEC | {"approach": approach} | change)

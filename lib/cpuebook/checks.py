@@ -2,10 +2,12 @@
 
 from typing import Literal, NamedTuple
 
+Status = Literal["fail", "warning", "note", "ok"]
+
 
 class Check(NamedTuple):
     check: str
-    status: Literal["fail", "warning", "note", "ok"]
+    status: Status
     message: str
     action: str = ""
 

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import platform
+import textwrap
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -65,24 +66,33 @@ def _json(value: Any) -> str:
     return json.dumps(value, indent=2, allow_nan=False) + "\n"
 
 
+def _exported(result: Result) -> pd.DataFrame:
+    """By year, with a row for each of the assessment's years. It is blank without both an index and a CV."""
+    index, (first, last) = result.index, result.spec.export.years
+    first, last = index.year.min() if first is None else first, index.year.max() if last is None else last
+    years = pd.RangeIndex(first, last + 1, name="year")
+    return index.dropna(subset=["index", "cv"]).set_index("year")[["index", "log_se"]].reindex(years)
+
+
 def _jabba(result: Result) -> dict[str, pd.DataFrame]:
-    index, series = result.index, "simulated" if result.spec.simulated else "index"
-    years = pd.RangeIndex(index.year.min(), index.year.max() + 1, name="year")
-    full = index.dropna(subset=["index", "cv"]).set_index("year").reindex(years)
+    table, series = _exported(result), "simulated" if result.spec.simulated else "index"
     return {
-        f"jabba_{name}": full[column].rename(series).reset_index()
-        for name, column in [("cpue", "index"), ("se", "log_se")]
+        "jabba_cpue": table["index"].rename(series).reset_index(),
+        "jabba_se": table["log_se"].rename(series).reset_index(),
     }
 
 
 def _stock_synthesis(result: Result) -> str:
-    export, index = result.spec.export, result.index.dropna(subset=["index", "cv"])
-    rows = [
-        f"{year} {export.month:g} {export.fleet} {value!r} {se!r}"
-        for year, value, se in zip(index.year, index["index"], index.log_se, strict=True)
-    ]
-    warning = " (SIMULATED records: not for assessment)" if result.spec.simulated else ""
-    return "\n".join([f"#_year month fleet obs se{warning}", *rows, "-9999 0 0 0 0", ""])
+    """This file travels alone, so it carries any failed check."""
+    export, lines = result.spec.export, ["#_year month fleet obs se"]
+    if result.spec.simulated:
+        lines[0] += " (SIMULATED records: not for assessment)"
+    for message in result.checks.message[result.checks.status == "fail"]:
+        plain = f"FAILED CHECK: {message}".encode("ascii", "replace").decode()
+        lines += textwrap.wrap(plain, 100, initial_indent="# ", subsequent_indent="#   ")
+    for year, value, se in _exported(result).dropna().itertuples():
+        lines.append(f"{year} {export.month:g} {export.fleet} {value!r} {se!r}")
+    return "\n".join([*lines, "-9999 0 0 0 0", ""])
 
 
 def _provenance(spec: Spec) -> dict[str, Any]:

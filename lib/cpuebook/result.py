@@ -17,7 +17,7 @@ from .spec import Spec, SpecLike, load_spec
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-SHOWN = ["year", "n", "n_positive", "nominal", "index", "cv", "lcl", "ucl", "relative_index"]
+SHOWN = ["year", "n", "n_positive", "nominal", "index", "cv", "lcl", "ucl", "relative_index", "stratified_mean"]
 
 
 def standardize(spec: SpecLike, data: pd.DataFrame | str | os.PathLike[str] | None = None) -> "Result":
@@ -76,12 +76,15 @@ class Result(Analysis):
             self.spec.title,
             f"{len(self.estimate.rows):,} {self.spec.record}s from {origin}; index in {self.spec.unit}",
         ]
+        if self.spec.predictive:
+            lines.append(f"predictive approach; distribution: {self.distribution}")
         for part in self.estimate.parts:
             lines.append(f"{part.name}: {' + '.join([*part.terms, *(f'random {term}' for term in part.random)])}")
         return lines
 
     def _shown(self) -> pd.DataFrame:
-        return self.index[SHOWN].map(lambda v: "" if pd.isna(v) else str(v) if isinstance(v, int) else f"{v:#.4g}")
+        shown = self.index.filter(SHOWN)
+        return shown.map(lambda v: "" if pd.isna(v) else str(v) if isinstance(v, int) else f"{v:#.4g}")
 
     def __repr__(self) -> str:
         checks = [f"{c.status:>7}  {c.message} {c.action}".rstrip() for c in self.checks.itertuples()]

@@ -8,6 +8,7 @@ from .case import Case
 BOTH = [
     sample.years,
     sample.years_of_positives,
+    sample.years_not_exported,
     sample.few_positives,
     sample.empty_levels,
     values.effort_changes,

@@ -55,16 +55,18 @@ def _inflation(case: Case, part: Part) -> float:
     """The variance of the sum of neighbouring residuals, over what independence gives. 1 if that could be chance."""
     used, observed, fitted = responses(case.estimate, part)
     order = np.argsort(case.rows.codes["year"][used[:200_000]], kind="stable")
-    steps, runs = np.sign(np.diff(case.rows.mean[used[order]])), len(order) // RUN
-    if runs < 30 or abs(steps.sum()) > 0.5 * np.abs(steps).sum():
+    steps = np.sign(np.diff(case.rows.mean[used[order]]))
+    if len(order) < 10 * RUN or abs(steps.sum()) > 0.5 * np.abs(steps).sum():
         return 1  # too few, or sorted by catch
     if part.fit and part.fit.family.name in ("binomial", "normal"):
         errors = observed - fitted
     else:
         errors = np.minimum(observed / fitted, 10) - 1
-    errors = (errors - errors.mean())[order][: runs * RUN].reshape(runs, RUN)
-    inflation = float((errors.sum(axis=1) ** 2).sum() / max((errors**2).sum(), 1e-9))
-    return inflation if inflation > 1 + 6 * (2 / runs) ** 0.5 else 1
+    errors = (errors - errors.mean())[order]
+    squares = float(errors @ errors)
+    if errors[1:] @ errors[:-1] <= 4 * squares / len(errors) ** 0.5:
+        return 1
+    return float((np.convolve(errors, np.ones(RUN)) ** 2).sum()) / (RUN * squares)
 
 
 def clustering(case: Case) -> Iterator[Check]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from ..checks import Check
+from ..checks import Check, Status
 from ..errors import counted, listing, quoted
 from ..models.rows import variables_of
 from .case import PREDICTIVE, TREND_RATIO, Case, move, times
@@ -57,6 +57,15 @@ def years_of_positives(case: Case) -> Iterator[Check]:
         f"If not, write `keep: {{{case.spec.year}: {{except: {full.year.tolist()}}}}}`."
     )
     yield Check("years", "note" if ratio < TREND_RATIO else "warning", message, action)
+
+
+def years_not_exported(case: Case) -> Iterator[Check]:
+    first, last = case.spec.export.years
+    estimated = case.table.year[case.table["index"].notna()]
+    if len(outside := estimated[~estimated.between(first or 0, last or 9999)]):
+        message = f"The files for Stock Synthesis and JABBA leave out {listing(outside)}, outside the years asked for."
+        status: Status = "warning" if len(outside) == len(estimated) else "note"
+        yield Check("exports", status, message, "To have them, widen `export.years`.")
 
 
 def few_positives(case: Case) -> Iterator[Check]:

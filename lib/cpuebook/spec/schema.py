@@ -54,6 +54,7 @@ Terms = Annotated[list[Annotated[Text, AfterValidator(_term)]], BeforeValidator(
 Limit = Annotated[Any, BeforeValidator(_limit)]
 Word = BeforeValidator(_word)
 Unit = Annotated[Literal["records", "cells"], Word]
+Year = Annotated[int, Field(ge=0, le=9999)]
 Weights = Annotated[Literal["equal", "observed"], Word]
 
 
@@ -276,10 +277,14 @@ class Paper(Section):
 class Export(Section):
     fleet: int = Field(default=1, ge=1)
     month: float = Field(default=7, ge=1, lt=13)
-    years: tuple[Annotated[int, Field(ge=0, le=9999)] | None, Annotated[int, Field(ge=0, le=9999)] | None] = (
-        None,
-        None,
-    )
+    years: tuple[Year | None, Year | None] = (None, None)
+
+    @validator(mode="after")
+    def _ordered(self) -> Self:
+        first, last = self.years
+        if first is not None and last is not None and first > last:
+            raise ValueError(f"`years` runs from {first} back to {last}. Swap them.")
+        return self
 
 
 class Spec(Section):
