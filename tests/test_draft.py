@@ -175,6 +175,20 @@ def test_what_would_sink_the_run_is_left_out_with_its_reason(name, values, reaso
     assert set(spec_of(frame).variables) == {"area", "season", "depth", "hours"}
 
 
+def test_trip_numbers_that_restart_each_year_are_different_trips():
+    frame = survey().assign(trip=lambda f: f.index % 12 + 1)
+    result = standardize(spec_of(frame), frame)
+    [trip] = result.spec.random
+    assert result.prepared.variables[trip].nunique() == frame.groupby(["year", "trip"]).ngroups
+
+
+def test_zeros_and_ones_are_gear_alone_and_species_in_company():
+    frame, rng = survey(), np.random.default_rng(3)
+    flags = {name: rng.integers(2, size=len(frame)) for name in ("gps", "gag", "scamp", "porgy")}
+    assert "gps" in spec_of(frame.assign(gps=flags.pop("gps"))).factors
+    assert not set(flags) & set(spec_of(frame.assign(**flags)).factors)
+
+
 def test_a_change_of_vessel_is_a_warning_unless_they_overlap():
     frame = survey()
     assert 'WARNING: "vessel" cannot be told from year' in draft_spec(frame.assign(vessel=frame.year // 2003))
@@ -233,6 +247,19 @@ def test_a_code_for_missing_is_no_measurement(code, approach):
     assert result.steps.remaining.iloc[-1] == len(frame) - 25
     frame.loc[:500, "depth"] = code
     assert not re.search(r"breaks: \[-", draft_spec(frame, approach=approach))
+
+
+def test_a_stray_word_does_not_hide_the_effort():
+    frame = survey().astype({"hours": object, "depth": object})
+    frame.loc[3, "hours"], frame.loc[5, "depth"] = "lost", "<1"
+    assert re.search('WARNING: .*column "hours", row 4: "lost" is not a number', draft_spec(frame))
+    assert spec_of(frame).effort == ["hours"]
+    assert "depth" not in spec_of(frame).variables
+
+
+def test_a_duration_is_effort_and_a_time_of_day_is_not():
+    frame = survey().drop(columns="hours").assign(Soak="26:30", haul_time=lambda f: [f"{i % 24}:15" for i in f.index])
+    assert set(standardize(spec_of(frame), frame).prepared.effort) == {26.5}
 
 
 def test_positions_with_a_hemisphere_are_mapped():
@@ -318,6 +345,27 @@ def test_two_sheets_are_joined_and_subsamples_raised(tmp_path):
         catches.assign(SubFactor=2).to_excel(book, sheet_name="Fish", index=False)
     path = drafted(tmp_path, tmp_path / "survey.xlsx", "--sheet", "Hauls", "--catch-sheet", "Fish")
     assert yearly_catch(path) == list(2 * expected)
+
+
+def test_a_total_repeated_beside_numbers_at_length_is_not_added_up(tmp_path):
+    sets, catches, expected = sets_and_catches()
+    lengths = pd.concat([catches.assign(NoAtLength=1), catches.assign(NoAtLength=catches.number - 1)])
+    lengths = lengths.rename(columns={"number": "total_catch"})
+    (tmp_path / "both.csv").write_text(
+        pd.concat([pd.Series("HH", sets.index, name="RecordType"), sets], axis=1).to_csv(index=False)
+        + lengths.assign(RecordType="HL").iloc[:, ::-1].to_csv(index=False),
+        encoding="utf-8",
+    )
+    path = drafted(tmp_path, tmp_path / "both.csv", "--sheet", "HH", "--catch-sheet", "HL")
+    assert yearly_catch(path) == list(expected)
+
+
+def test_a_file_of_catches_with_a_column_for_each_species(tmp_path):
+    sets, catches, expected = sets_and_catches()
+    sets.to_csv(tmp_path / "a.csv", index=False)
+    wide = catches.pivot_table("number", ["year", "haul"], "species", fill_value=0)
+    wide.to_csv(tmp_path / "b.csv")
+    assert yearly_catch(drafted(tmp_path, tmp_path / "a.csv", tmp_path / "b.csv")) == list(expected)
 
 
 def test_catches_that_match_no_set(tmp_path, capsys):

@@ -7,7 +7,7 @@ from ..errors import counted, listing
 from ..records.catches import Positions
 from ..spec.schema import UNSET
 from . import words
-from .catch import blank_catch, named_catches, zero_warnings
+from .catch import amounts, blank_catch, named_catches, zero_warnings
 from .columns import Column, without
 from .keys import varies
 from .lines import bracketed, line, quote
@@ -32,32 +32,56 @@ def catch_table(
 ) -> list[str]:
     """The lines under `catch`, after any that name the file. `years` are those of the table's rows."""
     lines = [line(f"  join: {bracketed(key or [UNSET])}", "the columns that identify one set or trip")]
+    columns = [column for column in columns if column is not species and column.name not in key]
     if species is None:
-        lines.append(line(f"  species: {UNSET}", "no column of species was recognized; add one if there is none"))
-        lines.append(f"  target: {UNSET}")
-    else:
-        lines.append(f"  species: {quote(species.name)}")
-    counts = named_catches([c for c in without(columns, filter(None, [species])) if c.name not in key])
-    if species:
-        lines.append(_target(species, counts[0] if counts else None))
-        counts = _own_to_each_row(counts, species, record)
+        return [*lines, *_without_species(key[0], columns, named_catches(columns), record)]
+    repeated = _repeated_totals(columns, species, record)
+    counts = named_catches(without(columns, repeated))
+    lines += [f"  species: {quote(species.name)}", _target(species, counts)]
     if not counts:
-        return [*lines, line("  count: Number", "without it, each row is one animal", active=False)]
+        return [*lines, _no_count(without(columns, repeated), named_catches(repeated))]
     return [*lines, *_count(counts, columns), *blank_catch(counts[0]), *zero_warnings(counts[0], columns, years)]
 
 
-def _target(species: Column, count: Column | None) -> str:
-    caught = species.labels[count.numbers > 0] if count else species.labels
+def _no_count(columns: list[Column], totals: list[Column]) -> str:
+    """Each row is one animal, unless a column with no telling name looks like a count."""
+    likely = [c for c in amounts(columns) if c.like_a_catch and c.numbers.min() <= 1 and c.gaps.mean() < 0.1]
+    if likely := [*likely, *totals]:
+        hint = f"perhaps {listing(column.name for column in likely)}; remove this line if each row is one animal"
+        return line(f"  count: {UNSET}", hint)
+    return line("  count: Number", "without it, each row is one animal", active=False)
+
+
+def _without_species(key: str, columns: list[Column], counts: list[Column], record: Positions) -> list[str]:
+    """A table of one species, or with a column for each. Several rows to a set may hide a column of species."""
+    label = quote(counts[0].name) if counts else "fish"
+    matched = record[record >= 0]
+    single = len(np.unique(matched)) == len(matched)
+    hint = "no column of species was recognized; name it, or write `every row` if all rows are of one species"
+    lines = [
+        line(f'  derive: {{every row: {{column: {quote(key)}, groups: {{{label}: [""]}}, other: {label}}}}}'),
+        line("  species: every row", "the table names no species") if single else line(f"  species: {UNSET}", hint),
+        f"  target: {label}",
+    ]
+    return [*lines, f"  count: {quote(counts[0].name)}" if counts else _no_count(columns, [])]
+
+
+def _target(species: Column, counts: list[Column]) -> str:
+    caught = species.labels[counts[0].numbers > 0] if counts else species.labels
     common = caught.value_counts().index
     if species.levels == 1:
         return f"  target: {quote(common[0])}"
     return line(f"  target: {UNSET}", f"one, or a list in brackets; commonest first: {listing(common, 12)}")
 
 
-def _own_to_each_row(counts: list[Column], species: Column, record: Positions) -> list[Column]:
-    """Put last a total that is repeated on each row of its species, as beside numbers at length."""
+def _repeated_totals(columns: list[Column], species: Column, record: Positions) -> list[Column]:
+    """Those that are the same on each of a set's rows for a species, as a total is beside numbers at length."""
     group = record * (species.levels + 1) + species.labels.cat.codes.to_numpy(np.intp)
-    return sorted(counts, key=lambda column: not varies(column, group))
+    matched = group[record >= 0]
+    if len(np.unique(matched)) > 0.9 * len(matched):
+        return []
+    several = np.flatnonzero((record >= 0) & pd.Series(group).duplicated(keep=False))
+    return [c for c in amounts(columns) if c.levels > 1 and varies(c.take(several), group[several]) < 0.05]
 
 
 def _count(counts: list[Column], columns: list[Column]) -> list[str]:

@@ -2,8 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,6 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..errors import InputError, counted, listing
+from ..inspection.values import codes_in
 from ..records.cells import tidy
 from ..records.table import Table
 from . import words
@@ -23,7 +23,8 @@ class Column:
     name: str
     labels: pd.Series  # categorical
     numbers: pd.Series  # all blank in a column of text
-    codes: list[str]  # what stands for missing in the file, and is blank here
+    codes: list[str] = field(default_factory=list)  # what stands for missing in the file, and is blank here
+    problem: str = ""  # why a run would refuse it as numbers
 
     def named(self, *patterns: str) -> bool:
         return any(re.search(pattern, self.words) for pattern in patterns)
@@ -90,10 +91,6 @@ class Column:
         return f"{text}; {self.gaps.sum():,} missing" if self.gaps.any() else text
 
 
-def codes_in(values: NDArray[np.float64]) -> list[float]:
-    return [code for code in (-9, -99, -999) if code in values and (values[values != code] > code / 2).all()]
-
-
 def best(columns: Iterable[Column], patterns: Iterable[str]) -> list[Column]:
     """The columns that match the first pattern to match any."""
     columns = list(columns)
@@ -108,38 +105,36 @@ def without(columns: list[Column], used: Iterable[Column]) -> list[Column]:
     return [column for column in columns if column.name not in names]
 
 
-def read_columns(table: Table) -> list[Column]:
-    """Those that a spec can name, and that hold something."""
-    names = [name for name in table.header if name and table.header.count(name) == 1]
-    columns = []
-    for name in names:
-        with suppress(InputError):  # such as formulas that were never calculated
-            columns.append(read_column(table, name))
-    return [column for column in columns if column.levels]
+def read_columns(table: Table) -> tuple[list[Column], list[str]]:
+    """Those that a spec can name and that hold something, and what is wrong with any."""
+    columns, problems = [], []
+    for name in table.header:
+        if name and table.header.count(name) == 1:
+            try:
+                columns.append(_read_column(table, name))
+            except InputError as error:
+                problems.append(str(error))
+    problems += [column.problem for column in columns if column.problem]
+    return [column for column in columns if column.levels], problems
 
 
-def read_column(table: Table, name: str) -> Column:
+def _read_column(table: Table, name: str) -> Column:
     labels = pd.Series(table.labels(name, quiet=True))
-    codes: list[str] = []
+    column = Column(name, labels, pd.Series(np.nan, labels.index))
     # Only its name tells a duration such as 2:30 from a time of day.
-    measure = re.search("|".join([words.DURATION, words.LATITUDE, words.LONGITUDE]), words.words(name))
+    read = table.measures if column.named(words.DURATION, words.LATITUDE, words.LONGITUDE) else table.numbers
     try:
-        numbers = pd.Series(table.measures(name) if measure else table.numbers(name))
-    except InputError:
-        numbers, codes = _numbers_among_words(labels)
-    if numbers.notna().any():
-        suspects = codes_in(numbers.dropna().to_numpy())
-        numbers = numbers.mask(numbers.isin(suspects))
-        labels = labels.mask(numbers.isna()).cat.remove_unused_categories()
-        codes += [tidy(float(code)) for code in suspects]
-    return Column(name, labels, numbers, codes)
-
-
-def _numbers_among_words(labels: pd.Series) -> tuple[pd.Series, list[str]]:
-    """A column is of numbers if its only words are such as ND or ?. Those are returned too."""
-    levels = labels.cat.categories
-    values = pd.to_numeric(levels.to_numpy(), errors="coerce").astype(float)
-    texts = list(levels[~np.isfinite(values)])
-    if len(texts) == len(levels) or not all(map(NO_READING.fullmatch, texts)):
-        return pd.Series(np.nan, labels.index), []
-    return pd.Series(np.append(values, np.nan)[labels.cat.codes]), texts
+        numbers, codes, problem = pd.Series(read(name)), [], ""
+    except InputError as error:
+        values = pd.to_numeric(labels.cat.categories.to_numpy(), errors="coerce").astype(float)
+        texts = list(labels.cat.categories[~np.isfinite(values)])
+        numbers = pd.Series(np.append(values, np.nan)[labels.cat.codes]).mask(labels.isin(texts))
+        codes = list(filter(NO_READING.fullmatch, texts))
+        problem = str(error) if codes != texts or not texts else ""
+        mostly_numbers = numbers.count() > 0.8 * labels.count() and column.named(*words.QUANTITY)
+        if not numbers.count() or (problem and not mostly_numbers):
+            return column
+    suspects = codes_in(numbers.dropna().to_numpy())
+    numbers = numbers.mask(numbers.isin(suspects))
+    labels = labels.mask(numbers.isna()).cat.remove_unused_categories()
+    return Column(name, labels, numbers, [*codes, *(tidy(float(code)) for code in suspects)], problem)

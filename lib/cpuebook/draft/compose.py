@@ -13,8 +13,9 @@ from .animals import species_columns
 from .columns import Column, best, without
 from .effort import guess_effort, is_effort
 from .layout import Layout, Source, one_table, two_tables
-from .lines import bracketed, line, quote
+from .lines import bracketed, line, quote, warning
 from .model import model_lines, name_lines
+from .trips import number_trips
 from .variables import choose_variables, varying
 
 
@@ -38,6 +39,8 @@ def draft_spec(
     effort_lines, effort = guess_effort([*layout.columns, *filter(is_effort, layout.of_animals)], rate)
     columns = without(layout.columns, effort)
     effort = without(effort, layout.of_animals)
+    columns, trips = number_trips(columns, layout.years, layout.timing.year) if predictive else (columns, [])
+    derived = [*layout.derived, *trips]
     variables = choose_variables(columns, layout.years, layout.catch, effort, predictive)
     variables += varying(without(layout.of_animals, filter(is_effort, layout.of_animals)), layout.timing.years)
     lines = [
@@ -48,9 +51,11 @@ def draft_spec(
         *layout.source.lines(),
         line("record: record", "what one record is: set, trip, tow"),
         *layout.timing.lines,
+        *(["derive:", *derived] if derived else []),
         *layout.lines,
         *effort_lines,
         *_missing([column for source in sources for column in source.columns]),
+        *(warning(problem) for source in sources for problem in source.problems[:5]),
         "",
         *_keep(layout.columns),
         "",

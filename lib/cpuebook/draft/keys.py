@@ -70,7 +70,7 @@ def find_join(sets: Table, own: list[Column], catches: Table, theirs: list[Colum
     names = {column_key(column.name) for column in theirs}
     shared = [column for column in own if _could_be_key(column) and column_key(column.name) in names]
     shared = [column for column in shared if _join(sets, catches, [column.name]).matched > 0.5]
-    shared.sort(key=lambda column: (not _names_a_record(column), not _dates_or_places(column), column.gaps.any()))
+    shared.sort(key=lambda column: (column.gaps.any(), not _names_a_record(column), not _dates_or_places(column)))
 
     joins = [_join(sets, catches, [column.name]) for column in shared]
     joins += [_widen(sets, catches, [first.name], shared) for first in shared[:2]]

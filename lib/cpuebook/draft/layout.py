@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..errors import InputError, counted
 from ..records.catches import join_keys
-from ..records.files import from_frame
+from ..records.files import column_key, from_frame
 from ..records.table import Table
 from ..spec import load_spec
 from . import words
@@ -35,7 +35,7 @@ class Source:
                 self.path = Path(os.path.relpath(data.absolute(), folder.absolute())).as_posix()
             except ValueError:  # on another Windows drive
                 self.path = data.absolute().as_posix()
-        self.columns = read_columns(self.table)
+        self.columns, self.problems = read_columns(self.table)
 
     def lines(self, indent: str = "") -> list[str]:
         keys = {"data": self.path, "sheet": self.sheet}
@@ -50,6 +50,7 @@ class Layout:
     columns: list[Column]  # those that describe a record, with a row for each
     years: pd.Series
     catch: Column | None = None
+    derived: list[str] = field(default_factory=list)  # lines to go under `derive`
     of_animals: list[Column] = field(default_factory=list)  # those that vary within a record
 
 
@@ -96,19 +97,15 @@ def two_tables(first: Source, second: Source) -> Layout:
             f"No columns of {first.table.name} and {second.table.name} were found that tell the sets apart and "
             "match the catches to them. Give both tables a column, of the same name, that identifies the set."
         )
+    for column in [*sets.columns, *catches.columns]:
+        if column_key(column.name) in map(column_key, join.columns):
+            column.codes = []  # a record with a blank in its key would be left out
     timing, columns = _timed(sets)
     years = timing.years.reindex(join.record).reset_index(drop=True)
     own = [column for column in catches.columns if column.name not in sets.table]
-    lines = []
-    for name, other in join.renamed.items():
-        lines += [
-            "derive:",
-            line(
-                f"  {quote(name)}: {{column: {quote(other)}}}",
-                "these hold the same values; check that they mean the same",
-            ),
-        ]
-    lines += [
+    doubt = "these hold the same values; check that they mean the same"
+    derived = [line(f"  {quote(name)}: {{column: {quote(other)}}}", doubt) for name, other in join.renamed.items()]
+    lines = [
         line("catch:", "a set with no row for the target counts as a zero"),
         *catches.lines("  "),
         *catch_table(join.columns, likely_species(own, join.record), own, join.record, years),
@@ -117,4 +114,4 @@ def two_tables(first: Source, second: Source) -> Layout:
         lines.append(warning(f"No set matches {lost:,} of the {counted(len(years), 'row')} of catch. Check `join`."))
     if join.repeats:
         lines.append(warning(f"The key repeats in {counted(join.repeats, 'set')}. Correct them, or add to `join`."))
-    return Layout(sets, timing, lines, columns, timing.years)
+    return Layout(sets, timing, lines, columns, timing.years, derived=derived)

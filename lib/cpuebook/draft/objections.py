@@ -16,22 +16,26 @@ NEAR_YEAR = 0.97  # higher, since a variable that drifts over the years is the v
 
 
 def outcome(variable: Variable, catch: Column | None, others: list[Column]) -> str:
-    """A result of the fishing would explain away the trend. `others` are the file's other catches."""
+    """A result of the fishing would explain away the trend. `others` are the columns that look like catches."""
     column = variable.column
     if variable.role is Role.EFFORT:
         return ""
     if catch and _follows_catch(column, catch):
         return "an outcome: it shows whether anything was caught"
-    if variable.role is Role.UNKNOWN and column.named(words.OUTCOME, words.SPECIES, r"^length\b"):
+    if variable.role is not Role.UNKNOWN:
+        return "an outcome of the catch, by its name" if column.ends_in(words.CATCH[1], words.RATE) else ""
+    if column.named(words.OUTCOME, words.SPECIES, r"^length\b"):
         return "an outcome of the catch, by its name"
-    if variable.role is Role.UNKNOWN and column.named(words.SIZE):
-        return ""
-    rare = column.zeros > 0.9 and len(others) > 0  # a 0 or 1 may be a rare species, or a kind of gear
-    if variable.role is Role.UNKNOWN and (column.like_a_catch or rare):
-        return "it looks like another catch, which is an outcome"
-    if column.numeric and column.named(words.CATCH[1], words.RATE):
-        return "an outcome of the catch, by its name"
-    return ""
+    return "it looks like another catch, which is an outcome" if column in others else ""
+
+
+def other_catches(columns: list[Column]) -> list[Column]:
+    """Among columns with no telling name. One of 0 and 1 may mark a kind of gear, unless it has company."""
+    catches = [column for column in columns if column.like_a_catch and not column.named(words.SIZE)]
+    binary = [column for column in columns if column.levels == 2 and column.amount and column.zeros]
+    if len(catches) + len(binary) > 2:
+        return catches + binary
+    return catches + [column for column in binary if catches and column.zeros > 0.9]
 
 
 def _follows_catch(column: Column, catch: Column) -> bool:
@@ -46,6 +50,8 @@ def _follows_catch(column: Column, catch: Column) -> bool:
 
 def other_purpose(variable: Variable) -> str:
     column = variable.column
+    if column.problem:
+        return "some of its cells are not numbers"
     if variable.role is not Role.EFFORT and is_effort(column):
         return "a measure of effort"
     if column.named(words.USABLE):

@@ -55,7 +55,7 @@ def propose(column: Column, years: pd.Series) -> Variable | None:
         return None
     if column.named(words.LATITUDE, words.LONGITUDE):
         return _measured(column, Role.POSITION)
-    if column.numeric and (column.called(words.MEASURE) or is_effort(column)):
+    if column.numeric and column.levels > 2 and (column.called(words.MEASURE) or is_effort(column)):
         return _measured(column, Role.MEASURE)
     role = _role_by_name(column)
     if role is Role.UNKNOWN and _within_years(column, years):
@@ -81,7 +81,7 @@ def _role_by_name(column: Column) -> Role:
         Role.VESSEL: [words.VESSEL],
         Role.GEAR: [words.GEAR],
         Role.SEASON: [words.SEASON],
-        Role.MEASURE: [words.MEASURE],
+        Role.MEASURE: [words.DEPTH] if column.numeric else [words.MEASURE],
         Role.PLACE: [*words.AREA, words.STATION],
         Role.CATEGORY: [words.CATEGORY],
     }

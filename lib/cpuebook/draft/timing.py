@@ -89,7 +89,7 @@ def _date(table: Table, columns: list[Column], years: pd.Series) -> tuple[Column
 
 
 def _from_date(name: str, values: pd.Series) -> Column:
-    return Column(name, values.astype("Int64").astype("category"), values.astype(float), [])
+    return Column(name, values.astype("Int64").astype("category"), values.astype(float))
 
 
 def name_years(years: pd.Series) -> str:

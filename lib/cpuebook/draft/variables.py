@@ -25,7 +25,7 @@ def choose_variables(
     else:  # the papers' method has no curves, so months come before the day of the year
         variables = [replace(v, role=Role.MEASURE) if v.role is Role.DAY else v for v in variables]
     unknown = [variable.column for variable in variables if variable.role is Role.UNKNOWN]
-    catches = [column for column in unknown if column.like_a_catch]
+    catches = objections.other_catches(unknown)
     for variable in variables:
         variable.objection = objections.outcome(variable, catch, catches) or objections.other_purpose(variable)
         if not variable.objection:
@@ -103,19 +103,18 @@ def is_size(column: Column) -> bool:
 
 def _name_the_area(variables: list[Variable], columns: list[Column], years: pd.Series) -> None:
     """One division of the ground gets trends of its own: one with sizes, or else the best by name."""
-
-    def merit(variable: Variable) -> tuple[bool, list[bool], bool]:
+    merits = {}
+    for variable in variables:
         column = variable.column
+        if variable.role not in (Role.PLACE, Role.UNKNOWN) or variable.objection or variable.curve or variable.random:
+            continue
+        if column.levels * years.nunique() > MAX_RANDOM_COLUMNS or column.commonest > 0.95:
+            continue
         sized = any(map(is_size, size_columns(column, columns)))
-        return sized, [column.named(pattern) for pattern in words.AREA], column.levels <= FEW_LEVELS
-
-    places = [variable for variable in variables if variable.role is Role.PLACE and not variable.objection]
-    places = [v for v in places if not v.random and not objections.often_missing(v, years, v.column.gaps)]
-    places = [
-        v for v in places if v.column.levels * years.nunique() <= MAX_RANDOM_COLUMNS and v.column.commonest < 0.95
-    ]
-    if places:
-        max(places, key=merit).role = Role.AREA
+        if (sized or variable.role is Role.PLACE) and not objections.often_missing(variable, years, column.gaps):
+            merits[variable] = (sized, [column.named(pattern) for pattern in words.AREA], column.levels <= FEW_LEVELS)
+    if merits:
+        max(merits, key=merits.__getitem__).role = Role.AREA
 
 
 def _no_room(variable: Variable, chosen: list[Variable], years: pd.Series) -> str:

@@ -16,7 +16,7 @@ def _any(choices: str) -> str:
 
 
 NUMBERED = "( ?(id|key|no|nr|num|number|code|name|join))?"
-IDENTIFIER = _any("id key reference ref collection code serial index row") + r"|(join|[a-z]{2}[a-rt-z] (no|nr))$"
+IDENTIFIER = _any("id key reference ref collection code serial index row") + r"|(join|(?<!total)(?<!s) (no|nr))$"
 CLERICAL = _any("calculat.* calc modified updated? entered entry created loaded edit.* extract.* upload.* version")
 REMARK = _any("notes? comments? remarks? reason description record.type")
 
@@ -34,7 +34,7 @@ CATCH = [
     r"^catch$",
     _any("catch catches"),
     _any("counts? caught sharks? fish abundance landings? pounds lbs weight wt kgs? biomass tonnes tons"),
-    r"^(n|num|numbers?|total)$|^(total )?(n|no|num|number) ",
+    r"^(n|no|num|numbers?|total|qty|quantity|individuals)$|^(total )?(n|no|num|number) |total no$|no at ",
     RATE,
 ]
 PART_OF_CATCH = _any("bycatch by.catch discards? other sub.?sampled? measured mean avg average score")
@@ -44,7 +44,7 @@ OUTCOME = _any(r"""
     kgs? lbs pounds cpue density present presence positive success sub.?sample\w* sex stage maturity age
     (fork|total|fish|mean|avg).length fl tl stl pcl taxa richness diversity shannon score returned price revenue value
 """)
-SPECIES = _any("species spp? spec.code taxon taxa common.name scientific.name sci.name aphia.*")
+SPECIES = _any("species spp? itis tsn nodc spec.code taxon taxa common.name scientific.name sci.name aphia.*")
 SOUGHT = _any(r"target\w* sought pref\w* bait directed intended type group count number")
 
 WHOLE_EFFORT = [
@@ -73,7 +73,8 @@ MEASURE = r"depth|temp|salin|oxygen|" + _any(r"""
 """)
 DEPTH = "depth"
 DAY_OF_YEAR = _any("doy yday jday julian ordinal day.?of.?(the.)?year year.day week")
-SEASON = _any("month season quarter")
+QUANTITY = [*CATCH, *WHOLE_EFFORT, *GEAR_EFFORT, *TIME_EFFORT, MEASURE, DAY_OF_YEAR]
+SEASON = _any("month ^mm$ season quarter")
 GEAR = _any(r"gear\w* bait net mesh hook method target\w* survey")
 VESSEL = _any(r"vessel\w* ship boat skipper captain permit licen[cs]e cfr hull flag fleet country")
 AREA = [
@@ -81,8 +82,9 @@ AREA = [
     _any("region district area subarea zone division ground bay estuary basin"),
     _any("areas section sector seg segment site location locality"),
 ]
-STATION = _any("station stn st.no site reef location transect grid cell square rectangle")
+STATION = _any("station stn st.no stat.?rec site reef location transect grid cell square rectangle")
 TRIP = _any(r"trip\w* cruise\w* voyage")
+TRIP_NUMBER = rf"\b(trip|cruise|voyage){NUMBERED}$"
 SET = rf"^(\w+ )?(set|haul|tow|trawl|sample|event|interview|operation|drop){NUMBERED}$"
 CATEGORY = _any("tide habitat substrate bottom shore weather type class pass") + "|veg"
 SIZE = _any(r"km.2 sq\w* nm.2 nmi.2 ha hectares acres extent") + r"|^(\w+ )?(area|size)$"
