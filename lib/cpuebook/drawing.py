@@ -46,6 +46,7 @@ STYLE: dict[Any, Any] = {
     "savefig.facecolor": "white",
     "text.parse_math": False,  # a $ in a label is a dollar
 }
+SLANTED: dict[str, Any] = {"rotation": 30, "ha": "right", "rotation_mode": "anchor", "fontsize": 8}
 TALLEST = 3.8  # inches. A figure cannot be split, so a taller one could leave half of a page empty.
 
 
@@ -107,7 +108,7 @@ def label_levels(axes: Axes, labels: Iterable[object], room: int = 40) -> None:
     names = [shorten(label) for label in labels]
     every = math.ceil(len(names) / (room / 3.5))
     slanted = len(names[::every]) * (max(map(len, names)) + 1) > room
-    tilt: dict[str, Any] = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"} if slanted else {}
+    tilt = SLANTED if slanted else {}
     axes.set_xticks(range(0, len(names), every), names[::every], **tilt)
 
 

@@ -94,7 +94,7 @@ def _html(piece: Piece, kind: str) -> str:
     if piece["kind"] == "table":
         widths = "".join(f'<col style="width: {100 * width:.1f}%">' for width in column_widths(piece))
         return f"<table><caption>{title}</caption><colgroup>{widths}</colgroup>{table_rows(piece)}</table>"
-    image = f'<img src="data:image/png;base64,{piece["png"]}" alt="{text(piece["alt"])}" width="6.2in">'
+    image = f'<img src="data:image/png;base64,{piece["png"]}" alt="{text(piece["alt"])}" width="6in">'
     return f"<figure>{image}<figcaption>{title}</figcaption></figure>"
 
 

@@ -51,6 +51,7 @@ def _set_styles(styles: dict[str, Any]) -> None:
         font.color.rgb = RGBColor(0, 0, 0)
     for name, space in [("Table Text", 1), ("Body Text", 6)]:
         styles[name].paragraph_format.space_before = styles[name].paragraph_format.space_after = Pt(space)
+    styles["Title"].paragraph_format.alignment = WD_ALIGN_PARAGRAPH.LEFT
     styles["Table Caption"].paragraph_format.space_before = Pt(12)
     styles["First Paragraph"].paragraph_format.space_before = Pt(9)  # which is what follows a table
     styles["Caption"].paragraph_format.keep_together = True

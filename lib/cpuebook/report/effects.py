@@ -13,10 +13,11 @@ from ..page.blocks import Figure, several
 from ..result import Result
 from .exhibit import figure_of
 from .names import Names, with_unit
-from .style import number, sentence_case
+from .style import fixed, sentence_case
 
 MOST_LABELLED = 24  # levels. Beyond this they are drawn in order of effect, unnamed.
 VAGUE = 20  # an upper limit so many times the lower says too little to set an axis or a sentence by
+TURN = 0.15  # of its range, that a curve must come back to be said to turn
 CLEAR = 1.1  # the least ratio between two levels that is worth a sentence
 
 
@@ -31,8 +32,8 @@ def plot(result: Result) -> Iterator[Figure]:
                 _draw(panel, result, table[table.term == term], 80 // columns)
             canvas.supylabel("Odds ratio" if part == "binomial" else "CPUE ratio", fontsize="medium")
             caption = (
-                f"The effect of each variable{names.in_part(part)}, with 95% limits, as a ratio to the average "
-                f"{result.spec.record}. The scale is logarithmic, and differs between panels."
+                f"The {'effects' if terms[1:] else 'effect'} of {names.terms(terms)}{names.in_part(part)}, with 95% "
+                f"limits, relative to the average {result.spec.record}. The scale is logarithmic."
             )
             if set(terms) & set(result.spec.covariates):
                 caption += f" Ticks divide the {result.spec.record}s into tenths."
@@ -105,8 +106,15 @@ def _shape(result: Result, term: str, table: pd.DataFrame) -> str:
         highest, lowest = names.level(term, best), names.level(term, worst)
         return f"varies with {name.name}, being highest for “{highest}” and lowest for “{lowest}”"
     ends = effect[[0, -1]]
-    if effect.max() > CLEAR * ends.max():
-        return f"peaks where {name.name} is about {with_unit(number(best, 2), name.unit)}"
-    if effect.min() < ends.min() / CLEAR:
-        return f"is lowest where {name.name} is about {with_unit(number(worst, 2), name.unit)}"
+    turn = (effect.max() / effect.min()) ** TURN
+    if effect.max() > turn * ends.max():
+        return f"peaks where {name.name} is about {with_unit(_roughly(best, table.level), name.unit)}"
+    if effect.min() < ends.min() / turn:
+        return f"is lowest where {name.name} is about {with_unit(_roughly(worst, table.level), name.unit)}"
     return f"{'rises' if ends[1] > ends[0] else 'falls'} with {name.name}"
+
+
+def _roughly(value: float, among: pd.Series) -> str:
+    """To about a twentieth of the range."""
+    decimals = -round(np.log10((among.max() - among.min()) / 20))
+    return fixed(round(value, decimals), max(decimals, 0))

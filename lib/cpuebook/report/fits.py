@@ -170,7 +170,7 @@ def distributions(result: Result) -> Table:
     text = formatted(data.assign(trend_change=data.trend_change.mask(data.selected)), columns)
     caption = f"The same terms under each distribution, with the one reported in bold. {_trend(result)}"
     if "negative_binomial" in list(data.distribution):
-        caption += " The negative binomial's AIC is of counts, and cannot be compared with the others."
+        caption += " The negative binomial's AIC cannot be compared with the others, which treat counts as continuous."
     changes = data[~data.selected].set_index("distribution").trend_change
     changes = changes.rename(lambda name: f"a {DISTRIBUTIONS[name]} model")
     reading = _trend_change(changes, "The choice of distribution")

@@ -16,7 +16,7 @@ from .exhibit import figure_of
 from .names import Names
 from .style import percent, sentence_case
 
-NOTABLE = 0.05  # an influence, or a step, in an average year
+NOTABLE = 0.05
 MOST_LEVELS = 20  # in a CDI plot; more are grouped by their effect
 NOTABLE_DRIFT = 0.005  # of an influence, each year
 
@@ -62,19 +62,26 @@ def annual(result: Result) -> Iterator[Block]:
         "Annual influence of each term (Bentley et al. 2012). Above 1, "
         f"that year's {result.spec.record}s fell where catches are better."
     )
-    reading = _balance(diagnostics.influence_summary(result), names)
+    reading = _balance(_summary(result), names)
     yield figure_of(result, "influence", canvas, caption, "Line charts of influence by year.", reading)
 
 
+def _summary(result: Result) -> pd.DataFrame:
+    """A term's `strength` is its influence in an average year, or what its drift comes to at the ends of the series."""
+    summary = diagnostics.influence_summary(result)
+    drift = summary.trend.abs() * (len(result.index) - 1) / 2
+    return summary.assign(strength=np.fmax(summary.overall, drift))
+
+
 def _balance(summary: pd.DataFrame, names: Names) -> str:
-    top = summary.loc[summary.overall.idxmax()]
-    if top.overall < NOTABLE:
+    top = summary.loc[summary.strength.idxmax()]
+    if summary.strength.max() < NOTABLE:
         return f"Sampling has stayed well balanced: no term's influence reaches {NOTABLE:.0%} in an average year."
     text = (
-        f"{sentence_case(names.term(top.term))} has most influence{names.in_part(top.part)}, "
+        f"{sentence_case(names.term(top.term))} has the strongest influence{names.in_part(top.part)}, "
         f"{top.overall:.0%} in an average year: that is the imbalance in sampling which the model removes."
     )
-    strongest = summary.groupby("term", sort=False).overall.max()
+    strongest = summary.groupby("term", sort=False).strength.max()
     if slight := list(strongest.index[strongest < NOTABLE]):
         text += (
             f" {sentence_case(names.terms(slight))} {'have' if slight[1:] else 'has'} little influence on the index."
@@ -84,10 +91,10 @@ def _balance(summary: pd.DataFrame, names: Names) -> str:
 
 @several
 def cdi(result: Result, least: float = NOTABLE) -> Iterator[Block]:
-    """A coefficient, distribution and influence plot for each term whose overall influence is at `least` so much."""
-    table, summary, names = diagnostics.influence(result), diagnostics.influence_summary(result), Names(result.spec)
+    """A coefficient, distribution and influence plot for each term whose influence is at `least` so strong."""
+    table, summary, names = diagnostics.influence(result), _summary(result), Names(result.spec)
     fits = {part.name: part.fit for part in result.estimate.parts if part.fit}
-    for row in summary[summary.overall >= least].itertuples():
+    for row in summary[summary.strength >= least].itertuples():
         effects, shares = spread(fits[row.part], row.term, MOST_LEVELS)
         by_year = table[(table.part == row.part) & (table.term == row.term)].set_index("year").influence
         name = names.term(row.term)

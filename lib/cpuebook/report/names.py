@@ -94,7 +94,12 @@ class Names:
 
     def _first(self, keys: list[str]) -> Name:
         options = [self._given[column_key(key)] for key in keys if column_key(key) in self._given]
-        options += map(plain, keys)
+        spelled = [plain(key) for key in keys]
+        if set(spelled[0].name.split()) < set(
+            spelled[-1].name.split()
+        ):  # "temp" is better told by its column, Temp_Water
+            spelled.reverse()
+        options += spelled
         name = next(option.name for option in options if option.name)
         return Name(name=name, unit=next((option.unit for option in options if option.unit), ""))
 

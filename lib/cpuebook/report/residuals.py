@@ -174,7 +174,7 @@ def quantile_residuals(result: Result) -> Iterator[Figure]:
 
 
 def _misfit(faults: dict[str, list[str]]) -> str:
-    subjects = {part: "The fit" if part == "catch" else f"The {part} part" for part in faults}
+    subjects = {part: "The model" if part == "catch" else f"The {part} part" for part in faults}
     return " ".join(f"{subjects[part]} shows {listing(found) or 'no clear misfit'}." for part, found in faults.items())
 
 

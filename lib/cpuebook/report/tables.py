@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..diagnostics import randomization_test
 from ..errors import counted, listing
-from ..page.blocks import Block, Table, several
+from ..page.blocks import Block, Markdown, Table, escape, several
 from ..result import Result
 from . import prose, sampling
 from .columns import COLUMNS, shown, side_by_side, tidy
@@ -22,7 +22,8 @@ MOST_LEVELS = 60  # of a factor in the table of frequencies
 BLANKS = {"no catch": "nothing was caught", "not estimable": "the model cannot estimate it"}
 
 
-def steps(result: Result) -> Table:
+def steps(result: Result) -> Table | Markdown:
+    """A sentence will do if no condition was applied."""
     data, noun, names = result.steps, result.spec.record, Names(result.spec)
     columns: dict[str, tuple[str, Format]] = {
         "step": ("Condition", lambda step: sampling.step(names, step)),
@@ -35,6 +36,8 @@ def steps(result: Result) -> Table:
     reading = f"All {counted(kept, noun)} were kept."
     if kept < read:
         reading = f"Of {counted(read, noun)}, {kept:,} ({kept / read:.1%}) were kept."
+    if len(data) == 1:
+        return Markdown(escape(f"All {counted(kept, noun)} were used."))
     return table_of(result, "steps", data, text, f"{sentence_case(noun)}s removed by each condition in turn.", reading)
 
 

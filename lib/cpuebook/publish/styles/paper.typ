@@ -1,6 +1,6 @@
 #set document(title: [$title$])
 #set page(paper: "us-letter", margin: 1in, numbering: "1")
-#set text(font: ("Libertinus Serif", "DejaVu Sans"), size: 11pt, lang: "en")
+#set text(font: ("Libertinus Serif", "DejaVu Sans"), size: 10.5pt, lang: "en")
 #set smartquote(enabled: false)
 #set heading(numbering: none)
 #show heading: set block(above: 1.5em, below: 0.9em)
