@@ -271,8 +271,8 @@ def test_the_methods_say_what_was_selected():
     [
         ("negative_binomial", "as negative binomial", 1),
         ("tweedie", "as Tweedie", 1),
-        ("gamma", "a gamma model", 2),
-        ("lognormal", "a normal model of ln CPUE", 2),
+        ("gamma", "A gamma model", 2),
+        ("lognormal", "A normal model was fitted to ln CPUE", 2),
     ],
 )
 def test_every_exhibit_under_each_predictive_distribution(distribution, phrase, parts):
@@ -356,5 +356,5 @@ def test_the_text_reports_a_retrospective_pattern(drifted):
     last = survey(seed=1, n=12_000, years=1).assign(year=2008).replace({"North": "West", "West": "North"})
     changed = standardize(FIXED, pd.concat([drifted, last]))
     assert abs(diagnostics.retrospective(changed).difference.mean()) > stability.NOTABLE_RHO
-    assert "Later years revise" in reading(stability.retrospective(changed))
+    assert "later years revise" in reading(stability.retrospective(changed))
     assert "little sign" in reading(stability.retrospective(standardize(FIXED, drifted)))

@@ -103,7 +103,11 @@ def _shape(result: Result, term: str, table: pd.DataFrame) -> str:
     name, effect = names.variable(term), table.effect.to_numpy()
     best, worst = table.level.iloc[effect.argmax()], table.level.iloc[effect.argmin()]
     if term not in result.spec.covariates:
-        highest, lowest = names.level(term, best), names.level(term, worst)
+        highest, lowest = (names.level(term, level) for level in (best, worst))
+        recipe = result.spec.factors[term]
+        if recipe.breaks and not recipe.labels:
+            unit = names.column(recipe.column).unit
+            highest, lowest = with_unit(highest, unit), with_unit(lowest, unit)
         return f"varies with {name.name}, being highest for “{highest}” and lowest for “{lowest}”"
     ends = effect[[0, -1]]
     turn = (effect.max() / effect.min()) ** TURN

@@ -14,7 +14,8 @@ from ..page.blocks import Block, several
 from ..result import Result
 from .exhibit import figure_of
 from .names import Names
-from .style import percent, sentence_case
+from .prose import slope
+from .style import percent, proportion, sentence_case
 
 NOTABLE = 0.05
 MOST_LEVELS = 20  # in a CDI plot; more are grouped by their effect
@@ -37,7 +38,7 @@ def steps(result: Result) -> Iterator[Block]:
     step = f"adding {names.term(moves.idxmax().removeprefix('+ '))}"
     if moves.idxmax() == "year":
         step = "going from the nominal mean to a model with year alone"
-    reading = f"The largest step is {step}, which moves the index by {moves.max():.1%} in an average year."
+    reading = f"The largest step is {step}, which moves the index by {proportion(moves.max())} in an average year."
     caption = "The index by year as the terms enter the model, one after another."
     yield figure_of(result, "steps", canvas, caption, "Line charts, one for each step.", reading)
 
@@ -106,15 +107,16 @@ def cdi(result: Result, least: float = NOTABLE) -> Iterator[Block]:
             f"{sentence_case(name)}{names.in_part(row.part)}: its effects (top), "
             f"each year's share of {result.spec.record}s by level (circles), and its influence (right)."
         )
-        reading = _drift(f"{name}{names.in_part(row.part)}", by_year, row.trend)
+        reading = _drift(f"{name}{names.in_part(row.part)}", by_year)
         alt = "Coefficient, distribution and influence plot."
         yield figure_of(result, f"cdi-{row.part}-{row.term}", canvas, caption, alt, reading)
 
 
-def _drift(name: str, by_year: pd.Series, trend: float) -> str:
+def _drift(name: str, by_year: pd.Series) -> str:
+    trend = slope(by_year.reset_index(), "influence")
     extreme = np.log(by_year).abs().idxmax()
     greatest = f"is greatest in {extreme} ({percent(by_year[extreme] - 1)})"
-    if abs(trend) < NOTABLE_DRIFT:
+    if not abs(trend) >= NOTABLE_DRIFT:
         return f"The influence of {name} has no trend, and {greatest}."
     return (
         f"The influence of {name} {'rises' if trend > 0 else 'falls'} by {abs(trend):.1%} a year, as sampling moves "

@@ -22,15 +22,18 @@ def _distribution(result: Result) -> str:
         )
     if result.distribution == "tweedie":
         return "CPUE, zeros included, was modelled as Tweedie, with a log link and a power between 1 and 2."
-    positive = "a gamma model with a log link gives the mean CPUE"
-    if result.distribution == "lognormal":
-        positive = r"a normal model of ln CPUE gives the mean CPUE, as $\exp(\eta + s^2/2)$,"
     positives = counted(result.index.n_positive.sum(), f"positive {noun}")
+    positive = f"A gamma model with a log link was fitted to the CPUE of the {positives}."
+    if result.distribution == "lognormal":
+        positive = (
+            f"A normal model was fitted to ln CPUE of the {positives}. "
+            r"With its prediction $\eta$ and residual variance $s^2$, their mean CPUE is $\exp(\eta + s^2/2)$."
+        )
     if not result.estimate.binomial.fit:
-        return f"Every {noun} had a catch, so no model of presence was needed: {positive} of the {positives}."
+        return f"Every {noun} had a catch, so no model of presence was needed. {positive}"
     return (
         f"CPUE was modelled in two parts (Lo et al. 1992). A binomial model with a logit link gives the probability "
-        f"of a positive {noun}, and {positive} of the {positives}."
+        f"of a positive {noun}. {positive}"
     )
 
 

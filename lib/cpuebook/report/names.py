@@ -139,7 +139,7 @@ class Names:
         if plain(key).name == "month" and re.fullmatch(r"0?[1-9]|1[012]", str(value)):
             month = MONTHS.split()[int(str(value)) - 1]
             return month[:3] if short else month
-        return str(value)
+        return re.sub(r"(?<=[a-z])_(?=[A-Za-z])", " ", str(value))
 
     def in_part(self, part: str) -> str:
         """Words to follow a term. A model with one part has no need of them."""
@@ -168,8 +168,11 @@ class Names:
 
     def reworded(self, message: str) -> str:
         """A message that was written for whoever edits the spec, with the paper's words for the spec's names."""
-        words: dict[str, str] = {}
-        for name in self.spec.variables:
+        spec = self.spec
+        words = {
+            f'"{column}"': self.column(column).name for column in [*spec.keep, *spec.effort, *spec.columns.values()]
+        }
+        for name in spec.variables:
             words |= dict.fromkeys([f'"{name}"', name, sentence_case(name)], self.term(name))
         column = r'\b[Cc]olumn "(?P<column>[^"]+)"'
         others = [r'"[^"]*"', *(rf"\b{re.escape(name)}\b(?! not\b)" for name in words)]
@@ -180,6 +183,7 @@ class Names:
             return sentence_case(text) if opens else text
 
         text = re.sub("|".join([column, *others]), replace, message).replace("catch part", "model")
+        text = re.sub(r", first at row [\d,]*\d", "", text)
         text = re.sub(r"(?<=\w)\*(?=\w)", " × ", text)
         return re.sub(r'["`]([^"`]*)["`]', r"“\1”", text)
 

@@ -77,8 +77,8 @@ def scarcity(result: Result) -> str:
 @several
 def summary(result: Result) -> Iterator[Block]:
     """What was done, what the index does, and whatever the checks hold against it."""
-    rates = "the simulated catch rates" if result.spec.simulated else "the catch rates"
-    yield f"{size(result, f'We standardized {rates} of')} {_model_in_brief(result)}"
+    catch = "the simulated catch" if result.spec.simulated else "the catch"
+    yield f"{size(result, f'We standardized {catch} per unit effort (CPUE) of')} {_model_in_brief(result)}"
     yield finding(result, trend(result.index, "The standardized index"), _last_year(result.index))
     yield from cautions(result)
     for message in unmatched(result):

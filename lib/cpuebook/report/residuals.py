@@ -79,7 +79,8 @@ def by_variable(result: Result, name: str) -> Iterator[Figure]:
         caption = f"Residuals of {model}, one for each {unit}, by {names.terms(some)}."
         key, reading = f"residuals-{name}-{number}", ""
         if number == 1:
-            key, reading = f"residuals-{name}", _uneven(table._residual, table.year, model)
+            key = f"residuals-{name}"
+            reading = "" if name == "binomial" else _uneven(table._residual, table.year, model)
         yield figure_of(result, key, canvas, caption, "Residuals against each variable.", reading)
 
 
@@ -174,8 +175,8 @@ def quantile_residuals(result: Result) -> Iterator[Figure]:
 
 
 def _misfit(faults: dict[str, list[str]]) -> str:
-    subjects = {part: "The model" if part == "catch" else f"The {part} part" for part in faults}
-    return " ".join(f"{subjects[part]} shows {listing(found) or 'no clear misfit'}." for part, found in faults.items())
+    subjects = {part: "The residuals show" if part == "catch" else f"The {part} part shows" for part in faults}
+    return " ".join(f"{subjects[part]} {listing(found) or 'no clear misfit'}." for part, found in faults.items())
 
 
 @several

@@ -15,7 +15,7 @@ from ..result import Result
 from .columns import without_blanks
 from .exhibit import figure_of, table_of
 from .names import Names
-from .style import Format, fixed, formatted, percent
+from .style import Format, fixed, formatted, percent, proportion
 
 NOTABLE_RHO = 0.1
 # The two approaches, for a reader who does not know them by those names.
@@ -41,10 +41,10 @@ def retrospective(result: Result) -> Iterator[Block]:
     axes.set(xlabel="Year", ylabel="Relative index", ylim=(0, None))
     legend(canvas, axes, 6)
     rho, worst = ends.difference.mean(), ends.loc[ends.difference.abs().idxmax()]
-    reading = f"Later years revise the last estimate {'down' if rho > 0 else 'up'}"
+    verdict = f"later years revise the last estimate {'down' if rho > 0 else 'up'}"
     if abs(rho) < NOTABLE_RHO:
-        reading = "There is little sign of a retrospective pattern"
-    reading += f": Mohn's rho over {counted(len(ends), 'peel')} is {fixed(rho, 3)}."
+        verdict = "there is little sign of a retrospective pattern"
+    reading = f"Mohn's rho over {counted(len(ends), 'peel')} is {fixed(rho, 3)}: {verdict}."
     if abs(worst.difference) >= NOTABLE_RHO / 2:
         reading += f" The largest single difference is {percent(worst.difference)}, in {worst.year:.0f}."
     if peels > len(ends):
@@ -77,7 +77,7 @@ def sensitivity(result: Result) -> Iterator[Block]:
         top = others.loc[others.mean_change.round(9).idxmax()]
         reading = (
             f"The choice that matters most is “{RUNS.get(top.run, top.run)}”, "
-            f"which moves the index by {top.mean_change:.1%} in an average year and {top.largest_change:.1%} at most."
+            f"which moves the index by {proportion(top.mean_change)} in an average year and {proportion(top.largest_change)} at most."
         )
     caption = "The index under other choices, one at a time, each scaled to the index as reported."
     yield figure_of(result, "sensitivity", canvas, caption, "Line chart of the index under each choice.", reading)

@@ -29,6 +29,11 @@ def percent(change: float, digits: int = 0) -> str:
     return f"{change:+z.{digits}%}".replace("-", "−")
 
 
+def proportion(size: float) -> str:
+    """As a percentage, with a decimal only if it is small."""
+    return f"{size:,.0%}" if size >= 0.0995 else f"{size:.1%}"
+
+
 def _decimals(value: float, digits: int) -> int:
     return max(0, digits - 1 - math.floor(math.log10(abs(value)))) if abs(value) > 1e-12 else digits - 1
 
