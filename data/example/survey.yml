@@ -1,5 +1,6 @@
-# The tutorial's spec, after its one edit.
+# What `cpuebook new sets.csv` drafts, with the tutorial's edits and without the draft's comments.
 title: "An example paper: sharks in an invented longline survey"
+species: sharks
 data: sets.csv
 simulated: true
 record: set
@@ -8,14 +9,24 @@ catch: Sharks
 effort: [Hooks, Soak hours]
 per: 100
 unit: sharks per 100 hook hours
+approach: predictive
 factors:
-  month: month
   ground: Ground
-  temperature: {column: Temperature, breaks: [27, 29]}
   bait: Bait
+covariates:
+  hooks: {column: Hooks, log: true}
+  soak_hours: {column: Soak hours, log: true}
+  day_of_year: {column: day_of_year, spline: 3}
+  temperature: {column: Temperature, spline: 3}
+area:
+  factor: ground
 map: {latitude: Latitude, longitude: Longitude}
+names:
+  soak_hours: {name: soak time, unit: hours}
+  temperature: {name: water temperature, unit: °C}
+diagnostics: {bootstrap: 50}  # fewer than the usual 200, so that the book builds quickly
 paper:
   introduction: >-
     This is the paper that the manual's tutorial produces. Only this paragraph and the discussion were
-    written for it. The rest is worded from the records and the models.
+    written for it. The rest is worded from the records and the model.
   discussion: discussion.md

@@ -118,11 +118,12 @@ def ratio_axis(axes: Axes, low: float, high: float) -> None:
     low, high = low / margin, high * margin
     ticks = np.asarray(MaxNLocator(4, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high))
     if high / low > 5:
-        base = next((base for base in (2, 4, 10, 100) if high / low < base**6), 10_000)
-        ticks = float(base) ** np.arange(-9, 10)
+        ladders = [np.outer(10.0 ** np.arange(-20, 20), rungs).ravel() for rungs in ([1, 2, 5], [1, 3], [1])]
+        ladders = [ladder[(low <= ladder) & (ladder <= high)] for ladder in ladders]
+        ticks = next((ladder for ladder in ladders if len(ladder) <= 5), ladders[-1][:: len(ladders[-1]) // 4 or 1])
     ticks = ticks[(low <= ticks) & (ticks <= high)]
     axes.set(yscale="log", ylim=(low, high))
-    axes.set_yticks(ticks, [f"{tick:,.0f}" if tick >= 100 else f"{tick:.{2 if tick < 0.2 else 3}g}" for tick in ticks])
+    axes.set_yticks(ticks, [f"{tick:g}" for tick in ticks])
     axes.yaxis.set_minor_locator(NullLocator())
 
 

@@ -55,6 +55,7 @@ def _set_styles(styles: dict[str, Any]) -> None:
     styles["Table Caption"].paragraph_format.space_before = Pt(12)
     styles["First Paragraph"].paragraph_format.space_before = Pt(9)  # which is what follows a table
     styles["Caption"].paragraph_format.keep_together = True
+    styles["Captioned Figure"].paragraph_format.space_before = Pt(6)
     styles["Captioned Figure"].paragraph_format.keep_with_next = True
 
     rules = "".join(f'<w:{side} w:val="single" w:sz="8" w:color="000000"/>' for side in ("top", "bottom"))

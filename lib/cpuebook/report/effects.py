@@ -13,7 +13,7 @@ from ..page.blocks import Figure, several
 from ..result import Result
 from .exhibit import figure_of
 from .names import Names, with_unit
-from .style import fixed, sentence_case
+from .style import either, fixed, sentence_case
 
 MOST_LABELLED = 24  # levels. Beyond this they are drawn in order of effect, unnamed.
 VAGUE = 20  # an upper limit so many times the lower says too little to set an axis or a sentence by
@@ -89,12 +89,12 @@ def _reading(result: Result, part: str, table: pd.DataFrame) -> str:
         if own.lcl.max() > own.ucl.min() and ratio >= CLEAR:
             found.append((ratio, _shape(result, term, own)))
         else:
-            unclear.append(term)
+            unclear.append(names.term(term))
     sentences: list[str] = []
     for _, shape in sorted(found, reverse=True):
         sentences.append(f"It {shape}." if sentences else f"{sentence_case(subject.get(part, 'CPUE'))} {shape}.")
     if unclear:
-        sentences.append(f"There is no clear effect of {names.terms(unclear)}{names.in_part(part)}.")
+        sentences.append(f"There is no clear effect of {either(unclear)}{names.in_part(part)}.")
     return " ".join(sentences)
 
 

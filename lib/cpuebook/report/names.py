@@ -182,7 +182,8 @@ class Names:
             opens = re.search(r"(^|\. )$", message[: found.start()])
             return sentence_case(text) if opens else text
 
-        text = re.sub("|".join([column, *others]), replace, message).replace("catch part", "model")
+        text = re.sub("|".join([column, *others]), replace, message)
+        text = re.sub(r"(?<=[Tt]he )catch (part|model)", "model", text)
         text = re.sub(r", first at row [\d,]*\d", "", text)
         text = re.sub(r"(?<=\w)\*(?=\w)", " × ", text)
         return re.sub(r'["`]([^"`]*)["`]', r"“\1”", text)

@@ -116,7 +116,8 @@ def cautions(result: Result) -> Iterator[Block]:
         return
     points = []
     for _, messages in warnings.groupby("check", sort=False).message:
-        others = f" ({counted(len(messages) - 1, 'more warning')} of this kind.)" if len(messages) > 1 else ""
+        others = f" The table of checks has {len(messages) - 1} more of this kind." if len(messages) > 1 else ""
         points.append(f"- {escape(names.reworded(messages.iloc[0]) + others)}")
-    opening = finding(result, f"The checks give {counted(len(warnings), 'warning')}:")
+    count = "a warning" if len(warnings) == 1 else f"{len(warnings)} warnings"
+    opening = finding(result, f"The checks give {count}:")
     yield Markdown("\n".join([opening, "", *points]))

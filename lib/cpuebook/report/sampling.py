@@ -9,16 +9,11 @@ from ..records.columns import describe
 from ..result import Result
 from ..spec import CatchTable, Rule
 from .names import MONTHS, Names, with_unit
-from .style import sentence_case
+from .style import either, sentence_case
 
+MOST_LISTED = 12
 SEXES = {"f": "females", "female": "females", "m": "males", "male": "males"}
 WEIGHT = re.compile(r"weigh|biomass|pound|tonne|kilo|gram|cpue|(?<![a-z])(kg|g|lbs?|wt|tons?)(?![a-z])", re.IGNORECASE)
-
-
-def _either(values: list[str], joint: str = "or") -> str:
-    if len(values) > 12:
-        return f"one of {len(values)} listed values"
-    return f" {joint} ".join(filter(None, [", ".join(values[:-1]), *values[-1:]]))
 
 
 def condition(names: Names, column: str, rule: Rule) -> str:
@@ -34,7 +29,9 @@ def condition(names: Names, column: str, rule: Rule) -> str:
         return with_unit(value(limit), unit)
 
     def listed(values: list[str]) -> str:
-        return _either([names.level(column, item) or "blank" for item in values])
+        if len(values) > MOST_LISTED:
+            return f"one of {len(values)} listed values"
+        return either([names.level(column, item) or "blank" for item in values])
 
     in_time = any(isinstance(limit, datetime.date) or value(limit) in MONTHS.split() for limit in rule.limits)
     parts = []

@@ -76,8 +76,8 @@ def sensitivity(result: Result) -> Iterator[Block]:
     if len(others):
         top = others.loc[others.mean_change.round(9).idxmax()]
         reading = (
-            f"The choice that matters most is “{RUNS.get(top.run, top.run)}”, "
-            f"which moves the index by {proportion(top.mean_change)} in an average year and {proportion(top.largest_change)} at most."
+            f"The choice that matters most is “{RUNS.get(top.run, top.run)}”, which moves the index by "
+            f"{proportion(top.mean_change)} in an average year and {proportion(top.largest_change)} at most."
         )
     caption = "The index under other choices, one at a time, each scaled to the index as reported."
     yield figure_of(result, "sensitivity", canvas, caption, "Line chart of the index under each choice.", reading)

@@ -12,6 +12,11 @@ def sentence_case(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
+def either(values: list[str]) -> str:
+    """'a, b or c'."""
+    return " or ".join(filter(None, [", ".join(values[:-1]), *values[-1:]]))
+
+
 def term_name(term: str) -> str:
     return term.replace("*", " × ").replace("_", " ")
 
