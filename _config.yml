@@ -16,6 +16,7 @@ sphinx:
       - sphinx_book_theme
       - sphinx_comments
       - sphinx_copybutton
+      - sphinx_design
       - sphinx_external_toc
       - sphinx-mathjax-offline
     html_static_path: [book/_static]

@@ -25,6 +25,7 @@ parts:
       - file: book/manual/files
       - file: book/manual/sas
       - file: book/manual/api
+      - file: book/manual/notebooks
       - file: book/manual/review
       - file: book/manual/speed
       - file: book/manual/architecture

@@ -1,97 +1,136 @@
-"""The built book holds what each paper shows, labelled, and is rebuilt only as far as needed."""
+"""The book, built once from nothing: what its chapters hold, and how they behave in Chromium."""
 
+import hashlib
 import re
 import shutil
+from pathlib import Path
+from urllib.parse import unquote, urlsplit
+from urllib.request import url2pathname
 
-import nbformat
 import pytest
 from bs4 import BeautifulSoup
+from playwright.sync_api import sync_playwright
 
 from cpuebook.cli import main
 from cpuebook.project import paper_names
-from sedarbook import book
-from support import PAPERS, ROOT
+from support import PAPERS, ROOT, unavailable
 
-SELECTION = (
-    "table-published-deviance-binomial table-published-deviance-positive "
-    "table-selection-binomial table-selection-positive"
-)
-INDEX = "table-published-index table-index"
-# For each paper: its own tables and figures, and where the chapter shows them.
+DEVIANCE = "table-published-deviance-binomial table-published-deviance-positive"
+SELECTION = "table-selection-binomial table-selection-positive"
+INDEX = "table-published-index | table-index"
+FIGURE = "figure-published-index | figure-index"
+# For each paper, in the chapter's order: a number of its own, the published exhibits under it, and then the rerun's.
 ITEMS = {
-    "bonnethead-trammel": {
-        "Table 1": f"{SELECTION} table-published-mixed table-mixed table-published-type3 table-type3",
-        "Table 2": INDEX,
-        "Figure 1": "figure-map",
-        "Figure 2": "figure-lengths",
-        "Figure 3a": "figure-residuals-binomial",
-        "Figure 3b": "figure-positive-fit figure-residuals-positive",
-        "Figure 4": "figure-index",
-    },
-    "bonnethead-enp": {
-        "Table 1": f"{SELECTION} table-published-mixed table-mixed",
-        "Table 2": INDEX,
-        "Table 3": "table-published-frequencies table-frequencies",
-        "Figure 1": "figure-map",
-        "Figure 2": "table-interview",
-        "Figure 3": "figure-index",
-        "Figure 4": "figure-positive-fit",
-        "Figure 5": "figure-length-frequency",
-        "": "table-associates table-comparison",
-    },
-    "sandbar-blacknose-gillnet": {
-        "Table 1": "table-published-deviance-sandbar-binomial table-published-deviance-sandbar-positive "
-        "table-published-mixed-sandbar table-selection-binomial-sandbar table-selection-positive-sandbar "
-        "table-mixed-sandbar",
-        "Table 2": "table-published-index-sandbar table-index-sandbar",
-        "Table 3": "table-published-frequencies table-frequencies",
-        "Table 4": "table-mean-length-sandbar table-mean-length-blacknose",
-        "Table 5": "table-published-deviance-juvenile-binomial table-published-deviance-juvenile-positive "
-        "table-published-mixed-juvenile table-selection-binomial-juvenile-blacknose "
-        "table-selection-positive-juvenile-blacknose table-mixed-juvenile-blacknose",
-        "Table 6": "table-published-index-adult table-index-adult-blacknose",
-        "Table 7": "table-published-index-juvenile table-index-juvenile-blacknose",
-        "Figure 1": "figure-map-juvenile-blacknose",
-        "Figure 2": "figure-lengths-sandbar figure-index-sandbar",  # the paper uses 2 and 3 twice
-        "Figure 3": "figure-positive-fit-sandbar figure-lengths-blacknose",
-        "Figure 4": "figure-index-adult-blacknose figure-index-juvenile-blacknose",
-        "Figure 5": "figure-positive-fit-adult-blacknose figure-positive-fit-juvenile-blacknose",
-        "": "table-randomization-juvenile-blacknose figure-override-sandbar table-comparison-sandbar",
-    },
-    "blacktip-cflp": {
-        "Tables 1A and 1B": "table-published-type3 table-type3",
-        "Table 1C": "table-published-mixed table-mixed",
-        "Table 2": INDEX,
-        "Figure 1": "figure-map",
-        "Figure 2": "figure-coefficients",
-        "Figure 3": "figure-nominal",
-        "Figure 4": "figure-residuals-binomial",
-        "Figure 5": "figure-positive-fit",
-        "Figure 6": "figure-residuals-positive",
-        "Figure 7": "figure-index",
-        "Figure 8": "figure-continuity",
-        "": "table-catch-share figure-override table-comparison",
-    },
-    "hammerhead-fsu": {
-        "Table 1": SELECTION,
-        "Table 2": "table-published-mixed table-mixed",
-        "Table 3": f"{INDEX} table-nominal-all-sets",
-        "Addendum Table 1": "table-published-addendum-scalloped table-index-scalloped-hammerhead-habitat-subset",
-        "Addendum Table 2": "table-published-addendum-great table-index-great-hammerhead-habitat-subset",
-        "Figure 1": "figure-map",
-        "Figure 2": "figure-index",
-        "Figure 3": "figure-positive-fit figure-residuals-binomial",
-        "": "table-nominal-scalloped-hammerhead figure-override table-comparison",
-    },
+    "bonnethead-trammel": [
+        ("Figure 4", FIGURE),
+        ("Table 1", f"{DEVIANCE} table-published-mixed table-published-type3 | {SELECTION} table-mixed table-type3"),
+        ("Table 2", INDEX),
+        ("Figure 1", "figure-published-map | figure-map"),
+        ("Figure 2", "| figure-lengths"),
+        ("Figure 3a", "| figure-residuals-binomial"),
+        ("Figure 3b", "| figure-positive-fit figure-residuals-positive"),
+    ],
+    "bonnethead-enp": [
+        ("Figure 3", FIGURE),
+        ("Table S", "| table-associates"),
+        ("Table 1", f"{DEVIANCE} table-published-mixed | {SELECTION} table-mixed"),
+        ("Table 2", INDEX),
+        ("Table 3", "table-published-frequencies | table-frequencies"),
+        ("Figure 1", "figure-published-map |"),
+        ("Figure 2", "table-interview |"),
+        ("Figure 4", "| figure-positive-fit"),
+        ("Figure 5", "| figure-length-frequency"),
+    ],
+    "sandbar-blacknose-gillnet": [  # the paper uses 2 and 3 twice
+        ("Figure 2", "figure-published-index-sandbar | figure-index-sandbar"),
+        ("Figure 4", "figure-published-index-adult | figure-index-adult-blacknose"),
+        ("Figure 4", "figure-published-index-juvenile | figure-index-juvenile-blacknose"),
+        ("Table S", "| table-randomization-juvenile-blacknose"),
+        ("Figure 1", "figure-published-map | figure-map"),
+        (
+            "Table 1",
+            "table-published-deviance-sandbar-binomial table-published-deviance-sandbar-positive "
+            "table-published-mixed-sandbar | "
+            "table-selection-binomial-sandbar table-selection-positive-sandbar table-mixed-sandbar",
+        ),
+        ("Figure S", "| figure-override-sandbar"),
+        ("Table 2", "table-published-index-sandbar | table-index-sandbar"),
+        ("Figure 2", "| figure-lengths-sandbar"),
+        ("Table 3", "table-published-frequencies | table-frequencies"),
+        ("Table 4", "| table-mean-length-sandbar table-mean-length-blacknose"),
+        ("Figure 3", "| figure-positive-fit-sandbar"),
+        (
+            "Table 5",
+            "table-published-deviance-juvenile-binomial table-published-deviance-juvenile-positive "
+            "table-published-mixed-juvenile | table-selection-binomial-juvenile-blacknose "
+            "table-selection-positive-juvenile-blacknose table-mixed-juvenile-blacknose",
+        ),
+        ("Table 6", "table-published-index-adult | table-index-adult-blacknose"),
+        ("Table 7", "table-published-index-juvenile | table-index-juvenile-blacknose"),
+        ("Figure 3", "| figure-lengths-blacknose"),
+        ("Figure 5", "| figure-positive-fit-adult-blacknose figure-positive-fit-juvenile-blacknose"),
+    ],
+    "blacktip-cflp": [
+        ("Figure 7", FIGURE),
+        ("Unnumbered table", "table-levels |"),
+        ("Table S", "| table-catch-share"),
+        ("Tables 1A and 1B", "table-published-type3 | table-type3"),
+        ("Table 1C", "table-published-mixed | table-mixed"),
+        ("Figure S", "| figure-override-with-the-authors-terms"),
+        ("Table 2", INDEX),
+        ("Figure 1", "figure-published-map |"),
+        ("Figure 2", "| figure-coefficients"),
+        ("Figure 3", "figure-published-nominal | figure-nominal"),
+        ("Figure 4", "| figure-residuals-binomial"),
+        ("Figure 5", "| figure-positive-fit"),
+        ("Figure 6", "| figure-residuals-positive"),
+        ("Figure 8", "| figure-continuity"),
+    ],
+    "hammerhead-fsu": [
+        ("Figure 2", FIGURE),
+        ("Table S", "| table-nominal-scalloped-hammerhead"),
+        ("Table 1", f"{DEVIANCE} | {SELECTION}"),
+        ("Table 2", "table-published-mixed | table-mixed"),
+        ("Figure S", "| figure-override"),
+        ("Table 3", f"{INDEX} table-nominal-all-sets-with-or-without-water-readings"),
+        ("Figure 1", "figure-published-map | figure-map"),
+        ("Figure 3", "| figure-positive-fit figure-residuals-binomial"),
+        ("Addendum Table 1", "table-published-addendum-scalloped | table-index-scalloped-hammerhead-in-its-habitat"),
+        ("Addendum Table 2", "table-published-addendum-great | table-index-great-hammerhead-in-its-habitat"),
+    ],
 }
-PANEL = (
-    "figure-steps figure-influence figure-quantile-residuals figure-proportion-positive figure-retrospective "
-    "figure-sensitivity table-sensitivity table-random-terms figure-bootstrap"
-)
+LINKS = "[...document.querySelectorAll('a[href], img, script[src], link[href]')].map(e => e.href || e.src)"
+OVERFLOW = "document.documentElement.scrollWidth - document.documentElement.clientWidth"
+COLOURS = """() => [...document.querySelectorAll('figure :is(th, td, figcaption, .origin)')].map(e => {
+    let under = e;
+    while (getComputedStyle(under).backgroundColor == 'rgba(0, 0, 0, 0)') under = under.parentElement;
+    return [getComputedStyle(e).color, getComputedStyle(under).backgroundColor];
+})"""
+
+
+def source_files():
+    folders = [ROOT / name for name in ("book", "data", "lib", "notebooks")]
+    paths = [*(path for folder in folders for path in folder.rglob("*")), *ROOT.glob("*.*")]
+    files = [path for path in paths if path.is_file() and "__pycache__" not in path.parts]
+    return {path: hashlib.sha256(path.read_bytes()).digest() for path in files}
+
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    """The book, built from nothing."""
+    out, before = tmp_path_factory.mktemp("book"), source_files()
+    assert main(["build", "--out", str(out)]) == 0
+    assert source_files() == before, "a build must leave the sources as they were"
+    return out / "html"
 
 
 def page(site, name):
     return BeautifulSoup((site / "notebooks" / f"{name}.html").read_text(encoding="utf-8"), "html.parser").article
+
+
+def tab_of(element):
+    content = element.find_parent(class_="sd-tab-content")
+    return content.find_previous_sibling("label").text.strip() if content else None
 
 
 def test_every_paper_is_listed():
@@ -100,30 +139,65 @@ def test_every_paper_is_listed():
 
 @pytest.mark.parametrize("name", PAPERS)
 def test_every_table_and_figure_has_its_place(site, name):
-    article = page(site, name)
-    for item, places in [*ITEMS[name].items(), ("", PANEL)]:
-        for place in places.split():
+    article, order = page(site, name), []
+    for label, places in ITEMS[name]:
+        published, rerun = (ids.split() for ids in places.split("|"))
+        for place in [*published, *rerun]:
             [found] = article.select(f"figure#{place}")
-            assert f"paper's {item}" in found.figcaption.text or not item, place
+            assert re.fullmatch(rf"{label}((?<=S)\d+)?\.", found.figcaption.strong.text), place
             assert found.select("tbody tr, img"), place
-    assert article.select("figure[id^=figure-cdi-binomial]")
-    assert article.select("figure[id^=figure-cdi-positive]")
+            assert tab_of(found) == ("Simulated" if place in rerun else "Published" if rerun else None), place
+            order.append(place)
+    assert [found["id"] for found in article.select("figure") if found["id"] in order] == order
     assert "is left out" not in " ".join(title.text for title in article.select(".admonition-title"))
-    assert article.select("h2")[-1].text.startswith("Findings")
+    assert "findings" in article.select_one("h3").text
+    assert not article.select("#table-checks, #figure-retrospective")
+
+
+@pytest.mark.parametrize("name", PAPERS)
+def test_a_chapter_opens_with_nothing_simulated_in_sight(site, name):
+    article = page(site, name)
+    assert {tab_of(origin) for origin in article.select(".origin.simulated")} == {"Simulated"}
+    opened = {tab.find_next_sibling("label").text.strip() for tab in article.select(".sd-tab-set > input[checked]")}
+    assert opened <= {"Published", "Findings"}
+    for paragraph in article.select("p"):
+        if re.search("(in|on) (the )?simulated records|stand-ins", paragraph.text, re.IGNORECASE):
+            assert tab_of(paragraph) == "Simulated", paragraph.text
+
+
+@pytest.mark.parametrize("name", PAPERS)
+def test_a_chapter_shows_its_spec_and_then_the_call_that_runs_it(site, name):
+    section = page(site, name).select_one("#the-spec-and-the-code")
+    listing = section.select_one(".highlight-yaml")
+    assert listing.text.strip() == (ROOT / "data" / name / "spec.yml").read_text(encoding="utf-8").strip()
+    assert "= cpuebook.standardize(spec)" in listing.find_all_next(class_="cell_input")[-1].text
+    assert not section.select("details")
+
+
+def test_the_tutorials_paper_is_numbered_in_order_and_answers_the_panel(site):
+    article = page(site, "new-survey")
+    for kind in ("Table", "Figure"):
+        labels = [found.strong.text for found in article.select(f"figure[id^={kind.lower()}-] figcaption")]
+        body = [label for label in labels if not label.startswith(f"{kind} A")]
+        appendix = [f"{kind} A{i + 1}." for i in range(len(labels) - len(body))]
+        assert labels == [f"{kind} {i + 1}." for i in range(len(body))] + appendix
+    for place in ["table-checks", "figure-retrospective", "figure-sensitivity", "figure-bootstrap"]:
+        assert article.select(f"figure#{place}"), place
 
 
 @pytest.mark.parametrize("name", [*PAPERS, "new-survey"])
-def test_exhibits_are_numbered_labelled_and_described(site, name):
+def test_exhibits_are_labelled_and_described(site, name):
     article = page(site, name)
-    for kind in ("Table", "Figure"):
-        labels = [found.strong.text for found in article.select(f"figure[id^={kind.lower()}-] figcaption")]
-        assert labels == [f"{kind} {i + 1}." for i in range(len(labels))]
+    ids = [found["id"] for found in article.select("figure")]
+    assert len(ids) == len(set(ids))
     for found in article.select("figure"):
         origin = found.select_one(".origin").text
-        assert origin == "Published." if "-published-" in found["id"] else re.match("Published|Simulated", origin)
+        expected = "Published" if "-published-" in found["id"] else "Published|Simulated|Our inference"
+        assert re.match(expected, origin), found["id"]
     assert all(len(image["alt"]) > 30 for image in article.select("img"))
     assert not re.search(r"\b(nan|inf|NaN)\b|<NA>", " ".join(p.text for p in article.select("p, td")))
-    assert all(code.find_parent("details") for code in article.select(".cell_input"))
+    for code in article.select(".cell_input"):
+        assert code.find_parent("details") or code.find_parent(id="the-spec-and-the-code")
 
 
 def test_a_second_build_runs_no_notebook(site, capsys):
@@ -131,59 +205,88 @@ def test_a_second_build_runs_no_notebook(site, capsys):
     assert re.search(r"(\d+) of \1 notebooks are unchanged", capsys.readouterr().err)
 
 
-@pytest.fixture
-def small(tmp_path):
-    """A book of one page and one notebook."""
-    root = tmp_path / "root"
-    shutil.copytree(ROOT / "book" / "_static", root / "book" / "_static")
-    shutil.copy(ROOT / "_config.yml", root)
-    (root / "data" / "example").mkdir(parents=True)
-    (root / "_toc.yml").write_text("format: jb-book\nroot: book/start\nchapters:\n- file: book/one", encoding="utf-8")
-    (root / "book" / "start.md").write_text("# Start", encoding="utf-8")
-    write_notebook(root, "x = 1")
-    return root
+@pytest.fixture(scope="module")
+def browser():
+    path = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
+    if not path:
+        unavailable("needs Chromium on the PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=["--disable-background-networking"])
 
 
-def write_notebook(root, code):
-    cells = [nbformat.v4.new_markdown_cell("# One"), nbformat.v4.new_code_cell(code)]
-    nbformat.write(nbformat.v4.new_notebook(cells=cells), root / "book" / "one.ipynb")
+def pages(site):
+    found = [*site.glob("book/**/*.html"), *site.glob("notebooks/*.html")]
+    assert len(found) >= 19
+    return sorted(found)
 
 
-def test_a_notebook_reruns_when_anything_it_depends_on_changes(small, tmp_path, monkeypatch, capsys):
-    (library := tmp_path / "library").mkdir()
-    monkeypatch.setattr(book, "LIBRARY", library)
-    monkeypatch.setattr(book, "_compile", lambda *_: None)
-
-    def ran():
-        book.build(tmp_path / "out", small)
-        return "0 of 1 notebooks are unchanged" in capsys.readouterr().err
-
-    assert [ran(), ran()] == [True, False]
-    write_notebook(small, "x = 2")
-    assert ran()
-    for path in [small / "data" / "sets.csv", library / "model.py", tmp_path / "out/cache/one/paper.pdf"]:
-        path.write_text("changed", encoding="utf-8")
-        assert [ran(), ran()] == [True, False], path
+def watched(browser, **options):
+    """A tab, and the list that collects its errors and its requests to the network."""
+    tab, problems = browser.new_page(offline=True, **options), []
+    tab.on("console", lambda message: message.type == "error" and problems.append(f"{tab.url}: {message.text}"))
+    tab.on("pageerror", lambda error: problems.append(f"{tab.url}: {error}"))
+    tab.on("request", lambda request: request.url.startswith(("file:", "data:")) or problems.append(request.url))
+    return tab, problems
 
 
-def test_the_site_is_compiled_again_when_prose_changes_or_a_page_is_lost(small, tmp_path):
-    start = tmp_path / "out/html/book/start.html"
-    book.build(tmp_path / "out", small)
-    (small / "book" / "start.md").write_text("# Start\n\nNew words.", encoding="utf-8")
-    book.build(tmp_path / "out", small)
-    assert "New words." in start.read_text(encoding="utf-8")
-    start.unlink()
-    book.build(tmp_path / "out", small)
-    assert start.exists()
+def test_pages_are_whole_offline_and_fit_a_phone(browser, site):
+    tab, problems = watched(browser, viewport={"width": 375, "height": 700})
+    links, equations = set(), 0
+    for path in [*pages(site), *site.glob("downloads/*/paper.html")]:
+        tab.goto(path.as_uri())
+        tab.evaluate("window.MathJax?.startup?.promise")
+        links |= set(tab.evaluate(LINKS))
+        assert tab.evaluate("[...document.images].every(image => image.naturalWidth > 0)"), path
+        assert tab.locator(".math").count() == tab.locator(".math mjx-container").count(), path
+        assert tab.locator("mjx-merror, [data-mjx-error]").count() == 0, path
+        assert tab.evaluate(OVERFLOW) <= 0, path
+        equations += tab.locator("mjx-container").count()
+    assert equations > 50
+    for link in map(urlsplit, links):
+        if link.scheme == "file":
+            target = Path(url2pathname(link.path))
+            assert target.is_file(), link.geturl()
+            assert not link.fragment or f'id="{unquote(link.fragment)}"' in target.read_text(encoding="utf-8"), link
+    assert problems == []
 
 
-def test_warnings_fail_the_build_and_spare_the_earlier_book(small, tmp_path):
-    book.build(tmp_path / "out", small)
-    before = (tmp_path / "out/html/book/start.html").read_bytes()
-    (small / "book" / "start.md").write_text("# Start\n\n[gone](nowhere.md)", encoding="utf-8")
-    with pytest.raises(book.BuildFailed, match="nowhere"):
-        book.build(tmp_path / "out", small)
-    write_notebook(small, "import warnings; warnings.warn('careful')")
-    with pytest.raises(book.BuildFailed, match="careful"):
-        book.build(tmp_path / "out", small)
-    assert (tmp_path / "out/html/book/start.html").read_bytes() == before
+def test_search_finds_stephens(browser, site):
+    tab, _ = watched(browser)
+    tab.goto(f"{(site / 'search.html').as_uri()}?q=Stephens")
+    tab.wait_for_selector("ul.search a[href*='blacktip-cflp']")
+    tab.wait_for_selector("ul.search a[href*='method']")
+
+
+def luminance(colour):
+    channels = [int(value) / 255 for value in re.findall(r"\d+", colour)[:3]]
+    red, green, blue = (c / 12.92 if c <= 0.04045 else ((c + 0.055) / 1.055) ** 2.4 for c in channels)
+    return 0.2126 * red + 0.7152 * green + 0.0722 * blue
+
+
+def test_the_dark_theme_is_legible(browser, site):
+    tab, _ = watched(browser, color_scheme="dark")
+    tab.goto((site / "notebooks" / "bonnethead-trammel.html").as_uri())
+    assert luminance(tab.evaluate("getComputedStyle(document.body).backgroundColor")) < 0.05
+    pairs = {tuple(pair) for pair in tab.evaluate(COLOURS)}
+    assert len(pairs) >= 3
+    for pair in pairs:
+        dark, light = sorted(map(luminance, pair))
+        assert (light + 0.05) / (dark + 0.05) >= 4.5, pair
+    assert (
+        tab.evaluate("getComputedStyle(document.querySelector('figure img')).backgroundColor") == "rgb(255, 255, 255)"
+    )
+
+
+def test_chapters_are_short_and_their_tabs_work(browser, site):
+    tab, problems = watched(browser, viewport={"width": 1300, "height": 900})
+    for name in PAPERS:
+        tab.goto((site / "notebooks" / f"{name}.html").as_uri())
+        assert tab.evaluate("document.documentElement.scrollHeight") <= 12_000, name
+    published, rerun = tab.locator("#figure-published-index"), tab.locator("#figure-index")
+    assert (published.is_visible(), rerun.is_visible()) == (True, False)
+    tab.locator(".sd-tab-label", has_text="Simulated").first.click()
+    assert (published.is_visible(), rerun.is_visible()) == (False, True)
+    tab.set_viewport_size({"width": 375, "height": 700})
+    tab.evaluate("document.querySelectorAll('.sd-tab-set > input:last-of-type').forEach(tab => tab.checked = true)")
+    assert tab.evaluate(OVERFLOW) <= 0
+    assert problems == []

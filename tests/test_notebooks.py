@@ -1,29 +1,45 @@
 """The notebooks on other records, through their parameters alone."""
 
+import ast
 import io
 import os
 import re
 import shutil
 import subprocess
 import sys
+from importlib import import_module
 
+import nbformat
 import pandas as pd
 import pytest
 
 from cpuebook import InputError, standardize
 from cpuebook.cli import main
-from cpuebook.publish.content import pieces
+from cpuebook.page import Page, Parameters
+from cpuebook.publish.content import exhibits, pieces
 from cpuebook.publish.execute import execute
-from cpuebook.report import lengths
-from cpuebook.report.chapter import Chapter
+from cpuebook.report import influence, lengths
 from cpuebook.spec import load_spec
+from sedarbook.papers import Chapter
+from sedarbook.papers.published import Published
 from support import PAPERS, ROOT, shared
 
+PANEL = (
+    "table-comparison table-checks figure-steps figure-influence figure-quantile-residuals figure-proportion-positive "
+    "figure-retrospective figure-sensitivity table-sensitivity table-random-terms figure-bootstrap"
+)
 
-def run(name, **parameters):
-    notebook = execute(ROOT / "notebooks" / f"{name}.ipynb", {"bootstrap": 10, **parameters})
-    assert not [out.text for cell in notebook.cells for out in cell.get("outputs", []) if out.output_type == "stream"]
-    content = pieces(notebook)
+
+def notebook(name):
+    return nbformat.read(ROOT / "notebooks" / f"{name}.ipynb", 4)
+
+
+def chapter(name, *parameters, **named):
+    return Chapter(name, Parameters(*parameters, **named))
+
+
+def of_real_records(executed):
+    content = pieces(executed)
     files = {name: text for piece in content for name, text in piece.get("files", {}).items()}
     words = " ".join(
         str(piece.get(key, "")) for piece in content for key in ("text", "caption", "alt", "source", "rows")
@@ -34,21 +50,31 @@ def run(name, **parameters):
 
 
 @pytest.mark.parametrize("name", PAPERS)
-def test_another_file_and_other_years(tmp_path, name):
+def test_another_file_and_other_years(run_cells, tmp_path, name):
     spec = load_spec(ROOT / "data" / name / "spec.yml")
     records = pd.read_csv(spec.data, dtype=str, keep_default_na=False)
     records[~records[spec.date].str.endswith("7")].to_csv(tmp_path / "mine.csv", index=False)
     first, last = spec.years[0] + 2, spec.years[0] + 7
-    content, words, index = run(name, data=str(tmp_path / "mine.csv"), first_year=first, last_year=last)
+    parameters = {"first_year": first, "last_year": last, "bootstrap": 3, "changes": {"diagnostics": {"peels": 1}}}
+    content, words, index = of_real_records(run_cells(notebook(name), data=str(tmp_path / "mine.csv"), **parameters))
     assert (index.year.min(), index.year.max()) == (first, last)
-    assert "Computed from mine.csv" in words
+    assert str(tmp_path) not in words
+    first_tab = {piece["tab"][1] for piece in exhibits(content) if piece.get("tab", [1])[0] == 0}
+    assert first_tab == {"Your records"}
+    for piece in exhibits(content):
+        assert re.match("Published|Our inference|Computed from mine.csv", piece["source"]), piece["id"]
+        assert piece["source"].startswith("Computed") or "Your records" not in piece.get("tab", [])
+    ids = [piece["id"] for piece in exhibits(content)]
+    assert len(ids) == len(set(ids))
+    assert [place for place in PANEL.split() if not any(found.startswith(place) for found in ids)] == []
     assert "figure-length-frequency" not in [piece.get("id") for piece in content], "stand-in lengths must not show"
     keep = {column: rule for column, rule in spec.keep.items() if not rule.outside}
     direct = standardize(spec.model_copy(update={"years": (first, last), "keep": keep}), tmp_path / "mine.csv")
     assert list(index["index"]) == pytest.approx(list(direct.index["index"]), nan_ok=True)
+    assert {plot.key.split("-")[1] for plot in influence.cdi(direct, least=0)} == {"binomial", "positive"}
 
 
-def test_the_trammel_notebook_on_real_red_drum():
+def test_the_trammel_notebook_on_real_red_drum(run_cells):
     bins = {"breaks": [20, 25, 30]}
     changes = {
         "title": "Red drum in the trammel survey",
@@ -73,7 +99,9 @@ def test_the_trammel_notebook_on_real_red_drum():
         },
     }
     data = str(shared("data", "scdnr-trammel", "Red Drum Data.xlsx"))
-    content, words, index = run("bonnethead-trammel", data=data, first_year=1998, last_year=2021, changes=changes)
+    parameters = {"data": data, "first_year": 1998, "last_year": 2021, "changes": changes, "diagnose": False}
+    content, words, index = of_real_records(run_cells(notebook("bonnethead-trammel"), **parameters))
+    assert "table-checks" not in [piece["id"] for piece in exhibits(content)]
     expected = pd.read_csv(shared("cases", "red-drum-stepwise", "expected", "index.csv"))
     pd.testing.assert_frame_equal(index[expected.columns], expected, rtol=1e-6)
     assert next(piece["text"] for piece in content if "text" in piece) == "# Red drum in the trammel survey"
@@ -86,7 +114,7 @@ def test_the_trammel_notebook_on_real_red_drum():
 
 
 def test_parameters_reach_the_spec():
-    page = Chapter(
+    page = chapter(
         "bonnethead-enp", None, 1990, None, {"numPeople": None, "hoursFished": {"max": 9}}, {"variance": "legacy"}
     )
     page.regroup(area={"All": ["1"]}, fisher=None)
@@ -98,7 +126,7 @@ def test_parameters_reach_the_spec():
 
 def test_invented_closed_seasons_never_reach_a_readers_file():
     for seasons in (None, [["2004-03-01", "2004-06-30"]]):
-        page = Chapter("blacktip-cflp", "mine.csv")
+        page = chapter("blacktip-cflp", "mine.csv")
         page.close_seasons("landed", seasons)
         rule = page.spec("continuity").keep.get("landed")
         assert len(rule.outside if rule else []) == len(seasons or [])
@@ -120,10 +148,12 @@ def test_a_misspelled_parameter_stops_papermill_itself(tmp_path):
 
 
 def test_other_registered_kernels_are_ignored(tmp_path, monkeypatch):
+    cell = nbformat.v4.new_code_cell("import sys; print(sys.executable, end='')")
+    nbformat.write(nbformat.v4.new_notebook(cells=[cell]), tmp_path / "which.ipynb")
     (kernel := tmp_path / "kernels" / "python3").mkdir(parents=True)
     (kernel / "kernel.json").write_text('{"argv": ["no-such-python"], "language": "python"}', encoding="utf-8")
     monkeypatch.setenv("JUPYTER_PATH", str(tmp_path))
-    assert pieces(execute(ROOT / "book" / "validation.ipynb", {}))
+    assert execute(tmp_path / "which.ipynb", {}).cells[0].outputs[0].text == sys.executable
 
 
 def test_nbval_notices_a_changed_number(tmp_path):
@@ -152,9 +182,9 @@ def test_regenerating_a_paper_from_the_command_line(tmp_path):
 
 
 def test_a_filter_is_found_in_any_case_and_must_exist_to_be_removed():
-    assert Chapter("bonnethead-trammel", keep={"Month": {"min": 1}}).spec().keep["month"].max is None
+    assert chapter("bonnethead-trammel", keep={"Month": {"min": 1}}).spec().keep["month"].max is None
     with pytest.raises(InputError, match='Did you mean "temperature_c"'):
-        Chapter("bonnethead-trammel", keep={"temperature": None}).spec()
+        chapter("bonnethead-trammel", keep={"temperature": None}).spec()
 
 
 def test_lengths_from_a_file_of_all_species():
@@ -167,15 +197,79 @@ def test_lengths_from_a_file_of_all_species():
 
 def test_further_analyses_keep_what_sets_them_apart():
     changes = {"catch": {"species": "Name"}, "binomial": {"terms": ["area"]}, "keep": {"depth_m": {"max": 9}}}
-    adult = Chapter("sandbar-blacknose-gillnet", changes=changes).spec("adult")
+    adult = chapter("sandbar-blacknose-gillnet", changes=changes).spec("adult")
     assert (adult.catch.species, adult.catch.where[0]["stage"].only, adult.binomial.terms) == (
         "Name",
         ["adult"],
         ["year"],
     )
-    page = Chapter("hammerhead-fsu", changes={"keep": changes["keep"]})
+    page = chapter("hammerhead-fsu", changes={"keep": changes["keep"]})
     assert list(page.spec("addendum-great").keep) == ["depth_m", "habitat"]
     assert list(page.spec("addendum-great", {"region": {"except": "x"}}).keep) == ["depth_m", "region"]
     for path in ROOT.glob("data/*/*.yml"):
         if path.parent.name in PAPERS and path.stem != "map":
-            assert Chapter(path.parent.name).spec(path.stem).model_dump() == load_spec(path).model_dump(), path
+            assert chapter(path.parent.name).spec(path.stem).model_dump() == load_spec(path).model_dump(), path
+
+
+@pytest.mark.parametrize(
+    ("parameters", "diagnose", "expected"),
+    [
+        ({}, None, False),
+        ({"bootstrap": "0"}, None, False),
+        ({"bootstrap": 50}, None, True),
+        ({"changes": {"diagnostics": {"peels": 2}}}, None, True),
+        ({}, "true", True),
+        ({"bootstrap": 50}, "False", False),
+    ],
+)
+def test_the_panel_on_stand_ins_runs_only_when_asked(parameters, diagnose, expected):
+    assert chapter("hammerhead-fsu", **parameters).diagnosing(diagnose) is expected
+
+
+def test_diagnose_is_true_or_false():
+    with pytest.raises(InputError, match="true or false"):
+        chapter("hammerhead-fsu").diagnosing("maybe")
+
+
+def test_the_blacktip_papers_figure_3_is_drawn_from_its_table_2():
+    printed = pd.read_csv(ROOT / "data" / "blacktip-cflp" / "published" / "index.csv")
+    figure = chapter("blacktip-cflp").published.nominal_figure()
+    drawn = [list(axes.lines[0].get_ydata()) for axes in figure.figure.axes]
+    assert drawn == [list(printed.proportion_positive), list(printed.nominal)]
+    assert "highest in 2010" in figure.reading
+
+
+def documented():
+    text = (ROOT / "book" / "manual" / "notebooks.md").read_text(encoding="utf-8")
+    rows = [line.split("|")[1] for line in text.splitlines() if line.startswith("| `")]
+    return set(re.findall(r"`([\w.]+)", " ".join(rows)))
+
+
+@pytest.mark.parametrize("name", [*PAPERS, "new-survey"])
+def test_notebooks_call_only_what_the_manual_lists(name):
+    code = ast.parse("\n".join(cell.source for cell in notebook(name).cells if cell.cell_type == "code"))
+    imports = [node for node in ast.walk(code) if isinstance(node, ast.ImportFrom)]
+    modules = {alias.name for node in imports if node.module == "cpuebook.report" for alias in node.names}
+    used = {alias.name for node in imports for alias in node.names} - modules
+    for node in ast.walk(code):
+        if isinstance(node, ast.Attribute) and ast.unparse(node.value) in {*modules, "page", "chapter", "published"}:
+            shared_with_page = ast.unparse(node.value) == "chapter" and hasattr(Page, node.attr)
+            used.add(f"page.{node.attr}" if shared_with_page else ast.unparse(node))
+    assert len(used) > 10
+    assert used - documented() == set()
+
+
+def test_what_the_manual_lists_exists():
+    folder = ROOT / "data" / "hammerhead-fsu" / "published"
+    objects = {"page": Page(), "chapter": chapter("hammerhead-fsu"), "published": Published(folder)}
+    for owner, _, attribute in (name.partition(".") for name in documented() if "." in name):
+        assert hasattr(objects.get(owner) or import_module(f"cpuebook.report.{owner}"), attribute), (owner, attribute)
+
+
+def test_the_manuals_example_runs_without_a_page(run_cells, tmp_path, monkeypatch):
+    text = (ROOT / "book" / "manual" / "notebooks.md").read_text(encoding="utf-8")
+    shutil.copytree(ROOT / "data" / "example", tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path)
+    cells = list(map(nbformat.v4.new_code_cell, re.findall(r"```python\n(.*?)```", text, re.DOTALL)))
+    content = pieces(run_cells(nbformat.v4.new_notebook(cells=cells)))
+    assert [piece["label"] for piece in exhibits(content)] == ["Figure 1", "Table 1", "Table 2"]

@@ -1,6 +1,6 @@
 # Points are [latitude, longitude]; the box is west, south, east, north.
 caption: >-
-  The logbook's statistical areas in the Gulf, coloured by subregion, in place of the paper's Figure 1.
+  The logbook's statistical areas in the Gulf, coloured by subregion. Our copy lacks the paper's map.
 box: [-98.5, 23.3, -79.5, 31.6]
 places:
   Galveston: [29.3, -94.8]

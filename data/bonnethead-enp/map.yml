@@ -1,8 +1,8 @@
 # Points are [latitude, longitude]; the box is west, south, east, north.
 caption: >-
-  The two ramps where anglers were interviewed, and the fishing areas, in place of the paper's Figure 1.
+  The two ramps where anglers were interviewed, and the fishing areas. Our copy lacks the paper's map.
   The areas' names and places are our reading of the paper's initials.
-box: [-81.85, 24.75, -80.25, 26.0]
+box: [-82.0, 24.75, -79.9, 26.0]
 places:
   Flamingo ramp: [25.141, -80.924]
   Chokoloskee–Everglades City ramp: [25.83, -81.37]

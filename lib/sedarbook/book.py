@@ -10,30 +10,26 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor, as_completed
 from importlib.metadata import distributions
 from pathlib import Path
+from unittest.mock import patch
 
 import nbformat
-from joblib import Parallel, cpu_count, delayed
-from nbformat.v4 import new_markdown_cell
-from tqdm import tqdm
+from joblib import cpu_count
 
 from cpuebook.errors import InputError
 from cpuebook.exports import checksum
-from cpuebook.page.blocks import escape
+from cpuebook.progress import bar
 from cpuebook.project import LIBRARY, ROOT, paper_names
-from cpuebook.publish.content import Piece, cell_pieces, pieces, web_exhibit, write_files
+from cpuebook.publish.content import pieces, write_files
 from cpuebook.publish.documents import FORMATS, write_documents
 from cpuebook.publish.execute import execute
 from cpuebook.publish.staging import staged
 
+from .layout import web_page
+
 SETTINGS = ("_config.yml", "_toc.yml")
-DOWNLOADS = {
-    "paper.docx": "Word",
-    "paper.pdf": "PDF",
-    "paper.html": "one HTML file",
-    "paper.ipynb": "executed notebook",
-}
 
 
 class BuildFailed(InputError):
@@ -54,10 +50,7 @@ def build(out: Path, root: Path = ROOT) -> None:
     if not due and _is_current(html, book_key):
         return
     with staged(html) as site, tempfile.TemporaryDirectory() as work:
-        if due:
-            tasks = (delayed(_run)(path, cache / path.stem, keys[path]) for path in due)
-            runs = Parallel(min(len(due), cpu_count()), return_as="generator_unordered", batch_size=1)(tasks)
-            list(tqdm(runs, "Running notebooks", len(due), unit="notebook"))
+        _run_all({path: keys[path] for path in due}, cache)
         print("Compiling the book", file=sys.stderr)
         _compile(_sources(root, notebooks, cache, Path(work) / "source"), Path(work), site)
         for path in notebooks:
@@ -110,8 +103,21 @@ def _stamp(folder: Path, key: str) -> None:
     _stamp_file(folder).write_text(f"{key} {_digest([folder])}", encoding="utf-8")
 
 
+def _run_all(keys: dict[Path, str], cache: Path) -> None:
+    """Each notebook has its own kernel, so threads are enough to keep the cores busy."""
+    with (
+        ThreadPoolExecutor(cpu_count()) as pool,
+        patch.dict(os.environ, LOKY_MAX_CPU_COUNT="1"),  # a bootstrap finds no spare core
+    ):
+        runs = [pool.submit(_run, path, cache / path.stem, key) for path, key in keys.items()]
+        try:
+            for run in bar("Running notebooks", iterable=as_completed(runs), total=len(runs), unit="notebook"):
+                run.result()
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+
 def _run(source: Path, folder: Path, key: str) -> None:
-    os.environ["LOKY_MAX_CPU_COUNT"] = "1"  # the cores are taken by notebooks, so a bootstrap uses its own
     notebook = execute(source, {})
     for cell in notebook.cells:
         if noise := [output.text for output in cell.get("outputs", []) if output.get("name") == "stderr"]:
@@ -133,52 +139,14 @@ def _sources(root: Path, notebooks: list[Path], cache: Path, source: Path) -> Pa
         target = source / path.relative_to(root)
         target.parent.mkdir(exist_ok=True)
         executed = nbformat.read(cache / path.stem / "paper.ipynb", 4)
-        nbformat.write(_page(executed, f"../downloads/{path.stem}"), target)
+        nbformat.write(web_page(executed, f"../downloads/{path.stem}"), target)
     return source
 
 
-def _page(notebook: nbformat.NotebookNode, downloads: str) -> nbformat.NotebookNode:
-    """Outputs become Markdown cells, so that they are searched and their headings count. Code is folded."""
-    cells: list[nbformat.NotebookNode] = []
-    waiting = []
-    for cell in notebook.cells:
-        shown = "\n\n".join(_myst(piece, downloads) for piece in cell_pieces(cell)).strip()
-        if cell.cell_type == "code":
-            cell.outputs, cell.metadata = [], {"tags": ["hide-input"]}
-            waiting.append(cell)
-        if shown and not cells:  # the title comes before any code
-            title, _, shown = shown.partition("\n")
-            links = " · ".join(f'<a href="{downloads}/{file}" download>{name}</a>' for file, name in DOWNLOADS.items())
-            cells.append(new_markdown_cell(f'{title}\n\n<p class="downloads">Download: {links}</p>'))
-        if shown:
-            cells += [new_markdown_cell(shown), *waiting]
-            waiting = []
-    return nbformat.v4.new_notebook(
-        cells=[*cells, *waiting], metadata={"language_info": notebook.metadata.language_info}
-    )
-
-
-def _myst(piece: Piece, downloads: str) -> str:
-    if piece["kind"] == "note":
-        return (
-            f"```{{admonition}} {escape(piece['title'])}\n:class: "
-            f"{'warning' if piece['warning'] else 'note'}\n\n{escape(piece['text'])}\n```"
-        )
-    return web_exhibit(piece, downloads) if "label" in piece else piece.get("text", "")
-
-
 def _compile(source: Path, work: Path, site: Path) -> None:
-    command = [
-        sys.executable,
-        "-P",
-        "-X",
-        "utf8",
-        "-c",
-        "from jupyter_book.cli.main import main; main()",
-        "build",
-        str(source),
-    ]
-    command += ["--path-output", str(work), "--warningiserror", "--nitpick", "--keep-going", "--quiet"]
+    python = [sys.executable, "-P", "-X", "utf8", "-c", "from jupyter_book.cli.main import main; main()"]
+    strict = ["--warningiserror", "--nitpick", "--keep-going", "--quiet"]
+    command = [*python, "build", str(source), "--path-output", str(work), *strict]
     plain = os.environ | {"NO_COLOR": "1"}
     done = subprocess.run(command, env=plain, capture_output=True, encoding="utf-8", errors="replace", check=False)
     if done.returncode:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import wraps
 from typing import ParamSpec, TypeVar
 
@@ -82,8 +82,18 @@ def several(function: Callable[Arguments, Iterable[Item]]) -> Callable[Arguments
 
 def flatten(content: Content) -> list[Block]:
     if isinstance(content, Block):
-        return [content]
+        return [content] if content else []
     return [block for item in content or () for block in flatten(item)]
+
+
+def in_series(content: Content, series: str) -> list[Block]:
+    """The blocks, with each table and figure marked as belonging to one of a page's several analyses."""
+    blocks = flatten(content)
+    for i, block in enumerate(blocks):
+        if series and isinstance(block, Table | Figure):
+            caption = f"{series[:1].upper()}{series[1:]}. {block.caption}"
+            blocks[i] = replace(block, key=f"{block.key} {series}", caption=caption)
+    return blocks
 
 
 def heading(text: str, level: int) -> Markdown:

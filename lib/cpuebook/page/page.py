@@ -1,6 +1,7 @@
 """A page: its title, the numbers of its tables and figures, and the files that go with it."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, ClassVar
@@ -8,7 +9,7 @@ from typing import Any, ClassVar
 from ..errors import InputError
 from ..exports import output_files
 from ..result import Result
-from .blocks import PUBLISHED, Block, Content, Figure, Markdown, Note, Table, escape, flatten, heading
+from .blocks import Block, Content, Figure, Markdown, Note, Table, escape, flatten, heading, in_series
 from .outputs import emit_exhibit, emit_files, emit_text
 
 
@@ -19,7 +20,8 @@ class Page:
 
     def __init__(self, prefix: str = "") -> None:
         self.prefix = prefix  # of the numbers from here on, as in Table A1
-        self._numbers: dict[tuple[str, str, str], tuple[str, int]] = {}
+        self._labels: dict[tuple[str, str], str] = {}
+        self._counts: Counter[str] = Counter()
         self._said = ""  # the source that the opening gave, which no caption need repeat
 
     @staticmethod
@@ -51,20 +53,22 @@ class Page:
         """Have the result's output files written beside the document."""
         emit_files({f"{folder}/{name}".lstrip("/"): text for name, text in output_files(result).items()})
 
-    def show(self, *content: Content, series: str = "", paper: str = "") -> None:
-        """`series` tells apart the analyses of one page; `paper` names the counterpart in an earlier paper."""
-        for block in flatten(content):
-            self._show(block, {}, series, paper)
+    def show(self, *content: Content, series: str = "") -> None:
+        """`series` tells apart the analyses of one page."""
+        for block in in_series(content, series):
+            self._show(block)
 
-    def tabs(self, tabs: Mapping[str, Content], label: str = "", series: str = "") -> None:
-        """One exhibit in several versions, by their titles. A `label` takes the place of the page's own numbers."""
+    def tabs(self, tabs: Mapping[str, Content], label: str = "") -> None:
+        """One exhibit in several versions, by their titles.
+
+        A `label` takes the place of the page's own numbers, for the first table or figure and all of its kind.
+        """
         versions = {title: blocks for title, content in tabs.items() if (blocks := flatten(content))}
+        kinds = [type(block) for block in flatten(versions.values()) if isinstance(block, Table | Figure)]
         for position, (title, blocks) in enumerate(versions.items()):
-            place: dict[str, Any] = {"label": label} if label else {}
-            if len(versions) > 1:
-                place["tab"] = [position, title]
+            tab = [position, title] if len(versions) > 1 else None
             for block in blocks:
-                self._show(block, place, series)
+                self._show(block, label if type(block) in kinds[:1] else "", tab)
 
     @contextmanager
     def optional(self, what: str) -> Iterator[None]:
@@ -74,33 +78,27 @@ class Page:
         except InputError as error:
             self.show(Note(f"{what} is left out", str(error)))
 
-    def label(self, block: Table | Figure, series: str = "") -> str:
+    def label(self, block: Table | Figure) -> str:
         """The block's number, as in "Table 2". It is settled the first time that it is asked for or shown."""
         kind = type(block).__name__
-        identity = (kind, block.key, series)
-        if identity not in self._numbers:
-            earlier = [other for other, (prefix, _) in self._numbers.items() if prefix == self.prefix]
-            self._numbers[identity] = (self.prefix, 1 + sum(other[0] == kind for other in earlier))
-        prefix, number = self._numbers[identity]
-        return f"{kind} {prefix}{number}"
+        if (kind, block.key) not in self._labels:
+            stem = f"{kind} {self.prefix}"
+            self._counts[stem] += 1
+            self._labels[kind, block.key] = f"{stem}{self._counts[stem]}"
+        return self._labels[kind, block.key]
 
-    def _show(self, block: Block, place: dict[str, Any], series: str, paper: str = "") -> None:
+    def _show(self, block: Block, label: str = "", tab: list[Any] | None = None) -> None:
         Page._current = self
-        tab = {"tab": place["tab"]} if "tab" in place else {}
+        place = {"tab": tab} if tab else {}
         if not isinstance(block, Table | Figure):
-            emit_text(block, tab)
+            emit_text(block, place)
             return
-        caption = block.caption
-        if series:
-            caption = f"{series[:1].upper()}{series[1:]}. {caption}"
-        if paper and block.source != PUBLISHED:
-            caption += f" After the paper's {paper}."
-        name = f"{type(block).__name__} {block.key} {series}".lower()
+        name = f"{type(block).__name__} {block.key}".lower()
         piece = {
             "id": re.sub(r"[^a-z0-9]+", "-", name).strip("-")[:80],
-            "label": place.get("label") or self.label(block, series),
+            "label": label or self.label(block),
             "source": "" if block.source == self._said else block.source,
-            "caption": caption,
+            "caption": block.caption,
         }
-        emit_exhibit(block, piece | tab)
-        emit_text(block.reading, {"about": piece["id"], **tab})
+        emit_exhibit(block, piece | place)
+        emit_text(block.reading, {"about": piece["id"], **place})

@@ -38,15 +38,6 @@ def exhibits(content: list[Piece]) -> list[Piece]:
     return [piece for piece in content if piece["kind"] in ("table", "figure")]
 
 
-def numbered_in_order(content: list[Piece]) -> bool:
-    """Whether tables and figures each run 1, 2, 3 and so on, so that a word processor may count them itself."""
-    for kind in ("table", "figure"):
-        labels = [piece["label"].lower() for piece in content if piece["kind"] == kind]
-        if labels != [f"{kind} {number}" for number in range(1, len(labels) + 1)]:
-            return False
-    return True
-
-
 def file_name(piece: Piece) -> str:
     """As in tables/02-index.csv, or figures/03b-positive-fit.png."""
     kind = piece["kind"]
@@ -84,9 +75,10 @@ def caption(piece: Piece, numbered: bool = True) -> str:
 
 
 def _tone(source: str) -> str:
-    if "computed from" in source.lower():
-        return "own"
-    return "simulated" if "simulated" in source.lower() else "published"
+    for words, tone in [("computed from", "own"), ("simulated", "simulated"), ("published", "published")]:
+        if words in source.lower():
+            return tone
+    return "other"
 
 
 def table_rows(piece: Piece) -> str:

@@ -1,1 +1,5 @@
-"""Exhibits of the five published papers."""
+"""The chapters on the five published papers."""
+
+from .chapter import Chapter
+
+__all__ = ["Chapter"]

@@ -1,18 +1,37 @@
 """The page of one paper: its published items, and beside them a rerun under the notebook's parameters."""
 
+from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import yaml
+
 from cpuebook.errors import InputError
 from cpuebook.page import Page, Parameters
-from cpuebook.page.blocks import Block, Note
+from cpuebook.page.blocks import (
+    PUBLISHED,
+    SIMULATED,
+    Block,
+    Content,
+    Figure,
+    Markdown,
+    Note,
+    Table,
+    escape,
+    flatten,
+    in_series,
+)
 from cpuebook.page.parameters import Keys
 from cpuebook.project import ROOT
 from cpuebook.result import Result, standardize
 from cpuebook.spec import Spec, as_mapping, load_spec
 
 from .published import Published
+
+Rerun = Content | Mapping[str, Content]  # a mapping names the series, on a page that has several
+ANSWERS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 
 class Chapter(Page):
@@ -22,6 +41,7 @@ class Chapter(Page):
         super().__init__(prefix="S")
         self.parameters = parameters or Parameters()
         self.path = ROOT / "data" / name / "spec.yml"
+        self.simulated = True
 
     @property
     def folder(self) -> Path:
@@ -67,7 +87,51 @@ class Chapter(Page):
         return None
 
     def begin(self, result: Result, title: str = "") -> None:
+        self.simulated = result.spec.simulated
         super().begin(result, self.parameters.changes.get("title") or title)
+
+    def listing(self, spec: Spec) -> Markdown:
+        """The spec as YAML: the paper's own file, with its comments, unless the parameters change it."""
+        text = self.path.read_text(encoding="utf-8")
+        if spec.settings() != load_spec(self.path).settings():
+            keys = {key: value for key, value in as_mapping(spec).items() if value}
+            text = yaml.safe_dump(_without_folders(keys), sort_keys=False, allow_unicode=True, default_flow_style=None)
+        fence = "`" * max(3, 1 + text.count("`"))
+        return Markdown(f"{fence}yaml\n{text}{fence}")
+
+    def exhibit(self, label: str, published: Content, rerun: Rerun = None) -> None:
+        """One of the paper's tables or figures, under its own number, and the rerun of it."""
+        ours = _blocks(rerun)
+        if self.simulated:  # a sentence about invented records would be taken for the paper's
+            ours = [block for block in ours if not isinstance(block, str | Markdown)]
+            ours = [replace(block, reading="") if isinstance(block, Table | Figure) else block for block in ours]
+        if isinstance(published, str):
+            published = Markdown(f"**{label}.** {escape(published)}")
+        self._both(label, published, ours)
+
+    def compare(self, published: Content, rerun: Rerun) -> None:
+        """What the paper says of something that has no number in it, and the rerun."""
+        label = self.label(published) if isinstance(published, Table | Figure) else ""
+        self._both(label, published, _blocks(rerun))
+
+    def _both(self, label: str, published: Content, ours: list[Block]) -> None:
+        if not self.simulated:
+            self.tabs({"Your records": ours, PUBLISHED: published}, label)
+            return
+        paragraphs = [i for i, block in enumerate(ours) if isinstance(block, Markdown)]
+        if paragraphs:
+            ours.insert(paragraphs[0], Markdown("*This describes our rerun on simulated records, not the paper.*"))
+        self.tabs({PUBLISHED: published, SIMULATED: ours}, label)
+
+    def diagnosing(self, diagnose: bool | str | None) -> bool:
+        """Whether to run the checks and the panel's questions. Setting one of their options also asks for them."""
+        if diagnose is None:
+            asked = self.parameters.options["diagnostics"].get("bootstrap") not in (None, 0, "0")
+            return asked or "diagnostics" in self.parameters.changes or not self.simulated
+        answer = ANSWERS.get(str(diagnose).lower())
+        if answer is None:
+            raise InputError(f"The parameter `diagnose` takes true or false, not {diagnose!r}.")
+        return answer
 
     def provenance(self, result: Result) -> Block:
         """Published and computed exhibits share this page, so each keeps its label."""
@@ -83,3 +147,19 @@ class Chapter(Page):
             "Published, and the account of the survey, are the paper's and may not describe these records."
         )
         return Note("Your records", text)
+
+
+def _blocks(rerun: Rerun) -> list[Block]:
+    if isinstance(rerun, Mapping):
+        return flatten(in_series(content, series) for series, content in rerun.items())
+    return flatten(rerun)
+
+
+def _without_folders(keys: dict[str, Any]) -> dict[str, Any]:
+    """Files go by name alone, so that the page can be shared."""
+    for key, value in keys.items():
+        if isinstance(value, dict):
+            keys[key] = _without_folders(value)
+        elif isinstance(value, str) and Path(value).is_absolute():
+            keys[key] = Path(value).name
+    return keys

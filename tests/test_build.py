@@ -1,0 +1,67 @@
+"""A book is rebuilt only as far as needed, and never half-way."""
+
+import shutil
+
+import nbformat
+import pytest
+
+from sedarbook import book
+from support import ROOT
+
+
+@pytest.fixture
+def small(tmp_path):
+    """A book of one page and one notebook."""
+    root = tmp_path / "root"
+    shutil.copytree(ROOT / "book" / "_static", root / "book" / "_static")
+    shutil.copy(ROOT / "_config.yml", root)
+    (root / "data" / "example").mkdir(parents=True)
+    (root / "_toc.yml").write_text("format: jb-book\nroot: book/start\nchapters:\n- file: book/one", encoding="utf-8")
+    (root / "book" / "start.md").write_text("# Start", encoding="utf-8")
+    write_notebook(root, "x = 1")
+    return root
+
+
+def write_notebook(root, code):
+    cells = [nbformat.v4.new_markdown_cell("# One"), nbformat.v4.new_code_cell(code)]
+    nbformat.write(nbformat.v4.new_notebook(cells=cells), root / "book" / "one.ipynb")
+
+
+def test_a_notebook_reruns_when_anything_it_depends_on_changes(small, tmp_path, monkeypatch, capsys):
+    (library := tmp_path / "library").mkdir()
+    monkeypatch.setattr(book, "LIBRARY", library)
+    monkeypatch.setattr(book, "_compile", lambda *_: None)
+
+    def ran():
+        book.build(tmp_path / "out", small)
+        return "0 of 1 notebooks are unchanged" in capsys.readouterr().err
+
+    assert [ran(), ran()] == [True, False]
+    write_notebook(small, "x = 2")
+    assert ran()
+    for path in [small / "data" / "sets.csv", library / "model.py", tmp_path / "out/cache/one/paper.pdf"]:
+        path.write_text("changed", encoding="utf-8")
+        assert [ran(), ran()] == [True, False], path
+
+
+def test_the_site_is_compiled_again_when_prose_changes_or_a_page_is_lost(small, tmp_path):
+    start = tmp_path / "out/html/book/start.html"
+    book.build(tmp_path / "out", small)
+    (small / "book" / "start.md").write_text("# Start\n\nNew words.", encoding="utf-8")
+    book.build(tmp_path / "out", small)
+    assert "New words." in start.read_text(encoding="utf-8")
+    start.unlink()
+    book.build(tmp_path / "out", small)
+    assert start.exists()
+
+
+def test_warnings_fail_the_build_and_spare_the_earlier_book(small, tmp_path):
+    book.build(tmp_path / "out", small)
+    before = (tmp_path / "out/html/book/start.html").read_bytes()
+    (small / "book" / "start.md").write_text("# Start\n\n[gone](nowhere.md)", encoding="utf-8")
+    with pytest.raises(book.BuildFailed, match="nowhere"):
+        book.build(tmp_path / "out", small)
+    write_notebook(small, "import warnings; warnings.warn('careful')")
+    with pytest.raises(book.BuildFailed, match="careful"):
+        book.build(tmp_path / "out", small)
+    assert (tmp_path / "out/html/book/start.html").read_bytes() == before

@@ -1,0 +1,81 @@
+"""How a page numbers, labels and lays out what it shows."""
+
+import nbformat
+import pandas as pd
+import pytest
+
+from cpuebook import standardize
+from cpuebook.drawing import panels
+from cpuebook.page import Page
+from cpuebook.page.blocks import Figure, Table, several
+from cpuebook.publish.content import exhibits, file_name, pieces
+from sedarbook.layout import web_page
+from support import FIXED, survey
+
+
+def table(key, source="Published"):
+    data = pd.DataFrame({"Year": ["2000"]})
+    return Table(key, source, "A table.", data, data, reading="It reads.")
+
+
+def figure(key, source="Published"):
+    return Figure(key, source, "A figure.", "A blank.", panels()[0])
+
+
+def notebook(*outputs):
+    cells = [nbformat.v4.new_code_cell(outputs=part) for part in outputs]
+    return nbformat.v4.new_notebook(cells=cells, metadata={"language_info": {"name": "python"}})
+
+
+def test_blocks_show_themselves_without_a_page(shown):
+    @several
+    def some(count):
+        yield from map(table, "ab"[:count])
+
+    for block in (some(0), some(2), table("c"), table("a")):
+        block._ipython_display_()
+    assert [piece["label"] for piece in exhibits(pieces(notebook(shown)))] == [f"Table {n}" for n in (1, 2, 3, 1)]
+    assert shown[0].data["text/markdown"].startswith("**Table 1.** *Published.* A table.")
+
+
+def test_a_papers_numbers_and_ours_do_not_collide(shown):
+    page = Page("S")
+    page.tabs({"Published": table("a"), "Ours": [table("b"), figure("c")]}, "Addendum Table 1")
+    page.tabs({"Published": figure("d")}, "Figure 3b")
+    table("e")._ipython_display_()
+    content = pieces(notebook(shown))
+    assert [file_name(piece) for piece in exhibits(content)] == [
+        "tables/addendum-01-a.csv",
+        "tables/addendum-01-b.csv",
+        "figures/s01-c.png",
+        "figures/03b-d.png",
+        "tables/s01-e.csv",
+    ]
+
+
+def test_each_set_of_tabs_is_closed_and_one_version_needs_none(shown):
+    page = Page()
+    page.show("Title")
+    page.tabs({"A": "one", "B": ["two", "three"]})
+    page.tabs({"A": "four", "B": "five"})
+    page.tabs({"A": None, "B": "six"})
+    words = " ".join(web_page(notebook(shown), "").cells[1].source.split())
+    assert words == (
+        "::::{tab-set} :::{tab-item} A one ::: :::{tab-item} B two three ::: :::: "
+        "::::{tab-set} :::{tab-item} A four ::: :::{tab-item} B five ::: :::: six"
+    )
+
+
+@pytest.mark.parametrize("simulated", [False, True])
+def test_real_records_are_named_once_and_simulated_ones_everywhere(shown, tmp_path, simulated):
+    survey().to_csv(tmp_path / "mine.csv", index=False)
+    result = standardize({**FIXED, "data": tmp_path / "mine.csv", "simulated": simulated})
+    page, picture = Page(), figure("b", result.origin)
+    page.begin(result)
+    page.show(table("a", result.origin), picture, table("c"))
+    words = " ".join(output.data.get("text/markdown", "") for output in shown)
+    assert words.count(result.origin) == (3 if simulated else 1)
+    assert picture.figure.get_suptitle() == ("Simulated" if simulated else "")
+    first, _, published = exhibits(pieces(notebook(shown)))
+    assert first["csv"] == f"Year,origin\n2000,{result.origin}\n"
+    assert published["source"] == "Published"
