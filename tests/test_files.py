@@ -144,8 +144,10 @@ def test_a_slip_of_typing_is_pointed_out():
         (gzip.compress(TEXT.encode())[:200], "damaged gzip"),
         (b"PK\x03\x04 not a workbook", "cannot be read as a workbook"),
         (b"PAR1 not parquet", "cannot be read"),
+        (TEXT.replace("\n", "\n\0", 1).encode(), "line 2 holds a null character"),
+        (TEXT.replace("year", "when").encode(), 'no column "year".*`year`.*`date`'),
     ],
-    ids=range(7),
+    ids=range(9),
 )
 def test_damaged_files(tmp_path, content, message):
     with pytest.raises(InputError, match=message):

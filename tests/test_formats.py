@@ -127,6 +127,7 @@ def test_24_30_is_a_time_of_day_unless_it_is_effort(tmp_path):
     [
         (["1:30", "2:00", "2.5", "3:00"], 'row 4: "2.5" is not a duration'),
         (["1:30", "2:00", "2:75", "3:00"], 'row 4: "2:75" is not a duration'),
+        (pd.to_timedelta([1, 2, -1, 3], "h"), 'row 4: "-1 days.*" is not a duration'),
         (["1.5", "2", "2:30", "3"], 'row 4: "2:30" is not a number'),
         (["1900-01-01 02:30"] * 4, "only a filler"),
     ],
@@ -134,6 +135,14 @@ def test_24_30_is_a_time_of_day_unless_it_is_effort(tmp_path):
 def test_a_duration_in_doubt(tmp_path, soaks, message):
     with pytest.raises(InputError, match=message):
         records(text(tmp_path, soak=soaks), effort="soak")
+
+
+def test_a_negative_duration_is_a_mistake_or_a_code(tmp_path):
+    path = parquet(tmp_path, SETS.assign(soak=pd.to_timedelta([1, -1, 2, 3], "h")))
+    with pytest.raises(InputError, match='row 2: "-01:00:00" is not'):
+        records(path, derive={"h": {"hour": "soak"}}, effort="h")
+    path = transport(tmp_path, SETS.assign(soak=[3600, -9, 7200, 1800]), variable_format={"soak": "TIME8."})
+    assert list(records(path, effort="soak", missing=-9).effort) == [1, 2, 0.5]
 
 
 def test_a_filler_date_leaves_the_time_of_day_alone(tmp_path):
@@ -205,6 +214,17 @@ def test_true_is_no_number(tmp_path, value):
         records(workbook(tmp_path, cells={"D5": value}))
     with pytest.raises(InputError, match=f'row 4: "{value}" is not a number'):
         prepare(load_spec({"catch": "n"}), SETS.assign(n=[1, 0, 3, value]))
+
+
+def test_a_logical_column_as_the_catch_is_pointed_out(tmp_path):
+    assert "holds TRUE and FALSE" in said(records(parquet(tmp_path, SETS.assign(n=SETS.n > 0))))
+
+
+def test_the_catches_sheet_is_not_the_records_own(tmp_path):
+    path = in_workbook(tmp_path, {"All": SETS.merge(ANIMALS, how="left")})
+    assert list(records(path, sheet="all", catch=JOIN | {"sheet": "All"}).catch) == [5, 0, 0, 7]
+    with pytest.raises(InputError, match="holds the records themselves"):
+        records(path, catch=JOIN | {"sheet": "All"})
 
 
 def test_a_stray_cell_spoils_only_its_own_sheet(tmp_path):
@@ -419,4 +439,4 @@ def test_archives_and_compression(tmp_path):
 
 def test_a_file_of_an_unknown_kind_is_not_told_to_retype_its_accents(tmp_path):
     with pytest.raises(InputError, match="nor another kind of file that can be read"):
-        table(saved(tmp_path / "sets.mdb", bytes(range(256)) + "é".encode()))
+        table(saved(tmp_path / "sets.mdb", bytes(range(256)) * 2 + "é".encode()))

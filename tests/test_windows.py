@@ -1,5 +1,6 @@
 """What goes wrong on the machines that analysts have: their folders, their paths and their memory."""
 
+import io
 import os
 import stat
 import subprocess
@@ -11,7 +12,7 @@ import pytest
 import yaml
 from joblib import delayed
 
-from cpuebook import InputError
+from cpuebook import InputError, progress
 from cpuebook.publish.execute import execute
 from cpuebook.publish.staging import staged
 from cpuebook.spec import load_spec, parse_yaml
@@ -22,6 +23,13 @@ import numpy
 from joblib import delayed
 from cpuebook.workers import in_parallel
 print([int(total) for total in in_parallel((delayed(numpy.sum)(numpy.full(200_000, n)) for n in (1, 2)), 2)])
+"""
+WAIT = """
+import pathlib, time
+pathlib.Path("started").touch()
+for _ in range(600):
+    if not pathlib.Path("seen").exists():
+        time.sleep(0.05)
 """
 
 
@@ -57,6 +65,25 @@ def test_workers_run_in_any_folder_without_a_notebook(cluttered):
 def test_python_dash_m_runs_in_any_folder(cluttered):
     command = [sys.executable, "-m", "cpuebook", "index", "none.yml"]
     assert "There is no file" in subprocess.run(command, capture_output=True, text=True, check=False).stderr
+
+
+def test_a_terminal_sees_time_pass_during_a_slow_cell(tmp_path, monkeypatch):
+    """The cell lasts until the terminal has been written to while it runs."""
+
+    class Terminal(io.StringIO):
+        def isatty(self):
+            return True
+
+        def write(self, text):
+            if "Running the notebook: " in text and (tmp_path / "started").exists():
+                (tmp_path / "seen").touch()
+            return len(text)
+
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "stderr", Terminal())
+    monkeypatch.setattr(progress, "DELAY", 0.1)
+    execute(notebook(tmp_path, WAIT), {}, progress=True)
+    assert (tmp_path / "seen").exists()
 
 
 def test_a_killed_kernel_or_worker_gets_a_message(tmp_path):

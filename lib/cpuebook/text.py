@@ -1,10 +1,13 @@
 """Bytes to text, for data files, specs and Markdown alike."""
 
 import codecs
+import re
 from pathlib import Path
 
 from .errors import InputError, suggest
 
+HEAD = 2000  # bytes that are enough to tell what a file is
+CONTROLS = re.compile(rb"[\x00-\x08]")
 MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -29,20 +32,15 @@ def read_bytes(path: Path, most: int = -1) -> bytes:
 
 def decode(raw: bytes, name: str, encoding: str | None = None) -> tuple[str, bool]:
     """The text, and whether Windows-1252 had to be assumed."""
-    marked = next((codec for mark, codec in MARKS.items() if raw.startswith(mark)), None)
-    head = raw[:2000]
-    if not marked and head.count(0) > len(head) // 4:
-        marked = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    elif not marked and not encoding and (0 in head or head.startswith(b"%PDF")):
-        raise InputError(
-            f"{name} is not text, nor another kind of file that can be read. Save it as CSV or UTF-8 text."
-        )
-    codecs_to_try = [known] if (known := marked or encoding) else ["utf-8", "cp1252"]
+    known = _marked(raw) or encoding
+    if not known and (raw.startswith(b"%PDF") or len(CONTROLS.findall(raw[:HEAD])) > 10):
+        raise InputError(f"{name} is not text, nor another kind of file that can be read. Save it as CSV.")
+    codecs_to_try = [known] if known else ["utf-8", "cp1252"]
     for codec in codecs_to_try:
         try:
             text = raw.decode(codec).lstrip("\ufeff").rstrip("\x1a")
         except UnicodeDecodeError as error:
-            if len(codecs_to_try) > 1 and not raw.decode(errors="ignore").isascii():
+            if not known and not raw.decode(errors="ignore").isascii():
                 line = raw.count(b"\n", 0, error.start) + 1
                 raise InputError(
                     f"{name}, line {line} is not UTF-8, though other lines are. Retype its accents, "
@@ -51,8 +49,24 @@ def decode(raw: bytes, name: str, encoding: str | None = None) -> tuple[str, boo
             continue
         except LookupError:
             raise InputError(f'"{codec}" is not an encoding. Write one such as cp1252 or utf-8.') from None
-        if "\0" not in text:
-            return text, codec == "cp1252" and not encoding
+        if "\0" in text:
+            line = text.count("\n", 0, text.index("\0")) + 1
+            raise InputError(
+                f"{name}, line {line} holds a null character, so it is damaged or is not text. Save it again as UTF-8."
+            )
+        return text, codec == "cp1252" and not encoding
     raise InputError(
         f"{name} is not text in {' or '.join(codecs_to_try)}. Save it as UTF-8, or name its `encoding` in the spec."
     )
+
+
+def _marked(raw: bytes) -> str | None:
+    """The encoding that a byte-order mark shows, or that UTF-16's zero at every other byte does."""
+    for mark, codec in MARKS.items():
+        if raw.startswith(mark):
+            return codec
+    head = raw[:HEAD]
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if abs(odd - even) > len(head) // 4:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None

@@ -50,9 +50,10 @@ def tidy(value: object) -> str:
     """The text without stray spaces; a whole number without its decimal point; a duration as 26:30:00."""
     if isinstance(value, float | np.floating):
         return str(int(value)) if value.is_integer() else "" if np.isnan(value) else str(value)
-    if isinstance(value, datetime.timedelta) and value.days >= 0:
-        minutes, seconds = divmod(round(value.total_seconds()), 60)
-        return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
+    if isinstance(value, datetime.timedelta):
+        sign = "-" if value.days < 0 else ""
+        minutes, seconds = divmod(round(abs(value.total_seconds())), 60)
+        return f"{sign}{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
     text = str(value)
     if not text.isascii():
         text = unicodedata.normalize("NFC", text.translate(NARROW))

@@ -1,6 +1,7 @@
 """A column of catch, and what a blank in it means."""
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from ..checks import Check
@@ -17,6 +18,9 @@ def read_counts(table: Table, column: str, spec: Spec, used: Mask) -> NDArray[np
     if recipe and (recipe.sum or recipe.product or recipe.ratio):
         return _derived(table, recipe, spec, used)
     values = table.numbers(column)
+    if pd.api.types.is_bool_dtype(table.raw(column)) and not np.isnan(values).all():
+        message = f'Column "{column}" holds TRUE and FALSE, which are taken as catches of 1 and 0.'
+        table.note(Check("catch", "warning", message, "If it says only whether any was caught, name the count."))
     if (shared := used & table.merged(column)).any():
         raise table.error(
             column,

@@ -109,6 +109,11 @@ class _Preparation:
         self.record = self.first = np.arange(len(table))
         if isinstance(spec.catch, CatchTable) and not is_separate(spec):
             self.record, self.first = group_rows(table, spec.catch)
+        if spec.year == "year" and "year" not in table:
+            raise InputError(
+                f'{table.name} has no column "year". Name the column of years with `year`, or of dates with `date`. '
+                f"Its columns are {listing(quoted(filter(None, table.header)), most=12)}."
+            )
         self.years = table.years(spec.year)
         self.kept = np.ones(len(self.first), bool)
         self.steps = [("Read from the file", 0, len(self.kept))]
@@ -224,6 +229,11 @@ class _Preparation:
             if not (path := recipe.data or spec.data):
                 raise InputError("`catch.sheet` names a sheet, but of no file. Add `data` under `catch`.")
             table = Table.read(path, spec, _catch_columns(spec, recipe), recipe.sheet)
+            if not recipe.data and table.name == self.table.name:
+                raise InputError(
+                    f"`catch.sheet` leads to {table.name}, which holds the records themselves. Name the table of "
+                    "catches, or remove the key if each record has a row for each species."
+                )
             add_columns(table, recipe.derive)
             record = match_rows(self.table, table, recipe, self.kept)
         found = self.catches = read_catches(table, spec, recipe, record, self.kept)

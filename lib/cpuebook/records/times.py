@@ -45,7 +45,7 @@ def hours(texts: Sequence[str]) -> NDArray[np.float64]:
 
 def _clock(text: str) -> float:
     match = CLOCK.search(text)
-    if not match or int(match[1]) > 24 or int(match[2]) > 59:
+    if not match or text.startswith("-") or int(match[1]) > 24 or int(match[2]) > 59:
         return np.nan
     hour = int(match[1]) % 12 + 12 * (match[4] == "pm") if match[4] else int(match[1])
     return hour + int(match[2]) / 60 + float(match[3] or 0) / 3600
@@ -68,7 +68,7 @@ def durations(texts: Sequence[str]) -> NDArray[np.float64]:
     values = np.array([0 if text == "0" else duration(text) for text in texts], float)
     for i in np.flatnonzero(np.isnan(values)).tolist():
         if texts[i].casefold() not in NOT_A_NUMBER:
-            raise BadCell(i, "is not a duration, as others in the column are. Write each as hours:minutes, like 26:30")
+            raise BadCell(i, "is not a duration like the others. Write it as 26:30, or list it under `missing`")
     if (values >= 24).any() and not (values < 24).any() and not any(map(DURATION.fullmatch, texts)):
         raise BadCell(
             int(np.nanargmin(values)),

@@ -70,6 +70,7 @@ def _best(held: list[Entry], name: str, keys: set[str]) -> Entry:
         raise InputError(
             f"{name} has several sheets or tables that could hold the records: "
             f"{listing(quoted(entry.title for entry in best), most=30)}. "
-            "Name one with `sheet` in the spec (under `catch` for the catches), or with --sheet for `cpuebook new`."
+            "Name one with `sheet` in the spec (under `catch` for the catches), "
+            "or with --sheet (and --catch-sheet for a table of catches) for `cpuebook new`."
         )
     return best[0]

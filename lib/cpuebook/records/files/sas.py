@@ -25,7 +25,9 @@ FORMATS: dict[str, Callable[[float], Any]] = {
     r"DATE|(DDMMYY|MMDDYY|YYMMDD|MMYY|YYMM|YYQR?)[BCDNPS]?|MONYY|YYMON|WORDDAT[EX]|WEEKDAT[EX]|JULIAN|NLDATE\w*"
     r"|EURDF(DD|DE|MY|WDX|WKX)|(E|B|IS)8601DA": lambda days: EPOCH.date() + datetime.timedelta(days // 1),
     r"TOD|TIMEAMPM": lambda seconds: datetime.timedelta(seconds=round(seconds, 3) % 86400),
-    r"TIME|HHMM|HOUR|MMSS|NLTIM(E|AP)|(E|B|IS)8601(TM|TZ|LZ)": lambda seconds: datetime.timedelta(seconds=seconds),
+    r"TIME|HHMM|HOUR|MMSS|NLTIM(E|AP)|(E|B|IS)8601(TM|TZ|LZ)": lambda seconds: (
+        datetime.timedelta(seconds=seconds) if seconds >= 0 else seconds  # which leaves -9 as a code
+    ),
     r"YEAR": lambda days: days if 1900 <= days <= 2100 else (EPOCH + datetime.timedelta(days)).year,
 }
 

@@ -36,14 +36,15 @@ def entries(raw: bytes, name: str, request: Request) -> list[Entry]:
             continue
         try:
             cells = book.get_sheet_by_name(title)
-        except python_calamine.CalamineError as error:
+            rows = cells.to_python(skip_empty_area=False)
+        except (python_calamine.CalamineError, OverflowError) as error:
             problem = (
                 f'Sheet "{title}" of {name} cannot be read ({error}). If Ctrl+End leads far beyond the table, '
                 "delete those rows and columns. Otherwise save it again as .xlsx."
             )
             found.append(Entry.unreadable(title, problem))
             continue
-        if rows := cells.to_python(skip_empty_area=False):
+        if rows:
             sheet = _Worksheet(raw, title, rows, cells.merged_cell_ranges or [], request)
             for block in grid.blocks(rows, request.keys):
                 notes = len(rows) < 2 or len(rows[0]) < 2
@@ -65,7 +66,7 @@ class _Worksheet:
 
     def read(self, block: grid.Block, name: str) -> Sheet:
         wanted = set(grid.positions(block.header, self.request))
-        for (row, column), cell in _without_values(self.raw, self.title):
+        for (row, column), cell in _without_values(self.raw, self.title, name):
             if column in wanted:
                 self.rows += [[""] * len(block.header) for _ in range(row + 1 - len(self.rows))]
                 self.rows[row][column] = cell
@@ -100,10 +101,13 @@ class _Worksheet:
         return merged
 
 
-def _without_values(raw: bytes, title: str) -> Iterator[tuple[Place, NoValue]]:
-    if raw.startswith(XLS):
-        return _xls_errors(raw, title)
-    return _xlsx_errors(_sheet_xml(zipfile.ZipFile(io.BytesIO(raw)), title))
+def _without_values(raw: bytes, title: str, name: str) -> list[tuple[Place, NoValue]]:
+    try:
+        if raw.startswith(XLS):
+            return list(_xls_errors(raw, title))
+        return list(_xlsx_errors(_sheet_xml(zipfile.ZipFile(io.BytesIO(raw)), title)))
+    except Exception as error:  # these readers are stricter than calamine, and fail in many ways
+        raise InputError(f"{name} is damaged or unusual ({error!r}). Open it in Excel, and save it as .xlsx.") from None
 
 
 def _xls_errors(raw: bytes, title: str) -> Iterator[tuple[Place, NoValue]]:
