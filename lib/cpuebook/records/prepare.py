@@ -9,14 +9,15 @@ from numpy.typing import NDArray
 
 from ..checks import Check
 from ..errors import InputError, counted, listing, quoted, suggest
-from ..spec import CatchTable, Derived, Spec
+from ..spec import CatchTable, Spec
 from . import subsets
 from .catches import Catches, Positions, group_rows, is_separate, match_rows, read_catches
 from .columns import Mask, add_columns, add_derived, among, describe, factor, passes
 from .counts import read_counts, refuse_negative
-from .files import FROM_DATE, from_frame
+from .files import from_frame
 from .mix import SpeciesMix
 from .table import Table
+from .wanted import catch_columns, record_columns
 
 MAX_LEVELS = 2000
 MAX_YEARS = 300
@@ -60,7 +61,7 @@ def prepare(spec: Spec, data: pd.DataFrame | None = None) -> Records:
             raise InputError("The data frame has no records. Check the filters that made it.")
         table = Table(from_frame(data), spec)
     elif spec.data:
-        table = Table.read(spec.data, spec, _main_columns(spec), spec.sheet)
+        table = Table.read(spec.data, spec, record_columns(spec), spec.sheet)
     else:
         raise InputError("The spec names no records. Add `data: FILE` to it, or pass the data.")
     add_derived(table, spec)
@@ -71,34 +72,6 @@ def prepare(spec: Spec, data: pd.DataFrame | None = None) -> Records:
 
 def settle(spec: Spec, table: Table) -> Records:
     return _Preparation(spec, table).run()
-
-
-def _catch_columns(spec: Spec, recipe: CatchTable) -> list[str]:
-    lengths = [spec.lengths.column] if spec.lengths and not spec.lengths.data else []
-    named = [*recipe.join, recipe.species, recipe.count, *(name for rules in recipe.where for name in rules)]
-    return [*filter(None, named), *lengths, *_derive_columns(recipe.derive)]
-
-
-def _derive_columns(recipes: dict[str, Derived]) -> list[str]:
-    """The new names too, so that one that the file already has is noticed."""
-    return [*recipes, *(source for recipe in recipes.values() for source in recipe.sources)]
-
-
-def _main_columns(spec: Spec) -> list[str]:
-    """Only what the spec names is read."""
-    names: list[str | None] = [spec.year, *spec.effort, *spec.keep, *spec.columns.values()]
-    names += [spec.area.size] if spec.area and isinstance(spec.area.size, str) else []
-    names += _derive_columns(spec.derive)
-    names += [spec.date, *FROM_DATE] if spec.date else []
-    names += [spec.diagnostics.strata, spec.diagnostics.cluster]
-    names += [spec.map.latitude, spec.map.longitude] if spec.map else []
-    names += [spec.subset.vessel] if spec.subset else []
-    if isinstance(spec.catch, CatchTable):
-        names += spec.catch.join if is_separate(spec) else _catch_columns(spec, spec.catch)
-    else:
-        names += [*spec.catch, *(spec.subset.species if spec.subset else [])]
-        names += [spec.lengths.column] if spec.lengths and not spec.lengths.data else []
-    return list(filter(None, names))
 
 
 class _Preparation:
@@ -228,7 +201,7 @@ class _Preparation:
         if is_separate(spec):
             if not (path := recipe.data or spec.data):
                 raise InputError("`catch.sheet` names a sheet, but of no file. Add `data` under `catch`.")
-            table = Table.read(path, spec, _catch_columns(spec, recipe), recipe.sheet)
+            table = Table.read(path, spec, catch_columns(spec, recipe), recipe.sheet)
             if not recipe.data and table.name == self.table.name:
                 raise InputError(
                     f"`catch.sheet` leads to {table.name}, which holds the records themselves. Name the table of "
