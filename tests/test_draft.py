@@ -44,9 +44,9 @@ def test_the_tutorials_draft_runs_unedited(tmp_path):
     shutil.copy(ROOT / "data" / "example" / "sets.csv", tmp_path)
     assert main(["new", str(tmp_path / "sets.csv")]) == 0
     assert "3 levels: Inshore, Midshelf and Offshore" in (tmp_path / "sets.yml").read_text(encoding="utf-8")
-    result = standardize(tmp_path / "sets.yml")
-    assert result.spec.predictive
-    assert result.index["index"].notna().all()
+    found, expected = standardize(tmp_path / "sets.yml"), standardize(ROOT / "data" / "example" / "survey.yml")
+    assert found.spec.predictive
+    assert list(found.index.relative_index) == pytest.approx(list(expected.index.relative_index))
 
 
 def test_nothing_is_overwritten(tmp_path, capsys):
@@ -106,7 +106,7 @@ OTHER_NAMES = {
     "hooks": "NHooks",
     "gear": "rig",
     "day_of_year": "jday",
-    "vessel_id": "FV",
+    "vessel_id": "Nombre",
     "trip_id": "outing",
 }
 
@@ -162,6 +162,7 @@ def noise(frame):
         ("vessel", lambda f: np.where(f.year < 2004, "Old", "New"), "no level links 2004–2005"),
         ("pinfish", lambda f: np.exp(noise(f) + 1).astype(int), "another catch"),
         ("bay_anchovy", lambda f: np.exp(2 * noise(f)).astype(int), "another catch"),
+        ("reef_fish_count", lambda f: (20 + 5 * noise(f)).round(), "outcome"),
         ("mass", lambda f: f.catch * 3, "outcome"),
         ("size", lambda f: (50 + noise(f)).where(f.catch > 0), "outcome"),
         ("condition", lambda f: np.where(f.catch > 0, np.where(noise(f) > 0, "Good", "Poor"), "none"), "outcome"),

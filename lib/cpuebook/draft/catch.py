@@ -12,16 +12,34 @@ from .effort import is_effort
 from .lines import line, quote, warning
 from .timing import name_years
 
-OTHER_ROLES = (words.MEASURE, words.DAY_OF_YEAR, words.SET, words.RAISING, words.PART_OF_DATE, words.SIZE)
+OTHER_ROLES = (
+    words.PART_OF_DATE,
+    words.DAY_OF_YEAR,
+    words.SEASON,
+    words.SET,
+    words.TRIP,
+    words.VESSEL,
+    words.GEAR,
+    words.STATION,
+    *words.AREA,
+    words.SIZE,
+    words.MEASURE,
+    words.SPECIES,
+    words.RAISING,
+)
 
 
 def amounts(columns: list[Column]) -> list[Column]:
     """The columns that could be a catch."""
-    labelling = (words.TRIP, words.VESSEL, words.STATION, words.SEASON, words.GEAR, words.SPECIES, *words.AREA)
     found = []
     for column in columns:
-        ask = column.ends_in if column.named(*words.CATCH[1:3]) else column.called
-        if column.amount and (column.named(words.RATE) or not (is_effort(column) or ask(*OTHER_ROLES, *labelling))):
+        if column.named(words.RATE):
+            other_role = False
+        elif column.named(*words.CATCH[1:3]):  # "trip catch" is a catch, and "catch area" is not
+            other_role = is_effort(column) or column.ends_in(*OTHER_ROLES)
+        else:
+            other_role = is_effort(column) or column.called(*OTHER_ROLES)
+        if column.amount and not other_role:
             found.append(column)
     return found
 
@@ -31,7 +49,9 @@ def named_catches(columns: list[Column]) -> list[Column]:
     whole = [column for column in amounts(columns) if not column.named(words.PART_OF_CATCH)]
     totals = [column for column in whole if not column.named(words.RATE)]
     with_zeros = [column for column in totals if column.zeros > 0.05 and column.levels > 2]
-    named = best(with_zeros, words.CATCH) or best(totals, words.CATCH) or best(whole, words.CATCH)
+    named = best(totals, words.CATCH[:1])
+    for choices in (with_zeros, totals, whole):
+        named = named or best(choices, words.CATCH)
     return sorted(named, key=lambda column: sum(_unrecorded(column, other).sum() for other in whole))
 
 

@@ -80,7 +80,8 @@ class Column:
 
     @cached_property
     def amount(self) -> bool:
-        return self.numbers.min() >= 0 and self.numbers.max() > 0 and not self.named(words.IDENTIFIER)
+        """A stray negative value is for a run to report."""
+        return (self.numbers < 0).mean() < 0.02 and self.numbers.max() > 0 and not self.named(words.IDENTIFIER)
 
     def about(self, as_numbers: bool = False) -> str:
         if as_numbers:

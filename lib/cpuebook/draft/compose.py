@@ -39,8 +39,12 @@ def draft_spec(
     effort_lines, effort = guess_effort([*layout.columns, *filter(is_effort, layout.of_animals)], rate)
     columns = without(layout.columns, effort)
     effort = without(effort, layout.of_animals)
-    columns, trips = number_trips(columns, layout.years, layout.timing.year) if predictive else (columns, [])
-    derived = [*layout.derived, *trips]
+    derived = layout.derived
+    if predictive:
+        columns, trips = number_trips(columns, layout.years, layout.timing.year)
+        derived = [*derived, *trips]
+    if derived:
+        derived = ["derive:", *derived]
     variables = choose_variables(columns, layout.years, layout.catch, effort, predictive)
     variables += varying(without(layout.of_animals, filter(is_effort, layout.of_animals)), layout.timing.years)
     lines = [
@@ -51,7 +55,7 @@ def draft_spec(
         *layout.source.lines(),
         line("record: record", "what one record is: set, trip, tow"),
         *layout.timing.lines,
-        *(["derive:", *derived] if derived else []),
+        *derived,
         *layout.lines,
         *effort_lines,
         *_missing([column for source in sources for column in source.columns]),

@@ -6,10 +6,11 @@ import numpy as np
 
 from ..errors import counted
 from ..records.cells import tidy
+from .areas import is_size, size_columns
 from .columns import Column
 from .lines import bracketed, line, quote, warning
 from .roles import Role, Variable
-from .variables import SPLINE, is_size, size_columns
+from .variables import SPLINE
 
 MAX_LISTED = 25  # of the factors, and of the covariates
 
@@ -68,6 +69,8 @@ def _recipe(variable: Variable, predictive: bool) -> tuple[str, str]:
 
 def _comment(variable: Variable) -> str:
     about = variable.column.about(variable.curve)
+    if variable.objection and variable.random:
+        return f"{variable.objection}; to try it, list it under `random` too ({about})"
     if variable.objection:
         return f"{variable.objection} ({about})"
     if variable.role is Role.EFFORT:

@@ -23,7 +23,8 @@ def outcome(variable: Variable, catch: Column | None, others: list[Column]) -> s
     if catch and _follows_catch(column, catch):
         return "an outcome: it shows whether anything was caught"
     if variable.role is not Role.UNKNOWN:
-        return "an outcome of the catch, by its name" if column.ends_in(words.CATCH[1], words.RATE) else ""
+        named = column.numeric and column.ends_in(*words.CATCH[1:3], words.RATE)
+        return "an outcome of the catch, by its name" if named else ""
     if column.named(words.OUTCOME, words.SPECIES, r"^length\b"):
         return "an outcome of the catch, by its name"
     return "it looks like another catch, which is an outcome" if column in others else ""

@@ -2,12 +2,11 @@
 
 from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 
 from ..models.curves import MAX_ENTRIES
-from ..models.design import MAX_RANDOM_COLUMNS
 from . import objections, words
+from .areas import name_the_area
 from .columns import Column
 from .roles import FEW_LEVELS, Role, Variable, propose
 
@@ -24,19 +23,24 @@ def choose_variables(
         variables += [Variable(column, Role.EFFORT, curve=True, log=True) for column in effort if column.levels > 1]
     else:  # the papers' method has no curves, so months come before the day of the year
         variables = [replace(v, role=Role.MEASURE) if v.role is Role.DAY else v for v in variables]
-    unknown = [variable.column for variable in variables if variable.role is Role.UNKNOWN]
-    catches = objections.other_catches(unknown)
+    catches = objections.other_catches([variable.column for variable in variables if variable.role is Role.UNKNOWN])
     for variable in variables:
         variable.objection = objections.outcome(variable, catch, catches) or objections.other_purpose(variable)
         if not variable.objection:
             _weigh_against_year(variable, years)
         if variable.random and not predictive:
+            variable.random = False
             variable.objection = "too many levels for a fixed term"
-    _name_the_area(variables, columns, years)
+    name_the_area(variables, columns, years)
+    variables.sort(key=_claim)
+    _admit(variables, years)
+    return variables
 
+
+def _admit(variables: list[Variable], years: pd.Series) -> None:
+    """Weigh each against those admitted before it."""
     chosen: list[Variable] = []
     lost = pd.Series(False, years.index)
-    variables.sort(key=_claim)
     for variable in variables:
         variable.objection = (
             variable.objection
@@ -48,7 +52,6 @@ def choose_variables(
             chosen.append(variable)
             if variable.role is not Role.EFFORT:
                 lost |= variable.column.gaps
-    return variables
 
 
 def varying(columns: list[Column], years: pd.Series) -> list[Variable]:
@@ -79,42 +82,6 @@ def _weigh_against_year(variable: Variable, years: pd.Series) -> None:
             or variable.column.named(*words.YEAR, "year$")
             or (variable.curve and variable.role is Role.UNKNOWN)
         )
-
-
-def size_columns(area: Column, columns: list[Column]) -> list[Column]:
-    """Those with one value above zero in each area. Any that is named as a size comes first."""
-    found = []
-    for column in columns:
-        if column is area or not column.amount or column.levels < 2:
-            continue
-        if column.named(words.MEASURE, words.GEAR, words.LATITUDE, words.LONGITUDE):
-            continue
-        sizes = column.numbers.groupby(area.labels, observed=True).agg(["min", "max"])
-        if (sizes["min"] > 0).all() and np.allclose(sizes["min"], sizes["max"], rtol=1e-7):
-            found.append(column)
-    return sorted(found, key=lambda column: not is_size(column))
-
-
-def is_size(column: Column) -> bool:
-    """A column called Area that holds 1, 2 and 3 numbers the areas, and is not their size."""
-    bare = column.named(r"\barea$") and not column.fractional and column.numbers.max() < 100
-    return column.numeric and column.named(words.SIZE) and not bare
-
-
-def _name_the_area(variables: list[Variable], columns: list[Column], years: pd.Series) -> None:
-    """One division of the ground gets trends of its own: one with sizes, or else the best by name."""
-    merits = {}
-    for variable in variables:
-        column = variable.column
-        if variable.role not in (Role.PLACE, Role.UNKNOWN) or variable.objection or variable.curve or variable.random:
-            continue
-        if column.levels * years.nunique() > MAX_RANDOM_COLUMNS or column.commonest > 0.95:
-            continue
-        sized = any(map(is_size, size_columns(column, columns)))
-        if (sized or variable.role is Role.PLACE) and not objections.often_missing(variable, years, column.gaps):
-            merits[variable] = (sized, [column.named(pattern) for pattern in words.AREA], column.levels <= FEW_LEVELS)
-    if merits:
-        max(merits, key=merits.__getitem__).role = Role.AREA
 
 
 def _no_room(variable: Variable, chosen: list[Variable], years: pd.Series) -> str:

@@ -61,7 +61,7 @@ TIME_EFFORT = [
     _any(r"soak\w* (hours|hrs|days|time).(fish\w*|towed) fishing.(hours|hrs|days|time)"),
     _any(r"\w*duration dur (tow|trawl).time"),
     _any("hours hrs minutes mins days.at.sea sea.days (tow|haul|trip).(distance|length)"),
-    _any("(tow|haul|trawl|trip|set|fishing|time).(h|hr|min)"),
+    _any("(tow|haul|trawl|trip|set|fishing|time).(h|hr|min|km|nm) (km|nm|miles|metres|meters).(towed|trawled)"),
     _any("days distance"),
 ]
 DURATION = _any(r"soak\w* \w*duration dur hours hrs effort")
@@ -76,7 +76,7 @@ DAY_OF_YEAR = _any("doy yday jday julian ordinal day.?of.?(the.)?year year.day w
 QUANTITY = [*CATCH, *WHOLE_EFFORT, *GEAR_EFFORT, *TIME_EFFORT, MEASURE, DAY_OF_YEAR]
 SEASON = _any("month ^mm$ season quarter")
 GEAR = _any(r"gear\w* bait net mesh hook method target\w* survey")
-VESSEL = _any(r"vessel\w* ship boat skipper captain permit licen[cs]e cfr hull flag fleet country")
+VESSEL = _any(r"vessel\w* ves vsl fv ship boat skipper captain permit licen[cs]e cfr hull flag fleet country")
 AREA = [
     _any("stratum strata"),
     _any("region district area subarea zone division ground bay estuary basin"),
