@@ -15,6 +15,8 @@ from ..models.rows import Floats, sums
 from .choices import prediction
 from .refit import held, refit, rescaled
 
+MOST_VALUES = 60
+
 
 def step_indices(result: Analysis) -> pd.DataFrame:
     """The relative index by year (rows) as the terms enter (columns), each in the parts that hold it."""
@@ -112,16 +114,20 @@ def effects(result: Analysis) -> pd.DataFrame:
 def _effect(fit: PenalizedFit, term: str) -> pd.DataFrame:
     design, block = fit.design, fit.design.block(term)
     levels, own = design.rows.levels[term], fit.coefficients[block]
-    if term in design.random:
-        effect, variance = own, fit.information.variances[block]
-    else:
-        columns = design.bases[term] if term in design.bases else np.eye(len(levels))
-        contrasts = columns - np.average(columns, 0, sums(design.rows.codes[term], design.rows.n, len(levels)))
-        if term in design.bases and len(levels) > 60:
-            shown = np.unique(np.searchsorted(levels, np.linspace(levels[0], levels[-1], 60)))
-            levels, contrasts = levels[shown], contrasts[shown]
+    shares = sums(design.rows.codes[term], design.rows.n, len(levels)) / fit.size
+    if term in design.bases:
+        shown = np.arange(len(levels))
+        if len(levels) > MOST_VALUES:
+            shown = np.unique(np.searchsorted(levels, np.linspace(levels[0], levels[-1], MOST_VALUES)))
+        levels, contrasts = levels[shown], design.bases[term][shown] - shares @ design.bases[term]
         effect = contrasts @ own
         variance = (contrasts @ fit.information.inverse[block, block] * contrasts).sum(axis=1)
+    else:
+        average = np.zeros(design.width)
+        average[block] = 0 if term in design.random else shares
+        covariances = fit.information.solve(average)
+        effect = own - average @ fit.coefficients
+        variance = fit.information.variances[block] - 2 * covariances[block] + average @ covariances
     reach = 2 * np.sqrt(np.maximum(variance, 0))
     ratios = {"effect": np.exp(effect), "lcl": np.exp(effect - reach), "ucl": np.exp(effect + reach)}
     return pd.DataFrame({"level": levels.astype(object), **ratios})

@@ -64,7 +64,7 @@ def sizes(case: Case) -> Iterator[Check]:
         return
     sampled = set(map(label_key, rows.levels[AREA]))
     if isinstance(area.size, dict) and (spare := [name for name in area.size if label_key(name) not in sampled]):
-        message = f"`area.size` lists {listing(quoted(spare))}, with no {case.noun}s. The index leaves that ground out."
+        message = f"A size is given for {listing(quoted(spare))}, with no {case.noun}s. The index leaves it out."
         yield Check("areas", "warning", message, "Check the spelling and the filters.")
     strata = rows.collapse(["year", AREA, SIZE])[0]
     covered = sums(strata.codes["year"], strata.values(SIZE) * (strata.n > 1), len(case.table))

@@ -25,7 +25,8 @@ def _resized(base: Estimate, other: Estimate | None) -> Move:
     """How the size of the index and of its CV change, in the year where the index changes most."""
     if other is None or not np.isfinite(ratios := np.log(other.values / base.values)).any():
         return Move(False, "leaves no index")
-    year, cvs = np.nanargmax(np.abs(ratios)), np.log(other.cv() / base.cv())
+    with np.errstate(divide="ignore", invalid="ignore"):  # a CV can be zero
+        year, cvs = np.nanargmax(np.abs(ratios)), np.log(other.cv() / base.cv())
     typical = max(abs(np.nanmedian(ratios)), abs(np.nanmedian(cvs)) if np.isfinite(cvs).any() else 0)
     before, after = (f"{one.values[year]:.3g} (CV {one.cv()[year]:.2f})" for one in (base, other))
     return Move(typical > np.log(CHANGED), f"moves {base.years[year]} from {before} to {after}")

@@ -22,7 +22,8 @@ def residuals(case: Case) -> Iterator[Check]:
     for row, faults in zip(summary.itertuples(), misfits(summary).values(), strict=True):
         if not faults:
             continue
-        message = f"The residuals of the {row.part} part have {listing(faults)}."
+        whose = "" if row.part == "catch" else f" of the {row.part} part"
+        message = f"The residuals{whose} have {listing(faults)}."
         if TAILS in faults:
             message += f" Of {row.n:,}, {row.beyond:,} lie beyond ±3, where {row.expected:.1f} are expected."
         if row.part == "binomial":

@@ -2,14 +2,16 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from itertools import accumulate
 
 import numpy as np
 
 from ..spec import Covariate
-from .design import MAX_FIXED_COLUMNS, MAX_RANDOM_COLUMNS, Columns, limit
+from .design import Columns, limit
 from .rows import Floats, Rows, sums, variables_of
 
-MAX_ENTRIES = 40_000_000  # of the information matrix, less the block of its widest random term
+MAX_NARROW = 4000  # columns, besides those of the widest term
+MAX_ENTRIES = 40_000_000  # of the information matrix, less the block of that term
 
 
 def basis(rows: Rows, name: str, curve: Covariate) -> Floats:
@@ -32,39 +34,30 @@ def basis(rows: Rows, name: str, curve: Covariate) -> Floats:
 class CurveDesign(Columns):
     """Rows that share every factor's level form a cell, which has a 1 in one column of each factor's term.
 
-    The widest random term comes last. Its own block of the cross-products is diagonal, so matrices are
-    held without its columns: they have `width` rows, and the `narrow` columns of the other terms.
+    The widest of those terms has the last columns. Its own block of the cross-products is diagonal, so matrices
+    are held without its columns: they have `width` rows, and the `narrow` columns of the other terms.
     """
 
     def __init__(self, rows: Rows, terms: Sequence[str], random: Sequence[str], bases: Mapping[str, Floats]) -> None:
         super().__init__(rows, terms, random)
-        self.random.sort(key=lambda term: math.prod(self.shape(term)))
         self.bases = bases
-        for term in [*self.terms, *self.random]:
-            start = self.blocks[-1].stop
-            stop = start + (bases[term].shape[1] if term in bases else math.prod(self.shape(term)))
-            self.blocks.append(slice(start, stop))
-        self.narrow = self.blocks[-1].start if random else self.width
-        self._limit()
+        sizes = {term: math.prod(self.shape(term)) for term in [*terms, *random] if term not in bases}
+        factors = sorted(sizes, key=sizes.__getitem__)
+        sizes |= {name: columns.shape[1] for name, columns in bases.items()}
+        order = [*bases, *factors]
+        starts = dict(zip(order, accumulate((sizes[term] for term in order), initial=1), strict=False))
+        self.blocks += [slice(starts[term], starts[term] + sizes[term]) for term in [*terms, *random]]
+        self.narrow = starts[factors[-1]]
+        limit(order[-2:][0], self.narrow, MAX_NARROW, "Only one term can be that wide. Merge levels.")
+        limit(order[-1], self.width, MAX_ENTRIES // self.narrow, "Remove it, or merge the other factors' levels.")
 
-        factors = [term for term in [*self.terms, *self.random] if term not in bases]
         self._cell, cells = rows.crossing(variables_of(factors))
         member = np.empty(cells, np.intp)
         member[self._cell] = np.arange(len(rows))
         self._ones = np.array([0 * member, *(self.block(term).start + self.grid(term)[member] for term in factors)])
-        self._pairs = self._ones[:, None] * self.narrow + self._ones[: -1 if random else None]
-        self._curved = np.array([j for name in bases for j in range(self.width)[self.block(name)]], np.intp)
+        self._pairs = self._ones[:, None] * self.narrow + self._ones[:-1]
+        self._curved = slice(1, starts[factors[0]])
         self._curves = np.vstack([np.zeros((0, len(rows))), *(bases[name][rows.codes[name]].T for name in bases)])
-
-    def _limit(self) -> None:
-        widest = max(self.terms, key=self.columns_of)
-        limit(widest, self.fixed_width, MAX_FIXED_COLUMNS, "Merge levels, or list it under `random`.")
-        if len(self.random) > 1:
-            remedy = "Only one random term can be that wide. Merge levels, or remove it."
-            limit(self.random[-2], self.narrow - self.fixed_width, MAX_RANDOM_COLUMNS, remedy)
-        if self.random:
-            remedy = "Remove it, or merge the levels of the other factors."
-            limit(self.random[-1], self.width, MAX_ENTRIES // self.narrow, remedy)
 
     def share(self, coefficients: Floats, term: str) -> Floats:
         own = coefficients[self.block(term)]
@@ -72,7 +65,7 @@ class CurveDesign(Columns):
 
     def times(self, coefficients: Floats) -> Floats:
         eta = coefficients[self._ones].sum(axis=0)[self._cell]
-        return eta + coefficients[self._curved] @ self._curves if len(self._curved) else eta
+        return eta + coefficients[self._curved] @ self._curves if self.bases else eta
 
     def _by_cell(self, vector: Floats) -> Floats:
         return sums(self._cell, vector, self._ones.shape[1])
@@ -91,18 +84,16 @@ class CurveDesign(Columns):
         each = np.broadcast_to(self._by_cell(weights), self._pairs.shape)
         found = sums(self._pairs.ravel(), each.ravel(), self.width * self.narrow).reshape(self.width, self.narrow)
         weighted = self._curves * weights
-        for column, values in zip(self._curved, weighted, strict=True):
+        for column, values in enumerate(weighted, 1):
             found[:, column] = self._by_level(values)
         found[self._curved] = found[: self.narrow, self._curved].T
-        found[np.ix_(self._curved, self._curved)] = weighted @ self._curves.T
+        found[self._curved, self._curved] = weighted @ self._curves.T
         return found
 
     def quadratic(self, matrix: Floats, diagonal: Floats) -> Floats:
         """a' M a for each row a, from the narrow columns and the diagonal of a symmetric M."""
         pairs = matrix.ravel()[self._pairs].sum(axis=1)
-        by_cell = pairs.sum(axis=0)
-        if self.random:
-            by_cell += pairs[-1] + diagonal[self._ones[-1]]
+        by_cell = pairs.sum(axis=0) + pairs[-1] + diagonal[self._ones[-1]]
         across = matrix[:, self._curved][self._ones].sum(axis=0).T.take(self._cell, axis=1)
-        within = matrix[np.ix_(self._curved, self._curved)] @ self._curves
+        within = matrix[self._curved, self._curved] @ self._curves
         return by_cell[self._cell] + np.einsum("ij,ij->j", 2 * across + within, self._curves)

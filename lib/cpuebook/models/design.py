@@ -43,13 +43,9 @@ class Columns:
         self.rows, self.terms, self.random = rows, list(terms), list(random)
         self.blocks = [slice(0, 1)]
 
-    @property
+    @cached_property
     def width(self) -> int:
-        return self.blocks[-1].stop
-
-    @property
-    def fixed_width(self) -> int:
-        return self.blocks[len(self.terms)].stop
+        return max(block.stop for block in self.blocks)
 
     def split(self, term: str) -> tuple[list[str], list[str]]:
         """A term's factors and its covariates."""
@@ -66,7 +62,9 @@ class Columns:
         return self.block(term).stop - self.block(term).start
 
     def term_at(self, column: int) -> str:
-        return next(term for term in [*self.terms, *self.random] if column < self.block(term).stop)
+        """Empty for the intercept."""
+        named = zip(["", *self.terms, *self.random], self.blocks, strict=True)
+        return next(term for term, block in named if block.start <= column < block.stop)
 
     def grid(self, term: str) -> Ints:
         """For each row, its place among all the combinations of the term's factors, whether they occur or not."""
@@ -107,6 +105,7 @@ class Design(Columns):
             for name in covariates if self._value is not None else ():
                 values = rows.values(name) - (self.centre.get(name, 0) if fixed else 0)
                 self._value[i] *= values if len(rows.levels[name]) > 1 or name not in alone else 0  # type: ignore[index]
+        self.fixed_width = self.blocks[len(terms)].stop
         self._first_pairs = self._pairs(0)
         self._counts = self.gram(rows.n)
         self.kept, self._factor = independent_columns(self._counts[: self.fixed_width, : self.fixed_width])

@@ -22,7 +22,7 @@ STEP = 1e-5  # of the central differences
 
 
 class Information:
-    """H, with the widest random term eliminated, so that its levels cost their number rather than its cube."""
+    """H, with the widest term eliminated, so that its levels cost their number rather than its cube."""
 
     def __init__(self, design: CurveDesign, weights: Floats, precision: Floats) -> None:
         gram, narrow = design.gram(weights), design.narrow
