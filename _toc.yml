@@ -1,9 +1,10 @@
 format: jb-book
 root: book/introduction
 parts:
-  - caption: Method and findings
+  - caption: Methods and findings
     chapters:
       - file: book/method
+      - file: book/predictive
       - file: book/findings
   - caption: The five papers
     chapters:
@@ -20,6 +21,9 @@ parts:
     chapters:
       - file: book/manual/tutorial
       - {file: notebooks/new-survey, title: The tutorial's paper}
+      - file: book/manual/approaches
+      - file: book/manual/draft
+      - file: book/manual/checks
       - file: book/manual/commands
       - file: book/manual/spec
       - file: book/manual/files

@@ -393,13 +393,17 @@ def test_a_file_of_several_tables(tmp_path, kind):
     assert [title.removesuffix(".csv").split("/")[-1] for title in table_titles(path)] == ["HH", "HL", "OLD"]
     with pytest.raises(InputError, match=r"several sheets or tables.*HH.*HL.*OLD.*--sheet"):
         table(path)
-    with pytest.raises(InputError, match=r'several sheets or tables[^L]*HH[^L]*OLD[^L]*"\. Name one with `sheet`'):
-        records(path)
     with pytest.raises(InputError, match='no sheet or table "CA"'):
         records(path, sheet="CA")
     assert list(records(path, sheet="old").catch) == [9] * 4
-    assert list(records(path, effort="hooks").catch) == list(SETS.n), "only one table has the columns"
-    assert "also holds" in said(records(path, effort="hooks"))
+    if path.suffix == ".xlsx" or "workbook" in kind:
+        with pytest.raises(InputError, match=r'several sheets or tables[^L]*HH[^L]*OLD[^L]*"\. Name one with `sheet`'):
+            records(path)
+        assert list(records(path, effort="hooks").catch) == list(SETS.n), "only one sheet has the columns"
+        assert "also holds" in said(records(path, effort="hooks"))
+    else:
+        with pytest.raises(InputError, match=r"several sheets or tables.*HH.*HL.*OLD.*Name one with `sheet`"):
+            records(path, effort="hooks")
     assert list(records(path, sheet="HH", catch=JOIN | {"sheet": "HL"}).catch) == [5, 0, 0, 7]
 
 

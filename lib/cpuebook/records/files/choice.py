@@ -66,6 +66,8 @@ def _best(held: list[Entry], name: str, keys: set[str]) -> Entry:
         tables = [entry for entry in best if not entry.notes and not entry.problem]
         unread = [entry for entry in best if entry.problem]
         best = (unread[:1] or tables or best) if needed else (tables or unread[:1] or best)
+    if not best[0].in_workbook:  # whose spare sheets are so common that the columns may choose
+        best = [entry for entry in held if entry in best or not (entry.notes or entry.problem)]
     if len(best) > 1:
         raise InputError(
             f"{name} has several sheets or tables that could hold the records: "

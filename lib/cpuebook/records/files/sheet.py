@@ -45,6 +45,7 @@ class Entry:
     read: Callable[[str], Sheet]
     notes: bool = False  # whether it looks like notes rather than records
     problem: str = ""  # why it cannot be read
+    in_workbook: bool = False
 
     @classmethod
     def of(cls, title: str, frame: pd.DataFrame) -> "Entry":

@@ -48,7 +48,8 @@ def entries(raw: bytes, name: str, request: Request) -> list[Entry]:
             sheet = _Worksheet(raw, title, rows, cells.merged_cell_ranges or [], request)
             for block in grid.blocks(rows, request.keys):
                 notes = len(rows) < 2 or len(rows[0]) < 2
-                found.append(Entry(within(title, block.title), block.header, partial(sheet.read, block), notes))
+                read = partial(sheet.read, block)
+                found.append(Entry(within(title, block.title), block.header, read, notes, in_workbook=True))
         elif named:
             raise InputError(f'Sheet "{title}" of {name} is empty. Check that it is the right file and sheet.')
     return found
