@@ -137,7 +137,7 @@ def test_word_keeps_citations_with_their_captions(out):
     assert len(cited) > 5
     for field in cited:
         [caption] = body.xpath(f"//w:p[w:bookmarkStart[@w:name='{field.get(qn('w:instr')).split()[1]}']]")
-        assert "".join(caption.xpath(".//w:t/text()")).startswith(f"{field[0].text}.")
+        assert "".join(caption.xpath(".//w:t/text()")).startswith(" ".join(field[0].text.split()) + ".")
 
 
 def test_labels_that_look_like_markup_stay_text_in_the_pdf(tmp_path):

@@ -81,6 +81,8 @@ def paper(result):
         ("Depth (fathoms)", "depth", "fathoms"),
         ("STRATUM", "stratum", ""),
         ("vessel_id", "vessel", ""),
+        ("soak_time_min", "soak time", "minutes"),
+        ("depth_min", "depth min", ""),
         ("pH", "pH", ""),
         ("ICES_area", "ICES area", ""),
         ("m", "m", ""),
@@ -341,7 +343,7 @@ def test_the_text_reports_misfit():
     patchy = standardize(FIXED, survey(n=6000, years=8, interaction=0.8))
     assert "positive part shows heavier tails" in reading(residuals.quantile_residuals(heavy))
     assert "binomial part shows heavier tails" in reading(residuals.quantile_residuals(patchy))
-    assert reading(residuals.quantile_residuals(QUIET)).count("no clear misfit") == 2
+    assert "no clear misfit, nor does the positive part" in reading(residuals.quantile_residuals(QUIET))
 
 
 @pytest.mark.parametrize("factors", [[], ["season"]])

@@ -46,12 +46,17 @@ def _markdown(source: str) -> str:
     return re.sub(r'<a href="(?!https?:|mailto:)[^>]*>(.*?)</a>', r"\1", parser.render(source), flags=re.DOTALL)
 
 
+def _width(words: str) -> float:
+    """In characters, of which capitals are the wider."""
+    return len(words) + 0.4 * len(re.findall("[A-Z%]", words))
+
+
 def column_widths(piece: Piece) -> list[float]:
     """Fractions of the page. A column holds its longest word; columns of prose share the room that is left."""
     least, wanted = [], []
     for column in zip(piece["header"], *piece["rows"], strict=True):
-        longest_word = max(map(len, " ".join(column).split()), default=1)
-        longest_cell = max(map(len, column[1:]), default=0)
+        longest_word = max(map(_width, " ".join(column).split()), default=1)
+        longest_cell = max(map(_width, column[1:]), default=0)
         least.append(PADDING + min(24, longest_word))
         wanted.append(max(least[-1], PADDING + longest_cell))
     room = (PAGE_CHARACTERS - sum(least)) / max(sum(wanted) - sum(least), 1)
@@ -78,7 +83,9 @@ def _anchor(exhibit: Piece, kind: str) -> str:
 
 def _html(piece: Piece, kind: str) -> str:
     if exhibit := piece.get("cites"):
-        label = exhibit["label"] if kind == "pdf" else f'<a href="#{_anchor(exhibit, kind)}">{exhibit["label"]}</a>'
+        label = exhibit["label"].replace(" ", "&nbsp;")
+        if kind != "pdf":
+            label = f'<a href="#{_anchor(exhibit, kind)}">{label}</a>'
         words = _markdown(piece["text"]).rstrip().removesuffix("</p>").removesuffix(".")
         return f"{words[:-1]}; {label}).</p>" if words.endswith(")") else f"{words} ({label}).</p>"
     if piece["kind"] == "markdown":

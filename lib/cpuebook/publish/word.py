@@ -24,7 +24,8 @@ TYPE = {
     "Table Text": (8.5, None),
 }
 W = nsdecls("w")
-KEPT_WHOLE = 14  # rows. A longer table may run over a page's end, rather than leave a gap before it.
+LINE = 100  # characters, in a table
+KEPT_WHOLE = 14  # lines. A longer table may run over a page's end, rather than leave a gap before it.
 NEVER_ALONE = 3  # rows, at either end of a table that does
 
 
@@ -83,9 +84,10 @@ def _field(code: str, shown: Any) -> Any:
 
 def _lay_out(table: Any, style_id: str) -> None:
     rows = table.tr_lst
+    lines = sum(1 + len("".join(row.xpath(".//w:t/text()"))) // LINE for row in rows)
     for number, row in enumerate(rows, 1):
         row.get_or_add_trPr().insert(0, parse_xml(f"<w:cantSplit {W}/>"))
-        may_break = len(rows) > KEPT_WHOLE and NEVER_ALONE < number <= len(rows) - NEVER_ALONE
+        may_break = lines > KEPT_WHOLE and NEVER_ALONE < number <= len(rows) - NEVER_ALONE
         for paragraph in row.xpath(".//w:p"):
             paragraph.style = style_id
             paragraph.pPr.keepNext_val = not may_break and number < len(rows)

@@ -1,5 +1,6 @@
 """Figures of the index, the nominal series and the subset."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from textwrap import fill
@@ -15,6 +16,8 @@ from . import prose
 from .exhibit import figure_of, finding
 from .names import Names
 from .style import percent
+
+MOST_BARS = 18  # in one column
 
 
 def index_figure(tables: dict[str, pd.DataFrame], scale: str, origin: str, reading: str) -> Figure:
@@ -138,15 +141,21 @@ def coefficients(result: Result) -> Iterator[Figure]:
     if table is None or subset is None or "coefficient" not in table:
         return
     drawn = table[table.finite].sort_values("coefficient")
-    figure, [axes] = panels(height=0.6 + 0.17 * len(drawn))
-    axes.barh(range(len(drawn)), drawn.coefficient, color=np.where(drawn.coefficient > 0, BLUE, ORANGE))
-    axes.set_yticks(range(len(drawn)), [shorten(name, 34) for name in drawn.species], fontsize=8.5)
-    axes.axvline(0, color=GREY, linewidth=0.8)
-    axes.set(xlabel="Coefficient (log odds of catching the target)", ylim=(-0.7, len(drawn) - 0.3))
+    columns = 1 if len(drawn) <= MOST_BARS else 2
+    rows = math.ceil(len(drawn) / columns)
+    figure, axes = panels(columns, columns, 0.3 + 0.16 * rows, sharex=True)
+    for place, panel in enumerate(axes):
+        bars = drawn[::-1][place * rows : (place + 1) * rows]
+        panel.barh(range(len(bars)), bars.coefficient, color=np.where(bars.coefficient > 0, BLUE, ORANGE))
+        panel.set_yticks(range(len(bars)), [shorten(name, 28) for name in bars.species], fontsize=8.5)
+        panel.axvline(0, color=GREY, linewidth=0.8)
+        panel.set_ylim(rows - 0.3, -0.7)
+    figure.supxlabel("Coefficient (log odds of catching the target)", fontsize="medium")
     species, facts = drawn[drawn.share.notna()].species, subset.summary
     reading = ""
     if len(species):
-        reading = f"The best sign of the target is {species.iloc[-1]}, and the worst {species.iloc[0]}. "
+        target = Names(result.spec).species or "the target"
+        reading = f"The best sign of {target} is {species.iloc[-1]}, and the worst {species.iloc[0]}. "
     reading += (
         f"The cut-off of {facts['lowest_probability_kept']:.3f} keeps "
         f"{counted(facts['false_positives'], result.spec.record)} "

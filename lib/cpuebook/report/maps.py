@@ -32,8 +32,9 @@ def _base(box: Box, places: Mapping[str, Sequence[float]]) -> tuple[matplotlib.f
     axes.add_collection(PolyCollection(land(box), facecolors="#e8e4da", edgecolors="#8a867c", linewidths=0.4, zorder=2))
     axes.set(xlim=(west, east), ylim=(south, north), aspect=stretch, xlabel="Longitude", ylabel="Latitude")
     axes.spines[:].set_visible(True)
-    for axis, sides in [(axes.xaxis, "EW"), (axes.yaxis, "NS")]:
-        axis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10]))
+    width = min(6.3, (figure.get_figheight() - 0.9) * (east - west) / (stretch * (north - south)))  # inches
+    for axis, sides, ticks in [(axes.xaxis, "EW", max(2, int(width / 0.7))), (axes.yaxis, "NS", 5)]:
+        axis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 5, 10]))
         axis.set_major_formatter(partial(_degrees, sides))
     if places:
         figure.draw_without_rendering()  # so that labels can be measured
@@ -75,7 +76,8 @@ def effort(result: Result) -> Iterator[Figure]:
     if np.ptp(x % 360) < np.ptp(x) - 1:
         x = x % 360
     margin = max(0.12 * max(np.ptp(x), np.ptp(y)), 0.08)
-    box = (x.min() - margin, max(y.min() - margin, -89), x.max() + margin, min(y.max() + margin, 89))
+    sides = max(margin, (np.ptp(y) + 2 * margin - np.ptp(x)) / 2)  # a coast that runs north is not drawn as a sliver
+    box = (x.min() - sides, max(y.min() - margin, -89), x.max() + sides, min(y.max() + margin, 89))
     figure, axes = _base(box, options.places)
     size = 4 if len(x) > 2000 else 12
     for chosen, colour, marker, label in [(~caught, BLUE, "o", "No catch"), (caught, ORANGE, "D", "Positive")]:

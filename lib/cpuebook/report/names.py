@@ -43,6 +43,8 @@ UNITS = {
     "mm": "mm",
     "ppt": "ppt",
 }
+# Endings that are units only after certain words.
+MEASURES = {"c": ("temp|sst", "°C"), "min": ("soak|dur", "minutes"), "hr": ("soak|dur", "hours")}
 MONTHS = "January February March April May June July August September October November December"
 DISTRIBUTIONS = {
     "negative_binomial": "negative binomial",
@@ -61,6 +63,8 @@ def plain(key: str) -> Name:
     words = spaced.split() or [key]
     if len(words) > 1 and words[-1].lower() in UNITS:
         unit = UNITS[words.pop().lower()]
+    elif len(words) > 1 and (measure := MEASURES.get(words[-1].lower())) and re.search(measure[0], key.lower()):
+        unit, words = measure[1], words[:-1]
     if len(words) > 1 and words[-1].lower() == "id":
         words.pop()
     if phrase := PHRASES.get(" ".join(words).lower()):
@@ -95,10 +99,9 @@ class Names:
     def _first(self, keys: list[str]) -> Name:
         options = [self._given[column_key(key)] for key in keys if column_key(key) in self._given]
         spelled = [plain(key) for key in keys]
-        if set(spelled[0].name.split()) < set(
-            spelled[-1].name.split()
-        ):  # "temp" is better told by its column, Temp_Water
-            spelled.reverse()
+        short, long = (set(spelled[place].name.split()) for place in (0, -1))
+        if short < long and (len(long - short) == 1 or spelled[-1].name in PHRASES.values()):
+            spelled.reverse()  # "temp" is better told by its column, Temp_Water
         options += spelled
         name = next(option.name for option in options if option.name)
         return Name(name=name, unit=next((option.unit for option in options if option.unit), ""))

@@ -139,7 +139,7 @@ def positive_fit(result: Result) -> Iterator[Figure]:
         panel.hist(values.round(6), bins, color=SKY, edgecolor="white", linewidth=0.4)
         panel.yaxis.set_major_locator(MaxNLocator(5, integer=True))
         panel.set(xlabel=shorten(label, 48), ylabel=f"{sentence_case(result.spec.record)}s")
-    qq(axes[2], ((residual - residual.mean()) / residual.std()).to_numpy(), "Standardized residual")
+    qq(axes[2], ((residual - residual.mean()) / residual.std()).to_numpy(), "Scaled residual")
     boxes(axes[3], residual, records.year)
     axes[3].axhline(0, color=GREY, linewidth=0.8)
     axes[3].set(xlabel="Year", ylabel="Residual (ln CPUE)")
@@ -175,6 +175,8 @@ def quantile_residuals(result: Result) -> Iterator[Figure]:
 
 
 def _misfit(faults: dict[str, list[str]]) -> str:
+    if len(faults) == 2 and not any(faults.values()):
+        return "The binomial part shows no clear misfit, nor does the positive part."
     subjects = {part: "The residuals show" if part == "catch" else f"The {part} part shows" for part in faults}
     return " ".join(f"{subjects[part]} {listing(found) or 'no clear misfit'}." for part, found in faults.items())
 

@@ -8,10 +8,11 @@ from ..records.cells import tidy
 from ..records.columns import describe
 from ..result import Result
 from ..spec import CatchTable, Rule
-from .names import MONTHS, Names, with_unit
+from .names import MONTHS, Names, plain, with_unit
 from .style import either, sentence_case
 
 MOST_LISTED = 12
+YES = ("y", "yes", "true")
 SEXES = {"f": "females", "female": "females", "m": "males", "male": "males"}
 WEIGHT = re.compile(r"weigh|biomass|pound|tonne|kilo|gram|cpue|(?<![a-z])(kg|g|lbs?|wt|tons?)(?![a-z])", re.IGNORECASE)
 
@@ -34,6 +35,7 @@ def condition(names: Names, column: str, rule: Rule) -> str:
         return either([names.level(column, item) or "blank" for item in values])
 
     in_time = any(isinstance(limit, datetime.date) or value(limit) in MONTHS.split() for limit in rule.limits)
+    in_time |= plain(column).name == "year"
     parts = []
     if rule.min is not None and rule.max is not None:
         parts.append(f"from {value(rule.min)} to {measure(rule.max)}")
@@ -59,7 +61,8 @@ def step(names: Names, text: str) -> str:
     spec = names.spec
     for column, rule in spec.keep.items():
         if text == describe(column, rule):
-            return sentence_case(f"{names.column(column).name} is {condition(names, column, rule)}")
+            name, wanted = names.column(column).name, condition(names, column, rule)
+            return f"Marked as {name}" if wanted.lower() in YES else sentence_case(f"{name} is {wanted}")
     if text.startswith("Missing "):
         missing = text.removeprefix("Missing ")
         catch = spec.catch.count if isinstance(spec.catch, CatchTable) else " or ".join(spec.catch)
@@ -77,7 +80,10 @@ def step(names: Names, text: str) -> str:
 
 def filters(names: Names) -> str:
     spec = names.spec
-    tests = [f"{names.column(column).name} was {condition(names, column, rule)}" for column, rule in spec.keep.items()]
+    tests = []
+    for column, rule in spec.keep.items():
+        name, wanted = names.column(column).name, condition(names, column, rule)
+        tests.append(f"they were marked as {name}" if wanted.lower() in YES else f"{name} was {wanted}")
     if not tests:
         return ""
     if len(tests) > 2:
