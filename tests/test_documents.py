@@ -1,11 +1,9 @@
 """An author's spec becomes a paper in HTML, Word and PDF."""
 
-import ast
 import re
 import shutil
 import subprocess
 import sys
-import warnings
 
 import docx
 import nbformat
@@ -15,12 +13,15 @@ import pytest
 import yaml
 from bs4 import BeautifulSoup
 from docx.oxml.ns import qn
+from matplotlib.figure import Figure
+from PIL import Image
 
 from cpuebook.cli import main
 from cpuebook.publish.content import pieces
 from cpuebook.publish.documents import write_documents
 from support import FIXED, ROOT, SPEC, shared, survey
 
+PAINT = Figure.savefig
 TITLE = "Sharks <b>& rays</b> at $5 or $6 #1 *now* @x // y"
 LEVELS = {"North": "<b>N</b>", "East": "$a$ #b", "South": "*S* _s_", "West": "=1+1"}
 CASES = [
@@ -160,29 +161,14 @@ def test_a_colon_in_the_folder_keeps_the_figures(out, tmp_path):
 
 
 @pytest.fixture
-def no_kernel(monkeypatch):
-    """Run the notebook's cells in this process, which saves starting another. Any warning is an error."""
+def no_kernel(run_cells, monkeypatch):
+    """The command runs its notebook in this process, which saves starting another. Figures are still painted."""
 
     def execute(source, parameters, progress):
-        notebook, space = nbformat.read(source, 4), {}
-        for cell in (cell for cell in notebook.cells if cell.cell_type == "code"):
-            cell.outputs = outputs = []
-
-            def display(data, raw, metadata, outputs=outputs):
-                outputs.append(nbformat.v4.new_output("display_data", data, metadata=metadata))
-
-            monkeypatch.setattr("cpuebook.page.outputs.display", display)
-            *steps, last = ast.parse(cell.source).body
-            with warnings.catch_warnings(action="error"):
-                exec(ast.unparse(ast.Module(steps, [])), space)
-                value = (eval if isinstance(last, ast.Expr) else exec)(ast.unparse(last), space)
-                if value is not None:
-                    value._ipython_display_()
-            if "parameters" in cell.metadata.get("tags", []):
-                space |= parameters
-        return notebook
+        return run_cells(nbformat.read(source, 4), **parameters)
 
     monkeypatch.setattr("cpuebook.publish.paper.execute", execute)
+    monkeypatch.setattr(Figure, "savefig", PAINT)
 
 
 DATA = survey(n=300, years=4)
@@ -239,8 +225,10 @@ def test_a_failed_run_leaves_the_earlier_paper(out, tmp_path, no_kernel, capsys)
 
 
 @pytest.mark.parametrize("name", CASES)
-def test_each_shared_case_becomes_a_paper(tmp_path, no_kernel, name):
+def test_each_shared_case_becomes_a_paper(tmp_path, no_kernel, monkeypatch, name):
     case = shared(name)
+    if case.name not in ("red-drum-mixed", "kodiak-cod"):  # painting takes half of the time
+        monkeypatch.setattr(Figure, "savefig", lambda _, file, **__: Image.new("RGB", (7, 3)).save(file, "png"))
     quick = ["-p", "changes", "{diagnostics: {bootstrap: 2, peels: 1}}"]
     assert main(["paper", str(case / "spec.yml"), *quick, "--out", str(tmp_path)]) == 0
     assert subprocess.run([sys.executable, shared("compare.py"), case, tmp_path], check=False).returncode == 0

@@ -83,6 +83,8 @@ def paper(result):
         ("vessel_id", "vessel", ""),
         ("soak_time_min", "soak time", "minutes"),
         ("depth_min", "depth min", ""),
+        ("oxygen_mg_l", "oxygen", "mg/L"),
+        ("temperature_c", "temperature", "°C"),
         ("pH", "pH", ""),
         ("ICES_area", "ICES area", ""),
         ("m", "m", ""),

@@ -29,6 +29,7 @@ def _base(box: Box, places: Mapping[str, Sequence[float]]) -> tuple[matplotlib.f
     stretch = 1 / np.cos(np.radians((south + north) / 2))
     height = 6.3 * stretch * (north - south) / (east - west) + 0.9
     figure, [axes] = panels(height=float(np.clip(height, 2.5, TALLEST - 0.2)))
+    figure.set_layout_engine("compressed")  # the one that allows for a fixed aspect
     axes.add_collection(PolyCollection(land(box), facecolors="#e8e4da", edgecolors="#8a867c", linewidths=0.4, zorder=2))
     axes.set(xlim=(west, east), ylim=(south, north), aspect=stretch, xlabel="Longitude", ylabel="Latitude")
     axes.spines[:].set_visible(True)
@@ -76,7 +77,8 @@ def effort(result: Result) -> Iterator[Figure]:
     if np.ptp(x % 360) < np.ptp(x) - 1:
         x = x % 360
     margin = max(0.12 * max(np.ptp(x), np.ptp(y)), 0.08)
-    sides = max(margin, (np.ptp(y) + 2 * margin - np.ptp(x)) / 2)  # a coast that runs north is not drawn as a sliver
+    sides = max(margin, (1.5 * (np.ptp(y) + 2 * margin) - np.ptp(x)) / 2)  # so that no map is a sliver
+    sides = min(sides, max(margin, 10))
     box = (x.min() - sides, max(y.min() - margin, -89), x.max() + sides, min(y.max() + margin, 89))
     figure, axes = _base(box, options.places)
     size = 4 if len(x) > 2000 else 12

@@ -57,7 +57,7 @@ DISTRIBUTIONS = {
 def plain(key: str) -> Name:
     """The words and unit that a name such as `Temp_Water` or `forkLength_cm` spells out."""
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|[_.]", " ", key)
-    unit = ""
+    spaced, unit = re.sub(r"(?i) mg ?l$", " (mg/L)", spaced), ""
     if bracketed := re.fullmatch(r"(.+?) *[(\[](.+)[)\]]", spaced):
         spaced, unit = bracketed.groups()
     words = spaced.split() or [key]

@@ -7,9 +7,7 @@ from ..result import Result
 from . import influence
 from .fits import random_terms
 from .residuals import proportion_positive, quantile_residuals
-from .stability import NOTABLE_RHO, bootstrap, retrospective, sensitivity
-
-__all__ = ["NOTABLE_RHO"]
+from .stability import bootstrap, retrospective, sensitivity
 
 QUESTIONS: dict[str, list[Callable[[Result], Iterable[Block]]]] = {
     "Why does the index differ from the nominal?": [influence.steps, influence.annual, influence.cdi],

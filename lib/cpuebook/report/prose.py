@@ -110,7 +110,7 @@ def cautions(result: Result) -> Iterator[Block]:
     """Every failed check, and the first warning of each kind."""
     checks, names = result.checks, Names(result.spec)
     for check in checks[checks.status == "fail"].itertuples():
-        yield Note(FAILED, f"{names.reworded(check.message)} {check.action}", warning=True)
+        yield Note(FAILED, names.reworded(check.message), warning=True)
     warnings = checks[checks.status == "warning"]
     if not len(warnings):
         return

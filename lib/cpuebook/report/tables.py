@@ -10,13 +10,13 @@ from ..errors import counted, listing
 from ..page.blocks import Block, Markdown, Table, escape, several
 from ..result import Result
 from . import prose, sampling
-from .columns import COLUMNS, shown, side_by_side, tidy
+from .columns import shown, side_by_side
 from .exhibit import table_of
 from .fits import mixed, selection, type3
 from .names import Names
 from .style import Format, formatted, p_phrase, sentence_case
 
-__all__ = ["COLUMNS", "mixed", "selection", "shown", "side_by_side", "tidy", "type3"]
+__all__ = ["mixed", "selection", "type3"]
 
 MOST_LEVELS = 60  # of a factor in the table of frequencies
 BLANKS = {"no catch": "nothing was caught", "not estimable": "the model cannot estimate it"}
