@@ -111,23 +111,33 @@ OTHER_NAMES = {
 }
 
 
+def model(spec):
+    """What is fitted, by the names of columns."""
+    columns = spec.columns
+    return {
+        "effort": spec.effort,
+        "factors": {factor.column for factor in spec.factors.values()},
+        "curves": set(spec.curves.values()),
+        "random": {columns[name] for name in spec.random},
+        "area": spec.area and (columns[spec.area.factor], spec.area.size),
+    }
+
+
 @pytest.mark.parametrize("kind", TRAPS)
-@pytest.mark.parametrize("names", [{}, OTHER_NAMES], ids=["usual names", "other names"])
-def test_an_unedited_draft_is_the_sound_model_of_a_misleading_survey(kind, names):
+def test_an_unedited_draft_is_the_sound_model_of_a_misleading_survey(kind):
     trap = TRAPS[kind](np.random.default_rng(0))
-    frame = trap.records.rename(columns=names)
+    assert model(spec_of(trap.records)) == model(load_spec(trap.predictive))
+    frame = trap.records.rename(columns=OTHER_NAMES)
     found, sound = standardize(spec_of(frame), frame).index, standardize(trap.predictive, trap.records).index
     assert trend(found["index"].dropna()) == pytest.approx(trend(sound["index"].dropna()), rel=0.02)
     assert found.cv.median() == pytest.approx(sound.cv.median(), rel=0.1)
 
 
 def test_the_shared_traps():
-    folders = [path.parent for path in shared("traps").glob("*/predictive.yml")]
-    assert folders
-    for folder in folders:
-        frame = pd.read_csv(folder / "data.csv")
-        found, sound = standardize(spec_of(frame), frame), standardize(folder / "predictive.yml")
-        assert list(found.index["index"]) == pytest.approx(list(sound.index["index"]), rel=1e-3, nan_ok=True), folder
+    specs = [load_spec(path) for path in shared("traps").glob("*/predictive.yml")]
+    assert specs
+    for sound in specs:
+        assert model(spec_of(pd.read_csv(sound.data))) == model(sound), sound.data
 
 
 def test_each_kind_of_variable():
