@@ -411,7 +411,7 @@ def test_stacked_tables_keep_their_rows_numbers(tmp_path):
     path = saved(tmp_path / "a.csv", csv(ANIMALS) + "\n" + csv(SETS.assign(n=[1, 2, "two", 3])))
     assert table_titles(path) == ["table 1", "table 2"]
     with pytest.raises(InputError, match=r'a.csv \(table 2\), column "n", row 9'):
-        records(path)
+        records(path, sheet="table 2")
 
 
 @pytest.mark.parametrize("gap", ["", "\n"])

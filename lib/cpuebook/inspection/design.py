@@ -49,13 +49,13 @@ def _islands(rows: Rows, one: str, other: str) -> list[tuple[np.ndarray, np.ndar
     return [(np.unique(pairs.values(one)[island == k]), np.unique(pairs.values(other)[island == k])) for k in labels]
 
 
-def _cut_off(rows: Rows, one: str, other: str, noun: str) -> str:
+def _cut_off(rows: Rows, one: str, other: str, noun: str, link: str = "") -> str:
     """Which levels of `other` share no level of `one` with the rest. Empty if all are linked."""
     if len(islands := _islands(rows, one, other)) < 2:
         return ""
     places, levels = islands[-1]
     where = listing(places if one == "year" else quoted(places))
-    return f"the {noun}s of {other} {listing(quoted(levels), 4)} ({where}) share no {one} with any other {other}"
+    return f"the {noun}s of {other} {listing(quoted(levels), 4)} ({where}) share no {link or one} with any other {other}"
 
 
 def factors_tied_to_year(case: Case) -> Iterator[Check]:
@@ -68,16 +68,17 @@ def factors_tied_to_year(case: Case) -> Iterator[Check]:
         islands = _islands(pairs, "year", name)
         if name in random and len(pairs.levels[name]) >= 3 * len(islands):
             continue  # such as trips, which show their own variance within each year
-        cause = _cut_off(pairs, "year", name, case.noun)
+        link = "year" if case.table.n_positive.all() else "year that had a catch"
+        cause = _cut_off(pairs, "year", name, case.noun, link)
         if not cause and case.spec.predictive and name not in random:
             cause = _cut_off(pairs.take(pairs.mean > 0), "year", name, f"positive {case.noun}")
         if not cause:
             continue
         message = f"Year and {name} cannot be told apart: {cause}. A change of {name} reads as a change in the stock."
         if len(islands) > 1:
-            main = np.isin(index.years, islands[0][0])
-            if np.isfinite(ratio := case.table["index"][~main].mean() / case.table["index"][main].mean()):
-                message += f" The index in {listing(index.years[~main], 4)} is {ratio:.2g} times that of the rest."
+            values, apart = case.table.set_index("year")["index"], islands[-1][0]
+            if np.isfinite(ratio := values[apart].mean() / values.drop(apart).mean()):
+                message += f" The index in those years is {ratio:.2g} times that of the rest."
         action = "Make an index for each period with `years`, or calibrate the catches with outside evidence."
         if len(pairs.levels[name]) >= 3 * len(islands) > 3:
             action += f" If its levels are alike, as trips are, write {case.predictively(f'random: [{name}]')}."
