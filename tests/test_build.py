@@ -8,6 +8,8 @@ import pytest
 from sedarbook import book
 from support import ROOT
 
+PYTHON = {"language_info": {"name": "python"}}
+
 
 @pytest.fixture
 def small(tmp_path):
@@ -24,13 +26,14 @@ def small(tmp_path):
 
 def write_notebook(root, code):
     cells = [nbformat.v4.new_markdown_cell("# One"), nbformat.v4.new_code_cell(code)]
-    nbformat.write(nbformat.v4.new_notebook(cells=cells), root / "book" / "one.ipynb")
+    nbformat.write(nbformat.v4.new_notebook(cells=cells, metadata=PYTHON), root / "book" / "one.ipynb")
 
 
 def test_a_notebook_reruns_when_anything_it_depends_on_changes(small, tmp_path, monkeypatch, capsys):
     (library := tmp_path / "library").mkdir()
     monkeypatch.setattr(book, "LIBRARY", library)
     monkeypatch.setattr(book, "_compile", lambda *_: None)
+    monkeypatch.setattr(book, "execute", lambda path, _: nbformat.read(path, 4))
 
     def ran():
         book.build(tmp_path / "out", small)
@@ -44,7 +47,7 @@ def test_a_notebook_reruns_when_anything_it_depends_on_changes(small, tmp_path, 
         assert [ran(), ran()] == [True, False], path
 
 
-def test_the_site_is_compiled_again_when_prose_changes_or_a_page_is_lost(small, tmp_path):
+def test_the_site_follows_the_prose_and_a_warning_spares_it(small, tmp_path, capsys):
     start = tmp_path / "out/html/book/start.html"
     book.build(tmp_path / "out", small)
     (small / "book" / "start.md").write_text("# Start\n\nNew words.", encoding="utf-8")
@@ -53,15 +56,13 @@ def test_the_site_is_compiled_again_when_prose_changes_or_a_page_is_lost(small, 
     start.unlink()
     book.build(tmp_path / "out", small)
     assert start.exists()
+    assert "\r" not in capsys.readouterr().err, "a log gets no progress bar"
 
-
-def test_warnings_fail_the_build_and_spare_the_earlier_book(small, tmp_path):
-    book.build(tmp_path / "out", small)
-    before = (tmp_path / "out/html/book/start.html").read_bytes()
+    before = start.read_bytes()
     (small / "book" / "start.md").write_text("# Start\n\n[gone](nowhere.md)", encoding="utf-8")
     with pytest.raises(book.BuildFailed, match="nowhere"):
         book.build(tmp_path / "out", small)
     write_notebook(small, "import warnings; warnings.warn('careful')")
     with pytest.raises(book.BuildFailed, match="careful"):
         book.build(tmp_path / "out", small)
-    assert (tmp_path / "out/html/book/start.html").read_bytes() == before
+    assert start.read_bytes() == before

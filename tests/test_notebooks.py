@@ -161,14 +161,16 @@ def test_nbval_notices_a_changed_number(tmp_path):
     shutil.copytree(ROOT / "lib", tmp_path / "lib")
     shutil.copytree(ROOT / "data", tmp_path / "data")
     shutil.copy(ROOT / "notebooks" / "new-survey.ipynb", tmp_path)
-    path = tmp_path / "lib" / "cpuebook" / "analysis" / "index.py"
+    [path] = [path for path in (tmp_path / "lib").rglob("*.py") if "2 * log_se" in path.read_text(encoding="utf-8")]
     path.write_text(path.read_text(encoding="utf-8").replace("2 * log_se", "1.96 * log_se"), encoding="utf-8")
     command = [sys.executable, "-m", "pytest", "-x", "--nbval", "--nbval-current-env", "new-survey.ipynb"]
     done = subprocess.run(
         command, cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(tmp_path / "lib")}, capture_output=True, check=False
     )
     assert b"Cell outputs differ" in done.stdout
-    assert re.search(rb"1 failed, [5-9] passed", done.stdout), "the cells before the index are unchanged"
+    cells = [cell for cell in notebook("new-survey").cells if cell.cell_type == "code"]
+    before = next(i for i, cell in enumerate(cells) if "tables.index(" in cell.source)
+    assert f"1 failed, {before} passed".encode() in done.stdout, "the cells before the index are unchanged"
 
 
 def test_regenerating_a_paper_from_the_command_line(tmp_path):

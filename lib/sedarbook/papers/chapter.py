@@ -103,8 +103,7 @@ class Chapter(Page):
         """One of the paper's tables or figures, under its own number, and the rerun of it."""
         ours = _blocks(rerun)
         if self.simulated:  # a sentence about invented records would be taken for the paper's
-            ours = [block for block in ours if not isinstance(block, str | Markdown)]
-            ours = [replace(block, reading="") if isinstance(block, Table | Figure) else block for block in ours]
+            ours = [replace(block, reading="") for block in ours if isinstance(block, Table | Figure)]
         if isinstance(published, str):
             published = Markdown(f"**{label}.** {escape(published)}")
         self._both(label, published, ours)

@@ -168,8 +168,11 @@ class Published:
     def other_findings(self) -> Blocks[Block]:
         return findings.others(self.folder)
 
-    def repairs(self) -> Blocks[Block]:
-        return findings.repairs(self.folder)
+    @several
+    def repairs(self) -> Iterator[Block]:
+        if damage := findings.repairs(self.folder):
+            yield "Our copy is text taken from a PDF. This damage to it is no fault of the paper."
+            yield from damage
 
     def restored_cvs(self) -> Blocks[Block]:
         return findings.restored_cvs(self.folder)
