@@ -105,7 +105,7 @@ class Chapter(Page):
         if self.simulated:  # a sentence about invented records would be taken for the paper's
             ours = [replace(block, reading="") for block in ours if isinstance(block, Table | Figure)]
         if isinstance(published, str):
-            published = Markdown(f"**{label}.** {escape(published)}")
+            published = Markdown(f"**{label}.** *In the paper:* {escape(published)}")
         self._both(label, published, ours)
 
     def compare(self, published: Content, rerun: Rerun) -> None:
