@@ -13,7 +13,7 @@ from cpuebook.cli import main
 from cpuebook.draft import draft_spec
 from cpuebook.spec import load_spec, parse_yaml
 from sedarbook.evidence.traps import TRAPS
-from support import ROOT, shared, survey
+from support import ROOT, check, shared, survey
 
 
 def drafted(tmp_path, *arguments):
@@ -169,7 +169,7 @@ def noise(frame):
         ("coast", lambda f: f.area.isin(["North", "East"]).map({True: "Ocean", False: "Gulf"}), "follows from area"),
         ("fishing_year", lambda f: f.year - (noise(f) > 0), "near copy of year"),
         ("annual_temp", lambda f: f.year / 100 + noise(f) / 1e4, "hardly varies within a year"),
-        ("vessel", lambda f: np.where(f.year < 2004, "Old", "New"), "no level links 2004–2005"),
+        ("protocol", lambda f: np.where(f.year < 2004, "Old", "New"), "no level links 2004–2005"),
         ("pinfish", lambda f: np.exp(noise(f) + 1).astype(int), "another catch"),
         ("bay_anchovy", lambda f: np.exp(2 * noise(f)).astype(int), "another catch"),
         ("reef_fish_count", lambda f: (20 + 5 * noise(f)).round(), "outcome"),
@@ -203,6 +203,9 @@ def test_zeros_and_ones_are_gear_alone_and_species_in_company():
 def test_a_change_of_vessel_is_a_warning_unless_they_overlap():
     frame = survey()
     assert 'WARNING: "vessel" cannot be told from year' in draft_spec(frame.assign(vessel=frame.year // 2003))
+    changed = frame.assign(vessel=frame.year // 2003)
+    assert "Year and vessel cannot be told apart" in check(standardize(spec_of(changed), changed), "design")
+    assert "era" not in spec_of(frame.assign(era=changed.vessel)).factors
     overlapping = frame.assign(vessel=(frame.year + frame.index % 2) // 2003)
     assert "WARNING" not in draft_spec(overlapping)
     assert "vessel" in spec_of(overlapping).factors

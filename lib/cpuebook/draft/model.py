@@ -108,8 +108,9 @@ def _size(area: Column, columns: list[Column]) -> str:
 
 
 def _confounding(variable: Variable) -> str:
+    outcome = "so it is left out" if variable.objection else "so the run will fail a check"
     return warning(
-        f'"{variable.column.name}" cannot be told from year ({variable.objection}), so it is left out. '
+        f'"{variable.column.name}" cannot be told from year ({variable.confounded}), {outcome}. '
         "If it affects the catch, the index will show its changes as changes in the stock."
     )
 

@@ -2,9 +2,8 @@
 
 import numpy as np
 import pandas as pd
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
+from ..models.separation import linked_groups
 from . import words
 from .columns import Column
 from .effort import MOST_MISSING, is_effort
@@ -96,10 +95,8 @@ def _years_apart(column: Column, years: pd.Series) -> pd.Series:
     """The years that no chain of shared levels joins to the largest group of years."""
     known = ~column.gaps & years.notna()
     year, found = pd.factorize(years[known])
-    level = len(found) + column.labels.cat.codes[known].to_numpy(np.intp)
-    size = len(found) + column.levels
-    links = coo_array((np.ones(len(year)), (year, level)), shape=(size, size))
-    group = connected_components(links, directed=False)[1][: len(found)]
+    group = np.zeros(len(found), np.intp)
+    group[year] = linked_groups(year, column.labels.cat.codes[known].to_numpy(np.intp))
     return pd.Series(found[group != np.bincount(group, minlength=1).argmax()])
 
 

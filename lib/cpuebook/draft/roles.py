@@ -42,7 +42,7 @@ class Variable:
     random: bool = False
     log: bool = False
     objection: str = ""  # why it is left commented out
-    confounded: bool = False  # with year
+    confounded: str = ""  # with year
 
 
 def propose(column: Column, years: pd.Series) -> Variable | None:

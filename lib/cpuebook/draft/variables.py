@@ -76,12 +76,15 @@ def _weigh_against_year(variable: Variable, years: pd.Series) -> None:
     if reason and plenty and not variable.curve:
         variable.random = True  # such as vessels that are chartered for one year
     elif reason:
-        variable.objection = reason
-        variable.confounded = not (
+        harmless = (
             variable.role is Role.EFFORT
             or variable.column.named(*words.YEAR, "year$")
             or (variable.curve and variable.role is Role.UNKNOWN)
         )
+        variable.confounded = "" if harmless else reason
+        replaced = variable.role in (Role.VESSEL, Role.GEAR) and variable.column.levels < years.nunique()
+        if harmless or not replaced:  # a new vessel or gear stays in, so that every run's checks fail on it
+            variable.objection = reason
 
 
 def _no_room(variable: Variable, chosen: list[Variable], years: pd.Series) -> str:

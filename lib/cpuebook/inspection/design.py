@@ -11,6 +11,7 @@ from ..checks import Check
 from ..errors import listing, quoted
 from ..models.design import Design
 from ..models.rows import Rows, variables_of
+from ..models.separation import linked_groups
 from .case import PREDICTIVE, Case
 from .sample import cell_name
 
@@ -37,14 +38,7 @@ def redundant(case: Case) -> Iterator[Check]:
 def _islands(rows: Rows, one: str, other: str) -> list[tuple[np.ndarray, np.ndarray]]:
     """The groups of two factors' levels that no record links to the rest, the one with most records first."""
     pairs = rows.collapse([one, other])[0]
-    a, b = pairs.codes[one], pairs.codes[other]
-    island, before = a, None
-    while before is None or (island != before).any():
-        before = island
-        for codes in (b, a):
-            least = np.full(codes.max() + 1, len(a))
-            np.minimum.at(least, codes, island)
-            island = least[codes]
+    island = linked_groups(pairs.codes[one], pairs.codes[other])
     labels = sorted(np.unique(island), key=lambda label: -pairs.n[island == label].sum())
     return [(np.unique(pairs.values(one)[island == k]), np.unique(pairs.values(other)[island == k])) for k in labels]
 
@@ -55,7 +49,8 @@ def _cut_off(rows: Rows, one: str, other: str, noun: str, link: str = "") -> str
         return ""
     places, levels = islands[-1]
     where = listing(places if one == "year" else quoted(places))
-    return f"the {noun}s of {other} {listing(quoted(levels), 4)} ({where}) share no {link or one} with any other {other}"
+    who = f"the {noun}s of {other} {listing(quoted(levels), 4)} ({where})"
+    return f"{who} share no {link or one} with any other {other}"
 
 
 def factors_tied_to_year(case: Case) -> Iterator[Check]:

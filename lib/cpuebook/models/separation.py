@@ -1,11 +1,11 @@
-"""Levels whose records are all zero or all positive, which a logit model cannot estimate."""
+"""Levels that a model cannot estimate: all zeros, all positives, or cut off from the rest."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from .rows import Mask, Rows
+from .rows import Ints, Mask, Rows
 
 
 class PureLevel(NamedTuple):
@@ -38,3 +38,13 @@ def pure_levels(rows: Rows, terms: Sequence[str]) -> tuple[Mask, list[PureLevel]
             break
         keep = remaining
     return keep, found
+
+
+def linked_groups(one: Ints, other: Ints) -> Ints:
+    """For each row, a number that it shares with all the rows that a chain of common levels joins it to."""
+    from scipy.sparse import coo_array, csgraph
+
+    start = one.max(initial=0) + 1
+    size = start + other.max(initial=0) + 1
+    links = coo_array((np.ones(len(one)), (one, start + other)), shape=(size, size))
+    return csgraph.connected_components(links, directed=False)[1][one]
