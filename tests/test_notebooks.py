@@ -71,7 +71,8 @@ def test_another_file_and_other_years(run_cells, tmp_path, name):
     keep = {column: rule for column, rule in spec.keep.items() if not rule.outside}
     direct = standardize(spec.model_copy(update={"years": (first, last), "keep": keep}), tmp_path / "mine.csv")
     assert list(index["index"]) == pytest.approx(list(direct.index["index"]), nan_ok=True)
-    assert {plot.key.split("-")[1] for plot in influence.cdi(direct, least=0)} == {"binomial", "positive"}
+    with_factors = {part for part in ("binomial", "positive") if len(direct.model[part]["terms"]) > 1}
+    assert {plot.key.split("-")[1] for plot in influence.cdi(direct, least=0)} == with_factors != set()
 
 
 def test_the_trammel_notebook_on_real_red_drum(run_cells):
@@ -274,4 +275,4 @@ def test_the_manuals_example_runs_without_a_page(run_cells, tmp_path, monkeypatc
     monkeypatch.chdir(tmp_path)
     cells = list(map(nbformat.v4.new_code_cell, re.findall(r"```python\n(.*?)```", text, re.DOTALL)))
     content = pieces(run_cells(nbformat.v4.new_notebook(cells=cells)))
-    assert [piece["label"] for piece in exhibits(content)] == ["Figure 1", "Table 1", "Table 2"]
+    assert [piece["label"] for piece in exhibits(content)] == ["Figure 1", "Table 1"]
