@@ -160,7 +160,7 @@ def test_a_chapter_opens_with_nothing_simulated_in_sight(site, name):
     assert {tab_of(origin) for origin in article.select(".origin.simulated")} == {"Simulated"}
     opened = {tab.find_next_sibling("label").text.strip() for tab in article.select(".sd-tab-set > input[checked]")}
     assert opened <= {"Published", "Findings"}
-    assert [title.text for title in article.select(".admonition-title")] == ["Published and simulated"]
+    assert [title.text for title in article.select("div.admonition > .admonition-title")] == ["Published and simulated"]
     for paragraph in article.select("p"):
         if re.search("(in|on) (the )?simulated records|stand-ins", paragraph.text, re.IGNORECASE):
             assert tab_of(paragraph) == "Simulated", paragraph.text
