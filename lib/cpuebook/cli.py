@@ -1,6 +1,8 @@
 """The command line. Each command imports what it needs, so that help is instant."""
 
 import argparse
+import atexit
+import gc
 import io
 import sys
 from collections.abc import Sequence
@@ -134,6 +136,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a Windows code page lacks some characters
+    # Importing pandas and SciPy makes many objects that live to the end. Searching them for garbage, then
+    # and at exit, would take a fifth of a small analysis.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     args = _parser().parse_args(argv)
     try:
         return int(args.run(args))

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..analysis.prediction import suits_counts
 from ..checks import Check
+from ..diagnostics.refit import refit, rescaled
 from ..diagnostics.residuals import TAILS, departures, misfits, quantile_residuals, responses
 from ..diagnostics.stability import peeled
 from ..errors import listing
@@ -86,14 +87,13 @@ def retrospective(case: Case) -> Iterator[Check]:
     peels = case.spec.diagnostics.peels
     if not case.simple or not case.spec.variables:
         return
-    # One refit, without all the years that the peels take, shows whether they are worth making.
     years = case.simple.years[np.isfinite(case.simple.values)]
     if (peels := min(peels, len(years) - 3)) < 1:
         return
-    early = case.refit(case.simple_spec, case.sample.take(case.sample.values("year") <= years[-1 - peels]))
-    if not early or not np.isfinite(ratios := np.log(early.values / case.simple.values)).any():
-        return
-    if np.nanmax(np.abs(ratios - np.nanmean(ratios))) < RHO / 2:
+    # The longest peel shows whether the others are worth making.
+    last = years[-1 - peels]
+    early = refit(case.sample.take(case.sample.values("year") <= last), case.simple_spec)
+    if not abs(rescaled(early, case.simple.values) / case.simple.values - 1)[case.simple.years == last] > RHO / 3:
         return
     if abs(rho := peeled(case.estimate, case.spec, peels, reported=False).difference.mean()) >= RHO:
         message = (

@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from itertools import accumulate
+from typing import Any
 
 import numpy as np
 
@@ -54,46 +56,56 @@ class CurveDesign(Columns):
         self._cell, cells = rows.crossing(variables_of(factors))
         member = np.empty(cells, np.intp)
         member[self._cell] = np.arange(len(rows))
-        self._ones = np.array([0 * member, *(self.block(term).start + self.grid(term)[member] for term in factors)])
-        self._pairs = self._ones[:, None] * self.narrow + self._ones[:-1]
+        ones = np.column_stack([0 * member, *(starts[term] + self.grid(term)[member] for term in factors)])
+        self._cell_ones = ones.astype(np.int32)
+        self._ones = _indicators(self._cell_ones.take(self._cell, axis=0), self.width)
         self._curved = slice(1, starts[factors[0]])
-        self._curves = np.vstack([np.zeros((0, len(rows))), *(bases[name][rows.codes[name]].T for name in bases)])
+        self._curves = np.hstack([np.zeros((len(rows), 0)), *(bases[name].take(rows.codes[name], 0) for name in bases)])
+
+    @cached_property
+    def _pairs(self) -> Any:
+        """For each cell and each pair of its ones, their place in the lower triangle of the narrow columns."""
+        ones = self._cell_ones
+        down, across = np.tril_indices(ones.shape[1], m=ones.shape[1] - 1)
+        places = ones.take(down, axis=1) * np.int32(self.narrow) + ones.take(across, axis=1)
+        return _indicators(places, self.width * self.narrow)
 
     def share(self, coefficients: Floats, term: str) -> Floats:
         own = coefficients[self.block(term)]
         return (self.bases[term] @ own)[self.rows.codes[term]] if term in self.bases else own[self.grid(term)]
 
     def times(self, coefficients: Floats) -> Floats:
-        eta = coefficients[self._ones].sum(axis=0)[self._cell]
-        return eta + coefficients[self._curved] @ self._curves if self.bases else eta
-
-    def _by_cell(self, vector: Floats) -> Floats:
-        return sums(self._cell, vector, self._ones.shape[1])
-
-    def _by_level(self, vector: Floats) -> Floats:
-        return sums(self._ones.ravel(), np.tile(self._by_cell(vector), len(self._ones)), self.width)
+        return self._ones @ coefficients + self._curves @ coefficients[self._curved]
 
     def totals(self, vector: Floats) -> Floats:
         """A' v."""
-        found = self._by_level(vector)
-        found[self._curved] = self._curves @ vector
+        found = vector @ self._ones
+        found[self._curved] = vector @ self._curves
         return found
 
     def gram(self, weights: Floats) -> Floats:
         """The narrow columns of A' W A."""
-        each = np.broadcast_to(self._by_cell(weights), self._pairs.shape)
-        found = sums(self._pairs.ravel(), each.ravel(), self.width * self.narrow).reshape(self.width, self.narrow)
-        weighted = self._curves * weights
-        for column, values in enumerate(weighted, 1):
-            found[:, column] = self._by_level(values)
-        found[self._curved] = found[: self.narrow, self._curved].T
-        found[self._curved, self._curved] = weighted @ self._curves.T
+        found = (sums(self._cell, weights, 0) @ self._pairs).reshape(self.width, self.narrow)
+        found[: self.narrow] += np.tril(found[: self.narrow], -1).T
+        if self.bases:
+            weighted = self._curves * weights[:, None]
+            found[:, self._curved] = self._ones.T @ weighted
+            found[self._curved] = found[: self.narrow, self._curved].T
+            found[self._curved, self._curved] = weighted.T @ self._curves
         return found
 
     def quadratic(self, matrix: Floats, diagonal: Floats) -> Floats:
         """a' M a for each row a, from the narrow columns and the diagonal of a symmetric M."""
-        pairs = matrix.ravel()[self._pairs].sum(axis=1)
-        by_cell = pairs.sum(axis=0) + pairs[-1] + diagonal[self._ones[-1]]
-        across = matrix[:, self._curved][self._ones].sum(axis=0).T.take(self._cell, axis=1)
-        within = matrix[self._curved, self._curved] @ self._curves
-        return by_cell[self._cell] + np.einsum("ij,ij->j", 2 * across + within, self._curves)
+        mirrored = 2 * matrix
+        np.fill_diagonal(mirrored, diagonal[: self.narrow])
+        by_cell = self._pairs @ mirrored.ravel() + diagonal[self._cell_ones[:, -1]]
+        across = self._ones @ (2 * matrix[:, self._curved]) + self._curves @ matrix[self._curved, self._curved]
+        return by_cell[self._cell] + np.einsum("ij,ij->i", across, self._curves)
+
+
+def _indicators(columns: np.ndarray, width: int) -> Any:
+    """A sparse matrix with a 1 in each of the columns that a row lists."""
+    from scipy.sparse import csr_array
+
+    starts = np.arange(0, columns.size + 1, columns.shape[1], dtype=columns.dtype)
+    return csr_array((np.ones(columns.size), columns.ravel(), starts), shape=(len(columns), width))
