@@ -169,8 +169,9 @@ def fit_penalized(design: CurveDesign, family: Likelihood, offset: Floats, rough
             if sums(design.grid(term), design.rows.n, 0).max() == 1:
                 raise FitFailed("no level of a random term has two records, so it is the residual again", term)
     search = _Search(design, family, offset)
+    tolerance = 0.1 if rough else 1e-6 * family.size**0.5  # in standard errors; rounding grows with the records
     with np.errstate(over="ignore", invalid="ignore"):  # a step that overflows is halved
-        at_zero = search.maximize(0.1 if rough else 1e-5)
+        at_zero = search.maximize(tolerance)
     edf = design.width - float(search.information.variances @ search.precision)
     if family.name in ("normal", "gamma") and edf > family.size - 0.5:
         raise FitFailed("it has as many parameters as records", max(design.terms, key=design.columns_of))
