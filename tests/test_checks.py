@@ -52,6 +52,7 @@ PLANTED = {
         {"depth": DATA.depth.mask(DATA.index < 9, 999)},
         'Column "depth" holds 999 in 9 records',
     ),
+    "a zero for missing": (DEPTH, {"depth": (DATA.depth + 20).mask(DATA.index < 90, 0)}, r"\{depth: \[0\]\}"),
     "a code in the catch": ({}, {"catch": DATA.catch.mask(DATA.index < 5, 9999)}, 'Column "catch" holds 9999'),
     "a code in effort": ({}, {"hours": DATA.hours.mask(DATA.index < 30, 99)}, 'Column "hours" holds 99 '),
     "an absurd covariate": (DEPTH, {"depth": DATA.depth.mask(DATA.index == 7, 2150)}, '"depth".*2150 at row 8'),

@@ -67,7 +67,7 @@ PASSED = {
     "design": "Every variable can be told from year.",
     "estimable": "The index is estimable in every year with a catch.",
     "fits": "Every model that was tried converged.",
-    "fragility": "None of the other models tried moves the index by much.",
+    "fragility": "None of the refits that these checks make moves the index by much.",
     "residuals": "The residuals show no large misfit.",
 }
 

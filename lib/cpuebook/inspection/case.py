@@ -29,7 +29,7 @@ def times(ratio: float) -> str:
     """The size of a change, up or down: 'by 70%' or '60-fold'."""
     if ratio >= 2 or ratio <= 1 / 10:
         fold = max(ratio, 1 / ratio)
-        return f"{fold:,.{int(fold < 10)}f}-fold"
+        return f"{fold:.1f}-fold" if fold < 10 else f"{fold:,.0f}-fold"
     return f"by {abs(ratio - 1):.0%}"
 
 
@@ -56,7 +56,8 @@ def move(base: Estimate | None, other: Estimate | None, strict: bool = False) ->
     said = [words(trend, "the last years", "first")]
     if not in_trend or np.abs(yearly).max() > 1.5 * abs(trend):
         worst = beyond.argmax() if beyond.max() > 1 else np.abs(yearly).argmax()
-        said = [*said[: bool(in_trend)], words(yearly[worst], str(base.years[both][worst]), "other years")]
+        year = words(yearly[worst], str(base.years[both][worst]), "other years")
+        said = [*said, year] if in_trend else [year]
     if max(abs(trend), np.abs(yearly).max()) < 0.02:
         said = ["moves no year by as much as 2% against the others"]
     return Move(bool(in_trend or beyond.max() > 1), ", and ".join(said))

@@ -62,9 +62,19 @@ def _key(column: str) -> str:
     return column if re.fullmatch(r"\w[\w .-]*", column) else f'"{column}"'
 
 
+def _codes(case: Case, column: str, values: Floats) -> list[float]:
+    """In a measurement, 0 is a code too if every other value is far above it."""
+    codes = codes_in(values)
+    if column in case.spec.columns.values() and (values == 0).any():
+        rest = np.unique(values[~np.isin(values, [0, *codes])])
+        if len(rest) > 10 and rest[0] > np.ptp(rest) / 2:
+            codes.append(0)
+    return codes
+
+
 def missing_codes(case: Case) -> Iterator[Check]:
     for column, values in _measured(case).items():
-        if codes := codes_in(values):
+        if codes := _codes(case, column, values):
             coded, written = np.isin(values, codes), [f"{code:.10g}" for code in codes]
             message = (
                 f'Column "{column}" holds {listing(written)} in {counted(coded.sum(), case.noun)}, which looks like '
@@ -98,7 +108,7 @@ def outliers(case: Case) -> Iterator[Check]:
     catches = [spec.catch.count] if isinstance(spec.catch, CatchTable) else spec.catch
     logged = [curve.column for curve in spec.curves.values() if curve.log]
     for column, values in _measured(case).items():
-        values = np.where(np.isin(values, codes_in(values)), np.nan, values)
+        values = np.where(np.isin(values, _codes(case, column, values)), np.nan, values)
         far, absurd = _far(values, column in [*catches, *spec.effort, *logged], column in catches)
         if not far.any():
             continue

@@ -47,9 +47,10 @@ def fit_part(name: str, records: Rows, spec: Spec, reported: bool = False) -> Pa
     family = BINOMIAL if binomial else GAMMA if method.distribution == "gamma" else NORMAL
     used = np.arange(len(records)) if binomial else np.flatnonzero(records.mean > 0)
     own = records if binomial else records.take(used)
-    own = replace(
-        own, mean=(own.mean > 0).astype(float) if binomial else np.log(own.mean) if family is NORMAL else own.mean
-    )
+    if binomial:
+        own = replace(own, mean=(own.mean > 0).astype(float))
+    elif family is NORMAL:
+        own = replace(own, mean=np.log(own.mean))
     blank = np.full(len(records.levels["year"]), np.nan)
     part = Part[Fit](name, [], mean=blank, variance=blank.copy())
     offered = _choose_fixed(part, own, family, spec)
@@ -128,8 +129,9 @@ def _failure(part: Part[Fit], rows: Rows, spec: Spec) -> str:
         Design(rows, part.terms, part.random)  # raises, naming the term and the limit
     remedy = f"Give `{part.name}` fewer terms, or merge levels under `groups`."
     if part.random:
-        cells = part.name == "binomial" and spec.method.binomial_unit == "cells"
-        remedy = f"Take a term out of `{part.name}.random`{', or use `binomial_unit: records`' * cells}."
+        remedy = f"Take a term out of `{part.name}.random`."
+        if part.name == "binomial" and spec.method.binomial_unit == "cells":
+            remedy = "Take a term out of `binomial.random`, or use `binomial_unit: records`."
     elif part.terms == ["year"]:
         remedy = "An index needs at least one year with two positive records."
     model = " + ".join([*part.terms, *(f"random {term}" for term in part.random)])

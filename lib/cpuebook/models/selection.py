@@ -119,5 +119,7 @@ def select_terms(
     if rule.interactions:
         mains = sorted(search.terms, key=lambda term: term != "year")
         # A year interaction can only end up random, so it is no candidate where there are no random terms.
-        search.forward(["*".join(pair) for pair in combinations(mains[rule.random == "none" :], 2)])
+        if rule.random == "none":
+            mains.remove("year")
+        search.forward(["*".join(pair) for pair in combinations(mains, 2)])
     return search.terms, search.table

@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping
 from itertools import pairwise
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 from pydantic import model_validator as validator
@@ -60,12 +60,13 @@ Weights = Annotated[Literal["equal", "observed"], Word]
 
 class Section(BaseModel):
     model_config = ConfigDict(frozen=True, allow_inf_nan=False, defer_build=True)
+    short: ClassVar[str] = ""  # the key that a bare value stands for
 
     @validator(mode="before")
     @classmethod
     def _known_keys(cls, value: Any) -> Any:
-        if isinstance(value, str | int) and "column" in cls.model_fields:
-            return {"column": value}
+        if isinstance(value, str | int) and cls.short:
+            return {cls.short: value}
         if not isinstance(value, Mapping):
             return value
         known = [field.alias or name for name, field in cls.model_fields.items()]
@@ -73,7 +74,8 @@ class Section(BaseModel):
             if isinstance(item, str | list) and item in (UNSET, [UNSET]):
                 raise ValueError(f"`{key}` still says {UNSET}. Fill it in; the comment beside it has hints.")
             if key not in known:
-                raise ValueError(f'"{key}" is not a known key. {suggest(key, [*known, *["extends"] * (cls is Spec)])}')
+                choices = [*known, "extends"] if cls is Spec else known
+                raise ValueError(f'"{key}" is not a known key. {suggest(key, choices)}')
         return {key: item for key, item in value.items() if item is not None}
 
 
@@ -103,6 +105,7 @@ class Rule(Section):
 
 
 class Factor(Section):
+    short = "column"
     column: Text
     breaks: Annotated[list[float], BeforeValidator(_many)] = []
     closed: Annotated[Literal["left", "right"], Word] = "left"
@@ -124,6 +127,7 @@ class Factor(Section):
 
 
 class Covariate(Section):
+    short = "column"
     column: Text
     spline: int = Field(default=1, ge=1, le=20)  # degrees of freedom; 1 is a straight line
     log: bool = False
@@ -137,25 +141,17 @@ def _plain(covariate: Covariate | str) -> Covariate | str:
 
 
 class Area(Section):
+    short = "factor"
     factor: Text
     size: dict[Text, Annotated[float, Field(gt=0)]] | Text | None = None
-
-    @validator(mode="before")
-    @classmethod
-    def _shorthand(cls, value: Any) -> Any:
-        return {"factor": value} if isinstance(value, str) else value
 
 
 class Name(Section):
     """How a paper speaks of a variable or a column."""
 
+    short = "name"
     name: Text = ""
     unit: Text = ""
-
-    @validator(mode="before")
-    @classmethod
-    def _shorthand(cls, value: Any) -> Any:
-        return {"name": value} if isinstance(value, str) else value
 
 
 class Derived(Factor):
@@ -259,6 +255,7 @@ class Map(Section):
 
 
 class Lengths(Section):
+    short = "column"
     column: Text
     label: Text = "Length"
     data: Path | None = None
