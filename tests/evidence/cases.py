@@ -1,4 +1,4 @@
-"""`cpuebook index` on real survey records, against an independent calculation in R and NOAA's cod index."""
+"""`cpuebook index` on real survey records, against independent calculations in R and NOAA's cod index."""
 
 import contextlib
 import io
@@ -18,11 +18,24 @@ CASES = {
     "spinner-shark": ("selection with covariates", "Swift and Portnoy 2021"),
     "yelloweye-subset": ("Stephens and MacCall, two random terms", "IPHC"),
 }
+PREDICTIVE_CASES = {
+    "dogfish-tweedie": ("Tweedie, a spline of ln depth, area sizes", "Fisheries and Oceans Canada"),
+    "kodiak-cod": ("negative binomial, random sites within bays", "published by M. Litzow"),
+    "lingcod": ("delta-lognormal chosen by AIC, year × area", "NOAA Northwest Fisheries Science Center"),
+    "ocean-perch": ("delta-gamma, year × stratum with sizes", "NOAA Alaska Fisheries Science Center (C. Rooper)"),
+    "sea-bass": ("negative binomial, three splines", "Southeast Reef Fish Survey (N. Bacheler, NOAA)"),
+    "spinner-shark": ("negative binomial on a small survey", "Swift and Portnoy 2021"),
+}
+# The folder of each set of cases: the cases, their source in the agreement table, and compare.py's tolerance.
+SETS = {
+    "cases": (CASES, "R, real records", "RELATIVE"),
+    "predictive-cases": (PREDICTIVE_CASES, "glmmTMB, real records", "PREDICTIVE"),
+}
 
 
-def run(case, out):
+def run(case, out, group="cases"):
     with contextlib.redirect_stdout(io.StringIO()):
-        status = main(["index", str(shared("cases", case, "spec.yml")), "--out", str(out)])
+        status = main(["index", str(shared(group, case, "spec.yml")), "--out", str(out)])
     assert status == 0, f"cpuebook index exited with {status} on {case}"
     return out
 
@@ -36,18 +49,28 @@ def _leaves(want, got, path):
         yield path, float(want), float(got)
 
 
-def comparisons(case, out):
+def comparisons(case, out, group="cases"):
     """The case's own script gives the verdict on everything; the numbers are paired here to be measured."""
-    folder, script = shared("cases", case), runpy.run_path(str(shared("compare.py")))
+    folder, script = shared(group, case), runpy.run_path(str(shared("compare.py")))
+    members, source, tolerance = SETS[group]
     values = [Value("differences found by compare.py", [], list(script["compare"](folder, out)))]
     for expected in sorted((folder / "expected").iterdir()):
         files = script["load"](expected), script["load"](out / expected.name)
         for path, want, got in _leaves(*files, (expected.name,)):
             if path[-1] not in ("year", "step") and script["ABSOLUTE"].keys().isdisjoint(path):
-                values.append(Value(" ".join(path), want, got, script["RELATIVE"]))
-    about, collector = CASES[case]
+                values.append(Value(" ".join(path), want, got, script[tolerance]))
+    about, collector = members[case]
     what = f"Index, CVs, limits and models ({about})"
-    return [Comparison("R, real records", case, what, collector, "relative", "1e-4", values)]
+    in_words = f"{script[tolerance]:.0e}".replace("e-0", "e-")
+    return [Comparison(source, case, what, collector, "relative", in_words, values)]
+
+
+def stratified_mean(out):
+    """It is printed with the tows. The other years there borrow unsampled strata, so are no test."""
+    ours = pd.read_csv(out / "index.csv", index_col="year", encoding="utf-8").loc[2003]
+    values = [Value("mean", 3.081, ours.stratified_mean, 5e-4), Value("SE", 0.9966, ours.stratified_se, 5e-5)]
+    what, collector = "The stratified mean for 2003, and its SE", PREDICTIVE_CASES["ocean-perch"][1]
+    return [Comparison("NOAA", "ocean-perch", what, collector, "absolute", "printed digits", values)]
 
 
 def noaa(out):

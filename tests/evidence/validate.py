@@ -1,4 +1,4 @@
-"""Run every comparison and rewrite data/validation/agreement.csv. Needs ../shared, but not R."""
+"""Rewrite the tables in data/validation: in tests/, `python -m evidence.validate`. Needs ../shared, but not R."""
 
 import sys
 import tempfile
@@ -6,32 +6,37 @@ from pathlib import Path
 
 import pandas as pd
 
-sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
-
-from evidence import cases, r_reference, sas_listings
+from evidence import approaches, cases, glmmtmb, r_reference, sas_listings
 from support import ROOT
-
-TABLE = ROOT / "data" / "validation" / "agreement.csv"
 
 
 def comparisons(folder):
     for case in sas_listings.LISTINGS:
         yield from sas_listings.comparisons(case)
-    for case in cases.CASES:
-        yield from cases.comparisons(case, cases.run(case, folder / case))
-    for case in r_reference.CASES:
-        yield from r_reference.comparisons(case)
-    yield from cases.noaa(folder / "pacific-cod")
+    for group, (members, *_) in cases.SETS.items():
+        for case in members:
+            yield from cases.comparisons(case, cases.run(case, folder / group / case, group), group)
+    for reference in (r_reference, glmmtmb):
+        for case in reference.CASES:
+            yield from reference.comparisons(case)
+    yield from cases.noaa(folder / "cases" / "pacific-cod")
+    yield from cases.stratified_mean(folder / "predictive-cases" / "ocean-perch")
+
+
+def store(name, rows):
+    table = pd.DataFrame(rows)
+    path = ROOT / "data" / "validation" / name
+    table.to_csv(path, index=False, encoding="utf-8", lineterminator="\n", float_format="%.4g")
+    return table
 
 
 def main():
     if not (ROOT.parent / "shared").is_dir():
-        sys.exit("The agreement table needs the reference material in ../shared.")
+        sys.exit("The validation tables need the reference material in ../shared.")
+    store("approaches.csv", map(approaches.difference, approaches.SURVEYS))
     with tempfile.TemporaryDirectory() as folder:
         found = list(comparisons(Path(folder)))
-    table = pd.DataFrame([comparison.row() for comparison in found])
-    TABLE.parent.mkdir(exist_ok=True)
-    table.to_csv(TABLE, index=False, encoding="utf-8", lineterminator="\n")
+    table = store("agreement.csv", [comparison.row() for comparison in found])
     print(table.drop(columns=["what", "provenance"]).to_string(index=False))
     failures = [failure for comparison in found for failure in comparison.failures()]
     print(*failures, f"{table['values'].sum():,} numbers compared, {len(failures)} differences", sep="\n")
