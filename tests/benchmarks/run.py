@@ -1,6 +1,7 @@
 """Time the library beside R on simulated trips, and check that their answers agree.
 
-Needs Linux or macOS, and R with lme4, emmeans, glmmTMB and jsonlite. Exits 1 if a target is missed.
+Needs Linux or macOS, and R with lme4, emmeans, glmmTMB and jsonlite. The sea bass row needs ../shared.
+Exits 1 if a target is missed.
 """
 
 import argparse
@@ -20,10 +21,12 @@ from typing import NamedTuple
 
 # A child's peak memory starts from its parent's, so everything large happens in children.
 HERE = Path(__file__).resolve().parent
-TRIPS = [sys.executable, HERE / "trips.py"]
+SEA_BASS = HERE.parents[2] / "shared" / "predictive-cases" / "sea-bass" / "spec.yml"
+TRIPS = [sys.executable, "-m", "benchmarks.trips"]
 COMMAND = [sys.executable, "-m", "cpuebook"]
-SMALL, LARGE, HUGE = 37_481, 375_000, 5_000_000
+SMALL, LARGE, HUGE, SETS = 37_481, 375_000, 5_000_000, 200_000
 AGREEMENT = 1e-4
+VERDICTS = {True: "met", False: "not met", None: "not run"}
 
 
 class Cost(NamedTuple):
@@ -36,7 +39,7 @@ def measure(command, runs=1):
     seconds, peaks = [], []
     for _ in range(runs):
         start = time.perf_counter()
-        with subprocess.Popen(command, stdout=subprocess.DEVNULL) as child:
+        with subprocess.Popen(command, stdout=subprocess.DEVNULL, cwd=HERE.parent) as child:
             _, status, usage = os.wait4(child.pid, 0)
         seconds.append(time.perf_counter() - start)
         peaks.append(usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9)
@@ -49,48 +52,72 @@ def read(path):
     return json.loads(path.read_text(encoding="utf-8"))
 
 
+def agreement(theirs, out):
+    """The largest relative difference between R's index or CVs and those in `out`. Stops if it is too large."""
+    ours = list(csv.DictReader((out / "index.csv").read_text(encoding="utf-8").splitlines()))
+    gaps = [
+        abs(float(row[column]) / value - 1)
+        for column in ("index", "cv")
+        for row, value in zip(ours, theirs[column], strict=True)
+    ]
+    if not all(gap <= AGREEMENT for gap in gaps):
+        sys.exit(f"R disagrees on {out.parent.name}, by {max(gaps):.1e}.")
+    return max(gaps)
+
+
+def faster(name, ours, theirs, target, gap=None):
+    agree = "" if gap is None else f"; agree to {gap:.0e}"
+    figure = f"{theirs / ours:.1f} times faster ({ours:.3g} s against {theirs:.1f} s{agree})"
+    return name, figure, f"{target} times", theirs / ours >= target
+
+
+def within_limits(name, cost, seconds=30):
+    figure = f"{cost.seconds:.1f} s, {cost.gigabytes:.2f} GB"
+    return name, figure, f"under {seconds} s and 2 GB", cost.seconds < seconds and cost.gigabytes < 2
+
+
+def growth(name, small, large, most):
+    figure = f"{large / small:.2f} times the time ({large:.2f} s against {small:.2f} s)"
+    return name, figure, f"at most {most} times", large <= most * small
+
+
+def glmmtmb(spec, folder):
+    """The cost of R's whole process for a predictive spec, and its answer."""
+    measure([*TRIPS, "job", folder, spec])
+    return measure(["Rscript", HERE.parent / "evidence" / "glmmtmb.R", folder]), read(folder / "answer.json")
+
+
 class Benchmark:
     """Each public method gives one row: what is measured, the figure, the target and whether it is met."""
 
     def __init__(self, root, runs):
         self._root, self._runs = root, runs
-        self._folder, self._ours, self._r = cache(self._folder), cache(self._ours), cache(self._r)
+        self._folder, self._ours = cache(self._folder), cache(self._ours)
 
-    def _folder(self, size, design="areas"):
+    def _folder(self, size, design):
         folder = self._root / f"{design}-{size}"
         measure([*TRIPS, "write", folder, str(size), design])
         return folder
 
-    def _ours(self, size, *design):
-        folder = self._folder(size, *design)
+    def _ours(self, size, design):
+        """The cost of `cpuebook index`."""
+        folder = self._folder(size, design)
         return measure([*COMMAND, "index", folder / "spec.yml", "--out", folder / "out"], self._runs)
 
-    def _r(self, size):
-        """R's cost, and the largest relative difference between its index or CVs and ours."""
-        folder = self._folder(size)
-        self._ours(size)
-        cost = measure(["Rscript", HERE / "analyst.R", "index", folder / "trips.csv", folder / "r.json"])
-        theirs, model = read(folder / "r.json"), read(folder / "out" / "model.json")
-        ours = list(csv.DictReader((folder / "out" / "index.csv").read_text(encoding="utf-8").splitlines()))
-        gaps = [
-            abs(float(row[column]) / value - 1)
-            for column in ("index", "cv")
-            for row, value in zip(ours, theirs[column], strict=True)
-        ]
-        same_terms = all(theirs[part] == model[part]["terms"] for part in ("binomial", "positive"))
-        if not same_terms or not all(gap <= AGREEMENT for gap in gaps):
-            sys.exit(f"R disagrees at {size:,} trips. Same terms: {same_terms}. Difference: {max(gaps):.1e}.")
-        return cost, max(gaps)
+    def _standardize(self, size, design):
+        """Its seconds, within a process."""
+        folder = self._folder(size, design)
+        measure([*TRIPS, "time", folder, str(self._runs)])
+        return statistics.median(read(folder / "timed.json")["seconds"])
 
     def _against_r(self, size, target):
-        ours, (theirs, gap) = self._ours(size).seconds, self._r(size)
-        ratio = theirs.seconds / ours
-        figure = f"{ratio:.0f} times faster ({ours:.2f} s against {theirs.seconds:.1f} s; agree to {gap:.0e})"
-        return f"`cpuebook index` against R, {size:,} trips", figure, f"{target} times", ratio >= target
-
-    def _within_limits(self, name, cost):
-        figure = f"{cost.seconds:.1f} s, {cost.gigabytes:.2f} GB"
-        return name, figure, "under 30 s and 2 GB", cost.seconds < 30 and cost.gigabytes < 2
+        folder, ours = self._folder(size, "areas"), self._ours(size, "areas")
+        cost = measure(["Rscript", HERE / "analyst.R", "index", folder / "trips.csv", folder / "r.json"])
+        theirs, model = read(folder / "r.json"), read(folder / "out" / "model.json")
+        if any(theirs[part] != model[part]["terms"] for part in ("binomial", "positive")):
+            sys.exit(f"R selects other terms at {size:,} trips.")
+        name = f"`cpuebook index` against R, {size:,} trips"
+        return faster(name, ours.seconds, cost.seconds, target, agreement(theirs, folder / "out"))
 
     def small(self):
         return self._against_r(SMALL, 5)
@@ -99,26 +126,48 @@ class Benchmark:
         return self._against_r(LARGE, 40)
 
     def glmmtmb(self):
-        folder = self._folder(SMALL)
-        measure([*TRIPS, "time", folder, str(self._runs)])
-        ours = statistics.median(read(folder / "timed.json")["seconds"])
+        folder, ours = self._folder(SMALL, "areas"), self._standardize(SMALL, "areas")
         measure(["Rscript", HERE / "analyst.R", "glmmTMB", folder / "trips.csv", folder / "timed.json"])
-        theirs = read(folder / "timed.json")
-        figure = f"{theirs / ours:.0f} times faster ({ours:.3f} s against {theirs:.1f} s)"
         name = f"`standardize`, selection included, against glmmTMB's two fits, {SMALL:,} trips"
-        return name, figure, "20 times", theirs / ours >= 20
+        return faster(name, ours, read(folder / "timed.json"), 20)
 
     def scaling(self):
-        small, large = self._ours(SMALL).seconds, self._ours(LARGE).seconds
-        figure = f"{large / small:.2f} times the time ({large:.2f} s against {small:.2f} s)"
-        return "Ten times the trips", figure, "at most twice", large <= 2 * small
+        small, large = (self._ours(size, "areas").seconds for size in (SMALL, LARGE))
+        return growth("Ten times the trips", small, large, 2)
 
     def millions(self):
-        return self._within_limits(f"{HUGE:,} trips", self._ours(HUGE))
+        return within_limits(f"{HUGE:,} trips", self._ours(HUGE, "areas"))
 
     def vessels(self):
         name = f"{LARGE:,} trips, two continuous covariates, 500 random vessels"
-        return self._within_limits(name, self._ours(LARGE, "vessels"))
+        return within_limits(name, self._ours(LARGE, "vessels"))
+
+    def sea_bass(self):
+        name, folder = "Predictive: `cpuebook index` against glmmTMB, sea bass traps", self._root / "sea-bass"
+        if not SEA_BASS.exists():
+            return name, "needs ../shared", "5 times", None
+        ours = measure([*COMMAND, "index", SEA_BASS, "--out", folder / "out"], self._runs)
+        cost, theirs = glmmtmb(SEA_BASS, folder)
+        return faster(name, ours.seconds, cost.seconds, 5, agreement(theirs, folder / "out"))
+
+    def counts(self):
+        folder, ours = self._folder(SMALL, "counts-areas"), self._standardize(SMALL, "counts-areas")
+        measure([*COMMAND, "index", folder / "spec.yml", "--out", folder / "out"])
+        _, theirs = glmmtmb(folder / "spec.yml", folder)
+        name = f"Predictive: `standardize` against glmmTMB's fit, {SMALL:,} trips, negative binomial with year × area"
+        return faster(name, ours, theirs["seconds"], 30, agreement(theirs, folder / "out"))
+
+    def splines(self):
+        name = f"Predictive: {LARGE:,} trips, negative binomial, two splines, 500 random vessels"
+        return within_limits(name, self._ours(LARGE, "counts-vessels"), seconds=15)
+
+    def trips(self):
+        name = f"Predictive: {SETS:,} sets in {SETS // 10:,} random trips"
+        return within_limits(name, self._ours(SETS, "counts-trips"))
+
+    def spline_scaling(self):
+        small, large = (self._standardize(size, "counts-vessels") for size in (LARGE // 10, LARGE))
+        return growth("Predictive: `standardize` on ten times the trips, with splines and vessels", small, large, 12)
 
     def help(self):
         seconds = measure([*COMMAND, "--help"], self._runs).seconds
@@ -128,7 +177,7 @@ class Benchmark:
         command = [*COMMAND, "build", "--out", self._root / "book"]
         cold, warm = measure(command).seconds, measure(command).seconds
         name, figure = "The whole book from nothing; again, unchanged", f"{cold:.0f} s; {warm:.0f} s"
-        return name, figure, "under 180 s; under 20 s", cold < 180 and warm < 20
+        return name, figure, "under 60 s; under 20 s", cold < 60 and warm < 20
 
 
 def hardware():
@@ -153,8 +202,8 @@ def main():
         benchmark = Benchmark(Path(root), args.runs)
         for name in args.only or names:
             *cells, met = getattr(benchmark, name)()
-            missed |= not met
-            print("|", " | ".join([*cells, "met" if met else "not met"]), "|", flush=True)
+            missed |= met is False
+            print("|", " | ".join([*cells, VERDICTS[met]]), "|", flush=True)
     print(f"\n{hardware()}. Ours is the median of {args.runs} runs; R and the book are run once.")
     return missed
 
