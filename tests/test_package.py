@@ -10,7 +10,6 @@ import zipfile
 
 import nbformat
 import pandas as pd
-import pytest
 
 import cpuebook
 from cpuebook import diagnostics
@@ -88,18 +87,3 @@ def test_the_wheel_writes_a_paper_without_the_checkout_or_utf8(tmp_path):
     assert "χ²" in (tmp_path / "results" / "paper.html").read_text(encoding="utf-8")
     assert {path: path.stat().st_mtime for path in site.rglob("*")} == before
     assert (site / "cpuebook" / "_book" / "_toc.yml").is_file()
-
-
-def test_a_small_coverage_study(tmp_path):
-    command = [sys.executable, ROOT / "data" / "coverage" / "study.py", "--replicates", "20", "--resamples", "3"]
-    subprocess.run([*command, "--designs", "Longline", "Saturated", "--out", tmp_path / "small.csv"], check=True)
-    keys = ["design", "year_by_area", "terms", "method"]
-    small, full = (pd.read_csv(path) for path in (tmp_path / "small.csv", ROOT / "data" / "coverage" / "results.csv"))
-    assert set(full.replicates) == {1000}
-    both = small.merge(full, on=keys, suffixes=("", "_full")).query("terms == 'true' and method == 'independent'")
-    assert len(both) == 3
-    spread = both.coverage_se_full * (1000 / 20) ** 0.5
-    assert ((both.coverage - both.coverage_full).abs() < 4 * spread).all()
-    saturated = small.query("design == 'Saturated'").set_index("method").coverage
-    assert saturated["positive part alone"] < saturated["independent"] - 0.15
-    assert saturated["independent"] == pytest.approx(0.95, abs=0.05)

@@ -1,1 +1,1 @@
-"""Exhibits of the coverage study and the validation."""
+"""The evidence behind the book: simulated surveys, the coverage study, and exhibits of it and of the validation."""

@@ -1,0 +1,100 @@
+"""The coverage study: its truths, its stored rows, and the trend of each misleading survey."""
+
+import runpy
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from cpuebook.diagnostics.refit import trend_change
+from sedarbook.evidence import coverage, designs, scores, study, trends
+from sedarbook.evidence.stored import design_rows, trap_rows
+from sedarbook.evidence.surveys import CLEAN, YEARS
+from sedarbook.evidence.traps import TRAPS
+from support import ROOT
+
+
+def run_study(monkeypatch, out, *arguments):
+    monkeypatch.setattr(sys, "argv", ["study.py", "--jobs", "1", "--out", str(out), *arguments])
+    runpy.run_path(str(ROOT / "data" / "coverage" / "study.py"), run_name="__main__")
+    return pd.read_csv(out)
+
+
+def test_a_small_coverage_study(tmp_path, monkeypatch):
+    arguments = ["--designs", "Longline", "Saturated", "--analyses", "true", "predictive", "--resamples", "3"]
+    small = run_study(monkeypatch, tmp_path / "small.csv", *arguments, "--replicates", "20")
+    full = design_rows()
+    assert set(full.query("method not in ['bootstrap', 'predictive']").replicates) == {1000}
+    both = small.merge(full, on=study.DESIGN_KEYS, suffixes=("", "_full"))
+    both = both.query("method in ['independent', 'predictive']")
+    assert len(both) == 5
+    spread = both.coverage_se_full * (both.replicates_full / 20) ** 0.5
+    assert ((both.coverage - both.coverage_full).abs() < 4 * spread).all()
+    saturated = small.query("design == 'Saturated'").set_index("method").coverage
+    assert saturated["positive part alone"] < saturated["independent"] - 0.15
+    assert saturated["independent"] == pytest.approx(0.95, abs=0.05)
+
+
+def test_a_run_replaces_its_own_rows_and_keeps_the_rest(tmp_path, monkeypatch):
+    out = tmp_path / "results.csv"
+    out.write_bytes((ROOT / "data" / "coverage" / "results.csv").read_bytes())
+    before = pd.read_csv(out)
+    after = run_study(monkeypatch, out, "--designs", "Saturated", "--replicates", "2")
+    changed = (after.design == "Saturated") & (after.replicates == 2)
+    assert len(after) == len(before) and changed.sum() >= 4
+    pd.testing.assert_frame_equal(*(rows[rows.design != "Saturated"] for rows in (after, before)))
+
+
+def test_the_predictive_truth_is_the_mean_catch_of_all_records_moved_to_a_year():
+    """The reference builds each moved record's chance and rate from the true models' own coefficients."""
+    true = designs.truth("Gillnet")
+    rows, departures = true.draw(np.random.default_rng(0), varying=True)
+    records = pd.DataFrame({name: rows.values(name) for name in true.spec.factors} | {"year": rows.values("year")})
+    columns = pd.get_dummies(records.astype(str)).astype(float)
+    coefficients = np.linalg.lstsq(columns, true.eta.T)[0]
+    for place, year in enumerate(rows.levels["year"]):
+        moved = columns.assign(**{name: float(name == f"year_{year}") for name in columns.filter(like="year_")})
+        log_odds, log_mean = (moved.to_numpy() @ coefficients).T + departures[:, place, rows.codes["area"]]
+        expected = np.mean(np.exp(log_mean + true.sd**2 / 2) / (1 + np.exp(-log_odds)))
+        assert true.mean_rate(departures)[place] == pytest.approx(expected)
+
+
+def test_scores_count_what_the_limits_hold():
+    index, cv = np.array([1.0, 3.0, np.nan, 0.5]), np.array([0.1, 0.1, np.nan, 0.5])
+    found = scores.score(index, cv, np.ones(4), np.array([9, 2, 0, 1]))
+    counts = {"years": 3, "coverage": 2, "too_high": 1, "thin_years": 2, "thin_coverage": 1}
+    assert {name: found[name] for name in counts} == counts
+    assert (found["bias"], found["trend"]) == (1.5, 0.5)
+
+
+@pytest.mark.parametrize("name", CLEAN)
+def test_an_ordinary_surveys_truth_is_its_mean_catch_rate(name):
+    ratios = []
+    for seed in range(30):
+        survey = CLEAN[name](np.random.default_rng(seed))
+        cpue = survey.records.catch / survey.records.get(survey.predictive.get("effort"), 1)
+        ratios.append(cpue.groupby(survey.records.year).mean()[YEARS] / survey.truth)
+    assert np.mean(ratios, axis=0) == pytest.approx(1, abs=0.1)
+
+
+# Enough to measure the trend to about 5%.
+REPLICATES = {"vessel-turnover": 16, "rare-shark": 80, "spreading-gear": 8, "longer-trips": 6, "sets-within-trips": 8}
+
+
+@pytest.mark.parametrize("name", TRAPS)
+def test_a_sound_spec_recovers_the_trend(name):
+    errors = []
+    for seed in range(REPLICATES.get(name, 4)):
+        survey = TRAPS[name](np.random.default_rng(seed))
+        index = study.analyse(survey, "predictive").index["index"].to_numpy()
+        errors.append(np.log1p(trend_change(index, survey.truth)))
+    assert np.exp(np.mean(errors)) == pytest.approx(1, abs=0.15)
+
+
+def test_the_stored_study_meets_its_goals():
+    assert design_rows().query("terms == 'predictive'").coverage.between(*coverage.GOAL).sum() == 10
+    trend = trap_rows().pivot_table("trend", "survey", "analysis")
+    assert trend.predictive[list(TRAPS)].between(*trends.GOAL).all()
+    assert trend.draft[list(TRAPS)].drop("large-area-falls").between(*trends.GOAL).all()
+    assert not trend.sedar.drop(["rare-shark", "sets-within-trips"]).between(*trends.GOAL).any(), "they are traps"
