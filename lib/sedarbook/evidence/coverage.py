@@ -86,8 +86,8 @@ def designs() -> Table:
     }
     predictive = main.terms == "predictive"
     reading = (
-        f"A scenario has {span(main.replicates[~predictive], ',')} replicates under the papers' method, "
-        f"and {span(main.replicates[predictive], ',')} under the predictive approach. "
+        f"A scenario has {span(main.replicates[~predictive], ',.0f')} replicates under the papers' method, "
+        f"and {span(main.replicates[predictive], ',.0f')} under the predictive approach. "
         f"At most {main.failed.max()} of them gave no index at all; "
         "those, and the years without one, are left out of the other tables."
     )
@@ -166,8 +166,8 @@ def methods(terms: str) -> Table:
         )
     resampled = rows[rows.method == "bootstrap"]
     sentences.append(
-        f"The bootstrap had {span(resampled.resamples, ',')} resamples in each of "
-        f"{span(resampled.replicates, ',')} replicates, and its limits come from its CV."
+        f"The bootstrap had {span(resampled.resamples, ',.0f')} resamples in each of "
+        f"{span(resampled.replicates, ',.0f')} replicates, and its limits come from its CV."
     )
     caption = f"{MAIN[terms, 'independent']}: coverage by method, {IN_PERCENT}."
     return _table(f"methods-{terms}", caption, rows, with_error(rows, "coverage"), " ".join(sentences))

@@ -19,11 +19,11 @@ def trap_rows() -> pd.DataFrame:
 def with_error(rows: pd.DataFrame, column: str, sign: str = "") -> pd.Series:
     """A share in percent, ± its Monte Carlo standard error."""
     pairs = zip(100 * rows[column], 100 * rows[f"{column}_se"], strict=True)
-    cells = [f"{value:{sign}z.1f}\N{NO-BREAK SPACE}±\N{NO-BREAK SPACE}{error:.1f}" for value, error in pairs]
+    cells = [f"{value:{sign}z.1f} ± {error:.1f}" for value, error in pairs]
     return pd.Series(cells, rows.index).str.replace("-", "−")
 
 
 def span(values: pd.Series, style: str = ".1%") -> str:
     """The least and the greatest, or one figure if they print alike."""
-    ends = dict.fromkeys(f"{value:z{style}}" for value in (values.min(), values.max()))
+    ends = dict.fromkeys(f"{value:z{style}}" for value in (float(values.min()), float(values.max())))
     return " to ".join(ends).replace("-", "−")

@@ -23,9 +23,8 @@ def _rows() -> pd.DataFrame:
 def verdict() -> str:
     met = _rows().groupby("analysis").met.sum()
     return (
-        f"On {len(TRAPS)} kinds of misleading survey, the mean trend is within 15% of the truth in "
-        f"{met['predictive']} with a sound predictive spec, {met['draft']} with the unedited draft, "
-        f"and {met['sedar']} with the papers' defaults."
+        f"Of {len(TRAPS)} kinds of survey made to mislead, a sound predictive spec meets the goal for the trend in "
+        f"{met['predictive']}, the unedited draft in {met['draft']}, and the papers' defaults in {met['sedar']}."
     )
 
 
@@ -61,10 +60,10 @@ def kinds() -> Table:
 
 def table() -> Table:
     rows = _rows()
-    cells = rows.trend.map("{:.2f}".format) + rows.trend_se.map(" ± {:.2f}".format)
-    reading = (
-        f"Each figure is from {span(rows.replicates, ',')} replicates, of which {span(rows.failed, ',')} gave no index."
-    )
+    cells = rows.trend.map("{:.3f}".format) + rows.trend_se.map(" ± {:.3f}".format)
+    reading = f"Each figure is from {span(rows.replicates, ',.0f')} replicates."
+    if rows.failed.any():
+        reading += f" At most {rows.failed.max()} of them gave no index."
     caption = "Estimated trend over true trend, ± one Monte Carlo standard error."
     return _table("trends", caption, rows, cells, reading)
 

@@ -57,7 +57,7 @@ def approaches() -> Table:
         "sedar_trend": ("Trend, papers'", ".2f"),
         "predictive_trend": ("Trend, predictive", ".2f"),
         "median_gap": ("Median gap", ".0%"),
-        "largest_gap": ("Largest gap", ".0%"),
+        "largest_gap": ("Largest gap", ",.0%"),
         "sedar_cv": ("CV, papers'", ".2f"),
         "predictive_cv": ("CV, predictive", ".2f"),
     }
