@@ -13,6 +13,7 @@ from pathlib import Path
 from cpuebook import standardize
 from cpuebook.records.prepare import prepare
 from cpuebook.spec import as_mapping, load_spec
+from evidence import answers
 from evidence.comparison import Comparison, Value
 from support import ROOT
 
@@ -150,16 +151,12 @@ def compare(case, about, result, answer):
 
 
 def stored(case):
-    return json.loads((HERE / "glmmtmb_answers" / f"{case}.json").read_text(encoding="utf-8"))
+    return answers.read(HERE / "glmmtmb_answers" / f"{case}.json")
 
 
 def comparisons(case):
     spec, answer = spec_of(case), stored(case)
-    if answer["checksum"] != checksum(spec):
-        raise AssertionError(
-            f"The records or model of {case} have changed since glmmTMB's answers were stored. "
-            f"In tests/, run `python -m evidence.glmmtmb {case}`, which needs R, glmmTMB and jsonlite."
-        )
+    answers.refuse_if_stale(answer, checksum(spec), "glmmtmb", case)
     return compare(case, CASES[case][2], standardize(spec), answer)
 
 
@@ -167,8 +164,7 @@ def store(case):
     spec = spec_of(case)
     answer = {"checksum": checksum(spec), **ask_r(spec)}
     del answer["seconds"]
-    lines = ",\n".join(f" {json.dumps(key)}: {json.dumps(value)}" for key, value in answer.items())
-    (HERE / "glmmtmb_answers" / f"{case}.json").write_text(f"{{\n{lines}\n}}\n", encoding="utf-8", newline="\n")
+    answers.write(HERE / "glmmtmb_answers" / f"{case}.json", answer)
 
 
 if __name__ == "__main__":

@@ -16,6 +16,7 @@ import pandas as pd
 from cpuebook import standardize
 from cpuebook.records.prepare import prepare
 from cpuebook.spec import load_spec
+from evidence import answers
 from evidence.comparison import Comparison, Value
 from support import ROOT
 
@@ -169,16 +170,12 @@ def compare(case, about, result, answer):
 
 
 def stored(case):
-    return json.loads((HERE / "r_answers" / f"{case}.json").read_text(encoding="utf-8"))
+    return answers.read(HERE / "r_answers" / f"{case}.json")
 
 
 def comparisons(case):
     spec, answer = spec_of(case), stored(case)
-    if answer["checksum"] != checksum(spec):
-        raise AssertionError(
-            f"The records or model settings of {case} have changed since R's answers were stored. "
-            f"In tests/, run `python -m evidence.r_reference {case}`, which needs R, lme4, emmeans and jsonlite."
-        )
+    answers.refuse_if_stale(answer, checksum(spec), "r_reference", case)
     return compare(case, CASES[case][2], standardize(spec), answer)
 
 
@@ -186,8 +183,7 @@ def store(case):
     spec = spec_of(case)
     subset = spec.subset is not None and spec.subset.method == "stephens_maccall"
     answer = {"checksum": checksum(spec), **ask_r(spec, spec.data.parent.name == TRAMMEL, subset)}
-    lines = ",\n".join(f" {json.dumps(key)}: {json.dumps(value)}" for key, value in answer.items())
-    (HERE / "r_answers" / f"{case}.json").write_text(f"{{\n{lines}\n}}\n", encoding="utf-8", newline="\n")
+    answers.write(HERE / "r_answers" / f"{case}.json", answer)
 
 
 if __name__ == "__main__":

@@ -5,12 +5,12 @@ from collections.abc import Iterable
 import pandas as pd
 from matplotlib.ticker import PercentFormatter
 
-from cpuebook.drawing import BLUE, GOLD, GREY, MARKERS, ORANGE, legend, panels
+from cpuebook.drawing import BLUE, GOLD, GREY, ORANGE, legend, panels
 from cpuebook.errors import listing
 from cpuebook.page.blocks import SIMULATED, Figure, Table
 from cpuebook.report.style import Format, formatted, once
 
-from .stored import SATURATED, design_rows, span, with_error
+from .stored import SATURATED, design_rows, dots, span, with_error
 from .variances import legacy_units as legacy_units  # the first release's page finds these two here
 from .variances import saturated as saturated
 
@@ -97,18 +97,16 @@ def designs() -> Table:
 
 def figure() -> Figure:
     rows = _rows(MAIN)
-    scenarios = list(rows.scenario.unique())
     canvas, [axes] = panels(height=4.2)
     axes.axvspan(*GOAL, color="0.9", label="Goal")
-    for k, (analysis, colour) in enumerate(zip(MAIN.values(), [BLUE, GREY, ORANGE, GOLD], strict=True)):
-        own = rows[rows.analysis == analysis]
-        y = own.scenario.map(scenarios.index) + 0.19 * (k - 1.5)
-        axes.errorbar(own.coverage, y, xerr=2 * own.coverage_se, fmt=MARKERS[k], color=colour, label=analysis)
-    axes.set_yticks(range(len(scenarios)), scenarios)
-    axes.set(xlabel="Years whose 95% limits hold the true index", ylim=(len(scenarios) - 0.5, -0.5))
+    dots(axes, rows, "coverage", dict(zip(MAIN.values(), [BLUE, GREY, ORANGE, GOLD], strict=True)))
+    axes.set_xlabel("Years whose 95% limits hold the true index")
     axes.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     legend(canvas, axes, 3)
-    caption = "Coverage in the papers' designs. The bars are two Monte Carlo standard errors each way."
+    caption = (
+        "Coverage by the predictive approach, and by the papers' method with its terms chosen in three ways. "
+        "The bars are two Monte Carlo standard errors each way."
+    )
     return Figure("coverage", SIMULATED, caption, f"Dot plot of coverage by design. {verdict()}", canvas)
 
 

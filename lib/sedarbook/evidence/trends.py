@@ -2,12 +2,12 @@
 
 import pandas as pd
 
-from cpuebook.drawing import BLUE, GREEN, MARKERS, ORANGE, legend, panels
+from cpuebook.drawing import BLUE, GREEN, ORANGE, legend, panels
 from cpuebook.errors import listing
 from cpuebook.page.blocks import SIMULATED, Figure, Table
 from cpuebook.report.style import sentence_case
 
-from .stored import span, trap_rows, with_error
+from .stored import dots, span, trap_rows, with_error
 from .traps import TRAPS
 
 GOAL = (0.85, 1.15)
@@ -17,7 +17,7 @@ ANALYSES = {"sedar": "The papers' defaults", "predictive": "Predictive, sound sp
 def _rows() -> pd.DataFrame:
     rows = trap_rows()
     names = rows.survey.str.replace("-", " ").map(sentence_case)
-    return rows.assign(name=names, met=rows.trend.between(*GOAL))
+    return rows.assign(scenario=names, met=rows.trend.between(*GOAL))
 
 
 def verdict() -> str:
@@ -30,23 +30,19 @@ def verdict() -> str:
 
 def figure() -> Figure:
     rows = _rows()
-    names = list(rows.name.unique())
     canvas, [axes] = panels(height=3.8)
-    axes.axvspan(*GOAL, color="0.9", label="Within 15%")
+    axes.axvspan(*GOAL, color="0.9", label="Goal")
     axes.axvline(1, color="0.6", linewidth=0.8)
-    for k, (analysis, colour) in enumerate(zip(ANALYSES, [ORANGE, BLUE, GREEN], strict=True)):
-        own = rows[rows.analysis == analysis]
-        y = own.name.map(names.index) + 0.24 * (k - 1)
-        axes.errorbar(own.trend, y, xerr=2 * own.trend_se, fmt=MARKERS[k], color=colour, label=ANALYSES[analysis])
-    axes.set_yticks(range(len(names)), names)
-    axes.set(xlabel="Estimated trend over true trend", xlim=(0, None), ylim=(len(names) - 0.5, -0.5))
+    colours = dict(zip(ANALYSES.values(), [ORANGE, BLUE, GREEN], strict=True))
+    dots(axes, rows.assign(analysis=rows.analysis.map(ANALYSES)), "trend", colours)
+    axes.set(xlabel="Estimated trend over true trend", xlim=(0, None))
     legend(canvas, axes)
     caption = "The mean trend on each kind of survey. The bars are two Monte Carlo standard errors each way."
     return Figure("trends", SIMULATED, caption, f"Dot plot of trend by survey. {verdict()}", canvas)
 
 
 def _table(key: str, caption: str, rows: pd.DataFrame, cells: pd.Series, reading: str) -> Table:
-    wide = rows.assign(cell=cells).pivot_table("cell", "name", "analysis", "first", sort=False)
+    wide = rows.assign(cell=cells).pivot_table("cell", "scenario", "analysis", "first", sort=False)
     shown = wide[list(ANALYSES)].rename(columns=ANALYSES).rename_axis("Survey").reset_index()
     return Table(key, SIMULATED, caption, trap_rows(), shown, reading=reading)
 
@@ -54,7 +50,7 @@ def _table(key: str, caption: str, rows: pd.DataFrame, cells: pd.Series, reading
 def kinds() -> Table:
     rows = _rows().drop_duplicates("survey")
     about = [str(TRAPS[survey].__doc__) for survey in rows.survey]
-    shown = pd.DataFrame({"Survey": rows.name, "What misleads": about})
+    shown = pd.DataFrame({"Survey": rows.scenario, "What misleads": about})
     return Table("kinds", SIMULATED, "The kinds of survey, each of twelve years.", shown, shown)
 
 
