@@ -8,8 +8,9 @@ from hypothesis import strategies as st
 from scipy import integrate, special, stats
 
 from cpuebook import InputError, diagnostics, standardize
-from cpuebook.models import likelihoods
+from cpuebook.models import curves, likelihoods
 from cpuebook.models.rows import Rows
+from cpuebook.spec import Covariate
 from support import SPEC, check, survey
 
 DISTRIBUTIONS = ["negative_binomial", "tweedie", "gamma", "lognormal"]
@@ -264,3 +265,14 @@ def test_a_result_draws_its_own_index():
     axes = result.plot(Figure().subplots())
     drawn = next(line for line in axes.lines if line.get_label() == "Standardized")
     assert drawn.get_ydata() == pytest.approx(result.index.relative_index)
+
+
+def test_a_double_knot_lets_the_curvature_jump():
+    """Two thirds of the soaks are 90 minutes, so both knots are there."""
+    x = np.r_[np.arange(60.0, 121), np.full(120, 90.0)]
+    rows = Rows.of(pd.DataFrame({"x": x}), 0 * x)
+    columns = curves.basis(rows, "x", Covariate(column="x", spline=3))[rows.codes["x"]]
+    assert columns.T @ columns / len(x) == pytest.approx(np.eye(3), abs=1e-10)
+    beyond = np.maximum(x - 90, 0)
+    kinked = beyond**2 - beyond**3 / 90  # flat up to the knot, and with no curvature at 120
+    assert columns @ (columns.T @ kinked) / len(x) == pytest.approx(kinked - kinked.mean(), abs=1e-8)

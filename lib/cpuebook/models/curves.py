@@ -7,6 +7,7 @@ from itertools import accumulate
 from typing import Any
 
 import numpy as np
+from scipy.linalg import null_space
 
 from ..spec import Covariate
 from .design import Columns, limit
@@ -16,6 +17,19 @@ MAX_NARROW = 4000  # columns, besides those of the widest term
 MAX_ENTRIES = 40_000_000  # of the information matrix, less the block of that term
 
 
+def _natural_spline(x: Floats, knots: Floats) -> Floats:
+    """The cubic splines with no curvature at the ends of the sorted `x`, as R's `ns` spans them.
+
+    A repeated knot lets the curve bend more sharply, short of a jump. A knot on an end adds nothing.
+    """
+    from scipy.interpolate import BSpline
+
+    knots, times = np.unique(knots[(knots > x[0]) & (knots < x[-1])], return_counts=True)
+    knots, x = ((values - x[0]) / np.ptp(x) for values in (knots.repeat(np.minimum(times, 3)), x))
+    splines = BSpline(np.r_[np.zeros(4), knots, np.ones(4)], np.eye(len(knots) + 4), 3)
+    return splines(x) @ null_space(splines([0, 1], nu=2))
+
+
 def basis(rows: Rows, name: str, curve: Covariate) -> Floats:
     """A covariate's columns at each of its values: uncorrelated over the records, with mean 0 and mean square 1."""
     x = np.log(rows.levels[name]) if curve.log else rows.levels[name]
@@ -23,10 +37,9 @@ def basis(rows: Rows, name: str, curve: Covariate) -> Floats:
     share = counts / counts.sum()
     columns = x[:, None] - x[0]
     if curve.spline > 1 and len(x) > 2:
-        from scipy.interpolate import CubicSpline
-
-        knots = np.unique(np.quantile(x.repeat(counts.astype(int)), np.linspace(0, 1, curve.spline + 1)))
-        columns = CubicSpline(knots, np.eye(len(knots))[:, 1:], bc_type="natural")(x)
+        columns = _natural_spline(
+            x, np.quantile(x.repeat(counts.astype(int)), np.arange(1, curve.spline) / curve.spline)
+        )
     columns = columns - share @ columns
     _, sizes, directions = np.linalg.svd(columns * np.sqrt(share)[:, None], full_matrices=False)
     kept = sizes > 1e-9 * sizes[0]
