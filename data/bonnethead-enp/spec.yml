@@ -36,4 +36,5 @@ factors:
   fisher: {column: fishingPartyComposition, groups: {Skilled: [Skilled]}, other: Other}
 method: {binomial_unit: cells}
 lengths: {data: lengths.csv, column: total_length_mm, label: Total length (mm)}
+names: {area: area, numPeople: party size, commonName_pref: species sought}
 paper: {scale: max}
