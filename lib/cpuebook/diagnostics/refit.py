@@ -51,6 +51,11 @@ def with_distribution(spec: Spec, name: str) -> Spec:
     return spec.model_copy(update={"method": spec.method.model_copy(update={"distribution": name})})
 
 
+def other_delta(distribution: str) -> str:
+    """The delta model to compare a distribution with."""
+    return "gamma" if distribution == "lognormal" else "lognormal"
+
+
 def other_approach(spec: Spec, index: Estimate) -> Spec:
     """The same records and variables under the other approach's defaults. A random factor stays random."""
     random = list(dict.fromkeys(term for part in index.parts for term in part.random))
@@ -87,10 +92,15 @@ def rescaled(series: Floats, to: Floats) -> Floats:
     return series * (to[both].mean() / series[both].mean() if both.any() else np.nan)
 
 
+def end_years(years: int) -> int:
+    """How many years at each end of a series make its trend: three, or fewer in a series shorter than six."""
+    return min(3, years // 2)
+
+
 def trend(series: Floats) -> float:
-    """The mean of the last three estimates over that of the first three; of fewer, in a series shorter than six."""
+    """The mean of the last estimates over that of the first."""
     known = series[np.isfinite(series)]
-    ends = min(3, len(known) // 2)
+    ends = end_years(len(known))
     return float(known[-ends:].mean() / known[:ends].mean()) if ends else np.nan
 
 

@@ -7,7 +7,7 @@ from ..analysis import Analysis, Estimate, estimate, one_thread, rows_of
 from ..errors import InputError, listing
 from ..records.prepare import settle
 from ..spec import Spec, load_spec
-from .refit import held, other_approach, refit, rescaled, with_distribution
+from .refit import held, other_approach, other_delta, refit, rescaled, with_distribution
 
 
 def retrospective(result: Analysis, peels: int | None = None) -> pd.DataFrame:
@@ -35,7 +35,7 @@ def peeled(index: Estimate, spec: Spec, peels: int, reported: bool = True) -> pd
 def _alternatives(result: Analysis) -> dict[str, Spec | str]:
     """Each alternative's spec, or the reason that there is none."""
     spec, index = result.spec, result.estimate
-    distribution = "gamma" if result.distribution == "lognormal" else "lognormal"
+    distribution = other_delta(result.distribution)
     has_random = any(part.random for part in index.parts)
     return {
         f"Delta-{distribution}": with_distribution(spec, distribution),

@@ -9,7 +9,7 @@ import numpy as np
 from ..analysis import Analysis, Estimate
 from ..analysis.prediction import suits_counts
 from ..analysis.series import log_se
-from ..diagnostics.refit import attempt, held, other_approach, trend_change, with_distribution
+from ..diagnostics.refit import attempt, end_years, held, other_approach, trend_change, with_distribution
 from ..models.rows import EXPOSURE, Floats, Mask, Rows
 from ..spec import Spec
 
@@ -41,7 +41,7 @@ def move(base: Estimate | None, other: Estimate | None, strict: bool = False) ->
     if base is None or other is None or (both := np.isfinite(base.values * other.values)).sum() < 2:
         return Move(False, "leaves too few years to compare")
     errors = np.nan_to_num(np.fmin(log_se(base.cv()), log_se(other.cv()))[both])
-    ends = min(3, len(errors) // 2)
+    ends = end_years(len(errors))
     trend_error = np.sqrt((errors[:ends] ** 2).sum() + (errors[-ends:] ** 2).sum()) / ends
     trend = np.log1p(trend_change(other.values, base.values))
     yearly = np.log(other.values / base.values)[both]
@@ -77,7 +77,7 @@ class Case:
         self.result, self.spec, self.records, self.table = result, result.spec, result.prepared, result.index
         self.estimate, self.rows, self.noun = result.estimate, result.estimate.rows, result.spec.record
         self.numbers = cache(self.records.numbers)
-        self._full_as: dict[str, Estimate | None] = {}
+        self._refits: dict[tuple[str, str], Estimate | None] = {}
 
     @cached_property
     def chosen(self) -> np.ndarray:
@@ -123,18 +123,26 @@ class Case:
         return self.simple if self.spec.predictive else self.refit(self.full_spec)
 
     def full_as(self, distribution: str) -> Estimate | None:
-        if distribution == self.full_spec.distribution:
-            return self.full
-        if distribution not in self._full_as:
-            self._full_as[distribution] = self.refit(with_distribution(self.full_spec, distribution))
-        return self._full_as[distribution]
+        return self.full if distribution == self.full_spec.distribution else self._as(self.full_spec, distribution)
+
+    def simple_as(self, distribution: str) -> Estimate | None:
+        return self._as(self.simple_spec, distribution)
+
+    def _as(self, spec: Spec, distribution: str) -> Estimate | None:
+        key = spec.approach, distribution  # the simple and full models are one under the predictive approach
+        if key not in self._refits:
+            self._refits[key] = self.refit(with_distribution(spec, distribution))
+        return self._refits[key]
+
+    def rerun(self, records: Mask) -> Estimate | None:
+        """The analysis of just these records. The papers' method selects its terms afresh."""
+        return self.refit(self.simple_spec if self.spec.predictive else self.spec, self.rows.take(records))
 
     def without(self, records: Mask) -> Move:
         """How the index moves when these records go."""
         if len(self.rows) > 20 * MOST_RECORDS:
             return move(self.simple, self.refit(self.simple_spec, self.sample.take(~records[self.chosen])))
-        spec = self.simple_spec if self.spec.predictive else self.spec  # terms are selected afresh
-        return move(self.estimate, self.refit(spec, self.rows.take(~records)))
+        return move(self.estimate, self.rerun(~records))
 
     def predictively(self, line: str) -> str:
         """A line of spec that needs the predictive approach."""

@@ -9,7 +9,7 @@ from scipy.special import expit
 from ..analysis import Estimate, Index, Prediction
 from ..analysis.prediction import suits_counts
 from ..checks import Check
-from ..diagnostics.refit import held, with_distribution
+from ..diagnostics.refit import held, other_delta
 from ..errors import counted, listing
 from ..models.rows import EXPOSURE, Rows, variables_of
 from ..spec import Covariate, Spec
@@ -44,7 +44,7 @@ def thin_levels(case: Case) -> Iterator[Check]:
     for _, name, i, kind in sorted(found)[:3]:
         level = rows.codes[name] == i
         odd = level & (caught if kind == "positive" else ~caught)
-        other = case.refit(case.simple_spec if case.spec.predictive else case.spec, rows.take(~odd))
+        other = case.rerun(~odd)
         resized = _resized(case.estimate, other)
         if resized.matters or move(case.estimate, other).matters:
             message = (
@@ -118,8 +118,8 @@ def distribution(case: Case) -> Iterator[Check]:
         cause = f"The catches are counts (the median positive is {typical:g}), fitted as {fitted}."
         name, action = "A negative binomial", f"Write {case.predictively('method: {distribution: auto}')}."
     else:
-        swapped = "gamma" if fitted == "lognormal" else "lognormal"
-        base, other = case.simple, case.refit(with_distribution(case.simple_spec, swapped))
+        swapped = other_delta(fitted)
+        base, other = case.simple, case.simple_as(swapped)
         cause = f"The index depends on the distribution, which is {fitted}."
         name = f"A delta-{swapped}"
         action = f"Look at the largest catches, and report `method: {{distribution: {swapped}}}` beside it."

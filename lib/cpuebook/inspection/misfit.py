@@ -6,7 +6,7 @@ import numpy as np
 
 from ..analysis.prediction import suits_counts
 from ..checks import Check
-from ..diagnostics.refit import refit, rescaled
+from ..diagnostics.refit import other_delta, refit, rescaled
 from ..diagnostics.residuals import TAILS, departures, misfits, quantile_residuals, responses
 from ..diagnostics.stability import peeled
 from ..errors import listing
@@ -42,7 +42,7 @@ def _try_areas(case: Case) -> str:
 
 def _under_another_distribution(case: Case, misfit: str) -> Check:
     fitted = case.result.distribution
-    name = "gamma" if fitted == "lognormal" else "lognormal"
+    name = other_delta(fitted)
     if fitted != "negative_binomial" and suits_counts(case.sample):
         name = "negative_binomial"
     action = f"Compare {case.predictively(f'method: {{distribution: {name}}}')}."

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..checks import Check
+from ..diagnostics.refit import end_years
 from ..errors import counted, listing
 from ..models.rows import Floats, Mask
 from ..spec import CatchTable
@@ -129,7 +130,7 @@ def effort_changes(case: Case) -> Iterator[Check]:
     for column in case.spec.effort:
         logs = pd.Series(np.log(case.numbers(column)[case.chosen])).groupby(case.sample.values("year"))
         yearly = logs.agg(["mean", "sem", "size"]).query("size >= 3")
-        years, ends = list(yearly.index), min(3, len(yearly) // 2)
+        years, ends = list(yearly.index), end_years(len(yearly))
         change = partial(_effort_change, yearly)
         steps = [([before], [after]) for before, after in pairwise(years)]
         if steps := [pair for pair in steps if abs(change(*pair)) > np.log(STEP)]:
