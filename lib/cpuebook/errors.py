@@ -32,3 +32,7 @@ def listing(values: Iterable[object], most: int = 8) -> str:
 def counted(n: float, noun: str) -> str:
     """'1 set', '1,204 sets'."""
     return f"{int(n):,} {noun}{'' if n == 1 else 's'}"
+
+
+def sentence_case(text: str) -> str:
+    return text[:1].upper() + text[1:]

@@ -10,7 +10,7 @@ from ..analysis import Estimate, Index, Prediction
 from ..analysis.prediction import suits_counts
 from ..checks import Check
 from ..diagnostics.refit import held, other_delta
-from ..errors import counted, listing
+from ..errors import counted, listing, sentence_case
 from ..models.rows import EXPOSURE, Rows, variables_of
 from ..spec import Covariate, Spec
 from ..spec.schema import PartSpec
@@ -48,7 +48,7 @@ def thin_levels(case: Case) -> Iterator[Check]:
         resized = _resized(case.estimate, other)
         if resized.matters or move(case.estimate, other).matters:
             message = (
-                f'{name[0].upper()}{name[1:]} "{rows.levels[name][i]}" has only {counted(odd.sum(), kind)} in '
+                f'{sentence_case(name)} "{rows.levels[name][i]}" has only {counted(odd.sum(), kind)} in '
                 f"{counted(level.sum(), case.noun)}. Removing {'it' if odd.sum() == 1 else 'them'} {resized.words}."
             )
             action = "Merge the level with a neighbour, or exclude it under `keep`"

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..checks import Check, Status
-from ..errors import counted, listing, quoted
+from ..errors import counted, listing, quoted, sentence_case
 from ..models.rows import variables_of
 from .case import PREDICTIVE, TREND_RATIO, Case, move, times
 
@@ -88,7 +88,7 @@ def dropped_levels(case: Case) -> Iterator[Check]:
         what = "only positives" if pure.positive else "no catch"
         when = " once other such levels are set aside" if pure.round else ""
         message = (
-            f"{cell[0].upper()}{cell[1:]} has {what} in {counted(pure.records, case.noun)}{when}, "
+            f"{sentence_case(cell)} has {what} in {counted(pure.records, case.noun)}{when}, "
             "so it is left out of the binomial model."
         )
         action = "Merge it with a neighbour under `groups`, or exclude it under `keep`."

@@ -9,6 +9,8 @@ from typing import ParamSpec, TypeVar
 import matplotlib.figure
 import pandas as pd
 
+from ..errors import sentence_case
+
 PUBLISHED, SIMULATED = "Published", "Simulated"
 FAILED = "A check failed"  # the title of the note that `cpuebook paper` also prints
 
@@ -91,7 +93,7 @@ def in_series(content: Content, series: str) -> list[Block]:
     blocks = flatten(content)
     for i, block in enumerate(blocks):
         if series and isinstance(block, Table | Figure):
-            caption = f"{series[:1].upper()}{series[1:]}. {block.caption}"
+            caption = f"{sentence_case(series)}. {block.caption}"
             blocks[i] = replace(block, key=f"{block.key} {series}", caption=caption)
     return blocks
 

@@ -2,8 +2,9 @@
 
 import pandas as pd
 
+from ..errors import sentence_case
 from .names import Names
-from .style import Format, formatted, once, p_value, sentence_case, term_name
+from .style import Format, formatted, once, p_value, term_name
 
 # Headings and formats of the columns that computed and published tables share.
 COLUMNS: dict[str, tuple[str, Format]] = {

@@ -9,11 +9,12 @@ from matplotlib.axes import Axes
 
 from .. import diagnostics
 from ..drawing import BLUE, GREY, grid, in_groups, label_levels, ratio_axis
+from ..errors import sentence_case
 from ..page.blocks import Figure, several
 from ..result import Result
 from .exhibit import figure_of
 from .names import Names, with_unit
-from .style import either, fixed, sentence_case
+from .style import either, fixed
 
 MOST_LABELLED = 24  # levels. Beyond this they are drawn in order of effect, unnamed.
 VAGUE = 20  # an upper limit so many times the lower says too little to set an axis or a sentence by

@@ -10,12 +10,13 @@ from matplotlib.ticker import MaxNLocator
 from .. import diagnostics, drawing
 from ..diagnostics.terms import spread
 from ..drawing import BLUE, GREY, ORANGE, grid, label_levels, legend, panels, series_look, shorten, yearly
+from ..errors import sentence_case
 from ..page.blocks import Block, several
 from ..result import Result
 from .exhibit import figure_of
 from .names import Names
 from .prose import slope
-from .style import percent, proportion, sentence_case
+from .style import percent, proportion
 
 NOTABLE = 0.05
 MOST_LEVELS = 20  # in a CDI plot; more are grouped by their effect

@@ -3,12 +3,11 @@
 import re
 from collections.abc import Iterable
 
-from ..errors import listing, suggest
+from ..errors import listing, sentence_case, suggest
 from ..records.files import column_key
 from ..result import Result
 from ..spec import CatchTable, Spec
 from ..spec.schema import Name
-from .style import sentence_case
 
 # Only what can mean one thing in a file of fishing records. Whole names first, then single words.
 PHRASES = {

@@ -14,14 +14,14 @@ from scipy import stats
 from .. import diagnostics
 from ..diagnostics.residuals import fitted_records, misfits, pearson_residuals
 from ..drawing import BLUE, GREY, ORANGE, SECOND, SKY, grid, in_groups, label_levels, legend, panels, shorten, yearly
-from ..errors import listing
+from ..errors import listing, sentence_case
 from ..models.part import Part
 from ..models.rows import variables_of
 from ..page.blocks import Figure, several
 from ..result import Result
 from .exhibit import figure_of
 from .names import Names
-from .style import fixed, sentence_case
+from .style import fixed
 
 MOST_BOXES = 80
 UNEVEN = 2  # the ratio of two years' standard deviations that is worth a sentence

@@ -3,13 +3,13 @@
 import datetime
 import re
 
-from ..errors import counted, listing
+from ..errors import counted, listing, sentence_case
 from ..records.cells import tidy
 from ..records.columns import describe
 from ..result import Result
 from ..spec import CatchTable, Rule
 from .names import MONTHS, Names, plain, with_unit
-from .style import either, sentence_case
+from .style import either
 
 MOST_LISTED = 12
 YES = ("y", "yes", "true")

@@ -8,10 +8,6 @@ import numpy as np
 import pandas as pd
 
 
-def sentence_case(text: str) -> str:
-    return text[:1].upper() + text[1:]
-
-
 def either(values: list[str]) -> str:
     """'a, b or c'."""
     return " or ".join(filter(None, [", ".join(values[:-1]), *values[-1:]]))

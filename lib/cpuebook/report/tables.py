@@ -6,7 +6,7 @@ from itertools import pairwise
 import pandas as pd
 
 from ..diagnostics import randomization_test
-from ..errors import counted, listing
+from ..errors import counted, listing, sentence_case
 from ..page.blocks import Block, Markdown, Table, escape, several
 from ..result import Result
 from . import prose, sampling
@@ -14,7 +14,7 @@ from .columns import shown, side_by_side
 from .exhibit import table_of
 from .fits import mixed, selection, type3
 from .names import Names
-from .style import Format, formatted, p_phrase, sentence_case
+from .style import Format, formatted, p_phrase
 
 __all__ = ["mixed", "selection", "type3"]
 
