@@ -167,6 +167,13 @@ def test_one_fish_in_a_barren_level():
     assert "only 1 positive" not in warned(standardize(SPEC | {"approach": "predictive"}, pd.concat([DATA, deep])))
 
 
+def test_a_line_of_spec_can_be_pasted_whatever_the_column_is_called():
+    found, name = TRAPS["longer-trips"](rng()), "Soak, hours: #1"
+    result = standardize(found.sedar | {"effort": name}, found.records.rename(columns={found.sedar["effort"]: name}))
+    lines = [yaml.safe_load(line) for line in re.findall(r"`(covariates: .*?)`", warned(result))]
+    assert lines == [{"covariates": {"effort": {"column": name, "log": True}}}] * 2
+
+
 def test_a_wild_dispersion():
     data = DATA.assign(catch=(rng().random(len(DATA)) < expit(4 - DATA.depth / 4)) * rng().lognormal(size=len(DATA)))
     spec = SPEC | DEPTH | {"selection": {"random": "none"}}

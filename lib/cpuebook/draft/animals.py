@@ -5,12 +5,13 @@ import pandas as pd
 
 from ..errors import counted, listing
 from ..records.catches import Positions
+from ..spec import quote
 from ..spec.schema import UNSET
 from . import words
 from .catch import amounts, blank_catch, named_catches, zero_warnings
 from .columns import Column, without
 from .keys import varies
-from .lines import bracketed, line, quote
+from .lines import bracketed, line
 
 
 def species_columns(columns: list[Column]) -> list[Column]:

@@ -5,11 +5,12 @@ import re
 import pandas as pd
 
 from ..errors import counted, listing
+from ..spec import quote
 from ..spec.schema import UNSET
 from . import words
 from .columns import Column, best, without
 from .effort import is_effort
-from .lines import line, quote, warning
+from .lines import line, warning
 from .timing import name_years
 
 OTHER_ROLES = (

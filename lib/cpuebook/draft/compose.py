@@ -8,12 +8,13 @@ import pandas as pd
 
 from ..errors import InputError, counted
 from ..records.cells import fold, tidy
+from ..spec import quote
 from . import words
 from .animals import species_columns
 from .columns import Column, best, without
 from .effort import guess_effort, is_effort
 from .layout import Layout, Source, one_table, two_tables
-from .lines import bracketed, line, quote, warning
+from .lines import bracketed, line, warning
 from .model import model_lines, name_lines
 from .trips import number_trips
 from .variables import choose_variables, varying

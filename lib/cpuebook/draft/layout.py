@@ -11,13 +11,13 @@ from ..errors import InputError, counted
 from ..records.catches import join_keys
 from ..records.files import column_key, from_frame
 from ..records.table import Table
-from ..spec import load_spec
+from ..spec import load_spec, quote
 from . import words
 from .animals import catch_table, likely_species, species_columns
 from .catch import guess_catch
 from .columns import Column, read_columns, without
 from .keys import find_join, record_key, varies
-from .lines import line, quote, warning
+from .lines import line, warning
 from .timing import Timing, guess_timing
 
 

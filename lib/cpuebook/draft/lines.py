@@ -1,18 +1,13 @@
 """The text of a draft: lines of YAML with their comments, and warnings."""
 
-import json
 import re
 from collections.abc import Iterable
 
 from ..records.cells import tidy
+from ..spec import quote
 from ..spec.schema import UNSET
 
 WARNING = "# WARNING: "
-
-
-def quote(text: str) -> str:
-    plain = re.fullmatch(r"[^\W\d][\w ./-]*\w|\w", text) and text.lower() != "null"
-    return text if plain else json.dumps(text, ensure_ascii=False)
 
 
 def bracketed(texts: Iterable[str]) -> str:

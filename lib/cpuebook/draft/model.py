@@ -6,9 +6,10 @@ import numpy as np
 
 from ..errors import counted
 from ..records.cells import tidy
+from ..spec import quote
 from .areas import is_size, size_columns
 from .columns import Column
-from .lines import bracketed, line, quote, warning
+from .lines import bracketed, line, warning
 from .roles import Role, Variable
 from .variables import SPLINE
 

@@ -9,10 +9,11 @@ import pandas as pd
 from ..errors import InputError, listing
 from ..records.table import Table
 from ..records.times import season_start
+from ..spec import quote
 from ..spec.schema import UNSET
 from . import words
 from .columns import Column, best
-from .lines import line, quote
+from .lines import line
 
 
 @dataclass

@@ -2,9 +2,10 @@
 
 import pandas as pd
 
+from ..spec import quote
 from . import words
 from .columns import Column
-from .lines import bracketed, line, quote
+from .lines import bracketed, line
 
 
 def number_trips(columns: list[Column], years: pd.Series, year: Column | None) -> tuple[list[Column], list[str]]:

@@ -12,7 +12,7 @@ from ..checks import Check
 from ..diagnostics.refit import held, other_delta
 from ..errors import counted, listing, sentence_case
 from ..models.rows import EXPOSURE, Rows, variables_of
-from ..spec import Covariate, Spec
+from ..spec import Covariate, Spec, quote
 from ..spec.schema import PartSpec
 from .case import PREDICTIVE, Case, Move, move, with_covariate
 
@@ -87,7 +87,9 @@ def lines_that_are_curves(case: Case) -> Iterator[Check]:
         if (moved := _with_curve(case, name, curve.model_copy(update={"spline": 3}), case.sample)).matters:
             message = f'The effect of "{name}" is a curve, not a straight line. Fitting it as one {moved.words}.'
             log = ", log: true" if curve.log else ""
-            line = case.predictively(f"covariates: {{{name}: {{column: {curve.column}{log}, spline: 3}}}}")
+            line = case.predictively(
+                f"covariates: {{{quote(name)}: {{column: {quote(curve.column)}{log}, spline: 3}}}}"
+            )
             yield Check("fragility", "warning", message, f"Write {line}.")
 
 
@@ -103,7 +105,8 @@ def effort_not_proportional(case: Case) -> Iterator[Check]:
             f"Catch is not in proportion to effort ({' × '.join(spec.effort)}), which differs between years. "
             f"Adding ln effort as a covariate {moved.words}."
         )
-        curves = ", ".join(f"effort{i or ''}: {{column: {name}, log: true}}" for i, name in enumerate(spec.effort))
+        columns = enumerate(map(quote, spec.effort))
+        curves = ", ".join(f"effort{i or ''}: {{column: {column}, log: true}}" for i, column in columns)
         yield Check("fragility", "warning", message, f"Write {case.predictively(f'covariates: {{{curves}}}')}.")
 
 
@@ -170,7 +173,8 @@ def _pivot(case: Case, slope: str, name: str) -> Iterator[Check]:
             f"{slope} pivots at {name} = 0, far from the records' mean of {values.mean():.3g}. Centring it "
             f"{move(case.estimate, centred).words}; it {_resized(case.estimate, centred).words}."
         )
-        line = f"derive: {{centred: {{sum: [{case.spec.columns[name]}], plus: {-values.mean():.3g}}}}}"
+        column = quote(case.spec.columns[name])
+        line = f"derive: {{centred: {{sum: [{column}], plus: {-values.mean():.3g}}}}}"
         yield Check("variances", "warning", message, f"Write `{line}` and make that the covariate, or {PREDICTIVE}.")
 
 

@@ -9,6 +9,7 @@ from ..errors import counted, listing
 from ..models.rows import Floats, Mask, sums
 from ..records.catches import is_separate
 from ..records.mix import SpeciesMix
+from ..spec import quote
 from .case import Case
 
 MOST_LEVELS = 200  # of a factor whose levels are each searched for silent years
@@ -50,7 +51,7 @@ def unsampled(case: Case) -> Iterator[Check]:
         )
         action = (
             f"Check that the catch file is whole, and that these {case.noun}s were sampled. Exclude any that were "
-            f"not, or write `keep: {{{case.spec.year}: {{except: {case.table.year[odd].tolist()}}}}}`."
+            f"not, or write `keep: {{{quote(case.spec.year)}: {{except: {case.table.year[odd].tolist()}}}}}`."
         )
         yield Check("reporting", "warning", message, action)
 
@@ -93,7 +94,7 @@ def unreported(case: Case) -> Iterator[Check]:
             f"There is no catch at all in {listing(silent, 30)}, where neighbouring years would give about "
             f"{sum(expected for _, expected in runs):,.0f} positive {case.noun}s. That looks like no reporting."
         )
-        action = f"If so, write `keep: {{{case.spec.year}: {{except: {silent.tolist()}}}}}`."
+        action = f"If so, write `keep: {{{quote(case.spec.year)}: {{except: {silent.tolist()}}}}}`."
         yield Check("reporting", "warning", message, action)
     for name in (name for name in case.spec.factors if len(rows.levels[name]) <= MOST_LEVELS):
         cell, shape = rows.codes[name].astype(np.intp) * len(years) + rows.codes["year"], (-1, len(years))

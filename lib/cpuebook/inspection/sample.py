@@ -8,6 +8,7 @@ import pandas as pd
 from ..checks import Check, Status
 from ..errors import counted, listing, quoted, sentence_case
 from ..models.rows import variables_of
+from ..spec import quote
 from .case import PREDICTIVE, TREND_RATIO, Case, move, times
 
 FEW_OVERALL = 30
@@ -54,7 +55,7 @@ def years_of_positives(case: Case) -> Iterator[Check]:
         message += f" The other years average {usual:.2f}, so this alone raises its index {times(ratio)} over theirs."
     action = (
         "Check that the file lists its zeros, and that it sampled the same ground. "
-        f"If not, write `keep: {{{case.spec.year}: {{except: {full.year.tolist()}}}}}`."
+        f"If not, write `keep: {{{quote(case.spec.year)}: {{except: {full.year.tolist()}}}}}`."
     )
     yield Check("years", "note" if ratio < TREND_RATIO else "warning", message, action)
 

@@ -1,6 +1,5 @@
 """Numbers in the records that may not mean what they say."""
 
-import re
 from collections.abc import Iterator
 from functools import partial
 from itertools import pairwise
@@ -12,7 +11,7 @@ from ..checks import Check
 from ..diagnostics.refit import end_years
 from ..errors import counted, listing
 from ..models.rows import Floats, Mask
-from ..spec import CatchTable
+from ..spec import CatchTable, quote
 from .case import Case, times
 
 STEP, DRIFT = 1.8, 1.5  # ratios of typical effort: from one year to the next, and from the first years to the last
@@ -59,10 +58,6 @@ def _numbers_behind(case: Case, derived: str) -> list[str]:
     return [*recipe.sum, *recipe.product, *(recipe.ratio or ())]
 
 
-def _key(column: str) -> str:
-    return column if re.fullmatch(r"\w[\w .-]*", column) else f'"{column}"'
-
-
 def _codes(case: Case, column: str, values: Floats) -> list[float]:
     """In a measurement, 0 is a code too if every other value is far above it."""
     codes = codes_in(values)
@@ -81,7 +76,7 @@ def missing_codes(case: Case) -> Iterator[Check]:
                 f'Column "{column}" holds {listing(written)} in {counted(coded.sum(), case.noun)}, which looks like '
                 f"a code for missing. Leaving them out {case.without(coded).words}."
             )
-            action = f"If it is one, write `missing: {{{_key(column)}: [{', '.join(written)}]}}`."
+            action = f"If it is one, write `missing: {{{quote(column)}: [{', '.join(written)}]}}`."
             yield Check("values", "warning", message, action)
 
 
@@ -121,7 +116,7 @@ def outliers(case: Case) -> Iterator[Check]:
             f"Leaving them out {moved.words}."
         )
         limit = f"max: {np.nanmax(rest):g}" if values[worst] > np.nanmax(rest) else f"min: {np.nanmin(rest):g}"
-        action = f"Correct any that is wrong, or write `keep: {{{_key(column)}: {{{limit}}}}}`."
+        action = f"Correct any that is wrong, or write `keep: {{{quote(column)}: {{{limit}}}}}`."
         yield Check("values", "warning" if absurd or moved.matters else "note", message, action)
 
 
@@ -165,7 +160,7 @@ def _effort_check(
         message += f" It also steps in {listing(others)}."
     if not steps and any(curve.column == column for curve in case.spec.curves.values()):
         return Check("effort", "note", f"{message} It is a covariate, so the model allows for that.")
-    line = case.predictively(f"covariates: {{effort: {{column: {_key(column)}, log: true}}}}")
+    line = case.predictively(f"covariates: {{effort: {{column: {quote(column)}, log: true}}}}")
     action = (
         "Check that its unit is the same in every year. If it is, the index assumes that catch is in proportion "
         f"to effort; where effort varies within years, {line} estimates that instead."

@@ -1,6 +1,6 @@
 """The spec: what an analysis is, as data."""
 
-from .load import SpecLike, as_mapping, is_text_file, load_spec
+from .load import SpecLike, as_mapping, is_text_file, load_spec, quote
 from .schema import CatchTable, Covariate, Derived, Factor, Rule, Spec
 from .syntax import parse_yaml
 
@@ -16,4 +16,5 @@ __all__ = [
     "is_text_file",
     "load_spec",
     "parse_yaml",
+    "quote",
 ]

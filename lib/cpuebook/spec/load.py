@@ -1,6 +1,8 @@
 """A spec from YAML or a mapping, with errors in an author's terms."""
 
+import json
 import os
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -80,6 +82,12 @@ def _path(text: str) -> str:
     """~/sets.csv is in the home folder, but ~sets.csv is only a name."""
     text = text.strip().replace("\\", "/")
     return os.path.expanduser(text) if "/" in text else text  # noqa: PTH111 (pathlib raises for an unknown user)
+
+
+def quote(text: str) -> str:
+    """The text as a spec would have to write it."""
+    plain = re.fullmatch(r"[^\W\d][\w ./-]*\w|\w", text) and text.lower() != "null"
+    return text if plain else json.dumps(text, ensure_ascii=False)
 
 
 def is_text_file(text: object) -> bool:
