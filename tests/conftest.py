@@ -8,7 +8,7 @@ import pytest
 @pytest.fixture
 def shown(monkeypatch):
     """The outputs that a notebook would get, collected in this process. Figures are made, but not painted."""
-    from cpuebook.page import Page, outputs
+    from cpuebook.report.page import Page, outputs
 
     collected = []
 

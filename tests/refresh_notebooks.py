@@ -7,7 +7,7 @@ import sys
 
 import nbformat
 
-from cpuebook.publish.execute import execute
+from cpuebook.documents.execute import execute
 from support import ROOT
 
 if __name__ == "__main__":

@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 from cpuebook import standardize
-from cpuebook.exports import output_files
 from cpuebook.report import figures
+from cpuebook.report.exports import output_files
 from support import FIXED, SPEC, check, survey
 
 DATA = survey()

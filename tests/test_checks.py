@@ -10,10 +10,10 @@ import yaml
 from scipy.special import expit
 
 from cpuebook import standardize
+from cpuebook.checks import case
+from cpuebook.checks.values import codes_in
 from cpuebook.cli import main
-from cpuebook.exports import output_files
-from cpuebook.inspection import case
-from cpuebook.inspection.values import codes_in
+from cpuebook.report.exports import output_files
 from sedarbook.evidence.surveys import CLEAN
 from sedarbook.evidence.traps import TRAPS
 from support import FIXED, SPEC, check, shared, survey

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from cpuebook import InputError, diagnostics, progress, standardize
+from cpuebook import InputError, diagnostics, standardize
+from cpuebook import running as progress
 from support import FIXED, SPEC, check, survey
 
 DATA = survey(n=6000, years=8)

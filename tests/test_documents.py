@@ -17,8 +17,8 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from cpuebook.cli import main
-from cpuebook.publish.content import pieces
-from cpuebook.publish.documents import write_documents
+from cpuebook.documents.content import pieces
+from cpuebook.documents.documents import write_documents
 from support import FIXED, ROOT, SPEC, shared, survey
 
 PAINT = Figure.savefig
@@ -167,7 +167,7 @@ def no_kernel(run_cells, monkeypatch):
     def execute(source, parameters, progress):
         return run_cells(nbformat.read(source, 4), **parameters)
 
-    monkeypatch.setattr("cpuebook.publish.paper.execute", execute)
+    monkeypatch.setattr("cpuebook.documents.paper.execute", execute)
     monkeypatch.setattr(Figure, "savefig", PAINT)
 
 

@@ -17,7 +17,7 @@ import xlwt
 from cpuebook import InputError
 from cpuebook.records.files import table_titles
 from cpuebook.records.prepare import prepare
-from cpuebook.records.table import Table
+from cpuebook.records.table import DataTable
 from cpuebook.spec import load_spec
 from support import ROOT, shared
 
@@ -35,7 +35,7 @@ def records(path, **spec):
 
 
 def table(path, sheet=None):
-    return Table.read(path, load_spec({"catch": "n"}), (), sheet)
+    return DataTable.read(path, load_spec({"catch": "n"}), (), sheet)
 
 
 def said(found):

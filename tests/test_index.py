@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from scipy import special, stats
 
 from cpuebook import standardize
-from cpuebook.analysis.index import lo_g
+from cpuebook.models.sedar import lo_g
 from support import FIXED, SPEC, survey
 
 MIXED = SPEC | {

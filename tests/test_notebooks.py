@@ -15,10 +15,10 @@ import pytest
 
 from cpuebook import InputError, standardize
 from cpuebook.cli import main
-from cpuebook.page import Page, Parameters
-from cpuebook.publish.content import exhibits, pieces
-from cpuebook.publish.execute import execute
+from cpuebook.documents.content import exhibits, pieces
+from cpuebook.documents.execute import execute
 from cpuebook.report import influence, lengths
+from cpuebook.report.page import Page, Parameters
 from cpuebook.spec import load_spec
 from sedarbook.papers import Chapter
 from sedarbook.papers.published import Published

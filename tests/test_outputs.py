@@ -10,8 +10,8 @@ import yaml
 
 from cpuebook import InputError, standardize
 from cpuebook.cli import main
-from cpuebook.exports import csv_text
-from cpuebook.publish.staging import staged
+from cpuebook.documents.staging import staged
+from cpuebook.report.exports import csv_text
 from support import FIXED, ROOT, survey
 
 

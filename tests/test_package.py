@@ -7,13 +7,15 @@ import re
 import subprocess
 import sys
 import zipfile
+from importlib.util import resolve_name
 
 import nbformat
 import pandas as pd
+import pytest
 
 import cpuebook
 from cpuebook import diagnostics
-from cpuebook.page.parameters import assigned
+from cpuebook.report.page.parameters import assigned
 from cpuebook.spec import schema
 from support import PAPERS, ROOT, SPEC, survey
 
@@ -24,17 +26,58 @@ def manual(*names):
     return "".join((ROOT / "book" / "manual" / f"{name}.md").read_text(encoding="utf-8") for name in names)
 
 
+def imports(source, package):
+    """Every module of this project that the source imports, however and wherever it does so."""
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Import):
+            names = [alias.name for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            module = resolve_name("." * node.level + (node.module or ""), package)
+            names = [f"{module}.{alias.name}" for alias in node.names]
+        else:
+            continue
+        yield from (name for name in names if name.split(".")[0] in ("cpuebook", "sedarbook"))
+
+
+def forward_imports(module, source):
+    """Those that go against the order of the table in the manual, or from one approach to the other."""
+    rows = re.findall(r"^\| (`[\w/]+`(?:, `[\w/]+`)*) \|", manual("architecture"), re.MULTILINE)
+    layers = ["cpuebook.__version__", *(f"cpuebook.{name}" for name in re.findall(r"[\w/]+", " ".join(rows)))]
+    layers = [layer.replace("/", ".") for layer in layers]
+
+    def layer(name):
+        return next((layer for layer in layers if f"{name}.".startswith(f"{layer}.")), name.split(".")[0])
+
+    order, own = [*layers, "cpuebook", "sedarbook"], layer(module)
+    assert own in layers, f"{module} is not in architecture.md"
+    used = {layer(name) for name in imports(source, module.rpartition(".")[0])}
+    crossed = {"cpuebook.models.sedar"} if own == "cpuebook.models.predictive" else set()
+    return {name for name in used if order.index(name) > order.index(own) or name in crossed}
+
+
 def test_imports_run_the_way_that_the_manual_says():
-    rows = re.findall(r"^\| (`\w+`(?:, `\w+`)*) \|", manual("architecture"), re.MULTILINE)
-    layers = re.findall(r"\w+", " ".join(rows))
-    for path in LIBRARY.rglob("*.py"):
-        parts = path.relative_to(LIBRARY).with_suffix("").parts
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.level == len(parts) and not parts[0].startswith("__"):
-                assert layers.index((node.module or node.names[0].name).split(".")[0]) < layers.index(parts[0]), (
-                    path,
-                    node.module,
-                )
+    found = {}
+    for path in set(LIBRARY.rglob("*.py")) - set(LIBRARY.glob("__*.py")):
+        module = ".".join(path.relative_to(LIBRARY.parent).with_suffix("").parts)
+        if forward := forward_imports(module, path.read_text(encoding="utf-8")):
+            found[module] = forward
+    assert found == {"cpuebook.result": {"cpuebook.checks", "cpuebook.report"}, "cpuebook.cli": {"sedarbook"}}
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "import sedarbook",
+        "from sedarbook.papers import Chapter",
+        "from cpuebook import standardize",
+        "import cpuebook.report.tables",
+        "from ... import checks",
+        "def late():\n    from ..sedar import Fit",
+    ],
+)
+def test_a_forward_import_is_noticed(line):
+    assert forward_imports("cpuebook.models.core.rows", line)
+    assert forward_imports("cpuebook.models.predictive.index", line)
 
 
 def test_the_library_knows_no_paper_by_name():

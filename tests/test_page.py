@@ -5,10 +5,10 @@ import pandas as pd
 import pytest
 
 from cpuebook import standardize
-from cpuebook.drawing import panels
-from cpuebook.page import Page
-from cpuebook.page.blocks import Figure, Table, several
-from cpuebook.publish.content import exhibits, file_name, pieces
+from cpuebook.documents.content import exhibits, file_name, pieces
+from cpuebook.report.drawing import panels
+from cpuebook.report.page import Page
+from cpuebook.report.page.blocks import Figure, Table, several
 from sedarbook.layout import web_page
 from support import FIXED, survey
 

@@ -8,8 +8,9 @@ from hypothesis import strategies as st
 from scipy import integrate, special, stats
 
 from cpuebook import InputError, diagnostics, standardize
-from cpuebook.models import curves, likelihoods
-from cpuebook.models.rows import Rows
+from cpuebook.models import Rows
+from cpuebook.models.predictive import design as curves
+from cpuebook.models.predictive import likelihoods
 from cpuebook.spec import Covariate
 from support import SPEC, check, survey
 

@@ -9,12 +9,8 @@ from statsmodels.genmod import families
 from statsmodels.genmod.generalized_linear_model import GLM
 
 from cpuebook import standardize
-from cpuebook.models.design import Design
-from cpuebook.models.families import BINOMIAL, GAMMA, NORMAL
-from cpuebook.models.glm import newton
-from cpuebook.models.laplace import laplace_aic
-from cpuebook.models.mixed import fit_model
-from cpuebook.models.rows import Rows
+from cpuebook.models import Rows
+from cpuebook.models.sedar import BINOMIAL, GAMMA, NORMAL, Design, fit_model, laplace_aic, newton
 from evidence import r_reference
 from evidence.comparison import Value, assert_agree
 from support import SPEC, survey

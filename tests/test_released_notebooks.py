@@ -3,7 +3,7 @@
 import pytest
 from nbformat.v4 import new_code_cell, new_notebook
 
-from cpuebook.publish.content import exhibits, pieces
+from cpuebook.documents.content import exhibits, pieces
 from support import ROOT
 
 QUICK = {"bootstrap": 0, "changes": {"diagnostics": {"peels": 0}}}

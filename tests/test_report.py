@@ -9,7 +9,6 @@ import pandas as pd
 import pytest
 
 from cpuebook import InputError, diagnostics, standardize
-from cpuebook.page.blocks import Exhibit, Figure, Markdown, Note, Table, flatten
 from cpuebook.report import (
     author,
     earlier,
@@ -26,8 +25,9 @@ from cpuebook.report import (
     sampling,
     stability,
     tables,
-)  # fmt: skip
-from cpuebook.spec import Rule, load_spec
+)
+from cpuebook.report.page.blocks import Exhibit, Figure, Markdown, Note, Table, flatten
+from cpuebook.spec import Filter, load_spec
 from support import FIXED, ROOT, SPEC, survey
 
 DATA = survey(n=6000, years=8)
@@ -151,7 +151,7 @@ def test_a_name_that_matches_nothing_is_pointed_out():
     ],
 )
 def test_a_filter_in_words(column, rule, text):
-    assert sampling.condition(names.Names(load_spec({"catch": "n"})), column, Rule(**rule)) == text
+    assert sampling.condition(names.Names(load_spec({"catch": "n"})), column, Filter(**rule)) == text
 
 
 def test_what_cpue_is():

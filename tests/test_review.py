@@ -5,12 +5,12 @@ import shutil
 from functools import cache
 from pathlib import Path
 
+import cpuebook.review
 import pandas as pd
 import pytest
 
-import cpuebook.review
 from cpuebook.errors import InputError
-from cpuebook.page.blocks import Markdown
+from cpuebook.report.page.blocks import Markdown
 from sedarbook.papers import findings as shown
 from sedarbook.review import comparisons, copy_damage, published_tables, read_paper, review_paper
 from sedarbook.review.findings import RULES

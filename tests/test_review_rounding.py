@@ -6,8 +6,8 @@ import pytest
 import yaml
 from scipy import stats
 
+from cpuebook.audit import audit_index
 from cpuebook.errors import InputError
-from cpuebook.review import audit_index
 from sedarbook.review import comparisons, review_paper
 
 LEVELS = {"year": 12, "area": 5, "season": 3, "depth": 2}

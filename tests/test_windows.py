@@ -12,16 +12,17 @@ import pytest
 import yaml
 from joblib import delayed
 
-from cpuebook import InputError, progress
-from cpuebook.publish.execute import execute
-from cpuebook.publish.staging import staged
+from cpuebook import InputError
+from cpuebook import running as progress
+from cpuebook.documents.execute import execute
+from cpuebook.documents.staging import staged
+from cpuebook.running import in_parallel
 from cpuebook.spec import load_spec, parse_yaml
-from cpuebook.workers import in_parallel
 
 SUMS = """
 import numpy
 from joblib import delayed
-from cpuebook.workers import in_parallel
+from cpuebook.running import in_parallel
 print([int(total) for total in in_parallel((delayed(numpy.sum)(numpy.full(200_000, n)) for n in (1, 2)), 2)])
 """
 WAIT = """

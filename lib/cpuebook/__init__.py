@@ -1,19 +1,23 @@
-"""Delta-lognormal indices of abundance from catch and effort records."""
+"""Yearly indices of abundance from catch and effort records."""
 
-from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from .errors import InputError
+from .released import keep_released_names
 
 if TYPE_CHECKING:
     from .result import Result, standardize
 
-__all__ = ["InputError", "Result", "standardize"]
-_HOMES = {"Result": "result", "standardize": "result"}
+__all__ = ["InputError", "Result", "__version__", "standardize"]
+__version__ = "0.2.0"
+
+keep_released_names()
 
 
 def __getattr__(name: str) -> Any:
     """Import on first use, so that `cpuebook --help` need not wait for pandas."""
-    if name not in _HOMES:
+    if name not in __all__:
         raise AttributeError(f"module 'cpuebook' has no attribute {name!r}")
-    return getattr(import_module(f".{_HOMES[name]}", __name__), name)
+    from . import result
+
+    return getattr(result, name)

@@ -9,15 +9,16 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from . import __version__
 from .errors import InputError
 from .project import paper_names
 
 
 def _index(args: argparse.Namespace) -> int:
-    from .exports import input_files, output_files
-    from .progress import clock
-    from .publish.staging import staged
+    from .documents.staging import staged
+    from .report.exports import input_files, output_files
     from .result import standardize
+    from .running import clock
 
     with clock("Fitting the models"):
         result = standardize(args.spec, args.data)
@@ -31,7 +32,7 @@ def _index(args: argparse.Namespace) -> int:
 
 
 def _paper(args: argparse.Namespace) -> int:
-    from .publish.paper import write_paper
+    from .documents.paper import write_paper
     from .spec import parse_yaml
 
     parameters: dict[str, Any] = {}
@@ -64,7 +65,7 @@ def _new(args: argparse.Namespace) -> int:
 
 
 def _audit(args: argparse.Namespace) -> int:
-    from .review.audit import audit_file
+    from .audit.table import audit_file
 
     findings, rows = audit_file(args.table)
     for line in findings:
@@ -86,6 +87,7 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="cpuebook", description="Standardized indices of abundance from catch and effort records."
     )
+    parser.add_argument("--version", action="version", version=f"cpuebook {__version__}")
     commands = parser.add_subparsers(title="commands", required=True, metavar="COMMAND")
 
     def command(run: object, name: str, text: str, out: str | None = None) -> argparse.ArgumentParser:

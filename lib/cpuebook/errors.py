@@ -1,7 +1,8 @@
-"""The one error users are meant to see, and the wording that messages share."""
+"""What users are told: the one error that they are meant to see, a check's row, and the wording that messages share."""
 
 import difflib
 from collections.abc import Iterable
+from typing import Literal, NamedTuple
 
 
 class InputError(ValueError):
@@ -36,3 +37,17 @@ def counted(n: float, noun: str) -> str:
 
 def sentence_case(text: str) -> str:
     return text[:1].upper() + text[1:]
+
+
+Status = Literal["fail", "warning", "note", "ok"]
+
+
+class Check(NamedTuple):
+    check: str
+    status: Status
+    message: str
+    action: str = ""
+
+    @property
+    def serious(self) -> bool:
+        return self.status in ("fail", "warning")

@@ -18,14 +18,14 @@ from unittest.mock import patch
 import nbformat
 from joblib import cpu_count
 
+from cpuebook.documents.content import pieces, write_files
+from cpuebook.documents.documents import FORMATS, write_documents
+from cpuebook.documents.execute import execute
+from cpuebook.documents.staging import staged
 from cpuebook.errors import InputError
-from cpuebook.exports import checksum
-from cpuebook.progress import bar
 from cpuebook.project import LIBRARY, ROOT, paper_names
-from cpuebook.publish.content import pieces, write_files
-from cpuebook.publish.documents import FORMATS, write_documents
-from cpuebook.publish.execute import execute
-from cpuebook.publish.staging import staged
+from cpuebook.report.exports import checksum
+from cpuebook.running import bar
 
 from .layout import web_page
 

@@ -3,8 +3,8 @@
 from nbformat import NotebookNode
 from nbformat.v4 import new_markdown_cell, new_notebook
 
-from cpuebook.page.blocks import escape
-from cpuebook.publish.content import Piece, cell_pieces, page_order, web_exhibit
+from cpuebook.documents.content import Piece, cell_pieces, page_order, web_exhibit
+from cpuebook.report.page.blocks import escape
 
 DOWNLOADS = {
     "paper.docx": "Word",

@@ -11,11 +11,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit, stdtrit
 
-from cpuebook.models.design import Design
-from cpuebook.models.families import BINOMIAL, NORMAL
-from cpuebook.models.mixed import fit_model
-from cpuebook.models.rows import Rows, variables_of
-from cpuebook.models.type3 import type3
+from cpuebook.models import Rows, variables_of
+from cpuebook.models.sedar import BINOMIAL, NORMAL, Design, fit_model, type3
 from evidence.comparison import Comparison, Value
 from support import shared
 

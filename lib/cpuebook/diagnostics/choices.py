@@ -3,22 +3,21 @@
 import numpy as np
 import pandas as pd
 
-from ..analysis import Analysis, Prediction, estimate, one_thread
-from ..analysis.prediction import CONTINUOUS, counts
 from ..errors import InputError
-from ..models.design import Design
-from ..models.mixed import Fit, fit_model
-from ..models.random_terms import try_random
+from ..models import estimate, one_thread
+from ..models.predictive import CONTINUOUS, Prediction, counts
+from ..models.sedar import Design, Fit, fit_model, try_random
+from ..result import Result
 from .refit import attempt, held, trend_change, with_distribution, without
 
 
-def prediction(result: Analysis, what: str) -> Prediction:
+def prediction(result: Result, what: str) -> Prediction:
     if not isinstance(result.estimate, Prediction):
         raise InputError(f"{what} is for `approach: predictive`. Under the papers' method, see `sensitivity`.")
     return result.estimate
 
 
-def leave_out(result: Analysis) -> pd.DataFrame:
+def leave_out(result: Result) -> pd.DataFrame:
     """The AIC, and the change in trend as a fraction, when each term but year is left out of every part."""
     full = prediction(result, "The table of terms left out")
     spec, found = held(result.spec, full), [("none", full.aic, 0.0, "")]
@@ -32,7 +31,7 @@ def leave_out(result: Analysis) -> pd.DataFrame:
     return table
 
 
-def compare_distributions(result: Analysis) -> pd.DataFrame:
+def compare_distributions(result: Result) -> pd.DataFrame:
     """Each distribution's AIC, change in trend and median CV.
 
     The negative binomial gives chances of counts, not densities of CPUE, so it has no `delta_aic` to the rest.
@@ -54,7 +53,7 @@ def compare_distributions(result: Analysis) -> pd.DataFrame:
     return table
 
 
-def compare_random_terms(result: Analysis) -> pd.DataFrame:
+def compare_random_terms(result: Result) -> pd.DataFrame:
     """The binomial part's pseudo-likelihood AIC beside its Laplace AIC.
 
     The rows are the models that were compared; if none were, each year interaction is tried alone.

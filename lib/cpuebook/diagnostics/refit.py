@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..analysis import Estimate, Prediction, estimate, one_thread
 from ..errors import InputError
-from ..models.rows import Floats, Rows
+from ..models import Estimate, Floats, Rows, estimate, one_thread
+from ..models.predictive import Prediction
 from ..spec import Spec
 from ..spec.schema import Area, Method, PartSpec, Selection
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from ..analysis import Analysis, limits
 from ..errors import InputError, counted
-from ..models.rows import Floats, Ints, Rows
-from ..progress import bar
+from ..models import Floats, Ints, Rows, limits
+from ..result import Result
+from ..running import bar
 from ..spec import Spec
 from .refit import held, refit
 
@@ -61,7 +61,7 @@ def replicate_indices(rows: Rows, spec: Spec, resampler: Resampler, seed: int, n
 
 
 def bootstrap(
-    result: Analysis, replicates: int | None = None, seed: int | None = None, jobs: int = -1, progress: bool = True
+    result: Result, replicates: int | None = None, seed: int | None = None, jobs: int = -1, progress: bool = True
 ) -> pd.DataFrame:
     """Resample within years, and refit the final models with their terms held.
 
@@ -70,7 +70,7 @@ def bootstrap(
     """
     from joblib import delayed
 
-    from ..workers import in_parallel
+    from ..running import in_parallel
 
     options, rows, index = result.spec.diagnostics, result.estimate.rows, result.estimate
     replicates, seed = (options.bootstrap if replicates is None else replicates, options.seed if seed is None else seed)
@@ -93,14 +93,14 @@ def bootstrap(
     return table.assign(replicates=replicates, failed=draws.isna().sum()).astype({"failed": "Int64"})
 
 
-def trip_factor(result: Analysis) -> str | None:
+def trip_factor(result: Result) -> str | None:
     """The coarsest random factor, such as trip, whose levels each lie within one year. The bootstrap draws these."""
     rows = result.estimate.rows
     nested = [name for name in result.spec.random if rows.crossing(["year", name])[1] == len(rows.levels[name])]
     return min(nested, key=lambda name: len(rows.levels[name]), default=None)
 
 
-def _resampler(result: Analysis) -> Resampler:
+def _resampler(result: Result) -> Resampler:
     options, noun = result.spec.diagnostics, result.spec.record
 
     def codes(column: str) -> np.ndarray:
@@ -124,7 +124,7 @@ def _resampler(result: Analysis) -> Resampler:
     return found
 
 
-def randomization_test(result: Analysis, factor: str, year: int, permutations: int = 9999) -> pd.DataFrame:
+def randomization_test(result: Result, factor: str, year: int, permutations: int = 9999) -> pd.DataFrame:
     """Whether mean CPUE differs between a factor's two levels in one year: a row per level, and a two-sided p."""
     from scipy import stats
 

@@ -4,13 +4,11 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from ..analysis import Analysis, Estimate
 from ..errors import InputError, suggest
-from ..models.likelihoods import Tweedie
-from ..models.mixed import Fit, Fitted
-from ..models.part import Part
-from ..models.penalized import PenalizedFit
-from ..models.rows import EXPOSURE, Floats, Ints, sums
+from ..models import EXPOSURE, Estimate, Fitted, Floats, Ints, Part, sums
+from ..models.predictive import PenalizedFit, Tweedie
+from ..models.sedar import Fit
+from ..result import Result
 
 TAIL = 3.0
 TAILS = "heavier tails than the model allows"
@@ -35,7 +33,7 @@ def responses(index: Estimate, part: Part) -> tuple[Ints, Floats, Floats]:
     return used, np.log(cpue) if family.name == "normal" else cpue, fitted
 
 
-def fitted_records(result: Analysis, part: Part) -> pd.DataFrame:
+def fitted_records(result: Result, part: Part) -> pd.DataFrame:
     """The records in a part's final fit, with `_observed`, `_fitted` and the fit's `_row`.
 
     The response is presence, ln CPUE for the normal model, the catch for the negative binomial, and otherwise CPUE.
@@ -45,7 +43,7 @@ def fitted_records(result: Analysis, part: Part) -> pd.DataFrame:
     return result.prepared.variables.iloc[used].assign(_observed=observed, _fitted=fitted, _row=row)
 
 
-def pearson_residuals(result: Analysis, part: Part) -> pd.DataFrame:
+def pearson_residuals(result: Result, part: Part) -> pd.DataFrame:
     """One `_residual` per record, or per cell of the model for the binomial part, as the papers plot them."""
     records, fit = fitted_records(result, part), part.fit
     if part.name == "binomial":
@@ -104,7 +102,7 @@ def _tweedie_quantiles(y: Floats, mu: Floats, phi: float, p: float, rng: np.rand
     return below
 
 
-def quantile_residuals(result: Analysis, seed: int | None = None) -> pd.DataFrame:
+def quantile_residuals(result: Result, seed: int | None = None) -> pd.DataFrame:
     """Randomized quantile residuals, which are standard normal when the model is right.
 
     The binomial part has one for each combination of the spec's variables, where extra variation shows.
@@ -160,7 +158,7 @@ def misfits(summary: pd.DataFrame) -> dict[str, list[str]]:
     return found
 
 
-def proportion_positive(result: Analysis, by: str | None = None) -> pd.DataFrame:
+def proportion_positive(result: Result, by: str | None = None) -> pd.DataFrame:
     """Observed against predicted proportion positive by year, or by year and a factor, with a z score.
 
     In a delta model the two agree by year by construction, since year is in the model. Misfit shows with `by`.

@@ -3,14 +3,15 @@
 import numpy as np
 import pandas as pd
 
-from ..analysis import Analysis, Estimate, estimate, one_thread, rows_of
 from ..errors import InputError, listing
+from ..models import Estimate, estimate, one_thread, rows_of
 from ..records.prepare import settle
+from ..result import Result
 from ..spec import Spec, load_spec
 from .refit import held, other_approach, other_delta, refit, rescaled, with_distribution
 
 
-def retrospective(result: Analysis, peels: int | None = None) -> pd.DataFrame:
+def retrospective(result: Result, peels: int | None = None) -> pd.DataFrame:
     """Refit the final models without the last 1, 2, … years, leaving at least three.
 
     Each peel is scaled to the full index over the years they share. `difference` is filled in a peel's
@@ -32,7 +33,7 @@ def peeled(index: Estimate, spec: Spec, peels: int, reported: bool = True) -> pd
     return pd.concat(found, ignore_index=True)
 
 
-def _alternatives(result: Analysis) -> dict[str, Spec | str]:
+def _alternatives(result: Result) -> dict[str, Spec | str]:
     """Each alternative's spec, or the reason that there is none."""
     spec, index = result.spec, result.estimate
     distribution = other_delta(result.distribution)
@@ -67,7 +68,7 @@ def _predictive_choices(spec: Spec) -> dict[str, Spec | str]:
     return found
 
 
-def sensitivity(result: Analysis) -> pd.DataFrame:
+def sensitivity(result: Result) -> pd.DataFrame:
     """The relative index under six other choices, one at a time. Terms are selected afresh if the spec selects.
 
     A run that does not apply or cannot be fitted keeps its rows, blank, with the reason in `note`.

@@ -5,20 +5,17 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ..analysis import Analysis
-from ..models.design import Design
-from ..models.families import NORMAL
-from ..models.glm import newton
-from ..models.mixed import Fitted
-from ..models.penalized import PenalizedFit
-from ..models.rows import Floats, sums
+from ..models import Fitted, Floats, sums
+from ..models.predictive import PenalizedFit
+from ..models.sedar import NORMAL, Design, newton
+from ..result import Result
 from .choices import prediction
 from .refit import held, refit, rescaled
 
 MOST_VALUES = 60
 
 
-def step_indices(result: Analysis) -> pd.DataFrame:
+def step_indices(result: Result) -> pd.DataFrame:
     """The relative index by year (rows) as the terms enter (columns), each in the parts that hold it."""
     index, final = result.estimate, result.index.relative_index.to_numpy()
     order = list(dict.fromkeys(["year", *index.binomial.terms, *index.positive.terms]))
@@ -51,7 +48,7 @@ def contributions(fit: Fitted) -> dict[str, Floats]:
     return {term: values - np.average(values, weights=rows.n) for term, values in shares.items()}
 
 
-def influence(result: Analysis) -> pd.DataFrame:
+def influence(result: Result) -> pd.DataFrame:
     """Each term's annual influence: above 1 where that year's records fell on its better levels."""
     found = []
     for part in result.estimate.parts:
@@ -63,7 +60,7 @@ def influence(result: Analysis) -> pd.DataFrame:
     return pd.DataFrame(found, columns=["part", "term", "year", "influence"])
 
 
-def influence_summary(result: Analysis) -> pd.DataFrame:
+def influence_summary(result: Result) -> pd.DataFrame:
     """Each term's overall influence and its trend per sampled year, as fractions."""
     found = []
     for key, yearly in influence(result).groupby(["part", "term"], sort=False):
@@ -98,7 +95,7 @@ def spread(fit: Fitted, term: str, most: int = 20) -> tuple[pd.Series, pd.DataFr
     return effects.rename(names), counts.div(counts.sum(axis=1), axis=0).rename(columns=names)
 
 
-def effects(result: Analysis) -> pd.DataFrame:
+def effects(result: Result) -> pd.DataFrame:
     """Each variable's effect with 95% limits, as a ratio to the average record's: of the odds, or of CPUE.
 
     A factor has a row for each level, and a covariate for up to 60 of its values. A random effect is a ratio to 1.

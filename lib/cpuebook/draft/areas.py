@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ..models.design import MAX_RANDOM_COLUMNS
+from ..models.sedar import MAX_RANDOM_COLUMNS
 from . import objections, words
 from .columns import Column
 from .roles import FEW_LEVELS, Role, Variable

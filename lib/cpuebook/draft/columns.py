@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ..checks.values import codes_in
 from ..errors import InputError, counted, listing
-from ..inspection.values import codes_in
 from ..records.cells import tidy
-from ..records.table import Table
+from ..records.table import DataTable
 from . import words
 
 NO_READING = re.compile(r"-+|\?+|n\.?[dr]\.?|unk(nown)?|missing|no data|not recorded", re.IGNORECASE)
@@ -106,7 +106,7 @@ def without(columns: list[Column], used: Iterable[Column]) -> list[Column]:
     return [column for column in columns if column.name not in names]
 
 
-def read_columns(table: Table) -> tuple[list[Column], list[str]]:
+def read_columns(table: DataTable) -> tuple[list[Column], list[str]]:
     """Those that a spec can name and that hold something, and what is wrong with any."""
     columns, problems = [], []
     for name in table.header:
@@ -119,7 +119,7 @@ def read_columns(table: Table) -> tuple[list[Column], list[str]]:
     return [column for column in columns if column.levels], problems
 
 
-def _read_column(table: Table, name: str) -> Column:
+def _read_column(table: DataTable, name: str) -> Column:
     labels = pd.Series(table.labels(name, quiet=True))
     column = Column(name, labels, pd.Series(np.nan, labels.index))
     # Only its name tells a duration such as 2:30 from a time of day.

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..records.catches import Positions, join_keys
 from ..records.files import column_key
-from ..records.table import Table
+from ..records.table import DataTable
 from . import words
 from .columns import Column
 from .effort import is_effort
@@ -47,7 +47,7 @@ def _dates_or_places(column: Column) -> bool:
     return column.named(words.PART_OF_DATE, *PLACING) or dated(column)
 
 
-def record_key(table: Table, columns: list[Column]) -> list[str]:
+def record_key(table: DataTable, columns: list[Column]) -> list[str]:
     """In a table with several rows to a record: its number, and whatever that number restarts within."""
     columns = [column for column in columns if _could_be_key(column) and not is_effort(column)]
     for pattern in (words.SET, words.TRIP, r"^(id|key|reference|collection)$", words.STATION):
@@ -64,7 +64,7 @@ def record_key(table: Table, columns: list[Column]) -> list[str]:
     return key
 
 
-def find_join(sets: Table, own: list[Column], catches: Table, theirs: list[Column]) -> Join | None:
+def find_join(sets: DataTable, own: list[Column], catches: DataTable, theirs: list[Column]) -> Join | None:
     """The key that tells the sets apart, and finds a set for most rows of catch."""
     theirs = [column for column in theirs if _could_be_key(column)]
     names = {column_key(column.name) for column in theirs}
@@ -100,7 +100,7 @@ def _merit(join: Join, witnesses: list[list[Positions]]) -> tuple[float, ...]:
     return agreement, several, not join.repeats, not join.renamed, round(join.matched, 2), -len(join.columns)
 
 
-def _renamings(own: list[Column], theirs: list[Column], sets: Table) -> list[tuple[Column, Column]]:
+def _renamings(own: list[Column], theirs: list[Column], sets: DataTable) -> list[tuple[Column, Column]]:
     """Pairs of columns that hold the same labels under different names."""
     pairs = []
     for other in theirs:
@@ -113,7 +113,7 @@ def _renamings(own: list[Column], theirs: list[Column], sets: Table) -> list[tup
     return sorted(pairs, key=lambda pair: pair[0].levels)  # the closest fit first
 
 
-def _join(sets: Table, catches: Table, columns: list[str]) -> Join:
+def _join(sets: DataTable, catches: DataTable, columns: list[str]) -> Join:
     own, theirs = join_keys([sets, catches], columns)
     keyed = pd.Series(own).loc[own >= 0]
     first = keyed.drop_duplicates()
@@ -121,7 +121,7 @@ def _join(sets: Table, catches: Table, columns: list[str]) -> Join:
     return Join(columns, {}, record, len(keyed) - len(first))
 
 
-def _widen(sets: Table, catches: Table, key: list[str], shared: list[Column]) -> Join:
+def _widen(sets: DataTable, catches: DataTable, key: list[str], shared: list[Column]) -> Join:
     """Add the columns on which the two tables agree: any while sets repeat, and dates and places anyway."""
     join = _join(sets, catches, key)
     for column in shared:

@@ -10,7 +10,7 @@ import pandas as pd
 from ..errors import InputError, counted
 from ..records.catches import join_keys
 from ..records.files import column_key, from_frame
-from ..records.table import Table
+from ..records.table import DataTable
 from ..spec import load_spec, quote
 from . import words
 from .animals import catch_table, likely_species, species_columns
@@ -28,9 +28,9 @@ class Source:
         spec = load_spec({"catch": "catch"})
         self.sheet, self.path = sheet, ""
         if isinstance(data, pd.DataFrame):
-            self.table = Table(from_frame(data), spec)
+            self.table = DataTable(from_frame(data), spec)
         else:
-            self.table = Table.read(data, spec, (), sheet)
+            self.table = DataTable.read(data, spec, (), sheet)
             try:
                 self.path = Path(os.path.relpath(data.absolute(), folder.absolute())).as_posix()
             except ValueError:  # on another Windows drive

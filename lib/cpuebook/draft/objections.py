@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ..models.separation import linked_groups
+from ..models.sedar import linked_groups
 from . import words
 from .columns import Column
 from .effort import MOST_MISSING, is_effort

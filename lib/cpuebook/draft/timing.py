@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError, listing
-from ..records.table import Table
+from ..records.table import DataTable
 from ..records.times import season_start
 from ..spec import quote
 from ..spec.schema import UNSET
@@ -30,7 +30,7 @@ def dated(column: Column) -> bool:
     return column.named(words.DATE) or bool(re.fullmatch(r"\w+[-/. ]\w+[-/., ]+\d\d+( .*|T.*)?", first))
 
 
-def guess_timing(table: Table, columns: list[Column]) -> Timing:
+def guess_timing(table: DataTable, columns: list[Column]) -> Timing:
     columns = [column for column in columns if not column.named(words.CLERICAL)]
     year, years = _year(table, best(columns, words.YEAR[:1]) + best(columns, words.YEAR[1:]))
     date, dates = _date(table, columns, years)
@@ -63,7 +63,7 @@ def _like_years(column: Column) -> bool:
     return all(map(season_start, column.labels.cat.categories))
 
 
-def _year(table: Table, candidates: list[Column]) -> tuple[Column | None, pd.Series]:
+def _year(table: DataTable, candidates: list[Column]) -> tuple[Column | None, pd.Series]:
     for column in candidates:
         if not column.named(words.DAY_OF_YEAR, words.IDENTIFIER):
             try:
@@ -73,7 +73,7 @@ def _year(table: Table, candidates: list[Column]) -> tuple[Column | None, pd.Ser
     return None, pd.Series(np.nan, range(len(table)))
 
 
-def _date(table: Table, columns: list[Column], years: pd.Series) -> tuple[Column | None, pd.Series]:
+def _date(table: DataTable, columns: list[Column], years: pd.Series) -> tuple[Column | None, pd.Series]:
     """The first column of dates that agrees with the years. Its dates are blank if their order is in doubt."""
     unknown = pd.Series(pd.NaT, years.index)
     candidates = [column for column in columns if dated(column) and column.levels > 1]

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from ..models.curves import MAX_ENTRIES
+from ..models.predictive import MAX_ENTRIES
 from . import objections, words
 from .areas import name_the_area
 from .columns import Column

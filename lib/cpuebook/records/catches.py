@@ -7,13 +7,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..checks import Check
-from ..errors import InputError, counted, listing, quoted, suggest
+from ..errors import Check, InputError, counted, listing, quoted, suggest
 from ..spec import CatchTable, Spec
 from .cells import fold, label_key, skeleton
 from .columns import Mask, absent, among, passes
 from .counts import read_counts, refuse_negative
-from .table import Table
+from .table import DataTable
 
 Positions = NDArray[np.intp]
 
@@ -22,7 +21,7 @@ Positions = NDArray[np.intp]
 class Catches:
     """One entry per row of the catch table that belongs to a record."""
 
-    table: Table
+    table: DataTable
     rows: Positions
     record: Positions
     species: pd.Categorical
@@ -35,7 +34,7 @@ class Catches:
         return np.bincount(self.record[chosen], self.count[chosen], records).astype(float)
 
 
-def join_keys(tables: Sequence[Table], columns: Sequence[str]) -> list[Positions]:
+def join_keys(tables: Sequence[DataTable], columns: Sequence[str]) -> list[Positions]:
     """For each table, codes that are equal where all `columns` are, and -1 where any is blank."""
     key = np.zeros(sum(map(len, tables)), np.intp)
     blank = np.zeros(len(key), bool)
@@ -51,7 +50,7 @@ def join_keys(tables: Sequence[Table], columns: Sequence[str]) -> list[Positions
     return np.split(np.where(blank, -1, key), np.cumsum([len(table) for table in tables])[:-1])
 
 
-def _key_labels(tables: Sequence[Table], column: str) -> list[pd.Categorical]:
+def _key_labels(tables: Sequence[DataTable], column: str) -> list[pd.Categorical]:
     """Two files may spell one date differently."""
     labels = [table.labels(column, quiet=True) for table in tables]
     if len(tables) > 1 and set(labels[0].categories).isdisjoint(labels[1].categories):
@@ -62,7 +61,7 @@ def _key_labels(tables: Sequence[Table], column: str) -> list[pd.Categorical]:
     return labels
 
 
-def group_rows(table: Table, recipe: CatchTable) -> tuple[Positions, Positions]:
+def group_rows(table: DataTable, recipe: CatchTable) -> tuple[Positions, Positions]:
     """For a file with several rows to a record: each row's record, and each record's first row."""
     [key] = join_keys([table], recipe.join)
     key = np.where(key < 0, -1 - np.arange(len(key)), key)  # a row with a blank key stands alone, to be counted
@@ -70,7 +69,7 @@ def group_rows(table: Table, recipe: CatchTable) -> tuple[Positions, Positions]:
     return record, np.unique(record, return_index=True)[1]
 
 
-def match_rows(records: Table, animals: Table, recipe: CatchTable, kept: Mask) -> Positions:
+def match_rows(records: DataTable, animals: DataTable, recipe: CatchTable, kept: Mask) -> Positions:
     """For each row of a separate catch table, its record or -1."""
     own, theirs = join_keys([records, animals], recipe.join)
     keyed = np.flatnonzero(own >= 0)
@@ -87,7 +86,7 @@ def match_rows(records: Table, animals: Table, recipe: CatchTable, kept: Mask) -
     return lookup[theirs]
 
 
-def _within(table: Table, recipe: CatchTable, target: Mask) -> Mask:
+def _within(table: DataTable, recipe: CatchTable, target: Mask) -> Mask:
     """The rows that pass `where`."""
     within, unknown = np.full(len(table), not recipe.where), np.zeros(len(table), bool)
     for rules in recipe.where:
@@ -115,7 +114,7 @@ def is_separate(spec: Spec) -> bool:
     return bool(recipe.data or (recipe.sheet and fold(recipe.sheet) != fold(spec.sheet or "")))
 
 
-def read_catches(table: Table, spec: Spec, recipe: CatchTable, record: Positions, kept: Mask) -> Catches:
+def read_catches(table: DataTable, spec: Spec, recipe: CatchTable, record: Positions, kept: Mask) -> Catches:
     species = table.labels(recipe.species, quiet=True)
     for name in absent(species, recipe.target):
         raise InputError(

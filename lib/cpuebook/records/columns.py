@@ -9,12 +9,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..checks import Check
-from ..errors import InputError, counted, listing, quoted, suggest
-from ..spec import Derived, Factor, Rule, Spec
+from ..errors import Check, InputError, counted, listing, quoted, suggest
+from ..spec import Derived, Factor, Filter, Spec
 from .cells import label_key, tidy
 from .files import FROM_DATE, column_key
-from .table import Table, year_of
+from .table import DataTable, year_of
 
 Mask = NDArray[np.bool_]
 
@@ -29,7 +28,7 @@ def absent(labels: pd.Categorical, values: Iterable[str]) -> list[str]:
     return [value for value in values if label_key(value) not in keys]
 
 
-def passes(table: Table, column: str, rule: Rule, years: NDArray[np.float64] | None = None) -> Mask:
+def passes(table: DataTable, column: str, rule: Filter, years: NDArray[np.float64] | None = None) -> Mask:
     """A missing value fails every test but `except`. `years` stands in for a column of seasons or dates."""
     table.raw(column)
     keep = np.ones(len(table), bool)
@@ -58,7 +57,7 @@ def passes(table: Table, column: str, rule: Rule, years: NDArray[np.float64] | N
     return keep
 
 
-def describe(column: str, rule: Rule) -> str:
+def describe(column: str, rule: Filter) -> str:
     low, high = (None if end is None else tidy(end) for end in (rule.min, rule.max))
     parts = []
     if rule.single:
@@ -76,7 +75,7 @@ def describe(column: str, rule: Rule) -> str:
     return f"{column}: {', '.join(parts) or 'any value'}"
 
 
-def factor(table: Table, name: str, recipe: Factor, used: NDArray[np.intp] | None = None) -> pd.Categorical:
+def factor(table: DataTable, name: str, recipe: Factor, used: NDArray[np.intp] | None = None) -> pd.Categorical:
     """A value in no group is an error in the `used` rows. Elsewhere it is missing."""
     if recipe.breaks:
         values = table.measures(recipe.column)
@@ -123,7 +122,7 @@ def _bin_names(recipe: Factor) -> list[str]:
     return [f"<{ends[0]}", *(f"{low} to <{high}" for low, high in pairwise(ends)), f"≥{ends[-1]}"]
 
 
-def add_derived(table: Table, spec: Spec) -> None:
+def add_derived(table: DataTable, spec: Spec) -> None:
     """Add the columns that a date supplies, unless the file has its own, then the spec's `derive` in order."""
     if spec.date:
         dates = table.dates(spec.date)
@@ -135,7 +134,7 @@ def add_derived(table: Table, spec: Spec) -> None:
     add_columns(table, spec.derive, spec.effort)
 
 
-def add_columns(table: Table, recipes: Mapping[str, Derived], effort: Iterable[str] = ()) -> None:
+def add_columns(table: DataTable, recipes: Mapping[str, Derived], effort: Iterable[str] = ()) -> None:
     in_effort = set(map(column_key, effort))
     for name, recipe in reversed(list(recipes.items())):
         if column_key(name) in in_effort and not recipe.plus and len(recipe.sum) < 2:
@@ -150,7 +149,7 @@ def add_columns(table: Table, recipes: Mapping[str, Derived], effort: Iterable[s
             table.add(name, _arithmetic(table, recipe, column_key(name) in in_effort))
 
 
-def _arithmetic(table: Table, recipe: Derived, is_effort: bool) -> NDArray[np.float64]:
+def _arithmetic(table: DataTable, recipe: Derived, is_effort: bool) -> NDArray[np.float64]:
     if recipe.hour:
         values = table.hours(recipe.hour, wrap=not is_effort)
     elif recipe.days:

@@ -4,15 +4,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..checks import Check
-from ..errors import counted
+from ..errors import Check, counted
 from ..spec import Derived, Spec
 from .columns import Mask, combine
 from .files import column_key
-from .table import Table
+from .table import DataTable
 
 
-def read_counts(table: Table, column: str, spec: Spec, used: Mask) -> NDArray[np.float64]:
+def read_counts(table: DataTable, column: str, spec: Spec, used: Mask) -> NDArray[np.float64]:
     """For every row. Notes and errors are about the `used` rows."""
     recipe = table.recipes.get(column_key(column))
     if recipe and (recipe.sum or recipe.product or recipe.ratio):
@@ -36,7 +35,7 @@ def read_counts(table: Table, column: str, spec: Spec, used: Mask) -> NDArray[np
     return values
 
 
-def _derived(table: Table, recipe: Derived, spec: Spec, used: Mask) -> NDArray[np.float64]:
+def _derived(table: DataTable, recipe: Derived, spec: Spec, used: Mask) -> NDArray[np.float64]:
     """Every term of a sum is a catch, but only the first of a product or ratio: a blank raising factor is unknown."""
     if recipe.sum:
         return combine(recipe, [read_counts(table, name, spec, used) for name in recipe.sum])
@@ -50,7 +49,7 @@ def _derived(table: Table, recipe: Derived, spec: Spec, used: Mask) -> NDArray[n
     return combine(recipe, [caught, *factors])
 
 
-def refuse_negative(table: Table, column: str, rows: NDArray[np.intp]) -> None:
+def refuse_negative(table: DataTable, column: str, rows: NDArray[np.intp]) -> None:
     if len(rows):
         raise table.error(
             column,

@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..checks import Check
-from ..errors import InputError, listing, quoted, suggest
+from ..errors import Check, InputError, listing, quoted, suggest
 from ..spec import Spec
 from .catches import Catches
 from .columns import Mask, absent, among

@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..checks import Check
-from ..errors import InputError, counted, listing, quoted, suggest
+from ..errors import Check, InputError, counted, listing, quoted, suggest
 from ..spec import CatchTable, Spec
 from . import subsets
 from .catches import Catches, Positions, group_rows, is_separate, match_rows, read_catches
@@ -16,7 +15,7 @@ from .columns import Mask, add_columns, add_derived, among, describe, factor, pa
 from .counts import read_counts, refuse_negative
 from .files import from_frame
 from .mix import SpeciesMix
-from .table import Table
+from .table import DataTable
 from .wanted import catch_columns, record_columns
 
 MAX_LEVELS = 2000
@@ -34,7 +33,7 @@ class Records:
     steps: pd.DataFrame
     checks: list[Check]
     subset: subsets.Subset | None
-    table: Table
+    table: DataTable
     positions: Positions  # of each record in `table`
     catches: Catches | None  # with `record` counting through these records
 
@@ -59,9 +58,9 @@ def prepare(spec: Spec, data: pd.DataFrame | None = None) -> Records:
     if data is not None:
         if not len(data):
             raise InputError("The data frame has no records. Check the filters that made it.")
-        table = Table(from_frame(data), spec)
+        table = DataTable(from_frame(data), spec)
     elif spec.data:
-        table = Table.read(spec.data, spec, record_columns(spec), spec.sheet)
+        table = DataTable.read(spec.data, spec, record_columns(spec), spec.sheet)
     else:
         raise InputError("The spec names no records. Add `data: FILE` to it, or pass the data.")
     add_derived(table, spec)
@@ -70,14 +69,14 @@ def prepare(spec: Spec, data: pd.DataFrame | None = None) -> Records:
     return settle(spec, table)
 
 
-def settle(spec: Spec, table: Table) -> Records:
+def settle(spec: Spec, table: DataTable) -> Records:
     return _Preparation(spec, table).run()
 
 
 class _Preparation:
     """Columns are read for every row of the file; `first` picks each record's row, `kept` the survivors."""
 
-    def __init__(self, spec: Spec, table: Table) -> None:
+    def __init__(self, spec: Spec, table: DataTable) -> None:
         self.spec, self.table = spec, table
         self.record = self.first = np.arange(len(table))
         if isinstance(spec.catch, CatchTable) and not is_separate(spec):
@@ -201,7 +200,7 @@ class _Preparation:
         if is_separate(spec):
             if not (path := recipe.data or spec.data):
                 raise InputError("`catch.sheet` names a sheet, but of no file. Add `data` under `catch`.")
-            table = Table.read(path, spec, catch_columns(spec, recipe), recipe.sheet)
+            table = DataTable.read(path, spec, catch_columns(spec, recipe), recipe.sheet)
             if not recipe.data and table.name == self.table.name:
                 raise InputError(
                     f"`catch.sheet` leads to {table.name}, which holds the records themselves. Name the table of "
@@ -311,7 +310,7 @@ class _Preparation:
         return Catches(found.table, found.rows[on], record, *parts)
 
 
-def _refuse_unknown_missing(spec: Spec, tables: list[Table]) -> None:
+def _refuse_unknown_missing(spec: Spec, tables: list[DataTable]) -> None:
     """A code listed for a misspelled column would be fitted as a measurement."""
     for name in spec.missing.keys() - {"*", spec.lengths and spec.lengths.column}:
         if not any(name in table for table in tables):

@@ -11,8 +11,7 @@ import pandas as pd
 import pyarrow.compute
 from numpy.typing import NDArray
 
-from ..checks import Check
-from ..errors import InputError, counted, listing, quoted, suggest
+from ..errors import Check, InputError, counted, listing, quoted, suggest
 from ..spec import Derived, Spec
 from . import cells, times
 from .files import Sheet, column_key, read_sheet
@@ -21,7 +20,7 @@ LOOKS_MISSING = {"na", "n/a", "#n/a", "nan", "null", "none", "."}
 BLANKS = cells.NOT_A_NUMBER - {"#n/a"}  # how Excel, R, SAS and databases write an empty cell
 
 
-class Table:
+class DataTable:
     def __init__(self, sheet: Sheet, spec: Spec) -> None:
         self.name, self.header, self.checks = sheet.name, sheet.header, sheet.checks
         self.rows = sheet.frame.index.to_numpy()
@@ -30,7 +29,7 @@ class Table:
         self._added: dict[str, pd.Series] = {}
 
     @classmethod
-    def read(cls, path: Path, spec: Spec, wanted: Collection[str], sheet: str | None = None) -> "Table":
+    def read(cls, path: Path, spec: Spec, wanted: Collection[str], sheet: str | None = None) -> "DataTable":
         return cls(read_sheet(path, wanted, sheet, spec.encoding), spec)
 
     def __len__(self) -> int:

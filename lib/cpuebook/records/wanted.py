@@ -14,13 +14,15 @@ def record_columns(spec: Spec) -> list[str]:
         *_derived(spec.derive),
         spec.diagnostics.strata,
         spec.diagnostics.cluster,
+        *spec.cluster,
     ]
     if spec.date:
         names += [spec.date, *FROM_DATE]
     if spec.area and isinstance(spec.area.size, str):
         names.append(spec.area.size)
-    if spec.map:
-        names += [spec.map.latitude, spec.map.longitude]
+    for position in (spec.position, spec.space):
+        if position:
+            names += [position.latitude, position.longitude]
     if spec.subset:
         names.append(spec.subset.vessel)
     if isinstance(spec.catch, CatchTable):

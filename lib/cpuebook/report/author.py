@@ -5,11 +5,11 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
+from ..decoding import decode, read_bytes
 from ..errors import InputError
-from ..page.blocks import Block, Markdown, heading, several
 from ..result import Result
 from ..spec import is_text_file
-from ..text import decode, read_bytes
+from .page.blocks import Block, Markdown, heading, several
 
 # A picture is known by its first bytes: its name may be wrong, and Windows lets any program redefine a name's type.
 PICTURES = {b"\x89PNG\r\n\x1a\n": "image/png", b"\xff\xd8\xff": "image/jpeg"}

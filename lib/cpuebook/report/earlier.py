@@ -6,15 +6,15 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ..analysis.series import limits
-from ..drawing import draw_index, legend, panels, series_look, shorten, yearly
 from ..errors import InputError, counted, listing
-from ..page.blocks import Block, heading, several
-from ..records.table import Table as DataTable
+from ..models import limits
+from ..records.table import DataTable as DataTable
 from ..result import Result
 from ..spec import Spec
 from .columns import without_blanks
+from .drawing import draw_index, legend, panels, series_look, shorten, yearly
 from .exhibit import figure_of, table_of
+from .page.blocks import Block, heading, several
 from .prose import course, slope
 from .style import Format, formatted
 

@@ -8,12 +8,12 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from .. import diagnostics
-from ..drawing import BLUE, GREY, grid, in_groups, label_levels, ratio_axis
 from ..errors import sentence_case
-from ..page.blocks import Figure, several
 from ..result import Result
+from .drawing import BLUE, GREY, grid, in_groups, label_levels, ratio_axis
 from .exhibit import figure_of
 from .names import Names, with_unit
+from .page.blocks import Figure, several
 from .style import either, fixed
 
 MOST_LABELLED = 24  # levels. Beyond this they are drawn in order of effect, unnamed.

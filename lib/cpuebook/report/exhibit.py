@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import pandas as pd
 from matplotlib.figure import Figure as Canvas
 
-from ..page.blocks import Figure, Table
 from ..result import Result
+from .page.blocks import Figure, Table
 
 
 def finding(result: Result, *sentences: str) -> str:

@@ -8,13 +8,13 @@ from textwrap import fill
 import numpy as np
 import pandas as pd
 
-from ..drawing import BLUE, GREY, ORANGE, SECOND, draw_index, legend, panels, shorten, yearly
 from ..errors import counted, listing
-from ..page.blocks import Figure, several
 from ..result import Result
 from . import prose
+from .drawing import BLUE, GREY, ORANGE, SECOND, draw_index, legend, panels, shorten, yearly
 from .exhibit import figure_of, finding
 from .names import Names
+from .page.blocks import Figure, several
 from .style import percent
 
 MOST_BARS = 18  # in one column

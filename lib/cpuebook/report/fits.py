@@ -6,11 +6,11 @@ import pandas as pd
 
 from .. import diagnostics
 from ..errors import listing, sentence_case
-from ..page.blocks import Block, Table, several
 from ..result import Result
 from .columns import shown, without_blanks
 from .exhibit import finding, table_of
 from .names import DISTRIBUTIONS, Names
+from .page.blocks import Block, Table, several
 from .style import Format, formatted, number, p_phrase
 
 NOTABLE_CHANGE = 0.05  # in the trend

@@ -7,14 +7,15 @@ import pandas as pd
 from matplotlib.figure import Figure as Canvas
 from matplotlib.ticker import MaxNLocator
 
-from .. import diagnostics, drawing
+from .. import diagnostics
 from ..diagnostics.terms import spread
-from ..drawing import BLUE, GREY, ORANGE, grid, label_levels, legend, panels, series_look, shorten, yearly
 from ..errors import sentence_case
-from ..page.blocks import Block, several
 from ..result import Result
+from . import drawing
+from .drawing import BLUE, GREY, ORANGE, grid, label_levels, legend, panels, series_look, shorten, yearly
 from .exhibit import figure_of
 from .names import Names
+from .page.blocks import Block, several
 from .prose import slope
 from .style import percent, proportion
 

@@ -5,14 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from ..drawing import SKY, panels
 from ..errors import InputError, counted
-from ..page.blocks import Figure, Table, several
 from ..records.columns import among
-from ..records.table import Table as DataTable
+from ..records.table import DataTable as DataTable
 from ..result import Result
 from ..spec import CatchTable
+from .drawing import SKY, panels
 from .exhibit import figure_of, table_of
+from .page.blocks import Figure, Table, several
 from .residuals import boxes
 from .style import formatted, number
 

@@ -13,12 +13,12 @@ from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import Bbox
 
-from ..drawing import BLUE, COLOURS, GREY, ORANGE, TALLEST, legend, panels
 from ..errors import InputError, counted, listing
-from ..page.blocks import PUBLISHED, Figure, several
 from ..result import Result
 from .coast import Box, land
+from .drawing import BLUE, COLOURS, GREY, ORANGE, TALLEST, legend, panels
 from .exhibit import figure_of
+from .page.blocks import PUBLISHED, Figure, several
 
 HALO = [withStroke(linewidth=2.5, foreground="white")]
 CREDIT = "Coastline: GSHHG."

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 
 from ..errors import listing
-from ..models.part import Part
-from ..page.blocks import Markdown, escape, several
+from ..models import Part
 from ..result import Result
 from . import methods_predictive, methods_sedar, sampling
 from .exhibit import finding
 from .names import Names
+from .page.blocks import Markdown, escape, several
 from .style import term_name
 
 WORKS = {

@@ -1,11 +1,11 @@
 """The papers' method, worded from what was fitted. Each paragraph is Markdown."""
 
-from ..analysis.index import Index
 from ..errors import counted
-from ..models.part import Part
-from ..page.blocks import escape
+from ..models import Part
+from ..models.sedar import Index
 from ..result import Result
 from .names import Names
+from .page.blocks import escape
 from .style import fixed
 
 

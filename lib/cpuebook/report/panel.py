@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Iterable, Iterator
 
-from ..page.blocks import Block, heading, several
 from ..result import Result
 from . import influence
 from .fits import random_terms
+from .page.blocks import Block, heading, several
 from .residuals import proportion_positive, quantile_residuals
 from .stability import bootstrap, retrospective, sensitivity
 

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from ..errors import counted, listing
-from ..models.rows import variables_of
-from ..page.blocks import FAILED, Block, Markdown, Note, escape, several
+from ..models import variables_of
 from ..result import Result
 from .exhibit import finding
 from .methods import methods, model, models, references
 from .names import DISTRIBUTIONS, Names, unmatched
+from .page.blocks import FAILED, Block, Markdown, Note, escape, several
 from .style import number
 
 __all__ = ["methods", "model", "models", "references"]

@@ -13,14 +13,13 @@ from scipy import stats
 
 from .. import diagnostics
 from ..diagnostics.residuals import fitted_records, misfits, pearson_residuals
-from ..drawing import BLUE, GREY, ORANGE, SECOND, SKY, grid, in_groups, label_levels, legend, panels, shorten, yearly
 from ..errors import listing, sentence_case
-from ..models.part import Part
-from ..models.rows import variables_of
-from ..page.blocks import Figure, several
+from ..models import Part, variables_of
 from ..result import Result
+from .drawing import BLUE, GREY, ORANGE, SECOND, SKY, grid, in_groups, label_levels, legend, panels, shorten, yearly
 from .exhibit import figure_of
 from .names import Names
+from .page.blocks import Figure, several
 from .style import fixed
 
 MOST_BOXES = 80

@@ -7,7 +7,7 @@ from ..errors import counted, listing, sentence_case
 from ..records.cells import tidy
 from ..records.columns import describe
 from ..result import Result
-from ..spec import CatchTable, Rule
+from ..spec import CatchTable, Filter
 from .names import MONTHS, Names, plain, with_unit
 from .style import either
 
@@ -17,7 +17,7 @@ SEXES = {"f": "females", "female": "females", "m": "males", "male": "males"}
 WEIGHT = re.compile(r"weigh|biomass|pound|tonne|kilo|gram|cpue|(?<![a-z])(kg|g|lbs?|wt|tons?)(?![a-z])", re.IGNORECASE)
 
 
-def condition(names: Names, column: str, rule: Rule) -> str:
+def condition(names: Names, column: str, rule: Filter) -> str:
     """What a filter asks of its column, as in "at least 17 °C" or "from April to November"."""
     unit = names.column(column).unit
 
@@ -91,7 +91,7 @@ def filters(names: Names) -> str:
     return f"{sentence_case(spec.record)}s were kept if {' and '.join(tests)}."
 
 
-def animals_counted(names: Names, where: list[dict[str, Rule]]) -> str:
+def animals_counted(names: Names, where: list[dict[str, Filter]]) -> str:
     """As in "Animals were counted if fork length was at least 37 cm, or at least 36 cm for females."."""
     options, subject = [], ""
     for rules in where:

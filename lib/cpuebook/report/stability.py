@@ -8,13 +8,13 @@ from matplotlib import colormaps
 
 from .. import diagnostics
 from ..diagnostics.resampling import trip_factor
-from ..drawing import BLUE, ORANGE, legend, panels, series_look, yearly
 from ..errors import counted
-from ..page.blocks import Block, several
 from ..result import Result
 from .columns import without_blanks
+from .drawing import BLUE, ORANGE, legend, panels, series_look, yearly
 from .exhibit import figure_of, table_of
 from .names import Names
+from .page.blocks import Block, several
 from .style import Format, fixed, formatted, percent, proportion
 
 NOTABLE_RHO = 0.1

@@ -7,13 +7,13 @@ import pandas as pd
 
 from ..diagnostics import randomization_test
 from ..errors import counted, listing, sentence_case
-from ..page.blocks import Block, Markdown, Table, escape, several
 from ..result import Result
 from . import prose, sampling
 from .columns import shown, side_by_side
 from .exhibit import table_of
 from .fits import mixed, selection, type3
 from .names import Names
+from .page.blocks import Block, Markdown, Table, escape, several
 from .style import Format, formatted, p_phrase
 
 __all__ = ["mixed", "selection", "type3"]

@@ -1,7 +1,7 @@
 """The spec: what an analysis is, as data."""
 
 from .load import SpecLike, as_mapping, is_text_file, load_spec, quote
-from .schema import CatchTable, Covariate, Derived, Factor, Rule, Spec
+from .schema import CatchTable, Covariate, Derived, Factor, Filter, Spec
 from .syntax import parse_yaml
 
 __all__ = [
@@ -9,7 +9,7 @@ __all__ = [
     "Covariate",
     "Derived",
     "Factor",
-    "Rule",
+    "Filter",
     "Spec",
     "SpecLike",
     "as_mapping",

@@ -9,8 +9,8 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from ..decoding import decode, read_bytes
 from ..errors import InputError
-from ..text import decode, read_bytes
 from .schema import Spec
 from .syntax import check_size, parse_yaml
 

@@ -14,7 +14,8 @@ from ..errors import listing, suggest
 
 MAX_VARIABLES = 50
 SEDAR_ONLY = ("selection", "binomial", "positive")
-PREDICTIVE_ONLY = ("area", "random")
+PREDICTIVE_ONLY = ("area", "random", "space")
+PREDICTIVE_VARIANCES = ("model", "robust")
 UNSET = "CHANGE ME"  # what a draft says where it could not guess
 
 
@@ -79,7 +80,7 @@ class Section(BaseModel):
         return {key: item for key, item in value.items() if item is not None}
 
 
-class Rule(Section):
+class Filter(Section):
     """A filter on one column."""
 
     min: Limit = None
@@ -131,6 +132,7 @@ class Covariate(Section):
     column: Text
     spline: int = Field(default=1, ge=1, le=20)  # degrees of freedom; 1 is a straight line
     log: bool = False
+    drift: bool = False
 
 
 def _plain(covariate: Covariate | str) -> Covariate | str:
@@ -144,6 +146,12 @@ class Area(Section):
     short = "factor"
     factor: Text
     size: dict[Text, Annotated[float, Field(gt=0)]] | Text | None = None
+    drift: bool = False
+
+
+class Space(Section):
+    latitude: Text
+    longitude: Text
 
 
 class Name(Section):
@@ -190,10 +198,10 @@ class CatchTable(Section):
     target: Annotated[Texts, Field(min_length=1)]
     count: Text | None = None
     derive: dict[Text, Derived] = {}
-    where: Annotated[list[dict[Text, Rule]], BeforeValidator(_many)] = []
+    where: Annotated[list[dict[Text, Filter]], BeforeValidator(_many)] = []
 
 
-class Subset(Section):
+class SubsetSpec(Section):
     method: Annotated[Literal["stephens_maccall", "association", "top_vessels"], Word]
     min_share: float = Field(default=0.01, ge=0, le=1)
     species: Texts = []
@@ -235,7 +243,8 @@ class Method(Section):
     binomial_weights: Weights = "equal"
     positive_weights: Weights = "observed"
     back_transform: Annotated[Literal["lo", "half_variance"], Word] = "lo"
-    variance: Annotated[Literal["independent", "correlated", "legacy"], Word] = "independent"
+    variance: Annotated[Literal["model", "robust", "independent", "correlated", "legacy"], Word] = "independent"
+    years: Annotated[Literal["free", "walk"], Word] = "free"
     dispersion: Annotated[Literal["estimated", "fixed"], Word] = "estimated"
     distribution: Annotated[Literal["lognormal", "gamma", "negative_binomial", "tweedie", "auto"], Word] = "lognormal"
 
@@ -249,8 +258,8 @@ class Diagnostics(Section):
 
 
 class Map(Section):
-    latitude: Text
-    longitude: Text
+    latitude: Text = ""
+    longitude: Text = ""
     places: dict[Text, tuple[float, float]] = {}
 
 
@@ -261,7 +270,7 @@ class Lengths(Section):
     data: Path | None = None
 
 
-class Paper(Section):
+class PaperSpec(Section):
     authors: Texts = []
     number: Text | None = None
     date: Text | None = None
@@ -305,12 +314,15 @@ class Spec(Section):
     per: float = Field(default=1, gt=0)
     unit: Text = "catch per unit effort"
     derive: dict[Text, Derived] = {}
-    keep: dict[Text, Rule] = {}
-    subset: Subset | None = None
+    keep: dict[Text, Filter] = {}
+    subset: SubsetSpec | None = None
     factors: dict[Text, Factor] = {}
     covariates: dict[Text, Annotated[Covariate | Text, Field(union_mode="left_to_right"), AfterValidator(_plain)]] = {}
     area: Area | None = None
+    space: Space | None = None
     random: Terms = []
+    cluster: Texts = []
+    considered: dict[Text, Annotated[Text, Field(min_length=1)]] = {}
     names: dict[Text, Name] = {}
     earlier: dict[Text, Path] = {}
     selection: Selection = Selection()
@@ -320,7 +332,7 @@ class Spec(Section):
     diagnostics: Diagnostics = Diagnostics()
     map: Map | None = None
     lengths: Lengths | None = None
-    paper: Paper = Paper()
+    paper: PaperSpec = PaperSpec()
     export: Export = Export()
 
     @property
@@ -355,7 +367,19 @@ class Spec(Section):
         """Every key that means something under this approach, with the defaults filled in."""
         unused = set(SEDAR_ONLY if self.predictive else PREDICTIVE_ONLY)
         settings = self.model_dump(mode="json", by_alias=True, exclude=unused)
-        return settings | {"method": {"distribution": self.distribution}} if self.predictive else settings
+        if self.predictive:
+            variance = "robust" if self.method.variance == "robust" else "model"
+            settings["method"] = {"distribution": self.distribution, "years": self.method.years, "variance": variance}
+        else:
+            del settings["method"]["years"]
+        return settings
+
+    @property
+    def position(self) -> Space | None:
+        """The columns of latitude and longitude, which `map` need not name again after `space`."""
+        if self.map and self.map.latitude and self.map.longitude:
+            return Space(latitude=self.map.latitude, longitude=self.map.longitude)
+        return self.space
 
     @validator(mode="before")
     @classmethod
@@ -387,6 +411,8 @@ class Spec(Section):
             columns = getattr(self, key)
             if isinstance(columns, list) and len({c.casefold() for c in columns}) < len(columns):
                 raise ValueError(f"`{key}` lists a column twice ({listing(columns)}). List each once.")
+        if self.map and not self.position:
+            raise ValueError("`map` needs the columns `latitude` and `longitude`. Name both, there or under `space`.")
         for part in ("binomial", "positive"):
             _check_terms(part, getattr(self, part), ["year", *names])
         return self
@@ -403,9 +429,13 @@ class Spec(Section):
 def _check_sedar(spec: Spec) -> None:
     keys = [key for key in PREDICTIVE_ONLY if getattr(spec, key)]
     for name, curve in spec.curves.items():
-        keys += [f"covariates.{name}.{key}" for key in ("spline", "log") if key in curve.model_fields_set]
+        keys += [f"covariates.{name}.{key}" for key in ("spline", "log", "drift") if key in curve.model_fields_set]
     if spec.distribution not in ("lognormal", "gamma"):
         keys.append(f"method.distribution: {spec.distribution}")
+    if spec.method.variance in PREDICTIVE_VARIANCES:
+        keys.append(f"method.variance: {spec.method.variance}")
+    if spec.method.years == "walk":
+        keys.append("method.years: walk")
     if keys:
         raise ValueError(
             f"The papers' method (`approach: sedar`, the default) has no use for {_keys(keys)}. "
@@ -415,7 +445,10 @@ def _check_sedar(spec: Spec) -> None:
 
 def _check_predictive(spec: Spec) -> None:
     keys = [key for key in SEDAR_ONLY if getattr(spec, key).model_fields_set]
-    keys += [f"method.{key}" for key in sorted(spec.method.model_fields_set - {"distribution"})]
+    usable = {"distribution", "years"}
+    if spec.method.variance in PREDICTIVE_VARIANCES:
+        usable.add("variance")
+    keys += [f"method.{key}" for key in sorted(spec.method.model_fields_set - usable)]
     if keys:
         raise ValueError(
             f"`approach: predictive` has no use for {_keys(keys)}, since it fits every variable in every part. "

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 import pandas as pd
 from matplotlib.ticker import PercentFormatter
 
-from cpuebook.drawing import BLUE, GOLD, GREY, ORANGE, legend, panels
 from cpuebook.errors import listing
-from cpuebook.page.blocks import SIMULATED, Figure, Table
+from cpuebook.report.drawing import BLUE, GOLD, GREY, ORANGE, legend, panels
+from cpuebook.report.page.blocks import SIMULATED, Figure, Table
 from cpuebook.report.style import Format, formatted, once
 
 from .stored import SATURATED, design_rows, dots, span, with_error

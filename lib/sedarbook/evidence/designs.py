@@ -12,28 +12,27 @@ from numpy.random import Generator
 from scipy.special import expit
 
 from cpuebook import standardize
-from cpuebook.analysis import Estimate, estimate
 from cpuebook.diagnostics.refit import held, other_approach
-from cpuebook.models.design import Design
-from cpuebook.models.rows import EXPOSURE, Floats, Rows
+from cpuebook.models import EXPOSURE, Estimate, Floats, Rows, estimate
+from cpuebook.models.sedar import Design
 from cpuebook.project import ROOT
 from cpuebook.spec import Spec, load_spec
 from cpuebook.spec.schema import Area
 
 
-class Source(NamedTuple):
+class PaperDesign(NamedTuple):
     spec: str
     area: str | None  # the factor; without one there is no year × area scenario
     small: bool  # a small design is also bootstrapped, and its shortfall is taken apart
 
 
 DESIGNS = {
-    "Trammel": Source("bonnethead-trammel/spec.yml", "area", small=False),
-    "Everglades": Source("bonnethead-enp/spec.yml", "area", small=False),
-    "Gillnet": Source("sandbar-blacknose-gillnet/spec.yml", "area", small=True),
-    "Logbook": Source("blacktip-cflp/spec.yml", "subregion", small=False),
-    "Longline": Source("hammerhead-fsu/spec.yml", "region", small=True),
-    "Saturated": Source("sandbar-blacknose-gillnet/sandbar.yml", None, small=False),
+    "Trammel": PaperDesign("bonnethead-trammel/spec.yml", "area", small=False),
+    "Everglades": PaperDesign("bonnethead-enp/spec.yml", "area", small=False),
+    "Gillnet": PaperDesign("sandbar-blacknose-gillnet/spec.yml", "area", small=True),
+    "Logbook": PaperDesign("blacktip-cflp/spec.yml", "subregion", small=False),
+    "Longline": PaperDesign("hammerhead-fsu/spec.yml", "region", small=True),
+    "Saturated": PaperDesign("sandbar-blacknose-gillnet/sandbar.yml", None, small=False),
 }
 ANALYSES = ["true", "selected", "laplace", "fixed", "centred", "predictive"]
 YEAR_BY_AREA_SD = np.array([[0.4], [0.2]])  # on the logit and the log scale
@@ -43,7 +42,7 @@ YEAR_BY_AREA_SD = np.array([[0.4], [0.2]])  # on the logit and the log scale
 class Truth:
     """Where an array has two rows, they are the log odds of a catch and the mean of ln positive CPUE."""
 
-    source: Source
+    source: PaperDesign
     spec: Spec  # the paper's own, which selects
     fitted: Estimate  # the true models, with their records
     eta: Floats  # of each record

@@ -5,9 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cpuebook.analysis import limits
 from cpuebook.diagnostics.refit import trend_change
-from cpuebook.models.rows import Floats
+from cpuebook.models import Floats, limits
 
 THIN = 2  # the most positives that a thin year has
 # Each share is a sum over years, divided by a count of years.

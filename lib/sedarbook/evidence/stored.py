@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import pandas as pd
 from matplotlib.axes import Axes
 
-from cpuebook.drawing import MARKERS
 from cpuebook.project import ROOT
+from cpuebook.report.drawing import MARKERS
 
 SATURATED = "Saturated"  # the sixth design, which is no paper's main analysis
 

@@ -15,11 +15,11 @@ from scipy.special import expit
 from tqdm import tqdm
 
 from cpuebook import InputError, Result, standardize
-from cpuebook.analysis import Estimate, Index, one_thread
 from cpuebook.diagnostics.refit import attempt, held
 from cpuebook.diagnostics.resampling import Resampler, replicate_indices
 from cpuebook.draft import draft_spec
-from cpuebook.models.rows import Floats
+from cpuebook.models import Estimate, Floats, one_thread
+from cpuebook.models.sedar import Index
 from cpuebook.spec import Spec, parse_yaml
 
 from .designs import DESIGNS, Truth, centred, truth

@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.random import Generator
 from scipy.special import expit
 
-from cpuebook.models.rows import Floats
+from cpuebook.models import Floats
 
 YEARS = np.arange(2001, 2013)
 Quantity = Callable[[pd.DataFrame], Any]  # of each set: one number for all, or one each

@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from cpuebook.drawing import BLUE, GREEN, ORANGE, legend, panels
 from cpuebook.errors import listing, sentence_case
-from cpuebook.page.blocks import SIMULATED, Figure, Table
+from cpuebook.report.drawing import BLUE, GREEN, ORANGE, legend, panels
+from cpuebook.report.page.blocks import SIMULATED, Figure, Table
 
 from .stored import dots, span, trap_rows, with_error
 from .traps import TRAPS

@@ -3,8 +3,8 @@
 import pandas as pd
 
 from cpuebook.errors import counted
-from cpuebook.page.blocks import SIMULATED, Table
 from cpuebook.project import ROOT
+from cpuebook.report.page.blocks import SIMULATED, Table
 from cpuebook.report.style import Format, formatted
 
 REAL = "Computed from real survey records"

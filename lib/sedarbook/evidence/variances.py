@@ -6,9 +6,9 @@ from typing import cast
 import numpy as np
 import pandas as pd
 
-from cpuebook.analysis import Index
-from cpuebook.drawing import BLUE, COLOURS, GREY, MARKERS, ORANGE, legend, panels, yearly
-from cpuebook.page.blocks import SIMULATED, Figure
+from cpuebook.models.sedar import Index
+from cpuebook.report.drawing import BLUE, COLOURS, GREY, MARKERS, ORANGE, legend, panels, yearly
+from cpuebook.report.page.blocks import SIMULATED, Figure
 from cpuebook.report.style import number
 from cpuebook.result import Result
 

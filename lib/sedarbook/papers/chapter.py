@@ -9,8 +9,9 @@ from typing import Any
 import yaml
 
 from cpuebook.errors import InputError
-from cpuebook.page import Page, Parameters
-from cpuebook.page.blocks import (
+from cpuebook.project import ROOT
+from cpuebook.report.page import Page, Parameters
+from cpuebook.report.page.blocks import (
     PUBLISHED,
     SIMULATED,
     Block,
@@ -23,8 +24,7 @@ from cpuebook.page.blocks import (
     flatten,
     in_series,
 )
-from cpuebook.page.parameters import Keys
-from cpuebook.project import ROOT
+from cpuebook.report.page.parameters import Keys
 from cpuebook.result import Result, standardize
 from cpuebook.spec import Spec, as_mapping, load_spec
 

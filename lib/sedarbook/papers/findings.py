@@ -7,10 +7,10 @@ from typing import Any
 import pandas as pd
 import yaml
 
-from cpuebook.drawing import draw_index, legend, panels
 from cpuebook.errors import counted, listing, sentence_case
-from cpuebook.page.blocks import PUBLISHED, Block, Figure, Markdown, Table, escape, heading, several
 from cpuebook.project import ROOT
+from cpuebook.report.drawing import draw_index, legend, panels
+from cpuebook.report.page.blocks import PUBLISHED, Block, Figure, Markdown, Table, escape, heading, several
 from cpuebook.report.prose import slope
 
 from ..review import comparisons, copy_damage, index_with_limits, published_tables, read_paper, review_paper

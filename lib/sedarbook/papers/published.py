@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from cpuebook.errors import listing, sentence_case
-from cpuebook.page.blocks import PUBLISHED, SIMULATED, Block, Blocks, Figure, Table, several
 from cpuebook.report import columns, figures, maps, prose
+from cpuebook.report.page.blocks import PUBLISHED, SIMULATED, Block, Blocks, Figure, Table, several
 from cpuebook.report.style import percent, term_name
 from cpuebook.result import Result
 from cpuebook.spec import load_spec

@@ -3,8 +3,8 @@
 import math
 import statistics
 
+from cpuebook.audit.rule import Checks, Comparison
 from cpuebook.errors import counted
-from cpuebook.review.rule import Check, Checks
 
 from .positives import TOO_SMALL, positives_needed, restored
 from .rule import rule
@@ -29,7 +29,7 @@ def cv_too_small(table: PublishedTable, paper: Paper) -> Checks:
             ratio = found[0].restored_cv / found[0].printed_cv
             times = f"{ratio.min():.1f} to {ratio.max():.1f} times"
             detail = f"with it they would be {times} as large (as printed, {detail})"
-        yield Check(needed <= TOO_SMALL * positives.size.value, detail)
+        yield Comparison(needed <= TOO_SMALL * positives.size.value, detail)
 
 
 @rule(
@@ -47,7 +47,7 @@ def cv_too_large(table: PublishedTable, paper: Paper) -> Checks:
         cv_of_a_record = math.sqrt(math.exp(log_variance) / p - 1)
         ratio = statistics.median(row.value("cv") * math.sqrt(row.count("n")) / cv_of_a_record for row in rows)
         cvs, sizes = [row.value("cv") for row in rows], [row.count("n") for row in rows]
-        yield Check(
+        yield Comparison(
             ratio <= TOO_LARGE,
             f"they run from {min(cvs):.2f} to {max(cvs):.2f} on {min(sizes):,} to {counted(max(sizes), paper.record)} "
             f"a year, typically {ratio:.0f} times what sampling error alone would give",

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from scipy.special import fdtrc
 
+from cpuebook.audit.printed import Row
+from cpuebook.audit.rounding import Span, exact, follows
+from cpuebook.audit.rule import Checks, Comparison, compare
 from cpuebook.errors import listing
-from cpuebook.review.printed import Row
-from cpuebook.review.rounding import Span, exact, follows
-from cpuebook.review.rule import Check, Checks, compare
 
 from .rule import rule
 from .sizes import model_size
@@ -117,14 +117,16 @@ def term_df(table: PublishedTable, paper: Paper) -> Checks:
             most, term = paper.most_df(row["term"]), spelled(row["term"])
             levels = " × ".join(str(paper.levels(factor)) for factor in row["term"].split("*"))
             excuse = "Records with no value, kept as a level of their own, would explain it." if df == most + 1 else ""
-            yield Check(0 <= df <= most, f"{term} takes {df} df, where {levels} levels allow {most}", excuse=excuse)
+            yield Comparison(
+                0 <= df <= most, f"{term} takes {df} df, where {levels} levels allow {most}", excuse=excuse
+            )
 
 
 @rule("deviance", 3, "The methods name a candidate that is not in the table: {}.", misreadable=False)
 def candidates(table: PublishedTable, paper: Paper) -> Checks:
     tried = {row["term"] for row in table.rows()}
     for factor in paper.options.get("levels", {}):
-        yield Check(factor in tried, factor, excuse="It may have been tried, and left out of the table.")
+        yield Comparison(factor in tried, factor, excuse="It may have been tried, and left out of the table.")
 
 
 class _Candidate(NamedTuple):
@@ -144,7 +146,7 @@ def _p_of_the_fall(candidate: _Candidate, table: PublishedTable, paper: Paper) -
     return p_from(exact(chi_square_of(row["part"], size.value, *deviances)), added).value
 
 
-def _judge_step(tried: list[_Candidate], table: PublishedTable, paper: Paper) -> Check:
+def _judge_step(tried: list[_Candidate], table: PublishedTable, paper: Paper) -> Comparison:
     alpha, least = (paper.options["selection"][name] for name in ("alpha", "min_delta_pct"))
     passing = [c.row for c in tried if c.row.span("p_value").high < alpha and c.gain.low >= least]
     best = min(passing, key=lambda row: row.value("deviance_df"), default=None)
@@ -152,8 +154,10 @@ def _judge_step(tried: list[_Candidate], table: PublishedTable, paper: Paper) ->
     where = f"at {tried[0].row['part']} step {tried[0].row['step']}"
     if not chosen:
         if best and "override" not in table.options:
-            return Check(False, f"{where}, {spelled(best['term'])} qualifies (p {best['p_value']}) and is left out")
-        return Check(True, where)
+            return Comparison(
+                False, f"{where}, {spelled(best['term'])} qualifies (p {best['p_value']}) and is left out"
+            )
+        return Comparison(True, where)
 
     row, term, faults, excuse = chosen.row, spelled(chosen.row["term"]), [], ""
     if term != "year":  # year is kept whatever its test says
@@ -170,7 +174,7 @@ def _judge_step(tried: list[_Candidate], table: PublishedTable, paper: Paper) ->
             f"{spelled(best['term'])} (deviance/df {best['deviance_df']}, p = {best['p_value']}) "
             f"is passed over for {term} ({row['deviance_df']})"
         )
-    return Check(not faults, f"{where}, {listing(faults)}", excuse=excuse)
+    return Comparison(not faults, f"{where}, {listing(faults)}", excuse=excuse)
 
 
 @rule("deviance", 4, "The terms chosen depart from the paper's selection rule: {}.")

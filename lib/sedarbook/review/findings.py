@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from cpuebook.audit import index_rules
+from cpuebook.audit.rule import Comparison, Rule, rules_in
 from cpuebook.errors import listing
-from cpuebook.review import index_rules
-from cpuebook.review.rule import Check, Rule, rules_in
 
 from . import cv_rules, deviance_rules, mixed_rules, sample_rules
 from .rule import PaperRule
@@ -25,7 +25,7 @@ COLUMNS = ["table", "rule", "kind", "severity", "finding"]
 class Outcome(NamedTuple):
     rule: Rule
     table: PublishedTable
-    check: Check
+    check: Comparison
 
     @property
     def kind(self) -> str:

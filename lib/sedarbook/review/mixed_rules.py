@@ -5,10 +5,10 @@ import math
 import operator
 from functools import partial
 
+from cpuebook.audit.printed import Row
+from cpuebook.audit.rounding import Span, exact, follows
+from cpuebook.audit.rule import Checks, Comparison, compare
 from cpuebook.errors import listing
-from cpuebook.review.printed import Row
-from cpuebook.review.rounding import Span, exact, follows
-from cpuebook.review.rule import Check, Checks, compare
 
 from .rule import rule
 from .sizes import SMALL_GAP, expected_size
@@ -137,7 +137,7 @@ def lowest_aic(table: PublishedTable, paper: Paper) -> Checks:
         if rivals := [row for row in rows if row["part"] == chosen["part"] and row is not chosen]:
             best = min(rivals, key=lambda row: row.value("aic"))
             detail = f"{chosen.name} has {chosen['aic']}, and {best.name} has {best['aic']}"
-            yield Check(chosen.span("aic").low <= best.span("aic").high, detail)
+            yield Comparison(chosen.span("aic").low <= best.span("aic").high, detail)
 
 
 @rule("mixed", 4, "The final model's fixed terms differ between tables: {}.", misreadable=False)
@@ -155,7 +155,7 @@ def final_terms(table: PublishedTable, paper: Paper) -> Checks:
                 elif table.options.get("selected_inferred"):
                     excuse = "This table may stop short of the final model."
                 detail = f"against {other.label}, the {chosen['part']} model here {listing(faults)}"
-                yield Check(not faults, detail, excuse=excuse)
+                yield Comparison(not faults, detail, excuse=excuse)
 
 
 @rule(
@@ -168,7 +168,7 @@ def final_terms(table: PublishedTable, paper: Paper) -> Checks:
 def reml_comparison(table: PublishedTable, paper: Paper) -> Checks:
     for before, row in _pairs(table):
         changed = _fixed(row) ^ _fixed(before)
-        yield Check(not changed, f"AIC goes from {before['aic']} to {row['aic']} with {_spelled(changed)}")
+        yield Comparison(not changed, f"AIC goes from {before['aic']} to {row['aic']} with {_spelled(changed)}")
 
 
 @rule(
@@ -180,4 +180,4 @@ def reml_comparison(table: PublishedTable, paper: Paper) -> Checks:
 )
 def saturated_fit(table: PublishedTable, paper: Paper) -> Checks:
     for row in table.rows("aic"):
-        yield Check(abs(row.value("aic")) < OVERFLOW, f"{row.name} has AIC {row['aic']}")
+        yield Comparison(abs(row.value("aic")) < OVERFLOW, f"{row.name} has AIC {row['aic']}")

@@ -10,9 +10,8 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import minimize_scalar
 
-from cpuebook.analysis.index import lo_g
-from cpuebook.analysis.series import log_se
-from cpuebook.models.rows import Floats, Ints
+from cpuebook.models import Floats, Ints, log_se
+from cpuebook.models.sedar import lo_g
 
 from .sizes import expected_size
 from .tables import Paper, PublishedTable

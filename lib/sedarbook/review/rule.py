@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from cpuebook.review.rule import Checks, Rule
+from cpuebook.audit.rule import Checks, Rule
 
 from .tables import Paper, PublishedTable
 

@@ -1,8 +1,8 @@
 """Rules that hold one table against another, or against the text: counts, units and labels."""
 
+from cpuebook.audit.rounding import Span, exact, total
+from cpuebook.audit.rule import Checks, Comparison, compare
 from cpuebook.errors import counted, listing
-from cpuebook.review.rounding import Span, exact, total
-from cpuebook.review.rule import Check, Checks, compare
 
 from .rule import rule
 from .sizes import SMALL_GAP, counted_positives, expected_size, model_size, positives_allowed, share_of
@@ -13,9 +13,9 @@ UNIT_GAP = 10  # between two series said to measure the same catch rate
 DROPPED = "Missing values would explain it, since SAS leaves incomplete records out of a model."
 
 
-def _counts_agree(found: int, expected: Span, detail: str, excuse: str) -> Check:
+def _counts_agree(found: int, expected: Span, detail: str, excuse: str) -> Comparison:
     minor = abs(found / expected.value - 1) < SMALL_GAP
-    return Check(exact(found).meets(expected), detail, minor=minor, excuse=excuse)
+    return Comparison(exact(found).meets(expected), detail, minor=minor, excuse=excuse)
 
 
 @rule("index", 5, "The table and the text give different totals: {}.")
@@ -52,7 +52,7 @@ def catch_as_positives(table: PublishedTable, paper: Paper) -> Checks:
         fits_catch = exact(int(catch)).meets(share_of(percent, int(n)))
         fits_table = exact(k).meets(share_of(percent, table.count("n")))
         detail = f"{int(catch):,} over {counted(int(n), paper.record)} is {int(catch) / int(n):.1%}"
-        yield Check(fits_table or not fits_catch, detail)
+        yield Comparison(fits_table or not fits_catch, detail)
 
 
 def _model_sizes(table: PublishedTable, paper: Paper, printed: bool) -> Checks:
@@ -71,7 +71,7 @@ def _model_sizes(table: PublishedTable, paper: Paper, printed: bool) -> Checks:
         fewer = size.high < (1 - SMALL_GAP) * expected.size.low
         more = size.low > expected.size.high
         detail = f"the {part} model has {records}, while {expected.source}"
-        yield Check(not (fewer or more), detail, excuse=DROPPED if fewer else "")
+        yield Comparison(not (fewer or more), detail, excuse=DROPPED if fewer else "")
 
 
 @rule("deviance", 4, "The null models' df imply a different number of records: {}.", misreadable=False)
@@ -97,7 +97,7 @@ def model_years(table: PublishedTable, paper: Paper) -> Checks:
         if index and is_selected(row) and (row["part"], row["term"]) == ("positive", "year"):
             df, years = before.count("df") - row.count("df"), len(index.positive_rows("index"))
             detail = f"year takes {df} df, for {df + 1} years, and {index.label} estimates {years}"
-            yield Check(df + 1 >= years, detail, excuse="The selection may have lost a year to missing values.")
+            yield Comparison(df + 1 >= years, detail, excuse="The selection may have lost a year to missing values.")
 
 
 @rule("index", 8, "A subset cannot hold more than the whole: {}.")
@@ -105,11 +105,13 @@ def subset_counts(table: PublishedTable, paper: Paper) -> Checks:
     if whole := paper.tables.get(table.options.get("subset_of", "")):
         for row in table.rows("n"):
             n = sum(match.count("n") for match in whole.rows("n", year=row["year"]))
-            yield Check(row.count("n") <= n, f"{row.name} has {row['n']} {paper.record}s, and {whole.label} has {n}")
+            yield Comparison(
+                row.count("n") <= n, f"{row.name} has {row['n']} {paper.record}s, and {whole.label} has {n}"
+            )
         if percent := paper.stated.get((table.key, "percent_positive_before_subset")):
             k, allowed = counted_positives(table), positives_allowed(percent, whole, paper)
             source = f"the text's {percent}% allows {int(allowed.high):,} of the {whole.count('n'):,} in {whole.label}"
-            yield Check(k <= allowed.high, f"this table has {k:,} positive {paper.record}s, while {source}")
+            yield Comparison(k <= allowed.high, f"this table has {k:,} positive {paper.record}s, while {source}")
 
 
 @rule("index", 6, "One of two tables appears to have a different unit from the one stated: {}.", inference=True)
@@ -120,7 +122,7 @@ def units(table: PublishedTable, paper: Paper) -> Checks:
         per, unit = [t.options["effort"]["per"] for t in (table, whole)], table.options["effort"]["unit"]
         ratio = means[0] / per[0] / (means[1] / per[1])
         efforts = [unit if each == 1 else counted(each, unit) for each in per]
-        yield Check(
+        yield Comparison(
             1 / UNIT_GAP < ratio < UNIT_GAP,
             f"this index averages {means[0]:.2g} per {efforts[0]} and that of {whole.label} "
             f"{means[1]:.2g} per {efforts[1]}, a factor of {max(ratio, 1 / ratio):,.0f} apart",
@@ -132,21 +134,21 @@ def mean_one(table: PublishedTable, paper: Paper) -> Checks:
     for column in table.options.get("mean_one", []):
         rows = table.rows(column)
         added = total(row.span(column) for row in rows)
-        yield Check(added.meets(exact(len(rows))), f"the {column} series averages {added.value / len(rows):.3f}")
+        yield Comparison(added.meets(exact(len(rows))), f"the {column} series averages {added.value / len(rows):.3f}")
 
 
 @rule("deviance mixed type3", 3, "The caption names a different species from the index it leads to: {}.")
 def caption_species(table: PublishedTable, paper: Paper) -> Checks:
     index = paper.sibling(table, "index")
     if index and (ours := table.options.get("species")) and (theirs := index.options.get("species")):
-        yield Check(ours == theirs, f"{ours} here, and {theirs} in {index.label}")
+        yield Comparison(ours == theirs, f"{ours} here, and {theirs} in {index.label}")
 
 
 @rule("frequencies", 3, "The percentages do not follow from the counts: {}.")
 def frequencies(table: PublishedTable, paper: Paper) -> Checks:
     for factor in table.printed["factor"].unique():
         added = total(row.span("percent") for row in table.rows("percent", factor=factor))
-        yield Check(added.meets(exact(100)), f"the levels of {factor} add to {added.value:.1f}%")
+        yield Comparison(added.meets(exact(100)), f"the levels of {factor} add to {added.value:.1f}%")
     if index := paper.sibling(table, "index"):
         for year in index.rows("n"):
             for row in table.rows("percent", factor="year", level=year["year"]):
@@ -159,4 +161,4 @@ def level_names(table: PublishedTable, paper: Paper) -> Checks:
         if isinstance(levels, list) and (found := {row["level"] for row in table.rows(factor=factor)}):
             here = listing(sorted(found - set(levels))) or "nothing"
             there = listing(sorted(set(levels) - found)) or "nothing"
-            yield Check(found == set(levels), f"{factor} has {here} here where the methods have {there}")
+            yield Comparison(found == set(levels), f"{factor} has {here} here where the methods have {there}")

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cpuebook.audit.printed import Row
+from cpuebook.audit.rounding import Span, exact, follows, unrounded
 from cpuebook.errors import counted
-from cpuebook.review.printed import Row
-from cpuebook.review.rounding import Span, exact, follows, unrounded
 
 from .steps import chi_square_of, steps
 from .tables import Paper, PublishedTable

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from scipy.special import chdtrc
 
-from cpuebook.review.printed import Row
-from cpuebook.review.rounding import Span, follows
+from cpuebook.audit.printed import Row
+from cpuebook.audit.rounding import Span, follows
 
 from .tables import PublishedTable
 

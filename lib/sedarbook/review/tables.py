@@ -9,9 +9,9 @@ from typing import Any, ClassVar
 import pandas as pd
 import yaml
 
-from cpuebook.analysis import limits
+from cpuebook.audit.printed import PrintedTable, Row
 from cpuebook.errors import InputError, suggest
-from cpuebook.review.printed import PrintedTable, Row
+from cpuebook.models import limits
 
 KINDS = ("index", "deviance", "mixed", "type3", "frequencies")
 REPAIR = ["row", "column", "extracted", "value", "reason"]

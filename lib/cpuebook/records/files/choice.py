@@ -3,9 +3,8 @@
 from collections.abc import Collection
 from pathlib import Path, PurePosixPath
 
-from ...checks import Check
-from ...errors import InputError, listing, quoted, suggest
-from ...text import read_bytes
+from ...decoding import read_bytes
+from ...errors import Check, InputError, listing, quoted, suggest
 from ..cells import fold
 from .formats import entries
 from .grid import matches

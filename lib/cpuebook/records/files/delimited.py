@@ -16,9 +16,8 @@ import pyarrow
 import pyarrow.compute
 import pyarrow.csv
 
-from ...checks import Check
-from ...errors import InputError
-from ...text import decode
+from ...decoding import decode
+from ...errors import Check, InputError
 from ..cells import decimal_marks
 from . import grid
 from .sheet import Entry, Request, Sheet, column_key

@@ -7,8 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from ...checks import Check
-from ...errors import InputError, counted
+from ...errors import Check, InputError, counted
 from ..cells import NOT_A_NUMBER
 from .sheet import Request, Sheet, column_key, plain
 

@@ -11,8 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...checks import Check
-from ...errors import InputError
+from ...errors import Check, InputError
 from .sheet import Entry, Request, Sheet, from_frame, within
 
 SIGNATURE = re.compile(rb"RD[ABX][23]\r?\n|X\n\0\0\0[\2\3]|B\n[\2\3]\0\0\0|A\r?\n[23]\r?\n\d{6}\r?\n")

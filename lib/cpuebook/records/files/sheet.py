@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...checks import Check
-from ...errors import InputError
+from ...errors import Check, InputError
 from ..cells import fold
 
 FROM_DATE = ("year", "month", "day_of_year")  # columns that a date supplies where the file has none

@@ -9,8 +9,7 @@ from functools import partial
 from typing import Any
 from xml.etree import ElementTree
 
-from ...checks import Check
-from ...errors import InputError, counted
+from ...errors import Check, InputError, counted
 from ..cells import NoValue, decimal_marks, fold
 from . import grid
 from .sheet import Entry, Request, Sheet, column_key, within

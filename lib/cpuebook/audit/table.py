@@ -1,0 +1,80 @@
+"""Applies the index-table rules to anyone's table."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from ..errors import InputError, listing, suggest
+from ..records.cells import NOT_A_NUMBER, STYLES, tidy
+from ..records.files import column_key, read_sheet
+from . import index_rules
+from .printed import PrintedTable
+from .rule import Comparison, rules_in
+
+REQUIRED = ("year", "index", "cv", "lcl", "ucl")
+OPTIONAL = ("n", "n_positive", "proportion_positive", "nominal", "nominal_cv", "relative_index")
+LARGEST = 1e18
+
+
+def audit_file(path: Path) -> tuple[list[str], int]:
+    """A line for each finding in a saved table, and the number of its rows."""
+    sheet = read_sheet(path)
+
+    def as_printed(cell: object) -> str:
+        text = "" if pd.isna(cell) else tidy(cell)
+        if sheet.decimals == {"comma"} and isinstance(cell, str) and STYLES["comma"].fullmatch(text):
+            return text.replace(".", "").replace(",", ".")
+        return "" if text.casefold() in {*NOT_A_NUMBER, "-", "–"} else text
+
+    printed = sheet.frame.astype(object).map(as_printed).rename(columns=lambda name: column_key(name).replace(" ", "_"))
+    try:
+        findings = audit_index(printed)
+    except InputError as error:
+        raise InputError(f"{path.name}: {error}") from None
+    lines = [f"{'Table' if pd.isna(row.year) else row.year}: {row.finding}" for row in findings.itertuples()]
+    return lines, len(printed)
+
+
+def audit_index(printed: pd.DataFrame) -> pd.DataFrame:
+    """The findings (year, rule, finding) for an index table given as text, with the digits as printed.
+
+    Errors name a row by its label in `printed`. A finding about the whole table has no year.
+    """
+    table = _as_table(printed)
+    findings = []
+    for applied in rules_in(index_rules):
+        by_row: dict[int, list[Comparison]] = {}
+        for check in applied.checks(table):
+            if not check.holds:
+                by_row.setdefault(id(check.row), []).append(check)
+        for failed in by_row.values():
+            row = failed[0].row
+            findings.append((row.count("year") if row else None, applied.name, applied.finding(failed)))
+    frame = pd.DataFrame(findings, columns=["year", "rule", "finding"]).astype({"year": "Int64"})
+    return frame.sort_values("year", kind="stable", ignore_index=True)
+
+
+def _as_table(printed: pd.DataFrame) -> PrintedTable:
+    names = list(printed.columns)
+    for column in (*REQUIRED, *OPTIONAL):
+        if names.count(column) > 1:
+            raise InputError(f'The table has more than one column "{column}". Rename or remove all but one.')
+        if column in REQUIRED and column not in names:
+            hint = suggest(column, [name for name in names if name not in (*REQUIRED, *OPTIONAL)])
+            raise InputError(
+                f'The table has no column "{column}". Rename a column or add it, blank if need be: '
+                f"the audit needs {listing(REQUIRED)}. {hint}".strip()
+            )
+    known = printed[[name for name in names if name in (*REQUIRED, *OPTIONAL)]]
+    text = known.astype(object).map(lambda cell: "" if pd.isna(cell) else str(cell).strip().replace("−", "-"))
+    table = PrintedTable("The table", text[(text != "").any(axis=1)])
+    if not table.rows():
+        raise InputError("The table has no rows. Give one row for each year.")
+    for row in table.rows():
+        if not row["year"]:
+            raise InputError(f'The table, row {row.number}, column "year" is blank. Fill it in, or remove the row.')
+        for column, cell in row.cells.items():
+            if cell and not all(abs(bound) < LARGEST for bound in row.span(column)):
+                where = f'The table, row {row.number}, column "{column}"'
+                raise InputError(f'{where}: "{cell}" is too large to check. Leave a failed estimate blank.')
+    return table

@@ -1,1 +1,0 @@
-"""Everything that writes files: outputs, documents and the book."""

@@ -1,0 +1,102 @@
+"""The pieces of a page. Each shows itself when it is the last line of a notebook's cell."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import wraps
+from typing import ParamSpec, TypeVar
+
+import matplotlib.figure
+import pandas as pd
+
+from ...errors import sentence_case
+
+PUBLISHED, SIMULATED = "Published", "Simulated"
+FAILED = "A check failed"  # the title of the note that `cpuebook paper` also prints
+
+Arguments = ParamSpec("Arguments")
+Item = TypeVar("Item")
+
+
+def escape(text: object) -> str:
+    """Markdown that shows exactly this text."""
+    marked = re.sub(r"([\\`*_{}\[\]<>#|$&~@])", r"\\\1", " ".join(str(text).split()))
+    return re.sub(r"^(\d*)([-+=%:]|(?<=\d)[.)](?= ))", r"\1\\\2", marked)
+
+
+class Displayed:
+    def _ipython_display_(self) -> None:
+        from .page import Page
+
+        Page.current().show(self)  # type: ignore[arg-type]
+
+
+@dataclass
+class Markdown(Displayed):
+    text: str
+
+
+@dataclass
+class Note(Displayed):
+    title: str
+    text: str
+    warning: bool = False
+
+
+@dataclass
+class Exhibit(Displayed):
+    key: str
+    source: str
+    caption: str
+    reading: str = field(default="", kw_only=True)  # the sentence that follows it
+
+
+@dataclass
+class Table(Exhibit):
+    data: pd.DataFrame  # at full precision, for the CSV
+    shown: pd.DataFrame  # as text, under its headings
+    bold: Sequence[bool] = ()
+
+
+@dataclass
+class Figure(Exhibit):
+    alt: str  # what kind of picture it is; the reading is added
+    figure: matplotlib.figure.Figure
+
+
+Block = str | Markdown | Note | Table | Figure  # a str is plain text, whatever characters it holds
+Content = Block | Iterable["Content"] | None
+
+
+class Blocks(Displayed, list[Item]):
+    """Any number of blocks."""
+
+
+def several(function: Callable[Arguments, Iterable[Item]]) -> Callable[Arguments, Blocks[Item]]:
+    """Makes a generator of blocks return them as a list that shows itself."""
+
+    @wraps(function)
+    def gathered(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Blocks[Item]:
+        return Blocks(function(*args, **kwargs))
+
+    return gathered
+
+
+def flatten(content: Content) -> list[Block]:
+    if isinstance(content, Block):
+        return [content] if content else []
+    return [block for item in content or () for block in flatten(item)]
+
+
+def in_series(content: Content, series: str) -> list[Block]:
+    """The blocks, with each table and figure marked as belonging to one of a page's several analyses."""
+    blocks = flatten(content)
+    for i, block in enumerate(blocks):
+        if series and isinstance(block, Table | Figure):
+            caption = f"{sentence_case(series)}. {block.caption}"
+            blocks[i] = replace(block, key=f"{block.key} {series}", caption=caption)
+    return blocks
+
+
+def heading(text: str, level: int) -> Markdown:
+    return Markdown(f"{'#' * level} {escape(text)}")

@@ -1,0 +1,94 @@
+"""A notebook's parameters: their names, and what they do to a spec."""
+
+import ast
+from collections.abc import Mapping
+from itertools import pairwise
+from typing import Any
+
+from IPython import get_ipython
+
+from ...errors import InputError, suggest
+from ...records.files import column_key
+from ...result import with_data
+from ...spec import Spec, SpecLike, as_mapping, load_spec
+
+Keys = Mapping[str, Any]
+
+
+class Parameters:
+    """The parameters that every notebook takes."""
+
+    def __init__(
+        self,
+        data: str | None = None,
+        first_year: int | None = None,
+        last_year: int | None = None,
+        keep: Keys | None = None,
+        method: Keys | None = None,
+        changes: Keys | None = None,
+        bootstrap: int | None = None,
+    ) -> None:
+        refuse_injected_typos()
+        for name, value in [("keep", keep), ("method", method), ("changes", changes)]:
+            if not isinstance(value, Mapping | None):
+                raise InputError(f"The parameter `{name}` takes keys and values, as in {{key: value}}, not {value!r}.")
+        self.changes = dict(changes or {})
+        self.data = self.changes.pop("data", data)
+        self.years = (first_year, last_year)
+        self.keep = dict(keep or {})
+        self.options = {"method": method or {}, "diagnostics": {} if bootstrap is None else {"bootstrap": bootstrap}}
+
+    def apply(self, spec: SpecLike, variant: SpecLike | None = None, keep: Keys | None = None) -> Spec:
+        """The spec under the parameters, and then whatever sets a `variant` of it apart.
+
+        `keep` replaces the filters that the variant adds.
+        """
+        spec = load_spec(spec)
+        own = _difference(as_mapping(load_spec(variant)), as_mapping(spec)) if variant else {}
+        added = own.pop("keep", None) or {}
+        if self.data:
+            spec = with_data(spec, self.data)
+        for change in [self.changes, self.options, own]:
+            spec = load_spec(spec, change)
+        rules = as_mapping(spec).get("keep", {}) | dict(added if keep is None else keep)
+        years = [usual if given is None else given for given, usual in zip(self.years, spec.years, strict=True)]
+        return load_spec(spec, {"keep": self._filters(rules), "years": years})
+
+    def _filters(self, rules: dict[str, Any]) -> dict[str, Any]:
+        for column, rule in self.keep.items():
+            same = next((other for other in rules if column_key(other) == column_key(column)), None)
+            if rule is not None:
+                rules[same or column] = rule
+            elif same:
+                del rules[same]
+            else:
+                raise InputError(f'There is no filter on "{column}" to remove. {suggest(column, rules)}')
+        return rules
+
+
+def _difference(spec: dict[str, Any], base: dict[str, Any]) -> dict[str, Any]:
+    """The changes that turn `base` into `spec`."""
+    changes = {key: spec.get(key) for key in spec | base if spec.get(key) != base.get(key)}
+    for key in ("catch", "keep"):
+        if isinstance(changes.get(key), dict) and isinstance(base.get(key), dict):
+            changes[key] = _difference(spec[key], base[key])
+    return changes
+
+
+def refuse_injected_typos() -> None:
+    """papermill only warns of a parameter that the notebook lacks, and then runs on the default."""
+    cells = getattr(get_ipython(), "user_ns", {}).get("In", [])
+    for defaults, injected in pairwise(cells):
+        if injected.startswith("# Parameters\n"):
+            require_known(assigned(injected), assigned(defaults))
+
+
+def assigned(code: str) -> list[str]:
+    names = (target for node in ast.parse(code).body if isinstance(node, ast.Assign) for target in node.targets)
+    return [name.id for name in names if isinstance(name, ast.Name)]
+
+
+def require_known(names: list[str], known: list[str]) -> None:
+    for name in names:
+        if name not in known:
+            raise InputError(f'"{name}" is not a parameter of this notebook. {suggest(name, known)}')
