@@ -1,6 +1,7 @@
 """What users are told: the one error that they are meant to see, a check's row, and the wording that messages share."""
 
 import difflib
+import re
 from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
@@ -30,9 +31,23 @@ def listing(values: Iterable[object], most: int = 8) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
+def plural(noun: str) -> str:
+    """'sets', 'passes', 'surveys', 'fisheries', 'units of effort'."""
+    head, of, rest = noun.partition(" of ")
+    if head.endswith(("s", "x", "z", "ch", "sh")):
+        head += "es"
+    elif re.search("[^aeiou]y$", head):
+        head = head.removesuffix("y") + "ies"
+    else:
+        head += "s"
+    return head + of + rest
+
+
 def counted(n: float, noun: str) -> str:
     """'1 set', '1,204 sets'."""
-    return f"{int(n):,} {noun}{'' if n == 1 else 's'}"
+    if n == 1:
+        return f"1 {noun}"
+    return f"{int(n):,} {plural(noun)}"
 
 
 def sentence_case(text: str) -> str:

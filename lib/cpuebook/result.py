@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from .errors import Check, InputError
+from .errors import Check, InputError, counted
 from .models import SIZE, Estimate, Part, estimate, limits, log_se, one_thread, rows_of, stratified_mean
 from .models.predictive import NegativeBinomial, PenalizedFit, Prediction, Tweedie
 from .models.sedar import Fit, Trial, Type3, type3
@@ -194,7 +194,7 @@ class Result:
         origin = "simulated stand-in records" if self.spec.simulated else self.prepared.table.name
         lines = [
             self.spec.title,
-            f"{len(self.estimate.rows):,} {self.spec.record}s from {origin}; index in {self.spec.unit}",
+            f"{counted(len(self.estimate.rows), self.spec.record)} from {origin}; index in {self.spec.unit}",
         ]
         if self.spec.predictive:
             lines.append(f"predictive approach; distribution: {self.distribution}")
