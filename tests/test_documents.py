@@ -19,6 +19,7 @@ from PIL import Image
 from cpuebook.cli import main
 from cpuebook.documents.content import pieces
 from cpuebook.documents.documents import write_documents
+from cpuebook.report.page.pieces import TablePiece, TextPiece
 from support import FIXED, ROOT, SPEC, shared, survey
 
 PAINT = Figure.savefig
@@ -145,7 +146,7 @@ def test_labels_that_look_like_markup_stay_text_in_the_pdf(tmp_path):
     labels = ["+ light", "- dark", "= 20 m", "/ none", "1. first", "a--b", "x...y", 'say "a\\b"', "http://a"]
     table = {"kind": "table", "id": "t", "label": "Table 1", "source": "", "caption": "Baits.", "header": ["Bait"]}
     table |= {"rows": [[label] for label in labels * 2], "numeric": [False], "bold": [False] * 9 + [True] * 9}
-    write_documents([{"kind": "markdown", "text": "# Title"}, table], tmp_path, ["pdf"])
+    write_documents([TextPiece(text="# Title"), TablePiece(**table, csv="")], tmp_path, ["pdf"])
     lines = pypdf.PdfReader(tmp_path / "paper.pdf").pages[0].extract_text().splitlines()
     assert [line.strip() for line in lines[3:-1]] == labels * 2
 
@@ -153,7 +154,7 @@ def test_labels_that_look_like_markup_stay_text_in_the_pdf(tmp_path):
 @pytest.mark.skipif(sys.platform == "win32", reason="a folder's name cannot hold a colon there")
 def test_a_colon_in_the_folder_keeps_the_figures(out, tmp_path):
     content = pieces(nbformat.read(out / "paper.ipynb", 4))
-    content = content[: 1 + next(i for i, piece in enumerate(content) if piece["kind"] == "figure")]
+    content = content[: 1 + next(i for i, piece in enumerate(content) if piece.kind == "figure")]
     (folder := tmp_path / "run 10:30").mkdir()
     write_documents(content, folder, ["pdf", "docx"])
     assert len(pypdf.PdfReader(folder / "paper.pdf").pages[0].images) == 1

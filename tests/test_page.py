@@ -34,7 +34,7 @@ def test_blocks_show_themselves_without_a_page(shown):
 
     for block in (some(0), some(2), table("c"), table("a")):
         block._ipython_display_()
-    assert [piece["label"] for piece in exhibits(pieces(notebook(shown)))] == [f"Table {n}" for n in (1, 2, 3, 1)]
+    assert [piece.label for piece in exhibits(pieces(notebook(shown)))] == [f"Table {n}" for n in (1, 2, 3, 1)]
     assert shown[0].data["text/markdown"].startswith("**Table 1.** *Published.* A table.")
 
 
@@ -77,5 +77,5 @@ def test_real_records_are_named_once_and_simulated_ones_everywhere(shown, tmp_pa
     assert words.count(result.origin) == (3 if simulated else 1)
     assert picture.figure.get_suptitle() == ("Simulated" if simulated else "")
     first, _, published = exhibits(pieces(notebook(shown)))
-    assert first["csv"] == f"Year,origin\n2000,{result.origin}\n"
-    assert published["source"] == "Published"
+    assert first.csv == f"Year,origin\n2000,{result.origin}\n"
+    assert published.source == "Published"

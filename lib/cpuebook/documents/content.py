@@ -5,23 +5,24 @@ import re
 from collections.abc import Iterator
 from html import escape
 from pathlib import Path
-from typing import Any
 
 from nbformat import NotebookNode
 
-Piece = dict[str, Any]  # as `page.outputs` leaves it in an output's metadata
+from ..report.page.pieces import METADATA, FigurePiece, FilesPiece, Piece, TablePiece, TextPiece, read_piece
+
+LONGEST_NAME = 22  # characters. A column of nothing longer is marked, so that a page need not wrap it.
+
+Numbered = TablePiece | FigurePiece
 
 
 def cell_pieces(cell: NotebookNode) -> Iterator[Piece]:
     if cell.cell_type == "markdown":
-        yield {"kind": "markdown", "text": cell.source}
+        yield TextPiece(text=cell.source)
     for output in cell.get("outputs", []):
-        piece = dict(output.get("metadata", {}).get("cpuebook", {"kind": "skip"}))
-        if piece["kind"] == "markdown":
-            piece["text"] = output.data["text/markdown"]
-        elif piece["kind"] == "figure":
-            piece["png"] = output.data["image/png"]
-        if piece["kind"] != "skip":
+        if METADATA in output.get("metadata", {}):
+            piece = read_piece(output.metadata[METADATA])
+            if isinstance(piece, FigurePiece):
+                piece.png = output.data["image/png"]
             yield piece
 
 
@@ -34,28 +35,30 @@ def page_order(notebook: NotebookNode) -> list[NotebookNode]:
     return sorted(notebook.cells, key=lambda cell: "appendix" in cell.metadata.get("tags", []))
 
 
-def exhibits(content: list[Piece]) -> list[Piece]:
-    return [piece for piece in content if piece["kind"] in ("table", "figure")]
+def exhibits(content: list[Piece]) -> list[Numbered]:
+    return [piece for piece in content if isinstance(piece, Numbered)]
 
 
-def file_name(piece: Piece) -> str:
+def file_name(piece: Numbered) -> str:
     """As in tables/02-index.csv, or figures/03b-positive-fit.png."""
-    kind = piece["kind"]
-    words = [word for word in re.findall(r"\w+", piece["label"].lower()) if not word.startswith(kind)]
+    words = [word for word in re.findall(r"\w+", piece.label.lower()) if not word.startswith(piece.kind)]
     number = re.sub(r"\d+", lambda digits: digits[0].zfill(2), "-".join(words))
-    name = piece["id"].removeprefix(kind).lstrip("-")
-    return f"{kind}s/{number}-{name}.{'csv' if kind == 'table' else 'png'}"
+    name = piece.id.removeprefix(piece.kind).lstrip("-")
+    if isinstance(piece, TablePiece):
+        return f"tables/{number}-{name}.csv"
+    return f"figures/{number}-{name}.png"
 
 
 def write_files(content: list[Piece], folder: Path) -> None:
     files: dict[str, bytes] = {}
     for piece in content:
-        if piece["kind"] == "files":
-            files |= {name: text.encode() for name, text in piece["files"].items()}
-        elif piece["kind"] == "table":
-            files[file_name(piece)] = piece["csv"].encode()
-        elif piece["kind"] == "figure":
-            files[file_name(piece)] = base64.b64decode(piece["png"])
+        match piece:
+            case FilesPiece():
+                files |= {name: text.encode() for name, text in piece.files.items()}
+            case TablePiece():
+                files[file_name(piece)] = piece.csv.encode()
+            case FigurePiece():
+                files[file_name(piece)] = base64.b64decode(piece.png)
     for name, data in files.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_bytes(data)
@@ -65,48 +68,46 @@ def text(value: str) -> str:
     return escape(" ".join(value.split()))
 
 
-def caption(piece: Piece, numbered: bool = True) -> str:
-    parts = []
-    if numbered:
-        parts.append(f"<strong>{piece['label']}.</strong>")
-    if source := piece["source"]:
-        parts.append(f'<em class="origin {_tone(source)}">{text(source)}.</em>')
-    return " ".join([*parts, text(piece["caption"])])
+def caption(piece: Numbered, label: str = "") -> str:
+    """`label` is HTML to take the place of the piece's own."""
+    parts = [f"<strong>{label or piece.label}.</strong>"]
+    if piece.source:
+        parts.append(f'<em class="origin {piece.tone}">{text(piece.source)}.</em>')
+    return " ".join([*parts, text(piece.caption)])
 
 
-def _tone(source: str) -> str:
-    for words, tone in [("computed from", "own"), ("simulated", "simulated"), ("published", "published")]:
-        if words in source.lower():
-            return tone
-    return "other"
-
-
-def table_rows(piece: Piece) -> str:
-    """Numbers align right. A column of short labels is marked, so that a page need not wrap it."""
+def table_rows(table: TablePiece) -> str:
     looks = []
-    for column, numeric in enumerate(piece["numeric"]):
-        look = f'style="text-align: {"right" if numeric else "left"}"'
-        if all(len(row[column]) <= 22 for row in piece["rows"]):
+    for column, numeric in enumerate(table.numeric):
+        side = "right" if numeric else "left"
+        look = f'style="text-align: {side}"'
+        if all(len(row[column]) <= LONGEST_NAME for row in table.rows):
             look += ' class="short"'
         looks.append(look)
 
     def row(cells: list[str], tag: str, bold: bool = False) -> str:
-        shown = [f"<strong>{text(cell)}</strong>" if bold and cell else text(cell) for cell in cells]
+        shown = list(map(text, cells))
+        if bold:
+            shown = [cell and f"<strong>{cell}</strong>" for cell in shown]
         inner = "".join(f"<{tag} {look}>{cell}</{tag}>" for look, cell in zip(looks, shown, strict=True))
         return f"<tr>{inner}</tr>"
 
-    body = "".join(row(cells, "td", bold) for cells, bold in zip(piece["rows"], piece["bold"], strict=True))
-    return f"<thead>{row(piece['header'], 'th')}</thead><tbody>{body}</tbody>"
+    body = "".join(row(cells, "td", bold) for cells, bold in zip(table.rows, table.bold, strict=True))
+    return f"<thead>{row(table.header, 'th')}</thead><tbody>{body}</tbody>"
 
 
-def web_exhibit(piece: Piece, folder: str | None = None) -> str:
+def web_exhibit(piece: Numbered, folder: str | None = None) -> str:
     """For a browser. Files are linked under `folder`; without one, the picture is embedded."""
     link = f"{folder}/{file_name(piece)}"
-    if piece["kind"] == "table":
-        download = f' <a href="{link}" download>CSV</a>' if folder else ""
+    title = caption(piece)
+    if isinstance(piece, TablePiece):
+        if folder:
+            title += f' <a href="{link}" download>CSV</a>'
         table = f'<div class="scroll" tabindex="0"><table>{table_rows(piece)}</table></div>'
-        inner = f"<figcaption>{caption(piece)}{download}</figcaption>{table}"
+        inner = f"<figcaption>{title}</figcaption>{table}"
     else:
-        image = f'<img src="{link if folder else "data:image/png;base64," + piece["png"]}" alt="{text(piece["alt"])}">'
-        inner = (f'<a href="{link}">{image}</a>' if folder else image) + f"<figcaption>{caption(piece)}</figcaption>"
-    return f'<figure class="exhibit" id="{piece["id"]}">{inner}</figure>'
+        image = f'<img src="data:image/png;base64,{piece.png}" alt="{text(piece.alt)}">'
+        if folder:
+            image = f'<a href="{link}"><img src="{link}" alt="{text(piece.alt)}"></a>'
+        inner = f"{image}<figcaption>{title}</figcaption>"
+    return f'<figure class="exhibit" id="{piece.id}">{inner}</figure>'

@@ -19,13 +19,16 @@ from markdown_it import MarkdownIt
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
 from ..errors import InputError
+from ..report.page.pieces import FigurePiece, NotePiece, Piece, TablePiece, TextPiece
 from . import word
-from .content import Piece, caption, exhibits, table_rows, text, web_exhibit
+from .content import Numbered, caption, exhibits, table_rows, text, web_exhibit
 
 FORMATS = ("html", "docx", "pdf")
 STYLES = Path(__file__).with_name("styles")
 PAGE_CHARACTERS = 98  # about what a line of table type holds
 PADDING = 3  # characters, in each column
+LONGEST_WORD = 24  # characters. A longer one may be broken.
+CAPITAL = 0.4  # of a character: how much wider a capital is
 NARROWEST = 0.7  # of the page, for a table
 
 
@@ -34,8 +37,9 @@ def _markdown(source: str) -> str:
         return lambda self, tokens, i, *_: template.format(tokens[i].content.replace("</", "< /"))
 
     def image(self: Any, tokens: Any, i: int, *rest: Any) -> str:
-        embedded = tokens[i].attrs["src"].startswith("data:")  # nothing is ever fetched
-        return self.image(tokens, i, *rest) if embedded else escape(tokens[i].content)
+        if tokens[i].attrs["src"].startswith("data:"):
+            return self.image(tokens, i, *rest)
+        return escape(tokens[i].content)  # nothing is ever fetched
 
     parser = MarkdownIt("commonmark", {"html": False}).enable("table")
     parser.use(dollarmath_plugin, allow_space=False, allow_digits=False, allow_labels=False)
@@ -47,61 +51,70 @@ def _markdown(source: str) -> str:
 
 
 def _width(words: str) -> float:
-    """In characters, of which capitals are the wider."""
-    return len(words) + 0.4 * len(re.findall("[A-Z%]", words))
+    return len(words) + CAPITAL * len(re.findall("[A-Z%]", words))
 
 
-def column_widths(piece: Piece) -> list[float]:
+def column_widths(table: TablePiece) -> list[float]:
     """Fractions of the page. A column holds its longest word; columns of prose share the room that is left."""
-    least, wanted = [], []
-    for column in zip(piece["header"], *piece["rows"], strict=True):
+    least = []
+    wanted = []
+    for column in zip(table.header, *table.rows, strict=True):
         longest_word = max(map(_width, " ".join(column).split()), default=1)
         longest_cell = max(map(_width, column[1:]), default=0)
-        least.append(PADDING + min(24, longest_word))
+        least.append(PADDING + min(LONGEST_WORD, longest_word))
         wanted.append(max(least[-1], PADDING + longest_cell))
     room = (PAGE_CHARACTERS - sum(least)) / max(sum(wanted) - sum(least), 1)
-    widths = [low + max(0, min(1, room)) * (high - low) for low, high in zip(least, wanted, strict=True)]
+    granted = max(0, min(1, room))
+    widths = [low + granted * (high - low) for low, high in zip(least, wanted, strict=True)]
     filled = max(NARROWEST, min(1, sum(widths) / PAGE_CHARACTERS))
     return [filled * width / sum(widths) for width in widths]
 
 
-def _readings_first(content: list[Piece]) -> list[Piece]:
+def _body(content: list[Piece], kind: str) -> str:
     """A paper states a finding and cites the exhibit, which follows. Exhibits that share a label stay together."""
-    labels = Counter(piece["label"] for piece in exhibits(content))
-    ordered: list[Piece] = []
+    labels = Counter(piece.label for piece in exhibits(content))
+    parts: list[str] = []
     for piece in content:
-        if "about" in piece and labels[ordered[-1]["label"]] == 1:
-            ordered.insert(-1, piece | {"cites": ordered[-1]})
-        else:
-            ordered.append(piece)
-    return ordered
+        match piece:
+            case TablePiece() | FigurePiece():
+                exhibit = piece
+                parts.append(_exhibit(piece, kind))
+            case TextPiece() if piece.about and labels[exhibit.label] == 1:
+                parts.insert(-1, _citing(piece, exhibit, kind))
+            case TextPiece():
+                parts.append(_markdown(piece.text))
+            case NotePiece():
+                title = f"<strong>{text(piece.title)}.</strong>"
+                parts.append(f"<blockquote><p>{title} {text(piece.text)}</p></blockquote>")
+    return "\n".join(parts)
 
 
-def _anchor(exhibit: Piece, kind: str) -> str:
-    return exhibit["id"] if kind == "html" else re.sub(r"\W", "", exhibit["label"])
+def _bookmark(exhibit: Numbered) -> str:
+    """Word's name for a caption."""
+    return re.sub(r"\W", "", exhibit.label)
 
 
-def _html(piece: Piece, kind: str) -> str:
-    if exhibit := piece.get("cites"):
-        label = exhibit["label"].replace(" ", "&nbsp;")
-        if kind != "pdf":
-            label = f'<a href="#{_anchor(exhibit, kind)}">{label}</a>'
-        words = _markdown(piece["text"]).rstrip().removesuffix("</p>").removesuffix(".")
-        return f"{words[:-1]}; {label}).</p>" if words.endswith(")") else f"{words} ({label}).</p>"
-    if piece["kind"] == "markdown":
-        return _markdown(piece["text"])
-    if piece["kind"] == "note":
-        return f"<blockquote><p><strong>{text(piece['title'])}.</strong> {text(piece['text'])}</p></blockquote>"
-    if piece["kind"] not in ("table", "figure"):
-        return ""
+def _citing(reading: TextPiece, exhibit: Numbered, kind: str) -> str:
+    label = exhibit.label.replace(" ", "&nbsp;")
+    anchors = {"html": exhibit.id, "docx": _bookmark(exhibit)}
+    if kind in anchors:
+        label = f'<a href="#{anchors[kind]}">{label}</a>'
+    words = _markdown(reading.text).rstrip().removesuffix("</p>").removesuffix(".")
+    if words.endswith(")"):
+        return f"{words[:-1]}; {label}).</p>"
+    return f"{words} ({label}).</p>"
+
+
+def _exhibit(piece: Numbered, kind: str) -> str:
     if kind == "html":
         return '<div class="exhibit"></div>'  # filled in after pandoc
-    label = f'<span id="{_anchor(piece, kind)}">{piece["label"]}</span>' if kind == "docx" else piece["label"]
-    title = caption(piece | {"label": label})
-    if piece["kind"] == "table":
-        widths = "".join(f'<col style="width: {100 * width:.1f}%">' for width in column_widths(piece))
+    title = caption(piece)
+    if kind == "docx":
+        title = caption(piece, f'<span id="{_bookmark(piece)}">{piece.label}</span>')
+    if isinstance(piece, TablePiece):
+        widths = "".join(f'<col style="width: {width:.1%}">' for width in column_widths(piece))
         return f"<table><caption>{title}</caption><colgroup>{widths}</colgroup>{table_rows(piece)}</table>"
-    image = f'<img src="data:image/png;base64,{piece["png"]}" alt="{text(piece["alt"])}" width="6in">'
+    image = f'<img src="data:image/png;base64,{piece.png}" alt="{text(piece.alt)}" width="6in">'
     return f"<figure>{image}<figcaption>{title}</figcaption></figure>"
 
 
@@ -114,7 +127,7 @@ def _pandoc(source: str, target: Path, *options: str) -> None:
 def write_documents(content: list[Piece], folder: Path, formats: Iterable[str]) -> None:
     """Write paper.html, paper.docx or paper.pdf into `folder`."""
     for kind in formats:
-        source = "\n".join(_html(piece, kind) for piece in _readings_first(content))
+        source = _body(content, kind)
         target = folder.absolute() / f"paper.{kind}"
         if kind == "html":
             _web_page(source, target, content)

@@ -1,7 +1,5 @@
 """`cpuebook paper`: one notebook, run and turned into documents."""
 
-import csv
-import io
 import sys
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
@@ -12,9 +10,10 @@ import nbformat
 from ..errors import InputError, suggest
 from ..project import ROOT, paper_names
 from ..report.exports import input_files
-from ..report.page.blocks import FAILED, SIMULATED
+from ..report.page.blocks import FAILED
+from ..report.page.pieces import FilesPiece, NotePiece, Piece
 from ..spec import load_spec
-from .content import Piece, pieces, write_files
+from .content import pieces, write_files
 from .documents import FORMATS, write_documents
 from .execute import execute
 from .staging import staged
@@ -24,16 +23,20 @@ def write_paper(name: str, parameters: Mapping[str, Any], formats: Sequence[str]
     for kind in formats:
         if kind not in FORMATS:
             raise InputError(f'"{kind}" is not a format. {suggest(kind, FORMATS)}')
-    inputs = [Path(str(parameters["data"]))] if parameters.get("data") else []
+    inputs = []
+    if data := parameters.get("data"):
+        inputs.append(Path(str(data)))
     if name in paper_names():
         source = ROOT / "notebooks" / f"{name}.ipynb"
     elif Path(name).suffix or Path(name).is_file():
         inputs += [Path(name), *input_files(load_spec(name))]
-        source, parameters = ROOT / "notebooks" / "new-survey.ipynb", {**parameters, "spec": name}
+        source = ROOT / "notebooks" / "new-survey.ipynb"
+        parameters = {**parameters, "spec": name}
     else:
         raise InputError(f'"{name}" is neither a spec file nor one of the papers. {suggest(name, paper_names())}')
     with staged(out, inputs) as folder:
-        content = pieces(notebook := execute(source, parameters, progress=True))
+        notebook = execute(source, parameters, progress=True)
+        content = pieces(notebook)
         nbformat.write(notebook, folder / "paper.ipynb")
         write_files(content, folder)
         for kind in formats:
@@ -49,20 +52,12 @@ def _messages(content: list[Piece], stand_ins: bool) -> Iterator[str]:
     A warning about the book's own `stand_ins` is nothing that the author could act on.
     """
     for piece in content:
-        if piece["kind"] == "note" and not piece["warning"]:
-            yield f"{piece['title']}. {piece['text']}"
-        for analysis, check in _checks(piece.get("files", {})):
-            where = f" ({analysis})" if analysis else ""
-            found = f"{check['message']} {check['action']}".rstrip()
-            if check["status"] == "fail":
-                yield f"{FAILED}{where}. {found}"
-            elif check["status"] == "warning" and not (stand_ins and check["origin"] == SIMULATED):
-                yield f"Warning{where}. {found}"
-
-
-def _checks(files: dict[str, str]) -> Iterator[tuple[str, dict[str, str]]]:
-    for name, text in files.items():
-        analysis, _, file = name.rpartition("/")
-        if file == "checks.csv":
-            for row in csv.DictReader(io.StringIO(text)):
-                yield analysis, row
+        if isinstance(piece, NotePiece) and not piece.warning:
+            yield f"{piece.title}. {piece.text}"
+        if isinstance(piece, FilesPiece):
+            where = f" ({piece.analysis})" if piece.analysis else ""
+            for alert in piece.alerts:
+                if alert.failed:
+                    yield f"{FAILED}{where}. {alert.text}"
+                elif not (stand_ins and piece.simulated):
+                    yield f"Warning{where}. {alert.text}"

@@ -1,8 +1,8 @@
 """One look for every figure."""
 
 import math
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Callable, Iterable
+from typing import Any, TypeVar
 
 import matplotlib
 import numpy as np
@@ -50,9 +50,16 @@ SLANTED: dict[str, Any] = {"rotation": 30, "ha": "right", "rotation_mode": "anch
 TALLEST = 3.8  # inches. A figure cannot be split, so a taller one could leave half of a page empty.
 
 
+Drawing = TypeVar("Drawing", bound=Callable[..., Any])
+
+
+def styled(function: Drawing) -> Drawing:
+    """Gives the figures that a function makes the paper's look. Matplotlib's settings are put back after it."""
+    return matplotlib.rc_context(STYLE)(function)
+
+
 def canvas(height: float) -> Figure:
-    """A page-wide figure. Matplotlib's settings become the paper's here, so `draw_index` alone leaves them be."""
-    matplotlib.rcParams.update(STYLE)
+    """A page-wide figure, for a `styled` function to draw on."""
     return Figure(figsize=(7, height), layout="constrained")
 
 

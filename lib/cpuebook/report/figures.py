@@ -11,7 +11,7 @@ import pandas as pd
 from ..errors import counted, listing
 from ..result import Result
 from . import prose
-from .drawing import BLUE, GREY, ORANGE, SECOND, draw_index, legend, panels, shorten, yearly
+from .drawing import BLUE, GREY, ORANGE, SECOND, draw_index, legend, panels, shorten, styled, yearly
 from .exhibit import figure_of, finding
 from .names import Names
 from .page.blocks import Figure, several
@@ -20,6 +20,7 @@ from .style import percent
 MOST_BARS = 18  # in one column
 
 
+@styled
 def index_figure(tables: dict[str, pd.DataFrame], scale: str, origin: str, reading: str) -> Figure:
     figure, axes = panels(len(tables), 2, 2.9, sharex=True)
     clipped = [draw_index(panel, table, scale) for panel, table in zip(axes, tables.values(), strict=True)]
@@ -67,6 +68,7 @@ def index(result: Result) -> Figure:
     return index_figure({title: result.index}, result.spec.paper.scale, result.origin, reading)
 
 
+@styled
 def two_indices(key: str, results: dict[str, Result]) -> Figure:
     """The first analysis with its limits, and the second over it."""
     (name, first), (other_name, second) = results.items()
@@ -120,6 +122,7 @@ def nominal(result: Result) -> Figure:
     return replace(figure, reading=finding(result, figure.reading))
 
 
+@styled
 def nominal_figure(table: pd.DataFrame, unit: str, record: str, origin: str) -> Figure:
     figure, (left, right) = panels(2, 2, 2.1)
     yearly(left, table.year, table.proportion_positive)

@@ -16,7 +16,7 @@ from matplotlib.transforms import Bbox
 from ..errors import InputError, counted, listing
 from ..result import Result
 from .coast import Box, land
-from .drawing import BLUE, COLOURS, GREY, ORANGE, TALLEST, legend, panels
+from .drawing import BLUE, COLOURS, GREY, ORANGE, TALLEST, legend, panels, styled
 from .exhibit import figure_of
 from .page.blocks import PUBLISHED, Figure, several
 
@@ -96,6 +96,7 @@ def effort(result: Result) -> Iterator[Figure]:
     yield figure_of(result, "map", figure, f"{caption} {CREDIT}", alt)
 
 
+@styled
 def sketch(path: Path) -> Figure:
     """The paper's places and areas, from a file of `box`, `places` and any `groups` of outlined areas."""
     plan = yaml.safe_load(path.read_text(encoding="utf-8"))
@@ -114,4 +115,4 @@ def sketch(path: Path) -> Figure:
         legend(figure, axes, columns=3 if len(groups) > 4 else 4)
         caption += " The boundaries are approximate."
         alt = f"Map of {listing(groups)}, with {listing(plan['places'])} marked."
-    return Figure("map", f"{PUBLISHED} places, in our sketch", f"{caption} {CREDIT}", alt, figure)
+    return Figure("map", f"{PUBLISHED} places, in our sketch", f"{caption} {CREDIT}", alt, figure, tone="published")

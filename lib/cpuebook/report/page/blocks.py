@@ -4,14 +4,19 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import wraps
-from typing import ParamSpec, TypeVar
+from typing import Literal, ParamSpec, TypeVar
 
 import matplotlib.figure
 import pandas as pd
 
 from ...errors import sentence_case
+from ..drawing import styled
 
-PUBLISHED, SIMULATED = "Published", "Simulated"
+Tone = Literal["published", "simulated", "own", "other"]  # the colour of an exhibit's source
+
+PUBLISHED = "Published"
+SIMULATED = "Simulated"
+TONES: dict[str, Tone] = {PUBLISHED: "published", SIMULATED: "simulated"}
 FAILED = "A check failed"  # the title of the note that `cpuebook paper` also prints
 
 Arguments = ParamSpec("Arguments")
@@ -49,6 +54,7 @@ class Exhibit(Displayed):
     source: str
     caption: str
     reading: str = field(default="", kw_only=True)  # the sentence that follows it
+    tone: Tone = field(default="other", kw_only=True)  # for a source that is not in TONES
 
 
 @dataclass
@@ -73,9 +79,10 @@ class Blocks(Displayed, list[Item]):
 
 
 def several(function: Callable[Arguments, Iterable[Item]]) -> Callable[Arguments, Blocks[Item]]:
-    """Makes a generator of blocks return them as a list that shows itself."""
+    """Makes a generator of blocks return them as a list that shows itself. Its figures are `styled`."""
 
     @wraps(function)
+    @styled
     def gathered(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Blocks[Item]:
         return Blocks(function(*args, **kwargs))
 
@@ -83,9 +90,11 @@ def several(function: Callable[Arguments, Iterable[Item]]) -> Callable[Arguments
 
 
 def flatten(content: Content) -> list[Block]:
+    if not content:
+        return []
     if isinstance(content, Block):
-        return [content] if content else []
-    return [block for item in content or () for block in flatten(item)]
+        return [content]
+    return [block for item in content for block in flatten(item)]
 
 
 def in_series(content: Content, series: str) -> list[Block]:

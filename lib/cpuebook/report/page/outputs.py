@@ -1,7 +1,6 @@
 """Blocks as a notebook's outputs.
 
-Each is displayed as Markdown, which Jupyter renders and nbval compares in full. The output's metadata holds
-the same block as data, from which `publish` makes the book and the documents.
+Each is displayed as Markdown, which Jupyter renders and nbval compares in full, with its piece in the metadata.
 """
 
 import base64
@@ -14,64 +13,88 @@ import pandas as pd
 from IPython.display import display
 from matplotlib.patches import Rectangle
 
-from ..exports import csv_text
+from ...result import Result
+from ..drawing import styled
+from ..exports import csv_text, output_files
 from .blocks import Figure, Markdown, Note, Table, escape
+from .pieces import METADATA, Alert, ExhibitPiece, FigurePiece, FilesPiece, NotePiece, Piece, Tab, TablePiece, TextPiece
+
+NUMBER = r"([<+−-]?[\d.,]+(E\d+|e[+−-]\d+| ± [\d.]+)?%?[*†]*)?"  # as a cell shows it, or a blank
+PICTURE_WIDTH = 700  # pixels, in Jupyter
 
 
-def emit_text(block: str | Markdown | Note, place: dict[str, Any]) -> None:
+def _emit(data: dict[str, str], piece: Piece, **metadata: object) -> None:
+    display(data, raw=True, metadata={METADATA: piece.model_dump(mode="json"), **metadata})
+
+
+def emit_text(block: str | Markdown | Note, tab: Tab | None, about: str = "") -> None:
     if isinstance(block, Note):
-        _emit(f"> **{escape(block.title)}.** {escape(block.text)}", {"kind": "note", **vars(block), **place})
-    else:
-        _emit(escape(block) if isinstance(block, str) else block.text, {"kind": "markdown", **place})
+        quotation = f"> **{escape(block.title)}.** {escape(block.text)}"
+        _emit({"text/markdown": quotation}, NotePiece(**vars(block), tab=tab))
+        return
+    text = escape(block) if isinstance(block, str) else block.text
+    if text:
+        _emit({"text/markdown": text}, TextPiece(text=text, about=about, tab=tab))
 
 
 def emit_files(files: dict[str, str]) -> None:
-    display({"text/plain": ""}, raw=True, metadata={"cpuebook": {"kind": "files", "files": files}})
+    _emit({"text/plain": ""}, FilesPiece(files=files))
 
 
-def emit_exhibit(block: Table | Figure, piece: dict[str, Any]) -> None:
-    """`piece` holds what the page has settled: the id, label, source and caption."""
-    source = f"*{escape(piece['source'])}.* " if piece["source"] else ""
-    title = f"**{piece['label']}.** {source}{escape(piece['caption'])}"
-    if isinstance(block, Table):
-        rows = block.shown.to_numpy().tolist()
-        piece = piece | {
-            "kind": "table",
-            "header": list(block.shown.columns),
-            "rows": rows,
-            "numeric": [_numeric(block.shown.iloc[:, i]) for i in range(block.shown.shape[1])],
-            "bold": [bool(flag) for flag in block.bold] or [False] * len(rows),
-            "csv": csv_text(block.data.assign(origin=block.source)),
-        }
-        _emit(f"{title}\n\n{_pipe_table(piece)}", piece)
-    else:
-        picture = {
-            "image/png": _png(block.figure, piece["source"]),
-            "text/plain": f"{piece['label']}: {_fingerprint(block.figure)}",
-        }
-        piece = piece | {"kind": "figure", "alt": f"{block.alt} {block.reading or block.caption}"}
-        display(picture, raw=True, metadata={"cpuebook": piece, "image/png": {"width": 700}})
-        _emit(title, {"kind": "skip"})
+def emit_result(result: Result, analysis: str) -> None:
+    files = {f"{analysis}/{name}".lstrip("/"): text for name, text in output_files(result).items()}
+    alerts = [
+        Alert(failed=check.status == "fail", text=f"{check.message} {check.action}".rstrip())
+        for check in result.checks.itertuples()
+        if check.status in ("fail", "warning")
+    ]
+    piece = FilesPiece(analysis=analysis, simulated=result.spec.simulated, files=files, alerts=alerts)
+    _emit({"text/plain": ""}, piece)
 
 
-def _emit(markdown: str, piece: dict[str, Any]) -> None:
-    if markdown:
-        display({"text/markdown": markdown}, raw=True, metadata={"cpuebook": piece})
+def emit_table(table: Table, place: ExhibitPiece) -> None:
+    piece = TablePiece(
+        **dict(place),
+        header=list(map(str, table.shown.columns)),
+        rows=table.shown.to_numpy().tolist(),
+        numeric=[_numeric(column) for _, column in table.shown.items()],
+        bold=list(map(bool, table.bold)) or [False] * len(table.shown),
+        csv=csv_text(table.data.assign(origin=table.source)),
+    )
+    _emit({"text/markdown": f"{_title(piece)}\n\n{_pipe_table(piece)}"}, piece)
+
+
+def emit_figure(figure: Figure, place: ExhibitPiece) -> None:
+    piece = FigurePiece(**dict(place), alt=f"{figure.alt} {figure.reading or figure.caption}")
+    picture = {
+        "image/png": _png(figure.figure, piece.source),
+        "text/plain": f"{piece.label}: {_fingerprint(figure.figure)}",
+    }
+    _emit(picture, piece, **{"image/png": {"width": PICTURE_WIDTH}})
+    display({"text/markdown": _title(piece)}, raw=True, metadata={})
+
+
+def _title(piece: ExhibitPiece) -> str:
+    source = f"*{escape(piece.source)}.* " if piece.source else ""
+    return f"**{piece.label}.** {source}{escape(piece.caption)}"
 
 
 def _numeric(column: pd.Series) -> bool:
-    return bool(
-        column.str.fullmatch(r"([<+−-]?[\d.,]+(E\d+|e[+−-]\d+| ± [\d.]+)?%?)?").all() and column.str.len().any()
-    )
+    return bool(column.str.fullmatch(NUMBER).all() and column.str.len().any())
 
 
-def _pipe_table(data: dict[str, Any]) -> str:
-    lines = [list(map(escape, data["header"])), ["--:" if right else ":--" for right in data["numeric"]]]
-    for row, bold in zip(data["rows"], data["bold"], strict=True):
-        lines.append([f"**{escape(cell)}**" if bold and cell else escape(cell) for cell in row])
+def _pipe_table(table: TablePiece) -> str:
+    alignments = ["--:" if numeric else ":--" for numeric in table.numeric]
+    lines = [list(map(escape, table.header)), alignments]
+    for row, bold in zip(table.rows, table.bold, strict=True):
+        cells = list(map(escape, row))
+        if bold:
+            cells = [cell and f"**{cell}**" for cell in cells]
+        lines.append(cells)
     return "\n".join(f"| {' | '.join(line)} |" for line in lines)
 
 
+@styled
 def _png(figure: matplotlib.figure.Figure, source: str) -> str:
     """The source goes into the picture too, so that it survives being pasted elsewhere."""
     if source:
@@ -86,7 +109,10 @@ def _fingerprint(figure: matplotlib.figure.Figure) -> str:
     drawn: list[Any] = [np.zeros(0)]
     for axes in figure.axes:
         drawn += [line.get_ydata() for line in axes.lines]
-        drawn += [np.ma.filled(points.get_offsets(), np.nan)[:, 1] for points in axes.collections]
+        for collection in axes.collections:
+            drawn.append(np.ma.filled(collection.get_offsets(), np.nan)[:, 1])
+            if (colours := collection.get_array()) is not None:
+                drawn.append(np.ma.filled(colours, np.nan))
         drawn += [[bar.get_height(), bar.get_width()] for bar in axes.patches if isinstance(bar, Rectangle)]
     values = np.abs(np.concatenate([np.asarray(part, float).ravel() for part in drawn]))
     return f"{np.isfinite(values).sum()} values of total size {np.nansum(values):.4g}"

@@ -4,13 +4,15 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any, ClassVar
+from typing import ClassVar
 
 from ...errors import InputError
 from ...result import Result
-from ..exports import output_files
-from .blocks import Block, Content, Figure, Markdown, Note, Table, escape, flatten, heading, in_series
-from .outputs import emit_exhibit, emit_files, emit_text
+from .blocks import TONES, Block, Content, Figure, Markdown, Note, Table, escape, flatten, heading, in_series
+from .outputs import emit_figure, emit_result, emit_table, emit_text
+from .pieces import ExhibitPiece, Tab
+
+LONGEST_ID = 80  # characters. It becomes a file's name.
 
 
 class Page:
@@ -22,6 +24,7 @@ class Page:
         self.prefix = prefix  # of the numbers from here on, as in Table A1
         self._labels: dict[tuple[str, str], str] = {}
         self._counts: Counter[str] = Counter()
+        self._tones = dict(TONES)  # by source
         self._said = ""  # the source that the opening gave, which no caption need repeat
 
     @staticmethod
@@ -51,7 +54,8 @@ class Page:
 
     def attach(self, result: Result, folder: str = "") -> None:
         """Have the result's output files written beside the document."""
-        emit_files({f"{folder}/{name}".lstrip("/"): text for name, text in output_files(result).items()})
+        self._tones.setdefault(result.origin, "own")
+        emit_result(result, folder)
 
     def show(self, *content: Content, series: str = "") -> None:
         """`series` tells apart the analyses of one page."""
@@ -64,11 +68,14 @@ class Page:
         A `label` takes the place of the page's own numbers, for the first table or figure and all of its kind.
         """
         versions = {title: blocks for title, content in tabs.items() if (blocks := flatten(content))}
-        kinds = [type(block) for block in flatten(versions.values()) if isinstance(block, Table | Figure)]
+        exhibits = [block for block in flatten(versions.values()) if isinstance(block, Table | Figure)]
         for position, (title, blocks) in enumerate(versions.items()):
-            tab = [position, title] if len(versions) > 1 else None
+            tab = Tab(position, title) if len(versions) > 1 else None
             for block in blocks:
-                self._show(block, label if type(block) in kinds[:1] else "", tab)
+                if exhibits and type(block) is type(exhibits[0]):
+                    self._show(block, label, tab)
+                else:
+                    self._show(block, tab=tab)
 
     @contextmanager
     def optional(self, what: str) -> Iterator[None]:
@@ -87,18 +94,22 @@ class Page:
             self._labels[kind, block.key] = f"{stem}{self._counts[stem]}"
         return self._labels[kind, block.key]
 
-    def _show(self, block: Block, label: str = "", tab: list[Any] | None = None) -> None:
+    def _show(self, block: Block, label: str = "", tab: Tab | None = None) -> None:
         Page._current = self
-        place = {"tab": tab} if tab else {}
         if not isinstance(block, Table | Figure):
-            emit_text(block, place)
+            emit_text(block, tab)
             return
         name = f"{type(block).__name__} {block.key}".lower()
-        piece = {
-            "id": re.sub(r"[^a-z0-9]+", "-", name).strip("-")[:80],
-            "label": label or self.label(block),
-            "source": "" if block.source == self._said else block.source,
-            "caption": block.caption,
-        }
-        emit_exhibit(block, piece | place)
-        emit_text(block.reading, {"about": piece["id"], **place})
+        place = ExhibitPiece(
+            id=re.sub(r"[^a-z0-9]+", "-", name).strip("-")[:LONGEST_ID],
+            label=label or self.label(block),
+            source="" if block.source == self._said else block.source,
+            tone=self._tones.get(block.source, block.tone),
+            caption=block.caption,
+            tab=tab,
+        )
+        if isinstance(block, Table):
+            emit_table(block, place)
+        else:
+            emit_figure(block, place)
+        emit_text(block.reading, tab, about=place.id)
