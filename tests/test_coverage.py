@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from cpuebook.diagnostics.refit import trend_change
-from sedarbook.evidence import coverage, designs, scores, study, trends
+from sedarbook.evidence import coverage, trends
 from sedarbook.evidence.stored import design_rows, trap_rows
-from sedarbook.evidence.surveys import CLEAN, YEARS
-from sedarbook.evidence.traps import TRAPS
+from simulation import design_study, designs, scores, survey_study
+from simulation.surveys import CLEAN, YEARS
+from simulation.traps import TRAPS
 from support import ROOT
 
 
@@ -26,7 +26,7 @@ def test_a_small_coverage_study(tmp_path, monkeypatch):
     small = run_study(monkeypatch, tmp_path / "small.csv", *arguments, "--replicates", "20")
     full = design_rows()
     assert set(full.query("method not in ['bootstrap', 'predictive']").replicates) == {1000}
-    both = small.merge(full, on=study.DESIGN_KEYS, suffixes=("", "_full"))
+    both = small.merge(full, on=design_study.KEYS, suffixes=("", "_full"))
     both = both.query("method in ['independent', 'predictive']")
     assert len(both) == 5
     spread = both.coverage_se_full * (both.replicates_full / 20) ** 0.5
@@ -87,8 +87,8 @@ def test_a_sound_spec_recovers_the_trend(name):
     errors = []
     for seed in range(REPLICATES.get(name, 4)):
         survey = TRAPS[name](np.random.default_rng(seed))
-        index = study.analyse(survey, "predictive").index["index"].to_numpy()
-        errors.append(np.log1p(trend_change(index, survey.truth)))
+        index = survey_study.analyse(survey, "predictive").index["index"].to_numpy()
+        errors.append(np.log(scores.trend_ratio(index, survey.truth)))
     assert np.exp(np.mean(errors)) == pytest.approx(1, abs=0.15)
 
 

@@ -17,7 +17,9 @@ def design_rows() -> pd.DataFrame:
 
 
 def trap_rows() -> pd.DataFrame:
-    return pd.read_csv(ROOT / "data" / "coverage" / "traps.csv")
+    return pd.read_csv(ROOT / "data" / "coverage" / "surveys.csv").merge(
+        pd.read_csv(ROOT / "data" / "coverage" / "kinds.csv")
+    )
 
 
 def with_error(rows: pd.DataFrame, column: str, sign: str = "") -> pd.Series:

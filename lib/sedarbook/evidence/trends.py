@@ -7,7 +7,6 @@ from cpuebook.report.drawing import BLUE, GREEN, ORANGE, legend, panels
 from cpuebook.report.page.blocks import SIMULATED, Figure, Table
 
 from .stored import dots, span, trap_rows, with_error
-from .traps import TRAPS
 
 GOAL = (0.85, 1.15)
 ANALYSES = {"sedar": "The papers' defaults", "predictive": "Predictive, sound spec", "draft": "Predictive, the draft"}
@@ -22,7 +21,8 @@ def _rows() -> pd.DataFrame:
 def verdict() -> str:
     met = _rows().groupby("analysis").met.sum()
     return (
-        f"Of {len(TRAPS)} kinds of survey made to mislead, a sound predictive spec meets the goal for the trend in "
+        f"Of {_rows().survey.nunique()} kinds of survey made to mislead, "
+        "a sound predictive spec meets the goal for the trend in "
         f"{met['predictive']}, the unedited draft in {met['draft']}, and the papers' defaults in {met['sedar']}."
     )
 
@@ -48,8 +48,7 @@ def _table(key: str, caption: str, rows: pd.DataFrame, cells: pd.Series, reading
 
 def kinds() -> Table:
     rows = _rows().drop_duplicates("survey")
-    about = [str(TRAPS[survey].__doc__) for survey in rows.survey]
-    shown = pd.DataFrame({"Survey": rows.scenario, "What misleads": about})
+    shown = pd.DataFrame({"Survey": rows.scenario, "What misleads": rows.about})
     return Table("kinds", SIMULATED, "The kinds of survey, each of twelve years.", shown, shown)
 
 

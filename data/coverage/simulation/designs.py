@@ -12,12 +12,11 @@ from numpy.random import Generator
 from scipy.special import expit
 
 from cpuebook import standardize
-from cpuebook.diagnostics.refit import held, other_approach
 from cpuebook.models import EXPOSURE, Estimate, Floats, Rows, estimate
 from cpuebook.models.sedar import Design
 from cpuebook.project import ROOT
 from cpuebook.spec import Spec, load_spec
-from cpuebook.spec.schema import Area
+from cpuebook.spec.schema import Area, Method, PartSpec, Selection
 
 
 class PaperDesign(NamedTuple):
@@ -38,6 +37,18 @@ ANALYSES = ["true", "selected", "laplace", "fixed", "centred", "predictive"]
 YEAR_BY_AREA_SD = np.array([[0.4], [0.2]])  # on the logit and the log scale
 
 
+def with_terms(spec: Spec, models: dict[str, tuple[list[str], list[str]]]) -> Spec:
+    """The spec with each part's fixed and random terms given, so that nothing is selected."""
+    parts = {name: PartSpec(terms=terms, random=random) for name, (terms, random) in models.items()}
+    return spec.model_copy(update=parts)
+
+
+def _predictive(spec: Spec, area: str) -> Spec:
+    """The same variables under the predictive approach, with year × area."""
+    defaults = {"method": Method(), "selection": Selection(), "binomial": PartSpec(), "positive": PartSpec()}
+    return spec.model_copy(update={**defaults, "approach": "predictive", "area": Area(factor=area), "random": []})
+
+
 @dataclass(frozen=True)
 class Truth:
     """Where an array has two rows, they are the log odds of a catch and the mean of ln positive CPUE."""
@@ -53,7 +64,8 @@ class Truth:
     def draw(self, rng: Generator, varying: bool) -> tuple[Rows, Floats]:
         """New catches, and what each year and area departed by."""
         rows = self.fitted.rows
-        year, area = rows.codes["year"], self._areas()
+        year = rows.codes["year"]
+        area = self._areas()
         departures = np.zeros((2, len(self.index), area.max() + 1))
         if varying:
             departures[:] = rng.spawn(1)[0].normal(size=departures.shape)  # stays where a cell has no record
@@ -76,15 +88,16 @@ class Truth:
 
     def specs(self, varying: bool) -> dict[str, Spec]:
         """The analyses of this design, by their names in ANALYSES."""
-        area, parts = self.source.area, self.fitted.parts
+        area = self.source.area
+        parts = self.fitted.parts
         random = [f"year*{area}"] if varying else []
-        specs = {"true": load_spec(self.spec, {part.name: {"terms": part.terms, "random": random} for part in parts})}
+        specs = {"true": with_terms(self.spec, {part.name: (part.terms, random) for part in parts})}
         if area is None:
             return specs
         laplace = {"criterion": "laplace", "random": "single", "interactions": False}
         specs["selected"] = self.spec
         specs["laplace"] = load_spec(self.spec, {"selection": laplace})
-        specs["predictive"] = other_approach(self.spec, self.fitted).model_copy(update={"area": Area(factor=area)})
+        specs["predictive"] = _predictive(self.spec, area)
         if self.source.small:
             specs["fixed"] = load_spec(self.spec, {part.name: {"random": random} for part in parts})
         if self.spec.covariates:
@@ -108,14 +121,18 @@ def _main_effects(spec: Spec, rows: Rows) -> Estimate:
 
 def truth(name: str) -> Truth:
     result = standardize(ROOT / "data" / DESIGNS[name].spec)
-    spec = held(result.spec, result.estimate, lambda term: "*" not in term, random=False)
-    fitted = _main_effects(spec, result.estimate.rows)
-    rows, binomial, positive = fitted.rows, fitted.binomial, fitted.positive
+    main_effects = {part.name: ([term for term in part.terms if "*" not in term], []) for part in result.estimate.parts}
+    fitted = _main_effects(with_terms(result.spec, main_effects), result.estimate.rows)
+    rows = fitted.rows
+    binomial = fitted.binomial
+    positive = fitted.positive
     assert binomial.fit and positive.fit
-    log_odds, variance = binomial.fit.eta[binomial.row], positive.fit.dispersion
+    log_odds = binomial.fit.eta[binomial.row]
+    variance = positive.fit.dispersion
 
     # Carry the positive model over to every record. Its factors are weighted as positives are in the long run.
-    design, caught = Design(replace(rows, n=expit(log_odds)), positive.terms), rows.mean > 0
+    design = Design(replace(rows, n=expit(log_odds)), positive.terms)
+    caught = rows.mean > 0
     coefficients = np.zeros(design.width)
     coefficients[design.kept] = np.linalg.lstsq(design.dense()[caught], np.log(rows.mean[caught]))[0]
     log_means = design.mean_rows(["year"], observed=True) @ coefficients

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cpuebook.diagnostics.refit import trend_change
 from cpuebook.models import Floats, limits
 
+END_YEARS = 3  # at each end of a series, which make its trend
 THIN = 2  # the most positives that a thin year has
 # Each share is a sum over years, divided by a count of years.
 SHARES = {
@@ -19,6 +19,17 @@ SHARES = {
 }
 
 
+def trend_ratio(index: Floats, truth: Floats) -> float:
+    """The estimated trend over the true one, in the years that have an index."""
+    known = np.isfinite(index)
+    both = np.array([index[known], truth[known]])
+    ends = min(END_YEARS, known.sum() // 2)
+    if not ends:
+        return np.nan
+    estimated, true = both[:, -ends:].mean(axis=1) / both[:, :ends].mean(axis=1)
+    return float(estimated / true)
+
+
 def score(index: Floats, cv: Floats, truth: Floats, positives: Any) -> dict[str, Any]:
     """Sums over the years that have limits. Empty if none has."""
     known = np.isfinite(index * cv)
@@ -26,7 +37,8 @@ def score(index: Floats, cv: Floats, truth: Floats, positives: Any) -> dict[str,
         return {}
     ratio = (index / truth)[known]
     low, high = limits(ratio, cv[known])
-    covered, thin = (low <= 1) & (high >= 1), positives[known] <= THIN
+    covered = (low <= 1) & (high >= 1)
+    thin = positives[known] <= THIN
     scale = np.exp(np.log(ratio).mean())  # an assessment estimates the scale, as catchability
     return {
         "sampled_years": len(index),
@@ -37,7 +49,7 @@ def score(index: Floats, cv: Floats, truth: Floats, positives: Any) -> dict[str,
         "too_high": (low > 1).sum(),
         "trend_coverage": ((low <= scale) & (high >= scale)).sum(),
         "thin_coverage": covered[thin].sum(),
-        "trend": 1 + trend_change(index, truth),
+        "trend": trend_ratio(index, truth),
         "cv": np.median(cv[known]),
     }
 
