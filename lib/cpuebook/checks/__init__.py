@@ -5,6 +5,9 @@ from ..models import one_thread
 from ..result import Result
 from . import areas, design, fits, fragility, misfit, records, sample, values
 from .case import Case
+from .finding import Finding
+
+__all__ = ["Finding", "findings", "inspect"]
 
 BOTH = [
     sample.years,
@@ -85,3 +88,11 @@ def inspect(result: Result) -> list[Check]:
     if case.table.n_positive.eq(case.table.n).any():
         names.add("years")
     return found + [Check(name, "ok", message) for name, message in PASSED.items() if name not in names]
+
+
+def findings(result: Result) -> list[Finding]:
+    """What the checks notice, most serious first."""
+    if "findings" not in vars(result):
+        found = [Finding.of(row) for row in [*result.prepared.checks, *inspect(result)]]
+        vars(result)["findings"] = sorted(found, key=lambda row: ["fail", "warning", "note", "ok"].index(row.status))
+    return vars(result)["findings"]

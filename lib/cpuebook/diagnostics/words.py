@@ -1,0 +1,99 @@
+"""Sentences that keep their names apart, so that each reader can have them in its own words.
+
+The terminal shows a name as the spec writes it. A paper passes `worded` its own way of saying one.
+"""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from itertools import groupby
+
+from ..errors import listing, sentence_case
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column of the files."""
+
+    name: str
+
+    def __str__(self) -> str:
+        return f'column "{self.name}"'
+
+
+@dataclass(frozen=True)
+class Term:
+    """A variable of the spec, or a term such as year*area."""
+
+    name: str
+    quoted: bool = False
+
+    def __str__(self) -> str:
+        return f'"{self.name}"' if self.quoted else self.name
+
+
+@dataclass(frozen=True)
+class Level:
+    """A level of the variable or column `key`."""
+
+    key: str
+    value: object
+
+    def __str__(self) -> str:
+        return f'"{self.value}"'
+
+
+@dataclass(frozen=True)
+class Aside:
+    """What only someone with the files at hand can use, such as a row number."""
+
+    text: str
+
+    def __str__(self) -> str:
+        return self.text
+
+
+Mention = Column | Term | Level | Aside
+Words = tuple[str | Mention, ...]
+
+
+def worded(words: Words, say: Callable[[Mention], str] = str) -> str:
+    """The text, with a capital on any name that opens a sentence."""
+    text = ""
+    for piece in words:
+        if isinstance(piece, str):
+            text += piece
+        elif not text or text.endswith(". "):
+            text += sentence_case(say(piece))
+        else:
+            text += say(piece)
+    return text
+
+
+def listed(mentions: Iterable[Mention], most: int = 6) -> Words:
+    """As `listing`: a, b and c."""
+    items: list[str | Mention] = list(mentions)
+    if len(items) > most + 1:
+        items[most:] = [f"{len(items) - most:,} more"]
+    words = [piece for item in items for piece in (", ", item)][1:]
+    if len(items) > 1:
+        words[-2] = " and "
+    return tuple(words)
+
+
+def spans(years: Iterable[int]) -> str:
+    """'2001–2004 and 2009'."""
+    runs = [[year for _, year in run] for _, run in groupby(enumerate(years), lambda pair: pair[1] - pair[0])]
+    return listing((f"{run[0]}–{run[-1]}" if run[1:] else run[0] for run in runs), most=12)
+
+
+def times(ratio: float) -> str:
+    """The size of a change, up or down: 'by 70%' or '60-fold'."""
+    if 0.1 < ratio < 2:
+        return f"by {abs(ratio - 1):.0%}"
+    fold = max(ratio, 1 / ratio)
+    return f"{fold:.1f}-fold" if fold < 10 else f"{fold:,.0f}-fold"
+
+
+def rounded(value: float) -> str:
+    """To three figures, without an exponent."""
+    return f"{float(f'{value:.3g}'):,.10g}"
