@@ -1,8 +1,10 @@
 import pytest
 import yaml
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from cpuebook import InputError
-from cpuebook.spec import as_mapping, load_spec
+from cpuebook.spec import as_mapping, load_spec, parse_yaml, quote
 from support import ROOT, SPEC
 
 STORED = ROOT / "tests" / "fixtures" / "spec-format-1.yml"
@@ -57,6 +59,7 @@ def test_extends_merges_options_and_replaces_the_rest(tmp_path):
         ({"catch": None}, "catch.*required"),
         ({"catch": ["n", "N"]}, "lists a column twice"),
         ({"per": 0}, "per.*greater than 0"),
+        ({"derive": {"kg": {"power": ["length"]}}}, "a column and then a number"),
         ({"keep": {"a": [1, 2]}}, "keep.a.*only"),
         ({"keep": {"a": {"min": 5, "max": 1}}}, "above the upper limit"),
         ({"keep": {"a": {"min": "17,5"}}}, "neither a number"),
@@ -127,8 +130,40 @@ def test_a_plain_covariate_is_still_its_columns_name():
         ("predictive", {"area": {"factor": "area", "size": {"North": 0}}}, "area.size.North.*greater than 0"),
         ("predictive", {"covariates": {"d": {"column": "d", "splines": 3}}}, 'covariates.d`.*Did you mean "spline"'),
         ("predictive", {"export": {"years": [2020, 1990]}}, "Swap them"),
+        ("predictive", {"space": {"latitude": "y", "longitude": "x"}, "factors": ["space"]}, "the spatial field"),
     ],
 )
 def test_a_key_must_suit_the_approach(approach, change, message):
     with pytest.raises(InputError, match=message):
         load_spec(SPEC | {"approach": approach} | change)
+
+
+def opened_whole(name):
+    path = STORED.with_stem(f"spec-format-1-{name}")
+    spec = load_spec(path)
+    assert keys(yaml.safe_load(path.read_text(encoding="utf-8"))) <= keys(as_mapping(spec))
+    assert load_spec(as_mapping(spec)) == spec
+    assert load_spec(spec.settings()).settings() == spec.settings()
+    return spec
+
+
+def test_a_stored_spec_with_space_opens_whole():
+    spec = opened_whole("space")
+    assert (spec.position.longitude, spec.area.drift, spec.curves["depth"].drift) == ("Lon", True, True)
+    assert (spec.method.years, spec.method.variance, spec.cluster) == ("walk", "robust", ["Date"])
+    assert list(spec.considered) == ["Gear"]
+
+
+def test_a_stored_spec_with_further_tables_opens_whole():
+    spec = opened_whole("tables")
+    [trips] = spec.lookup
+    assert (trips.sheet, trips.join, trips.derive["Trip"].column) == ("Trips", ["Trip"], "Id")
+    assert (spec.drop_repeats, spec.catch.drop_repeats, trips.drop_repeats) == (True, True, True)
+    assert (spec.catch.derive["kg"].power, spec.ignore) == (("Length", 3.09), ["Skipper"])
+    assert spec.files == [STORED.parent / name for name in ("sets.csv", "animals.csv", "trips.xlsx")]
+
+
+@settings(derandomize=True, max_examples=200, deadline=None)
+@given(st.text(st.characters(max_codepoint=0x2030) | st.sampled_from("\ufeff\ufffe🐟"), max_size=6))
+def test_any_label_can_be_quoted(label):
+    assert parse_yaml(f"only: [{quote(label)}]", "spec") == {"only": [label]}

@@ -1,20 +1,19 @@
 """Catch by record and species, from columns of the records or from a table of what was caught."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from ..errors import Check, InputError, counted, listing, quoted, suggest
 from ..spec import CatchTable, Spec
-from .cells import fold, label_key, skeleton
-from .columns import Mask, absent, among, passes
+from .cells import Floats, Mask, fold, label_key, skeleton
+from .cells import Positions as Positions
+from .columns import passes
 from .counts import read_counts, refuse_negative
+from .joins import join_keys as join_keys
+from .levels import absent, among
 from .table import DataTable
-
-Positions = NDArray[np.intp]
 
 
 @dataclass(frozen=True)
@@ -25,40 +24,27 @@ class Catches:
     rows: Positions
     record: Positions
     species: pd.Categorical
-    count: NDArray[np.float64]
+    count: Floats
     target: Mask  # the target species, of any size or stage
     counted: Mask  # the target species, and within `where`
+    per_hour: int = 0  # hauls of an ICES exchange file whose catches were converted from numbers per hour
 
-    def total(self, chosen: Mask, records: int) -> NDArray[np.float64]:
+    def total(self, chosen: Mask, records: int) -> Floats:
         """Zero where no row is chosen; NaN where a chosen row's count is blank."""
         return np.bincount(self.record[chosen], self.count[chosen], records).astype(float)
 
-
-def join_keys(tables: Sequence[DataTable], columns: Sequence[str]) -> list[Positions]:
-    """For each table, codes that are equal where all `columns` are, and -1 where any is blank."""
-    key = np.zeros(sum(map(len, tables)), np.intp)
-    blank = np.zeros(len(key), bool)
-    for column in columns:
-        known: dict[str, int] = {}
-        parts = []
-        for labels in _key_labels(tables, column):
-            codes = [known.setdefault(label_key(level), len(known)) for level in labels.categories]
-            parts.append(np.array([*codes, -1])[labels.codes])
-        joined = np.concatenate(parts)
-        blank |= joined < 0
-        key = pd.factorize(key * (len(known) + 1) + joined + 1)[0]
-    return np.split(np.where(blank, -1, key), np.cumsum([len(table) for table in tables])[:-1])
-
-
-def _key_labels(tables: Sequence[DataTable], column: str) -> list[pd.Categorical]:
-    """Two files may spell one date differently."""
-    labels = [table.labels(column, quiet=True) for table in tables]
-    if len(tables) > 1 and set(labels[0].categories).isdisjoint(labels[1].categories):
-        try:
-            return [pd.Categorical(table.dates(column)) for table in tables]
-        except InputError:
-            pass
-    return labels
+    def of_records(self, kept: Mask) -> "Catches":
+        """The rows of the kept records, with `record` counting through those."""
+        on = kept[self.record]
+        return replace(
+            self,
+            rows=self.rows[on],
+            record=(kept.cumsum() - 1)[self.record[on]],
+            species=self.species[on],
+            count=self.count[on],
+            target=self.target[on],
+            counted=self.counted[on],
+        )
 
 
 def group_rows(table: DataTable, recipe: CatchTable) -> tuple[Positions, Positions]:
@@ -69,37 +55,22 @@ def group_rows(table: DataTable, recipe: CatchTable) -> tuple[Positions, Positio
     return record, np.unique(record, return_index=True)[1]
 
 
-def match_rows(records: DataTable, animals: DataTable, recipe: CatchTable, kept: Mask) -> Positions:
-    """For each row of a separate catch table, its record or -1."""
-    own, theirs = join_keys([records, animals], recipe.join)
-    keyed = np.flatnonzero(own >= 0)
-    repeated = keyed[pd.Series(own[keyed]).duplicated(keep=False).to_numpy()]
-    if len(at := repeated[kept[repeated]]):
-        first, second = records.rows[own == own[at[0]]][:2]
-        raise InputError(
-            f"{records.name}, rows {first} and {second} have the same {listing(recipe.join)} "
-            f"({counted(len(repeated), 'row')} repeat a key), so a catch would be counted twice. "
-            "Remove the repeats, or add a column to `catch.join`."
-        )
-    lookup = np.full(max(own.max(), theirs.max()) + 2, -1)
-    lookup[own[keyed]] = keyed
-    return lookup[theirs]
-
-
 def _within(table: DataTable, recipe: CatchTable, target: Mask) -> Mask:
     """The rows that pass `where`."""
-    within, unknown = np.full(len(table), not recipe.where), np.zeros(len(table), bool)
+    if not recipe.where:
+        return np.ones(len(table), bool)
+    within = np.zeros(len(table), bool)
+    unknown = np.zeros(len(table), bool)
     for rules in recipe.where:
         passed = np.array([passes(table, column, rule) for column, rule in rules.items()], bool)
         gaps = np.array([table.labels(column, quiet=True).isna() for column in rules], bool)
         within |= passed.all(axis=0)
         unknown |= (passed | gaps).all(axis=0)
-    if recipe.where:
-        message = (
-            f"Of {counted(target.sum(), 'row')} for the target, {(target & ~within).sum():,} "
-            "do not pass `catch.where` and do not count as catch."
-        )
-        table.note(Check("catch", "note", message))
+    message = (
+        f"Of {counted(target.sum(), 'row')} for the target, {(target & ~within).sum():,} "
+        "do not pass `catch.where` and do not count as catch."
+    )
+    table.note(Check("catch", "note", message))
     if lost := (target & unknown & ~within).sum():
         message = f"{counted(lost, 'row')} for the target fail `catch.where` only because a value is blank."
         table.note(Check("catch", "warning", message, "Fill in the values: these animals are counted as not caught."))

@@ -12,6 +12,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from ..errors import InputError
+
+Floats = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+Positions = NDArray[np.intp]
+
 NOT_A_NUMBER = {"", "na", "n/a", "#n/a", "nan", "null", "."}
 PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 STYLES = {
@@ -29,11 +35,13 @@ POSITION = re.compile(
 NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | dict.fromkeys([0xAD, 0x200B, 0xFEFF])
 
 
+@dataclass
 class BadCell(Exception):
     """The value at `position` cannot be read. The table adds the file, column and row."""
 
-    def __init__(self, position: int, problem: str) -> None:
-        self.position, self.problem = position, problem
+    position: int
+    problem: str
+    kind: type[InputError] = InputError
 
 
 @dataclass(frozen=True)
@@ -49,7 +57,9 @@ class NoValue:
 def tidy(value: object) -> str:
     """The text without stray spaces; a whole number without its decimal point; a duration as 26:30:00."""
     if isinstance(value, float | np.floating):
-        return str(int(value)) if value.is_integer() else "" if np.isnan(value) else str(value)
+        if value.is_integer():
+            return str(int(value))
+        return "" if np.isnan(value) else str(value)
     if isinstance(value, datetime.timedelta):
         sign = "-" if value.days < 0 else ""
         minutes, seconds = divmod(round(abs(value.total_seconds())), 60)
@@ -60,6 +70,10 @@ def tidy(value: object) -> str:
     return " ".join(text.split())
 
 
+def is_filled(text: str) -> bool:
+    return text.casefold() not in NOT_A_NUMBER
+
+
 def fold(value: object) -> str:
     return tidy(value).casefold().replace("’", "'")
 
@@ -68,13 +82,17 @@ def label_key(value: object) -> str:
     """The same for 7, 07 and 7.0, and for Wet and WET."""
     text = fold(value)
     match = re.fullmatch(r"([+-]?\d{1,30})(\.0*)?", text, re.ASCII)
-    return str(int(match[1])) if match else text
+    if match:
+        return str(int(match[1]))
+    return text
 
 
 def code_key(text: str) -> str:
     """The same for every spelling of a code for missing, such as -99, -99.00 and -99,0."""
     number = text.replace("−", "-").replace(",", ".")
-    return tidy(float(number)) if PLAIN.fullmatch(number) and not re.search(r",\d{3}$", text) else fold(text)
+    if PLAIN.fullmatch(number) and not re.search(r",\d{3}$", text):
+        return tidy(float(number))
+    return fold(text)
 
 
 def skeleton(text: str) -> str:
@@ -93,9 +111,9 @@ def decimal_marks(texts: Iterable[str]) -> set[str]:
     return {styles[0] for styles in found if len(styles) == 1}
 
 
-def numbers(texts: Sequence[str], decimal: str | None, hints: set[str]) -> NDArray[np.float64]:
+def numbers(texts: Sequence[str], decimal: str | None, hints: set[str]) -> Floats:
     """`decimal` is the spec's word; `hints` are the marks seen elsewhere in the file."""
-    texts = ["" if t.casefold() in NOT_A_NUMBER else t.replace("−", "-").replace("’", "'") for t in texts]
+    texts = [text.replace("−", "-").replace("’", "'") if is_filled(text) else "" for text in texts]
     if decimal != "comma" and "comma" not in hints and all(not t or PLAIN.fullmatch(t) for t in texts):
         return np.array([float(text or "nan") for text in texts])
     marks = {decimal} if decimal else decimal_marks(texts) or hints
@@ -111,9 +129,9 @@ def numbers(texts: Sequence[str], decimal: str | None, hints: set[str]) -> NDArr
                 "leaves the decimal mark in doubt. Write the column one way, and set "
                 "`decimal: point` or `decimal: comma`",
             )
-        values[i] = float(
-            re.sub("[. ']", "", text).replace(",", ".") if marks == {"comma"} else re.sub("[, ']", "", text)
-        )
+        if marks == {"comma"}:
+            text = text.replace(".", "").replace(",", ".")
+        values[i] = float(re.sub("[, ']", "", text))
     return values
 
 
@@ -122,7 +140,7 @@ def has_hemisphere(text: str) -> bool:
     return bool(match and re.search("[nsew°º˚]", match[0]))
 
 
-def degrees(texts: Sequence[str]) -> NDArray[np.float64]:
+def degrees(texts: Sequence[str]) -> Floats:
     """Positions such as 30S, W 82.5 or 27°45.5'N, as decimal degrees. South and west are negative."""
     values = np.full(len(texts), np.nan)
     for i, text in enumerate(map(str.casefold, texts)):

@@ -7,65 +7,70 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from ..errors import Check, InputError, counted, listing, quoted, suggest
 from ..spec import Derived, Factor, Filter, Spec
-from .cells import label_key, tidy
+from .cells import Floats, Positions, label_key, tidy
+from .cells import Mask as Mask
 from .files import FROM_DATE, column_key
-from .table import DataTable, year_of
-
-Mask = NDArray[np.bool_]
-
-
-def among(labels: pd.Categorical, values: Iterable[str]) -> Mask:
-    keys = set(map(label_key, values))
-    return np.array([*(label_key(level) in keys for level in labels.categories), False])[labels.codes]
+from .levels import absent as absent
+from .levels import among as among
+from .table import DataTable
+from .times import year_of
 
 
-def absent(labels: pd.Categorical, values: Iterable[str]) -> list[str]:
-    keys = set(map(label_key, labels.categories))
-    return [value for value in values if label_key(value) not in keys]
-
-
-def passes(table: DataTable, column: str, rule: Filter, years: NDArray[np.float64] | None = None) -> Mask:
+def passes(table: DataTable, column: str, rule: Filter, years: Floats | None = None) -> Mask:
     """A missing value fails every test but `except`. `years` stands in for a column of seasons or dates."""
     table.raw(column)
     keep = np.ones(len(table), bool)
     if rule.limits:
-        dated = isinstance(rule.limits[0], datetime.date)
-        values: Any = years
-        if dated:
-            values = table.dates(column)
+        if isinstance(rule.limits[0], datetime.date):
+            keep &= _in_range(table.dates(column), rule, np.datetime64)
         elif years is None:
-            values = table.measures(column)
-        cast = np.datetime64 if dated else float
-        keep &= ~pd.isna(values)
-        if rule.min is not None:
-            keep &= values >= cast(rule.min)
-        if rule.max is not None:
-            keep &= values <= cast(rule.max)
-        for low, high in rule.outside:
-            keep &= (values < cast(low)) | (values > cast(high))
-    for listed, wanted in [(rule.only, True), (rule.other_than, False)]:
-        if listed is not None:
-            labels = table.labels(column)
-            keep &= among(labels, listed) == wanted
-            if unseen := absent(labels, listed):
-                message = f'A filter lists {listing(quoted(unseen))}, which column "{column}" never holds.'
-                table.note(Check("filters", "warning", message, suggest(unseen[0], labels.categories[:1000])))
+            keep &= _in_range(table.measures(column), rule, float)
+        else:
+            keep &= _in_range(years, rule, float)
+    if rule.only is not None:
+        keep &= _is_listed(table, column, rule.only, years)
+    if rule.other_than is not None:
+        keep &= ~_is_listed(table, column, rule.other_than, years)
     return keep
 
 
+def _in_range(values: Any, rule: Filter, cast: type) -> Mask:
+    keep = ~pd.isna(values)
+    if rule.min is not None:
+        keep &= values >= cast(rule.min)
+    if rule.max is not None:
+        keep &= values <= cast(rule.max)
+    for low, high in rule.outside:
+        keep &= (values < cast(low)) | (values > cast(high))
+    return keep
+
+
+def _is_listed(table: DataTable, column: str, listed: list[str], years: Floats | None) -> Mask:
+    labels = table.labels(column)
+    found = among(labels, listed)
+    unseen = absent(labels, listed)
+    if years is not None:
+        found |= among(pd.Categorical(years), listed)
+        unseen = absent(pd.Categorical(years), unseen)
+    if unseen:
+        message = f'A filter lists {listing(quoted(unseen))}, which column "{column}" never holds.'
+        table.note(Check("filters", "warning", message, suggest(unseen[0], labels.categories[:1000])))
+    return found
+
+
 def describe(column: str, rule: Filter) -> str:
-    low, high = (None if end is None else tidy(end) for end in (rule.min, rule.max))
     parts = []
     if rule.single:
         parts.append("one value only")
-    if low and high:
-        parts.append(f"{low} to {high}")
-    elif low or high:
-        parts.append(f"at least {low}" if low else f"at most {high}")
+    if rule.min is not None and rule.max is not None:
+        parts.append(f"{tidy(rule.min)} to {tidy(rule.max)}")
+    elif rule.min is not None:
+        parts.append(f"at least {tidy(rule.min)}")
+    elif rule.max is not None:
+        parts.append(f"at most {tidy(rule.max)}")
     if rule.only is not None:
         parts.append(f"only {listing(rule.only)}")
     if rule.other_than is not None:
@@ -75,7 +80,7 @@ def describe(column: str, rule: Filter) -> str:
     return f"{column}: {', '.join(parts) or 'any value'}"
 
 
-def factor(table: DataTable, name: str, recipe: Factor, used: NDArray[np.intp] | None = None) -> pd.Categorical:
+def factor(table: DataTable, name: str, recipe: Factor, used: Positions | None = None) -> pd.Categorical:
     """A value in no group is an error in the `used` rows. Elsewhere it is missing."""
     if recipe.breaks:
         values = table.measures(recipe.column)
@@ -91,12 +96,13 @@ def factor(table: DataTable, name: str, recipe: Factor, used: NDArray[np.intp] |
                 raise InputError(f'The groups of "{name}" list "{member}" twice. Put it in one group.')
     homes = [home.get(label_key(level), recipe.other) for level in labels.categories]
     grouped = _recode(labels.codes, [*homes, home.get("")], order=[*recipe.groups, recipe.other])
-    for group, members in recipe.groups.items() if recipe.other else ():
-        if "" not in members and absent(labels, members) == members:
+    for group, members in recipe.groups.items():
+        if recipe.other and "" not in members and absent(labels, members) == members:
             message = f'Column "{recipe.column}" holds no member of the group "{group}" of "{name}".'
             table.note(Check("groups", "warning", message, f'Check the spelling: the rest go to "{recipe.other}".'))
     stray = np.flatnonzero(grouped.isna() & ~labels.isna())
-    stray = stray if used is None else np.intersect1d(stray, used)
+    if used is not None:
+        stray = np.intersect1d(stray, used)
     if len(stray):
         raise table.error(
             recipe.column,
@@ -108,11 +114,10 @@ def factor(table: DataTable, name: str, recipe: Factor, used: NDArray[np.intp] |
     return grouped
 
 
-def _recode(codes: NDArray[np.integer], names: list, order: list | None = None) -> pd.Categorical:
+def _recode(codes: Positions, names: list, order: list | None = None) -> pd.Categorical:
     """`names` has a level, or None, for each code. Its last item is for blanks, whose code is -1."""
     levels = [name for name in dict.fromkeys(order or names) if name is not None]
-    recoded = np.array([-1 if name is None else levels.index(name) for name in names])[codes]
-    return pd.Categorical.from_codes(recoded, pd.Index(levels, dtype=object))
+    return pd.Categorical(names, pd.Index(levels, dtype=object))[codes]
 
 
 def _bin_names(recipe: Factor) -> list[str]:
@@ -149,24 +154,39 @@ def add_columns(table: DataTable, recipes: Mapping[str, Derived], effort: Iterab
             table.add(name, _arithmetic(table, recipe, column_key(name) in in_effort))
 
 
-def _arithmetic(table: DataTable, recipe: Derived, is_effort: bool) -> NDArray[np.float64]:
+def origins(table: DataTable, names: Iterable[str]) -> set[str]:
+    """The keys of these columns, and of all that they are derived from."""
+    keys = set(map(column_key, names))
+    for key in keys & table.recipes.keys():
+        keys |= origins(table, table.recipes[key].sources)
+    return keys
+
+
+def _arithmetic(table: DataTable, recipe: Derived, is_effort: bool) -> Floats:
     if recipe.hour:
-        values = table.hours(recipe.hour, wrap=not is_effort)
-    elif recipe.days:
-        values = table.moments(recipe.days[1]) - table.moments(recipe.days[0])
-    else:
-        return combine(recipe, [table.measures(name) for name in recipe.sources])
-    return _scaled(values, recipe)
+        return _scaled(table.hours(recipe.hour, wrap=not is_effort), recipe)
+    if recipe.days:
+        start, end = recipe.days
+        return _scaled(table.moments(end) - table.moments(start), recipe)
+    return combine(recipe, [table.measures(name) for name in recipe.sources])
 
 
-def combine(recipe: Derived, columns: list[NDArray[np.float64]]) -> NDArray[np.float64]:
-    """The recipe's sum, product or ratio."""
-    if recipe.ratio:
-        top, bottom = columns
-        return _scaled(top / np.where(bottom == 0, np.nan, bottom), recipe)
-    return _scaled(np.sum(columns, axis=0) if recipe.sum else np.prod(columns, axis=0), recipe)
+def combine(recipe: Derived, columns: list[Floats]) -> Floats:
+    """The recipe's sum, product, ratio or power. What has no finite value is missing."""
+    with np.errstate(all="ignore"):
+        if recipe.ratio:
+            values = columns[0] / columns[1]
+        elif recipe.power:
+            values = columns[0] ** recipe.power[1]
+        elif recipe.sum:
+            values = np.sum(columns, axis=0)
+        else:
+            values = np.prod(columns, axis=0)
+    return _scaled(np.where(np.isinf(values), np.nan, values), recipe)
 
 
-def _scaled(values: NDArray[np.float64], recipe: Derived) -> NDArray[np.float64]:
-    digits = 8 if recipe.days else 10  # so that a value meant to sit on a break does
-    return (values * recipe.times + recipe.plus).round(digits)
+def _scaled(values: Floats, recipe: Derived) -> Floats:
+    values = values * recipe.times + recipe.plus
+    if recipe.power:  # which may be far smaller than the rounding
+        return values
+    return values.round(8 if recipe.days else 10)  # so that a value meant to sit on a break does

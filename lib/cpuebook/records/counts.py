@@ -2,19 +2,23 @@
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from ..errors import Check, counted
+from ..errors import Check, InputError, counted
 from ..spec import Derived, Spec
-from .columns import Mask, combine
+from .cells import Floats, Mask, Positions
+from .columns import combine, origins
 from .files import column_key
 from .table import DataTable
 
+CLOSE_CORRELATION = 0.7  # of ranks, between the catch and another measure of it
+MOST = 0.9
+FEWEST_COMPARED = 10
 
-def read_counts(table: DataTable, column: str, spec: Spec, used: Mask) -> NDArray[np.float64]:
+
+def read_counts(table: DataTable, column: str, spec: Spec, used: Mask) -> Floats:
     """For every row. Notes and errors are about the `used` rows."""
     recipe = table.recipes.get(column_key(column))
-    if recipe and (recipe.sum or recipe.product or recipe.ratio):
+    if recipe and (recipe.sum or recipe.product or recipe.ratio or recipe.power):
         return _derived(table, recipe, spec, used)
     values = table.numbers(column)
     if pd.api.types.is_bool_dtype(table.raw(column)) and not np.isnan(values).all():
@@ -28,6 +32,9 @@ def read_counts(table: DataTable, column: str, spec: Spec, used: Mask) -> NDArra
         )
     if spec.blank_catch == "zero" and np.isnan(values).any():
         empty = table.empty(column)
+        if evidence := caught_anyway(table, column, spec, used):
+            message = f'`blank_catch: zero` takes a blank in "{column}" as no catch, but {evidence}.'
+            table.note(Check("catch", "warning", message, "Fill in those catches, or use the other column as `catch`."))
         values = np.where(empty, 0, values)
         if n := (empty & used).sum():
             message = f'A blank in column "{column}" is taken as no catch ({counted(n, "row")}).'
@@ -35,7 +42,7 @@ def read_counts(table: DataTable, column: str, spec: Spec, used: Mask) -> NDArra
     return values
 
 
-def _derived(table: DataTable, recipe: Derived, spec: Spec, used: Mask) -> NDArray[np.float64]:
+def _derived(table: DataTable, recipe: Derived, spec: Spec, used: Mask) -> Floats:
     """Every term of a sum is a catch, but only the first of a product or ratio: a blank raising factor is unknown."""
     if recipe.sum:
         return combine(recipe, [read_counts(table, name, spec, used) for name in recipe.sum])
@@ -49,7 +56,36 @@ def _derived(table: DataTable, recipe: Derived, spec: Spec, used: Mask) -> NDArr
     return combine(recipe, [caught, *factors])
 
 
-def refuse_negative(table: DataTable, column: str, rows: NDArray[np.intp]) -> None:
+def caught_anyway(table: DataTable, column: str, spec: Spec, used: Mask) -> str:
+    """A clause naming another measure of the catch, such as its weight, that is positive where the catch is blank."""
+    blank = used & table.empty(column)
+    if not blank.any():
+        return ""
+    count = table.numbers(column)
+    known = used & (count >= 0)
+    for other in table.columns:
+        if column_key(other) in origins(table, [column, *spec.effort]):
+            continue
+        try:
+            values = np.nan_to_num(table.numbers(other))
+        except InputError:
+            continue
+        caught = (values[blank] > 0).sum()
+        if caught > (1 - MOST) * blank.sum() and _measures_catch(values[known], count[known]):
+            return f'"{other}" shows a catch in {caught:,} of those {counted(blank.sum(), "row")}'
+    return ""
+
+
+def _measures_catch(values: Floats, count: Floats) -> bool:
+    """Whether the values rise with the count, and are zero where it is."""
+    if len(count) < FEWEST_COMPARED or not np.ptp(values) or not np.ptp(count):
+        return False
+    zeros = values[count == 0] == 0
+    correlation = pd.Series(values).rank().corr(pd.Series(count).rank())
+    return zeros.sum() >= MOST * len(zeros) and correlation > CLOSE_CORRELATION
+
+
+def refuse_negative(table: DataTable, column: str, rows: Positions) -> None:
     if len(rows):
         raise table.error(
             column,

@@ -1,72 +1,36 @@
 """Settle the records once, before any model, counting what each step removes."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from ..errors import Check, InputError, counted, listing, quoted, suggest
+from ..errors import Check, InputError, Status, counted, listing, quoted, suggest
 from ..spec import CatchTable, Spec
-from . import subsets
-from .catches import Catches, Positions, group_rows, is_separate, match_rows, read_catches
-from .columns import Mask, add_columns, add_derived, among, describe, factor, passes
-from .counts import read_counts, refuse_negative
-from .files import from_frame
+from . import exchange, subsets
+from .catches import Catches, group_rows, is_separate, read_catches
+from .cells import Floats, Mask, Positions
+from .columns import describe, factor, passes
+from .counts import caught_anyway, read_counts, refuse_negative
+from .files import column_key
+from .joins import catch_records
 from .mix import SpeciesMix
+from .positions import require_positions
+from .settled import Records as Records
+from .settled import Step, StepKind
+from .sources import catch_table, records_table
 from .table import DataTable
-from .wanted import catch_columns, record_columns
 
 MAX_LEVELS = 2000
+FEW_LEVELS = 50  # are never too many
+MAX_LEVELS_PER_RECORD = 0.9
 MAX_YEARS = 300
-
-
-@dataclass(frozen=True)
-class Records:
-    """The settled records. Every frame and series is indexed by the record's row in the file."""
-
-    variables: pd.DataFrame  # year, then factors (categorical) and covariates (float)
-    catch: pd.Series
-    effort: pd.Series
-    cpue: pd.Series
-    steps: pd.DataFrame
-    checks: list[Check]
-    subset: subsets.Subset | None
-    table: DataTable
-    positions: Positions  # of each record in `table`
-    catches: Catches | None  # with `record` counting through these records
-
-    def numbers(self, column: str) -> NDArray[np.float64]:
-        return self.table.numbers(column)[self.positions]
-
-    def degrees(self, column: str) -> NDArray[np.float64]:
-        return self.table.degrees(column)[self.positions]
-
-    def labels(self, column: str) -> pd.Categorical:
-        return self.table.labels(column)[self.positions]
-
-    def share_of(self, species: list[str]) -> pd.Series:
-        """The part of each record's whole catch that these species make up."""
-        if not (found := self.catches):
-            raise InputError("This needs the catch of every species. Give `catch` as a table.")
-        known, size = found.count > 0, len(self.cpue)
-        return pd.Series(found.total(known & among(found.species, species), size)) / found.total(known, size)
+SMALL_LOSS = 0.05  # the share of the records that can be lost without a warning
 
 
 def prepare(spec: Spec, data: pd.DataFrame | None = None) -> Records:
-    if data is not None:
-        if not len(data):
-            raise InputError("The data frame has no records. Check the filters that made it.")
-        table = DataTable(from_frame(data), spec)
-    elif spec.data:
-        table = DataTable.read(spec.data, spec, record_columns(spec), spec.sheet)
-    else:
-        raise InputError("The spec names no records. Add `data: FILE` to it, or pass the data.")
-    add_derived(table, spec)
-    if isinstance(spec.catch, CatchTable) and not is_separate(spec):
-        add_columns(table, spec.catch.derive)
-    return settle(spec, table)
+    return settle(spec, records_table(spec, data))
 
 
 def settle(spec: Spec, table: DataTable) -> Records:
@@ -77,23 +41,31 @@ class _Preparation:
     """Columns are read for every row of the file; `first` picks each record's row, `kept` the survivors."""
 
     def __init__(self, spec: Spec, table: DataTable) -> None:
-        self.spec, self.table = spec, table
+        self.spec = spec
+        self.table = table
+        self.tables = [table, *(link.table for link in table.links)]
         self.record = self.first = np.arange(len(table))
+        repeats = table.repeats_dropped
         if isinstance(spec.catch, CatchTable) and not is_separate(spec):
             self.record, self.first = group_rows(table, spec.catch)
+            repeats = 0  # they were rows of a record, not records
         if spec.year == "year" and "year" not in table:
             raise InputError(
                 f'{table.name} has no column "year". Name the column of years with `year`, or of dates with `date`. '
-                f"Its columns are {listing(quoted(filter(None, table.header)), most=12)}."
+                f"Its columns are {listing(quoted(table.columns), most=12)}."
             )
         self.years = table.years(spec.year)
         self.kept = np.ones(len(self.first), bool)
-        self.steps = [("Read from the file", 0, len(self.kept))]
+        self.steps = [Step("read", [], "Read from the file", 0, len(self.kept) + repeats)]
+        if repeats:
+            self.steps.append(Step("repeats", [], "Repeated rows", repeats, len(self.kept)))
         self.checks: list[Check] = []
         self.catches: Catches | None = None
 
     def run(self) -> Records:
-        spec, table = self.spec, self.table
+        spec = self.spec
+        table = self.table
+        self.drop_unmatched()
         self.filter()
         catch = self.catch()
         effort = np.ones(len(self.kept))
@@ -107,57 +79,69 @@ class _Preparation:
         sampled = variables["year"][self.kept]
         self.drop_incomplete(catch, effort, variables)
         self.require_catch(catch)
-        cpue = spec.per * catch / np.where(self.kept, effort, 1)
         subset = self.subset(catch, effort)
         self.require_catch(catch)
 
-        rows = table.rows[self.first[self.kept]]
+        positions = self.first[self.kept]
+        rows = table.rows[positions]
         frame = pd.DataFrame({name: values[self.kept] for name, values in variables.items()}, index=rows)
         frame["year"] = frame["year"].astype(int)
         for name in spec.factors:
             frame[name] = _observed(frame[name].array)
         self.require_variety(frame)
-        if len(lost := np.setdiff1d(pd.unique(sampled[~np.isnan(sampled)]), frame.year.unique()).astype(int)):
-            message = f"Missing values, zero effort or the subset removed every {spec.record} of {listing(lost)}."
-            action = "Such a year has no index although it was sampled. See the table of steps for the cause."
-            self.checks.append(Check("lost years", "warning", message, action))
-        read = [table] if not self.catches or self.catches.table is table else [table, self.catches.table]
-        _refuse_unknown_missing(spec, read)
+        self.require_named_columns()
+        self.note_lost_years(sampled, frame.year)
+        if spec.space:
+            require_positions(table, spec.space, positions, self.years, spec.considered)
         return Records(
             frame,
             catch=pd.Series(catch[self.kept], rows),
             effort=pd.Series(effort[self.kept], rows),
-            cpue=pd.Series(cpue[self.kept], rows),
-            steps=pd.DataFrame(self.steps, columns=["step", "removed", "remaining"]),
-            checks=[*(check for source in read for check in source.checks), *self.checks],
+            cpue=pd.Series(spec.per * catch[self.kept] / effort[self.kept], rows),
+            conditions=self.steps,
+            checks=[*(check for source in self.tables for check in source.checks), *self.checks],
             subset=subset,
             table=table,
-            positions=self.first[self.kept],
-            catches=self.kept_catches(),
+            tables=self.tables,
+            positions=positions,
+            catches=self.catches and self.catches.of_records(self.kept),
         )
 
-    def apply(self, step: str, keep: Mask) -> int:
+    def apply(self, kind: StepKind, columns: list[str], text: str, keep: Mask) -> int:
         removed = int((self.kept & ~keep).sum())
         self.kept &= keep
-        self.steps.append((step, removed, int(self.kept.sum())))
+        self.steps.append(Step(kind, columns, text, removed, int(self.kept.sum())))
         if not self.kept.any():
             hints = " ".join(f"{c.message} {c.action}" for c in self.table.checks if c.check in ("filters", "cells"))
             raise InputError(
-                f'No record of {self.table.name} is left: the step "{step}" removed the last {removed:,}. '
+                f'No record of {self.table.name} is left: the step "{text}" removed the last {removed:,}. '
                 + (hints or "Check that step's column, its units and its limits.")
             )
         return removed
 
+    def first_row(self, chosen: Mask) -> int:
+        return self.table.rows[self.first[chosen.argmax()]]
+
+    def years_of(self, chosen: Mask) -> str:
+        """Such as "2001 and 2010–2014". Blank if none is known."""
+        years = np.unique(self.years[self.first[chosen]])
+        years = years[years >= 0].astype(int)
+        spans = []
+        for run in np.split(years, np.flatnonzero(np.diff(years) > 1) + 1):
+            spans.append("–".join(map(str, sorted({*run[:1], *run[-1:]}))))
+        return listing(spans)
+
     def varies(self, values: Any) -> Positions:
         """The rows that differ from the first row of their record."""
-        if len(self.first) == len(self.record):
-            return self.first[:0]
         codes = pd.factorize(values)[0]
         return np.flatnonzero(codes != codes[self.first][self.record])
 
     def per_record(self, column: str, values: Any) -> Any:
+        if len(self.first) == len(self.record):
+            return values
         odd = self.varies(values)
-        if len(odd := odd[self.kept[self.record[odd]]]):
+        odd = odd[self.kept[self.record[odd]]]
+        if len(odd):
             raise self.table.error(
                 column,
                 odd[0],
@@ -165,93 +149,133 @@ class _Preparation:
                 "Add a column to `catch.join`, drop such records with `single: true` under `keep`, "
                 "or filter animals under `catch.where`",
             )
-        return values if len(self.first) == len(self.record) else values[self.first]
+        return values[self.first]
+
+    def drop_unmatched(self) -> None:
+        for link in self.table.links:
+            unmatched = self.kept & (link.positions[self.first] < 0)
+            if unmatched.any():
+                message = (
+                    f"{link.table.name} has no row with the {listing(quoted(link.join))} of "
+                    f"{counted(unmatched.sum(), self.spec.record)}, first at row {self.first_row(unmatched)}. "
+                    "They are left out of every model."
+                )
+                status = _status_of_loss(unmatched.sum(), self.kept.sum())
+                self.checks.append(Check("lookup", status, message, "Add their rows, or correct the keys."))
+                self.apply("lookup", link.join, f"No row in {link.table.name}", ~unmatched)
 
     def filter(self) -> None:
-        years, (first, last) = self.years, self.spec.years
+        spec = self.spec
+        first, last = spec.years
         if first is not None or last is not None:
-            outside = (years < (first or -np.inf)) | (years > (last or np.inf))
-            self.apply(f"Years {first or 'from the first'} to {last or 'the last'}", ~outside[self.first])
-        for column, rule in self.spec.keep.items():
-            keep = passes(self.table, column, rule, years if column == self.spec.year else None)
+            outside = (self.years < (first or -np.inf)) | (self.years > (last or np.inf))
+            text = f"Years {first or 'from the first'} to {last or 'the last'}"
+            self.apply("years", [spec.year], text, ~outside[self.first])
+        for name, rule in spec.keep.items():
+            column = name
+            if column_key(name) == "year" and name not in self.table:
+                column = spec.year
+            years = self.years if column_key(column) == column_key(spec.year) else None
+            keep = passes(self.table, column, rule, years)
             if rule.single:
                 mixed = self.record[self.varies(self.table.labels(column))]
                 keep &= ~np.isin(self.record, mixed)
             elif rule.limits and (gaps := (self.kept & self.table.blank(column)[self.first]).sum()):
-                message = (
-                    f'The filter on "{column}" also removes {counted(gaps, self.spec.record)} where it is missing.'
-                )
+                message = f'The filter on "{column}" also removes {counted(gaps, spec.record)} where it is missing.'
                 self.checks.append(Check("missing values", "note", message))
-            self.apply(describe(column, rule), self.per_record(column, keep))
+            self.apply("filter", [name], describe(name, rule), self.per_record(column, keep))
 
-    def amount(self, column: str, values: NDArray[np.float64]) -> NDArray[np.float64]:
+    def amount(self, column: str, values: Floats) -> Floats:
         values = self.per_record(column, values)
         refuse_negative(self.table, column, self.first[self.kept & (values < 0)])
         return values
 
-    def count(self, column: str) -> NDArray[np.float64]:
-        return self.amount(column, read_counts(self.table, column, self.spec, self.kept))
-
-    def catch(self) -> NDArray[np.float64]:
-        spec, recipe = self.spec, self.spec.catch
-        if not isinstance(recipe, CatchTable):
-            return np.sum([self.count(column) for column in recipe], axis=0)
-        table, record = self.table, self.record
+    def catch(self) -> Floats:
+        spec = self.spec
+        recipe = spec.catch
+        if isinstance(recipe, list):
+            counts = [self.amount(column, read_counts(self.table, column, spec, self.kept)) for column in recipe]
+            return np.sum(counts, axis=0)
+        table = self.table
+        record = self.record
         if is_separate(spec):
-            if not (path := recipe.data or spec.data):
-                raise InputError("`catch.sheet` names a sheet, but of no file. Add `data` under `catch`.")
-            table = DataTable.read(path, spec, catch_columns(spec, recipe), recipe.sheet)
-            if not recipe.data and table.name == self.table.name:
-                raise InputError(
-                    f"`catch.sheet` leads to {table.name}, which holds the records themselves. Name the table of "
-                    "catches, or remove the key if each record has a row for each species."
-                )
-            add_columns(table, recipe.derive)
-            record = match_rows(self.table, table, recipe, self.kept)
-        found = self.catches = read_catches(table, spec, recipe, record, self.kept)
+            table = catch_table(self.table, spec, recipe)
+            record = catch_records(self.table, table, recipe.join, self.kept)
+            self.tables.append(table)
+        found = read_catches(table, spec, recipe, record, self.kept)
+        exchange.note_other_codes(found, recipe)
+        self.catches = found = exchange.as_caught(found, self.table, self.first, self.kept, spec, recipe.count or "")
         return found.total(found.counted, len(self.kept))
 
-    def drop_incomplete(self, catch: Any, effort: Any, variables: dict[str, Any]) -> None:
-        spec, before = self.spec, int(self.kept.sum())
-        keys = spec.catch.join if isinstance(spec.catch, CatchTable) else []
-        counts = (spec.catch.count or "") if isinstance(spec.catch, CatchTable) else " or ".join(spec.catch)
-        needed = [(spec.year, variables["year"]), (counts, catch)]
-        needed += [(key, self.table.labels(key, quiet=True)[self.first]) for key in keys]
-        needed += [
-            (" or ".join(spec.effort), effort),
-            *((column, variables[name]) for name, column in spec.columns.items()),
-        ]
-        gaps = [(column, self.kept & pd.isna(values)) for column, values in needed]
-        for column, gap in gaps:
-            if gap.any():
-                if (self.kept & gap).any():  # unless earlier columns lacked the same records
-                    self.apply(f"Missing {column}", ~gap)
-                message = (
-                    f'Column "{column}" is missing in {gap.sum():,} of {counted(before, spec.record)}, first at '
-                    f"row {self.table.rows[self.first[gap.argmax()]]}. They are left out of every model."
-                )
-                action = "Fill the gaps, or take the column out of the spec to win them back."
-                if column == counts and self.has_blank_catch():
-                    action = "If a blank means that none was caught, write 0, or set `blank_catch: zero`."
-                elif column == counts:
-                    action = "Their catch is unknown, not zero. Fill it in to win them back."
-                self.checks.append(
-                    Check("missing values", "warning" if gap.sum() > 0.05 * before else "note", message, action)
-                )
+    def drop_incomplete(self, catch: Floats, effort: Floats, variables: dict[str, Any]) -> None:
+        spec = self.spec
+        before = self.kept.copy()
+        self.drop_missing([spec.year], variables["year"], before)
+        if isinstance(spec.catch, list):
+            self.drop_missing(spec.catch, catch, before, "missing catch")
+        else:
+            self.drop_missing([spec.catch.count or ""], catch, before, "missing catch")
+            for key in spec.catch.join:
+                self.drop_missing([key], self.table.labels(key, quiet=True)[self.first], before)
+        self.drop_missing(spec.effort, effort, before, "missing effort")
+        for name, column in spec.columns.items():
+            self.drop_missing([column], variables[name], before)
+        if spec.space:
+            for column in (spec.space.latitude, spec.space.longitude):
+                self.drop_missing([column], self.per_record(column, self.table.degrees(column)), before)
         if (self.kept & (effort == 0)).any():
-            removed = self.apply("Zero effort", effort != 0)
-            self.checks.append(
-                Check("zero effort", "note", f"Left out for zero effort: {counted(removed, spec.record)}.")
-            )
+            removed = self.apply("zero effort", spec.effort, "Zero effort", effort != 0)
+            message = f"Left out for zero effort: {counted(removed, spec.record)}."
+            self.checks.append(Check("zero effort", "note", message))
 
-    def has_blank_catch(self) -> bool:
-        """Whether `blank_catch: zero` could win records back."""
-        recipe = self.spec.catch
-        table = self.catches.table if self.catches else self.table
-        columns = [recipe.count or ""] if isinstance(recipe, CatchTable) else recipe
-        return self.spec.blank_catch != "zero" and any(table.empty(column).any() for column in columns)
+    def drop_missing(self, columns: list[str], values: Any, before: Mask, kind: StepKind = "missing") -> None:
+        gap = before & pd.isna(values)
+        if not gap.any():
+            return
+        name = " or ".join(columns)
+        if (self.kept & gap).any():  # unless earlier columns lacked the same records
+            self.apply(kind, columns, f"Missing {name}", ~gap)
+        message = (
+            f'Column "{name}" is missing in {gap.sum():,} of {counted(before.sum(), self.spec.record)}, '
+            f"first at row {self.first_row(gap)}. They are left out of every model."
+        )
+        if years := self.years_of(gap):
+            message += f" They lie in {years}."
+        status = _status_of_loss(gap.sum(), before.sum())
+        check = Check(
+            "missing values", status, message, "Fill the gaps, or take the column out of the spec to win them back."
+        )
+        if kind == "missing catch":
+            check = self.about_blank_catch(check, columns, gap, before)
+        if check not in self.checks:
+            self.checks.append(check)
 
-    def require_catch(self, catch: NDArray[np.float64]) -> None:
+    def about_blank_catch(self, check: Check, columns: list[str], gap: Mask, before: Mask) -> Check:
+        """The check, with advice that depends on whether the blanks can have been zeros."""
+        table = self.table
+        used = before
+        if found := self.catches:
+            table = found.table
+            used = np.isin(np.arange(len(table)), found.rows[found.counted & before[found.record]])
+        for column in columns:
+            if evidence := caught_anyway(table, column, self.spec, used):
+                return check._replace(
+                    status="warning",
+                    message=f"{check.message} They are not zeros: {evidence}.",
+                    action="Without them those years' index is too low. Fill them in, or make that column the `catch`.",
+                )
+        if self.spec.blank_catch != "zero" and any(table.empty(column).any() for column in columns):
+            return check._replace(action="If a blank means that none was caught, write 0, or set `blank_catch: zero`.")
+        return check._replace(action="Their catch is unknown, not zero. Fill it in to win them back.")
+
+    def note_lost_years(self, sampled: Floats, remaining: pd.Series) -> None:
+        lost = np.setdiff1d(pd.unique(sampled[~np.isnan(sampled)]), remaining.unique()).astype(int)
+        if len(lost):
+            message = f"Missing values, zero effort or the subset removed every {self.spec.record} of {listing(lost)}."
+            action = "Such a year has no index although it was sampled. See the table of steps for the cause."
+            self.checks.append(Check("lost years", "warning", message, action))
+
+    def require_catch(self, catch: Floats) -> None:
         if not (catch[self.kept] > 0).any():
             recipe = self.spec.catch
             names = listing(quoted(recipe.target if isinstance(recipe, CatchTable) else recipe))
@@ -261,7 +285,8 @@ class _Preparation:
             )
 
     def require_variety(self, frame: pd.DataFrame) -> None:
-        first, last = frame.year.min(), frame.year.max()
+        first = frame.year.min()
+        last = frame.year.max()
         where = f'{self.table.name}, column "{self.spec.year}"'
         if first == last:
             raise InputError(f"{where}: only one year ({first}) is left, and an index needs two. Check the filters.")
@@ -272,7 +297,8 @@ class _Preparation:
             )
         for name, recipe in self.spec.factors.items():
             levels = len(frame[name].cat.categories)
-            if name not in self.spec.random and (levels > MAX_LEVELS or levels > max(50, 0.9 * len(frame))):
+            most = np.clip(MAX_LEVELS_PER_RECORD * len(frame), FEW_LEVELS, MAX_LEVELS)
+            if levels > most and name not in self.spec.random:
                 raise InputError(
                     f'Factor "{name}" (column "{recipe.column}" of {self.table.name}) has {levels:,} levels in '
                     f"{counted(len(frame), self.spec.record)}, so it looks like an identifier or a measurement. "
@@ -281,8 +307,9 @@ class _Preparation:
                     "with `approach: predictive`."
                 )
 
-    def subset(self, catch: NDArray[np.float64], effort: NDArray[np.float64]) -> subsets.Subset | None:
-        recipe, kept = self.spec.subset, self.kept
+    def subset(self, catch: Floats, effort: Floats) -> subsets.Subset | None:
+        recipe = self.spec.subset
+        kept = self.kept
         if recipe is None:
             return None
         mix = SpeciesMix(self.spec, self.catches, kept, lambda column: self.amount(column, self.table.numbers(column)))
@@ -298,26 +325,28 @@ class _Preparation:
         summary = {"method": recipe.method, "records_before": int(kept.sum()), **found.summary}
         keep = kept.copy()
         keep[kept] = found.keep
-        self.apply(found.name, keep)
+        self.apply("subset", [], found.name, keep)
         return replace(found, summary=summary)
 
-    def kept_catches(self) -> Catches | None:
-        if not (found := self.catches):
-            return None
-        on = self.kept[found.record]
-        record = (self.kept.cumsum() - 1)[found.record[on]]
-        parts = (found.species[on], found.count[on], found.target[on], found.counted[on])
-        return Catches(found.table, found.rows[on], record, *parts)
+    def require_named_columns(self) -> None:
+        """A code listed for a misspelled column would be fitted as a measurement."""
+        spec = self.spec
+        known = [column for table in self.tables for column in table.header]
+        for name in spec.missing.keys() - {"*", spec.lengths and spec.lengths.column, *spec.ignore}:
+            if not any(name in table for table in self.tables):
+                raise InputError(
+                    f'`missing` lists "{name}", which is no column of {self.table.name}. {suggest(name, known)}'
+                )
+        for name in spec.cluster:
+            if name not in self.table and name not in ["year", *spec.factors]:
+                raise InputError(
+                    f'`cluster` lists "{name}", which is neither a factor nor a column of {self.table.name}. '
+                    + suggest(name, [*self.table.columns, *spec.factors])
+                )
 
 
-def _refuse_unknown_missing(spec: Spec, tables: list[DataTable]) -> None:
-    """A code listed for a misspelled column would be fitted as a measurement."""
-    for name in spec.missing.keys() - {"*", spec.lengths and spec.lengths.column}:
-        if not any(name in table for table in tables):
-            known = [column for table in tables for column in table.header]
-            raise InputError(
-                f'`missing` lists "{name}", which is no column of {tables[0].name}. {suggest(name, known)}'
-            )
+def _status_of_loss(lost: float, records: float) -> Status:
+    return "warning" if lost > SMALL_LOSS * records else "note"
 
 
 def _observed(labels: Any) -> pd.Categorical:

@@ -6,10 +6,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from ..errors import InputError
-from .columns import Mask
+from .cells import Floats, Mask
 
 
 @dataclass(frozen=True)
@@ -17,7 +16,7 @@ class Subset:
     name: str
     keep: Mask
     table: pd.DataFrame
-    summary: dict[str, Any]
+    summary: dict[str, Any]  # as model.json holds it
 
 
 def _common(others: pd.DataFrame, common: pd.Series) -> pd.DataFrame:
@@ -34,7 +33,8 @@ def stephens_maccall(present: Mask, others: pd.DataFrame, min_share: float) -> S
     others = _common(others, (others.mean() >= min_share) & others.any())
     packed = np.ascontiguousarray(np.packbits(others.to_numpy(), axis=1))
     _, first, mix = np.unique(packed.view(f"V{packed.shape[1]}").ravel(), return_index=True, return_inverse=True)
-    trials, events = np.bincount(mix), np.bincount(mix, present)
+    trials = np.bincount(mix)
+    events = np.bincount(mix, present)
     design = np.column_stack([np.ones(len(first)), others.to_numpy()[first]])
     with warnings.catch_warnings():
         # A species never caught with the target has an infinite coefficient, but sound probabilities.
@@ -75,7 +75,7 @@ def association(present: Mask, others: pd.DataFrame, min_share: float, top: int)
     return Subset("Association subset", keep, table, {"species": len(table), "associates": chosen})
 
 
-def top_vessels(vessel: pd.Categorical, cpue: NDArray[np.float64], percentile: float) -> Subset:
+def top_vessels(vessel: pd.Categorical, cpue: Floats, percentile: float) -> Subset:
     """Keep the vessels whose mean CPUE over all years is above the percentile of vessel means."""
     table = pd.Series(cpue).groupby(vessel, observed=True).agg(n="size", cpue="mean")
     cutoff = np.nanpercentile(table.cpue, percentile)

@@ -1,8 +1,9 @@
 """A table whose columns are read as numbers, years, dates or labels on request."""
 
+import copy
 import datetime
-import re
 from collections.abc import Callable, Collection
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -11,51 +12,123 @@ import pandas as pd
 import pyarrow.compute
 from numpy.typing import NDArray
 
-from ..errors import Check, InputError, counted, listing, quoted, suggest
+from ..errors import Check, InputError, counted, suggest
 from ..spec import Derived, Spec
-from . import cells, times
+from . import cells, levels, times
+from .cells import Floats, Mask, Positions
 from .files import Sheet, column_key, read_sheet
 
-LOOKS_MISSING = {"na", "n/a", "#n/a", "nan", "null", "none", "."}
 BLANKS = cells.NOT_A_NUMBER - {"#n/a"}  # how Excel, R, SAS and databases write an empty cell
+SAMPLE = 1000  # distinct values that are enough to tell what a column holds
+
+
+@dataclass(frozen=True)
+class Link:
+    """A further table that columns are looked up in."""
+
+    table: "DataTable"
+    join: list[str]
+    positions: Positions  # in that table, of each row's match; -1 for none
 
 
 class DataTable:
     def __init__(self, sheet: Sheet, spec: Spec) -> None:
-        self.name, self.header, self.checks = sheet.name, sheet.header, sheet.checks
+        ignored = set(map(column_key, spec.ignore))
+        sheet.frame = sheet.frame.loc[:, [column_key(name) not in ignored for name in sheet.frame]]
+        self.name = sheet.name
+        self.header = sheet.header
+        self.checks = sheet.checks
         self.rows = sheet.frame.index.to_numpy()
-        self._sheet, self._spec = sheet, spec
+        self.columns = list(sheet.frame)  # with any that are looked up, but none that is derived
+        self.links: list[Link] = []
         self.recipes: dict[str, Derived] = {}  # of the derived columns, by key
-        self._added: dict[str, pd.Series] = {}
+        self.repeats_dropped = 0
+        self._sheet = sheet
+        self._spec = spec
+        self._cells: dict[str, list[pd.Series]] = {}  # by key, which several columns may share
+        self._looked_up: dict[str, Link] = {}
+        self._measures: dict[str, Floats] = {}
+        for name, values in sheet.frame.items():
+            self.add(name, values)
 
     @classmethod
     def read(cls, path: Path, spec: Spec, wanted: Collection[str], sheet: str | None = None) -> "DataTable":
+        """Every column is read. Those `wanted` help to find the table and its header."""
         return cls(read_sheet(path, wanted, sheet, spec.encoding), spec)
 
     def __len__(self) -> int:
         return len(self.rows)
 
     def __contains__(self, name: str) -> bool:
-        return column_key(name) in map(column_key, [*self.header, *self._added])
+        return column_key(name) in self._cells or column_key(name) in self._sheet.refused
 
     def add(self, name: str, values: Any) -> None:
-        self._added[name] = pd.Series(values)
+        self._cells.setdefault(column_key(name), []).append(pd.Series(values, name=name))
+
+    def look_up(self, link: Link) -> None:
+        """Take the columns that this table lacks from another."""
+        self.links.append(link)
+        for key, columns in link.table._cells.items():
+            if key not in self:
+                self._looked_up[key] = link
+                for column in columns:
+                    self.add(column.name, column.array.take(link.positions, allow_fill=True))
+                    self.columns.append(column.name)
+
+    def repeats(self) -> Mask:
+        """The rows that are the same as an earlier one in every column."""
+        columns = [column.array for key in map(column_key, self.columns) for column in self._cells[key]]
+        return pd.DataFrame(dict(enumerate(columns))).duplicated().to_numpy()
+
+    def take(self, positions: Positions) -> "DataTable":
+        """These rows alone, with their own copy of the notes."""
+        table = copy.copy(self)
+        table.rows = self.rows[positions]
+        table.checks = list(self.checks)
+        table._measures = {}
+        table._cells = {key: [column.take(positions) for column in columns] for key, columns in self._cells.items()}
+        table._looked_up = {
+            key: replace(link, positions=link.positions[positions]) for key, link in self._looked_up.items()
+        }
+        return table
+
+    def without_repeats(self) -> "DataTable":
+        repeats = self.repeats()
+        table = self.take(np.flatnonzero(~repeats))
+        table.repeats_dropped = int(repeats.sum())
+        if repeats.any():
+            message = f"{self.name} has {counted(repeats.sum(), 'repeated row')}, which `drop_repeats` leaves out."
+            table.note(Check("repeats", "note", message))
+        return table
 
     def raw(self, name: str) -> pd.Series:
-        frame = self._sheet.frame
-        names = [*frame.columns, *self._added]
-        found = [i for i, other in enumerate(names) if other == name]
-        found = found or [i for i, other in enumerate(names) if column_key(other) == column_key(name)]
+        key = column_key(name)
+        if key in self._sheet.refused:
+            raise InputError(self._sheet.refused[key])
+        found = self._cells.get(key, [])
+        found = [column for column in found if column.name == name] or found
+        if not found and key in map(column_key, self._spec.ignore):
+            raise InputError(f'Column "{name}" is listed under `ignore`, but the spec uses it. Take it off the list.')
         if not found:
-            known = [*filter(None, self.header), *self._added]
+            known = [column.name for columns in self._cells.values() for column in columns]
             raise InputError(f'{self.name} has no column "{name}". {suggest(name, known)}')
         if len(found) > 1:
             raise InputError(f'{self.name} has {len(found)} columns called "{name}". Rename all but one.')
-        return frame.iloc[:, found[0]] if found[0] < frame.shape[1] else self._added[names[found[0]]]
+        if remark := self._sheet_of(name).remarks.get(key):
+            self.note(remark)
+        return found[0]
 
-    def error(self, name: str, position: Any, problem: str) -> InputError:
+    def _sheet_of(self, name: str) -> Sheet:
+        if link := self._looked_up.get(column_key(name)):
+            return link.table._sheet
+        return self._sheet
+
+    def error(self, name: str, position: Any, problem: str, kind: type[InputError] = InputError) -> InputError:
+        link = self._looked_up.get(column_key(name))
+        if link and link.positions[position] >= 0:
+            return link.table.error(name, link.positions[position], problem, kind)
         value = cells.tidy(self.raw(name).iloc[position])[:60]
-        return InputError(f'{self.name}, column "{name}", row {self.rows[position]}: "{value}" {problem}.')
+        return kind(f'{self.name}, column "{name}", row {self.rows[position]}: "{value}" {problem}.')
 
     def note(self, check: Check) -> None:
         if check not in self.checks:
@@ -66,7 +139,7 @@ class DataTable:
         columns = ("*", column_key(name))
         return {cells.code_key(v) for column, values in listed if column_key(column) in columns for v in values}
 
-    def _distinct(self, name: str) -> tuple[NDArray[np.intp], list[str]]:
+    def _distinct(self, name: str) -> tuple[Positions, list[str]]:
         """Codes into the column's distinct texts. The last text is blank, for the code -1."""
         raw = self.raw(name)
         codes, values = pd.factorize(raw)
@@ -80,7 +153,7 @@ class DataTable:
                     texts[i] = ""
         return codes, [*texts, ""]
 
-    def _report(self, name: str, cell: cells.NoValue, at: NDArray[np.intp]) -> None:
+    def _report(self, name: str, cell: cells.NoValue, at: Positions) -> None:
         if cell.holds.startswith("="):
             remedy = "Open the workbook in Excel, and save it"
             raise self.error(name, at[0], f"is a formula whose result the file does not hold. {remedy}")
@@ -95,26 +168,26 @@ class DataTable:
         try:
             return parser(texts)[codes]
         except cells.BadCell as bad:
-            raise self.error(name, np.argmax(codes == bad.position), bad.problem) from None
+            raise self.error(name, np.argmax(codes == bad.position), bad.problem, bad.kind) from None
 
-    def _numbers(self, name: str, texts: list[str]) -> NDArray[np.float64]:
+    def _numbers(self, name: str, texts: list[str]) -> Floats:
         """Cells that the file stores as numbers are taken as they are; only text has a decimal mark."""
         raw = self.raw(name)
         stored = np.full(len(texts), pd.api.types.is_numeric_dtype(raw) and not pd.api.types.is_bool_dtype(raw))
         if raw.dtype == object:
             stored[:-1] = [isinstance(v, int | float) and not isinstance(v, bool) for v in pd.factorize(raw)[1]]
         written = ["" if native else text for text, native in zip(texts, stored, strict=True)]
-        values = cells.numbers(written, self._spec.decimal, self._sheet.decimals)
+        values = cells.numbers(written, self._spec.decimal, self._sheet_of(name).decimals)
         values[stored] = [float(texts[i] or "nan") for i in np.flatnonzero(stored)]
         return values
 
-    def _plain_numbers(self, name: str) -> NDArray[np.float64] | None:
+    def _plain_numbers(self, name: str) -> Floats | None:
         """The fast way for millions of distinct values, if all are plain and no decimal mark is in question."""
         raw = self.raw(name)
         coded = raw.dtype == "category"
         if not (coded or raw.dtype == "str") or self._missing(name):
             return None
-        if "comma" in {self._spec.decimal, *self._sheet.decimals}:
+        if "comma" in {self._spec.decimal, *self._sheet_of(name).decimals}:
             return None
         try:
             texts = pyarrow.array(raw.cat.categories if coded else raw, pyarrow.large_string())
@@ -122,11 +195,13 @@ class DataTable:
             values = np.asarray(pyarrow.compute.if_else(gaps, None, texts).cast(pyarrow.float64()))
         except pyarrow.ArrowException:
             return None
-        return np.append(values, np.nan)[raw.cat.codes.to_numpy()] if coded else values
+        if coded:
+            return np.append(values, np.nan)[raw.cat.codes.to_numpy()]
+        return values
 
-    def numbers(self, name: str) -> NDArray[np.float64]:
+    def numbers(self, name: str) -> Floats:
         raw = self.raw(name)
-        values: NDArray[np.float64] | None
+        values: Floats | None
         if pd.api.types.is_numeric_dtype(raw) and not self._missing(name):
             values = raw.to_numpy(float, na_value=np.nan)
         elif (values := self._plain_numbers(name)) is None:
@@ -135,20 +210,25 @@ class DataTable:
             raise self.error(name, np.argmax(np.isinf(values)), "is not a finite number. Correct or blank it")
         return values
 
-    def measures(self, name: str) -> NDArray[np.float64]:
+    def measures(self, name: str) -> Floats:
         """Numbers; or else durations in hours, or positions in degrees, if that is what most of the column holds."""
+        if name not in self._measures:
+            self._measures[name] = self._read_measures(name)
+        return self._measures[name]
+
+    def _read_measures(self, name: str) -> Floats:
         try:
             return self.numbers(name)
         except InputError:
-            texts = [text for text in self._distinct(name)[1] if text.casefold() not in cells.NOT_A_NUMBER]
-            if np.mean([not np.isnan(times.duration(text)) for text in texts]) > 0.5:
+            texts = list(filter(cells.is_filled, self._distinct(name)[1][:SAMPLE]))
+            if sum(times.duration(text) >= 0 for text in texts) > len(texts) / 2:
                 return self.durations(name)
-            if np.mean([cells.has_hemisphere(text) for text in texts]) > 0.5:
+            if sum(map(cells.has_hemisphere, texts)) > len(texts) / 2:
                 self.note(Check("cells", "note", f'Column "{name}" is read as degrees, with south and west negative.'))
                 return self.degrees(name)
             raise
 
-    def durations(self, name: str) -> NDArray[np.float64]:
+    def durations(self, name: str) -> Floats:
         values = self._parse(name, times.durations)
         message = (
             f'Column "{name}" is read as a duration in hours, from {np.nanmin(values):.4g} to {np.nanmax(values):.4g}.'
@@ -156,61 +236,62 @@ class DataTable:
         self.note(Check("cells", "note", message, "If it holds minutes and seconds, the unit is minutes."))
         return values
 
-    def empty(self, name: str) -> NDArray[np.bool_]:
+    def empty(self, name: str) -> Mask:
         """Where nothing was entered. An error is not that, nor is a code listed under `missing`."""
         codes, values = pd.factorize(self.raw(name))
         blanks = BLANKS - (self._missing(name) - {""})
         found = [not isinstance(value, cells.NoValue) and cells.fold(value) in blanks for value in values.tolist()]
         return np.array([*found, True])[codes]
 
-    def merged(self, name: str) -> NDArray[np.bool_]:
+    def merged(self, name: str) -> Mask:
         """Where a workbook's cell is one with the cell above it."""
         return np.isin(self.rows, self._sheet.merged.get(column_key(name), []))
 
-    def degrees(self, name: str) -> NDArray[np.float64]:
+    def degrees(self, name: str) -> Floats:
         """Latitudes or longitudes, from numbers or from text such as 30S."""
         try:
             return self.numbers(name)
         except InputError:
             return self._parse(name, cells.degrees)
 
-    def blank(self, name: str) -> NDArray[np.bool_]:
+    def blank(self, name: str) -> Mask:
         """Where a column of numbers or dates is missing."""
         try:
             return np.isnan(self.numbers(name))
         except InputError:
-            return self._parse(name, lambda texts: np.array([text.casefold() in cells.NOT_A_NUMBER for text in texts]))
+            return self._parse(name, lambda texts: ~np.array(list(map(cells.is_filled, texts))))
 
     def dates(self, name: str) -> NDArray[np.datetime64]:
         return self._parse(name, lambda texts: times.dates(texts, self._spec.date_order))
 
-    def moments(self, name: str) -> NDArray[np.float64]:
+    def moments(self, name: str) -> Floats:
         """Dates, with any time of day, as days since 1970."""
         clocks = self._parse(name, lambda texts: times.hours([t if ":" in t else "00:00" for t in texts]) % 24)
         return (self.dates(name) - np.datetime64("1970-01-01")) / np.timedelta64(1, "D") + clocks / 24
 
-    def hours(self, name: str, wrap: bool = True) -> NDArray[np.float64]:
+    def hours(self, name: str, wrap: bool = True) -> Floats:
         """The time of day, unless the column holds durations of a day or more. `wrap` lets 24:30 be 00:30."""
         texts = self._distinct(name)[1]
-        spans = np.array([times.duration(text) for text in texts])
-        if (spans >= 24).any() and (not wrap or any(map(times.DURATION.fullmatch, texts))):
-            stored = any(isinstance(value, datetime.timedelta) for value in pd.factorize(self.raw(name))[1])
-            clocks = all(text.startswith("24:") for text, span in zip(texts, spans, strict=True) if span >= 24)
-            if stored or not clocks or not wrap:
+        beyond_a_day = [text for text in texts if times.duration(text) >= 24]
+        if not wrap:
+            return self.durations(name) if beyond_a_day else self._parse(name, times.hours)
+        if beyond_a_day and any(map(times.DURATION.fullmatch, texts)):
+            stored_as_spans = any(isinstance(value, datetime.timedelta) for value in self.raw(name).unique())
+            if stored_as_spans or not all(text.startswith("24:") for text in beyond_a_day):
                 return self.durations(name)
             message = f'Column "{name}" is read as the time of day, so that 24:00 is hour 0.'
             self.note(Check("cells", "note", message, "If it is a duration, use the column itself, without `hour`."))
-        values = self._parse(name, times.hours)
-        return values % 24 if wrap else values
+        return self._parse(name, times.hours) % 24
 
-    def years(self, name: str) -> NDArray[np.float64]:
+    def years(self, name: str) -> Floats:
+        """From years, seasons or dates."""
         return self._parse(name, lambda texts: self._years(name, texts))
 
-    def _years(self, name: str, texts: list[str]) -> NDArray[np.float64]:
-        filled = [i for i, text in enumerate(texts) if text.casefold() not in cells.NOT_A_NUMBER]
-        first = texts[filled[0]] if filled else ""
-        if re.fullmatch(r"\d{8}", first) or len(re.findall(r"\d+|[a-zA-Z]+", first)) > 2:
-            return year_of(times.dates(texts, self._spec.date_order))
+    def _years(self, name: str, texts: list[str]) -> Floats:
+        filled = [i for i, text in enumerate(texts) if cells.is_filled(text)]
+        first = next(filter(cells.is_filled, texts), "")
+        if times.looks_like_date(first):
+            return times.year_of(times.dates(texts, self._spec.date_order))
         if times.season_start(first):
             for i in filled:
                 if not times.season_start(texts[i]):
@@ -218,60 +299,24 @@ class DataTable:
             message = f"Years such as {first} are named by their first part, {times.season_start(first)}."
             self.note(Check("years", "note", message))
             return np.array([times.season_start(text) or np.nan for text in texts])
+        for i in filled:
+            if texts[i][0].isalpha():
+                raise cells.BadCell(i, f"is not a year. {times.remedy(texts[i])}")
         values = self._numbers(name, texts)
         for i in filled:
-            if values[i] % 1 or not 0 <= values[i] <= 9999:
-                raise cells.BadCell(i, "is not a year. Correct it, or list it under `missing`")
+            if values[i] % 1 or not 0 <= values[i] <= datetime.MAXYEAR:
+                raise cells.BadCell(i, f"is not a year. {times.remedy(texts[i])}")
         return values
 
     def labels(self, name: str, quiet: bool = False) -> pd.Categorical:
         """Levels in a natural order. Spellings that differ only in case or spacing are one level."""
         codes, texts = self._distinct(name)
-        counts = np.bincount(codes % len(texts), minlength=len(texts))
         try:
             values = self._numbers(name, texts)
         except cells.BadCell:
             values = np.array([np.nan])
-        exact = not any(len(text) > 15 and text.isdigit() for text in texts)  # long keys overflow a float
-        if numeric := exact and not np.isnan(values).all():
-            # Fractions keep their spelling, since the stations 1.1 and 1.10 are not the same.
-            pairs = zip(texts, values, strict=True)
-            texts = [
-                text if value % 1 > 0 and cells.PLAIN.fullmatch(text) else cells.tidy(value) for text, value in pairs
-            ]
-        keys = texts if numeric else [cells.label_key(text) for text in texts]
-        spellings: dict[str, list[str]] = {}
-        for i in np.argsort(-counts, kind="stable"):
-            if keys[i]:
-                spellings.setdefault(keys[i], []).append(texts[i])
-        order = {key: i for i, key in enumerate(sorted(spellings, key=float if numeric else _natural))}
-        recoded = np.array([order.get(key, -1) for key in keys])[codes]
+        labels, spellings = levels.from_texts(codes, texts, values)
         if not quiet:
-            self._note_labels(
-                name, spellings, {k: int((recoded == order[k]).sum()) for k in LOOKS_MISSING & set(order)}
-            )
-        return pd.Categorical.from_codes(recoded, pd.Index([spellings[key][0] for key in order], dtype=object))
-
-    def _note_labels(self, name: str, spellings: dict[str, list[str]], odd: dict[str, int]) -> None:
-        for key, count in sorted(odd.items()):
-            message = f'"{spellings[key][0]}" in column "{name}" is kept as a level ({counted(count, "row")}).'
-            self.note(Check("labels", "note", message, "If it means missing, list it under `missing`."))
-        merged = [" / ".join(quoted(dict.fromkeys(texts))) for texts in spellings.values() if len(set(texts)) > 1]
-        if merged:
-            message = f'In column "{name}" these spellings are taken as one level: {listing(merged, 3)}.'
-            self.note(Check("labels", "note", message, "If they are different levels, rename one in the file."))
-        alike: dict[str, str] = {}
-        for key, (text, *_) in spellings.items():
-            if (other := alike.setdefault(cells.skeleton(key), text)) != text and not key.startswith("-"):
-                message = f'In column "{name}", "{other}" and "{text}" look alike but are taken as different levels.'
-                self.note(Check("labels", "warning", message, "If they are one, correct the file or use `groups`."))
-                break
-
-
-def year_of(dates: NDArray[np.datetime64]) -> NDArray[np.float64]:
-    return np.where(np.isnat(dates), np.nan, dates.astype("datetime64[Y]").astype(float) + 1970)
-
-
-def _natural(key: str) -> list[tuple[int, str]]:
-    """Sorts area 2 before area 10."""
-    return [(int(digits or 0), letters) for digits, letters in re.findall(r"(\d{0,30})(\D*)", key)]
+            for check in levels.remarks(name, labels, spellings):
+                self.note(check)
+        return labels

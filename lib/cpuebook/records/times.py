@@ -7,7 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from .cells import NOT_A_NUMBER, BadCell
+from ..errors import InputError
+from .cells import PLAIN, BadCell, Floats, is_filled
 
 SEASON = re.compile(r"(\d{4}) ?[-/–] ?(\d{4}|\d\d)")
 CLOCK = re.compile(r"(?:[t :]|^)(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))? ?([ap]m)? ?(?:z|utc|[+-]\d\d:?\d\d)?$")
@@ -16,6 +17,29 @@ MONTHS = ("january", "february", "march", "april", "may", "june", "july", "augus
 DURATION = re.compile(r"(?:(\d{1,4}) days?,? )?(\d{1,5}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?", re.ASCII)
 # Unless its format is [h]:mm, Excel shows a duration of a day or more as a date just after one of these.
 EXCEL_EPOCHS = (datetime.date(1899, 12, 31), datetime.date(1904, 1, 1))
+SERIAL_DAYS = (10_000, 73_000)  # Excel's numbers for the days from 1927 to 2099
+ORDERS = ["dmy", "mdy", "ymd"]
+
+
+class AmbiguousDates(InputError):
+    """Nothing in the column tells the day from the month."""
+
+
+def remedy(text: str) -> str:
+    """What to do about a cell that is neither a year nor a date."""
+    if PLAIN.fullmatch(text) and SERIAL_DAYS[0] < float(text) < SERIAL_DAYS[1]:
+        return "It looks like a day number from Excel or SAS. Format the column as dates there, and save it again"
+    if not re.search(r"\d", text):
+        return "If the row holds totals or units, delete it. Otherwise correct it, or list it under `missing`"
+    return "Write a year as 2004 and a date as 2004-03-31, or list it under `missing`"
+
+
+def looks_like_date(text: str) -> bool:
+    return bool(re.fullmatch(r"\d{8}", text)) or len(re.findall(r"\d+|[a-zA-Z]+", text)) > 2
+
+
+def year_of(dates: NDArray[np.datetime64]) -> Floats:
+    return np.where(np.isnat(dates), np.nan, dates.astype("datetime64[Y]").astype(float) + 1970)
 
 
 def season_start(text: str) -> int | None:
@@ -26,18 +50,20 @@ def season_start(text: str) -> int | None:
     return None
 
 
-def hours(texts: Sequence[str]) -> NDArray[np.float64]:
+def hours(texts: Sequence[str]) -> Floats:
     """Clock times (06:30, 6:30 PM, 0630, or whole hours throughout) as hours after midnight."""
     if all(len(text) <= 2 and int(text) <= 24 for text in texts if text.isdecimal()):
         texts = [f"{text}00" if text.isdecimal() else text for text in texts]
     dated = any(":" in text and _readings(text) for text in texts)
     values = np.full(len(texts), np.nan)
     for i, text in enumerate(map(str.casefold, texts)):
-        if text in NOT_A_NUMBER:
+        if not is_filled(text):
             continue
         if dated and ":" not in text and _readings(text):  # Excel and R leave out a time of midnight
             text = "00:00"
-        values[i] = _clock(f"{text.zfill(4)[:-2]}:{text.zfill(4)[-2:]}" if text.isdecimal() else text)
+        if text.isdecimal():
+            text = f"{text.zfill(4)[:-2]}:{text.zfill(4)[-2:]}"
+        values[i] = _clock(text)
         if np.isnan(values[i]):
             raise BadCell(i, "is not a time of day. Write it as 06:30 or 0630")
     return values
@@ -47,7 +73,11 @@ def _clock(text: str) -> float:
     match = CLOCK.search(text)
     if not match or text.startswith("-") or int(match[1]) > 24 or int(match[2]) > 59:
         return np.nan
-    hour = int(match[1]) % 12 + 12 * (match[4] == "pm") if match[4] else int(match[1])
+    hour = int(match[1])
+    if match[4]:
+        hour %= 12
+    if match[4] == "pm":
+        hour += 12
     return hour + int(match[2]) / 60 + float(match[3] or 0) / 3600
 
 
@@ -64,10 +94,10 @@ def duration(text: str) -> float:
     return np.nan
 
 
-def durations(texts: Sequence[str]) -> NDArray[np.float64]:
+def durations(texts: Sequence[str]) -> Floats:
     values = np.array([0 if text == "0" else duration(text) for text in texts], float)
     for i in np.flatnonzero(np.isnan(values)).tolist():
-        if texts[i].casefold() not in NOT_A_NUMBER:
+        if is_filled(texts[i]):
             raise BadCell(i, "is not a duration like the others. Write it as 26:30, or list it under `missing`")
     if (values >= 24).any() and not (values < 24).any() and not any(map(DURATION.fullmatch, texts)):
         raise BadCell(
@@ -89,31 +119,41 @@ def _readings(text: str) -> dict[str, datetime.date]:
     if len(fields) != 3:
         return {}
     named = [i for i, field in enumerate(fields) if not field.isdigit()]
-    orders = ["ymd"] if len(fields[0]) == 4 and named != [0] else ["dmy", "mdy", "ymd"]
+    orders = ORDERS
+    if len(fields[0]) == 4 and named != [0]:
+        orders = ["ymd"]
     for i in named:
         months = [n for n, month in enumerate(MONTHS, 1) if len(fields[i]) > 2 and month.startswith(fields[i])]
-        fields[i] = str(months[0]) if months else "0"
+        fields[i] = str(min(months, default=0))
         orders = [order for order in orders if order[i] == "m"][:1]
     found = {}
     for order in orders:
         year, month, day = (fields[order.index(letter)] for letter in "ymd")
         if len(year) in (2, 4) and len(day) <= 2:
-            century = 0 if len(year) == 4 else 2000 if int(year) <= datetime.date.today().year % 100 else 1900
             try:
-                found[order] = datetime.date(century + int(year), int(month), int(day))
+                found[order] = datetime.date(_full_year(year), int(month), int(day))
             except (ValueError, OverflowError):
                 continue
-    return {"any": found[orders[0]]} if found and len(orders) == 1 else found
+    if found and len(orders) == 1:
+        return {"any": found[orders[0]]}
+    return found
+
+
+def _full_year(digits: str) -> int:
+    """A year of two digits is in the past."""
+    if len(digits) == 4:
+        return int(digits)
+    now = datetime.date.today().year
+    return now - (now - int(digits)) % 100
 
 
 def dates(texts: Sequence[str], order: str | None) -> NDArray[np.datetime64]:
     """One order of day and month must fit the whole column; if two do and they differ, the spec must say."""
-    readings = {i: _readings(text) for i, text in enumerate(texts) if text.casefold() not in NOT_A_NUMBER}
-    orders = [order] if order else ["dmy", "mdy", "ymd"]
+    readings = {i: _readings(text) for i, text in enumerate(texts) if is_filled(text)}
+    orders = [order] if order else ORDERS
     for i, found in readings.items():
         if not found:
-            remedy = "Format the column as dates" if texts[i].isdigit() else "Write it as 2004-03-31"
-            raise BadCell(i, f"is not a date. {remedy}")
+            raise BadCell(i, f"is not a date. {remedy(texts[i])}")
         if "any" not in found and not (orders := [o for o in orders if o in found]):
             raise BadCell(i, "does not fit the column's order of day and month. Write dates one way, as 2004-03-31")
     values = np.full(len(texts), np.datetime64("NaT", "D"))
@@ -121,6 +161,6 @@ def dates(texts: Sequence[str], order: str | None) -> NDArray[np.datetime64]:
         choices = {found.get("any") or found[o] for o in orders}
         if len(choices) > 1:
             options = " or ".join(f"`date_order: {o}`" for o in orders)
-            raise BadCell(i, f"can be read as more than one date. Set {options}")
+            raise BadCell(i, f"can be read as more than one date. Set {options}", AmbiguousDates)
         values[i] = choices.pop()
     return values

@@ -1,15 +1,25 @@
 """The spec: what an analysis is, as data."""
 
-from .load import SpecLike, as_mapping, is_text_file, load_spec, quote
-from .schema import CatchTable, Covariate, Derived, Factor, Filter, Spec
-from .syntax import parse_yaml
+from .load import SpecLike, as_mapping, is_text_file, load_spec
+from .recipes import CatchTable, Derived, Factor, Filter, Lookup
+from .schema import Area, Covariate, Method, Name, PartSpec, Selection, Space, Spec
+from .section import UNSET
+from .syntax import parse_yaml, quote
 
 __all__ = [
+    "UNSET",
+    "Area",
     "CatchTable",
     "Covariate",
     "Derived",
     "Factor",
     "Filter",
+    "Lookup",
+    "Method",
+    "Name",
+    "PartSpec",
+    "Selection",
+    "Space",
     "Spec",
     "SpecLike",
     "as_mapping",

@@ -1,9 +1,7 @@
 """A spec from YAML or a mapping, with errors in an author's terms."""
 
-import json
 import os
-import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -30,7 +28,8 @@ def load_spec(source: SpecLike, changes: Mapping[str, Any] | None = None) -> Spe
     elif isinstance(source, Mapping):
         raw = _located(source, Path.cwd())
     else:
-        name, raw = Path(source).name, _from_file(Path(source).absolute())
+        name = Path(source).name
+        raw = _from_file(Path(source).absolute())
     raw = _merged(raw, _located(changes or {}, Path.cwd()))
     try:
         return Spec.model_validate(raw)
@@ -49,27 +48,17 @@ def _from_file(path: Path, depth: int = 0) -> dict[str, Any]:
     return _located(_read_yaml(path), path.parent, depth)
 
 
-def _located(raw: Mapping[str, Any], folder: Path, depth: int = 0) -> dict[str, Any]:
+def _located(keys: Mapping[str, Any], folder: Path, depth: int = 0) -> dict[str, Any]:
     """The keys with their paths made absolute, on top of the spec that they extend."""
-    check_size(raw, "The spec")
-
-    def place(section: Mapping[str, Any], key: str) -> dict[str, Any]:
-        value = section.get(key)
-        if not isinstance(value, str | os.PathLike):
-            return dict(section)
-        return {**section, key: folder / _path(str(value))}
-
-    raw = place(place(raw, "data"), "extends")
-    for key in ("catch", "lengths"):
-        if isinstance(raw.get(key), Mapping):
-            raw[key] = place(raw[key], "data")
-    if isinstance(earlier := raw.get("earlier"), Mapping):
-        for label in earlier:
-            raw["earlier"] = place(raw["earlier"], label)
-    if isinstance(paper := raw.get("paper"), Mapping):
-        for key, text in paper.items():
-            if is_text_file(text):
-                raw["paper"] = place(raw["paper"], key)
+    check_size(keys, "The spec")
+    raw = _with_paths(keys, ["data", "extends"], folder)
+    for key, section in raw.items():
+        if key in ("catch", "lengths", "lookup"):
+            raw[key] = _with_paths(section, ["data"], folder)
+        elif key == "earlier":
+            raw[key] = _with_paths(section, section, folder)
+        elif key == "paper" and isinstance(section, Mapping):
+            raw[key] = _with_paths(section, [part for part in section if is_text_file(section[part])], folder)
     if isinstance(raw.get("extends"), Path):
         base = _from_file(raw.pop("extends"), depth + 1)
         if "data" in raw:
@@ -78,16 +67,20 @@ def _located(raw: Mapping[str, Any], folder: Path, depth: int = 0) -> dict[str, 
     return raw
 
 
-def _path(text: str) -> str:
-    """~/sets.csv is in the home folder, but ~sets.csv is only a name."""
-    text = text.strip().replace("\\", "/")
-    return os.path.expanduser(text) if "/" in text else text  # noqa: PTH111 (pathlib raises for an unknown user)
-
-
-def quote(text: str) -> str:
-    """The text as a spec would have to write it."""
-    plain = re.fullmatch(r"[^\W\d][\w ./-]*\w|\w", text) and text.lower() != "null"
-    return text if plain else json.dumps(text, ensure_ascii=False)
+def _with_paths(section: Any, keys: Iterable[str], folder: Path) -> Any:
+    """A section, or each of a list of them, with the text under `keys` as paths from `folder`."""
+    if isinstance(section, list | tuple):
+        return [_with_paths(item, keys, folder) for item in section]
+    if not isinstance(section, Mapping):
+        return section
+    section = dict(section)
+    for key in keys:
+        if isinstance(section.get(key), str | os.PathLike):
+            path = str(section[key]).strip().replace("\\", "/")
+            if "/" in path:  # ~/sets.csv is in the home folder, but ~sets.csv is only a name
+                path = os.path.expanduser(path)  # noqa: PTH111 (pathlib raises for an unknown user)
+            section[key] = folder / path
+    return section
 
 
 def is_text_file(text: object) -> bool:
@@ -98,8 +91,9 @@ def is_text_file(text: object) -> bool:
 def _merged(raw: dict[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     raw = dict(raw)
     for key, value in changes.items():
-        merge = key in MERGED and isinstance(value, Mapping) and isinstance(raw.get(key), Mapping)
-        raw[key] = {**raw[key], **value} if merge else value
+        if key in MERGED and isinstance(value, Mapping) and isinstance(raw.get(key), Mapping):
+            value = {**raw[key], **value}
+        raw[key] = value
     return raw
 
 
@@ -122,6 +116,8 @@ def _explain(error: ValidationError, name: str) -> str:
     problem = next((p for p in problems if "CatchTable" in str(p["loc"])), problems[0])
     keys = [key for key in problem["loc"] if isinstance(key, str) and "[" not in key and key not in UNIONS]
     where = f", under `{'.'.join(keys)}`" if keys else ""
+    if keys[-1:] == ["power"]:
+        return f"{name}{where}: write a column and then a number, as in `power: [length, 3.09]`."
     if problem["type"] == "missing":
         return f"{name}{where}: a value is required. Add it; the manual's spec reference has examples."
     if problem["type"] == "value_error":

@@ -1,5 +1,6 @@
 """YAML, read as an author means it: labels stay labels, and a Windows path stays a path."""
 
+import json
 import re
 from collections.abc import Mapping
 from typing import Any
@@ -10,7 +11,8 @@ from ..errors import InputError
 
 MAX_DEPTH = 20
 MAX_ITEMS = 50_000
-NULL, TEXT = "tag:yaml.org,2002:null", "tag:yaml.org,2002:str"
+NULL = "tag:yaml.org,2002:null"
+TEXT = "tag:yaml.org,2002:str"
 LABEL_KEYS = {"only", "except", "target", "missing", "groups", "other", "labels"}
 QUOTED_FILE = re.compile(
     r'"([^"\n]*\.(?:[ct]sv|txt|dat|gz|bz2|xz|zip|xls[xmb]?|ods|sas7bdat|xpt|parquet|rds|rda|rdata|ya?ml|md))"',
@@ -18,12 +20,13 @@ QUOTED_FILE = re.compile(
 )
 # What a program writes in a path: a doubled backslash, or the code of an accented letter.
 MEANT_ESCAPE = re.compile(r"\\(?:\\|x[A-Fa-f][\dA-Fa-f]|u[\dA-Fa-f]{4}|U00[\dA-Fa-f]{6})")
+UNPRINTABLE = re.compile(r"[\x7f-\xa0\u2028\u2029\ud800-\udfff\ufeff\ufffe\uffff]")  # to YAML, but not to JSON
 
 
 class _Loader(yaml.SafeLoader):
     """Reads scalars as text, so that the label No stays No and 010 does not become 8."""
 
-    yaml_implicit_resolvers = {  # noqa: RUF012
+    yaml_implicit_resolvers = {
         first: [(tag, pattern) for tag, pattern in resolvers if tag.endswith((":null", ":merge"))]
         for first, resolvers in yaml.SafeLoader.yaml_implicit_resolvers.items()
     }
@@ -62,6 +65,13 @@ def parse_yaml(text: str, name: str) -> Any:
         place = f"{name}, line {mark.line + 1}" if mark else name
         problem = str(getattr(error, "problem", error))
         raise InputError(f"{place}: {problem}. {_remedy(problem)}") from None
+
+
+def quote(text: str) -> str:
+    """The text as a spec would have to write it."""
+    if re.fullmatch(r"[^\W\d][\w ./-]*\w|\w", text) and text.lower() != "null":
+        return text
+    return UNPRINTABLE.sub(lambda match: f"\\u{ord(match[0]):04x}", json.dumps(text, ensure_ascii=False))
 
 
 def _remedy(problem: str) -> str:
@@ -105,25 +115,31 @@ def _too_large(name: str) -> InputError:
 
 def check_size(value: Any, name: str) -> None:
     """Walk YAML nodes or Python values as they would expand, aliases included. Also refuses repeated keys."""
-    pending, count = [(value, 0)], 0
+    pending = [(value, 0)]
+    count = 0
     while pending:
         value, depth = pending.pop()
         if isinstance(value, yaml.MappingNode):
-            seen = set()
-            for key, _ in value.value:
-                if isinstance(key, yaml.ScalarNode):
-                    if key.value in seen:
-                        line = key.start_mark.line + 1
-                        raise InputError(f'{name}, line {line}: "{key.value}" appears twice. Merge the two.')
-                    seen.add(key.value)
+            _refuse_repeated_keys(value, name)
             children = [node for pair in value.value for node in pair]
         elif isinstance(value, yaml.SequenceNode):
             children = value.value
         elif isinstance(value, Mapping):
             children = list(value.values())
+        elif isinstance(value, list | tuple):
+            children = list(value)
         else:
-            children = list(value) if isinstance(value, list | tuple) else []
+            continue
         count += len(children)
         if depth > MAX_DEPTH or count > MAX_ITEMS:
             raise _too_large(name)
         pending += [(child, depth + 1) for child in children]
+
+
+def _refuse_repeated_keys(node: yaml.MappingNode, name: str) -> None:
+    seen = set()
+    for key, _ in node.value:
+        if isinstance(key, yaml.ScalarNode):
+            if key.value in seen:
+                raise InputError(f'{name}, line {key.start_mark.line + 1}: "{key.value}" appears twice. Merge the two.')
+            seen.add(key.value)

@@ -42,7 +42,7 @@ def entries(raw: bytes, name: str, request: Request) -> list[Entry]:
     def read(block: grid.Block, label: str) -> Sheet:
         with _as_table(label):
             found = None if rows else _regular(text, label, request, head, mark)
-            found = found or grid.from_rows(rows or _all_rows(text, mark), block, label, request)
+            found = found or grid.from_rows(rows or _all_rows(text, mark), block, label)
             if '"' in text and text.count("\n") > found.frame.index.max():
                 _refuse_swallowed_rows(text, label, mark, len(found.header))
         cells = {cell for row in head for cell in row}
@@ -112,7 +112,7 @@ def _regular(text: str, name: str, request: Request, head: list[list[str]], mark
     """The fast way, for a file whose rows all match its header. None if it needs more care."""
     top = grid.header_row(head, request.keys)
     header = grid.names(head[top])
-    positions = [str(i) for i in grid.positions(header, request)]
+    positions = [str(i) for i in grid.positions(header)]
     awkward = any("\n" in cell for row in head[: top + 1] for cell in row)
     if not positions or awkward or text.count('"') % 2 or f'{mark} "' in text:
         return None

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...errors import Check, InputError, counted
 from ..cells import NOT_A_NUMBER
-from .sheet import Request, Sheet, column_key, plain
+from .sheet import Sheet, column_key, plain
 
 HEAD_ROWS = 50
 NUMBER = re.compile(r"\s*[-+−]?[.,]?\d")  # or anything else that starts as one does, such as a date
@@ -45,8 +45,9 @@ def names(row: Row) -> list[str]:
     return [str(cell).strip() for cell in row]
 
 
-def positions(header: list[str], request: Request) -> list[int]:
-    return [i for i, name in enumerate(header) if request.wants(name)]
+def positions(header: list[str]) -> list[int]:
+    """Of the columns that have a name."""
+    return [i for i, name in enumerate(header) if name]
 
 
 def header_row(rows: Sequence[Row], keys: set[str]) -> int:
@@ -133,7 +134,7 @@ def _record_type(rows: Sequence[Row], block: Block) -> str:
     return words.pop() if len(words) == 1 and not _has_number(list(words)) else ""
 
 
-def from_rows(rows: Sequence[Row], block: Block, name: str, request: Request) -> Sheet:
+def from_rows(rows: Sequence[Row], block: Block, name: str) -> Sheet:
     header, width = block.header, len(block.header)
     body = {i + 1: rows[i] for i in block.body(rows) if not is_empty(rows[i])}
     for number, row in body.items():
@@ -142,7 +143,7 @@ def from_rows(rows: Sequence[Row], block: Block, name: str, request: Request) ->
                 f"{name}, row {number} has {len(row)} values under {width} headings. "
                 "Put quotes round a value that holds the separator, or add the missing heading."
             )
-    wanted = positions(header, request)
+    wanted = positions(header)
     columns = {i: [plain(row[i]) if i < len(row) else "" for row in body.values()] for i in wanted}
     frame = pd.DataFrame(columns, index=list(body), dtype=object).set_axis([header[i] for i in wanted], axis=1)
     found = Sheet(name, frame, header)

@@ -40,7 +40,7 @@ def entries(raw: bytes, name: str, request: Request) -> list[Entry]:
         )
     if not raw.startswith(b"HEADER"):
         frame, about = _read("read_sas7bdat", raw, name, request)
-        return [Entry.of("", _formatted(frame, about, request))]
+        return [Entry.of("", _formatted(frame, about))]
     starts = [match.start() for match in MEMBER.finditer(raw) if match.start() % CARD == 0]
     if len(raw) % CARD or not starts:
         raise _cut_off(name)
@@ -50,7 +50,7 @@ def entries(raw: bytes, name: str, request: Request) -> list[Entry]:
         frame, about = _read("read_xport", member, name, request)
         if not _is_whole(member, len(frame), sum(about.variable_storage_width.values())):
             raise _cut_off(name)
-        found.append(Entry.of(about.table_name if len(starts) > 1 else "", _formatted(frame, about, request)))
+        found.append(Entry.of(about.table_name if len(starts) > 1 else "", _formatted(frame, about)))
     return found
 
 
@@ -80,13 +80,13 @@ def _cut_off(name: str) -> InputError:
     return InputError(f"{name} is cut off, so its last records are lost. Copy it again, as a binary file.")
 
 
-def _formatted(frame: pd.DataFrame, about: Any, request: Request) -> pd.DataFrame:
+def _formatted(frame: pd.DataFrame, about: Any) -> pd.DataFrame:
     """pyreadstat knows few of the formats, wraps durations at 24 hours, and stops at a date out of range."""
     for column, written in about.original_variable_types.items():
         meanings = [
             meaning for names, meaning in FORMATS.items() if re.fullmatch(rf"({names})[\d.]*", (written or "").upper())
         ]
-        if meanings and request.wants(column) and pd.api.types.is_numeric_dtype(frame[column]):
+        if meanings and pd.api.types.is_numeric_dtype(frame[column]):
             meant = {value: _or_number(meanings[0], value) for value in frame[column].dropna().unique().tolist()}
             frame[column] = pd.Series([meant.get(value) for value in frame[column]], frame.index, object)
     return frame

@@ -23,6 +23,8 @@ class Sheet:
     decimals: set[str] = field(default_factory=set)  # the decimal marks that the file as a whole points to
     checks: list[Check] = field(default_factory=list)
     merged: dict[str, list[int]] = field(default_factory=dict)  # by column key, the rows that share a cell above
+    remarks: dict[str, Check] = field(default_factory=dict)  # by column key, what to say if that column is used
+    refused: dict[str, str] = field(default_factory=dict)  # by column key, why that column cannot be read
 
 
 @dataclass(frozen=True)

@@ -65,22 +65,22 @@ class _Worksheet:
     request: Request
 
     def read(self, block: grid.Block, name: str) -> Sheet:
-        wanted = set(grid.positions(block.header, self.request))
+        wanted = {i for i, title in enumerate(block.header) if self.request.wants(title)}
         for (row, column), cell in _without_values(self.raw, self.title, name):
-            if column in wanted:
+            in_use = row < len(self.rows) and column < len(self.rows[row]) and not grid.is_empty(self.rows[row])
+            if column in wanted or in_use:  # a formula filled down past the records matters only if it is wanted
                 self.rows += [[""] * len(block.header) for _ in range(row + 1 - len(self.rows))]
                 self.rows[row][column] = cell
-        merged = self.unmerge(block, wanted)
-        found = grid.from_rows(self.rows, block, name, self.request)
+        merged = self.unmerge(block, set(grid.positions(block.header)))
+        found = grid.from_rows(self.rows, block, name)
         found.merged = merged
         for column in found.frame.columns:
             if rows := merged.get(column_key(column)):
                 message = (
                     f'{name}, column "{column}" has merged cells. Their values fill {counted(len(rows), "more row")}.'
                 )
-                found.checks.append(
-                    Check("cells", "note", message, "If a value is a total over its rows, share it out.")
-                )
+                action = "If a value is a total over its rows, share it out."
+                found.remarks[column_key(column)] = Check("cells", "note", message, action)
         found.decimals = decimal_marks(cell for row in self.rows[:1000] for cell in row if isinstance(cell, str))
         return found
 

@@ -1,0 +1,82 @@
+"""Matching rows on the columns that identify them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError, counted, listing
+from .cells import Mask, Positions, label_key
+from .table import DataTable, Link
+
+
+def join_keys(tables: Sequence[DataTable], columns: Sequence[str]) -> list[Positions]:
+    """For each table, codes that are equal where all `columns` are, and -1 where any is blank."""
+    key = np.zeros(sum(map(len, tables)), np.intp)
+    blank = np.zeros(len(key), bool)
+    for column in columns:
+        known: dict[str, int] = {}
+        parts = []
+        for labels in _key_labels(tables, column):
+            codes = [known.setdefault(label_key(level), len(known)) for level in labels.categories]
+            parts.append(np.array([*codes, -1])[labels.codes])
+        joined = np.concatenate(parts)
+        blank |= joined < 0
+        key = pd.factorize(key * (len(known) + 1) + joined + 1)[0]
+    return np.split(np.where(blank, -1, key), np.cumsum([len(table) for table in tables])[:-1])
+
+
+def _key_labels(tables: Sequence[DataTable], column: str) -> list[pd.Categorical]:
+    """Two files may spell one date differently."""
+    labels = [table.labels(column, quiet=True) for table in tables]
+    if len(tables) > 1 and set(labels[0].categories).isdisjoint(labels[1].categories):
+        try:
+            return [pd.Categorical(table.dates(column)) for table in tables]
+        except InputError:
+            pass
+    return labels
+
+
+def catch_records(records: DataTable, catches: DataTable, join: list[str], kept: Mask) -> Positions:
+    """For each row of a separate catch table, its record or -1."""
+    own, theirs = join_keys([records, catches], join)
+    consequence = (
+        "a catch would be counted twice. Add a column to `catch.join`, or write `drop_repeats: true` "
+        "if the rows are copies"
+    )
+    _refuse_repeated_keys(records, own, kept, join, consequence)
+    return _find(theirs, own)
+
+
+def link(records: DataTable, further: DataTable, join: list[str]) -> Link:
+    own, theirs = join_keys([records, further], join)
+    consequence = (
+        "it is not clear which to look up. Add a column to `lookup.join`, or write `drop_repeats: true` "
+        "under `lookup` if the rows are copies"
+    )
+    _refuse_repeated_keys(further, theirs, np.isin(theirs, own), join, consequence)
+    positions = _find(own, theirs)
+    if (positions < 0).all():
+        raise InputError(
+            f"No row of {further.name} matches {records.name} on {listing(join)}. "
+            "Check `lookup.join`, and that both tables write the keys alike."
+        )
+    return Link(further, join, positions)
+
+
+def _refuse_repeated_keys(table: DataTable, keys: Positions, used: Mask, join: list[str], consequence: str) -> None:
+    repeated = (keys >= 0) & pd.Series(keys).duplicated(keep=False).to_numpy()
+    if (repeated & used).any():
+        first, second = table.rows[keys == keys[np.argmax(repeated & used)]][:2]
+        raise InputError(
+            f"{table.name}, rows {first} and {second} have the same {listing(join)} "
+            f"({counted(repeated.sum(), 'row')} repeat a key), so {consequence}."
+        )
+
+
+def _find(keys: Positions, among: Positions) -> Positions:
+    """The position of each key among the others, or -1."""
+    keyed = np.flatnonzero(among >= 0)
+    positions = np.full(max(keys.max(), among.max()) + 2, -1)
+    positions[among[keyed]] = keyed
+    return positions[keys]

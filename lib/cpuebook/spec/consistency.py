@@ -1,0 +1,113 @@
+"""Keys that are each valid, but do not go together."""
+
+import re
+from typing import TYPE_CHECKING
+
+from ..errors import listing, suggest
+
+if TYPE_CHECKING:
+    from .schema import PartSpec, Spec
+
+MAX_VARIABLES = 50
+SEDAR_ONLY = ("selection", "binomial", "positive")
+PREDICTIVE_ONLY = ("area", "random", "space")
+PREDICTIVE_VARIANCES = ("model", "robust")
+
+
+def require_consistent(spec: "Spec") -> None:
+    _check_columns(spec)
+    _check_variables(spec)
+    _check_terms("binomial", spec.binomial, ["year", *spec.variables])
+    _check_terms("positive", spec.positive, ["year", *spec.variables])
+    if spec.predictive:
+        _check_predictive(spec)
+    else:
+        _check_sedar(spec)
+
+
+def _check_columns(spec: "Spec") -> None:
+    if not spec.catch:
+        raise ValueError("`catch` is empty. Name the column that holds the catch.")
+    for key in ("catch", "effort"):
+        columns = getattr(spec, key)
+        if isinstance(columns, list) and len(set(map(str.casefold, columns))) < len(columns):
+            raise ValueError(f"`{key}` lists a column twice ({listing(columns)}). List each once.")
+    if spec.map and not spec.position:
+        raise ValueError("`map` needs the columns `latitude` and `longitude`. Name both, there or under `space`.")
+
+
+def _check_variables(spec: "Spec") -> None:
+    names = spec.variables
+    if len(names) > MAX_VARIABLES:
+        raise ValueError(f"It has {len(names)} factors and covariates; the limit is {MAX_VARIABLES}.")
+    for name in names:
+        if name.lower() in ("year", "null", "") or re.search(r"[*:×]", name) or names.count(name) > 1:
+            raise ValueError(
+                f'"{name}" cannot name a factor or covariate: a name is used once, holds no * or :, '
+                "and is not year (which is always in the model) or null. Rename or remove it."
+            )
+        if spec.space and name.lower() == "space":
+            raise ValueError(f'"{name}" names the spatial field, so it cannot name a factor or covariate. Rename it.')
+
+
+def _check_sedar(spec: "Spec") -> None:
+    keys = [key for key in PREDICTIVE_ONLY if getattr(spec, key)]
+    for name, curve in spec.curves.items():
+        keys += [f"covariates.{name}.{key}" for key in ("spline", "log", "drift") if key in curve.model_fields_set]
+    if spec.distribution not in ("lognormal", "gamma"):
+        keys.append(f"method.distribution: {spec.distribution}")
+    if spec.method.variance in PREDICTIVE_VARIANCES:
+        keys.append(f"method.variance: {spec.method.variance}")
+    if spec.method.years == "walk":
+        keys.append("method.years: walk")
+    if keys:
+        raise ValueError(
+            f"The papers' method (`approach: sedar`, the default) has no use for {_keys(keys)}. "
+            "Write `approach: predictive`, or remove what is named."
+        )
+
+
+def _check_predictive(spec: "Spec") -> None:
+    keys = [key for key in SEDAR_ONLY if getattr(spec, key).model_fields_set]
+    usable = {"distribution", "years"}
+    if spec.method.variance in PREDICTIVE_VARIANCES:
+        usable.add("variance")
+    keys += [f"method.{key}" for key in sorted(spec.method.model_fields_set - usable)]
+    if keys:
+        raise ValueError(
+            f"`approach: predictive` has no use for {_keys(keys)}, since it fits every variable in every part. "
+            "Remove what is named, or write `approach: sedar` for the papers' method."
+        )
+    named = [("random", name) for name in spec.random]
+    if spec.area:
+        named.append(("area", spec.area.factor))
+    for key, name in named:
+        if "*" in name:
+            raise ValueError(f'`{key}` takes single factors, not "{name}". For year × area, name it under `area`.')
+        if name not in spec.factors:
+            raise ValueError(f'`{key}` names "{name}", which is not under `factors`. {suggest(name, spec.factors)}')
+    if len(set(spec.random)) < len(spec.random):
+        raise ValueError(f"`random` lists a factor twice ({listing(spec.random)}). List each once.")
+
+
+def _keys(keys: list[str]) -> str:
+    return listing(f"`{key}`" for key in keys)
+
+
+def _check_terms(name: str, part: "PartSpec", known: list[str]) -> None:
+    seen: list[set[str]] = []
+    for term in [*(part.terms or []), *(part.candidates or []), *(part.random or [])]:
+        variables = term.split("*")
+        for variable in variables:
+            if variable not in known:
+                raise ValueError(
+                    f'`{name}` uses "{variable}", which is not under `factors` or `covariates`. '
+                    + suggest(variable, known)
+                )
+        if set(variables) in seen or len(set(variables)) < len(variables):
+            raise ValueError(f'`{name}` repeats itself at "{term}". List each term once, as fixed or random.')
+        seen.append(set(variables))
+    if "year" in (part.random or []):
+        raise ValueError(f"`{name}` makes year random, but the index is its fixed effect. Remove it there.")
+    if any("*" in term for term in part.candidates or []):
+        raise ValueError(f"`{name}.candidates` takes main effects. Set `selection.interactions` for the rest.")
