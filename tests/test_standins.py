@@ -93,6 +93,37 @@ def test_the_index_is_at_the_published_level(paper, spec, key):
     assert yearly(paper, spec)["index"].mean() == pytest.approx(published(paper, key)["index"].mean(), rel=0.2)
 
 
+@pytest.mark.parametrize(("paper", "spec", "key"), [s for s in SERIES if s[0] != FSU])
+def test_nominal_cpue_is_the_published_one(paper, spec, key):
+    found, wanted = yearly(paper, spec).nominal, published(paper, key).nominal
+    if paper == CFLP:  # printed over its mean
+        found = found / found.mean()
+    ratio = (found / wanted).dropna()
+    assert ratio.between(2 / 3, 3 / 2).all()
+    assert ratio.mean() == pytest.approx(1, abs=0.1)
+    assert found.idxmax() == wanted.idxmax()
+
+
+@pytest.mark.parametrize(
+    ("paper", "binomial", "positive"),
+    [
+        (TRAMMEL, "area month year temperature", "depth year"),
+        (ENP, "year area target season fisher year*area", "year area year*area"),
+        (GILLNET, "year area season depth", "year set_time"),
+        (
+            CFLP,
+            "subregion year spacing",
+            "subregion days length year spacing subregion*length length*spacing "
+            "year*subregion year*length year*spacing year*days",
+        ),
+    ],
+)
+def test_the_rule_picks_the_published_terms(paper, binomial, positive):
+    for part, terms in {"binomial": binomial, "positive": positive}.items():
+        model = result(paper).model[part]
+        assert {*model["terms"], *model["random"]} == set(terms.split())
+
+
 @pytest.mark.parametrize("paper", PAPERS)
 def test_every_step_removes_something(paper):
     steps = result(paper).steps.iloc[1:]

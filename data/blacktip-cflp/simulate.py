@@ -11,14 +11,17 @@ logbooks, so that the subset's cut-off falls between them. A trip stops setting 
 4,000 pounds, but its last set is landed whole, so some landings are well above that.
 """
 
+import sys
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import yaml
 from numpy.random import Generator
+from scipy.special import expit
 
-from sedarbook import standin
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+import standin
 
 HERE = Path(__file__).resolve().parent
 TARGET = "Blacktip shark"
@@ -56,7 +59,7 @@ SPECIES = pd.DataFrame(
 LARGE_COASTAL = np.arange(len(SPECIES)) < 7
 SCORE = 0.33 * np.log(SPECIES.shark / SPECIES.reef).to_numpy()  # how much a species says for blacktip
 STAT_AREAS = np.array([1, 4, 8, 13, 22])  # where each subregion starts
-PRESENCE = {"subregion": {0: -0.1, 1: -0.75, 2: 0.2, 3: 1.1}, "spacing": {0: 0.45, 1: 0.15, 2: -0.15, 3: -0.45}}
+PRESENCE = {"subregion": {0: -0.1, 1: -0.75, 2: 0.2, 3: 1.1}, "spacing": {0: 0.5, 1: 0.17, 2: -0.17, 3: -0.5}}
 RATE = {
     "subregion": {0: -0.2, 1: -0.55, 2: 0.1, 3: 0.65},
     "days": {1: 0.4, 2: 0.15, 3: -0.1, 4: -0.45},
@@ -71,8 +74,12 @@ INTERACTIONS = {
     ("subregion", "length"): 0.2,
     ("length", "spacing"): 0.21,
 }
+TERMS = {"binomial": {"year", *PRESENCE}, "positive": {"year", *RATE, *map("*".join, INTERACTIONS)}}
 VARIANCE = 1.0
 TRIP_LIMIT = 4000
+POOL = 1000  # the trips to choose among in each year
+NOMINAL_MEAN = 1.2  # pounds per hook, where the index averages 1; the paper prints both over their means
+NOMINAL_TOLERANCE = 0.02
 
 
 def fleet(rng: Generator) -> pd.DataFrame:
@@ -129,21 +136,44 @@ def shared_out(rng: Generator, caught: np.ndarray, pounds: pd.Series) -> np.ndar
     return np.ceil(weight / weight.sum(axis=1, keepdims=True).clip(1e-9) * pounds.to_numpy()[:, None])
 
 
+def season(rng: Generator, pool: pd.DataFrame, printed: pd.Series) -> pd.DataFrame:
+    """One year's trips from the pool, with a `rate` for the positive ones.
+
+    They lean to good or poor ways of fishing, and are redrawn until they give the `printed` nominal CPUE.
+    """
+    n = int(printed.n)
+    positives = round(n * printed.proportion_positive)
+    nominal = printed.nominal * NOMINAL_MEAN
+    best_ways = printed.nominal / printed["index"] * np.exp(pool.effect).mean()
+    while True:
+        aim = best_ways * rng.lognormal(0, 0.1)
+        trips = pool.loc[standin.lean(rng, pool.effect, n, lambda i, aim=aim: np.exp(pool.effect[i]).mean() - aim)]
+        probability = expit(standin.intercept(trips.logit, positives))
+        for _ in range(20):
+            hit = trips[standin.draw(rng, trips.logit, positives)]
+            skewed = hit.skill.to_numpy() - rng.gamma(16, 0.25, len(hit))  # the paper notes a long lower tail
+            residual = standin.residuals(skewed, hit[["year"]], VARIANCE)
+            log_rate = hit.effect + hit.interaction - hit.interaction.mean() + residual - VARIANCE / 2
+            rate = printed["index"] / probability * np.exp(log_rate)
+            if abs(np.log(rate.sum() / n / nominal)) < NOMINAL_TOLERANCE:
+                return trips.assign(rate=rate)
+
+
 def shark_trips(rng: Generator, vessels: pd.DataFrame, table: pd.DataFrame) -> pd.DataFrame:
     """The trips that the subset keeps, with a column of pounds for each species."""
-    trips = voyages(rng, vessels, table.n, "shark")
-    n, caught = len(trips), species_mix(rng, len(trips), "shark")
-    positives = (table.n * table.proportion_positive).round()
+    pool = voyages(rng, vessels, pd.Series(POOL, table.index), "shark")
+    caught = species_mix(rng, len(pool), "shark")
     score = caught @ SCORE
-    logit = standin.effects(trips, PRESENCE) + 0.6 * (score - score.mean())
-    hit = trips[standin.draw_yearly(rng, logit, trips.year, positives)]
-    mean = table["index"] / standin.probability(logit, trips.year, positives)
-    effect = standin.effects(hit, RATE)
-    for (first, second), sd in INTERACTIONS.items():
-        effect += standin.interaction(rng, hit[first], hit[second], sd)
-    skewed = hit.skill.to_numpy() - rng.gamma(16, 0.25, len(hit))  # the paper notes a long lower tail
-    residual = standin.residuals(skewed, hit[["year", *RATE]], VARIANCE)
-    rate = standin.rates(hit.year.map(mean), effect, residual, VARIANCE)
+    pool["logit"] = standin.effects(pool, PRESENCE) + 0.6 * (score - score.mean())
+    pool["effect"] = standin.effects(pool, RATE)
+    pool["effect"] -= pool.effect.mean()
+    pool["interaction"] = sum(standin.interaction(rng, pool[a], pool[b], sd) for (a, b), sd in INTERACTIONS.items())
+    trips = pd.concat(season(rng, pool[pool.year == year], printed) for year, printed in table.iterrows())
+    caught = caught[trips.index]
+    trips = trips.reset_index(drop=True)
+    n = len(trips)
+    hit = trips[trips.rate.notna()]
+    rate = hit.rate
     sets = np.minimum(hit.sets, np.ceil(TRIP_LIMIT / (rate * hit.hooks_per_set))).astype(int)
     trips.loc[hit.index, "sets"] = sets
     trips[TARGET] = np.ceil(rate * sets * hit.hooks_per_set).reindex(trips.index, fill_value=0)
@@ -200,8 +230,7 @@ def excluded(rng: Generator, clean: pd.DataFrame) -> list[pd.DataFrame]:
     ]
 
 
-def simulate() -> pd.DataFrame:
-    rng = np.random.default_rng(1996)
+def logbooks(rng: Generator) -> pd.DataFrame:
     table, vessels = standin.published(HERE), fleet(rng)
     sharks = shark_trips(rng, vessels, table)
     # The cut-off keeps as many trips as are positive, so each zero shark trip needs a positive reef trip.
@@ -219,6 +248,14 @@ def simulate() -> pd.DataFrame:
     second["stat_area"] = second.stat_area.mask(second.split == "stat_area", next_door)
     second["pounds"] = np.ceil(second.pounds * rng.uniform(0.2, 1, len(second)))
     return pd.concat([rows, second]).sort_index(kind="stable").drop(columns="split")
+
+
+def simulate() -> pd.DataFrame:
+    rng = np.random.default_rng(1996)
+    while True:
+        records = logbooks(rng)
+        if standin.chosen_terms(HERE, records) == TERMS:
+            return records
 
 
 if __name__ == "__main__":

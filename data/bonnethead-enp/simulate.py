@@ -9,13 +9,16 @@ parts, the other species and which three are associates, the excluded trips, the
 the columns whose codes we have not seen (ramp, party, origin, residence, day and flags).
 """
 
+import sys
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from numpy.random import Generator
+from scipy.special import expit
 
-from sedarbook import standin
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+import standin
 
 HERE = Path(__file__).resolve().parent
 COLUMNS = [
@@ -64,7 +67,7 @@ PREFERENCES = {
 PARTIES = {"Skilled": {"Skilled": 1}, "Other": {"Family": 75, "Novice": 20, "Sustenance": 5}}
 MONTHS = {"Dry": dict.fromkeys([12, 1, 2, 3, 4, 5], 1), "Wet": dict.fromkeys(range(6, 12), 1)}
 PRESENCE = {
-    "area": {"IF": 0.3, "OF": 0.6, "CS": 0.45, "WB": -0.9, "NA": 0.15, "TI": -0.25},
+    "area": {"IF": 0.4, "OF": 0.8, "CS": 0.55, "WB": -0.95, "NA": 0.0, "TI": -0.4},
     "target": {"Other": 0.1, "Shark": 0.9, "Snapper": -0.2, "Snook": -0.65, "Tarpon": -0.4, "Trout": 0.1},
     "season": {"Dry": -0.2, "Wet": 0.2},
     "fisher": {"Skilled": -0.115, "Other": 0.115},
@@ -75,6 +78,7 @@ RATE = {
     "season": {"Dry": -0.055, "Wet": 0.055},
 }
 VARIANCE = 0.566
+USUAL_LOGIT = -1.8
 
 
 def parties(rng: Generator, *shape: int) -> tuple[standin.Floats, standin.Floats]:
@@ -83,12 +87,18 @@ def parties(rng: Generator, *shape: int) -> tuple[standin.Floats, standin.Floats
     return anglers, (2 * rng.gamma(6, 0.85, shape)).round().clip(1, 24) / 2
 
 
-def interviews(rng: Generator, yearly: pd.Series) -> pd.DataFrame:
-    """Trips with the published factor frequencies, and the raw codes behind them."""
+def interviews(rng: Generator, yearly: pd.Series, table: pd.DataFrame | None = None) -> pd.DataFrame:
+    """Trips with the published factor frequencies, and the raw codes behind them.
+
+    Given the index `table`, the better trips go to the years whose nominal CPUE is above their index.
+    """
     trips = pd.DataFrame({"year": yearly.index.repeat(yearly)})
     n = len(trips)
     for factor in PRESENCE:
         trips[factor] = standin.deal(rng, standin.frequencies(HERE, factor), n)
+    if table is not None:
+        yields = expit(USUAL_LOGIT + standin.effects(trips, PRESENCE)) * np.exp(standin.effects(trips, RATE))
+        trips["year"] = standin.deal_years(rng, yields, table)
     trips["areaFished"] = standin.deal_within(rng, trips.area, AREA_CODES)
     trips["commonName_pref"] = standin.deal_within(rng, trips.target, PREFERENCES)
     trips["fishingPartyComposition"] = standin.deal_within(rng, trips.fisher, PARTIES)
@@ -100,6 +110,7 @@ def interviews(rng: Generator, yearly: pd.Series) -> pd.DataFrame:
 def add_catch(rng: Generator, trips: pd.DataFrame, table: pd.DataFrame) -> pd.DataFrame:
     """The analysed trips, with their bonnetheads."""
     share = table.n * table["index"] ** 0.62  # which gives year about its published strength in each part
+    share *= (table.nominal / table["index"]) ** 0.75  # and so much of the trips' yield is in the chance of a catch
     positives = pd.Series(standin.apportion(share, round(0.145 * len(trips))), table.index)
     logit = standin.effects(trips, PRESENCE) + standin.interaction(rng, trips.year, trips.area, 0.24)
     logit += standin.interaction(rng, trips.year, trips.season, 0.15)
@@ -188,7 +199,7 @@ def add_slips(rows: pd.DataFrame) -> pd.DataFrame:
 def simulate() -> dict[str, pd.DataFrame]:
     rng = np.random.default_rng(1983)
     table = standin.published(HERE)
-    used = add_catch(rng, interviews(rng, table.n), table)
+    used = add_catch(rng, interviews(rng, table.n, table), table)
     trips = describe(rng, pd.concat([used, *excluded(rng, used, table)], ignore_index=True))
     rows = add_slips(catches(rng, trips))
     landed = rows[(rows.commonName_catch == "Bonnethead") & (rows.disposition == "harvested")]

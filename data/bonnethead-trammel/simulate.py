@@ -8,41 +8,46 @@ Invented: everything else, including the direction of every effect, the sets in 
 readings, soak times, lengths and the other species.
 """
 
+import sys
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from numpy.random import Generator
+from scipy.special import expit
 
-from sedarbook import standin
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+import standin
 
 HERE = Path(__file__).resolve().parent
 EXCLUDED = ["Port Royal Sound", "Ashley River"]
 AREAS = pd.DataFrame(
     [
         ("Port Royal Sound", 2009, 0.8, 30, 0.0, [(32.25, -80.69), (32.38, -80.80)], 0.02),
-        ("ACE Basin", 1994, 0.8, 29, 1.0, [(32.44, -80.44), (32.50, -80.50)], 0.025),
+        ("ACE Basin", 1994, 0.5, 29, 0.7, [(32.44, -80.44), (32.50, -80.50)], 0.025),
         ("Ashley River", 1992, 0.6, 16, 0.0, [(32.765, -79.93), (32.785, -79.96)], 0.004),
-        ("Charleston Harbor", 1991, 2.0, 24, -1.0, [(32.76, -79.88), (32.78, -79.92)], 0.01),
-        ("Lower Wando River", 1991, 2.0, 21, -1.5, [(32.81, -79.91), (32.84, -79.895)], 0.004),
-        ("Cape Romain", 1991, 0.6, 32, 1.3, [(32.93, -79.62), (33.02, -79.53)], 0.015),
-        ("McClellanville Banks", 1991, 0.6, 32, 1.1, [(33.00, -79.47), (33.05, -79.36)], 0.012),
-        ("Winyah Bay", 2001, 1.0, 20, -0.9, [(33.22, -79.19), (33.31, -79.27)], 0.015),
+        ("Charleston Harbor", 1991, 3.0, 24, -1.6, [(32.76, -79.88), (32.78, -79.92)], 0.01),
+        ("Lower Wando River", 1991, 3.0, 21, -1.8, [(32.81, -79.91), (32.84, -79.895)], 0.004),
+        ("Cape Romain", 1991, 0.5, 32, 1.0, [(32.93, -79.62), (33.02, -79.53)], 0.015),
+        ("McClellanville Banks", 1991, 0.5, 32, 0.9, [(33.00, -79.47), (33.05, -79.36)], 0.012),
+        ("Winyah Bay", 2001, 0.7, 20, 0.6, [(33.22, -79.19), (33.31, -79.27)], 0.015),
     ],
     columns=["area", "since", "share", "salinity", "effect", "line", "spread"],
 ).set_index("area")
 TEMPERATURE = np.array([10.5, 11.5, 15.5, 20.5, 24.3, 28.0, 29.9, 29.6, 27.0, 22.3, 17.5, 12.5])
 PRESENCE = {
     "area": AREAS.effect.drop(EXCLUDED).to_dict(),
-    "month": {4: -0.7, 5: 0.3, 6: 0.1, 7: -0.1, 8: 0.3, 9: 0.8, 10: 0.1, 11: -0.8},
-    "temperature": {0: -1.2, 1: -0.3, 2: 0.5, 3: 1.1},
+    "month": {4: -0.9, 5: 0.2, 6: 0.2, 7: 0.1, 8: 0.5, 9: 0.9, 10: 0.0, 11: -1.0},
+    "temperature": {0: -0.5, 1: -0.4, 2: 0.1, 3: 0.8},
 }
 RATE = {"depth": {0: 0.15, 1: -0.07, 2: -0.31}}
 VARIANCE = 0.3416
+EARLY_SETS = {1991: 90, 1992: 120, 1993: 140}
+POOL = 3  # the sets to choose among, for each one wanted
 
 
 def soaks(rng: Generator, *shape: int) -> standin.Floats:
-    return rng.lognormal(np.log(10), 0.36, shape).round().clip(5, 45)
+    return rng.lognormal(np.log(24), 0.4, shape).round().clip(8, 90)
 
 
 def survey(rng: Generator, year: int, wanted: int) -> pd.DataFrame:
@@ -64,14 +69,29 @@ def survey(rng: Generator, year: int, wanted: int) -> pd.DataFrame:
     )
     sets["usable"] = sets.month.between(4, 11) & ~sets.area.isin(EXCLUDED)
     sets["usable"] &= (sets.temperature_c >= 17) & (sets.salinity_ppt >= 15)
+    sets["temperature"] = np.digitize(sets.temperature_c, [20, 25, 30])
+    sets["depth"] = np.digitize(sets.depth_m, [1, 2])
     return sets[sets.usable.cumsum() <= wanted]
+
+
+def survey_like(rng: Generator, printed: pd.Series) -> pd.DataFrame:
+    """A year's sets, with so many in the poor areas that the index is as far above nominal CPUE as is `printed`."""
+    n = int(printed.n)
+    sets = survey(rng, printed.name, POOL * n)
+    usable = sets[sets.usable]
+    logit = standin.effects(usable, PRESENCE)
+    wanted = printed.proportion_positive * printed["index"] / printed.nominal
+
+    def gap(chosen: pd.Index) -> float:
+        return wanted - expit(standin.intercept(logit[chosen], printed.n_positive))
+
+    chosen = standin.lean(rng, usable.area.map(PRESENCE["area"]), n, gap)
+    return pd.concat([usable.loc[chosen], sets[~sets.usable].iloc[::POOL]])
 
 
 def add_catch(rng: Generator, sets: pd.DataFrame, table: pd.DataFrame) -> pd.DataFrame:
     """The analysed sets, with their numbers of age 1+ and young-of-the-year bonnetheads."""
-    sets = sets.assign(
-        temperature=np.digitize(sets.temperature_c, [20, 25, 30]), depth=np.digitize(sets.depth_m, [1, 2])
-    )
+    sets = sets.copy()
     logit = standin.effects(sets, PRESENCE)
     hit = sets[standin.draw_yearly(rng, logit, sets.year, table.n_positive)]
     mean = table["index"] / standin.probability(logit, sets.year, table.n_positive)
@@ -115,8 +135,8 @@ def sharks(rng: Generator, sets: pd.DataFrame, kind: str) -> pd.DataFrame:
 def simulate() -> pd.DataFrame:
     rng = np.random.default_rng(1994)
     table = standin.published(HERE)
-    wanted = {1991: 90, 1992: 120, 1993: 140} | table.n.to_dict()
-    sets = pd.concat([survey(rng, year, n) for year, n in wanted.items()], ignore_index=True)
+    early = [survey(rng, year, n) for year, n in EARLY_SETS.items()]
+    sets = pd.concat([*early, *(survey_like(rng, printed) for _, printed in table.iterrows())], ignore_index=True)
     used = sets.usable & sets.year.isin(table.index)
     faults = [(9, "temperature_c", np.nan), (14, "salinity_ppt", np.nan), (21, "depth_m", np.nan)]
     faults += [(6, "soak_minutes", np.nan), (3, "soak_minutes", 0)]

@@ -15,14 +15,15 @@ Invented: everything else, including the direction of every effect, the regions,
 sets lack readings, the readings themselves, baits, hooks, soak times, and a few sets in 2020.
 """
 
+import sys
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from numpy.random import Generator
 
-import cpuebook
-from sedarbook import standin
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+import standin
 
 HERE = Path(__file__).resolve().parent
 HABITATS = ["Flat", "Channel", "Reef", "Shelf edge", "Slope"]
@@ -167,9 +168,9 @@ def add_catch(rng: Generator, sets: pd.DataFrame, tables: dict[str, pd.DataFrame
 
 def has_published_terms(records: pd.DataFrame, part: str) -> bool:
     """Whether the paper's rule picks Table 1's terms for this part, and no random term."""
-    model, table = cpuebook.standardize(HERE / "spec.yml", records).model[part], standin.table(HERE, "deviance")
+    table = standin.table(HERE, "deviance")
     entered = table.term[table.selected & (table.part == part)]
-    return set(model["terms"]) == set(entered) and not model["random"]
+    return standin.chosen_terms(HERE, records)[part] == set(entered)
 
 
 def simulate() -> pd.DataFrame:

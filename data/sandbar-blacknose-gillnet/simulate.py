@@ -11,16 +11,20 @@ the other species. Soaks are long in the first years, whose published rates are 
 hour or two. The two nets fish equally well.
 """
 
+import sys
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from numpy.random import Generator
+from scipy.special import expit
 
-from sedarbook import standin
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+import standin
 
 HERE = Path(__file__).resolve().parent
 NEVER = -np.inf
+USUAL_LOGIT = -1.8
 AREAS = {
     "SAB": ([(30.15, -85.71), (30.10, -85.66)], 0.012),
     "CIS": ([(30.03, -85.565), (29.975, -85.49)], 0.006),
@@ -42,9 +46,9 @@ PRESENCE = {
     "sandbar": {"area": {"SAB": NEVER, "CIS": NEVER, "SJB": -2.5, "IP": 0, "APL": 1}},
     "adult": {"area": {"SAB": 0, "CIS": 0.5, "SJB": 0, "IP": -1, "APL": NEVER}},
     "juvenile": {
-        "area": {"SAB": 0.2, "CIS": 0.5, "SJB": -0.8, "IP": NEVER, "APL": NEVER},
-        "season": {"Spring": -1.0, "Summer": 0.6, "Fall": 0.2},
-        "depth": {"Shallow": -0.6, "Deep": 0.6},
+        "area": {"SAB": 0.9, "CIS": -0.3, "SJB": -0.7, "IP": NEVER, "APL": 0.7},
+        "season": {"Spring": -0.5, "Summer": -0.3, "Fall": 0.9},
+        "depth": {"Shallow": -0.5, "Deep": 0.5},
     },
 }
 RATE = {
@@ -52,6 +56,7 @@ RATE = {
     "adult": {},
     "juvenile": {"set_time": {"Dawn": 0.15, "Day": -0.2, "Dusk": 0.5, "Night": 0.5}},
 }
+TERMS = {"binomial": {"year", *PRESENCE["juvenile"]}, "positive": {"year", *RATE["juvenile"]}}
 VARIANCE = {"sandbar": 0.261, "adult": 0.3, "juvenile": 0.412}
 # Species, stage, its share of the column's sharks, and its range of fork length in cm.
 SHARKS = {
@@ -84,19 +89,16 @@ def soaks(rng: Generator, year: pd.Series, tries: int) -> standin.Floats:
     return (usual[:, None] * rng.lognormal(0, 0.42, (len(year), tries))).clip(0.5, 12).round(2)
 
 
-def survey(rng: Generator, yearly: pd.Series) -> pd.DataFrame:
-    sets = pd.DataFrame({"year": yearly.index.repeat(yearly)})
-    n = len(sets)
-    # Apalachicola Bay is fished mostly in the first years, and each year's other sets follow Table 3.
-    shares = standin.frequencies(HERE, "area")
-    early = pd.Series(-0.55 * (sets.year - 1996))
-    east = standin.draw(rng, early, round(n * shares.pop("APL") / 100))
-    sets["area"] = standin.deal_within(rng, sets.year[~east], dict.fromkeys(yearly.index, shares))
-    sets["area"] = sets.area.fillna("APL")
+def survey(rng: Generator, table: pd.DataFrame) -> pd.DataFrame:
+    """Sets with Table 3's frequencies. Those best for juveniles go to the years whose nominal rate calls for them."""
+    n = table.n.sum()
+    sets = pd.DataFrame(index=range(n))
     names = {"Winter": "Summer", "<5.0 m": "Shallow", ">5.0 m": "Deep"}  # the paper's "Winter" is June to August
-    for factor in ("season", "depth", "set_time"):
+    for factor in ("area", "season", "depth", "set_time"):
         shares = {names.get(level, level): share for level, share in standin.frequencies(HERE, factor).items()}
         sets[factor] = standin.deal(rng, shares, n)
+    yields = expit(USUAL_LOGIT + standin.effects(sets, PRESENCE["juvenile"]))
+    sets["year"] = standin.deal_years(rng, yields, table)
     sets["date"] = standin.dates(rng, sets.year, standin.deal_within(rng, sets.season, MONTHS))
     hour = standin.deal_within(rng, sets.set_time, HOURS)
     sets["start_time"] = standin.clock(60 * hour + rng.integers(1, 60, n))
@@ -104,7 +106,7 @@ def survey(rng: Generator, yearly: pd.Series) -> pd.DataFrame:
         sets.depth == "Deep", rng.triangular(5.1, 5.5, 10, n), rng.triangular(1, 3.2, 4.9, n)
     ).round(1)
     sets["soak_hours"] = soaks(rng, sets.year, 1)[:, 0]
-    nets = {year: {"Net 1": year <= 2004 or year == 2006, "Net 2": year >= 2005} for year in yearly.index}
+    nets = {year: {"Net 1": year <= 2004 or year == 2006, "Net 2": year >= 2005} for year in table.index}
     sets["net"] = standin.deal_within(rng, sets.year, nets)
     return sets
 
@@ -124,7 +126,7 @@ def catch_rates(rng: Generator, sets: pd.DataFrame, series: str, avoid: pd.Serie
     if series in RARE:
         effect -= effect.groupby(hit.year).transform("mean")
     variance = VARIANCE[series]
-    residual = standin.residuals(rng.normal(size=len(hit)), hit[["year", *RATE[series]]], variance)
+    residual = standin.residuals(rng.normal(size=len(hit)), hit[["year", "net", *RATE[series]]], variance)
     mean = table["index"] / probability * np.exp(variance / (2 * positives))  # Lo's correction shrinks with k
     return standin.rates(hit.year.map(mean), effect, residual, variance)
 
@@ -154,9 +156,8 @@ def sharks(rng: Generator, sets: pd.DataFrame, column: str) -> pd.DataFrame:
     return rows[["set_id"]].assign(species=species, sex=sex, stage=stage, fork_length_cm=length)
 
 
-def simulate() -> pd.DataFrame:
-    rng = np.random.default_rng(1996)
-    sets = add_catch(rng, survey(rng, standin.published(HERE, "index-juvenile").n))
+def sets_and_sharks(rng: Generator) -> pd.DataFrame:
+    sets = add_catch(rng, survey(rng, standin.published(HERE, "index-juvenile")))
     empty = sets[sets[list(PRESENCE)].sum(axis=1) == 0]
     winter = standin.altered(rng, empty, 12)
     winter["date"] = standin.dates(rng, winter.year, rng.choice([2, 12], len(winter)))
@@ -171,6 +172,14 @@ def simulate() -> pd.DataFrame:
     animals = pd.concat([sharks(rng, sets, column) for column in SHARKS])
     columns = ["set_id", "date", "start_time", "area", "latitude", "longitude", "depth_m", "soak_hours", "net"]
     return sets[columns].merge(animals, how="left", on="set_id")
+
+
+def simulate() -> pd.DataFrame:
+    rng = np.random.default_rng(1996)
+    while True:
+        records = sets_and_sharks(rng)
+        if standin.chosen_terms(HERE, records) == TERMS:
+            return records
 
 
 if __name__ == "__main__":

@@ -6,7 +6,8 @@ exactly k records of a year are drawn as positive, and residuals are scaled to t
 
 import gzip
 import sys
-from collections.abc import Mapping, Sequence
+from bisect import bisect
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -18,11 +19,12 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.optimize import brentq
 from scipy.special import expit
 
+import cpuebook
 from cpuebook.report.coast import land
-
-from .review import published_tables
+from sedarbook.review import published_tables
 
 Floats = NDArray[np.float64]
+SLOPES = np.linspace(-6, 6, 1201)
 
 
 def table(folder: Path, key: str) -> pd.DataFrame:
@@ -58,6 +60,33 @@ def deal_within(rng: Generator, groups: pd.Series, shares: Mapping[Any, Mapping[
     """`deal`, with other proportions in each group."""
     parts = [pd.Series(deal(rng, shares[key], len(part)), part.index) for key, part in groups.groupby(groups)]
     return pd.concat(parts).reindex(groups.index)
+
+
+def lean(rng: Generator, score: pd.Series, n: int, gap: Callable[[pd.Index], float]) -> pd.Index:
+    """`n` of the records, drawn with just that preference for high or low scores which brings `gap` to zero.
+
+    The gap must grow with the scores. A paper's nominal CPUE parts from its index in a year that fished better or
+    worse ground than usual.
+    """
+    noise = rng.gumbel(size=len(score))
+
+    def drawn(slope: float) -> pd.Index:
+        return (slope * score + noise).nlargest(n).index
+
+    first_above = bisect(SLOPES, 0, hi=len(SLOPES) - 1, key=lambda slope: gap(drawn(slope)))
+    return drawn(SLOPES[first_above])
+
+
+def deal_years(rng: Generator, yields: pd.Series, table: pd.DataFrame) -> pd.Series:
+    """A year for each record, such that a year's mean yield goes as the table's nominal CPUE over its index."""
+    years = pd.Series(0, yields.index)
+    wanted = table.n * table.nominal / table["index"]
+    for year, n in table.n.sort_values(kind="stable").items():
+        left = yields[years == 0]
+        total = left.sum() * wanted[year] / wanted.sum()
+        years[lean(rng, left / left.std(), n, lambda chosen, total=total: yields[chosen].sum() - total)] = year
+        wanted = wanted.drop(year)
+    return years
 
 
 def dates(rng: Generator, year: ArrayLike, month: ArrayLike) -> NDArray[np.datetime64]:
@@ -175,6 +204,15 @@ def numbered(rng: Generator, records: pd.DataFrame, by: str | list[str], name: s
     records = records.iloc[rng.permutation(len(records))].sort_values(by, kind="stable", ignore_index=True)
     records.insert(0, name, records.index + 1)
     return records
+
+
+def chosen_terms(folder: Path, records: pd.DataFrame) -> dict[str, set[str]]:
+    """The fixed and random terms that the paper's rule picks for each part.
+
+    Chance can tip a close choice, so some simulators redraw their catches until these are the paper's.
+    """
+    model = cpuebook.standardize(folder / "spec.yml", records).model
+    return {part: {*model[part]["terms"], *model[part]["random"]} for part in ("binomial", "positive")}
 
 
 def write(folder: Path, files: Mapping[str, pd.DataFrame]) -> None:
