@@ -92,13 +92,17 @@ def soaks(rng: Generator, year: pd.Series, tries: int) -> standin.Floats:
 def survey(rng: Generator, table: pd.DataFrame) -> pd.DataFrame:
     """Sets with Table 3's frequencies. Those best for juveniles go to the years whose nominal rate calls for them."""
     n = table.n.sum()
-    sets = pd.DataFrame(index=range(n))
+    areas = standin.frequencies(HERE, "area")
+    eastern_sets = round(n * areas.pop("APL") / 100)
+    sets = pd.DataFrame({"area": standin.deal(rng, areas, n)})
     names = {"Winter": "Summer", "<5.0 m": "Shallow", ">5.0 m": "Deep"}  # the paper's "Winter" is June to August
-    for factor in ("area", "season", "depth", "set_time"):
+    for factor in ("season", "depth", "set_time"):
         shares = {names.get(level, level): share for level, share in standin.frequencies(HERE, factor).items()}
         sets[factor] = standin.deal(rng, shares, n)
     yields = expit(USUAL_LOGIT + standin.effects(sets, PRESENCE["juvenile"]))
     sets["year"] = standin.deal_years(rng, yields, table)
+    later = pd.Series(0.3 * (sets.year - 1996))  # Apalachicola Bay is fished mostly in the later years
+    sets.loc[standin.draw(rng, later, eastern_sets), "area"] = "APL"
     sets["date"] = standin.dates(rng, sets.year, standin.deal_within(rng, sets.season, MONTHS))
     hour = standin.deal_within(rng, sets.set_time, HOURS)
     sets["start_time"] = standin.clock(60 * hour + rng.integers(1, 60, n))
