@@ -24,8 +24,8 @@ HERE = Path(__file__).resolve().parent
 SOURCE, PROVENANCE = "R, stand-in records", "simulated records; glm, lme4 and emmeans"
 PARTS = ("binomial", "positive")
 TRAMMEL = "bonnethead-trammel"
-CROSSED = {"terms": ["year", "area", "month"], "random": ["year*area", "year*month"]}
-SLOPE = {"terms": ["year", "area", "hour"], "random": ["year*hour"]}
+CROSSED = {"terms": ["year", "area", "temperature"], "random": ["year*area", "year*temperature"]}
+SLOPE = {"terms": ["year", "area", "time"], "random": ["year*time"]}
 
 # A case is a spec under data/, changes to it, and what those changes exercise.
 CASES = {
@@ -71,11 +71,12 @@ CASES = {
     "blacknose-juvenile": ("sandbar-blacknose-gillnet/spec.yml", {}, "selected on records, fitted on cells"),
     "blacknose-slope": (
         "sandbar-blacknose-gillnet/spec.yml",
-        {"covariates": {"hour": "start_hour"}, "binomial": SLOPE, "positive": SLOPE},
+        {"covariates": {"time": "month"}, "binomial": SLOPE, "positive": SLOPE},
         "a random slope in both parts",
     ),
     "blacknose-adult": ("sandbar-blacknose-gillnet/adult.yml", {}, "saturated year-only model"),
-    "sandbar": ("sandbar-blacknose-gillnet/sandbar-rule.yml", {}, "a rare species"),
+    # Its binomial cells are year by area, so that term cannot be told from the residual, and R's search never ends.
+    "sandbar": ("sandbar-blacknose-gillnet/sandbar-rule.yml", {"binomial": {"random": []}}, "a rare species"),
     "blacktip": ("blacktip-cflp/spec.yml", {}, "Stephens and MacCall, interactions, random terms in turn"),
     "blacktip-authors": ("blacktip-cflp/authors.yml", {}, "fixed interactions, four crossed random terms"),
     "hammerhead": ("hammerhead-fsu/spec.yml", {}, "selection with covariates"),
