@@ -9,8 +9,7 @@ from scipy import integrate, special, stats
 
 from cpuebook import InputError, diagnostics, standardize
 from cpuebook.models import Rows
-from cpuebook.models.predictive import design as curves
-from cpuebook.models.predictive import likelihoods
+from cpuebook.models.predictive import curves, likelihoods
 from cpuebook.spec import Covariate
 from support import SPEC, check, survey
 

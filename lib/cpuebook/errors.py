@@ -62,6 +62,8 @@ class Check(NamedTuple):
     status: Status
     message: str
     action: str = ""
+    column: str = ""  # that it is about
+    paper: str = ""  # the statement for a paper's reader, which follows the column's name
 
     @property
     def serious(self) -> bool:

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from importlib import import_module
 from importlib.machinery import ModuleSpec
 from types import ModuleType
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING, Any, cast
 
 if TYPE_CHECKING:
     from importlib.abc import Loader
@@ -23,6 +23,27 @@ MOVED = {
     "cpuebook.report.findings": ["sedarbook.papers.findings"],
     "cpuebook.report.validation": ["sedarbook.evidence.validation"],
 }
+# Names that have left a module which is still there, and the modules that now hold them.
+LEFT = {
+    "cpuebook.report.prose": {
+        "methods": "cpuebook.report.methods",
+        "model": "cpuebook.report.methods",
+        "models": "cpuebook.report.methods",
+        "references": "cpuebook.report.methods",
+        "sample": "sedarbook.released",
+        "scarcity": "sedarbook.released",
+    },
+    "cpuebook.report.tables": dict.fromkeys(["mixed", "selection", "type3"], "cpuebook.report.fits"),
+    "cpuebook.report.panel": {"bootstrap": "cpuebook.report.stability"},
+    "cpuebook.report.maps": {"sketch": "sedarbook.papers.sketch"},
+}
+
+
+def released_name(module: str, name: str) -> Any:
+    """For the `__getattr__` of a module that a name has LEFT."""
+    if name not in LEFT[module]:
+        raise AttributeError(f"module {module!r} has no attribute {name!r}")
+    return getattr(import_module(LEFT[module][name]), name)
 
 
 class _MovedModules:

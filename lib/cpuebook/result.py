@@ -1,8 +1,6 @@
 """`standardize`, and the result that it returns."""
 
-import math
 import os
-from collections.abc import Callable, Iterable
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,10 +8,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from .errors import Check, InputError, counted
-from .models import SIZE, Estimate, Part, estimate, limits, log_se, one_thread, rows_of, stratified_mean
-from .models.predictive import NegativeBinomial, PenalizedFit, Prediction, Tweedie
-from .models.sedar import Fit, Trial, Type3, type3
+from .errors import InputError, counted
+from .models import SIZE, Estimate, estimate, limits, log_se, one_thread, rows_of, sedar, stratified_mean
+from .models.predictive import Prediction
 from .records.prepare import Records, prepare
 from .spec import Spec, SpecLike, load_spec
 
@@ -58,14 +55,18 @@ class Result:
         self.spec: Spec = spec
         self.prepared: Records = prepared
         self.estimate: Estimate = estimate(rows_of(prepared, spec), spec, reported=True)
+        self.cache: dict[object, Any] = {}  # what the diagnostics and checks compute only once
 
     @cached_property
     def index(self) -> pd.DataFrame:
         """One row for each sampled year."""
-        found, rows = self.estimate, self.estimate.rows
+        found = self.estimate
+        rows = found.rows
         yearly = rows.collapse(["year"])[0]
-        n, positives = yearly.n, np.bincount(rows.codes["year"], rows.mean > 0)
-        values, cv = found.values, found.cv()
+        n = yearly.n
+        positives = np.bincount(rows.codes["year"], rows.mean > 0)
+        values = found.values
+        cv = found.cv()
         estimated = np.isfinite(values)
         lcl, ucl = limits(values, cv)
         with np.errstate(invalid="ignore", divide="ignore"):
@@ -83,7 +84,7 @@ class Result:
                 "cv": cv,
                 "lcl": lcl,
                 "ucl": ucl,
-                "relative_index": values / (values[estimated].mean() if estimated.any() else np.nan),
+                "relative_index": values / pd.Series(values[estimated]).mean(),
                 "proportion_positive": positives / n,
                 "nominal_cv": nominal_cv,
                 "log_se": log_se(cv),
@@ -93,6 +94,28 @@ class Result:
         if SIZE in rows.codes:
             table["stratified_mean"], table["stratified_se"] = stratified_mean(rows)
         return table
+
+    @cached_property
+    def area_index(self) -> pd.DataFrame | None:
+        """Each area's own index, from the same fit, if the spec has an `area`."""
+        if not self.spec.area or not isinstance(self.estimate, Prediction):
+            return None
+        factor = self.spec.area.factor
+        rows = self.estimate.rows
+        tables = []
+        for code, area in enumerate(rows.levels[factor]):
+            with one_thread():
+                own = self.estimate.within(factor, area)
+            inside = rows.codes[factor] == code
+            years = rows.codes["year"][inside]
+            table = pd.DataFrame({"area": area, "year": own.years})
+            table["n"] = np.bincount(years, minlength=len(table))
+            table["n_positive"] = np.bincount(years[rows.mean[inside] > 0], minlength=len(table))
+            table["index"] = own.values
+            table["cv"] = own.cv()
+            table["lcl"], table["ucl"] = limits(own.values, own.cv())
+            tables.append(table)
+        return pd.concat(tables, ignore_index=True)
 
     @property
     def records(self) -> pd.DataFrame:
@@ -112,49 +135,31 @@ class Result:
         """The species or vessels behind the subset, if the spec has one."""
         return self.prepared.subset.table if self.prepared.subset else None
 
-    def _by_part(self, rows: Callable[[Part], Iterable[tuple]], columns: Iterable[str]) -> pd.DataFrame:
-        data = [(part.name, *row) for part in self.estimate.parts for row in rows(part)]
-        return pd.DataFrame(data, columns=["part", *columns])
-
     @cached_property
     def selection(self) -> pd.DataFrame:
         """The deviance table: one row for each candidate tried."""
-        return self._by_part(lambda part: part.trials, Trial._fields).astype({"df": "Int64", "selected": bool})
+        return sedar.selection_table(self.estimate)
 
     @cached_property
     def mixed_models(self) -> pd.DataFrame:
         """Fit criteria for each set of random terms tried."""
-        fitted = ["neg2_log_likelihood", "aic", "bic"]
-        compared = ["laplace_aic", "chi_square", "p_value", "selected", "note"]
-
-        def rows(part: Part) -> Iterable[tuple]:
-            for c in part.candidates:
-                criteria = (getattr(c.fit, name, math.nan) for name in fitted)
-                yield (" + ".join(c.random) or "none", *criteria, *(getattr(c, name) for name in compared))
-
-        return self._by_part(rows, ["random", *fitted, *compared])
+        return sedar.mixed_table(self.estimate)
 
     @cached_property
     def type3(self) -> pd.DataFrame:
         """Type 3 tests of the final models' fixed terms, with containment df."""
-        return self._by_part(lambda part: type3(part.fit) if isinstance(part.fit, Fit) else [], Type3._fields)
+        return sedar.type3_table(self.estimate)
 
     @cached_property
     def model(self) -> dict[str, Any]:
         """The final models, as written to model.json."""
-        found = self.estimate
-        summary: dict[str, Any] = {"records": len(found.rows), "simulated": self.spec.simulated}
-        summary |= {"approach": self.spec.approach, "distribution": self.distribution}
-        if isinstance(found, Prediction):
-            summary["aic"] = found.aic
-        for part in found.parts:
-            summary[part.name] = {
-                "terms": part.terms,
-                "random": part.random,
-                "variances": part.fit.variances if part.fit else {},
-                "observations": part.fit.size if part.fit else 0,
-                **(_penalized_summary(part.fit) if self.spec.predictive else _mixed_summary(part)),
-            }
+        summary = {
+            "records": len(self.estimate.rows),
+            "simulated": self.spec.simulated,
+            "approach": self.spec.approach,
+            "distribution": self.distribution,
+            **self.estimate.summary(),
+        }
         if self.prepared.subset:
             summary["subset"] = self.prepared.subset.summary
         return summary | {"method": self.spec.settings()["method"]}
@@ -162,7 +167,7 @@ class Result:
     @property
     def distribution(self) -> str:
         """The one that was fitted."""
-        return self.estimate.distribution if isinstance(self.estimate, Prediction) else self.spec.distribution
+        return self.estimate.distribution
 
     @property
     def origin(self) -> str:
@@ -176,7 +181,8 @@ class Result:
 
         found = [*self.prepared.checks, *inspect(self)]
         found.sort(key=lambda check: ["fail", "warning", "note", "ok"].index(check.status))
-        return pd.DataFrame(found, columns=Check._fields)
+        rows = [(row.check, row.status, row.message, row.action) for row in found]
+        return pd.DataFrame(rows, columns=["check", "status", "message", "action"])
 
     def plot(self, axes: "Axes | None" = None) -> "Axes":
         """Draw the index with its limits, and nominal CPUE, on matplotlib `axes` or in a new figure."""
@@ -199,12 +205,13 @@ class Result:
         if self.spec.predictive:
             lines.append(f"predictive approach; distribution: {self.distribution}")
         for part in self.estimate.parts:
-            lines.append(f"{part.name}: {' + '.join([*part.terms, *(f'random {term}' for term in part.random)])}")
+            random = part.fit.variances if part.fit else part.random
+            terms = [*part.terms, *(f"random {term}" for term in random)]
+            lines.append(f"{part.name}: {' + '.join(terms)}")
         return lines
 
     def _shown(self) -> pd.DataFrame:
-        shown = self.index.filter(SHOWN)
-        return shown.map(lambda v: "" if pd.isna(v) else str(v) if isinstance(v, int) else f"{v:#.4g}")
+        return self.index.filter(SHOWN).map(_digits)
 
     def __repr__(self) -> str:
         checks = [f"{c.status:>7}  {c.message} {c.action}".rstrip() for c in self.checks.itertuples()]
@@ -220,21 +227,9 @@ class Result:
         return f"<p><strong>{title}</strong><br>{'<br>'.join(lines)}</p>{''.join(tables)}"
 
 
-def _mixed_summary(part: Part[Fit]) -> dict[str, Any]:
-    criteria = {key: getattr(part.fit, key, math.nan) for key in ("neg2_log_likelihood", "aic", "bic")}
-    return {
-        "residual_variance": part.fit.dispersion if part.fit else None,
-        **{key: value if math.isfinite(value) else None for key, value in criteria.items()},
-        "year_df": part.year_df,
-    }
-
-
-def _penalized_summary(fit: PenalizedFit | None) -> dict[str, Any]:
-    if fit is None:
-        return {}
-    summary = {"dispersion": fit.dispersion, "neg2_log_likelihood": -2 * fit.log_likelihood}
-    if isinstance(fit.family, NegativeBinomial):
-        summary["k"] = 1 / fit.dispersion
-    if isinstance(fit.family, Tweedie):
-        summary["power"] = fit.family.power(fit.shape)
-    return summary | {"edf": fit.edf, "aic": fit.aic}
+def _digits(value: float) -> str:
+    if pd.isna(value):
+        return ""
+    if isinstance(value, int):
+        return str(value)
+    return f"{value:#.4g}"

@@ -1,19 +1,22 @@
 """The bootstrap, and a randomization test."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError, counted
-from ..models import Floats, Ints, Rows, limits
+from ..errors import InputError, counted, plural
+from ..models import Estimate, Floats, Ints, Rows, clusters, estimate, limits, one_thread
+from ..models.predictive import Prediction
 from ..result import Result
 from ..running import bar
 from ..spec import Spec
-from .refit import held, refit
+from .refit import held
 
 BATCH = 10
+MOST_ALONE = 0.25  # of the records, in strata of one unit
 
 
 @dataclass(frozen=True)
@@ -26,9 +29,12 @@ class Resampler:
 
     @classmethod
     def of(cls, strata: Sequence[np.ndarray], cluster: np.ndarray | None = None) -> "Resampler":
-        keys = np.column_stack([*strata, np.arange(len(strata[0])) if cluster is None else cluster])
-        units, unit = np.unique(keys, axis=0, return_inverse=True)
-        _, first, stratum, size = np.unique(units[:, :-1], True, True, True, axis=0)
+        if cluster is None:
+            cluster = np.arange(len(strata[0]))
+        units, unit = np.unique(np.column_stack([*strata, cluster]), axis=0, return_inverse=True)
+        _, first, stratum, size = np.unique(
+            units[:, :-1], return_index=True, return_inverse=True, return_counts=True, axis=0
+        )
         return cls(unit.ravel(), first[stratum.ravel()], size[stratum.ravel()])
 
     def draw(self, rows: Rows, rng: np.random.Generator, renamed: Sequence[str] = ()) -> Rows:
@@ -36,10 +42,10 @@ class Resampler:
         times = np.bincount(self.first + rng.integers(self.size), minlength=len(self.size))[self.unit]
         drawn = np.repeat(np.arange(len(self.unit)), times)
         sample = rows.take(drawn)
+        copy = np.arange(len(drawn)) - (times.cumsum() - times)[drawn]
         for name in renamed:
-            copy, count = np.arange(len(drawn)) - (times.cumsum() - times)[drawn], len(rows.levels[name])
-            codes, levels = {name: sample.codes[name] + copy * count}, {name: np.tile(rows.levels[name], times.max())}
-            sample = replace(sample, codes=sample.codes | codes, levels=sample.levels | levels)
+            levels = rows.levels[name]
+            sample = sample.having(name, sample.codes[name] + copy * len(levels), np.tile(levels, times.max()))
         return sample
 
     def holds_whole(self, codes: np.ndarray) -> bool:
@@ -47,12 +53,18 @@ class Resampler:
         return len(np.unique(np.column_stack([codes, self.unit]), axis=0)) == len(np.unique(codes))
 
 
-def replicate_indices(rows: Rows, spec: Spec, resampler: Resampler, seed: int, numbers: range) -> Floats:
+def replicate_indices(
+    rows: Rows, spec: Spec, resampler: Resampler, seed: int, numbers: range, start: Estimate | None = None
+) -> Floats:
     """Each replicate has a random stream of its own, so the result does not depend on who computes it."""
-    found, renamed = [], [name for name in spec.random if resampler.holds_whole(rows.codes[name])]
+    renamed = [name for name in spec.random if resampler.holds_whole(rows.codes[name])]
+    found = []
     for number in numbers:
         sample = resampler.draw(rows, np.random.default_rng([seed, number]), renamed)
-        values = refit(sample, spec)
+        values = np.full(len(rows.levels["year"]), np.nan)
+        if sample.mean.any():
+            with suppress(InputError), one_thread():
+                values = estimate(sample, spec, start=start).values
         if np.isfinite(values).any():
             # Leaving out the replicates in which a year caught nothing would understate its spread.
             values[np.bincount(sample.codes["year"], sample.mean) == 0] = 0
@@ -72,13 +84,18 @@ def bootstrap(
 
     from ..running import in_parallel
 
-    options, rows, index = result.spec.diagnostics, result.estimate.rows, result.estimate
-    replicates, seed = (options.bootstrap if replicates is None else replicates, options.seed if seed is None else seed)
+    index = result.estimate
+    if replicates is None:
+        replicates = result.spec.diagnostics.bootstrap
+    if seed is None:
+        seed = result.spec.diagnostics.seed
     if replicates < 2:
         raise InputError(f"A bootstrap needs at least 2 replicates, not {replicates}. 200 is usual.")
-    resampler, spec = _resampler(result), held(result.spec, index)
-    batches = (range(start, min(start + BATCH, replicates)) for start in range(0, replicates, BATCH))
-    tasks = (delayed(replicate_indices)(rows, spec, resampler, seed, batch) for batch in batches)
+    resampler = _resampler(result)
+    spec = held(result.spec, index)
+    start = index if holds_variances(result) else None
+    batches = (range(first, min(first + BATCH, replicates)) for first in range(0, replicates, BATCH))
+    tasks = (delayed(replicate_indices)(index.rows, spec, resampler, seed, batch, start) for batch in batches)
     found = []
     with bar("Bootstrap", progress, total=replicates, unit="replicate") as shown:
         for batch in in_parallel(tasks, jobs):
@@ -89,8 +106,21 @@ def bootstrap(
         {"year": index.years, "index": index.values, "cv": draws.std() / draws.mean()}, range(len(index.years))
     )
     table["lcl"], table["ucl"] = limits(index.values, table.cv.to_numpy())
-    table["low"], table["high"] = draws.quantile(0.025), draws.quantile(0.975)
+    table["low"] = draws.quantile(0.025)
+    table["high"] = draws.quantile(0.975)
     return table.assign(replicates=replicates, failed=draws.isna().sum()).astype({"failed": "Int64"})
+
+
+def holds_variances(result: Result) -> bool:
+    """Whether the bootstrap does. A record drawn twice would pass for structure, and roughen a field or a drift."""
+    return isinstance(result.estimate, Prediction) and bool(result.estimate.design.smooths)
+
+
+def cluster_columns(result: Result) -> list[str]:
+    """Those whose clusters the bootstrap draws. With none, it draws the levels of any `trip_factor`, or records."""
+    if column := result.spec.diagnostics.cluster:
+        return [column]
+    return result.spec.cluster
 
 
 def trip_factor(result: Result) -> str | None:
@@ -101,7 +131,9 @@ def trip_factor(result: Result) -> str | None:
 
 
 def _resampler(result: Result) -> Resampler:
-    options, noun = result.spec.diagnostics, result.spec.record
+    options = result.spec.diagnostics
+    noun = result.spec.record
+    rows = result.estimate.rows
 
     def codes(column: str) -> np.ndarray:
         labels = result.prepared.labels(column)
@@ -112,14 +144,21 @@ def _resampler(result: Result) -> Resampler:
             )
         return labels.codes.astype(np.intp)
 
-    strata = [result.estimate.rows.codes["year"].astype(np.intp), *([codes(options.strata)] if options.strata else [])]
-    trip = trip_factor(result)
-    cluster = codes(options.cluster) if options.cluster else result.estimate.rows.codes[trip] if trip else None
+    strata = [rows.codes["year"].astype(np.intp)]
+    if options.strata:
+        strata.append(codes(options.strata))
+    cluster = None
+    if options.cluster:
+        cluster = codes(options.cluster)
+    elif result.spec.cluster:
+        cluster = clusters(result.prepared, result.spec.cluster)
+    elif trip := trip_factor(result):
+        cluster = rows.codes[trip]
     found = Resampler.of(strata, cluster)
-    if (alone := (found.size[found.unit] == 1).mean()) > 0.25 and (options.strata or cluster is not None):
+    if (alone := (found.size[found.unit] == 1).mean()) > MOST_ALONE and (options.strata or cluster is not None):
         raise InputError(
-            f"{alone:.0%} of the {noun}s have nothing to be resampled with in their stratum, so the bootstrap "
-            "would understate the CVs. Use coarser `diagnostics.strata` or a finer `diagnostics.cluster`."
+            f"{alone:.0%} of the {plural(noun)} have nothing to be resampled with in their stratum, so the bootstrap "
+            "would understate the CVs. Use coarser `diagnostics.strata` or a finer `cluster`."
         )
     return found
 

@@ -5,27 +5,35 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ..models import Fitted, Floats, sums
-from ..models.predictive import PenalizedFit
+from ..models import REACH, SPACE, Fitted, Floats, sums
+from ..models.predictive import PenalizedFit, Prediction
 from ..models.sedar import NORMAL, Design, newton
 from ..result import Result
 from .choices import prediction
-from .refit import held, refit, rescaled
+from .refit import held, refit, rescaled, without
 
-MOST_VALUES = 60
+MOST_VALUES = 60  # of a covariate, at which its effect is given
+BINS = 8  # of a CDI figure
 
 
 def step_indices(result: Result) -> pd.DataFrame:
     """The relative index by year (rows) as the terms enter (columns), each in the parts that hold it."""
-    index, final = result.estimate, result.index.relative_index.to_numpy()
+    index = result.estimate
     order = list(dict.fromkeys(["year", *index.binomial.terms, *index.positive.terms]))
     order.sort(key=lambda term: "*" in term)
+    smooths = index.design.smooths if isinstance(index, Prediction) else []
     steps = {"nominal": result.index.nominal.to_numpy()}
-    for k, term in enumerate(order, 1):
-        spec = held(result.spec, index, order[:k].__contains__, random=False)
-        steps["year" if k == 1 else f"+ {term}"] = refit(index.rows, spec, spec.predictive)
-    if index.binomial.random or index.positive.random:
+    for count, term in enumerate(order, 1):
+        spec = held(result.spec, index, order[:count].__contains__, random=False)
+        for smooth in smooths:
+            spec = without(spec, smooth)
+        name = "year" if count == 1 else f"+ {term}"
+        steps[name] = refit(index.rows, spec, reported=spec.predictive)
+    if SPACE in smooths:
+        steps["+ space and random terms" if index.positive.random else "+ space"] = index.values
+    elif smooths or index.binomial.random or index.positive.random:
         steps["+ random terms"] = index.values
+    final = result.index.relative_index.to_numpy()
     return pd.DataFrame({name: rescaled(v, final) for name, v in steps.items()}, pd.Index(index.years, name="year"))
 
 
@@ -35,15 +43,18 @@ def contributions(fit: Fitted) -> dict[str, Floats]:
     What an interaction has in common with its main effects is handed to them, so that nothing
     depends on which level happens to be the reference.
     """
-    design, rows = fit.design, fit.design.rows
-    terms = [term for term in [*design.terms, *design.random] if "year" not in term.split("*")]
+    design = fit.design
+    rows = design.rows
+    steady = set(rows.codes) - {"year"}  # a drift is no variable, so it is left out with year's interactions
+    terms = [term for term in [*design.terms, *design.random] if steady.issuperset(term.split("*"))]
     shares = {term: design.share(fit.coefficients, term) for term in terms}
     for term in sorted(set(terms) & set(design.terms), key=lambda term: (-term.count("*"), term)):
         if margins := [t for t in design.terms if set(t.split("*")) < set(term.split("*"))]:
             simpler = Design(replace(rows, mean=shares[term]), margins)
             coefficients = newton(simpler, NORMAL).coefficients
             for margin in margins:
-                shares[margin] = shares[margin] + (moved := simpler.share(coefficients, margin))
+                moved = simpler.share(coefficients, margin)
+                shares[margin] = shares[margin] + moved
                 shares[term] = shares[term] - moved
     return {term: values - np.average(values, weights=rows.n) for term, values in shares.items()}
 
@@ -75,18 +86,16 @@ def spread(fit: Fitted, term: str, most: int = 20) -> tuple[pd.Series, pd.DataFr
 
     A covariate goes in bins of its values; a term with more than `most` levels, in bins of its effect.
     """
-    rows, effect = fit.design.rows, contributions(fit)[term]
+    rows = fit.design.rows
+    effect = contributions(fit)[term]
     factors, covariates = fit.design.split(term)
     cell, size = rows.crossing(term.split("*"))
-    if covariates or size > most:
-        values = rows.values(term) if covariates and not factors and len(covariates) == 1 else np.exp(effect)
-        edges = np.unique(np.quantile(values, np.linspace(0, 1, 9), weights=rows.n, method="inverted_cdf"))
+    if covariates or size > most or (isinstance(fit, PenalizedFit) and term in fit.design.smooths):
+        values = rows.values(term) if covariates == [term] else np.exp(effect)
+        edges = np.unique(np.quantile(values, np.linspace(0, 1, BINS + 1), weights=rows.n, method="inverted_cdf"))
         cell = np.digitize(values, edges[1:-1])
-        names = (
-            pd.Series(values)
-            .groupby(cell)
-            .agg(lambda v: f"{v.min():.4g} to {v.max():.4g}" if covariates else f"{v.min():.2f} to {v.max():.2f}")
-        )
+        digits = ".4g" if covariates else ".2f"
+        names = pd.Series(values).groupby(cell).agg(lambda v: f"{v.min():{digits}} to {v.max():{digits}}")
     else:
         first = np.unique(cell, return_index=True)[1]
         names = pd.Series([" × ".join(str(rows.values(name)[i]) for name in factors) for i in first])
@@ -105,26 +114,42 @@ def effects(result: Result) -> pd.DataFrame:
         if fit := part.fit:
             found += [_effect(fit, term).assign(part=part.name, term=term) for term in result.spec.variables]
     columns = ["part", "term", "level", "effect", "lcl", "ucl"]
-    return pd.concat(found, ignore_index=True)[columns] if found else pd.DataFrame(columns=columns)
+    if not found:
+        return pd.DataFrame(columns=columns)
+    return pd.concat(found, ignore_index=True)[columns]
+
+
+def _shares(fit: Fitted, term: str) -> Floats:
+    """Of the fit's records, at each of the variable's levels."""
+    rows = fit.design.rows
+    return sums(rows.codes[term], rows.n, len(rows.levels[term])) / fit.size
+
+
+def curve_points(fit: PenalizedFit, term: str) -> tuple[Floats, Floats]:
+    """Up to MOST_VALUES of a covariate's values, and its columns there less those of the average record."""
+    levels = fit.design.rows.levels[term]
+    columns = fit.design.bases[term]
+    shown = np.arange(len(levels))
+    if len(levels) > MOST_VALUES:
+        shown = np.unique(np.searchsorted(levels, np.linspace(levels[0], levels[-1], MOST_VALUES)))
+    return levels[shown], columns[shown] - _shares(fit, term) @ columns
 
 
 def _effect(fit: PenalizedFit, term: str) -> pd.DataFrame:
-    design, block = fit.design, fit.design.block(term)
-    levels, own = design.rows.levels[term], fit.coefficients[block]
-    shares = sums(design.rows.codes[term], design.rows.n, len(levels)) / fit.size
+    design = fit.design
+    block = design.block(term)
     if term in design.bases:
-        shown = np.arange(len(levels))
-        if len(levels) > MOST_VALUES:
-            shown = np.unique(np.searchsorted(levels, np.linspace(levels[0], levels[-1], MOST_VALUES)))
-        levels, contrasts = levels[shown], design.bases[term][shown] - shares @ design.bases[term]
-        effect = contrasts @ own
+        levels, contrasts = curve_points(fit, term)
+        effect = contrasts @ fit.coefficients[block]
         variance = (contrasts @ fit.information.inverse[block, block] * contrasts).sum(axis=1)
     else:
+        levels = design.rows.levels[term]
         average = np.zeros(design.width)
-        average[block] = 0 if term in design.random else shares
+        if term not in design.random:
+            average[block] = _shares(fit, term)
         covariances = fit.information.solve(average)
-        effect = own - average @ fit.coefficients
+        effect = fit.coefficients[block] - average @ fit.coefficients
         variance = fit.information.variances[block] - 2 * covariances[block] + average @ covariances
-    reach = 2 * np.sqrt(np.maximum(variance, 0))
+    reach = REACH * np.sqrt(np.maximum(variance, 0))
     ratios = {"effect": np.exp(effect), "lcl": np.exp(effect - reach), "ucl": np.exp(effect + reach)}
     return pd.DataFrame({"level": levels.astype(object), **ratios})

@@ -2,14 +2,18 @@
 
 from .approaches import estimate, one_thread, rows_of
 from .core.areas import stratified_mean
-from .core.estimate import Estimate, limits, log_se
+from .core.clusters import clusters
+from .core.estimate import REACH, Estimate, limits, log_se
 from .core.fit import Fitted, Part
-from .core.rows import AREA, EXPOSURE, SIZE, Floats, Ints, Mask, Rows, sums, variables_of
+from .core.rows import AREA, CLUSTER, EXPOSURE, SIZE, SPACE, Floats, Ints, Mask, Rows, sums, variables_of
 
 __all__ = [
     "AREA",
+    "CLUSTER",
     "EXPOSURE",
+    "REACH",
     "SIZE",
+    "SPACE",
     "Estimate",
     "Fitted",
     "Floats",
@@ -17,6 +21,7 @@ __all__ = [
     "Mask",
     "Part",
     "Rows",
+    "clusters",
     "estimate",
     "limits",
     "log_se",

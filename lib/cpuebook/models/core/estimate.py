@@ -1,19 +1,24 @@
-"""What the two approaches' indices have in common."""
+"""The interface of an approach: what its estimate of the index must offer."""
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from .fit import Part
 from .rows import Floats, Rows
 
+REACH = 2  # of the 95% limits, in standard errors. The papers use 2 rather than 1.96.
+
 
 @dataclass(frozen=True)
-class Estimate:
+class Estimate(ABC):
     """An index and the models behind it. Series are by year, and NaN where there is no estimate."""
 
     rows: Rows  # one for each record, holding its CPUE
     parts: tuple[Part, ...]  # binomial and positive, or one for the whole catch
+    distribution: str
     probability: Floats
     rate: Floats
 
@@ -28,15 +33,21 @@ class Estimate:
     @property
     def binomial(self) -> Part:
         """It has no fit if one part models the whole catch."""
-        return self.parts[0] if len(self.parts) == 2 else Part("binomial", [])
+        if len(self.parts) == 1:
+            return Part("binomial", [])
+        return self.parts[0]
 
     @property
     def positive(self) -> Part:
         """The part that models how much is caught."""
         return self.parts[-1]
 
-    def cv(self) -> Floats:
-        raise NotImplementedError
+    @abstractmethod
+    def cv(self) -> Floats: ...
+
+    def summary(self) -> dict[str, Any]:
+        """As model.json has it."""
+        return {part.name: part.summary() for part in self.parts}
 
 
 def log_se(cv: Floats) -> Floats:
@@ -44,6 +55,6 @@ def log_se(cv: Floats) -> Floats:
 
 
 def limits(index: Floats, cv: Floats) -> tuple[Floats, Floats]:
-    """The papers' 95% limits, whose multiplier is 2 rather than 1.96."""
-    spread = np.exp(2 * log_se(cv))
+    """The 95% limits."""
+    spread = np.exp(REACH * log_se(cv))
     return index / spread, index * spread

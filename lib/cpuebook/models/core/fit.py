@@ -1,7 +1,7 @@
-"""A fitted part of a model."""
+"""A fitted part of a model, by either approach, and the algebra that both fitters use."""
 
 from dataclasses import dataclass, field
-from typing import Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeVar
 
 import numpy as np
 from scipy.linalg import lapack
@@ -33,12 +33,19 @@ def log_determinant(factor: Floats) -> float:
     return 2 * float(np.log(factor.diagonal()).sum())
 
 
+class Distribution(Protocol):
+    @property
+    def name(self) -> str: ...
+
+    def mean(self, eta: Floats) -> Floats: ...
+
+
 @dataclass(frozen=True)
 class Fitted:
     """What a fit by either approach has."""
 
     design: Columns
-    family: Any
+    family: Distribution
     size: int  # N
     coefficients: Floats  # over all columns of [X Z]; zero where aliased
     dispersion: float
@@ -48,30 +55,27 @@ class Fitted:
     def eta(self) -> Floats:
         return self.design.times(self.coefficients)
 
-    @property
-    def year_df(self) -> int:
-        return 0
-
 
 F = TypeVar("F", bound=Fitted)
 
 
 @dataclass
 class Part(Generic[F]):
+    """The model of presence ("binomial"), of the positive catches ("positive"), or of the whole catch ("catch")."""
+
     name: str
     terms: list[str]
     random: list[str] = field(default_factory=list)
     fit: F | None = None  # None when no record is left for a binomial model
     row: Ints | None = None  # for each record, its row of the fit, or -1
-    # The rest is for the papers' method alone.
-    mean: Floats = field(default_factory=lambda: np.zeros(0))  # by year, on the link scale; NaN where there is none
-    variance: Floats = field(default_factory=lambda: np.zeros(0))
-    trials: list[Any] = field(default_factory=list)
-    candidates: list[Any] = field(default_factory=list)
-    laplace_choice: list[str] | None = None
-    pseudo_choice: list[str] | None = None
-    left_out: list[Any] = field(default_factory=list)
 
-    @property
-    def year_df(self) -> int:
-        return self.fit.year_df if self.fit else 0
+    if TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any: ...
+
+    def summary(self) -> dict[str, Any]:
+        """As model.json has it."""
+        summary: dict[str, Any] = {"terms": self.terms, "random": self.random, "variances": {}, "observations": 0}
+        if self.fit:
+            summary.update(variances=self.fit.variances, observations=self.fit.size)
+        return summary

@@ -1,7 +1,7 @@
 """Records collapsed to the distinct rows of a design, which is all that any fit needs."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,11 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 # What rows can carry beside a spec's variables, whose names hold no colon.
-EXPOSURE, AREA, SIZE = ":exposure", ":area", ":size"
+EXPOSURE = ":exposure"  # effort, in the unit of CPUE
+AREA = ":area"
+SIZE = ":size"  # of the area
+CLUSTER = ":cluster"
+SPACE = "space"  # the cell of the grid. It is also a term, so a spec with `space` may not name a variable so.
 
 
 def variables_of(terms: Iterable[str]) -> list[str]:
@@ -60,6 +64,10 @@ class Rows:
 
     def values(self, name: str) -> NDArray[Any]:
         return self.levels[name][self.codes[name]]
+
+    def having(self, name: str, codes: NDArray[Any], levels: NDArray[Any]) -> "Rows":
+        """With this variable added or replaced."""
+        return replace(self, codes=self.codes | {name: codes}, levels=self.levels | {name: levels})
 
     def take(self, which: Ints | Mask) -> "Rows":
         codes = {name: values[which] for name, values in self.codes.items()}

@@ -1,17 +1,27 @@
-"""The approach for a new analysis."""
+"""The approach for a new analysis. Read `model`, then `prediction`; `book/predictive.md` has the formulas."""
 
-from .design import MAX_ENTRIES
-from .index import CONTINUOUS, Prediction, counts, suits_counts
+from .curves import drift_term
+from .design import MAX_ENTRIES, MAX_NARROW
+from .ground import grid, unwrapped
 from .likelihoods import NegativeBinomial, Tweedie
+from .model import CONTINUOUS, PenalizedPart, counts, rows_of, suits_counts
 from .penalized import PenalizedFit
+from .prediction import Prediction, estimate
 
 __all__ = [
     "CONTINUOUS",
     "MAX_ENTRIES",
+    "MAX_NARROW",
     "NegativeBinomial",
     "PenalizedFit",
+    "PenalizedPart",
     "Prediction",
     "Tweedie",
     "counts",
+    "drift_term",
+    "estimate",
+    "grid",
+    "rows_of",
     "suits_counts",
+    "unwrapped",
 ]

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit, gammaln, logit, logsumexp
 
-from ..core.rows import Floats, Rows
+from ..core.rows import EXPOSURE, Floats, Rows
 
 
 class Parameter(NamedTuple):
@@ -35,10 +35,29 @@ class Likelihood:
     """Made from the response `y` of every record. The link is the logarithm unless a subclass says otherwise."""
 
     name: str
+    has_residual = False  # whether a dispersion takes up whatever varies from record to record
 
     def __init__(self, y: Floats) -> None:
-        self.size, self.average = len(y), float(y.mean())
+        self.size = len(y)
+        self.average = float(y.mean())
         self.parameters: list[Parameter] = []
+
+    @staticmethod
+    def response(records: Rows) -> Floats:
+        """From records that hold their CPUE."""
+        return records.mean
+
+    def exposure(self, rows: Rows) -> Floats:
+        """What each row's mean is in proportion to."""
+        return np.ones(len(rows))
+
+    def rate(self, eta: Floats, shape: Floats) -> Floats:
+        """The mean CPUE."""
+        return np.exp(eta)
+
+    def summary(self, shape: Floats) -> dict[str, float]:
+        """What model.json gives beside the dispersion."""
+        return {}
 
     def link(self, mean: float) -> float:
         return math.log(mean)
@@ -63,6 +82,10 @@ class Likelihood:
 class Binomial(Likelihood):
     name = "binomial"
 
+    @staticmethod
+    def response(records: Rows) -> Floats:
+        return (records.mean > 0).astype(float)
+
     def link(self, mean: float) -> float:
         return float(logit(mean))
 
@@ -78,10 +101,18 @@ class Normal(Likelihood):
     """Of ln CPUE. The constant holds the Jacobian, so that the likelihood is that of CPUE."""
 
     name = "normal"
+    has_residual = True
 
     def __init__(self, y: Floats) -> None:
         super().__init__(y)
         self.parameters = [Parameter(max(float(y.var()), 1e-3), 1e-6, 1e3, len(y) / 2)]
+
+    @staticmethod
+    def response(records: Rows) -> Floats:
+        return np.log(records.mean)
+
+    def rate(self, eta: Floats, shape: Floats) -> Floats:
+        return np.exp(eta + shape[0] / 2)
 
     def link(self, mean: float) -> float:
         return mean
@@ -102,6 +133,7 @@ class Gamma(Likelihood):
     """The variance is φμ²."""
 
     name = "gamma"
+    has_residual = True
 
     def __init__(self, y: Floats) -> None:
         super().__init__(y)
@@ -130,14 +162,27 @@ class NegativeBinomial(Likelihood):
         typical = float((y * y).sum() / y.sum())
         self.parameters = [Parameter(1.0, 2e-5 / typical, 1e4, (y > 0).sum() / 2, 1 / typical)]
 
+    @staticmethod
+    def response(records: Rows) -> Floats:
+        return (records.mean * records.values(EXPOSURE)).round()
+
+    def exposure(self, rows: Rows) -> Floats:
+        return rows.values(EXPOSURE)
+
+    def summary(self, shape: Floats) -> dict[str, float]:
+        return {"k": 1 / self.dispersion(shape)}
+
     def slopes(self, rows: Rows, eta: Floats, shape: Floats) -> Slopes:
-        y, mu, alpha = rows.mean, self.mean(eta), shape[0]
+        y = rows.mean
+        mu = self.mean(eta)
+        alpha = shape[0]
         excess = 1 + alpha * mu
         value = y * eta - (y + 1 / alpha) * np.log1p(alpha * mu)
         return Slopes(value, (y - mu) / excess, mu / excess * (1 + alpha * y) / excess)
 
     def constant(self, rows: Rows, shape: Floats) -> float:
-        y, k = self.counts, 1 / shape[0]
+        y = self.counts
+        k = 1 / shape[0]
         head = np.minimum(y, self.SUMMED).astype(int)
         summed = np.append(0, np.log1p(np.arange(head.max()) / k).cumsum())[head]
         rest = gammaln(y + k) - gammaln(head + k) - (y - head) * math.log(k)
@@ -164,6 +209,9 @@ class Tweedie(Likelihood):
         lumps = -math.log(1 - min(positives / len(y), 0.9))  # gives the share of zeros
         self.parameters = [Parameter(lumps, 1e-6, 1e6, positives), Parameter(1, 0.01, 100, positives / 2)]
 
+    def summary(self, shape: Floats) -> dict[str, float]:
+        return {"power": self.power(shape)}
+
     def power(self, shape: Floats) -> float:
         return float((2 + shape[1]) / (1 + shape[1]))
 
@@ -172,16 +220,19 @@ class Tweedie(Likelihood):
         return float(self.average ** (2 - p) / (2 - p) / shape[0])
 
     def slopes(self, rows: Rows, eta: Floats, shape: Floats) -> Slopes:
-        mu, p = self.mean(eta), self.power(shape)
+        mu = self.mean(eta)
+        p = self.power(shape)
         down = mu ** (1 - p) / self.dispersion(shape)
-        observed, expected = rows.mean * down, mu * down
+        observed = rows.mean * down
+        expected = mu * down
         value = observed / (1 - p) - expected / (2 - p)
         return Slopes(value, observed - expected, (p - 1) * observed + (2 - p) * expected)
 
     def constant(self, rows: Rows, shape: Floats) -> float:
         from scipy.interpolate import CubicSpline
 
-        phi, p = self.dispersion(shape), self.power(shape)
+        phi = self.dispersion(shape)
+        p = self.power(shape)
         if len(self.logs) <= self.GRID:
             series = _tweedie_series(self.logs, phi, p)
         else:

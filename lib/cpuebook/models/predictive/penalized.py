@@ -8,37 +8,51 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.linalg import lapack
 
 from ..core.fit import FitFailed, Fitted, cholesky, log_determinant, solve
-from ..core.rows import Floats, Mask, sums
+from ..core.rows import Floats, sums
 from .design import CurveDesign
 from .likelihoods import Likelihood, Parameter, Slopes
 
 PRIOR_SD = 5.0
+START = 0.2  # the variance in η that a random term is first tried with
+NO_VARIANCE = 1e-12  # stands for an earlier fit's zero
 MAX_VARIANCE = 900.0
+MAX_ITERATIONS = 200
+MAX_HALVINGS = 30
+MAX_SEARCHES = 20
+SETTLED = 1e-8  # the largest step left in any coefficient
+MAX_MOVE = 5  # of any η, in one step
 REACH = 2.5  # of one search, in ln(value + shift); a leap to absurd values would lose the mode
 STEP = 1e-5  # of the central differences
+ROUGH = 0.1  # standard errors from the best variances
+QUICK_ENOUGH = 0.2  # an earlier H serves while each step is at most this share of the last
 
 
 class Information:
     """H, with the widest term eliminated, so that its levels cost their number rather than its cube."""
 
-    def __init__(self, design: CurveDesign, weights: Floats, precision: Floats) -> None:
-        gram, narrow = design.gram(weights), design.narrow
+    def __init__(self, gram: Floats, precision: Floats) -> None:
+        narrow = gram.shape[1]
         self._wide = gram[narrow:, 0] + precision[narrow:]
         self._slopes = gram[narrow:] / self._wide[:, None]
-        self._factor = cholesky(gram[:narrow] + np.diag(precision[:narrow]) - gram[narrow:].T @ self._slopes)
+        reduced = gram[:narrow] - gram[narrow:].T @ self._slopes
+        reduced.flat[:: narrow + 1] += precision[:narrow]
+        self._factor = cholesky(reduced.T)  # symmetric, and in the order that LAPACK wants
         self.log_determinant = log_determinant(self._factor) + float(np.log(self._wide).sum())
 
     def solve(self, vector: Floats) -> Floats:
-        narrow, wide = vector[: len(self._factor)], vector[len(self._factor) :]
+        narrow, wide = np.split(vector, [len(self._factor)])
         first = solve(self._factor, narrow - wide @ self._slopes)
         return np.concatenate([first, wide / self._wide - self._slopes @ first])
 
     @cached_property
     def inverse(self) -> Floats:
         """The narrow columns of H⁻¹."""
-        top = solve(self._factor, np.eye(len(self._factor)))
+        lower = lapack.dpotri(self._factor, lower=True)[0]
+        top = lower + lower.T
+        np.fill_diagonal(top, lower.diagonal())
         return np.vstack([top, -self._slopes @ top])
 
     @cached_property
@@ -53,89 +67,174 @@ class PenalizedFit(Fitted):
     design: CurveDesign
     family: Likelihood
     shape: Floats
+    precision: Floats  # the diagonal of P
     information: Information
     log_likelihood: float
-    edf: float
+
+    @cached_property
+    def edf(self) -> float:
+        return self.design.width - float(self.information.variances @ self.precision)
 
     @property
     def aic(self) -> float:
         return -2 * self.log_likelihood + 2 * (self.edf + len(self.shape))
 
 
-class _Search:
-    """Holds the mode of the coefficients at the last parameters tried, from which the next search starts."""
+class _Mode:
+    """The best coefficients under the last shape and precision tried, from which the next search starts."""
 
-    def __init__(self, design: CurveDesign, family: Likelihood, offset: Floats) -> None:
-        self.design, self.family, self.offset, self.rows = design, family, offset, design.rows
+    def __init__(self, design: CurveDesign, family: Likelihood, shape: Floats) -> None:
+        self.design = design
+        self.family = family
+        self.shape = shape
+        self.rows = design.rows
+        exposure = family.exposure(self.rows)
         self.coefficients = np.zeros(design.width)
-        self.coefficients[0] = family.link(family.average) - np.log(np.average(np.exp(offset), weights=self.rows.n))
-        self.shape = np.array([parameter.start for parameter in family.parameters])
-        self.eta = self.coefficients[0] + offset
-        self.parameters = [*family.parameters, *map(self._variance, design.random)]
+        self.coefficients[0] = family.link(family.average) - np.log(np.average(exposure, weights=self.rows.n))
+        self.eta = self.coefficients[0] + np.log(exposure)
+        self.slopes = family.slopes(self.rows, self.eta, shape)
+        self.value = -np.inf  # of the penalized likelihood
+        self._weights = self.weights
+        self.gram = design.gram(self._weights)
 
-    def _variance(self, term: str) -> Parameter:
-        """The criterion is flat in ln σ² near zero. Adding the sampling variance of one level gives it a slope."""
-        weights = self.rows.n * self.family.slopes(self.rows, self.eta, self.shape).weight
-        levels = np.count_nonzero(np.bincount(self.design.grid(term)))
-        sampling = min(levels / float(weights.sum()), 10)
-        return Parameter(0.2, 1e-6 * sampling, MAX_VARIANCE, levels / 2, sampling)
+    @property
+    def weights(self) -> Floats:
+        return self.rows.n * self.slopes.weight
 
     def _penalized(self, coefficients: Floats, eta: Floats) -> tuple[float, Slopes]:
         slopes = self.family.slopes(self.rows, eta, self.shape)
         return float(self.rows.n @ slopes.value - self.precision @ coefficients**2 / 2), slopes
 
-    def criterion(self, values: Floats) -> float:
-        """Move to the mode under these parameters, by Newton's method."""
-        design, n = self.design, self.rows.n
-        self.shape, self.variances = np.split(values, [len(self.shape)])
-        self.precision = np.full(design.width, PRIOR_SD**-2)
-        self.precision[0] = 0
-        for term, variance in zip(design.random, self.variances, strict=True):
-            self.precision[design.block(term)] = 1 / variance
-        value, self.slopes = self._penalized(self.coefficients, self.eta)
-        for _ in range(200):
-            self.information = Information(design, n * self.slopes.weight, self.precision)
-            step = self.information.solve(design.totals(n * self.slopes.score) - self.precision * self.coefficients)
-            if np.abs(step).max() < 1e-8:
-                value += self.family.constant(self.rows, self.shape)
-                return value + (float(np.log(self.precision[1:]).sum()) - self.information.log_determinant) / 2
-            change = design.times(step)
-            length = 5 / max(5, np.abs(change).max())
-            for _ in range(30):
-                moved = self.coefficients + length * step, self.eta + length * change
-                trial, slopes = self._penalized(*moved)
-                if trial >= value - 1e-11 * abs(value):
-                    break
-                length /= 2
-            (self.coefficients, self.eta), value, self.slopes = moved, trial, slopes
+    def _inform(self, roughly: bool = False) -> bool:
+        """Make H, and say whether it is exact. Weights that have only changed their scale need no new A'WA."""
+        weights = self.weights
+        scale = weights.sum() / self._weights.sum()
+        exact = np.allclose(weights, scale * self._weights, rtol=1e-12, atol=0)
+        if not exact and not roughly:
+            self._weights = weights
+            self.gram = self.design.gram(weights)
+            scale = 1.0
+        self.information = Information(scale * self.gram, self.precision)
+        return exact or not roughly
+
+    def _step(self) -> Floats:
+        score = self.design.totals(self.rows.n * self.slopes.score)
+        return self.information.solve(score - self.precision * self.coefficients)
+
+    def _take(self, step: Floats) -> None:
+        """Or as much of it as does not lower the penalized likelihood."""
+        change = self.design.times(step)
+        length = MAX_MOVE / max(MAX_MOVE, np.abs(change).max())
+        for _ in range(MAX_HALVINGS):
+            coefficients = self.coefficients + length * step
+            eta = self.eta + length * change
+            value, slopes = self._penalized(coefficients, eta)
+            if value >= self.value - 1e-11 * abs(self.value):
+                break
+            length /= 2
+        self.coefficients = coefficients
+        self.eta = eta
+        self.value = value
+        self.slopes = slopes
+
+    def move(self, shape: Floats, precision: Floats) -> float:
+        """Find the mode by Newton's method, and return the criterion there.
+
+        Smooth terms make H dear beside a step, so with them an earlier H is used while it does well enough.
+        """
+        self.shape = shape
+        self.precision = precision
+        self.value, self.slopes = self._penalized(self.coefficients, self.eta)
+        dear = bool(self.design.smooths)
+        exact = self._inform(roughly=dear)
+        last = np.inf
+        for _ in range(MAX_ITERATIONS):
+            step = self._step()
+            size = np.abs(step).max()
+            if not exact and (not dear or size < SETTLED or size > QUICK_ENOUGH * last):
+                exact = self._inform()
+                continue
+            if size < SETTLED:
+                determinants = float(np.log(precision[1:]).sum()) - self.information.log_determinant
+                return self.value + self.family.constant(self.rows, shape) + determinants / 2
+            weights = self.weights
+            self._take(step)
+            exact = exact and np.array_equal(weights, self.weights)
+            last = size
         raise FitFailed("its coefficients do not settle", self.design.term_at(int(np.abs(step).argmax())))
+
+
+class _Search:
+    """For the shape, and for the variances that no `earlier` fit supplies."""
+
+    def __init__(self, design: CurveDesign, family: Likelihood, earlier: PenalizedFit | None) -> None:
+        self.design = design
+        self.family = family
+        self.parameters = list(family.parameters)
+        self.variances: dict[str, float] = {}
+        if earlier:
+            starts = zip(self.parameters, earlier.shape, strict=True)
+            self.parameters = [parameter._replace(start=start) for parameter, start in starts]
+            self.variances = {term: value for term, value in earlier.variances.items() if term in design.random}
+        self.mode = _Mode(design, family, np.array([parameter.start for parameter in self.parameters]))
+        self.free = [term for term in design.random if term not in self.variances]
+        self.parameters += map(self._variance, self.free)
+
+    def _variance(self, term: str) -> Parameter:
+        """The criterion is flat in ln σ² near zero. Adding the sampling variance of one level gives it a slope."""
+        if term in self.design.smooths:
+            return self._smooth_variance(term)
+        levels = np.count_nonzero(np.bincount(self.design.grid(term)))
+        sampling = min(levels / float(self.mode.weights.sum()), 10)
+        return Parameter(START, 1e-6 * sampling, MAX_VARIANCE, levels / 2, sampling)
+
+    def _smooth_variance(self, term: str) -> Parameter:
+        """Its columns differ greatly in size, and the records inform only the larger."""
+        information = self.mode.gram.diagonal()[self.design.block(term)]
+        start = START * self.mode.weights.sum() / information.sum()
+        sampling = min(1 / information.max(), 10)
+        informed = information * (start + sampling) / (1 + information * start)
+        return Parameter(start, 1e-6 * sampling, MAX_VARIANCE, informed @ informed / 2, sampling)
+
+    def criterion(self, values: Floats) -> float:
+        shape, variances = np.split(values, [len(self.family.parameters)])
+        self.variances.update(zip(self.free, variances.tolist(), strict=True))
+        precision = np.full(self.design.width, PRIOR_SD**-2)
+        precision[0] = 0
+        for term, variance in self.variances.items():
+            precision[self.design.block(term)] = 1 / (variance or NO_VARIANCE)
+        return self.mode.move(shape, precision)
 
     def gradient(self) -> Floats:
         """Of the criterion, in each parameter. The mode moves with them, and H with the mode."""
-        design, family, rows, information = self.design, self.family, self.rows, self.information
-        leverage = design.quadratic(information.inverse, information.variances)
-        up, down = (family.slopes(rows, self.eta + step, self.shape).weight for step in (STEP, -STEP))
-        pull = information.solve(design.totals(rows.n * leverage * (up - down) / (2 * STEP)))
-        pulled = design.times(pull)
+        mode = self.mode
+        rows = mode.rows
+        leverage = self.design.quadratic(mode.information.inverse, mode.information.variances)
+        up, down = (self.family.slopes(rows, mode.eta + step, mode.shape).weight for step in (STEP, -STEP))
+        pull = mode.information.solve(self.design.totals(rows.n * leverage * (up - down) / (2 * STEP)))
+        pulled = self.design.times(pull)
 
         def at(shape: Floats) -> float:
-            value, score, weight = family.slopes(rows, self.eta, shape)
-            return float(rows.n @ (value - (leverage * weight + pulled * score) / 2)) + family.constant(rows, shape)
+            value, score, weight = self.family.slopes(rows, mode.eta, shape)
+            each = value - (leverage * weight + pulled * score) / 2
+            return float(rows.n @ each) + self.family.constant(rows, shape)
 
-        steps = np.diag([STEP * (value + p.shift) for value, p in zip(self.shape, family.parameters, strict=True)])
-        found = [(at(self.shape + step) - at(self.shape - step)) / (2 * step.sum()) for step in steps]
-        spread = self.coefficients * (self.coefficients - pull) + information.variances
-        for term, variance in zip(design.random, self.variances, strict=True):
-            found.append(float((spread[design.block(term)] - variance).sum()) / (2 * variance**2))
+        shifts = [parameter.shift for parameter in self.family.parameters]
+        steps = np.diag(STEP * (mode.shape + shifts))
+        found = [(at(mode.shape + step) - at(mode.shape - step)) / (2 * step.sum()) for step in steps]
+        spread = mode.coefficients * (mode.coefficients - pull) + mode.information.variances
+        for term in self.free:
+            variance = self.variances[term]
+            found.append(float((spread[self.design.block(term)] - variance).sum()) / (2 * variance**2))
         return np.array(found)
 
-    def maximize(self, tolerance: float) -> Mask:
-        """Move to the best parameters. Returns which of the random terms' variances are zero."""
+    def maximize(self, tolerance: float) -> None:
+        """Move to the best parameters, to within so many standard errors."""
         from scipy.optimize import minimize
 
         if not self.parameters:
             self.criterion(np.zeros(0))
-            return np.zeros(0, bool)
+            return
         start, low, high, curvature, shift = np.transpose(self.parameters)
         scale = np.sqrt(curvature)
         start, low, high = (scale * np.log(values + shift) for values in (start, low, high))
@@ -145,44 +244,50 @@ class _Search:
             return -self.criterion(shifted - shift), -self.gradient() * shifted / scale
 
         options = {"gtol": tolerance, "ftol": 1e-14}
-        for _ in range(20):
+        for _ in range(MAX_SEARCHES):
             near = np.c_[np.maximum(low, start - REACH * scale), np.minimum(high, start + REACH * scale)]
             found = minimize(objective, start, jac=True, bounds=near, method="L-BFGS-B", options=options)
             if (np.abs(found.x - start) < 0.999 * REACH * scale).all():
                 break
             start = found.x
         self.criterion(np.exp(found.x / scale) - shift)
-        terms = [*[""] * len(self.shape), *self.design.random]
+        shapes = len(self.family.parameters)
+        terms = [*[""] * shapes, *self.free]
         slope = np.abs(np.clip(found.x - found.jac, low, high) - found.x)
         if slope.max() > max(0.05, 2 * tolerance):
             raise FitFailed("its variances do not settle", terms[slope.argmax()])
-        if (found.x >= high)[len(self.shape) :].any():
-            raise FitFailed("a random term's variance grows without limit", self.design.random[self.variances.argmax()])
-        return (found.x <= low + 1e-9)[len(self.shape) :]
+        for term, x, least, most in zip(self.free, found.x[shapes:], low[shapes:], high[shapes:], strict=True):
+            if x >= most:
+                raise FitFailed("a random term's variance grows without limit", term)
+            if x <= least + 1e-9:
+                self.variances[term] = 0.0
 
 
-def fit_penalized(design: CurveDesign, family: Likelihood, offset: Floats, rough: bool = False) -> PenalizedFit:
-    """A `rough` fit settles for variances within a tenth of a standard error of the best."""
-    if family.name in ("normal", "gamma"):
+def fit_penalized(
+    design: CurveDesign, family: Likelihood, rough: bool = False, earlier: PenalizedFit | None = None
+) -> PenalizedFit:
+    """The random terms that an `earlier` fit also has keep their variances."""
+    if family.has_residual:
         for term in design.random:
-            if sums(design.grid(term), design.rows.n, 0).max() == 1:
+            if term not in design.smooths and sums(design.grid(term), design.rows.n, 0).max() == 1:
                 raise FitFailed("no level of a random term has two records, so it is the residual again", term)
-    search = _Search(design, family, offset)
-    tolerance = 0.1 if rough else 1e-6 * family.size**0.5  # in standard errors; rounding grows with the records
+    search = _Search(design, family, earlier)
+    tolerance = ROUGH if rough else 1e-6 * family.size**0.5  # rounding grows with the records
     with np.errstate(over="ignore", invalid="ignore"):  # a step that overflows is halved
-        at_zero = search.maximize(tolerance)
-    edf = design.width - float(search.information.variances @ search.precision)
-    if family.name in ("normal", "gamma") and edf > family.size - 0.5:
-        raise FitFailed("it has as many parameters as records", max(design.terms, key=design.columns_of))
-    return PenalizedFit(
+        search.maximize(tolerance)
+    mode = search.mode
+    fit = PenalizedFit(
         design=design,
         family=family,
         size=family.size,
-        coefficients=search.coefficients,
-        dispersion=family.dispersion(search.shape),
-        variances=dict(zip(design.random, np.where(at_zero, 0, search.variances).tolist(), strict=True)),
-        shape=search.shape,
-        information=search.information,
-        log_likelihood=float(design.rows.n @ search.slopes.value + family.constant(design.rows, search.shape)),
-        edf=edf,
+        coefficients=mode.coefficients,
+        dispersion=family.dispersion(mode.shape),
+        variances={term: search.variances[term] for term in design.random},
+        shape=mode.shape,
+        precision=mode.precision,
+        information=mode.information,
+        log_likelihood=float(design.rows.n @ mode.slopes.value + family.constant(design.rows, mode.shape)),
     )
+    if family.has_residual and fit.edf > family.size - 0.5:
+        raise FitFailed("it has as many parameters as records", max(design.terms, key=design.columns_of, default=""))
+    return fit

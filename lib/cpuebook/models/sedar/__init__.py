@@ -1,14 +1,27 @@
-"""The papers' delta-lognormal method, faults and all."""
+"""The papers' delta-lognormal method, faults and all. `book/method.md` has the formulas.
+
+Read it from the top down:
+
+    index         multiplies the two parts, with Lo's correction and the CV
+    part          takes one part from its records to the means of year, by way of
+      selection     forward selection of fixed terms, each fitted by `glm`
+      separation    levels that are left out
+      random_terms  the choice of random terms, each fitted by `mixed` and `reml`, and scored by `laplace`
+    design, families    the matrices and distributions of those fits
+    type3, tables       what the papers print of them
+"""
 
 from .design import MAX_RANDOM_COLUMNS, Design
 from .families import BINOMIAL, GAMMA, NORMAL
 from .glm import newton
-from .index import Index, lo_g
+from .index import Index, estimate, lo_g, rows_of
 from .laplace import laplace_aic
 from .mixed import Fit, fit_model
+from .part import SelectedPart
 from .random_terms import try_random
 from .selection import Trial
 from .separation import linked_groups
+from .tables import mixed_table, selection_table, type3_table
 from .type3 import Type3, type3
 
 __all__ = [
@@ -19,13 +32,19 @@ __all__ = [
     "Design",
     "Fit",
     "Index",
+    "SelectedPart",
     "Trial",
     "Type3",
+    "estimate",
     "fit_model",
     "laplace_aic",
     "linked_groups",
     "lo_g",
+    "mixed_table",
     "newton",
+    "rows_of",
+    "selection_table",
     "try_random",
     "type3",
+    "type3_table",
 ]

@@ -39,10 +39,12 @@ class Design(Columns):
         alone = [t for t in terms if t in rows.covariates and sum(t in other.split("*") for other in terms) == 1]
         self.centre = {name: float(np.average(rows.values(name), weights=rows.n)) for name in alone}
         self._index = np.zeros((1 + len(terms) + len(random), len(rows)), np.intp)
-        self._value = np.ones(self._index.shape) if rows.covariates & set(rows.codes) else None
+        self._sloped = bool(rows.covariates & set(rows.codes))  # or else every value is 1, and one will do for all
+        self._value = np.ones(self._index.shape) if self._sloped else np.ones((len(self._index), 1))
         for i, term in enumerate([*terms, *random], 1):
             factors, covariates = self.split(term)
-            fixed, start = i <= len(terms), self.blocks[-1].stop
+            fixed = i <= len(terms)
+            start = self.blocks[-1].stop
             if fixed:
                 width = math.prod(self.shape(term))
                 limit(term, start + width, MAX_FIXED_COLUMNS, "Merge levels, or make it a random term.")
@@ -52,9 +54,13 @@ class Design(Columns):
                 limit(term, start + width - self.blocks[len(terms)].stop, MAX_RANDOM_COLUMNS, "Merge levels.")
             self._index[i] += start
             self.blocks.append(slice(start, start + width))
-            for name in covariates if self._value is not None else ():
-                values = rows.values(name) - (self.centre.get(name, 0) if fixed else 0)
-                self._value[i] *= values if len(rows.levels[name]) > 1 or name not in alone else 0  # type: ignore[index]
+            for name in covariates:
+                if name in alone and len(rows.levels[name]) == 1:
+                    self._value[i] = 0  # exactly, which centring might miss
+                elif name in alone and fixed:
+                    self._value[i] *= rows.values(name) - self.centre[name]
+                else:
+                    self._value[i] *= rows.values(name)
         self.fixed_width = self.blocks[len(terms)].stop
         self._first_pairs = self._pairs(0)
         self._counts = self.gram(rows.n)
@@ -70,13 +76,13 @@ class Design(Columns):
     def entries(self, term: str) -> tuple[Ints, Floats]:
         """For each row, the term's column of [X Z] and the value in it."""
         i = 1 + [*self.terms, *self.random].index(term)
-        return self._index[i], np.ones(len(self.rows)) if self._value is None else self._value[i]
+        return self._index[i], np.broadcast_to(self._value[i], len(self.rows))
 
     def _pairs(self, start: int) -> tuple[Ints, Floats]:
         """For a batch of rows and each pair of terms: the place in the cross-products, and the product."""
         i, j = _upper_triangle(len(self._index))
         index = self._index[:, start : start + BATCH]
-        value = np.ones((len(index), 1)) if self._value is None else self._value[:, start : start + BATCH]
+        value = self._value[:, start : start + BATCH] if self._sloped else self._value
         return (index[i] * self.width + index[j]).ravel(), value[i] * value[j]
 
     def gram(self, weights: Floats) -> Floats:
@@ -91,17 +97,18 @@ class Design(Columns):
 
     def times(self, coefficients: Floats) -> Floats:
         parts = coefficients[self._index]
-        return (parts if self._value is None else parts * self._value).sum(axis=0)
+        if self._sloped:
+            parts *= self._value
+        return parts.sum(axis=0)
 
     def totals(self, vector: Floats) -> Floats:
         """[X Z]' v, over all columns."""
-        products = vector[None].repeat(len(self._index), 0) if self._value is None else self._value * vector
-        return sums(self._index.ravel(), products.ravel(), self.width)
+        return sums(self._index.ravel(), (self._value * vector).ravel(), self.width)
 
     def dense(self) -> Floats:
         """The independent columns of X."""
         matrix = np.zeros((len(self.rows), self.width))
-        matrix[np.arange(len(self.rows)), self._index] = 1 if self._value is None else self._value
+        matrix[np.arange(len(self.rows)), self._index] = self._value
         return matrix[:, self.kept]
 
     @cached_property

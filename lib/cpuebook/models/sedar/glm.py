@@ -1,7 +1,7 @@
 """Fixed-effect GLMs.
 
-statsmodels fits the ones that are reported. Candidates, resamples and very large designs are fitted
-by Newton's method on cross-products, which needs no dense matrix. The tests hold the two together.
+Newton's method on cross-products, which needs no dense matrix, finds every estimate. For a reported fit of moderate
+size, statsmodels then starts from that answer and has the last word. The tests also run it from a cold start.
 """
 
 import warnings
@@ -15,6 +15,7 @@ from .design import Design
 from .families import BINOMIAL, GAMMA, NORMAL, Family
 
 MAX_DENSE_ENTRIES = 2_000_000
+MAX_ITERATIONS = 50
 HALVINGS = [0.5**k for k in range(30)]
 
 
@@ -26,10 +27,13 @@ class Maximum(NamedTuple):
 
 def newton(design: Design, family: Family) -> Maximum:
     """Under separation it does not converge, but `loss` still reaches its limit."""
-    rows, kept = design.rows, design.kept
-    coefficients, eta, loss = np.zeros(design.width), family.start(rows), np.inf
+    rows = design.rows
+    kept = design.kept
+    coefficients = np.zeros(design.width)
+    eta = family.start(rows)
+    loss = np.inf
     offset = eta  # the starting values lie outside the model, so the first step fits them too
-    for _ in range(50):
+    for _ in range(MAX_ITERATIONS):
         mu, slope, variance = family.moments(eta)
         # The gamma's log link is not canonical: its observed information converges much faster.
         weights = rows.n * (rows.mean / mu if family is GAMMA else slope)
@@ -47,12 +51,16 @@ def newton(design: Design, family: Family) -> Maximum:
                 break
         else:
             break
-        coefficients, eta, loss, offset = coefficients + length * step, eta + length * change, trial, 0 * eta
+        coefficients = coefficients + length * step
+        eta = eta + length * change
+        loss = trial
+        offset = np.zeros(len(eta))
     return Maximum(coefficients, loss, False)
 
 
 def fit_glm(design: Design, family: Family, reported: bool) -> Floats:
-    found, rows = newton(design, family), design.rows
+    found = newton(design, family)
+    rows = design.rows
     if not found.converged:  # statsmodels would return these estimates without a word
         raise FitFailed("its terms separate the zeros from the positives")
     if not reported or not design.rank < len(rows) <= MAX_DENSE_ENTRIES / design.rank:

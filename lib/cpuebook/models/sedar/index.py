@@ -5,31 +5,28 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit
 
+from ...records.prepare import Records
 from ...spec import Spec
 from ...spec.schema import Method
 from ..core.estimate import Estimate
-from ..core.fit import Part
 from ..core.rows import Floats, Rows
-from .part import fit_part
-
-
-def lo_g(t: Floats, m: int) -> Floats:
-    """Lo et al.'s series, ₀F₁(; m/2; m²t / (2(m + 1))). Summed directly: scipy's fails for t < 0 and large m."""
-    x = m * m * t / (2 * (m + 1))
-    term, total = np.ones_like(x), np.ones_like(x)
-    for k in range(1000):
-        term = term * x / ((m / 2 + k) * (k + 1))
-        total = total + term
-        if not (np.abs(term) > 1e-17 * np.abs(total)).any():
-            break
-    return total
+from .part import SelectedPart, fit_part
 
 
 @dataclass(frozen=True)
 class Index(Estimate):
+    parts: tuple[SelectedPart, SelectedPart]
     probability_variance: Floats
     rate_variance: Floats
     formula: str  # of the variance
+
+    @property
+    def binomial(self) -> SelectedPart:
+        return self.parts[0]
+
+    @property
+    def positive(self) -> SelectedPart:
+        return self.parts[1]
 
     @property
     def correlation(self) -> float:
@@ -41,33 +38,81 @@ class Index(Estimate):
         return float(np.corrcoef(*pair)[0, 1])
 
     def cv(self, formula: str = "") -> Floats:
+        """The formulas differ in the term for the parts' covariance, which `legacy` does not multiply by 2pc."""
         formula = formula or self.formula
-        p, c, v_p = self.probability, self.rate, self.probability_variance
-        v_c = np.where(self.rate_variance < 0, np.nan, self.rate_variance)
-        variance = c**2 * v_p + p**2 * v_c
+        rate_variance = _unless_negative(self.rate_variance)
+        variance = self.rate**2 * self.probability_variance + self.probability**2 * rate_variance
         if formula != "independent":
-            variance += (2 * p * c if formula == "correlated" else 1) * self.correlation * np.sqrt(v_p * v_c)
-        return np.sqrt(np.where(variance < 0, np.nan, variance)) / self.values
+            covariance = self.correlation * np.sqrt(self.probability_variance * rate_variance)
+            if formula == "correlated":
+                covariance *= 2 * self.probability * self.rate
+            variance += covariance
+        return np.sqrt(_unless_negative(variance)) / self.values
 
 
-def _positive_rate(part: Part, method: Method) -> tuple[Floats, Floats]:
-    mean, v, s2 = part.mean, part.variance, part.fit.dispersion if part.fit else np.nan
-    if method.distribution == "gamma" or method.back_transform == "half_variance":
-        rate = np.exp(mean if method.distribution == "gamma" else mean + s2 / 2)
-        return rate, rate**2 * v
-    if (m := part.year_df) < 1:
-        return mean * np.nan, mean * np.nan
-    g = lo_g((m + 1) * (s2 - v) / (2 * m), m)
-    g = np.where(g > 0, g, np.nan)
-    return np.exp(mean) * g, np.exp(2 * mean) * (g**2 - lo_g((m + 1) * (s2 - 2 * v) / m, m))
+def _unless_negative(variance: Floats) -> Floats:
+    return np.where(variance < 0, np.nan, variance)
 
 
-def lo_index(records: Rows, spec: Spec, reported: bool = False) -> Index:
-    binomial, positive = (fit_part(name, records, spec, reported) for name in ("binomial", "positive"))
-    p = expit(binomial.mean)
-    v_p = (p * (1 - p)) ** 2 * binomial.variance
-    full = [pure.level[0] for pure in binomial.left_out if pure.term == "year" and pure.positive]
-    certain = np.isin(records.levels["year"], full)
-    p[certain], v_p[certain] = 1, 0
-    rate, v_c = _positive_rate(positive, spec.method)
-    return Index(records, (binomial, positive), p, rate, v_p, v_c, spec.method.variance)
+def rows_of(records: Records, spec: Spec) -> Rows:
+    return Rows.of(records.variables, records.cpue.to_numpy())
+
+
+def estimate(records: Rows, spec: Spec, reported: bool = False, start: Estimate | None = None) -> Index:
+    """The papers' fits are quick, so they make no use of a `start`."""
+    binomial = fit_part("binomial", records, spec, reported)
+    positive = fit_part("positive", records, spec, reported)
+    probability, probability_variance = _probability(binomial, records.levels["year"])
+    rate, rate_variance = _positive_rate(positive, spec.method)
+    return Index(
+        rows=records,
+        parts=(binomial, positive),
+        distribution=spec.distribution,
+        probability=probability,
+        rate=rate,
+        probability_variance=probability_variance,
+        rate_variance=rate_variance,
+        formula=spec.method.variance,
+    )
+
+
+def _probability(part: SelectedPart, years: np.ndarray) -> tuple[Floats, Floats]:
+    """And its variance. A year with no zeros is left out of the model, and taken as certain."""
+    probability = expit(part.mean)
+    variance = (probability * (1 - probability)) ** 2 * part.variance
+    certain = np.isin(years, [pure.level[0] for pure in part.left_out if pure.term == "year" and pure.positive])
+    probability[certain] = 1
+    variance[certain] = 0
+    return probability, variance
+
+
+def _positive_rate(part: SelectedPart, method: Method) -> tuple[Floats, Floats]:
+    """And its variance."""
+    assert part.fit  # only the binomial part can be left with no records
+    residual = part.fit.dispersion
+    if method.distribution == "gamma":
+        rate = np.exp(part.mean)
+        return rate, rate**2 * part.variance
+    if method.back_transform == "half_variance":
+        rate = np.exp(part.mean + residual / 2)
+        return rate, rate**2 * part.variance
+    df = part.year_df
+    if df < 1:
+        return np.full_like(part.mean, np.nan), np.full_like(part.mean, np.nan)
+    correction = lo_g((df + 1) * (residual - part.variance) / (2 * df), df)
+    correction = np.where(correction > 0, correction, np.nan)
+    spread = correction**2 - lo_g((df + 1) * (residual - 2 * part.variance) / df, df)
+    return np.exp(part.mean) * correction, np.exp(2 * part.mean) * spread
+
+
+def lo_g(t: Floats, m: int) -> Floats:
+    """Lo et al.'s series, ₀F₁(; m/2; m²t / (2(m + 1))). Summed directly: scipy's fails for t < 0 and large m."""
+    x = m * m * t / (2 * (m + 1))
+    term = np.ones_like(x)
+    total = np.ones_like(x)
+    for k in range(1000):
+        term = term * x / ((m / 2 + k) * (k + 1))
+        total = total + term
+        if not (np.abs(term) > 1e-17 * np.abs(total)).any():
+            break
+    return total

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,7 +11,11 @@ from ..core.rows import Floats
 from .design import Design
 from .families import BINOMIAL, NORMAL, Family
 from .glm import fit_glm
-from .reml import reml
+from .reml import Solution, reml
+
+MAX_ITERATIONS = 300
+UNDAMPED = 30  # iterations, after which half steps stop any swing
+MAX_MOVE = 5  # of any η, in one step
 
 
 @dataclass(frozen=True)
@@ -21,10 +26,6 @@ class Fit(Fitted):
     covariance: Floats  # of the independent columns of X
     estimated_dispersion: bool
     neg2_log_likelihood: float
-
-    @property
-    def year_df(self) -> int:
-        return self.design.denominator_df("year", self.size)
 
     @property
     def parameters(self) -> int:
@@ -47,6 +48,14 @@ class Fit(Fitted):
         return rows @ self.coefficients[self.design.kept], ((rows @ self.covariance) * rows).sum(axis=1)
 
 
+class _Linearized(NamedTuple):
+    """The linear mixed model at which the iterations stopped."""
+
+    coefficients: Floats
+    solution: Solution
+    weights: Floats  # of one record in each row
+
+
 def fit_model(
     design: Design, family: Family, cells: bool = False, fixed_dispersion: bool = False, reported: bool = False
 ) -> Fit:
@@ -56,45 +65,74 @@ def fit_model(
     if df <= 0 and (design.random or family is not BINOMIAL):
         raise FitFailed("it has as many parameters as observations")
     estimated = not fixed_dispersion and df > 0
+    residual_df = df if estimated else None
     if design.random:
-        coefficients, eta = np.zeros(design.width), family.start(rows)
+        coefficients, found, weights = _iterate(design, family, cells, size, residual_df)
     else:
         coefficients = fit_glm(design, family, reported)
-        eta = design.times(coefficients)
-    ratios, pick = None, np.ix_(design.columns, design.columns)
-    tolerance = min(1e-7, max(1e-3 / size, 1e-9))  # the likelihood adds up the error in each η
-    for iteration in range(300):
-        mu, slope, variance = family.moments(eta)
-        each = slope**2 / variance
-        weights = rows.n * each
-        # Working on z less the current fixed effects keeps the sums of squares from cancelling.
-        coefficients[design.fixed_width :] = 0
-        z = eta + (rows.mean - mu) / slope - design.times(coefficients)
-        coefficients[0] += (level := float(weights @ z / weights.sum()))
-        z -= level
-        squares = float(weights @ z**2) + (0 if cells else float((rows.squares / variance).sum()))
-        totals = design.totals(weights * z)[design.columns]
-        found = reml(design.gram(weights)[pick], totals, squares, design.sizes, df if estimated else None, ratios)
-        if not design.random:
-            break
-        coefficients[design.columns] += found.coefficients
-        ratios, change = found.ratios, design.times(coefficients) - eta
-        if family is NORMAL or np.abs(change).max() < tolerance:
-            break
-        eta = eta + change * min(1 if iteration < 30 else 0.5, 5 / np.abs(change).max())  # damp any swing
-    else:
-        raise FitFailed("the pseudo-likelihood iterations do not settle")
-    if not design.random:
-        coefficients[0] -= level
+        _, found, weights = _linearize(design, family, cells, coefficients, design.times(coefficients), residual_df)
 
-    exact = found.residual_squares <= 1e-14 * size
-    estimated &= not (exact and family is BINOMIAL)
-    dispersion = (0.0 if exact else found.residual_squares / df) if estimated else 1.0
+    dispersion = 1.0
     criterion = math.nan
-    if not exact:
-        log_weights = np.log(weights).sum() if cells else rows.n @ np.log(each)
+    if found.residual_squares <= 1e-14 * size:  # an exact fit, which has no likelihood
+        estimated = estimated and family is not BINOMIAL
+        if estimated:
+            dispersion = 0.0
+    else:
+        if estimated:
+            dispersion = found.residual_squares / df
+        log_weights = np.log(rows.n * weights).sum() if cells else rows.n @ np.log(weights)
         criterion = found.log_determinant - float(log_weights) + found.residual_squares / dispersion
         criterion += df * math.log(2 * math.pi * dispersion)
     variances = dict(zip(design.random, map(float, dispersion * found.ratios), strict=True))
     covariance = dispersion * found.unscaled_covariance
     return Fit(design, family, size, coefficients, dispersion, variances, cells, covariance, estimated, criterion)
+
+
+def _iterate(design: Design, family: Family, cells: bool, size: int, df: int | None) -> _Linearized:
+    """Linearize about the last fit, and fit again, until it stops moving."""
+    tolerance = min(1e-7, max(1e-3 / size, 1e-9))  # the likelihood adds up the error in each η
+    coefficients = np.zeros(design.width)
+    eta = family.start(design.rows)
+    ratios = None
+    for iteration in range(MAX_ITERATIONS):
+        found = _linearize(design, family, cells, coefficients, eta, df, ratios)
+        coefficients = found.coefficients
+        ratios = found.solution.ratios
+        change = design.times(coefficients) - eta
+        largest = np.abs(change).max()
+        if family is NORMAL or largest < tolerance:
+            return found
+        damping = 1 if iteration < UNDAMPED else 0.5
+        eta = eta + change * min(damping, MAX_MOVE / largest)
+    raise FitFailed("the pseudo-likelihood iterations do not settle")
+
+
+def _linearize(
+    design: Design,
+    family: Family,
+    cells: bool,
+    coefficients: Floats,
+    eta: Floats,
+    df: int | None,
+    ratios: Floats | None = None,
+) -> _Linearized:
+    """Fit the working response at `eta` by REML."""
+    rows = design.rows
+    mu, slope, variance = family.moments(eta)
+    each = slope**2 / variance
+    weights = rows.n * each
+    # Working on z less the current fixed effects keeps the sums of squares from cancelling.
+    coefficients = coefficients.copy()
+    coefficients[design.fixed_width :] = 0
+    z = eta + (rows.mean - mu) / slope - design.times(coefficients)
+    level = float(weights @ z / weights.sum())
+    coefficients[0] += level
+    z -= level
+    squares = float(weights @ z**2)
+    if not cells:
+        squares += float((rows.squares / variance).sum())
+    gram = design.gram(weights)[np.ix_(design.columns, design.columns)]
+    found = reml(gram, design.totals(weights * z)[design.columns], squares, design.sizes, df, ratios)
+    coefficients[design.columns] += found.coefficients
+    return _Linearized(coefficients, found, each)

@@ -1,39 +1,65 @@
-"""One part of the delta model, from its records to the means of year."""
+"""One part of the delta model, from its records to the least-squares means of year."""
 
+import math
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from functools import cache
+from typing import Any
 
 import numpy as np
 
 from ...errors import InputError, counted
 from ...spec import Spec
+from ...spec.schema import PartSpec
+from ..core.columns import TooLarge
 from ..core.fit import Part
-from ..core.rows import Rows, variables_of
+from ..core.rows import Floats, Ints, Rows, variables_of
 from .design import Design
 from .families import BINOMIAL, GAMMA, NORMAL, Family
 from .mixed import Fit, fit_model
 from .random_terms import Candidate, choose_random, try_random
-from .selection import select_terms
-from .separation import pure_levels
+from .selection import Trial, select_terms
+from .separation import PureLevel, pure_levels
+
+CRITERIA = ("neg2_log_likelihood", "aic", "bic")
 
 
-def fit_part(name: str, records: Rows, spec: Spec, reported: bool = False) -> Part[Fit]:
+@dataclass(kw_only=True)
+class SelectedPart(Part[Fit]):
+    """With the models that were tried on the way to it."""
+
+    mean: Floats  # by year, on the link scale; NaN where there is none
+    variance: Floats
+    trials: list[Trial] = field(default_factory=list)  # of fixed terms
+    candidates: list[Candidate] = field(default_factory=list)  # for the random terms
+    laplace_choice: list[str] | None = None
+    pseudo_choice: list[str] | None = None
+    left_out: list[PureLevel] = field(default_factory=list)
+
+    @property
+    def year_df(self) -> int:
+        if self.fit is None:
+            return 0
+        return self.fit.design.denominator_df("year", self.fit.size)
+
+    def summary(self) -> dict[str, Any]:
+        summary = super().summary() | dict.fromkeys(["residual_variance", *CRITERIA])
+        if self.fit:
+            summary["residual_variance"] = self.fit.dispersion
+            summary |= {key: value for key in CRITERIA if math.isfinite(value := getattr(self.fit, key))}
+        return summary | {"year_df": self.year_df}
+
+
+def fit_part(name: str, records: Rows, spec: Spec, reported: bool = False) -> SelectedPart:
     """`records` holds CPUE. A `reported` fit also gets the statistics that only a reader needs."""
-    binomial, wanted, method = name == "binomial", getattr(spec, name), spec.method
-    family = BINOMIAL if binomial else GAMMA if method.distribution == "gamma" else NORMAL
-    used = np.arange(len(records)) if binomial else np.flatnonzero(records.mean > 0)
-    own = records if binomial else records.take(used)
-    if binomial:
-        own = replace(own, mean=(own.mean > 0).astype(float))
-    elif family is NORMAL:
-        own = replace(own, mean=np.log(own.mean))
+    wanted: PartSpec = getattr(spec, name)
+    family, used, own = _response(name, records, spec)
     blank = np.full(len(records.levels["year"]), np.nan)
-    part = Part[Fit](name, [], mean=blank, variance=blank.copy())
-    offered = _choose_fixed(part, own, family, spec)
+    part = SelectedPart(name, [], mean=blank, variance=blank.copy())
+    offered = _choose_fixed(part, own, family, wanted, spec)
 
     rows, row = own.collapse(variables_of([*part.terms, *(wanted.random or [])]))
-    if binomial:
+    if family is BINOMIAL:
         keep, part.left_out = pure_levels(rows, part.terms)
         if not keep.any():
             return part
@@ -43,67 +69,88 @@ def fit_part(name: str, records: Rows, spec: Spec, reported: bool = False) -> Pa
     part.row = np.full(len(records), -1)
     part.row[used] = row
 
+    cells = family is BINOMIAL and spec.method.binomial_unit == "cells"
+    fixed_dispersion = family is BINOMIAL and spec.method.dispersion == "fixed"
+
     def fitter(random: list[str]) -> Fit:
-        cells, fixed = method.binomial_unit == "cells", method.dispersion == "fixed"
-        return fit_model(Design(rows, part.terms, random), family, binomial and cells, binomial and fixed, reported)
+        return fit_model(Design(rows, part.terms, random), family, cells, fixed_dispersion, reported)
 
     _choose_random(part, fitter, wanted.random or [], offered, spec, reported)
     if part.fit is None:
-        raise InputError(_failure(part, rows, spec))
-    observed = getattr(method, f"{name}_weights") == "observed"
+        raise _failure(part, rows, spec)
+    observed = getattr(spec.method, f"{name}_weights") == "observed"
     years = np.searchsorted(records.levels["year"], rows.levels["year"])
     part.mean[years], part.variance[years] = part.fit.estimate(part.fit.design.mean_rows(["year"], observed))
     return part
 
 
-def _choose_fixed(part: Part[Fit], own: Rows, family: Family, spec: Spec) -> list[str]:
+def _response(name: str, records: Rows, spec: Spec) -> tuple[Family, Ints, Rows]:
+    """The part's distribution, the records that it uses, and those records holding its response."""
+    if name == "binomial":
+        return BINOMIAL, np.arange(len(records)), replace(records, mean=(records.mean > 0).astype(float))
+    used = np.flatnonzero(records.mean > 0)
+    positives = records.take(used)
+    if spec.method.distribution == "gamma":
+        return GAMMA, used, positives
+    return NORMAL, used, replace(positives, mean=np.log(positives.mean))
+
+
+def _choose_fixed(part: SelectedPart, own: Rows, family: Family, wanted: PartSpec, spec: Spec) -> list[str]:
     """Set the part's fixed terms, and return the random terms to choose among."""
-    wanted, rule = getattr(spec, part.name), spec.selection
     if wanted.terms is not None:
-        part.terms = wanted.terms if "year" in wanted.terms else ["year", *wanted.terms]
+        part.terms = list(wanted.terms)
+        if "year" not in part.terms:
+            part.terms.insert(0, "year")
         return []
-    names = [n for n in spec.variables if n not in (wanted.random or [])]
+    rule = spec.selection
+    candidates = wanted.candidates
+    if candidates is None:
+        candidates = [name for name in spec.variables if name not in (wanted.random or [])]
     cells = family is BINOMIAL and (rule.binomial_unit or spec.method.binomial_unit) == "cells"
-    chosen, part.trials = select_terms(
-        own, family, names if wanted.candidates is None else wanted.candidates, cells, rule
-    )
+    chosen, part.trials = select_terms(own, family, candidates, cells, rule)
     random = [set(term.split("*")) for term in wanted.random or []]
     with_year = [term for term in chosen if term.startswith("year*")]
     part.terms = [term for term in chosen if term not in with_year and set(term.split("*")) not in random]
     if wanted.random is not None or rule.random == "none":
         return []
-    return with_year if rule.interactions else [f"year*{term}" for term in part.terms if term != "year"]
+    if rule.interactions:
+        return with_year
+    return [f"year*{term}" for term in part.terms if term != "year"]
 
 
 def _choose_random(
-    part: Part[Fit],
+    part: SelectedPart,
     fitter: Callable[[list[str]], Fit],
     given: list[str],
     offered: list[str],
     spec: Spec,
     reported: bool,
 ) -> None:
-    rule, binomial = spec.selection, part.name == "binomial"
+    rule = spec.selection
+    binomial = part.name == "binomial"
     laplace = binomial and bool(offered) and (reported or rule.criterion == "laplace")
-    attempt = cache(lambda *random: try_random(fitter, list(random), laplace))
+    fitted_once = cache(lambda *random: try_random(fitter, list(random), laplace))
+
+    def attempt(random: list[str]) -> Candidate:
+        return replace(fitted_once(*random))  # a copy, since each choice writes its own tests on it
 
     def choose(criterion: str) -> tuple[Candidate, list[Candidate]]:
-        def fresh(random: list[str]) -> Candidate:
-            return replace(attempt(*random))
-
-        return choose_random(fresh, fresh(given), offered, rule.random == "forward", criterion, rule.alpha)
+        return choose_random(attempt, attempt(given), offered, rule.random == "forward", criterion, rule.alpha)
 
     pseudo = "aic" if rule.criterion == "laplace" else rule.criterion
     best, part.candidates = choose(rule.criterion if binomial else pseudo)
-    best.selected, part.random, part.fit = True, best.random, best.fit
+    best.selected = True
+    part.random = best.random
+    part.fit = best.fit
     if laplace:
-        part.laplace_choice, part.pseudo_choice = choose("laplace")[0].random, choose(pseudo)[0].random
+        part.laplace_choice = choose("laplace")[0].random
+        part.pseudo_choice = choose(pseudo)[0].random
 
 
-def _failure(part: Part[Fit], rows: Rows, spec: Spec) -> str:
-    reason = part.candidates[0].note.removeprefix("failed: ")
-    if "too many levels" in reason:
-        Design(rows, part.terms, part.random)  # raises, naming the term and the limit
+def _failure(part: SelectedPart, rows: Rows, spec: Spec) -> InputError:
+    error = part.candidates[0].error
+    if isinstance(error, TooLarge):
+        return error
     remedy = f"Give `{part.name}` fewer terms, or merge levels under `groups`."
     if part.random:
         remedy = f"Take a term out of `{part.name}.random`."
@@ -113,4 +160,4 @@ def _failure(part: Part[Fit], rows: Rows, spec: Spec) -> str:
         remedy = "An index needs at least one year with two positive records."
     model = " + ".join([*part.terms, *(f"random {term}" for term in part.random)])
     size = counted(rows.n.sum(), spec.record)
-    return f"The {part.name} model ({model}) cannot be fitted to its {size}: {reason}. {remedy}"
+    return InputError(f"The {part.name} model ({model}) cannot be fitted to its {size}: {error}. {remedy}")

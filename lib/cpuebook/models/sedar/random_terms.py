@@ -10,19 +10,37 @@ from ..core.columns import TooLarge
 from ..core.fit import FitFailed
 from .laplace import laplace_aic
 from .mixed import Fit
+from .selection import TOO_MANY_LEVELS
+
+NO_DROP = 1e-4  # in −2 ln L: any less is rounding
+TIE = 1e-6  # between two criteria, which goes to the earlier model
 
 
 @dataclass
 class Candidate:
     random: list[str]
     fit: Fit | None
-    note: str = ""
+    error: FitFailed | TooLarge | None = None  # why there is no fit
     laplace_aic: float = math.nan
     chi_square: float = math.nan
     p_value: float = math.nan
     selected: bool = False
 
+    @property
+    def failure(self) -> str:
+        """A phrase saying why there is no fit, or nothing."""
+        if isinstance(self.error, TooLarge):
+            return TOO_MANY_LEVELS
+        return str(self.error or "")
+
+    @property
+    def note(self) -> str:
+        if self.fit is None:
+            return f"failed: {self.failure}"
+        return "zero variance" if 0 in self.fit.variances.values() else ""
+
     def score(self, criterion: str) -> float:
+        """The lower the better."""
         value = self.laplace_aic if criterion == "laplace" else getattr(self.fit, criterion, math.nan)
         return math.inf if math.isnan(value) else value
 
@@ -30,12 +48,12 @@ class Candidate:
 def try_random(fitter: Callable[[list[str]], Fit], random: list[str], laplace: bool) -> Candidate:
     try:
         fit = fitter(random)
-    except FitFailed as failure:
-        return Candidate(random, None, f"failed: {failure}")
-    except TooLarge:
-        return Candidate(random, None, "failed: too many levels")
-    note = "zero variance" if 0 in fit.variances.values() else ""
-    return Candidate(random, fit, note, laplace_aic(fit) if laplace else math.nan)
+    except (FitFailed, TooLarge) as error:
+        return Candidate(random, None, error.with_traceback(None))
+    candidate = Candidate(random, fit)
+    if laplace:
+        candidate.laplace_aic = laplace_aic(fit)
+    return candidate
 
 
 def choose_random(
@@ -47,7 +65,8 @@ def choose_random(
     alpha: float,
 ) -> tuple[Candidate, list[Candidate]]:
     """Try each term alone, or (`forward`) add each in turn if it also passes a likelihood-ratio test."""
-    best, table = base, [base]
+    best = base
+    table = [base]
     for term in terms:
         simpler = best if forward else base
         new = attempt([*simpler.random, term])
@@ -58,9 +77,9 @@ def choose_random(
             drop = simpler.laplace_aic - new.laplace_aic + 2
         else:
             drop = simpler.fit.neg2_log_likelihood - new.fit.neg2_log_likelihood
-        new.chi_square = drop if abs(drop) > 1e-4 else 0.0 * drop + 0.0
+        new.chi_square = 0.0 if abs(drop) <= NO_DROP else drop
         new.p_value = float(chdtrc(1, max(new.chi_square, 0.0)))
-        better = new.fit.variances[term] > 0 and new.score(criterion) < best.score(criterion) - 1e-6
+        better = new.fit.variances[term] > 0 and new.score(criterion) < best.score(criterion) - TIE
         if better and (not forward or new.p_value < alpha):
             best = new
     return best, table

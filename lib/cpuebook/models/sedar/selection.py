@@ -15,6 +15,8 @@ from .families import BINOMIAL, NORMAL, Family
 from .glm import newton
 from .separation import pure_levels
 
+TOO_MANY_LEVELS = "too many levels"
+
 
 class Trial(NamedTuple):
     """One row of the deviance table."""
@@ -29,21 +31,38 @@ class Trial(NamedTuple):
     chi_square: float = math.nan
     p_value: float = math.nan
     selected: bool = False
-    note: str = ""
+    failure: str = ""  # a phrase saying why it could not be fitted
+    remark: str = ""  # or why else it cannot enter
+
+    @property
+    def note(self) -> str:
+        return f"failed: {self.failure}" if self.failure else self.remark
+
+
+class Score(NamedTuple):
+    df: int  # of the residual
+    deviance: float
+    pearson: float  # the chi-square, which the binomial does without
+    converged: bool
 
 
 class _Selection:
     def __init__(self, records: Rows, family: Family, names: Sequence[str], cells: bool, rule: Selection) -> None:
-        self.rows, self.family, self.rule = records.collapse(names)[0], family, rule
-        self.size = len(self.rows) if cells else round(records.n.sum())
-        self.constant = family.constant(self.rows) if cells else 0 if family is BINOMIAL else family.constant(records)
+        self.rows = records.collapse(names)[0]
+        self.family = family
+        self.rule = rule
+        if cells:
+            self.size = len(self.rows)
+            self.constant = family.constant(self.rows)
+        else:
+            self.size = round(records.n.sum())
+            self.constant = 0 if family is BINOMIAL else family.constant(records)
         self.terms: list[str] = []
         df, deviance, _, _ = self.score([])
         self.null = self.current = Trial(0, "null", df, deviance, deviance / df if df else math.nan)
         self.table = [self.null]
 
-    def score(self, terms: list[str]) -> tuple[int, float, float, bool]:
-        """Residual df, deviance, Pearson chi-square (not for the binomial), and whether the fit converged."""
+    def score(self, terms: list[str]) -> Score:
         rows = self.rows.collapse(variables_of(terms))[0]
         design = Design(rows, terms)
         df = self.size - design.rank
@@ -51,40 +70,55 @@ class _Selection:
             # In the limit, the records of an all-zero or all-positive level are fitted exactly.
             keep = pure_levels(rows, terms)[0]
             if not keep.any():
-                return df, max(self.constant, 0), math.nan, False
-            found = newton(design if keep.all() else Design(rows.take(keep), terms), BINOMIAL)
-            return df, max(found.loss + self.constant, 0), math.nan, found.converged
+                return Score(df, max(self.constant, 0), math.nan, False)
+            if not keep.all():
+                design = Design(rows.take(keep), terms)
+            found = newton(design, BINOMIAL)
+            return Score(df, max(found.loss + self.constant, 0), math.nan, found.converged)
         found = newton(design, self.family)
         mu, _, variance = self.family.moments(design.times(found.coefficients))
         pearson = float(((rows.n * (rows.mean - mu) ** 2 + rows.squares) / variance).sum())
-        return df, max(found.loss + self.constant, 0), pearson, found.converged
+        return Score(df, max(found.loss + self.constant, 0), pearson, found.converged)
 
     def trial(self, term: str) -> Trial:
-        step, before, null = self.table[-1].step + 1, self.current, self.null.deviance_df
+        step = self.table[-1].step + 1
         terms = [*self.terms, term]
         try:
-            df, deviance, pearson, converged = self.score(terms)
+            score = self.score(terms)
         except TooLarge:
-            return Trial(step, term, math.nan, math.nan, math.nan, note="failed: too many levels")
-        if df <= 0 or not self.null.deviance > 1e-9:
-            return Trial(step, term, df, deviance, math.nan, note="nothing is left to explain")
-        if not converged and any(other.startswith("year*") for other in terms):
-            # Year interactions end up random, so only the other terms need finite estimates.
-            converged = self.score([other for other in terms if not other.startswith("year*")])[3]
-        ratio, added = deviance / df, before.df - df
+            return Trial(step, term, math.nan, math.nan, math.nan, failure=TOO_MANY_LEVELS)
+        if score.df <= 0 or not self.null.deviance > 1e-9:
+            return Trial(step, term, score.df, score.deviance, math.nan, remark="nothing is left to explain")
+        trial = Trial(step, term, score.df, score.deviance, score.deviance / score.df)
+        if self.family is not BINOMIAL and score.deviance <= 1e-12 * self.null.deviance:
+            return trial._replace(failure="it fits the records exactly")
+        trial = trial._replace(
+            pct_diff=100 * (self.null.deviance_df - trial.deviance_df) / self.null.deviance_df,
+            delta_pct=100 * (self.current.deviance_df - trial.deviance_df) / self.null.deviance_df,
+        )
+        if not score.converged and not self.converges_without_year_interactions(terms):
+            trial = trial._replace(failure="it separates zeros from positives")
+        added = self.current.df - score.df
+        if not added:
+            return trial._replace(chi_square=0, remark="adds nothing")
+        chi_square = max(self.chi_square(score), 0)
+        return trial._replace(chi_square=chi_square, p_value=float(chdtrc(added, chi_square)))
+
+    def converges_without_year_interactions(self, terms: list[str]) -> bool:
+        """They end up random, so only the other terms need finite estimates."""
+        others = [term for term in terms if not term.startswith("year*")]
+        return others != terms and self.score(others).converged
+
+    def chi_square(self, score: Score) -> float:
+        """Of the likelihood ratio against the current model."""
         if self.family is BINOMIAL:
-            chi_square = before.deviance - deviance
-        elif deviance <= 1e-12 * self.null.deviance:
-            return Trial(step, term, df, deviance, ratio, note="failed: it fits the records exactly")
-        elif self.family is NORMAL:
-            chi_square = self.size * math.log(before.deviance / deviance)
-        else:
-            chi_square = (before.deviance - deviance) / (pearson / df)
-        chi_square = max(chi_square, 0) if added else 0
-        note = "failed: it separates zeros from positives" if not converged else "" if added else "adds nothing"
-        percentages = 100 * (null - ratio) / null, 100 * (before.deviance_df - ratio) / null
-        p_value = float(chdtrc(added, chi_square)) if added else math.nan
-        return Trial(step, term, df, deviance, ratio, *percentages, chi_square, p_value, note=note)
+            return self.current.deviance - score.deviance
+        if self.family is NORMAL:
+            return self.size * math.log(self.current.deviance / score.deviance)
+        return (self.current.deviance - score.deviance) / (score.pearson / score.df)
+
+    def passes(self, trial: Trial) -> bool:
+        return not trial.note and trial.p_value < self.rule.alpha and trial.delta_pct >= self.rule.min_delta
 
     def enter(self, trial: Trial) -> Trial:
         self.terms.append(trial.term)
@@ -94,10 +128,9 @@ class _Selection:
     def forward(self, candidates: list[str]) -> None:
         while remaining := [term for term in candidates if term not in self.terms]:
             trials = sorted(map(self.trial, remaining), key=_by_gain)
-            rule = self.rule
-            good = [t for t in trials if not t.note and t.p_value < rule.alpha and t.delta_pct >= rule.min_delta]
-            self.table += [self.enter(t) if good and t is good[0] else t for t in trials]
-            if not good:
+            best = next(filter(self.passes, trials), None)
+            self.table += [self.enter(trial) if trial is best else trial for trial in trials]
+            if best is None:
                 return
 
 

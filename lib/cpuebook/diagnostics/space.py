@@ -1,0 +1,64 @@
+"""Where the stock is, and how that changes: the predictions over the ground, and the curves that drift."""
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError
+from ..models import SPACE, one_thread, sums
+from ..models.predictive import Prediction, drift_term
+from ..result import Result
+from .choices import prediction
+from .terms import curve_points
+
+
+def _on_the_ground(result: Result, what: str) -> Prediction:
+    if not result.spec.space:
+        raise InputError(f"{what} needs `space` in the spec, with the columns of latitude and longitude.")
+    return prediction(result, what)
+
+
+def predicted_rates(result: Result) -> pd.DataFrame:
+    """The mean CPUE predicted for each cell's records in each year, and the cell's weight in the index."""
+    found = _on_the_ground(result, "A map of the predictions")
+    cell = found.model.rows.codes[SPACE]
+    centres = found.model.rows.levels[SPACE]
+    weight = sums(cell, found.model.weights, len(centres))
+    places = pd.DataFrame({"latitude": centres["latitude"], "longitude": centres["longitude"], "weight": weight})
+    with one_thread():
+        yearly = [
+            places.assign(year=year, rate=sums(cell, found.model.weights * cpue, len(centres)) / weight)
+            for year, cpue in found.by_year()
+        ]
+    return pd.concat(yearly, ignore_index=True)[["year", "latitude", "longitude", "rate", "weight"]]
+
+
+def centre(result: Result) -> pd.DataFrame:
+    """The stock's mean position in each year, with each cell weighted by its share of the index."""
+    cells = predicted_rates(result)
+    stock = cells.rate * cells.weight
+    share = stock / stock.groupby(cells.year).transform("sum")
+    return cells[["latitude", "longitude"]].mul(share, axis=0).groupby(cells.year).sum().reset_index()
+
+
+def drifting_effects(result: Result) -> pd.DataFrame:
+    """The curve of each covariate that drifts, in each year, as a ratio to the average record's in that year."""
+    found = prediction(result, "The table of drifting effects")
+    tables = []
+    for part in found.parts:
+        if not (fit := part.fit):
+            continue
+        design = fit.design
+        for term in design.bases:
+            if not design.curves[term].drifting:
+                continue
+            levels, contrasts = curve_points(fit, term)
+            steady = fit.coefficients[design.block(term)]
+            steps = fit.coefficients[design.block(drift_term(term))].reshape(len(steady), -1)
+            for year, walked in zip(design.rows.levels["year"], design.walk, strict=True):
+                effect = np.exp(contrasts @ (steady + steps @ walked))
+                tables.append(
+                    pd.DataFrame({"part": part.name, "term": term, "year": year, "level": levels, "effect": effect})
+                )
+    if not tables:
+        return pd.DataFrame(columns=["part", "term", "year", "level", "effect"])
+    return pd.concat(tables, ignore_index=True)

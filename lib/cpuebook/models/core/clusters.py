@@ -1,0 +1,17 @@
+"""Records that are correlated, as those of one trip or one day are."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...records.prepare import Records
+from .rows import Ints
+
+
+def clusters(records: Records, columns: Sequence[str]) -> Ints:
+    """A number for each combination of these columns' labels. A record with a blank is a cluster of its own."""
+    labels = np.column_stack([records.labels(column).codes for column in columns])
+    found = np.unique(labels, axis=0, return_inverse=True)[1].ravel()
+    blank = (labels < 0).any(axis=1)
+    found[blank] = found.max() + 1 + np.arange(blank.sum())
+    return found

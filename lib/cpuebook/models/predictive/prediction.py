@@ -1,0 +1,158 @@
+"""The predictive index: the mean catch rate that the model predicts if every record had been made in that year."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...errors import InputError
+from ...spec import Spec
+from ..core.estimate import Estimate
+from ..core.fit import Part
+from ..core.rows import SPACE, Floats, Rows, sums
+from .curves import field_summary
+from .design import CurveDesign
+from .model import Model, PenalizedPart
+from .penalized import PenalizedFit
+from .robust import RobustVariance
+
+MAX_LOG_SE = 25  # beyond it the CV overflows
+
+
+class Predicted(NamedTuple):
+    """For each row of a design, in one year."""
+
+    cpue: Floats
+    chance: Floats  # of a catch
+    slopes: list[Floats]  # of ln CPUE in each fit's η
+
+
+@dataclass(frozen=True)
+class Prediction(Estimate):
+    parts: tuple[PenalizedPart, ...]
+    model: Model
+    errors: Floats  # of ln index
+    robust_factor: float  # by which they were widened
+    tried: dict[str, tuple[PenalizedPart, ...] | InputError]  # each distribution's parts, or why it failed
+
+    @property
+    def design(self) -> CurveDesign:
+        """Of all the records, whichever part they are in."""
+        return self.model.design
+
+    @property
+    def aic(self) -> float:
+        return _aic(self.parts)
+
+    @property
+    def compared(self) -> dict[str, float | str]:
+        """Each distribution that was tried: its AIC, or why it failed."""
+        return {name: _aic(found) if isinstance(found, tuple) else str(found) for name, found in self.tried.items()}
+
+    def cv(self) -> Floats:
+        return np.sqrt(np.expm1(np.minimum(self.errors, MAX_LOG_SE) ** 2))
+
+    def summary(self) -> dict[str, Any]:
+        summary = {"aic": self.aic, **super().summary()}
+        if self.model.spec.method.variance == "robust":
+            summary["robust_factor"] = self.robust_factor
+        if SPACE in self.model.curves:
+            summary["space"] = field_summary(self.model.rows.levels[SPACE], self.model.curves[SPACE])
+        return summary
+
+    def rival(self, distribution: str) -> "Prediction | None":
+        """The index under another distribution that `auto` has already fitted."""
+        parts = self.tried.get(distribution)
+        if not isinstance(parts, tuple):
+            return None
+        return _index(self.model, distribution, parts, self.tried)
+
+    def within(self, factor: str, level: str) -> "Prediction":
+        """The index of one level's records, such as an area's, from the same fits."""
+        rows = self.model.rows.values(factor) == level
+        design = self.model.design_of(self.model.rows.take(rows))
+        weights = self.model.weights[rows] / self.model.weights[rows].sum()
+        index, chance, variance = _averages(self.model, design, self.parts, weights)
+        errors = np.sqrt(variance) * self.robust_factor
+        return replace(self, probability=chance, rate=index / chance, errors=errors)
+
+    def by_year(self) -> Iterator[tuple[int, Floats]]:
+        """Each year that has an index, and the CPUE predicted then for each of the model's rows."""
+        for year in _years_with_catch(self.model):
+            yield self.model.rows.levels["year"][year], _predict(self.design, _fits(self.parts), year).cpue
+
+
+def estimate(records: Rows, spec: Spec, reported: bool = False, start: Estimate | None = None) -> Prediction:
+    """Fit each distribution that the spec allows, and keep the one with the lowest AIC."""
+    earlier: tuple[Part, ...] = start.parts if start else ()
+    model = Model(records, spec, rough=not reported, earlier=earlier)
+    tried: dict[str, tuple[PenalizedPart, ...] | InputError] = {}
+    for name in model.distributions:
+        try:
+            tried[name] = model.parts(name)
+        except InputError as error:
+            tried[name] = last_error = InputError(str(error))  # without the traceback, which holds the search
+    fitted = {name: parts for name, parts in tried.items() if isinstance(parts, tuple)}
+    if not fitted:
+        raise last_error
+    best = min(fitted, key=lambda name: _aic(fitted[name]))
+    return _index(model, best, fitted[best], tried)
+
+
+def _index(model: Model, distribution: str, parts: tuple[PenalizedPart, ...], tried: dict[str, Any]) -> Prediction:
+    robust = None
+    if model.spec.method.variance == "robust":
+        robust = RobustVariance(model.records, parts)
+    index, chance, variance = _averages(model, model.design, parts, model.weights, robust)
+    factor = robust.factor() if robust else 1.0
+    errors = np.sqrt(variance) * factor
+    return Prediction(model.records, parts, distribution, chance, index / chance, model, errors, factor, tried)
+
+
+def _averages(
+    model: Model,
+    design: CurveDesign,
+    parts: tuple[PenalizedPart, ...],
+    weights: Floats,
+    robust: RobustVariance | None = None,
+) -> Floats:
+    """By year: the index, its chance of a catch, and the variance of ln index by the delta method."""
+    fits = _fits(parts)
+    yearly = np.full((len(model.records.levels["year"]), 3), np.nan)
+    places = np.searchsorted(model.records.levels["year"], model.rows.levels["year"])
+    for year in _years_with_catch(model):
+        predicted = _predict(design, fits, year)
+        index = weights @ predicted.cpue
+        shares = weights * predicted.cpue / index
+        gradients = [design.totals_in(year, shares * slope) for slope in predicted.slopes]
+        directions = [fit.information.solve(gradient) for fit, gradient in zip(fits, gradients, strict=True)]
+        variance = sum(map(np.dot, gradients, directions))
+        yearly[places[year]] = index, weights @ predicted.chance, variance
+        if robust:
+            robust.add_year(directions, variance)
+    return yearly.T
+
+
+def _predict(design: CurveDesign, fits: list[PenalizedFit], year: int) -> Predicted:
+    amount = fits[-1]
+    rate = amount.family.rate(design.times_in(year, amount.coefficients), amount.shape)
+    ones = np.ones(len(rate))
+    if len(fits) == 1:
+        expected = rate * amount.family.exposure(design.rows)
+        return Predicted(rate, amount.family.chance(expected, amount.shape), [ones])
+    presence = fits[0]
+    chance = presence.family.mean(design.times_in(year, presence.coefficients))
+    return Predicted(chance * rate, chance, [1 - chance, ones])
+
+
+def _years_with_catch(model: Model) -> list[int]:
+    return np.flatnonzero(sums(model.rows.codes["year"], model.rows.mean, 0)).tolist()
+
+
+def _fits(parts: tuple[PenalizedPart, ...]) -> list[PenalizedFit]:
+    return [part.fit for part in parts if part.fit]
+
+
+def _aic(parts: tuple[PenalizedPart, ...]) -> float:
+    return sum(fit.aic for fit in _fits(parts))

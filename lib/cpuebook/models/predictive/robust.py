@@ -1,0 +1,50 @@
+"""Robust limits: the sandwich variance of ln index, summed over clusters of records."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core.rows import CLUSTER, Floats, Ints, Rows, sums
+from .model import PenalizedPart
+from .penalized import PenalizedFit
+
+
+class Scores(NamedTuple):
+    """Of the records in one fit."""
+
+    fit: PenalizedFit
+    row: Ints  # of the fit
+    cluster: Ints
+    values: Floats  # the slope of each one's log likelihood in η, raised for what the fit has absorbed
+
+
+class RobustVariance:
+    """One year's sandwich is noisy, so the years are pooled into one factor on the model's own standard errors."""
+
+    def __init__(self, records: Rows, parts: Sequence[PenalizedPart]) -> None:
+        self.cluster = records.codes.get(CLUSTER, np.arange(len(records))).astype(np.intp)
+        self.scores = [self._scores(records, part.fit, part.row) for part in parts if part.fit and part.row is not None]
+        self.ratios: list[float] = []
+
+    def _scores(self, records: Rows, fit: PenalizedFit, row: Ints) -> Scores:
+        used = row >= 0
+        own = replace(fit.design.rows.take(row[used]), mean=fit.family.response(records.take(used)))
+        eta = fit.eta[row[used]] + np.log(fit.family.exposure(own))
+        scores = fit.family.slopes(own, eta, fit.shape).score
+        return Scores(fit, row[used], self.cluster[used], scores * math.sqrt(fit.size / max(fit.size - fit.edf, 1)))
+
+    def add_year(self, directions: Sequence[Floats], variance: float) -> None:
+        """`directions` are H⁻¹g in each fit, and `variance` is the model's own."""
+        pulls = np.zeros(self.cluster.max() + 1)  # how far each cluster moves ln index, through both parts together
+        prior = 0.0
+        for (fit, row, cluster, values), direction in zip(self.scores, directions, strict=True):
+            pulls += sums(cluster, values * fit.design.times(direction)[row], len(pulls))
+            prior += float(fit.precision @ direction**2)
+        self.ratios.append((pulls @ pulls + prior) / variance)
+
+    def factor(self) -> float:
+        """The root mean square ratio of robust to model standard error. It never narrows the limits."""
+        return max(1.0, math.sqrt(np.mean(self.ratios)))
