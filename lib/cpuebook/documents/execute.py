@@ -1,6 +1,7 @@
 """Running a notebook through papermill, in this environment's own Python."""
 
 import os
+import re
 import sys
 import tempfile
 from collections.abc import Mapping
@@ -14,6 +15,7 @@ import papermill
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
 from nbclient.exceptions import DeadKernelError
+from tqdm import tqdm
 
 from ..errors import InputError
 from ..report.page.parameters import assigned, require_known
@@ -38,6 +40,12 @@ class _OwnKernel(AsyncKernelManager):
 _profile = tempfile.TemporaryDirectory(prefix="cpuebook-", ignore_cleanup_errors=True)
 
 
+def _announce(cell: nbformat.NotebookNode, cell_index: int) -> None:
+    """Name each section as the notebook comes to it, above any running clock."""
+    if cell.cell_type == "markdown" and (title := re.search(r"^## (.+)", cell.source, re.MULTILINE)):
+        tqdm.write(f"Working on “{title[1]}”", sys.stderr)
+
+
 def execute(source: Path, parameters: Mapping[str, Any], progress: bool = False) -> nbformat.NotebookNode:
     """The executed notebook. It runs in the current folder, so relative paths mean what the user meant."""
     notebook = nbformat.read(source, 4)
@@ -53,6 +61,7 @@ def execute(source: Path, parameters: Mapping[str, Any], progress: bool = False)
                 language="python",
                 progress_bar=False,
                 kernel_manager_class=_OwnKernel,
+                on_cell_start=_announce if progress else None,
             )
     except papermill.PapermillExecutionError as error:
         if error.ename == InputError.__name__:

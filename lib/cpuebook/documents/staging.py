@@ -43,8 +43,14 @@ def _ledger(out: Path) -> dict[str, str]:
     return {name: digest for name, digest in listed.items() if (out / name).resolve().is_relative_to(out.resolve())}
 
 
+def _spare_name(path: Path) -> Path:
+    spares = (path.with_stem(f"{path.stem}-kept-{number}") for number in count(1))
+    return next(spare for spare in spares if not spare.exists())
+
+
 def _move_in(work: Path, out: Path, inputs: set[Path]) -> None:
-    new, known = work / "new", _ledger(out)
+    new = work / "new"
+    known = _ledger(out)
     written = {path.relative_to(new).as_posix(): checksum(path) for path in sorted(new.rglob("*")) if path.is_file()}
     folders = {name.split("/")[0] for name in written if "/" in name}
     stale = [name for name in known if name not in written and name.split("/")[0] in folders]
@@ -66,8 +72,8 @@ def _move_in(work: Path, out: Path, inputs: set[Path]) -> None:
             if target.is_file() and (name == LEDGER or checksum(target) in (known.get(name), written.get(name))):
                 move(target, work / "old" / name)
             elif target.exists() and name in written:  # edited since it was written, or never ours
-                spares = (target.with_stem(f"{target.stem}-kept-{i}") for i in count(1))
-                move(target, spare := next(path for path in spares if not path.exists()))
+                spare = _spare_name(target)
+                move(target, spare)
                 notices.append(f"{target} was not as cpuebook left it, so it is kept as {spare.name}.")
             if name not in stale:
                 move(new / name, target)
@@ -81,7 +87,7 @@ def _move_in(work: Path, out: Path, inputs: set[Path]) -> None:
                 "again. The earlier outputs are unchanged."
             ) from None
         raise
-    if known.get(RECORD, written.get(RECORD)) != written.get(RECORD):
+    if RECORD in known and known[RECORD] != written.get(RECORD):
         left = sorted({name.split("/")[0] for name in ledger if name not in written and (out / name).exists()})
         if left:
             notices.append(f"Still from an earlier run, with another spec or other data: {listing(left, 20)}.")

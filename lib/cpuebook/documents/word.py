@@ -67,7 +67,8 @@ def _set_styles(styles: dict[str, Any]) -> None:
 
 
 def _set_page(section: Any) -> None:
-    section.page_width, section.page_height = Inches(8.5), Inches(11)
+    section.page_width = Inches(8.5)
+    section.page_height = Inches(11)
     section.left_margin = section.right_margin = section.top_margin = section.bottom_margin = Inches(1)
     section.header_distance = section.footer_distance = Inches(0.5)
     footer = section.footer.paragraphs[0]
@@ -104,7 +105,8 @@ def _number_captions(document: Any) -> None:
             continue
         for run, number in captions:
             counter = deepcopy(run)
-            run.text, counter.text = name, number
+            run.text = name
+            counter.text = number
             run.addnext(_field(rf"SEQ {name.replace(' ', '')} \* ARABIC", counter))
 
 

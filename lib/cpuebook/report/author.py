@@ -18,19 +18,23 @@ PICTURES = {b"\x89PNG\r\n\x1a\n": "image/png", b"\xff\xd8\xff": "image/jpeg"}
 @several
 def text(result: Result, section: str) -> Iterator[Block]:
     """A section that the author wrote, in the spec or in a Markdown file. Its pictures are embedded."""
-    words, folder = getattr(result.spec.paper, section), Path.cwd()
+    words = getattr(result.spec.paper, section)
+    folder = Path.cwd()
     if is_text_file(words):
         path = Path(words)
-        words, folder = decode(read_bytes(path), path.name)[0].replace("\r\n", "\n"), path.parent
+        words = decode(read_bytes(path), path.name)[0].replace("\r\n", "\n")
+        folder = path.parent
     if not words:
         return
 
     def embed(match: re.Match[str]) -> str:
-        data = b"" if "://" in match[2] else read_bytes(folder / match[2].strip("<>").replace("%20", " "))
-        for signature, kind in PICTURES.items():
-            if data.startswith(signature):
-                return f"![{match[1]}](data:{kind};base64,{base64.b64encode(data).decode()})"
-        raise InputError(f'The {section} shows "{match[2]}". Save the picture beside it as PNG or JPEG.')
+        description, address = match.groups()
+        if "://" not in address:
+            data = read_bytes(folder / address.strip("<>").replace("%20", " "))
+            for signature, kind in PICTURES.items():
+                if data.startswith(signature):
+                    return f"![{description}](data:{kind};base64,{base64.b64encode(data).decode()})"
+        raise InputError(f'The {section} shows "{address}". Save the picture beside it as PNG or JPEG.')
 
     words = re.sub(rf"\A\s*#+ *{section} *(\n|\Z)", "", words, flags=re.IGNORECASE)
     words = re.sub(r"^#{1,2} ", "### ", words, flags=re.MULTILINE)

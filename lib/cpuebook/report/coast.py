@@ -7,19 +7,27 @@ from ..project import ROOT
 Box = tuple[float, float, float, float]  # west, south, east, north
 
 
+def _shoreline(box: Box) -> tuple[np.ndarray, np.ndarray]:
+    """The points of every ring, and where each ring ends. The detailed extract serves if it holds the whole box."""
+    for name in ("detail", "world"):
+        with np.load(ROOT / "data" / "coastline" / f"{name}.npz") as stored:
+            holds_box = (stored["box"][:2] <= box[:2]).all() and (stored["box"][2:] >= box[2:]).all()
+            if holds_box or name == "world":
+                points = stored["steps"].cumsum(axis=1).T * stored["unit"]
+                ends = stored["sizes"].cumsum()
+                break
+    return points, ends
+
+
 def land(box: Box) -> list[np.ndarray]:
     """Rings of (longitude, latitude) that reach into the box, as detailed as is stored for it."""
     west, south, east, north = box
-    for name in ("detail", "world"):
-        with np.load(ROOT / "data" / "coastline" / f"{name}.npz") as stored:
-            w, s, e, n = stored["box"]
-            if name == "world" or (w <= west and s <= south and east <= e and north <= n):
-                points, ends = stored["steps"].cumsum(axis=1).T * stored["unit"], stored["sizes"].cumsum()
-                break
+    points, ends = _shoreline(box)
     starts = np.concatenate([[0], ends[:-1]])
-    low, high = np.minimum.reduceat(points, starts), np.maximum.reduceat(points, starts)
+    low = np.minimum.reduceat(points, starts)
+    high = np.maximum.reduceat(points, starts)
     rings = []
-    for turn in (0, 360):  # a box across the date line runs past 180
+    for turn in (-360, 0, 360):  # a box across the date line runs past 180, east or west
         near = (low <= (east - turn, north)).all(axis=1) & (high >= (west - turn, south)).all(axis=1)
         rings += [points[a:b] + np.array([turn, 0]) for a, b in zip(starts[near], ends[near], strict=True)]
     return rings

@@ -4,10 +4,12 @@ import pandas as pd
 
 from ..errors import sentence_case
 from .names import Names
-from .style import Format, formatted, once, p_value, term_name
+from .style import Looks, formatted, once, p_value, term_name
+
+LONG_TABLE = 20  # rows
 
 # Headings and formats of the columns that computed and published tables share.
-COLUMNS: dict[str, tuple[str, Format]] = {
+COLUMNS: Looks = {
     "part": ("Part", str.capitalize),
     "step": ("Step", str),
     "term": ("Term", term_name),
@@ -53,10 +55,10 @@ COLUMNS: dict[str, tuple[str, Format]] = {
 
 
 def shown(data: pd.DataFrame, columns: list[str], names: Names | None = None) -> pd.DataFrame:
-    """Those of the columns that have anything in them. With `names`, terms and notes are in the paper's words."""
+    """Those of the columns that have anything in them. With `names`, terms are in the paper's words."""
     looks = {column: COLUMNS[column] for column in columns}
     if names:
-        words = {"term": names.term, "random": names.term, "factor": names.label, "note": names.reworded}
+        words = {"term": names.term, "random": names.terms_added, "factor": names.label}
         looks |= {column: (COLUMNS[column][0], words[column]) for column in columns if column in words}
     return tidy(without_blanks(formatted(data, looks)))
 
@@ -72,7 +74,7 @@ def tidy(text: pd.DataFrame) -> pd.DataFrame:
 def side_by_side(text: pd.DataFrame) -> pd.DataFrame:
     """A long table of frequencies in two halves, split between factors."""
     starts = text.index[text.Factor != ""][1:]
-    if len(text) < 20 or not len(starts):
+    if len(text) < LONG_TABLE or not len(starts):
         return text
     cut = min(starts, key=lambda row: abs(row - len(text) / 2))
     return pd.concat([text[:cut], text[cut:].reset_index(drop=True)], axis=1).fillna("")

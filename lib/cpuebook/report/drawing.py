@@ -47,6 +47,13 @@ STYLE: dict[Any, Any] = {
     "text.parse_math": False,  # a $ in a label is a dollar
 }
 SLANTED: dict[str, Any] = {"rotation": 30, "ha": "right", "rotation_mode": "anchor", "fontsize": 8}
+UPRIGHT: dict[str, Any] = {"rotation": 90, "fontsize": 7}
+LINE = 80  # characters of a label that fit across a figure
+SLANTED_ROOM = 3.5  # characters, across the axis, that a slanted label takes
+UPRIGHT_ROOM = 1.05
+MARGIN = 0.4  # inches of a figure's height that go to its legend and labels
+HIGHEST_LIMIT = 3.5  # times the highest estimate. An upper limit beyond it runs off the top.
+SCALES = {"mean": "mean", "max": "maximum"}
 TALLEST = 3.8  # inches. A figure cannot be split, so a taller one could leave half of a page empty.
 
 
@@ -67,7 +74,7 @@ def panels(count: int = 1, columns: int = 1, height: float = 3.0, **options: Any
     """A page-wide figure. `height` is that of one row, in inches."""
     columns = min(columns, count)
     rows = math.ceil(count / columns)
-    figure = canvas(rows * height + 0.4)
+    figure = canvas(rows * height + MARGIN)
     axes = list(figure.subplots(rows, columns, squeeze=False, **options).ravel())
     for spare in axes[count:]:
         spare.remove()
@@ -76,14 +83,19 @@ def panels(count: int = 1, columns: int = 1, height: float = 3.0, **options: Any
 
 def grid(count: int, **options: Any) -> tuple[Figure, list[Axes], int]:
     """Small panels that share the height of one figure, and the number of them in a row."""
-    columns = {1: 1, 2: 2, 4: 2}.get(count, 3 if count <= 9 else 4)
-    height = float(np.clip((TALLEST - 0.4) / math.ceil(count / columns), 1.1, 2.0))
+    columns = {1: 1, 2: 2, 4: 2}.get(count, 3)
+    if count > 9:
+        columns = 4
+    height = float(np.clip((TALLEST - MARGIN) / math.ceil(count / columns), 1.1, 2.0))
     return *panels(count, columns, height, **options), columns
 
 
 def in_groups(items: list[str], most: int = 6) -> list[list[str]]:
     """As few figures' worth as will do, of about the same size."""
-    size = math.ceil(len(items) / math.ceil(len(items) / most)) if items else 1
+    if not items:
+        return []
+    figures = math.ceil(len(items) / most)
+    size = math.ceil(len(items) / figures)
     return [items[start : start + size] for start in range(0, len(items), size)]
 
 
@@ -113,46 +125,86 @@ def every_year(years: Any, values: Any) -> pd.Series:
 def label_levels(axes: Axes, labels: Iterable[object], room: int = 40) -> None:
     """Name the positions 0, 1, … on the x axis. `room` is about how many characters fit across it."""
     names = [shorten(label) for label in labels]
-    every = math.ceil(len(names) / (room / 3.5))
-    slanted = len(names[::every]) * (max(map(len, names)) + 1) > room
-    tilt = SLANTED if slanted else {}
-    axes.set_xticks(range(0, len(names), every), names[::every], **tilt)
+    if len(names) * (max(map(len, names)) + 1) <= room:
+        axes.set_xticks(range(len(names)), names)
+    elif len(names) * SLANTED_ROOM <= room:
+        axes.set_xticks(range(len(names)), names, **SLANTED)
+    else:
+        every = math.ceil(len(names) * UPRIGHT_ROOM / room)
+        axes.set_xticks(range(0, len(names), every), names[::every], **UPRIGHT)
+
+
+def boxes(axes: Axes, values: pd.Series, by: pd.Series, room: int = 40, name: Callable[[object], str] = str) -> None:
+    """Box plots by level. Years keep their spacing, gaps included."""
+    groups = dict(list(values.groupby(by, observed=True)))
+    if by.name == "year":
+        positions = list(groups)
+        yearly(axes, positions, np.full(len(groups), np.nan))
+    else:
+        positions = list(range(len(groups)))
+        label_levels(axes, map(name, groups), room)
+    axes.boxplot(
+        list(groups.values()),
+        positions=positions,
+        widths=0.6,
+        manage_ticks=False,
+        patch_artist=True,
+        boxprops={"facecolor": "#cfe5f3", "edgecolor": BLUE, "linewidth": 0.8},
+        medianprops={"color": BLUE, "linewidth": 1.4},
+        whiskerprops={"color": BLUE, "linewidth": 0.8},
+        flierprops={"markersize": 2, "markerfacecolor": GREY, "markeredgewidth": 0},
+        showcaps=False,
+    )
 
 
 def ratio_axis(axes: Axes, low: float, high: float) -> None:
     """A logarithmic y axis that holds these ratios, with a few round ticks."""
     margin = max(high / low, 1.1) ** 0.06
-    low, high = low / margin, high * margin
-    ticks = np.asarray(MaxNLocator(4, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high))
-    if high / low > 5:
-        ladders = [np.outer(10.0 ** np.arange(-20, 20), rungs).ravel() for rungs in ([1, 2, 5], [1, 3], [1])]
-        ladders = [ladder[(low <= ladder) & (ladder <= high)] for ladder in ladders]
-        ticks = next((ladder for ladder in ladders if len(ladder) <= 5), ladders[-1][:: len(ladders[-1]) // 4 or 1])
-    ticks = ticks[(low <= ticks) & (ticks <= high)]
+    low /= margin
+    high *= margin
+    ticks = ratio_ticks(low, high)
     axes.set(yscale="log", ylim=(low, high))
     axes.set_yticks(ticks, [f"{tick:g}" for tick in ticks])
     axes.yaxis.set_minor_locator(NullLocator())
 
 
+def ratio_ticks(low: float, high: float, most: int = 5) -> np.ndarray:
+    """Round numbers for a logarithmic scale: evenly spaced if it is short, or else the finest ladder that fits."""
+    if high / low <= most:
+        ticks = np.asarray(MaxNLocator(most - 1, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high))
+        return ticks[(low <= ticks) & (ticks <= high)]
+    for rungs in ([1, 2, 5], [1, 3], [1]):
+        ticks = np.outer(10.0 ** np.arange(-20, 20), rungs).ravel()
+        ticks = ticks[(low <= ticks) & (ticks <= high)]
+        if len(ticks) <= most:
+            return ticks
+    return ticks[:: math.ceil(len(ticks) / most)]
+
+
 def shorten(label: object, most: int = 24) -> str:
-    return str(label) if len(str(label)) <= most else f"{str(label)[: most - 1]}…"
+    text = str(label)
+    if len(text) <= most:
+        return text
+    return f"{text[: most - 1]}…"
 
 
 def draw_index(axes: Axes, table: pd.DataFrame, scale: str, nominal: bool = True, label: str = "Standardized") -> bool:
     """Each series over its own mean or maximum. Returns whether an upper limit runs off the top."""
     estimated = table[table["index"].notna()]
     size = estimated["index"].agg(scale)
-    low, high = (every_year(table.year, table[name] / size) for name in ("lcl", "ucl"))
+    low = every_year(table.year, table.lcl / size)
+    high = every_year(table.year, table.ucl / size)
     axes.fill_between(low.index, low, high, color=BLUE, alpha=0.15, linewidth=0, label="95% limits")
     alone = low.notna() & low.shift().isna() & low.shift(-1).isna()
     axes.vlines(low.index[alone], low[alone], high[alone], color=BLUE, alpha=0.25, linewidth=5)
     yearly(axes, table.year, table["index"] / size, color=BLUE, label=label, zorder=3)
     top = estimated["index"].max() / size
     if nominal and "nominal" in table:
-        raw = table.nominal / (estimated if len(estimated) else table).nominal.agg(scale)
+        compared = estimated if len(estimated) else table
+        raw = table.nominal / compared.nominal.agg(scale)
         yearly(axes, table.year, raw, label="Nominal", **SECOND)
         top = np.nanmax([top, raw.max()])
-    clipped = bool(high.max() > 3.5 * top)
-    axes.set(xlabel="Year", ylabel=f"Index over its {'maximum' if scale == 'max' else 'mean'}")
-    axes.set_ylim(0, 3.5 * top if clipped else 1.05 * np.nanmax([top, high.max(), 1]))
+    clipped = bool(high.max() > HIGHEST_LIMIT * top)
+    ceiling = HIGHEST_LIMIT * top if clipped else 1.05 * np.nanmax([top, high.max(), 1])
+    axes.set(xlabel="Year", ylabel=f"Index over its {SCALES[scale]}", ylim=(0, ceiling))
     return clipped

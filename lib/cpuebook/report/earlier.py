@@ -2,21 +2,24 @@
 
 from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ..errors import InputError, counted, listing
 from ..models import limits
-from ..records.table import DataTable as DataTable
+from ..records.table import DataTable
 from ..result import Result
 from ..spec import Spec
 from .columns import without_blanks
 from .drawing import draw_index, legend, panels, series_look, shorten, yearly
 from .exhibit import figure_of, table_of
 from .page.blocks import Block, heading, several
-from .prose import course, slope
-from .style import Format, formatted
+from .style import Looks, above_or_below, fixed, formatted
+from .trends import Trend, fitted_trend, slope
+
+SAME = 0.01
 
 
 def read(path: Path) -> pd.DataFrame:
@@ -71,53 +74,74 @@ def comparison(result: Result) -> Iterator[Block]:
     )
     if any(table.cv.notna().any() for table in series.values()):
         caption += " Vertical lines are its 95% limits."
-    agreement = pd.DataFrame([_agreement(result, label, table) for label, table in series.items()])
-    reading = " ".join(_reading(row) for _, row in agreement.iterrows())
+    agreements = [_agreement(result, label, table) for label, table in series.items()]
+    reading = " ".join(map(_reading, agreements))
     yield heading("Comparison with earlier indices" if len(series) > 1 else "Comparison with the earlier index", 3)
     yield figure_of(result, "earlier", canvas, caption, "Line chart of this index and earlier ones.", reading)
-    columns: dict[str, tuple[str, Format]] = {
+    columns: Looks = {
         "label": ("Earlier index", str),
         "years": ("Common years", ".0f"),
         "correlation": ("Correlation", ".2f"),
         "trend_earlier": ("Yearly trend, earlier", "+.1%"),
+        "limits_earlier": ("Its 95% limits", lambda trend: trend.limits),
         "trend_now": ("Yearly trend, now", "+.1%"),
+        "limits_now": ("Its 95% limits", lambda trend: trend.limits),
         "cv_earlier": ("Median CV, earlier", ".2f"),
         "cv_now": ("Median CV, now", ".2f"),
     }
-    text = formatted(agreement, columns)
+    data = pd.DataFrame(agreements)
+    text = without_blanks(formatted(data, columns))
     caption = "This index and each earlier one, over their common years."
-    yield table_of(result, "earlier", agreement, without_blanks(text), caption)
+    yield table_of(result, "earlier", data.drop(columns=["limits_earlier", "limits_now"]), text, caption)
 
 
-def _agreement(result: Result, label: str, table: pd.DataFrame) -> dict[str, object]:
+class Agreement(NamedTuple):
+    label: str
+    first: int
+    last: int
+    years: int
+    correlation: float
+    trend_earlier: float
+    trend_now: float
+    limits_earlier: Trend | None
+    limits_now: Trend | None
+    cv_earlier: float
+    cv_now: float
+    widest_year: int
+    widest_gap: float
+
+
+def _agreement(result: Result, label: str, table: pd.DataFrame) -> Agreement:
     both = table.dropna(subset="now").set_index("year", drop=False)
-    own = result.index.set_index("year").loc[both.index]
+    own = result.index[result.index.year.isin(both.year)]
     ratio = both.now / both.earlier
     widest = np.log(ratio).abs().idxmax()
     varied = len(both) > 2 and both.now.nunique() > 1 and both.earlier.nunique() > 1
-    return {
-        "label": label,
-        "first": both.year.min(),
-        "last": both.year.max(),
-        "years": len(both),
-        "correlation": both.now.corr(both.earlier) if varied else np.nan,
-        "trend_earlier": slope(both, "earlier"),
-        "trend_now": slope(both, "now"),
-        "cv_earlier": both.cv.dropna().median(),
-        "cv_now": own.cv.dropna().median(),
-        "widest_year": widest,
-        "widest_gap": ratio[widest] - 1,
-    }
+    return Agreement(
+        label,
+        first=both.year.min(),
+        last=both.year.max(),
+        years=len(both),
+        correlation=both.now.corr(both.earlier) if varied else np.nan,
+        trend_earlier=slope(both),
+        trend_now=slope(own),
+        limits_earlier=fitted_trend(both),
+        limits_now=fitted_trend(own),
+        cv_earlier=both.cv.dropna().median(),
+        cv_now=own.cv.dropna().median(),
+        widest_year=widest,
+        widest_gap=ratio[widest] - 1,
+    )
 
 
-def _reading(row: pd.Series) -> str:
-    span = f"Over the {row.years} years that it shares with “{row.label}” ({row['first']} to {row['last']}), this index"
-    if abs(row.widest_gap) < 0.01:
-        return f"{span} is within 1% of it in every year."
-    now, earlier = course(row.trend_now), course(row.trend_earlier).removesuffix(" a year on average")
-    contrast = "as does the earlier one" if now.startswith(earlier) else f"while the earlier one {earlier}"
-    text = f"{span} {now}, {contrast}."
-    if pd.notna(row.correlation):
-        text += f" Their correlation is {row.correlation:z.2f}.".replace("-", "−")
-    side = "higher" if row.widest_gap > 0 else "lower"
-    return f"{text} They differ most in {row.widest_year}, when this index is {abs(row.widest_gap):.0%} {side}."
+def _reading(found: Agreement) -> str:
+    span = f"Over the {found.years} years that it shares with “{found.label}” ({found.first} to {found.last})"
+    if abs(found.widest_gap) < SAME:
+        return f"{span}, this index is within {SAME:.0%} of it in every year."
+    sentences = [f"{span}, this index has too few for a trend."]
+    if found.limits_now:
+        sentences = [f"{span}, this index {found.limits_now}, while the earlier one {found.limits_earlier}."]
+    if pd.notna(found.correlation):
+        sentences.append(f"Their correlation is {fixed(found.correlation)}.")
+    gap = above_or_below(1 + found.widest_gap)
+    return " ".join([*sentences, f"They differ most in {found.widest_year}, when this index is {gap} the earlier."])

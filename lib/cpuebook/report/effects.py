@@ -1,25 +1,37 @@
 """Each variable's effect, with its limits, under the predictive approach."""
 
+import datetime
 from collections.abc import Iterator
 from textwrap import fill
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
 from .. import diagnostics
-from ..errors import sentence_case
+from ..errors import listing, sentence_case
 from ..result import Result
-from .drawing import BLUE, GREY, grid, in_groups, label_levels, ratio_axis
+from .drawing import BLUE, GREY, LINE, grid, in_groups, label_levels, ratio_axis
 from .exhibit import figure_of
-from .names import Names, with_unit
+from .names import MONTHS, RATIOS, Names, is_month, plain, with_unit
 from .page.blocks import Figure, several
 from .style import either, fixed
 
 MOST_LABELLED = 24  # levels. Beyond this they are drawn in order of effect, unnamed.
+FEW_LEVELS = 7  # whose labels fit a small panel, however long
+SHORT_LABEL = 8  # characters, which can stand upright under a small panel
 VAGUE = 20  # an upper limit so many times the lower says too little to set an axis or a sentence by
 TURN = 0.15  # of its range, that a curve must come back to be said to turn
 CLEAR = 1.1  # the least ratio between two levels that is worth a sentence
+MOST_RECORDS = [0.025, 0.975]  # the quantiles between which a curve is read
+
+
+class Shape(NamedTuple):
+    """What the response does with one variable, as in ("falls with", "depth")."""
+
+    verb: str
+    rest: str
 
 
 @several
@@ -27,23 +39,38 @@ def plot(result: Result) -> Iterator[Figure]:
     """A panel for each variable, and a few panels to a figure."""
     names = Names(result.spec)
     for part, table in diagnostics.effects(result).groupby("part", sort=False):
-        for place, terms in enumerate(in_groups(list(table.term.unique())), 1):
+        for place, terms in enumerate(_figures(result, table), 1):
             canvas, axes, columns = grid(len(terms))
             for panel, term in zip(axes, terms, strict=True):
-                _draw(panel, result, table[table.term == term], 80 // columns)
-            canvas.supylabel("Odds ratio" if part == "binomial" else "CPUE ratio", fontsize="medium")
+                _draw(panel, result, table[table.term == term], LINE // columns)
+            canvas.supylabel(RATIOS[part], fontsize="medium")
+            effects = "effect" if len(terms) == 1 else "effects"
             caption = (
-                f"The {'effects' if terms[1:] else 'effect'} of {names.terms(terms)}{names.in_part(part)}, with 95% "
-                f"limits, relative to the average {result.spec.record}. The scale is logarithmic."
+                f"The {effects} of {names.terms(terms)}{names.in_part(part)}, with 95% limits, "
+                f"relative to the average {result.spec.record}. The scale is logarithmic."
             )
             if set(terms) & set(result.spec.covariates):
-                caption += f" Ticks divide the {result.spec.record}s into tenths."
+                caption += f" Ticks divide the {names.records} into tenths."
             reading = _reading(result, part, table[table.term.isin(terms)])
             yield figure_of(result, f"effects-{part}-{place}", canvas, caption, "Plots of effects.", reading)
 
 
+def _figures(result: Result, table: pd.DataFrame) -> list[list[str]]:
+    """The variables of each figure. A factor with many long labels needs the whole width."""
+    small = []
+    wide = []
+    for term, levels in table.groupby("term", sort=False).level:
+        crowded = FEW_LEVELS < len(levels) <= MOST_LABELLED and levels.astype(str).str.len().max() > SHORT_LABEL
+        if crowded and term in result.spec.factors:
+            wide.append([term])
+        else:
+            small.append(term)
+    return in_groups(small) + wide
+
+
 def _draw(axes: Axes, result: Result, table: pd.DataFrame, room: int) -> None:
-    names, term = Names(result.spec), table.term.iloc[0]
+    names = Names(result.spec)
+    term = table.term.iloc[0]
     label = names.label(term)
     if term in result.spec.covariates:
         _curve(axes, table.level.to_numpy(float), table)
@@ -77,11 +104,12 @@ def _informed(table: pd.DataFrame) -> pd.DataFrame:
 def _reading(result: Result, part: str, table: pd.DataFrame) -> str:
     """The variables whose limits show an effect, strongest first. A curve is read where most records lie."""
     names = Names(result.spec)
-    subject = {"binomial": "the chance of a catch", "positive": "the CPUE of a positive " + result.spec.record}
-    found, unclear = [], []
+    subjects = {"binomial": "The chance of a catch", "positive": f"The CPUE of a positive {result.spec.record}"}
+    found = []
+    unclear = []
     for term, own in _informed(table).groupby("term", sort=False):
         if term in result.spec.covariates:
-            own = own[own.level.between(*result.prepared.variables[term].quantile([0.025, 0.975]))]
+            own = own[own.level.between(*result.prepared.variables[term].quantile(MOST_RECORDS))]
         elif len(own) > MOST_LABELLED or term in result.spec.random:
             continue
         if len(own) < 2:
@@ -91,35 +119,52 @@ def _reading(result: Result, part: str, table: pd.DataFrame) -> str:
             found.append((ratio, _shape(result, term, own)))
         else:
             unclear.append(names.term(term))
-    sentences: list[str] = []
-    for _, shape in sorted(found, reverse=True):
-        sentences.append(f"It {shape}." if sentences else f"{sentence_case(subject.get(part, 'CPUE'))} {shape}.")
+    shapes = [shape for _, shape in sorted(found, reverse=True)]
+    sentences = []
+    if shapes:
+        sentences.append(f"{subjects.get(part, 'CPUE')} {_together(shapes)}.")
     if unclear:
         sentences.append(f"There is no clear effect of {either(unclear)}{names.in_part(part)}.")
     return " ".join(sentences)
 
 
-def _shape(result: Result, term: str, table: pd.DataFrame) -> str:
+def _together(shapes: list[Shape]) -> str:
+    """As in "falls with depth and temperature, and is lowest in mid-June"."""
+    by_verb: dict[str, list[str]] = {}
+    for shape in shapes:
+        by_verb.setdefault(shape.verb, []).append(shape.rest)
+    *first, last = (f"{verb} {listing(rests)}" for verb, rests in by_verb.items())
+    if not first:
+        return last
+    return f"{', '.join(first)}, and {last}"
+
+
+def _shape(result: Result, term: str, table: pd.DataFrame) -> Shape:
     names = Names(result.spec)
-    name, effect = names.variable(term), table.effect.to_numpy()
-    best, worst = table.level.iloc[effect.argmax()], table.level.iloc[effect.argmin()]
-    if term not in result.spec.covariates:
-        highest, lowest = (names.level(term, level) for level in (best, worst))
-        recipe = result.spec.factors[term]
-        if recipe.breaks and not recipe.labels:
-            unit = names.column(recipe.column).unit
-            highest, lowest = with_unit(highest, unit), with_unit(lowest, unit)
-        return f"varies with {name.name}, being highest for “{highest}” and lowest for “{lowest}”"
+    effect = table.effect.to_numpy()
+    best = table.level.iloc[effect.argmax()]
+    worst = table.level.iloc[effect.argmin()]
+    if recipe := result.spec.factors.get(term):
+        unit = names.column(recipe.column).unit if recipe.breaks and not recipe.labels else ""
+        highest, lowest = (with_unit(names.level(term, level), unit) for level in (best, worst))
+        return Shape("varies with", f"{names.term(term)} (highest for “{highest}” and lowest for “{lowest}”)")
     ends = effect[[0, -1]]
     turn = (effect.max() / effect.min()) ** TURN
     if effect.max() > turn * ends.max():
-        return f"peaks where {name.name} is about {with_unit(_roughly(best, table.level), name.unit)}"
+        return Shape("peaks", _where(names, term, best, table.level))
     if effect.min() < ends.min() / turn:
-        return f"is lowest where {name.name} is about {with_unit(_roughly(worst, table.level), name.unit)}"
-    return f"{'rises' if ends[1] > ends[0] else 'falls'} with {name.name}"
+        return Shape("is lowest", _where(names, term, worst, table.level))
+    return Shape("rises with" if ends[1] > ends[0] else "falls with", names.term(term))
 
 
-def _roughly(value: float, among: pd.Series) -> str:
-    """To about a twentieth of the range."""
+def _where(names: Names, term: str, value: float, among: pd.Series) -> str:
+    """A point on a curve, to about a twentieth of its range. One in the calendar goes by its month."""
+    name = names.variable(term)
+    if name.name == plain("doy").name and 1 <= value <= 366:
+        day = datetime.date(2000, 1, 1) + datetime.timedelta(value - 1)
+        third = ["early ", "mid-", "late "][min((day.day - 1) // 10, 2)]
+        return f"in {third}{MONTHS[day.month - 1]}"
+    if is_month(term) and 1 <= value <= len(MONTHS):
+        return f"in {MONTHS[round(value) - 1]}"
     decimals = -round(np.log10((among.max() - among.min()) / 20))
-    return fixed(round(value, decimals), max(decimals, 0))
+    return f"where {name.name} is about {with_unit(fixed(round(value, decimals), max(decimals, 0)), name.unit)}"

@@ -10,26 +10,26 @@ from typing import Any
 
 import pandas as pd
 
+from .. import __version__
 from ..result import Result
 from ..spec import Spec, is_text_file
 
 RECORD = "provenance.json"
-PACKAGES = ["cpuebook", "numpy", "scipy", "pandas", "statsmodels", "pyarrow", "matplotlib"]
+PACKAGES = ["numpy", "scipy", "pandas", "statsmodels", "pyarrow", "matplotlib"]
 
 
 def csv_text(frame: pd.DataFrame) -> str:
     """CSV that Excel shows as written: no text becomes a formula, and a byte-order mark protects any accents."""
 
-    def safe(value: Any) -> Any:
-        return f"'{value}" if isinstance(value, str) and _formula(value) else value
-
-    text = frame.astype(object).map(safe).rename(columns=safe).to_csv(index=False, lineterminator="\n")
+    text = frame.astype(object).map(_inert).rename(columns=_inert).to_csv(index=False, lineterminator="\n")
     return text if text.isascii() else f"\ufeff{text}"
 
 
-def _formula(text: str) -> bool:
-    number = text[1:].replace(".", "", 1).isdigit() and text[0] in "+-"
-    return text.lstrip().startswith(("=", "+", "-", "@")) and not number
+def _inert(value: object) -> object:
+    if not isinstance(value, str) or not value.lstrip().startswith(("=", "+", "-", "@")):
+        return value
+    is_number = value[0] in "+-" and value[1:].replace(".", "", 1).isdigit()
+    return value if is_number else f"'{value}"
 
 
 def checksum(path: Path) -> str:
@@ -68,14 +68,19 @@ def _json(value: Any) -> str:
 
 def _exported(result: Result) -> pd.DataFrame:
     """By year, with a row for each of the assessment's years. It is blank without both an index and a CV."""
-    index, (first, last) = result.index, result.spec.export.years
-    first, last = index.year.min() if first is None else first, index.year.max() if last is None else last
+    index = result.index
+    first, last = result.spec.export.years
+    if first is None:
+        first = index.year.min()
+    if last is None:
+        last = index.year.max()
     years = pd.RangeIndex(first, last + 1, name="year")
     return index.dropna(subset=["index", "cv"]).set_index("year")[["index", "log_se"]].reindex(years)
 
 
 def _jabba(result: Result) -> dict[str, pd.DataFrame]:
-    table, series = _exported(result), "simulated" if result.spec.simulated else "index"
+    table = _exported(result)
+    series = "simulated" if result.spec.simulated else "index"
     return {
         "jabba_cpue": table["index"].rename(series).reset_index(),
         "jabba_se": table["log_se"].rename(series).reset_index(),
@@ -84,7 +89,8 @@ def _jabba(result: Result) -> dict[str, pd.DataFrame]:
 
 def _stock_synthesis(result: Result) -> str:
     """This file travels alone, so it carries any failed check."""
-    export, lines = result.spec.export, ["#_year month fleet obs se"]
+    export = result.spec.export
+    lines = ["#_year month fleet obs se"]
     if result.spec.simulated:
         lines[0] += " (SIMULATED records: not for assessment)"
     for message in result.checks.message[result.checks.status == "fail"]:
@@ -95,18 +101,37 @@ def _stock_synthesis(result: Result) -> str:
     return "\n".join([*lines, "-9999 0 0 0 0", ""])
 
 
+def _short_names(paths: list[Path]) -> dict[Path, str]:
+    """Each file's name, with as few of its folders as tell it from the others."""
+    names: dict[Path, str] = {}
+    for path in paths:
+        others = {other for other in paths if other != path}
+        endings = (path.parts[-depth:] for depth in range(1, len(path.parts) + 1))
+        own = (ending for ending in endings if all(other.parts[-len(ending) :] != ending for other in others))
+        names[path] = Path(*next(own, path.parts)).as_posix()
+    return names
+
+
 def _provenance(spec: Spec) -> dict[str, Any]:
-    """Files go by name alone, so that the record can be shared and does not depend on where it was made."""
-    settings = spec.settings()
-    settings["earlier"] = {label: path.name for label, path in spec.earlier.items()}
-    settings["paper"] = {
-        key: Path(text).name if is_text_file(text) else text for key, text in settings["paper"].items()
-    }
-    for section in (settings, settings.get("catch"), settings.get("lengths")):
-        if isinstance(section, dict) and section.get("data"):
-            section["data"] = Path(section["data"]).name
+    """Files go by their short names, so that the record can be shared and does not depend on where it was made."""
+    names = _short_names(input_files(spec))
+
+    def shortened(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {key: shortened(item) for key, item in value.items()}
+        if isinstance(value, list):
+            return list(map(shortened, value))
+        if isinstance(value, str):
+            return names.get(Path(value), value)
+        return value
+
+    settings = shortened(spec.settings())
+    for section, text in settings["paper"].items():
+        if is_text_file(text):
+            settings["paper"][section] = Path(text).name
+    packages = {name: version(name) for name in PACKAGES}
     return {
         "spec": settings,
-        "sha256": {path.name: checksum(path) for path in input_files(spec) if path.is_file()},
-        "versions": {"python": platform.python_version(), **{name: version(name) for name in PACKAGES}},
+        "sha256": {name: checksum(path) for path, name in names.items() if path.is_file()},
+        "versions": {"python": platform.python_version(), "cpuebook": __version__, **packages},
     }

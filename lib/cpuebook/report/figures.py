@@ -8,16 +8,19 @@ from textwrap import fill
 import numpy as np
 import pandas as pd
 
-from ..errors import counted, listing
+from ..diagnostics.refit import trend_change
+from ..errors import counted, listing, plural
 from ..result import Result
-from . import prose
-from .drawing import BLUE, GREY, ORANGE, SECOND, draw_index, legend, panels, shorten, styled, yearly
+from .drawing import BLUE, GREY, ORANGE, SCALES, SECOND, draw_index, legend, panels, shorten, styled, yearly
 from .exhibit import figure_of, finding
 from .names import Names
 from .page.blocks import Figure, several
-from .style import percent
+from .style import above_or_below, raises_or_lowers
+from .trends import extremes
 
 MOST_BARS = 18  # in one column
+CLOSE = 0.02  # two series that differ by less in every year look alike
+NOTABLE_CHANGE = 0.05  # in the last years against the first
 
 
 @styled
@@ -30,35 +33,28 @@ def index_figure(tables: dict[str, pd.DataFrame], scale: str, origin: str, readi
             panel.set(ylim=(0, top), title=shorten(title, 42))
         axes[1].set_ylabel("")
     legend(figure, axes[-1])
-    caption = (
-        "The standardized index with its 95% limits, and nominal CPUE, "
-        f"each over its {'maximum' if scale == 'max' else 'mean'}."
-    )
+    caption = f"The standardized index with its 95% limits, and nominal CPUE, each over its {SCALES[scale]}."
     if any(clipped):
         caption += " Some upper limits run off the top."
-    trends = [
-        prose.trend(table, f"The index ({title.lower()})" if title else "The index") for title, table in tables.items()
-    ]
-    alt = " ".join(["Line chart of the index by year, in a band for its limits.", *trends])
+    alt = " ".join(["Line chart of the index by year, in a band for its limits.", *map(extremes, tables.values())])
     return Figure("index", origin, caption, alt, figure, reading=reading)
 
 
-def against_nominal(table: pd.DataFrame, subject: str = "Standardizing") -> str:
-    known = table.dropna(subset="index")
+def against_nominal(table: pd.DataFrame) -> str:
+    known = table.dropna(subset="index").set_index("year")
     if len(known) < 2:
         return ""
     ratio = (known["index"] / known["index"].mean()) / (known.nominal / known.nominal.mean())
-    most = np.log(ratio).abs().idxmax()
-    if abs(ratio[most] - 1) < 0.02:
-        return f"{subject} makes little difference: the index follows nominal CPUE closely."
-    before, after = percent(prose.slope(known, "nominal"), 1), percent(prose.slope(known), 1)
-    change = f"changes the average yearly trend from {before} to {after}"
-    if before == after:
-        change = f"leaves the average yearly trend at {after}"
+    widest = np.log(ratio).abs().idxmax()
+    if abs(ratio[widest] - 1) < CLOSE:
+        return "Standardizing makes little difference: the index follows nominal CPUE closely."
+    change = trend_change(known["index"].to_numpy(), known.nominal.to_numpy())
+    effect = "hardly changes how the last years compare with the first"
+    if abs(change) >= NOTABLE_CHANGE:
+        effect = f"{raises_or_lowers(change, 'the last years')} against the first"
     return (
-        f"{subject} {change}. "
-        f"With each series over its mean, the widest gap is in {int(known.year[most])}, where the index is "
-        f"{abs(ratio[most] - 1):.0%} {'above' if ratio[most] > 1 else 'below'} the nominal."
+        f"Standardizing {effect}. With each series over its mean, the widest gap is in {widest}, "
+        f"where the index is {above_or_below(ratio[widest])} the nominal."
     )
 
 
@@ -100,19 +96,16 @@ def stratified(result: Result) -> Iterator[Figure]:
     figure, [axes] = panels(height=2.6)
     yearly(axes, table.year, table["index"], color=BLUE, label="Index")
     yearly(axes, table.year, table.stratified_mean, label="Stratified mean ± 2 SE", **SECOND)
-    low, high = (table.stratified_mean + sign * 2 * table.stratified_se for sign in (-1, 1))
+    low = table.stratified_mean - 2 * table.stratified_se
+    high = table.stratified_mean + 2 * table.stratified_se
     axes.vlines(table.year, low, high, color=ORANGE, linewidth=0.7)
     axes.set(xlabel="Year", ylabel=fill(f"CPUE ({Names(result.spec).unit})", 34), ylim=(0, None))
     legend(figure, axes)
     both = table.dropna(subset=["index", "stratified_mean"])
-    reading = ""
-    if len(both) > 2:
-        inside = table["index"].between(low, high).sum()
-        reading = (
-            f"The index lies within two standard errors of the stratified mean in {inside} "
-            f"of {len(both)} years. It {prose.course(prose.slope(both))}, and the stratified mean "
-            f"{prose.course(prose.slope(both, 'stratified_mean')).removesuffix(' a year on average')}."
-        )
+    inside = table["index"].between(low, high).sum()
+    reading = (
+        f"The index is within two standard errors of the stratified mean in {inside} of {counted(len(both), 'year')}."
+    )
     caption = "The index and the design-based stratified mean, in the same units."
     yield figure_of(result, "stratified", figure, caption, "Line chart of the index and the stratified mean.", reading)
 
@@ -134,13 +127,14 @@ def nominal_figure(table: pd.DataFrame, unit: str, record: str, origin: str) -> 
         f"The proportion positive runs from {share.min():.2f} in {share.idxmin()} to "
         f"{share.max():.2f} in {share.idxmax()}."
     )
-    caption = f"The proportion of positive {record}s, and nominal CPUE."
+    caption = f"The proportion of positive {plural(record)}, and nominal CPUE."
     return Figure("nominal", origin, caption, "Two line charts by year.", figure, reading=reading)
 
 
 @several
 def coefficients(result: Result) -> Iterator[Figure]:
-    table, subset = result.subset, result.prepared.subset
+    table = result.subset
+    subset = result.prepared.subset
     if table is None or subset is None or "coefficient" not in table:
         return
     drawn = table[table.finite].sort_values("coefficient")
@@ -154,7 +148,8 @@ def coefficients(result: Result) -> Iterator[Figure]:
         panel.axvline(0, color=GREY, linewidth=0.8)
         panel.set_ylim(rows - 0.3, -0.7)
     figure.supxlabel("Coefficient (log odds of catching the target)", fontsize="medium")
-    species, facts = drawn[drawn.share.notna()].species, subset.summary
+    species = drawn[drawn.share.notna()].species
+    facts = subset.summary
     reading = ""
     if len(species):
         target = Names(result.spec).species or "the target"

@@ -8,36 +8,39 @@ from matplotlib.figure import Figure as Canvas
 from matplotlib.ticker import MaxNLocator
 
 from .. import diagnostics
+from ..diagnostics.refit import trend
 from ..diagnostics.terms import spread
 from ..errors import sentence_case
 from ..result import Result
 from . import drawing
-from .drawing import BLUE, GREY, ORANGE, grid, label_levels, legend, panels, series_look, shorten, yearly
+from .drawing import BLUE, GREY, LINE, ORANGE, grid, label_levels, legend, panels, series_look, shorten, yearly
 from .exhibit import figure_of
-from .names import Names
+from .names import RATIOS, Names
 from .page.blocks import Block, several
-from .prose import slope
-from .style import percent, proportion
+from .style import above_or_below, percent, proportion
 
 NOTABLE = 0.05
+RESPONSES = {"binomial": "the odds", "positive": "CPUE", "catch": "CPUE"}
 MOST_LEVELS = 20  # in a CDI plot; more are grouped by their effect
-NOTABLE_DRIFT = 0.005  # of an influence, each year
 
 
 @several
 def steps(result: Result) -> Iterator[Block]:
-    table, names = diagnostics.step_indices(result), Names(result.spec)
+    table = diagnostics.step_indices(result)
+    names = Names(result.spec)
+    added = {step: names.term(step.removeprefix("+ ")) for step in table}
     canvas, axes, columns = grid(table.shape[1] - 1, sharey=True)
     before = {"color": GREY, "linestyle": "--", "linewidth": 1, "marker": ""}
     for i, panel in enumerate(axes):
         yearly(panel, table.index, table.iloc[:, i], label="The step before (at first, nominal)", **before)
         yearly(panel, table.index, table.iloc[:, i + 1], color=BLUE, markersize=2, linewidth=1.2, label="This step")
-        panel.set_title(shorten(sentence_case(names.term(table.columns[i + 1])), 84 // columns))
+        title = f"+ {added[table.columns[i + 1]]}" if i else "Year"
+        panel.set_title(shorten(title, LINE // columns))
     axes[0].set_ylim(bottom=0)
     canvas.supylabel("Relative index", fontsize="medium")
     legend(canvas, axes[0])
     moves = (table / table.shift(axis=1) - 1).abs().mean().dropna().round(9)
-    step = f"adding {names.term(moves.idxmax().removeprefix('+ '))}"
+    step = f"adding {added[moves.idxmax()]}"
     if moves.idxmax() == "year":
         step = "going from the nominal mean to a model with year alone"
     reading = f"The largest step is {step}, which moves the index by {proportion(moves.max())} in an average year."
@@ -47,7 +50,8 @@ def steps(result: Result) -> Iterator[Block]:
 
 @several
 def annual(result: Result) -> Iterator[Block]:
-    table, names = diagnostics.influence(result), Names(result.spec)
+    table = diagnostics.influence(result)
+    names = Names(result.spec)
     if not len(table):
         return
     canvas, axes = panels(table.part.nunique(), 2, 2.7)
@@ -57,13 +61,13 @@ def annual(result: Result) -> Iterator[Block]:
             label = shorten(sentence_case(names.term(term)), 30)
             yearly(panel, line.year, line.influence, label=label, **series_look(terms.index(term)))
         panel.axhline(1, color=GREY, linewidth=0.8)
-        panel.set(xlabel="Year", ylabel=f"Influence on {'the odds' if part == 'binomial' else 'CPUE'}")
+        panel.set(xlabel="Year", ylabel=f"Influence on {RESPONSES[part]}")
         panel.set_title(names.part_title(part))
     lines = {str(line.get_label()): line for panel in axes for line in panel.get_legend_handles_labels()[0]}
     canvas.legend(lines.values(), lines, loc="outside lower center", ncols=4)
     caption = (
         "Annual influence of each term (Bentley et al. 2012). Above 1, "
-        f"that year's {result.spec.record}s fell where catches are better."
+        f"that year's {names.records} fell where catches are better."
     )
     reading = _balance(_summary(result), names)
     yield figure_of(result, "influence", canvas, caption, "Line charts of influence by year.", reading)
@@ -86,28 +90,30 @@ def _balance(summary: pd.DataFrame, names: Names) -> str:
     )
     strongest = summary.groupby("term", sort=False).strength.max()
     if slight := list(strongest.index[strongest < NOTABLE]):
-        text += (
-            f" {sentence_case(names.terms(slight))} {'have' if slight[1:] else 'has'} little influence on the index."
-        )
+        verb = "has" if len(slight) == 1 else "have"
+        text += f" {sentence_case(names.terms(slight))} {verb} little influence on the index."
     return text
 
 
 @several
 def cdi(result: Result, least: float = NOTABLE) -> Iterator[Block]:
     """A coefficient, distribution and influence plot for each term whose influence is at `least` so strong."""
-    table, summary, names = diagnostics.influence(result), _summary(result), Names(result.spec)
+    table = diagnostics.influence(result)
+    summary = _summary(result)
+    names = Names(result.spec)
     fits = {part.name: part.fit for part in result.estimate.parts if part.fit}
     for row in summary[summary.strength >= least].itertuples():
         effects, shares = spread(fits[row.part], row.term, MOST_LEVELS)
         by_year = table[(table.part == row.part) & (table.term == row.term)].set_index("year").influence
         name = names.term(row.term)
-        binned = row.term in result.spec.factors and result.prepared.variables[row.term].nunique() > MOST_LEVELS
-        across = f"{sentence_case(name)}, grouped by its effect" if binned else names.label(row.term)
+        across = names.label(row.term)
+        if row.term in result.spec.factors and result.prepared.variables[row.term].nunique() > MOST_LEVELS:
+            across = f"{sentence_case(name)}, grouped by its effect"
         effects = effects.rename(lambda level, term=row.term: names.level(term, level, short=True))
-        canvas = _draw_cdi(effects, shares, by_year, across, "Odds ratio" if row.part == "binomial" else "CPUE ratio")
+        canvas = _draw_cdi(effects, shares, by_year, across, RATIOS[row.part])
         caption = (
             f"{sentence_case(name)}{names.in_part(row.part)}: its effects (top), "
-            f"each year's share of {result.spec.record}s by level (circles), and its influence (right)."
+            f"each year's share of {names.records} by level (circles), and its influence (right)."
         )
         reading = _drift(f"{name}{names.in_part(row.part)}", by_year)
         alt = "Coefficient, distribution and influence plot."
@@ -115,19 +121,21 @@ def cdi(result: Result, least: float = NOTABLE) -> Iterator[Block]:
 
 
 def _drift(name: str, by_year: pd.Series) -> str:
-    trend = slope(by_year.reset_index(), "influence")
     extreme = np.log(by_year).abs().idxmax()
-    greatest = f"is greatest in {extreme} ({percent(by_year[extreme] - 1)})"
-    if not abs(trend) >= NOTABLE_DRIFT:
-        return f"The influence of {name} has no trend, and {greatest}."
+    text = f"The influence of {name} is greatest in {extreme} ({percent(by_year[extreme] - 1)})."
+    ratio = trend(by_year.to_numpy())
+    if not abs(ratio - 1) >= NOTABLE:
+        return text
+    direction = "better" if ratio > 1 else "poorer"
     return (
-        f"The influence of {name} {'rises' if trend > 0 else 'falls'} by {abs(trend):.1%} a year, as sampling moves "
-        f"toward {'better' if trend > 0 else 'poorer'} catches, and {greatest}."
+        f"{text} Sampling has moved toward {direction} catches: by this term alone, "
+        f"the last years would be {above_or_below(ratio)} the first."
     )
 
 
 def _draw_cdi(effects: pd.Series, shares: pd.DataFrame, by_year: pd.Series, across: str, ratio: str) -> Canvas:
-    canvas, years = drawing.canvas(3.5), shares.index.to_numpy()
+    canvas = drawing.canvas(3.5)
+    years = shares.index.to_numpy()
     layout = canvas.add_gridspec(2, 2, width_ratios=[3, 1], height_ratios=[1, 2.2])
     middle = canvas.add_subplot(layout[1, 0])
     top = canvas.add_subplot(layout[0, 0], sharex=middle)

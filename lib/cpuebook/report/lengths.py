@@ -1,44 +1,52 @@
 """The lengths of the animals caught."""
 
 from collections.abc import Iterator
+from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from ..errors import InputError, counted
 from ..records.columns import among
-from ..records.table import DataTable as DataTable
+from ..records.table import DataTable
 from ..result import Result
-from ..spec import CatchTable
-from .drawing import SKY, panels
+from ..spec import CatchTable, Spec
+from ..spec.schema import Lengths
+from .drawing import SKY, boxes, panels
 from .exhibit import figure_of, table_of
 from .page.blocks import Figure, Table, several
-from .residuals import boxes
 from .style import formatted, number
 
 
-def _lengths(result: Result, every_stage: bool) -> pd.DataFrame:
-    """Year and length of the target's measured animals."""
-    spec, records = result.spec, result.prepared
-    if spec.lengths is None:
-        return pd.DataFrame()
-    column, years = spec.lengths.column, records.variables.year.to_numpy()
-    if spec.lengths.data:
-        species = spec.catch.species if isinstance(spec.catch, CatchTable) else ""
-        table = DataTable.read(spec.lengths.data, spec, [column, spec.year, spec.date or spec.year, species])
-        when = spec.date if spec.date and spec.year not in table else spec.year
-        found = pd.DataFrame({"year": table.years(when), "length": table.numbers(column)})
-        if isinstance(spec.catch, CatchTable) and species in table:
-            found = found[among(table.labels(species), spec.catch.target)]
-    elif caught := records.catches:
+def _measured(result: Result, lengths: Lengths, every_stage: bool) -> pd.DataFrame:
+    """Year and length of the target's animals: from a file of lengths, the table of catches, or the records."""
+    records = result.prepared
+    years = records.variables.year.to_numpy()
+    if lengths.data:
+        return _from_file(result.spec, lengths.data, lengths.column)
+    if caught := records.catches:
+        sizes = caught.table.numbers(lengths.column)[caught.rows]
         chosen = caught.target if every_stage else caught.counted
-        found = pd.DataFrame({"year": years[caught.record], "length": caught.table.numbers(column)[caught.rows]})
-        found = found[chosen]
-    else:
-        found = pd.DataFrame({"year": years, "length": records.numbers(column)})[records.catch.to_numpy() > 0]
-    found = found[found.year.isin(np.unique(years)) & (found.length > 0)]
+        return pd.DataFrame({"year": years[caught.record], "length": sizes})[chosen]
+    return pd.DataFrame({"year": years, "length": records.numbers(lengths.column)})[records.catch.to_numpy() > 0]
+
+
+def _from_file(spec: Spec, path: Path, column: str) -> pd.DataFrame:
+    species = spec.catch.species if isinstance(spec.catch, CatchTable) else ""
+    table = DataTable.read(path, spec, [column, spec.year, spec.date or spec.year, species])
+    when = spec.date if spec.date and spec.year not in table else spec.year
+    found = pd.DataFrame({"year": table.years(when), "length": table.numbers(column)})
+    if isinstance(spec.catch, CatchTable) and species in table:
+        return found[among(table.labels(species), spec.catch.target)]
+    return found
+
+
+def _lengths(result: Result, lengths: Lengths, every_stage: bool) -> pd.DataFrame:
+    found = _measured(result, lengths, every_stage)
+    found = found[found.year.isin(result.index.year) & (found.length > 0)]
     if not len(found):
-        raise InputError(f'Column "{column}" has no lengths of the target in the years analysed. Check `lengths`.')
+        raise InputError(
+            f'Column "{lengths.column}" has no lengths of the target in the years analysed. Check `lengths`.'
+        )
     return found.astype({"year": int})
 
 
@@ -49,32 +57,32 @@ def _reading(found: pd.DataFrame) -> str:
 
 @several
 def by_year(result: Result, every_stage: bool = False) -> Iterator[Figure]:
-    if result.spec.lengths:
-        found = _lengths(result, every_stage)
+    if lengths := result.spec.lengths:
+        found = _lengths(result, lengths, every_stage)
         figure, [axes] = panels(height=2.6)
         boxes(axes, found.length, found.year)
-        axes.set(xlabel="Year", ylabel=result.spec.lengths.label)
-        caption = f"{result.spec.lengths.label} by year. A box holds the middle half, with a line at the median."
+        axes.set(xlabel="Year", ylabel=lengths.label)
+        caption = f"{lengths.label} by year. A box holds the middle half, with a line at the median."
         yield figure_of(result, "lengths", figure, caption, "Box plots of length by year.", _reading(found))
 
 
 @several
 def frequency(result: Result) -> Iterator[Figure]:
-    if result.spec.lengths:
-        found = _lengths(result, every_stage=False)
+    if lengths := result.spec.lengths:
+        found = _lengths(result, lengths, every_stage=False)
         figure, [axes] = panels(height=2.6)
         axes.hist(found.length, 25, color=SKY, edgecolor="white")
-        axes.set(xlabel=result.spec.lengths.label, ylabel="Animals")
+        axes.set(xlabel=lengths.label, ylabel="Animals")
         caption = "Length frequency, all years together."
         yield figure_of(result, "length-frequency", figure, caption, "Histogram of lengths.", _reading(found))
 
 
 @several
 def means(result: Result) -> Iterator[Table]:
-    if result.spec.lengths:
-        yearly = _lengths(result, every_stage=True).groupby("year").length
+    if lengths := result.spec.lengths:
+        yearly = _lengths(result, lengths, every_stage=True).groupby("year").length
         data = yearly.agg(n="size", mean="mean", sd="std").reset_index()
         text = formatted(
             data, {"year": ("Year", str), "n": ("Measured", ",.0f"), "mean": ("Mean", ".1f"), "sd": ("SD", ".1f")}
         )
-        yield table_of(result, "mean-length", data, text, f"{result.spec.lengths.label}: the mean by year.")
+        yield table_of(result, "mean-length", data, text, f"{lengths.label}: the mean by year.")

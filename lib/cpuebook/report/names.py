@@ -3,11 +3,11 @@
 import re
 from collections.abc import Iterable
 
-from ..errors import listing, sentence_case, suggest
+from ..errors import listing, plural, sentence_case, suggest
 from ..records.files import column_key
 from ..result import Result
 from ..spec import CatchTable, Spec
-from ..spec.schema import Name
+from ..spec.schema import MAX_VARIABLES, Name
 
 # Only what can mean one thing in a file of fishing records. Whole names first, then single words.
 PHRASES = {
@@ -44,7 +44,9 @@ UNITS = {
 }
 # Endings that are units only after certain words.
 MEASURES = {"c": ("temp|sst", "°C"), "min": ("soak|dur", "minutes"), "hr": ("soak|dur", "hours")}
-MONTHS = "January February March April May June July August September October November December"
+MONTHS = "January February March April May June July August September October November December".split()  # noqa: SIM905
+LONGEST_ACRONYM = 4
+RATIOS = {"binomial": "Odds ratio", "positive": "CPUE ratio", "catch": "CPUE ratio"}  # what a part's effects are
 DISTRIBUTIONS = {
     "negative_binomial": "negative binomial",
     "tweedie": "Tweedie",
@@ -56,14 +58,14 @@ DISTRIBUTIONS = {
 def plain(key: str) -> Name:
     """The words and unit that a name such as `Temp_Water` or `forkLength_cm` spells out."""
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|[_.]", " ", key)
-    spaced, unit = re.sub(r"(?i) mg ?l$", " (mg/L)", spaced), ""
+    spaced = re.sub(r"(?i) mg ?l$", " (mg/L)", spaced)
+    unit = ""
     if bracketed := re.fullmatch(r"(.+?) *[(\[](.+)[)\]]", spaced):
         spaced, unit = bracketed.groups()
     words = spaced.split() or [key]
-    if len(words) > 1 and words[-1].lower() in UNITS:
-        unit = UNITS[words.pop().lower()]
-    elif len(words) > 1 and (measure := MEASURES.get(words[-1].lower())) and re.search(measure[0], key.lower()):
-        unit, words = measure[1], words[:-1]
+    if len(words) > 1 and (suffix := _unit(words[-1].lower(), key)):
+        unit = suffix
+        words.pop()
     if len(words) > 1 and words[-1].lower() == "id":
         words.pop()
     if phrase := PHRASES.get(" ".join(words).lower()):
@@ -71,13 +73,29 @@ def plain(key: str) -> Name:
     return Name(name=" ".join(map(_word, words)), unit=unit)
 
 
+def _unit(ending: str, key: str) -> str:
+    """The unit that the last word of a name stands for, if any."""
+    if ending in MEASURES:
+        quantities, unit = MEASURES[ending]
+        if re.search(quantities, key.lower()):
+            return unit
+    return UNITS.get(ending, "")
+
+
 def _word(word: str) -> str:
-    ordinary = word.istitle() or (word.isupper() and len(word) > 4)  # not an acronym, nor pH
-    return WORDS.get(word.lower(), word.lower() if ordinary else word)
+    if word.istitle() or (word.isupper() and len(word) > LONGEST_ACRONYM):
+        word = word.lower()  # but pH and ICES stay
+    return WORDS.get(word.lower(), word)
 
 
 def with_unit(value: str, unit: str) -> str:
-    return value + unit if unit in ("", "°", "%") else f"{value} {unit}"
+    if unit in ("", "°", "%"):
+        return value + unit
+    return f"{value} {unit}"
+
+
+def is_month(key: str) -> bool:
+    return plain(key).name == "month"
 
 
 class Names:
@@ -85,6 +103,7 @@ class Names:
 
     def __init__(self, spec: Spec) -> None:
         self.spec = spec
+        self.records = plural(spec.record)
         self._given = {column_key(key): name for key, name in spec.names.items()}
 
     def _stands_for_column(self, variable: str) -> bool:
@@ -98,7 +117,8 @@ class Names:
     def _first(self, keys: list[str]) -> Name:
         options = [self._given[column_key(key)] for key in keys if column_key(key) in self._given]
         spelled = [plain(key) for key in keys]
-        short, long = (set(spelled[place].name.split()) for place in (0, -1))
+        short = set(spelled[0].name.split())
+        long = set(spelled[-1].name.split())
         if short < long and (len(long - short) == 1 or spelled[-1].name in PHRASES.values()):
             spelled.reverse()  # "temp" is better told by its column, Temp_Water
         options += spelled
@@ -111,7 +131,8 @@ class Names:
             return self._first([name])
         if self._stands_for_column(name):
             return self._first([name, column])
-        recipe, own = self.spec.factors[name], self._first([name])
+        recipe = self.spec.factors[name]
+        own = self._first([name])
         if recipe.breaks and not recipe.labels:  # its levels are in the column's unit
             measured = self._first([column])
             return Name(name=own.name, unit=", ".join(filter(None, [measured.name, measured.unit])))
@@ -125,21 +146,27 @@ class Names:
         return self._first([column, *variables])
 
     def term(self, term: str) -> str:
-        """Words for a term such as `year*temp`, or for several joined by +."""
-        return re.sub(r"[^*+ ](?:[^*+]*[^*+ ])?", lambda part: self.variable(part[0]).name, term).replace("*", " × ")
+        """Words for a term such as `year*temp`."""
+        return " × ".join(self.variable(name).name for name in term.split("*"))
 
     def terms(self, terms: Iterable[str]) -> str:
-        return listing(map(self.term, terms), 50)
+        return listing(map(self.term, terms), MAX_VARIABLES)
+
+    def terms_added(self, terms: str) -> str:
+        """Words for several terms, as the tables of a result join them."""
+        return " + ".join(map(self.term, terms.split(" + ")))
 
     def label(self, term: str) -> str:
         """For an axis or a table: with a capital, and the unit."""
-        unit = "" if "*" in term else self.variable(term).unit
-        return sentence_case(f"{self.term(term)} ({unit})" if unit else self.term(term))
+        text = sentence_case(self.term(term))
+        if "*" not in term and (unit := self.variable(term).unit):
+            text += f" ({unit})"
+        return text
 
     def level(self, key: str, value: object, short: bool = False) -> str:
         """A level of a variable or a value of a column. Months get their names."""
-        if plain(key).name == "month" and re.fullmatch(r"0?[1-9]|1[012]", str(value)):
-            month = MONTHS.split()[int(str(value)) - 1]
+        if is_month(key) and re.fullmatch(r"0?[1-9]|1[012]", str(value)):
+            month = MONTHS[int(str(value)) - 1]
             return month[:3] if short else month
         return re.sub(r"(?<=[a-z])_(?=[A-Za-z])", " ", str(value))
 
@@ -150,12 +177,20 @@ class Names:
     def part_title(self, part: str) -> str:
         return "" if part == "catch" else f"{sentence_case(part)} part"
 
+    def per_record(self) -> str:
+        """As in "per set" or "per 100 sets"."""
+        if self.spec.per == 1:
+            return f"per {self.spec.record}"
+        return f"per {self.spec.per:,g} {self.records}"
+
     @property
     def species(self) -> str:
         """Empty if the spec does not tell."""
         if self.spec.species:
             return self.spec.species
-        targets = self.spec.catch.target if isinstance(self.spec.catch, CatchTable) else []
+        if not isinstance(self.spec.catch, CatchTable):
+            return ""
+        targets = self.spec.catch.target
         if any(character.isdigit() for target in targets for character in target):
             return ""  # codes
         return listing(target.replace("_", " ") for target in targets)
@@ -166,7 +201,7 @@ class Names:
         spec = self.spec
         if spec.unit != Spec.model_fields["unit"].default or spec.effort:
             return spec.unit
-        return f"catch per {spec.record}" if spec.per == 1 else f"catch per {spec.per:,g} {spec.record}s"
+        return f"catch {self.per_record()}"
 
     def reworded(self, message: str) -> str:
         """A message that was written for whoever edits the spec, with the paper's words for the spec's names."""
@@ -193,8 +228,10 @@ class Names:
 
 def unmatched(result: Result) -> list[str]:
     """A sentence for each key of `names` that is neither a variable nor a column."""
-    spec, records = result.spec, result.prepared
-    tables = [records.table, records.catches.table] if records.catches else [records.table]
+    spec = result.spec
+    tables = [result.prepared.table]
+    if result.prepared.catches:
+        tables.append(result.prepared.catches.table)
     known = ["year", *spec.variables, *spec.derive, *(column for table in tables for column in table.header)]
     if spec.lengths:
         known.append(spec.lengths.column)

@@ -2,61 +2,32 @@
 
 from collections.abc import Iterator
 
-import numpy as np
 import pandas as pd
 
-from ..errors import counted, listing
+from ..errors import counted
 from ..models import variables_of
 from ..result import Result
 from .exhibit import finding
 from .methods import methods, model, models, references
 from .names import DISTRIBUTIONS, Names, unmatched
 from .page.blocks import FAILED, Block, Markdown, Note, escape, several
-from .style import number
+from .style import above_or_below
+from .trends import FEWEST_YEARS, slope, trend
 
-__all__ = ["methods", "model", "models", "references"]
+__all__ = ["methods", "model", "models", "references", "slope", "trend"]
 
-FLAT = 0.005  # a yearly change too small to call a trend
-
-
-def slope(table: pd.DataFrame, column: str = "index") -> float:
-    """The average change per year, as a fraction, from a straight line through the logarithms."""
-    known = table[table[column] > 0]
-    if len(known) < 2:
-        return np.nan
-    return float(np.expm1(np.polyfit(known.year, np.log(known[column]), 1)[0]))
-
-
-def course(change: float) -> str:
-    """What a series with this yearly change does."""
-    if abs(change) < FLAT:
-        return "has no overall trend"
-    return f"{'rises' if change > 0 else 'falls'} by {abs(change):.1%} a year on average"
-
-
-def trend(table: pd.DataFrame, subject: str = "The index") -> str:
-    known = table.dropna(subset="index").astype({"year": int}).set_index("year")
-    if len(known) < 2:
-        return f"{subject} has an estimate for {counted(len(known), 'year')}, which is too few for a trend."
-    low, high = known["index"].idxmin(), known["index"].idxmax()
-    text = (
-        f"{subject} {course(slope(table))} from {known.index[0]} to {known.index[-1]}. "
-        f"It is highest in {high}, at {number(known['index'][high] / known['index'][low], 2)} times its low in {low}."
-    )
-    if known.cv.notna().any():
-        least, most = f"{known.cv.min():.2f}", f"{known.cv.max():.2f}"
-        text += f" Its CVs are all about {least}." if least == most else f" Its CVs run from {least} to {most}."
-    if blank := sorted(set(range(int(table.year.min()), int(table.year.max()) + 1)) - set(known.index)):
-        text += f" There is no estimate for {listing(blank)}."
-    return text
+NEAR_MEAN = 0.05
 
 
 def size(result: Result, opening: str) -> str:
-    index, species = result.index, Names(result.spec).species
-    positives, records = index.n_positive.sum(), index.n.sum()
+    index = result.index
+    species = Names(result.spec).species
+    positives = index.n_positive.sum()
+    records = index.n.sum()
+    caught = f"caught {species}" if species else "had a catch"
     return (
         f"{opening} {counted(records, result.spec.record)} from {index.year.min()} to {index.year.max()}, "
-        f"of which {positives:,} ({positives / records:.1%}) {f'caught {species}' if species else 'had a catch'}."
+        f"of which {positives:,} ({positives / records:.1%}) {caught}."
     )
 
 
@@ -92,17 +63,18 @@ def _model_in_brief(result: Result) -> str:
     kind = f"A {DISTRIBUTIONS[result.distribution]} model"
     if not used:
         return f"{kind} with year as its only term gives the index."
-    return f"{kind} separates the effect of year from {'those' if used[1:] else 'that'} of {Names(spec).terms(used)}."
+    return f"{kind} gives the yearly index, allowing for {Names(spec).terms(used)}."
 
 
 def _last_year(table: pd.DataFrame) -> str:
     known = table.dropna(subset="index")
-    if len(known) < 3:
+    if len(known) < FEWEST_YEARS:
         return ""
-    year, gap = known.year.iloc[-1], known.relative_index.iloc[-1] - 1
-    if abs(gap) < 0.05:
+    year = known.year.iloc[-1]
+    ratio = known.relative_index.iloc[-1]
+    if abs(ratio - 1) < NEAR_MEAN:
         return f"The {year} value is close to the series' mean."
-    return f"The {year} value is {abs(gap):.0%} {'above' if gap > 0 else 'below'} the series' mean."
+    return f"The {year} value is {above_or_below(ratio)} the series' mean."
 
 
 @several

@@ -1,6 +1,6 @@
 """Figures of how well the models fit."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from textwrap import fill
 
@@ -16,7 +16,7 @@ from ..diagnostics.residuals import fitted_records, misfits, pearson_residuals
 from ..errors import listing, sentence_case
 from ..models import Part, variables_of
 from ..result import Result
-from .drawing import BLUE, GREY, ORANGE, SECOND, SKY, grid, in_groups, label_levels, legend, panels, shorten, yearly
+from .drawing import BLUE, GREY, ORANGE, SECOND, SKY, boxes, grid, in_groups, legend, panels, shorten, yearly
 from .exhibit import figure_of
 from .names import Names
 from .page.blocks import Figure, several
@@ -24,28 +24,6 @@ from .style import fixed
 
 MOST_BOXES = 80
 UNEVEN = 2  # the ratio of two years' standard deviations that is worth a sentence
-
-
-def boxes(axes: Axes, values: pd.Series, by: pd.Series, room: int = 40, name: Callable[[object], str] = str) -> None:
-    """Box plots by level. Years keep their spacing, gaps included."""
-    groups = dict(list(values.groupby(by, observed=True)))
-    dated = by.name == "year"
-    axes.boxplot(
-        list(groups.values()),
-        positions=list(groups) if dated else range(len(groups)),
-        widths=0.6,
-        manage_ticks=False,
-        patch_artist=True,
-        boxprops={"facecolor": "#cfe5f3", "edgecolor": BLUE, "linewidth": 0.8},
-        medianprops={"color": BLUE, "linewidth": 1.4},
-        whiskerprops={"color": BLUE, "linewidth": 0.8},
-        flierprops={"markersize": 2, "markerfacecolor": GREY, "markeredgewidth": 0},
-        showcaps=False,
-    )
-    if dated:
-        yearly(axes, list(groups), np.full(len(groups), np.nan))
-    else:
-        label_levels(axes, map(name, groups), room)
 
 
 def _residuals(result: Result, part: Part) -> tuple[pd.DataFrame, str]:

@@ -2,12 +2,13 @@
 
 import datetime
 import re
+from functools import partial
 
 from ..errors import counted, listing, sentence_case
 from ..records.cells import tidy
 from ..records.columns import describe
 from ..result import Result
-from ..spec import CatchTable, Filter
+from ..spec import CatchTable, Filter, Spec
 from .names import MONTHS, Names, plain, with_unit
 from .style import either
 
@@ -17,25 +18,27 @@ SEXES = {"f": "females", "female": "females", "m": "males", "male": "males"}
 WEIGHT = re.compile(r"weigh|biomass|pound|tonne|kilo|gram|cpue|(?<![a-z])(kg|g|lbs?|wt|tons?)(?![a-z])", re.IGNORECASE)
 
 
+def _limit(names: Names, column: str, limit: float | datetime.date) -> str:
+    if isinstance(limit, datetime.date):
+        return f"{limit.day} {MONTHS[limit.month - 1]} {limit.year}"
+    return names.level(column, tidy(limit)).replace("-", "−")
+
+
+def _listed(names: Names, column: str, values: list[str]) -> str:
+    if len(values) > MOST_LISTED:
+        return f"one of {len(values)} listed values"
+    return either([names.level(column, item) or "blank" for item in values])
+
+
 def condition(names: Names, column: str, rule: Filter) -> str:
     """What a filter asks of its column, as in "at least 17 °C" or "from April to November"."""
-    unit = names.column(column).unit
-
-    def value(limit: float | datetime.date) -> str:
-        if isinstance(limit, datetime.date):
-            return f"{limit.day} {MONTHS.split()[limit.month - 1]} {limit.year}"
-        return names.level(column, tidy(limit)).replace("-", "−")
+    value = partial(_limit, names, column)
 
     def measure(limit: float | datetime.date) -> str:
-        return with_unit(value(limit), unit)
+        return with_unit(value(limit), names.column(column).unit)
 
-    def listed(values: list[str]) -> str:
-        if len(values) > MOST_LISTED:
-            return f"one of {len(values)} listed values"
-        return either([names.level(column, item) or "blank" for item in values])
-
-    in_time = any(isinstance(limit, datetime.date) or value(limit) in MONTHS.split() for limit in rule.limits)
-    in_time |= plain(column).name == "year"
+    dated = any(isinstance(limit, datetime.date) for limit in rule.limits)
+    in_time = dated or plain(column).name in ("year", "month")
     parts = []
     if rule.min is not None and rule.max is not None:
         parts.append(f"from {value(rule.min)} to {measure(rule.max)}")
@@ -44,9 +47,9 @@ def condition(names: Names, column: str, rule: Filter) -> str:
     elif rule.max is not None:
         parts.append(f"{value(rule.max)} or earlier" if in_time else f"at most {measure(rule.max)}")
     if rule.only is not None:
-        parts.append(listed(rule.only))
+        parts.append(_listed(names, column, rule.only))
     if rule.other_than is not None:
-        parts.append(f"not {listed(rule.other_than)}")
+        parts.append(f"not {_listed(names, column, rule.other_than)}")
     if len(rule.outside) > 2:
         parts.append(f"outside {counted(len(rule.outside), 'period' if in_time else 'range')}")
     elif rule.outside:
@@ -54,6 +57,13 @@ def condition(names: Names, column: str, rule: Filter) -> str:
     if rule.single:
         parts.append(f"the same throughout the {names.spec.record}")
     return " and ".join(parts) or "of any value"
+
+
+def _only(rule: Filter) -> str:
+    """The one label that a filter asks for, in lower case, or nothing if it asks for anything else."""
+    if rule.only and rule == Filter(only=rule.only[:1]):
+        return rule.only[0].lower()
+    return ""
 
 
 def step(names: Names, text: str) -> str:
@@ -79,28 +89,32 @@ def step(names: Names, text: str) -> str:
 
 
 def filters(names: Names) -> str:
-    spec = names.spec
     tests = []
-    for column, rule in spec.keep.items():
-        name, wanted = names.column(column).name, condition(names, column, rule)
-        tests.append(f"they were marked as {name}" if wanted.lower() in YES else f"{name} was {wanted}")
+    for column, rule in names.spec.keep.items():
+        name = names.column(column).name
+        if _only(rule) in YES:
+            tests.append(f"they were marked as {name}")
+        else:
+            tests.append(f"{name} was {condition(names, column, rule)}")
     if not tests:
         return ""
     if len(tests) > 2:
         tests = [f"{'; '.join(tests[:-1])};", tests[-1]]
-    return f"{sentence_case(spec.record)}s were kept if {' and '.join(tests)}."
+    return f"{sentence_case(names.records)} were kept if {' and '.join(tests)}."
 
 
 def animals_counted(names: Names, where: list[dict[str, Filter]]) -> str:
     """As in "Animals were counted if fork length was at least 37 cm, or at least 36 cm for females."."""
-    options, subject = [], ""
+    options = []
+    subject = ""
     for rules in where:
         tests: list[str] = []
         whom = ""
         for column, rule in rules.items():
-            name, wanted = names.column(column).name, condition(names, column, rule)
-            if name == "sex" and wanted.lower() in SEXES and len(rules) > 1:
-                whom = f" for {SEXES[wanted.lower()]}"
+            name = names.column(column).name
+            wanted = condition(names, column, rule)
+            if name == "sex" and _only(rule) in SEXES and len(rules) > 1:
+                whom = f" for {SEXES[_only(rule)]}"
             elif name == subject and not tests:
                 tests.append(wanted)
             else:
@@ -110,41 +124,48 @@ def animals_counted(names: Names, where: list[dict[str, Filter]]) -> str:
     return f"Animals were counted if {', or '.join(options)}."
 
 
-def response(result: Result) -> str:
-    spec, names = result.spec, Names(result.spec)
+def _is_weighed(result: Result) -> bool:
+    spec = result.spec
     columns = [spec.catch.count or ""] if isinstance(spec.catch, CatchTable) else spec.catch
-    weighed = WEIGHT.search(" ".join([*columns, spec.unit])) or (result.prepared.catch % 1).any()
-    amount = "catch" if weighed else "number"
+    return bool(WEIGHT.search(" ".join([*columns, spec.unit])) or (result.prepared.catch % 1).any())
+
+
+def response(result: Result) -> str:
+    spec = result.spec
+    names = Names(spec)
+    weighed = _is_weighed(result)
+    unit_given = spec.unit != Spec.model_fields["unit"].default
+    text = "CPUE is the catch" if weighed else "CPUE is the number"
     if names.species:
-        amount += f" of {names.species}"
+        text += f" of {names.species}"
     elif not weighed:
-        amount += " caught"
-    stated = "" if spec.unit == "catch per unit effort" else spec.unit
+        text += " caught"
     if spec.effort:
-        text = f"CPUE is the {amount} divided by {' × '.join(names.column(column).name for column in spec.effort)}"
-        if spec.per != 1 and not stated:
+        text += f" divided by {' × '.join(names.column(column).name for column in spec.effort)}"
+        if spec.per != 1 and not unit_given:
             text += f", times {spec.per:,g}"
     else:
-        text = f"CPUE is the {amount} per {spec.record if spec.per == 1 else f'{spec.per:,g} {spec.record}s'}"
-    if stated and (spec.effort or weighed):
-        text += f", in {stated}"
+        text += f" {names.per_record()}"
+    if unit_given and (spec.effort or weighed):
+        text += f", in {spec.unit}"
     if isinstance(spec.catch, CatchTable) and any(spec.catch.where):
         return f"{text}. {animals_counted(names, spec.catch.where)}"
     return f"{text}."
 
 
 def subset(result: Result) -> str:
-    spec, found = result.spec, result.prepared.subset
-    if not spec.subset or not found:
+    if not result.spec.subset or not result.prepared.subset:
         return ""
-    facts, target = found.summary, Names(spec).species or "the target"
-    if spec.subset.method == "stephens_maccall":
+    names = Names(result.spec)
+    facts = result.prepared.subset.summary
+    target = names.species or "the target"
+    if result.spec.subset.method == "stephens_maccall":
         return (
             f"Following Stephens and MacCall (2004), the presence of {target} was regressed on that of "
-            f"{facts['species']} other species, and {spec.record}s with a fitted probability of at least "
+            f"{facts['species']} other species, and {names.records} with a fitted probability of at least "
             f"{facts['lowest_probability_kept']:.3f} were kept."
         )
-    if spec.subset.method == "association":
+    if result.spec.subset.method == "association":
         associates = listing((name.replace("_", " ") for name in facts["associates"]), 50)
-        return f"Only {spec.record}s that caught {target} or one of its closest associates ({associates}) were kept."
+        return f"Only {names.records} that caught {target} or one of its closest associates ({associates}) were kept."
     return f"Only the {facts['vessels_kept']} of {facts['vessels']} vessels with the highest mean CPUE were kept."

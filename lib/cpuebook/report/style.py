@@ -7,6 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+SMALL_SHARE = 0.0995  # rounds to under 10%
+NEGLIGIBLE = 1e-12
+
 
 def either(values: list[str]) -> str:
     """'a, b or c'."""
@@ -19,7 +22,9 @@ def term_name(term: str) -> str:
 
 def number(value: float, digits: int = 3) -> str:
     """To so many significant digits, without an exponent."""
-    return f"{value:z,.{_decimals(value, digits)}f}".replace("-", "−") if np.isfinite(value) else "not available"
+    if not np.isfinite(value):
+        return "not available"
+    return fixed(value, _decimals(value, digits))
 
 
 def fixed(value: float, decimals: int = 2) -> str:
@@ -30,13 +35,31 @@ def percent(change: float, digits: int = 0) -> str:
     return f"{change:+z.{digits}%}".replace("-", "−")
 
 
+def above_or_below(ratio: float) -> str:
+    """As in "30% below"."""
+    if ratio > 1:
+        return f"{ratio - 1:,.0%} above"
+    return f"{1 - ratio:.0%} below"
+
+
+def raises_or_lowers(change: float, what: str) -> str:
+    """As in "raises the trend by 30%"."""
+    if change > 0:
+        return f"raises {what} by {change:,.0%}"
+    return f"lowers {what} by {-change:.0%}"
+
+
 def proportion(size: float) -> str:
     """As a percentage, with a decimal only if it is small."""
-    return f"{size:,.0%}" if size >= 0.0995 else f"{size:.1%}"
+    if size < SMALL_SHARE:
+        return f"{size:.1%}"
+    return f"{size:,.0%}"
 
 
 def _decimals(value: float, digits: int) -> int:
-    return max(0, digits - 1 - math.floor(math.log10(abs(value)))) if abs(value) > 1e-12 else digits - 1
+    if not abs(value) > NEGLIGIBLE:
+        return digits - 1
+    return max(0, digits - 1 - math.floor(math.log10(abs(value))))
 
 
 def p_value(p: float) -> str:
@@ -46,10 +69,13 @@ def p_value(p: float) -> str:
 def p_phrase(p: float) -> str:
     if p < 0.001:
         return "p < 0.001"
-    return f"p = {p:.3f}" if p < 0.1 else f"p = {p:.2f}"
+    if p < 0.1:
+        return f"p = {p:.3f}"
+    return f"p = {p:.2f}"
 
 
 Format = str | Callable[[Any], str]
+Looks = dict[str, tuple[str, Format]]  # each column's heading and format
 
 
 def formatted(data: pd.DataFrame, columns: Mapping[str, tuple[str, Format]]) -> pd.DataFrame:
@@ -59,7 +85,7 @@ def formatted(data: pd.DataFrame, columns: Mapping[str, tuple[str, Format]]) -> 
         values = data[name].astype(object)
         if style == "sig":
             typical = data[name].abs().where(lambda size: size > 0).median()
-            style = f",.{_decimals(typical, 3) if typical > 0 else 2}f"
+            style = f",.{_decimals(typical, 3)}f"
         shown.append(pd.Series([_cell(value, style) for value in values], name=title, dtype=object))
     return pd.concat(shown, axis=1)
 
@@ -69,8 +95,8 @@ def _cell(value: Any, style: Format) -> str:
         return ""
     if callable(style):
         return style(value)
-    sign = "+" if style.startswith("+") else ""
-    return f"{value:{sign}z{style.lstrip('+')}}".replace("-", "−")
+    text = format(value, f"+z{style.lstrip('+')}").replace("-", "−")
+    return text if style.startswith("+") else text.removeprefix("+")
 
 
 def once(shown: pd.DataFrame, *columns: str) -> pd.DataFrame:

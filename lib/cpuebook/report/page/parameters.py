@@ -36,7 +36,9 @@ class Parameters:
         self.data = self.changes.pop("data", data)
         self.years = (first_year, last_year)
         self.keep = dict(keep or {})
-        self.options = {"method": method or {}, "diagnostics": {} if bootstrap is None else {"bootstrap": bootstrap}}
+        self.options: dict[str, Keys] = {"method": method or {}, "diagnostics": {}}
+        if bootstrap is not None:
+            self.options["diagnostics"] = {"bootstrap": bootstrap}
 
     def apply(self, spec: SpecLike, variant: SpecLike | None = None, keep: Keys | None = None) -> Spec:
         """The spec under the parameters, and then whatever sets a `variant` of it apart.
@@ -50,7 +52,9 @@ class Parameters:
             spec = with_data(spec, self.data)
         for change in [self.changes, self.options, own]:
             spec = load_spec(spec, change)
-        rules = as_mapping(spec).get("keep", {}) | dict(added if keep is None else keep)
+        if keep is not None:
+            added = dict(keep)
+        rules = as_mapping(spec).get("keep", {}) | added
         years = [usual if given is None else given for given, usual in zip(self.years, spec.years, strict=True)]
         return load_spec(spec, {"keep": self._filters(rules), "years": years})
 

@@ -1,12 +1,15 @@
 """The papers' method, worded from what was fitted. Each paragraph is Markdown."""
 
-from ..errors import counted
-from ..models import Part
-from ..models.sedar import Index
-from ..result import Result
-from .names import Names
-from .page.blocks import escape
-from .style import fixed
+from ...errors import counted, plural
+from ...models import Part
+from ...models.sedar import Index
+from ...result import Result
+from ..names import Names
+from ..page.blocks import escape
+from ..style import fixed
+
+WEIGHTS = {"equal": "equally", "observed": "by their frequency"}
+CROSS_TERMS = {"independent": "", "correlated": r" + 2\,p\,c\,\rho \sqrt{V_p V_c}", "legacy": r" + \rho \sqrt{V_p V_c}"}
 
 
 def paragraphs(result: Result) -> list[str]:
@@ -19,11 +22,14 @@ def _which_parts(parts: list[str]) -> str:
 
 def _parts(result: Result) -> str:
     noun = escape(result.spec.record)
+    form = "delta-lognormal"
+    positive = "A normal model was fitted to ln CPUE"
     if result.spec.method.distribution == "gamma":
-        form, positive = "delta-gamma form of the delta", "A gamma model with a log link was fitted to the CPUE"
-    else:
-        form, positive = "delta-lognormal", "A normal model was fitted to ln CPUE"
-    binomial = f"No {noun}s were left for a binomial model once the all-zero and all-positive levels were set aside."
+        form = "delta-gamma form of the delta"
+        positive = "A gamma model with a log link was fitted to the CPUE"
+    binomial = (
+        f"No {plural(noun)} were left for a binomial model once the all-zero and all-positive levels were set aside."
+    )
     if fit := result.estimate.binomial.fit:
         unit = f"events over trials in {counted(fit.size, 'cell')}" if fit.cells else counted(fit.size, noun)
         phi = f"estimated at {fit.dispersion:.2f}" if fit.estimated_dispersion else "fixed at 1"
@@ -47,7 +53,8 @@ def _candidates(result: Result, selected: list[Part]) -> str:
 
 
 def _selection(result: Result) -> str:
-    spec, rule = result.spec, result.spec.selection
+    spec = result.spec
+    rule = spec.selection
     sentences = []
     if selected := [part for part in result.estimate.parts if part.trials]:
         sentences += [
@@ -67,7 +74,8 @@ def _selection(result: Result) -> str:
 
 
 def _random(result: Result) -> str:
-    rule, parts = result.spec.selection, result.estimate.parts
+    rule = result.spec.selection
+    parts = result.estimate.parts
     sentences = []
     if compared := [part.name for part in parts if len(part.candidates) > 1]:
         criterion = rule.criterion.upper()
@@ -85,12 +93,12 @@ def _random(result: Result) -> str:
 
 
 def _index(result: Result) -> str:
-    method, index = result.spec.method, result.estimate
-    weights = {"equal": "equally", "observed": "by their frequency"}
+    method = result.spec.method
+    index = result.estimate
     means = (
         "The index comes from the least-squares means of year, "
-        f"with the other factors weighted {weights[method.binomial_weights]} "
-        f"in the binomial part and {weights[method.positive_weights]} in the positive part"
+        f"with the other factors weighted {WEIGHTS[method.binomial_weights]} "
+        f"in the binomial part and {WEIGHTS[method.positive_weights]} in the positive part"
     )
     if any(name in part.terms for part in index.parts for name in result.spec.covariates):
         means += ", and covariates at their means"
@@ -100,14 +108,13 @@ def _index(result: Result) -> str:
         rate = f"the positive mean with Lo's bias correction, on {index.positive.year_df:,} degrees of freedom"
     else:
         rate = r"the positive mean with the correction $\exp(s^2/2)$"
-    cross = {"independent": "", "correlated": r" + 2\,p\,c\,\rho \sqrt{V_p V_c}", "legacy": r" + \rho \sqrt{V_p V_c}"}
     where = "where $V_p$ and $V_c$ are their variances"
     if method.variance != "independent" and isinstance(index, Index):
         where += rf", and $\rho$ = {fixed(index.correlation)} is the correlation of the two parts across years"
     paragraphs = [
         f"{means}. With $p$ the probability and $c$ {rate},",
         "$$\nI = p\\,c\n$$",
-        f"$$\n\\text{{Var}}(I) = c^2 V_p + p^2 V_c{cross[method.variance]}\n$$",
+        f"$$\n\\text{{Var}}(I) = c^2 V_p + p^2 V_c{CROSS_TERMS[method.variance]}\n$$",
         rf"{where}. The 95% limits are $I/C$ and $I \times C$, "
         r"with $C = \exp\left(2\sqrt{\ln(1 + \text{CV}^2)}\right)$.",
     ]

@@ -1,10 +1,10 @@
 """The predictive approach, worded from what was fitted. Each paragraph is Markdown."""
 
-from ..errors import counted, listing
-from ..result import Result
-from ..spec.schema import Covariate
-from .names import Names
-from .page.blocks import escape
+from ...errors import counted, listing
+from ...result import Result
+from ...spec.schema import Covariate
+from ..names import Names
+from ..page.blocks import escape
 
 
 def paragraphs(result: Result) -> list[str]:

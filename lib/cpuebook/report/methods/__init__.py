@@ -2,29 +2,28 @@
 
 from collections.abc import Iterator
 
-from ..errors import listing
-from ..models import Part
-from ..result import Result
-from . import methods_predictive, methods_sedar, sampling
-from .exhibit import finding
-from .names import Names
-from .page.blocks import Markdown, escape, several
-from .style import term_name
+from ...errors import listing
+from ...models import Part
+from ...result import Result
+from .. import sampling, trends
+from ..exhibit import finding
+from ..names import Names
+from ..page.blocks import Markdown, escape, several
+from ..style import term_name
+from . import predictive, sedar
 
-WORKS = {
-    "Bentley et al. 2012": (
-        "Bentley, N., Kendrick, T.H., Starr, P.J. and Breen, P.A. 2012. Influence plots and metrics: tools for better "
-        "understanding fisheries catch-per-unit-effort standardizations. *ICES Journal of Marine Science* 69: 84–88."
-    ),
-    "Lo et al. 1992": (
-        "Lo, N.C., Jacobson, L.D. and Squire, J.L. 1992. Indices of relative abundance from fish spotter data based on "
-        "delta-lognormal models. *Canadian Journal of Fisheries and Aquatic Sciences* 49: 2515–2526."
-    ),
-    "Stephens and MacCall (2004)": (
-        "Stephens, A. and MacCall, A. 2004. A multispecies approach to subsetting logbook data for purposes of "
-        "estimating CPUE. *Fisheries Research* 70: 299–310."
-    ),
-}
+BENTLEY = (
+    "Bentley, N., Kendrick, T.H., Starr, P.J. and Breen, P.A. 2012. Influence plots and metrics: tools for better "
+    "understanding fisheries catch-per-unit-effort standardizations. *ICES Journal of Marine Science* 69: 84–88."
+)
+LO = (
+    "Lo, N.C., Jacobson, L.D. and Squire, J.L. 1992. Indices of relative abundance from fish spotter data based on "
+    "delta-lognormal models. *Canadian Journal of Fisheries and Aquatic Sciences* 49: 2515–2526."
+)
+STEPHENS = (
+    "Stephens, A. and MacCall, A. 2004. A multispecies approach to subsetting logbook data for purposes of "
+    "estimating CPUE. *Fisheries Research* 70: 299–310."
+)
 
 
 @several
@@ -44,7 +43,7 @@ def data(result: Result) -> str:
 
 @several
 def standardization(result: Result) -> Iterator[Markdown]:
-    approach = methods_predictive if result.spec.predictive else methods_sedar
+    approach = predictive if result.spec.predictive else sedar
     yield from map(Markdown, approach.paragraphs(result))
 
 
@@ -56,7 +55,7 @@ def diagnostics(result: Result) -> str:
     if options.bootstrap:
         checks.append("a bootstrap")
     return (
-        "Step and influence plots (Bentley et al. 2012) show why the index differs from nominal CPUE. "
+        f"{trends.METHOD} Step and influence plots (Bentley et al. 2012) show why the index differs from nominal CPUE. "
         f"The models were checked by {listing(checks)}. These diagnostics are in the appendix."
     )
 
@@ -64,12 +63,16 @@ def diagnostics(result: Result) -> str:
 def model(part: Part, names: Names | None = None) -> str:
     words = names.term if names else term_name
     text = " + ".join(map(words, part.terms))
-    return f"{text}, with random {listing(map(words, part.random))}" if part.random else text
+    if part.random:
+        text += f", with random {listing(map(words, part.random))}"
+    return text
 
 
 def models(result: Result) -> str:
-    names, index = Names(result.spec), result.estimate
-    binomial, positive = model(index.binomial, names), model(index.positive, names)
+    names = Names(result.spec)
+    index = result.estimate
+    binomial = model(index.binomial, names)
+    positive = model(index.positive, names)
     if len(index.parts) == 1:
         return finding(result, f"The model is {positive}.")
     if not index.binomial.fit:
@@ -81,5 +84,9 @@ def models(result: Result) -> str:
 
 def references(result: Result) -> Markdown:
     """The works that the Methods cite."""
-    text = " ".join([data(result), *(block.text for block in standardization(result)), diagnostics(result)])
-    return Markdown("\n\n".join(work for citation, work in WORKS.items() if citation in text))
+    works = [BENTLEY]
+    if result.estimate.binomial.fit or not result.spec.predictive:
+        works.append(LO)
+    if result.spec.subset and result.spec.subset.method == "stephens_maccall":
+        works.append(STEPHENS)
+    return Markdown("\n\n".join(works))

@@ -1,0 +1,97 @@
+"""What a yearly series does, in words. A trend is given only with its limits."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from ..errors import counted, listing
+from ..models import log_se
+from .style import number, percent
+
+FEWEST_YEARS = 3
+MOST_CORRELATION = 0.8  # between one year's residual and the next
+WIDE = 0.1  # limits so far apart need no decimal
+METHOD = (
+    "A trend is the slope of a straight line through the logarithms of the index. Its limits allow for the scatter "
+    "about that line, or the index's own errors if they are larger, and for correlation between successive years."
+)
+
+
+class Trend(NamedTuple):
+    """A yearly change, as a fraction, and its 95% limits."""
+
+    change: float
+    low: float
+    high: float
+
+    @property
+    def digits(self) -> int:
+        return int(self.high - self.low < WIDE)
+
+    @property
+    def limits(self) -> str:
+        return f"{percent(self.low, self.digits)} to {percent(self.high, self.digits)}"
+
+    def __str__(self) -> str:
+        """Words to follow the series' name."""
+        if self.low > 0:
+            return f"rises by {self.change:.1%} a year (95% limits {self.low:.1%} to {self.high:.1%})"
+        if self.high < 0:
+            return f"falls by {-self.change:.1%} a year (95% limits {-self.high:.1%} to {-self.low:.1%})"
+        return f"has no clear trend ({percent(self.change, self.digits)} a year; 95% limits {self.limits})"
+
+
+def slope(table: pd.DataFrame, column: str = "index") -> float:
+    """The average change per year, as a fraction, from a straight line through the logarithms."""
+    known = table[table[column] > 0]
+    if len(known) < 2:
+        return np.nan
+    return float(np.expm1(np.polyfit(known.year, np.log(known[column]), 1)[0]))
+
+
+def fitted_trend(table: pd.DataFrame, column: str = "index") -> Trend | None:
+    """As METHOD says, from a table with `year` and `cv`. None if there are too few years."""
+    known = table[table[column] > 0]
+    if len(known) < FEWEST_YEARS:
+        return None
+    time = (known.year - known.year.mean()).to_numpy(float)
+    logs = np.log(known[column].to_numpy(float))
+    rate = time @ logs / (time @ time)
+    residuals = logs - logs.mean() - rate * time
+    df = len(known) - 2
+    correlation = 0.0
+    if squares := residuals @ residuals:
+        correlation = np.clip(residuals[1:] @ residuals[:-1] / squares, 0, MOST_CORRELATION)
+    scatter = special.stdtrit(df, 0.975) ** 2 * squares / df * (1 + correlation) / (1 - correlation)
+    own_errors = special.ndtri(0.975) ** 2 * np.nansum((time * log_se(known.cv.to_numpy(float))) ** 2) / (time @ time)
+    reach = np.sqrt(max(scatter, own_errors) / (time @ time))
+    return Trend(*np.expm1([rate, rate - reach, rate + reach]))
+
+
+def extremes(table: pd.DataFrame, subject: str = "It") -> str:
+    index = table.dropna(subset="index").astype({"year": int}).set_index("year")["index"]
+    if len(index) < 2:
+        return ""
+    ratio = number(index.max() / index.min(), 2)
+    return f"{subject} is highest in {index.idxmax()}, at {ratio} times its low in {index.idxmin()}."
+
+
+def trend(table: pd.DataFrame, subject: str = "The index") -> str:
+    """The series' trend, extremes, CVs and gaps."""
+    known = table.dropna(subset="index").astype({"year": int})
+    sentences = [f"{subject} has an estimate for {counted(len(known), 'year')}, which is too few for a trend."]
+    if found := fitted_trend(known):
+        span = f"{known.year.min()} to {known.year.max()}"
+        sentences = [f"From {span}, {subject[0].lower()}{subject[1:]} {found}."]
+    if len(known) < 2:
+        return sentences[0]
+    sentences.append(extremes(known))
+    if known.cv.notna().any():
+        least = f"{known.cv.min():.2f}"
+        most = f"{known.cv.max():.2f}"
+        sentences.append(f"Its CVs are all about {least}." if least == most else f"Its CVs run from {least} to {most}.")
+    if blank := sorted(set(range(int(table.year.min()), int(table.year.max()) + 1)) - set(known.year)):
+        sentences.append(f"There is no estimate for {listing(blank)}.")
+    return " ".join(sentences)
