@@ -208,7 +208,7 @@ def test_an_earlier_index_is_compared_over_the_common_years(tmp_path):
 
     halving = "year,index,cv\n" + "".join(f"{2000 + k},{0.5**k},0.3\n" for k in range(4))
     _, figure, table = compared(tmp_path, halving)
-    assert "while the earlier one falls by 50.0%" in figure.reading
+    assert "while the earlier one falls by 50.0% a year (95% limits" in figure.reading
     assert table.data.cv_earlier[0] == 0.3
     assert table.data.correlation[0] == pytest.approx(np.corrcoef(own["index"][:4], 0.5 ** np.arange(4))[0, 1])
 

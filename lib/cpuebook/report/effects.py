@@ -59,7 +59,7 @@ def _figures(result: Result, table: pd.DataFrame) -> list[list[str]]:
     """The variables of each figure. A factor with many long labels needs the whole width."""
     small = []
     wide = []
-    for term, levels in table.groupby("term", sort=False).level:
+    for term, levels in table.groupby("term", sort=False)["level"]:
         crowded = FEW_LEVELS < len(levels) <= MOST_LABELLED and levels.astype(str).str.len().max() > SHORT_LABEL
         if crowded and term in result.spec.factors:
             wide.append([term])

@@ -5,13 +5,14 @@ from collections.abc import Iterator
 import pandas as pd
 
 from .. import diagnostics
+from ..diagnostics.refit import end_years
 from ..errors import listing, sentence_case
 from ..result import Result
 from .columns import shown, without_blanks
 from .exhibit import finding, table_of
 from .names import DISTRIBUTIONS, Names
 from .page.blocks import Block, Table, several
-from .style import Format, formatted, number, p_phrase
+from .style import Looks, formatted, number, p_phrase, raises_or_lowers
 
 NOTABLE_CHANGE = 0.05  # in the trend
 SELECTION = [
@@ -43,25 +44,26 @@ def selection(result: Result) -> Iterator[Table]:
 
 
 def _entered(entered: pd.DataFrame, part: str, names: Names) -> str:
-    text = f"No term enters the {part} part."
+    text = f"No term enters the {part} part"
     if len(entered):
-        verb, gain = "enters" if len(entered) == 1 else "enter", entered.pct_diff.iloc[-1]
+        verb = "enters" if len(entered) == 1 else "enter"
         text = f"{sentence_case(names.terms(entered.term))} {verb} the {part} part"
-        if pd.notna(gain):
+        if pd.notna(gain := entered.pct_diff.iloc[-1]):
             effect = "lowers" if gain >= 0 else "raises"
             text += f", which {effect} its deviance per degree of freedom by {abs(gain):.1f}%"
-        text += "."
     if "year" not in list(entered.term):
-        text += " Year never wins a step, and is added because the index needs it."
-    return text
+        text += ". Year never wins a step, and is added because the index needs it"
+    return f"{text}."
 
 
 def mixed(result: Result) -> Table | None:
     if result.spec.predictive:
         return None
-    data, names = result.mixed_models.rename(columns={"chi_square": "lr_chi_square"}), Names(result.spec)
-    tested = ["lr_chi_square", "p_value"] if result.spec.selection.random == "forward" else []
-    text = shown(data, ["part", "random", "neg2_log_likelihood", "aic", "bic", "laplace_aic", *tested, "note"], names)
+    data = result.mixed_models.rename(columns={"chi_square": "lr_chi_square"})
+    columns = ["part", "random", "neg2_log_likelihood", "aic", "bic", "laplace_aic"]
+    if result.spec.selection.random == "forward":
+        columns += ["lr_chi_square", "p_value"]
+    text = shown(data, [*columns, "note"], Names(result.spec))
     compared = not data.selected.all()
     caption = "Fit criteria, from the restricted likelihood or pseudo-likelihood."
     if compared:
@@ -93,16 +95,18 @@ def type3(result: Result) -> Table | None:
 
 @several
 def random_terms(result: Result) -> Iterator[Block]:
-    data, names = diagnostics.compare_random_terms(result), Names(result.spec)
+    data = diagnostics.compare_random_terms(result)
+    names = Names(result.spec)
     known = data.dropna(subset=["aic", "laplace_aic"]).round(4)
     if len(known) < 2:
         return
 
     def favoured(criterion: str) -> str:
         terms = known.random[known[criterion].idxmin()]
-        return "no random term" if terms == "none" else names.term(terms)
+        return "no random term" if terms == "none" else names.terms_added(terms)
 
-    pseudo, laplace = favoured("aic"), favoured("laplace_aic")
+    pseudo = favoured("aic")
+    laplace = favoured("laplace_aic")
     reading = f"The pseudo-likelihood AIC favours {pseudo} in the binomial part, but the Laplace AIC favours {laplace}."
     if pseudo == laplace:
         reading = f"Both forms of the AIC favour {laplace} in the binomial part."
@@ -135,10 +139,11 @@ def estimates(result: Result) -> str:
 @several
 def leave_out(result: Result) -> Iterator[Table]:
     """What each term of a predictive model does for the fit and to the trend."""
-    data, names = diagnostics.leave_out(result), Names(result.spec)
+    data = diagnostics.leave_out(result)
+    names = Names(result.spec)
     if len(data) < 2:
         return
-    columns: dict[str, tuple[str, Format]] = {
+    columns: Looks = {
         "term": ("Term left out", lambda term: sentence_case(names.term(term))),
         "aic": ("AIC", ",.1f"),
         "delta_aic": ("Change in AIC", "+,.1f"),
@@ -159,7 +164,7 @@ def leave_out(result: Result) -> Iterator[Table]:
 
 def distributions(result: Result) -> Table:
     data = diagnostics.compare_distributions(result)
-    columns: dict[str, tuple[str, Format]] = {
+    columns: Looks = {
         "distribution": ("Distribution", lambda name: sentence_case(DISTRIBUTIONS[name])),
         "aic": ("AIC", ",.1f"),
         "delta_aic": ("Above the lowest", ",.1f"),
@@ -178,7 +183,7 @@ def distributions(result: Result) -> Table:
 
 
 def _trend(result: Result) -> str:
-    years = {0: "year", 1: "year", 2: "two years"}.get(result.index["index"].count() // 2, "three years")
+    years = {2: "two years", 3: "three years"}.get(end_years(result.index["index"].count()), "year")
     return f"The trend is the index of the last {years} over that of the first {years}."
 
 
@@ -189,5 +194,4 @@ def _trend_change(changes: pd.Series, any_choice: str) -> str:
     most = changes.abs().idxmax()
     if abs(changes[most]) < NOTABLE_CHANGE:
         return f"{any_choice} moves the trend by less than {NOTABLE_CHANGE:.0%}."
-    effect = "raises" if changes[most] > 0 else "lowers"
-    return f"The trend is moved most by {most}, which {effect} it by {abs(changes[most]):.0%}."
+    return f"The trend is moved most by {most}, which {raises_or_lowers(changes[most], 'it')}."

@@ -13,7 +13,7 @@ from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import Bbox
 
-from ..errors import InputError, counted, listing
+from ..errors import InputError, counted, listing, plural
 from ..result import Result
 from .coast import Box, land
 from .drawing import BLUE, COLOURS, GREY, ORANGE, TALLEST, legend, panels, styled
@@ -22,30 +22,59 @@ from .page.blocks import PUBLISHED, Figure, several
 
 HALO = [withStroke(linewidth=2.5, foreground="white")]
 CREDIT = "Coastline: GSHHG."
+WIDTH = 6.3  # inches, of a lone map
+AXIS_ROOM = 0.9  # inches, for its axis and legend
+TICK_ROOM = 0.8  # inches, for a label of longitude
+MARGIN = 0.12  # round the positions, as a share of their extent
+LEAST_MARGIN = 0.08  # degrees
+MANY_POINTS = 2000
+LABEL_PLACES = [(8, 6, "left"), (-8, 6, "right"), (8, -14, "left"), (-8, -14, "right")]  # in points, best first
 
 
-def _base(box: Box, places: Mapping[str, Sequence[float]]) -> tuple[matplotlib.figure.Figure, Axes]:
+def box_around(latitude: np.ndarray, longitude: np.ndarray, margin: float = MARGIN, narrowest: float = 1.5) -> Box:
+    """It is widened, by up to ten degrees each side, toward `narrowest` times as many degrees across as up."""
+    above = max(margin * max(np.ptp(longitude), np.ptp(latitude)), LEAST_MARGIN)
+    wanting = narrowest * (np.ptp(latitude) + 2 * above) - np.ptp(longitude)
+    beside = max(above, min(wanting / 2, 10))
+    south = max(latitude.min() - above, -89)
+    north = min(latitude.max() + above, 89)
+    return (longitude.min() - beside, south, longitude.max() + beside, north)
+
+
+def tallness(box: Box) -> float:
+    """Its height over its width, on the ground."""
     west, south, east, north = box
-    stretch = 1 / np.cos(np.radians((south + north) / 2))
-    height = 6.3 * stretch * (north - south) / (east - west) + 0.9
-    figure, [axes] = panels(height=float(np.clip(height, 2.5, TALLEST - 0.2)))
-    figure.set_layout_engine("compressed")  # the one that allows for a fixed aspect
+    return float((north - south) / (east - west) / np.cos(np.radians((south + north) / 2)))
+
+
+def draw_coast(axes: Axes, box: Box, width: float) -> None:
+    """Make the axes a map of the box, about `width` inches across."""
+    west, south, east, north = box
     axes.add_collection(PolyCollection(land(box), facecolors="#e8e4da", edgecolors="#8a867c", linewidths=0.4, zorder=2))
-    axes.set(xlim=(west, east), ylim=(south, north), aspect=stretch, xlabel="Longitude", ylabel="Latitude")
+    axes.set(xlim=(west, east), ylim=(south, north))
+    axes.set_box_aspect(tallness(box))
     axes.spines[:].set_visible(True)
-    width = min(6.3, (figure.get_figheight() - 0.9) * (east - west) / (stretch * (north - south)))  # inches
-    for axis, sides, ticks in [(axes.xaxis, "EW", max(2, int(width / 0.7))), (axes.yaxis, "NS", 5)]:
+    for axis, sides, ticks in [(axes.xaxis, "EW", max(2, int(width / TICK_ROOM))), (axes.yaxis, "NS", 5)]:
         axis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 5, 10]))
-        axis.set_major_formatter(partial(_degrees, sides))
+        axis.set_major_formatter(partial(degrees, sides))
+
+
+def base_map(box: Box, places: Mapping[str, Sequence[float]]) -> tuple[matplotlib.figure.Figure, Axes]:
+    """The coast, and named places by their latitude and longitude."""
+    height = float(np.clip(WIDTH * tallness(box) + AXIS_ROOM, 2.5, TALLEST - 0.2))
+    figure, [axes] = panels(height=height)
+    figure.set_layout_engine("compressed")  # the one that allows for a fixed aspect
+    draw_coast(axes, box, min(WIDTH, (figure.get_figheight() - AXIS_ROOM) / tallness(box)))
+    axes.set(xlabel="Longitude", ylabel="Latitude")
     if places:
         figure.draw_without_rendering()  # so that labels can be measured
+    west = box[0]
     taken: list[Bbox] = []
     for name, (latitude, longitude) in places.items():
-        across_date_line = longitude < west and east > 180
-        point = (longitude + 360 if across_date_line else longitude, latitude)
+        point = (west + (longitude - west) % 360, latitude)
         axes.plot(*point, "k^", markersize=4, zorder=5)
         label = axes.annotate(name, point, (0, 0), textcoords="offset points", fontsize=9, path_effects=HALO, zorder=6)
-        for x, y, side in [(8, 6, "left"), (-8, 6, "right"), (8, -14, "left"), (-8, -14, "right")]:
+        for x, y, side in LABEL_PLACES:
             label.set(position=(x, y), ha=side)
             extent = label.get_window_extent()
             if axes.bbox.x0 < extent.x0 < extent.x1 < axes.bbox.x1 and not extent.count_overlaps(taken):
@@ -54,44 +83,47 @@ def _base(box: Box, places: Mapping[str, Sequence[float]]) -> tuple[matplotlib.f
     return figure, axes
 
 
-def _degrees(sides: str, value: float, _: object = None) -> str:
+def degrees(sides: str, value: float, _: object = None) -> str:
+    """As in 150°E, where `sides` is "EW"."""
     value = (value + 180) % 360 - 180
     return f"{abs(round(value, 4)):g}°{sides[int(value < 0)]}"
+
+
+def places_of(result: Result) -> Mapping[str, Sequence[float]]:
+    return result.spec.map.places if result.spec.map else {}
 
 
 @several
 def effort(result: Result) -> Iterator[Figure]:
     """Where the records were taken, if the spec names their positions."""
-    if not (options := result.spec.map):
+    if not (position := result.spec.position):
         return
-    y, x = result.prepared.degrees(options.latitude), result.prepared.degrees(options.longitude)
-    placed, noun = np.isfinite(x + y), result.spec.record
-    for column, values, most in [(options.latitude, y, 90), (options.longitude, x, 360)]:
+    records = result.prepared
+    latitude = records.degrees(position.latitude)
+    longitude = records.degrees(position.longitude)
+    placed = np.isfinite(latitude + longitude)
+    for column, values, most in [(position.latitude, latitude, 90), (position.longitude, longitude, 360)]:
         if len(wrong := np.flatnonzero(np.abs(values) > most)):
-            raise result.prepared.table.error(
-                column, result.prepared.positions[wrong[0]], "is off the globe. Give decimal degrees"
-            )
+            raise records.table.error(column, records.positions[wrong[0]], "is off the globe. Give decimal degrees")
     if not placed.any():
-        raise InputError(f'Columns "{options.latitude}" and "{options.longitude}" hold no positions. Check `map`.')
-    x, y, caught = (x[placed] + 180) % 360 - 180, y[placed], result.prepared.catch.to_numpy()[placed] > 0
+        raise InputError(f'Columns "{position.latitude}" and "{position.longitude}" hold no positions. Check `map`.')
+    x = (longitude[placed] + 180) % 360 - 180
     if np.ptp(x % 360) < np.ptp(x) - 1:
         x = x % 360
-    margin = max(0.12 * max(np.ptp(x), np.ptp(y)), 0.08)
-    sides = max(margin, (1.5 * (np.ptp(y) + 2 * margin) - np.ptp(x)) / 2)  # so that no map is a sliver
-    sides = min(sides, max(margin, 10))
-    box = (x.min() - sides, max(y.min() - margin, -89), x.max() + sides, min(y.max() + margin, 89))
-    figure, axes = _base(box, options.places)
-    size = 4 if len(x) > 2000 else 12
+    y = latitude[placed]
+    caught = records.catch.to_numpy()[placed] > 0
+    figure, axes = base_map(box_around(y, x), places_of(result))
+    size = 4 if len(x) > MANY_POINTS else 12
     for chosen, colour, marker, label in [(~caught, BLUE, "o", "No catch"), (caught, ORANGE, "D", "Positive")]:
         points = np.unique(np.column_stack([x, y])[chosen].round(4), axis=0)
         axes.scatter(points[:, 0], points[:, 1], size, colour, marker=marker, alpha=0.6, lw=0, label=label, zorder=3)
     figure.legend(loc="outside lower center", ncols=2, markerscale=6 / size**0.5)
-    caption = f"Positions of the {counted(placed.sum(), noun)} analysed."
+    caption = f"Positions of the {counted(placed.sum(), result.spec.record)} analysed."
     if not placed.all():
         caption += f" Another {(~placed).sum():,} have none."
     alt = (
-        f"Map of the {noun}s from {_degrees('NS', y.min().round(1))} to "
-        f"{_degrees('NS', y.max().round(1))}, with the positive ones marked."
+        f"Map of the {plural(result.spec.record)} from {degrees('NS', y.min().round(1))} to "
+        f"{degrees('NS', y.max().round(1))}, with the positive ones marked."
     )
     yield figure_of(result, "map", figure, f"{caption} {CREDIT}", alt)
 
@@ -100,7 +132,7 @@ def effort(result: Result) -> Iterator[Figure]:
 def sketch(path: Path) -> Figure:
     """The paper's places and areas, from a file of `box`, `places` and any `groups` of outlined areas."""
     plan = yaml.safe_load(path.read_text(encoding="utf-8"))
-    figure, axes = _base(plan["box"], plan["places"])
+    figure, axes = base_map(plan["box"], plan["places"])
     groups = plan.get("groups", {})
     for colour, (group, areas) in zip(COLOURS, groups.items(), strict=False):
         for i, (name, area) in enumerate(areas.items()):

@@ -16,7 +16,7 @@ from ..diagnostics.residuals import fitted_records, misfits, pearson_residuals
 from ..errors import listing, sentence_case
 from ..models import Part, variables_of
 from ..result import Result
-from .drawing import BLUE, GREY, ORANGE, SECOND, SKY, boxes, grid, in_groups, legend, panels, shorten, yearly
+from .drawing import BLUE, GREY, LINE, ORANGE, SECOND, SKY, boxes, grid, in_groups, legend, panels, shorten, yearly
 from .exhibit import figure_of
 from .names import Names
 from .page.blocks import Figure, several
@@ -24,6 +24,13 @@ from .style import fixed
 
 MOST_BOXES = 80
 UNEVEN = 2  # the ratio of two years' standard deviations that is worth a sentence
+FEWEST_IN_A_YEAR = 20  # residuals, for their spread to be read
+MOST_POINTS = 5000  # in a scatter plot
+TAIL_POINTS = 300  # at each end of a Q-Q plot, which are all drawn
+MIDDLE_POINTS = 1500
+SLIGHT_SKEW = 0.25
+CLEAR_SKEW = 0.75
+MOST_LEVELS = 30  # of a factor to split the years by
 
 
 def _residuals(result: Result, part: Part) -> tuple[pd.DataFrame, str]:
@@ -38,7 +45,8 @@ def _residuals(result: Result, part: Part) -> tuple[pd.DataFrame, str]:
 @several
 def by_variable(result: Result, name: str) -> Iterator[Figure]:
     """A part's residuals against each variable of its model. A model with one part has it as its "positive"."""
-    part, names = getattr(result.estimate, name), Names(result.spec)
+    part = getattr(result.estimate, name)
+    names = Names(result.spec)
     if not part.fit:
         return
     table, label = _residuals(result, part)
@@ -54,10 +62,10 @@ def by_variable(result: Result, name: str) -> Iterator[Figure]:
     for number, some in enumerate(in_groups(variables), 1):
         canvas = _against(result, table._residual, table[some], label)
         caption = f"Residuals of {model}, one for each {unit}, by {names.terms(some)}."
-        key, reading = f"residuals-{name}-{number}", ""
-        if number == 1:
-            key = f"residuals-{name}"
-            reading = "" if name == "binomial" else _uneven(table._residual, table.year, model)
+        key = f"residuals-{name}" if number == 1 else f"residuals-{name}-{number}"
+        reading = ""
+        if number == 1 and name != "binomial":
+            reading = _uneven(table._residual, table.year, model)
         yield figure_of(result, key, canvas, caption, "Residuals against each variable.", reading)
 
 
@@ -66,19 +74,19 @@ def _against(result: Result, residual: pd.Series, variables: pd.DataFrame, label
     names = Names(result.spec)
     for panel, (variable, values) in zip(axes, variables.items(), strict=True):
         if variable in result.spec.covariates:
-            thinned = slice(None, None, 1 + len(values) // 5000)
+            thinned = slice(None, None, 1 + len(values) // MOST_POINTS)
             panel.scatter(values[thinned], residual[thinned], s=5, color=BLUE, alpha=0.3, linewidths=0)
         else:
-            boxes(panel, residual, values, 80 // columns, partial(names.level, variable, short=True))
+            boxes(panel, residual, values, LINE // columns, partial(names.level, variable, short=True))
         panel.axhline(0, color=GREY, linewidth=0.8)
-        panel.set_xlabel(fill(names.label(variable), 90 // columns))
+        panel.set_xlabel(fill(names.label(variable), LINE // columns + 4))
     canvas.supylabel(label, fontsize="medium")
     return canvas
 
 
 def _uneven(residual: pd.Series, year: pd.Series, model: str) -> str:
     """Nothing, unless some years' residuals are much more spread than others'."""
-    spread = residual.groupby(year).agg(["std", "size"]).query("size >= 20")["std"]
+    spread = residual.groupby(year).agg(["std", "size"]).query("size >= @FEWEST_IN_A_YEAR")["std"]
     if not spread.max() > UNEVEN * spread.min():
         return ""
     return (
@@ -91,7 +99,7 @@ def qq(axes: Axes, values: np.ndarray, label: str) -> None:
     """Against the standard normal. Both tails are drawn in full, and the middle thinned."""
     n = len(values)
     rank = np.arange(n)
-    keep = rank[(rank < 300) | (rank >= n - 300) | (rank % (1 + n // 1500) == 0)]
+    keep = rank[(rank < TAIL_POINTS) | (rank >= n - TAIL_POINTS) | (rank % (1 + n // MIDDLE_POINTS) == 0)]
     axes.scatter(stats.norm.ppf((keep + 0.5) / n), np.sort(values)[keep], s=7, color=BLUE, linewidths=0)
     axes.axline((0, 0), slope=1, color=ORANGE, linewidth=1)
     axes.set(xlabel="Normal quantile", ylabel=label)
@@ -104,27 +112,31 @@ def positive_fit(result: Result) -> Iterator[Figure]:
     if part.name != "positive" or not part.fit or not part.fit.dispersion:
         return
     records = fitted_records(result, part)
-    gamma = result.distribution == "gamma"
-    observed = np.log(records._observed) if gamma else records._observed
-    residual = observed - (np.log(records._fitted) if gamma else records._fitted)
+    names = Names(result.spec)
+    observed = records._observed
+    fitted = records._fitted
+    if result.distribution == "gamma":
+        observed = np.log(observed)
+        fitted = np.log(fitted)
+    residual = observed - fitted
     figure, axes = panels(4, 2, 1.7)
     bins = int(np.clip(np.sqrt(len(records)), 6, 40))
     for panel, values, label in [
-        (axes[0], observed, f"ln CPUE ({Names(result.spec).unit})"),
+        (axes[0], observed, f"ln CPUE ({names.unit})"),
         (axes[1], residual, "Residual (ln CPUE)"),
     ]:
         panel.hist(values.round(6), bins, color=SKY, edgecolor="white", linewidth=0.4)
         panel.yaxis.set_major_locator(MaxNLocator(5, integer=True))
-        panel.set(xlabel=shorten(label, 48), ylabel=f"{sentence_case(result.spec.record)}s")
+        panel.set(xlabel=shorten(label, 48), ylabel=sentence_case(names.records))
     qq(axes[2], ((residual - residual.mean()) / residual.std()).to_numpy(), "Scaled residual")
     boxes(axes[3], residual, records.year)
     axes[3].axhline(0, color=GREY, linewidth=0.8)
     axes[3].set(xlabel="Year", ylabel="Residual (ln CPUE)")
     skew = stats.skew(residual)
     shape = f"skewed to the {'right' if skew > 0 else 'left'}"
-    if abs(skew) < 0.25:
+    if abs(skew) < SLIGHT_SKEW:
         shape = "roughly symmetric"
-    elif abs(skew) < 0.75:
+    elif abs(skew) < CLEAR_SKEW:
         shape = f"a little {shape}"
     reading = f"The residuals of the positive model are {shape} (skewness {fixed(skew)})."
     caption = (
@@ -136,7 +148,8 @@ def positive_fit(result: Result) -> Iterator[Figure]:
 
 @several
 def quantile_residuals(result: Result) -> Iterator[Figure]:
-    table, names = diagnostics.quantile_residuals(result), Names(result.spec)
+    table = diagnostics.quantile_residuals(result)
+    names = Names(result.spec)
     if not len(table):
         return
     summary = diagnostics.residual_summary(table)
@@ -160,7 +173,8 @@ def _misfit(faults: dict[str, list[str]]) -> str:
 
 @several
 def proportion_positive(result: Result) -> Iterator[Figure]:
-    part, names = result.estimate.parts[0], Names(result.spec)
+    part = result.estimate.parts[0]
+    names = Names(result.spec)
     if not part.fit:
         return
     factor = _testing_factor(result, part.terms, part.random)
@@ -175,7 +189,8 @@ def proportion_positive(result: Result) -> Iterator[Figure]:
         caption += " With year in the model, the two must agree by year."
     reading = ""
     if factor:
-        cells, split = diagnostics.proportion_positive(result, factor), f"year and {names.term(factor)}"
+        cells = diagnostics.proportion_positive(result, factor)
+        split = f"year and {names.term(factor)}"
         sizes = 5 + 45 * cells.n / cells.n.max()
         axes[1].scatter(cells.predicted, cells.observed, s=sizes, color=GREY, alpha=0.6, linewidths=0)
         axes[1].axline((0, 0), slope=1, color=BLUE, linewidth=1)
@@ -192,6 +207,10 @@ def _testing_factor(result: Result, terms: list[str], random: list[str]) -> str 
     """A factor to split the years by. One that the model crosses with year would agree by construction."""
     crossed = variables_of(term for term in [*terms, *random] if "year" in term.split("*"))
     for name in [*terms, *result.spec.factors]:
-        if name in result.spec.factors and name not in crossed and 1 < result.prepared.variables[name].nunique() <= 30:
+        if (
+            name in result.spec.factors
+            and name not in crossed
+            and 1 < result.prepared.variables[name].nunique() <= MOST_LEVELS
+        ):
             return name
     return None

@@ -6,7 +6,7 @@ from itertools import pairwise
 import pandas as pd
 
 from ..diagnostics import randomization_test
-from ..errors import counted, listing, sentence_case
+from ..errors import counted, listing, plural, sentence_case
 from ..result import Result
 from . import prose, sampling
 from .columns import shown, side_by_side
@@ -14,7 +14,7 @@ from .exhibit import table_of
 from .fits import mixed, selection, type3
 from .names import Names
 from .page.blocks import Block, Markdown, Table, escape, several
-from .style import Format, formatted, p_phrase
+from .style import Looks, formatted, p_phrase
 
 __all__ = ["mixed", "selection", "type3"]
 
@@ -24,8 +24,10 @@ BLANKS = {"no catch": "nothing was caught", "not estimable": "the model cannot e
 
 def steps(result: Result) -> Table | Markdown:
     """A sentence will do if no condition was applied."""
-    data, noun, names = result.steps, result.spec.record, Names(result.spec)
-    columns: dict[str, tuple[str, Format]] = {
+    data = result.steps
+    noun = result.spec.record
+    names = Names(result.spec)
+    columns: Looks = {
         "step": ("Condition", lambda step: sampling.step(names, step)),
         "removed": ("Removed", ",.0f"),
         "remaining": ("Remaining", ",.0f"),
@@ -38,12 +40,15 @@ def steps(result: Result) -> Table | Markdown:
         reading = f"Of {counted(read, noun)}, {kept:,} ({kept / read:.1%}) were kept."
     if len(data) == 1:
         return Markdown(escape(f"All {counted(kept, noun)} were used."))
-    return table_of(result, "steps", data, text, f"{sentence_case(noun)}s removed by each condition in turn.", reading)
+    return table_of(
+        result, "steps", data, text, f"{sentence_case(names.records)} removed by each condition in turn.", reading
+    )
 
 
 @several
 def frequencies(result: Result, years: bool = True) -> Iterator[Table]:
-    variables, names = result.prepared.variables, Names(result.spec)
+    variables = result.prepared.variables
+    names = Names(result.spec)
     factors = ["year", *result.spec.factors] if years else list(result.spec.factors)
     shares = [
         (name, level, 100 * share)
@@ -55,17 +60,18 @@ def frequencies(result: Result, years: bool = True) -> Iterator[Table]:
         data = pd.DataFrame(shares, columns=["factor", "level", "percent"])
         levels = [names.level(name, level) for name, level, _ in shares]
         text = side_by_side(shown(data.assign(level=levels), list(data), names))
-        caption = f"Percentage of {result.spec.record}s at each level of each factor."
+        caption = f"Percentage of {names.records} at each level of each factor."
         yield table_of(result, "frequencies", data, text, caption)
 
 
 def index(result: Result) -> Table:
-    data, unit = result.index, Names(result.spec).unit
+    data = result.index
+    names = Names(result.spec)
     columns = ["year", "n", "n_positive", "nominal", "nominal_cv", "index", "cv", "lcl", "ucl", "relative_index"]
     if "stratified_mean" in data:
         columns = [*(column for column in columns if column != "nominal_cv"), "stratified_mean", "stratified_se"]
     caption = (
-        f"Nominal CPUE and the standardized index ({unit}), with 95% limits. N is the number of {result.spec.record}s."
+        f"Nominal CPUE and the standardized index ({names.unit}), with 95% limits. N is the number of {names.records}."
     )
     reading = []
     for note, years in data[data.note != ""].groupby("note").year:
@@ -78,7 +84,8 @@ def index(result: Result) -> Table:
 
 def nominal(result: Result) -> Table:
     columns = ["year", "n", "n_positive", "proportion_positive", "nominal", "nominal_cv"]
-    caption = f"{sentence_case(result.spec.record)}s and nominal CPUE ({Names(result.spec).unit})."
+    names = Names(result.spec)
+    caption = f"{sentence_case(names.records)} and nominal CPUE ({names.unit})."
     data = result.index[columns]
     return table_of(result, "nominal", data, shown(data, columns), caption, prose.size(result, "There are"))
 
@@ -86,7 +93,7 @@ def nominal(result: Result) -> Table:
 def checks(result: Result, actions: bool = True) -> Table:
     """The `actions` tell the analyst what to write in the spec, so a finished paper leaves them out."""
     data, names = result.checks, Names(result.spec)
-    columns: dict[str, tuple[str, Format]] = {
+    columns: Looks = {
         "status": ("Status", lambda status: "OK" if status == "ok" else status.capitalize()),
         "message": ("Finding", names.reworded),
     }
@@ -102,25 +109,27 @@ def checks(result: Result, actions: bool = True) -> Table:
 
 @several
 def associates(result: Result, most: int = 10) -> Iterator[Table]:
-    data, noun = result.subset, result.spec.record
+    data = result.subset
+    names = Names(result.spec)
     if data is None or "association" not in data:
         return
-    columns: dict[str, tuple[str, Format]] = {
+    columns: Looks = {
         "species": ("Species", str),
-        "share": (f"Share of all {noun}s", ".1%"),
-        "share_with_target": (f"Share of the target's {noun}s", ".1%"),
+        "share": (f"Share of all {names.records}", ".1%"),
+        "share_with_target": (f"Share of the target's {names.records}", ".1%"),
         "association": ("Association", ".2f"),
     }
     caption = (
-        f"The species most often caught with {Names(result.spec).species or 'the target'}. "
-        f"{sentence_case(noun)}s with the target or a species in bold are kept."
+        f"The species most often caught with {names.species or 'the target'}. "
+        f"{sentence_case(names.records)} with the target or a species in bold are kept."
     )
     reading = f"The closest associates are {listing(data.species[data.selected])}."
     yield table_of(result, "associates", data, formatted(data[:most], columns), caption, reading, data.selected[:most])
 
 
 def randomization(result: Result, factor: str, year: int) -> Table:
-    data, names = randomization_test(result, factor, year), Names(result.spec)
+    data = randomization_test(result, factor, year)
+    names = Names(result.spec)
     p = data.p_value[0]
     verdict = "a difference that chance does not readily explain" if p < 0.05 else "no evidence of a difference"
     reading = (
@@ -135,7 +144,8 @@ def randomization(result: Result, factor: str, year: int) -> Table:
 @several
 def catch_share(result: Result, species: list[str], group: str, threshold: float = 0.75) -> Iterator[Block]:
     """How much of each record's catch a group of species makes up."""
-    share, noun = result.prepared.share_of(species), result.spec.record
+    share = result.prepared.share_of(species)
+    noun = result.spec.record
     edges = [0, 0.25, 0.5, threshold]
     levels = [*(f"{low:.0%} to under {high:.0%}" for low, high in pairwise(edges)), f"{threshold:.0%} to 100%"]
     counts = pd.cut(share, [*edges, 1.0001], right=False, labels=levels).value_counts(sort=False)
@@ -145,5 +155,5 @@ def catch_share(result: Result, species: list[str], group: str, threshold: float
         f"On {below:,} of {counted(counts.sum(), noun)} ({below / counts.sum():.2%}), "
         f"{group} are under {threshold:.0%} of the catch."
     )
-    text = shown(data, list(data)).rename(columns={"Level": "Share of the catch", "N": f"{sentence_case(noun)}s"})
+    text = shown(data, list(data)).rename(columns={"Level": "Share of the catch", "N": sentence_case(plural(noun))})
     yield table_of(result, "catch-share", data, text, f"The share of {group} in the catch of each {noun}.", reading)
