@@ -188,23 +188,29 @@ def shorten(label: object, most: int = 24) -> str:
     return f"{text[: most - 1]}…"
 
 
-def draw_index(axes: Axes, table: pd.DataFrame, scale: str, nominal: bool = True, label: str = "Standardized") -> bool:
-    """Each series over its own mean or maximum. Returns whether an upper limit runs off the top."""
-    estimated = table[table["index"].notna()]
-    size = estimated["index"].agg(scale)
+def draw_band(axes: Axes, table: pd.DataFrame, size: float = 1, **style: Any) -> None:
+    """An index, over `size`, within its limits."""
     low = every_year(table.year, table.lcl / size)
     high = every_year(table.year, table.ucl / size)
     axes.fill_between(low.index, low, high, color=BLUE, alpha=0.15, linewidth=0, label="95% limits")
     alone = low.notna() & low.shift().isna() & low.shift(-1).isna()
     axes.vlines(low.index[alone], low[alone], high[alone], color=BLUE, alpha=0.25, linewidth=5)
-    yearly(axes, table.year, table["index"] / size, color=BLUE, label=label, zorder=3)
+    yearly(axes, table.year, table["index"] / size, color=BLUE, zorder=3, **style)
+
+
+def draw_index(axes: Axes, table: pd.DataFrame, scale: str, nominal: bool = True, label: str = "Standardized") -> bool:
+    """Each series over its own mean or maximum. Returns whether an upper limit runs off the top."""
+    estimated = table[table["index"].notna()]
+    size = estimated["index"].agg(scale)
+    draw_band(axes, table, size, label=label)
+    highest = table.ucl.max() / size
     top = estimated["index"].max() / size
     if nominal and "nominal" in table:
         compared = estimated if len(estimated) else table
         raw = table.nominal / compared.nominal.agg(scale)
         yearly(axes, table.year, raw, label="Nominal", **SECOND)
         top = np.nanmax([top, raw.max()])
-    clipped = bool(high.max() > HIGHEST_LIMIT * top)
-    ceiling = HIGHEST_LIMIT * top if clipped else 1.05 * np.nanmax([top, high.max(), 1])
+    clipped = bool(highest > HIGHEST_LIMIT * top)
+    ceiling = HIGHEST_LIMIT * top if clipped else 1.05 * np.nanmax([top, highest, 1])
     axes.set(xlabel="Year", ylabel=f"Index over its {SCALES[scale]}", ylim=(0, ceiling))
     return clipped

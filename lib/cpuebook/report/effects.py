@@ -8,15 +8,17 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.ticker import MaxNLocator
 
 from .. import diagnostics
 from ..errors import listing, sentence_case
 from ..result import Result
-from .drawing import BLUE, GREY, LINE, grid, in_groups, label_levels, ratio_axis
+from .drawing import BLUE, GREY, LINE, grid, in_groups, label_levels, panels, ratio_axis
 from .exhibit import figure_of
 from .names import MONTHS, RATIOS, Names, is_month, plain, with_unit
 from .page.blocks import Figure, several
-from .style import either, fixed
+from .style import either, fixed, series
 
 MOST_LABELLED = 24  # levels. Beyond this they are drawn in order of effect, unnamed.
 FEW_LEVELS = 7  # whose labels fit a small panel, however long
@@ -24,6 +26,7 @@ SHORT_LABEL = 8  # characters, which can stand upright under a small panel
 VAGUE = 20  # an upper limit so many times the lower says too little to set an axis or a sentence by
 TURN = 0.15  # of its range, that a curve must come back to be said to turn
 CLEAR = 1.1  # the least ratio between two levels that is worth a sentence
+CLEAR_DRIFT = 1.25  # the same, for what one end of a curve has gained on another
 MOST_RECORDS = [0.025, 0.975]  # the quantiles between which a curve is read
 
 
@@ -101,15 +104,23 @@ def _informed(table: pd.DataFrame) -> pd.DataFrame:
     return table[table.ucl < VAGUE * table.lcl]
 
 
+def _well_sampled(result: Result, term: str, table: pd.DataFrame) -> pd.DataFrame:
+    return table[table.level.between(*result.prepared.variables[term].quantile(MOST_RECORDS))]
+
+
+def _response(result: Result, part: str) -> str:
+    responses = {"binomial": "the chance of a catch", "positive": f"the CPUE of a positive {result.spec.record}"}
+    return responses.get(part, "CPUE")
+
+
 def _reading(result: Result, part: str, table: pd.DataFrame) -> str:
     """The variables whose limits show an effect, strongest first. A curve is read where most records lie."""
     names = Names(result.spec)
-    subjects = {"binomial": "The chance of a catch", "positive": f"The CPUE of a positive {result.spec.record}"}
     found = []
     unclear = []
     for term, own in _informed(table).groupby("term", sort=False):
         if term in result.spec.covariates:
-            own = own[own.level.between(*result.prepared.variables[term].quantile(MOST_RECORDS))]
+            own = _well_sampled(result, term, own)
         elif len(own) > MOST_LABELLED or term in result.spec.random:
             continue
         if len(own) < 2:
@@ -122,7 +133,7 @@ def _reading(result: Result, part: str, table: pd.DataFrame) -> str:
     shapes = [shape for _, shape in sorted(found, reverse=True)]
     sentences = []
     if shapes:
-        sentences.append(f"{subjects.get(part, 'CPUE')} {_together(shapes)}.")
+        sentences.append(f"{sentence_case(_response(result, part))} {_together(shapes)}.")
     if unclear:
         sentences.append(f"There is no clear effect of {either(unclear)}{names.in_part(part)}.")
     return " ".join(sentences)
@@ -133,10 +144,7 @@ def _together(shapes: list[Shape]) -> str:
     by_verb: dict[str, list[str]] = {}
     for shape in shapes:
         by_verb.setdefault(shape.verb, []).append(shape.rest)
-    *first, last = (f"{verb} {listing(rests)}" for verb, rests in by_verb.items())
-    if not first:
-        return last
-    return f"{', '.join(first)}, and {last}"
+    return series([f"{verb} {listing(rests)}" for verb, rests in by_verb.items()])
 
 
 def _shape(result: Result, term: str, table: pd.DataFrame) -> Shape:
@@ -155,6 +163,42 @@ def _shape(result: Result, term: str, table: pd.DataFrame) -> Shape:
     if effect.min() < ends.min() / turn:
         return Shape("is lowest", _where(names, term, worst, table.level))
     return Shape("rises with" if ends[1] > ends[0] else "falls with", names.term(term))
+
+
+@several
+def drift(result: Result) -> Iterator[Figure]:
+    """How each curve that may drift has moved: a line for each year, and a panel for each part."""
+    drifting = [name for name, curve in result.spec.curves.items() if curve.drift]
+    if not drifting:
+        return
+    names = Names(result.spec)
+    table = diagnostics.drifting_effects(result)
+    for term, own in table[table.term.isin(drifting)].astype({"level": float}).groupby("term", sort=False):
+        canvas, axes = panels(own.part.nunique(), 2, 2.3)
+        sentences = []
+        for panel, (part, curves) in zip(axes, own.groupby("part", sort=False), strict=True):
+            years = {year: curve[["level", "effect"]].to_numpy() for year, curve in curves.groupby("year")}
+            lines = LineCollection(list(years.values()), array=list(years), cmap="viridis", linewidths=1.1)
+            panel.add_collection(lines)
+            panel.set(xlabel=names.label(term), ylabel=RATIOS[part], title=names.part_title(part))
+            central = _well_sampled(result, term, curves)
+            ratio_axis(panel, central.effect.min(), central.effect.max())
+            sentences.append(_movement(result, part, term, central))
+        canvas.colorbar(lines, ax=axes, label="Year", ticks=MaxNLocator(5, integer=True), format="{x:.0f}", pad=0.02)
+        caption = f"The effect of {names.term(term)} in each year. The scale is logarithmic."
+        yield figure_of(result, f"drift-{term}", canvas, caption, "Line charts of effects.", " ".join(sentences))
+
+
+def _movement(result: Result, part: str, term: str, curves: pd.DataFrame) -> str:
+    names = Names(result.spec)
+    effects = curves.pivot_table("effect", "level", "year")
+    first, last = effects.columns[[0, -1]]
+    gain = effects[last] / effects[first]
+    ratio = gain.max() / gain.min()
+    if ratio < CLEAR_DRIFT:
+        return f"The effect of {names.term(term)}{names.in_part(part)} is much the same in {last} as in {first}."
+    gains, loses = (_where(names, term, level, curves.level) for level in (gain.idxmax(), gain.idxmin()))
+    return f"From {first} to {last}, {_response(result, part)} gains most {gains}, and loses most {loses}."
 
 
 def _where(names: Names, term: str, value: float, among: pd.Series) -> str:

@@ -38,8 +38,7 @@ def checksum(path: Path) -> str:
 
 
 def input_files(spec: Spec) -> list[Path]:
-    paths = [spec.data, getattr(spec.catch, "data", None), spec.lengths and spec.lengths.data, *spec.earlier.values()]
-    return [path for path in paths if isinstance(path, Path)]
+    return [*spec.files, *spec.earlier.values()]
 
 
 def output_files(result: Result) -> dict[str, str]:
@@ -50,12 +49,12 @@ def output_files(result: Result) -> dict[str, str]:
         "type3": result.type3,
         "steps": result.steps,
         "checks": result.checks,
+        "subset": result.subset,
+        "area_index": result.area_index,
     }
-    if result.subset is not None:
-        tables["subset"] = result.subset
+    labelled = {name: table.assign(origin=result.origin) for name, table in tables.items() if table is not None}
     return {
-        **{f"{name}.csv": csv_text(table.assign(origin=result.origin)) for name, table in tables.items()},
-        **{f"{name}.csv": csv_text(table) for name, table in _jabba(result).items()},
+        **{f"{name}.csv": csv_text(table) for name, table in (labelled | _jabba(result)).items()},
         "model.json": _json(result.model),
         "stock_synthesis.dat": _stock_synthesis(result),
         RECORD: _json(_provenance(result.spec)),

@@ -12,7 +12,7 @@ from .columns import shown, without_blanks
 from .exhibit import finding, table_of
 from .names import DISTRIBUTIONS, Names
 from .page.blocks import Block, Table, several
-from .style import Looks, formatted, number, p_phrase, raises_or_lowers
+from .style import Looks, formatted, number, p_phrase, raises_or_lowers, series
 
 NOTABLE_CHANGE = 0.05  # in the trend
 SELECTION = [
@@ -73,13 +73,16 @@ def mixed(result: Result) -> Table | None:
 
 
 def _random_effects(result: Result) -> str:
+    """Of the intercepts alone. The variance of a field or a drift means little without its columns."""
     names = Names(result.spec)
-    sds = [
-        f"{variance**0.5:.2f} for {names.term(term)}{names.in_part(part.name)}"
-        for part in result.estimate.parts
-        for term, variance in (part.fit.variances if part.fit else {}).items()
-    ]
-    return f"The standard deviation of the random effects, on the link scale, is {listing(sds)}." if sds else ""
+    phrases = []
+    for part in result.estimate.parts:
+        if part.fit and part.random:
+            sds = [f"{part.fit.variances[term] ** 0.5:.2f} for {names.term(term)}" for term in part.random]
+            phrases.append(listing(sds) + names.in_part(part.name))
+    if not phrases:
+        return ""
+    return f"The standard deviation of the random effects, on the link scale, is {series(phrases)}."
 
 
 def type3(result: Result) -> Table | None:

@@ -14,6 +14,8 @@ from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import Bbox
 
 from ..errors import InputError, counted, listing, plural
+from ..models.predictive import unwrapped
+from ..records.positions import require_positions
 from ..result import Result
 from .coast import Box, land
 from .drawing import BLUE, COLOURS, GREY, ORANGE, TALLEST, legend, panels, styled
@@ -102,14 +104,11 @@ def effort(result: Result) -> Iterator[Figure]:
     latitude = records.degrees(position.latitude)
     longitude = records.degrees(position.longitude)
     placed = np.isfinite(latitude + longitude)
-    for column, values, most in [(position.latitude, latitude, 90), (position.longitude, longitude, 360)]:
-        if len(wrong := np.flatnonzero(np.abs(values) > most)):
-            raise records.table.error(column, records.positions[wrong[0]], "is off the globe. Give decimal degrees")
     if not placed.any():
         raise InputError(f'Columns "{position.latitude}" and "{position.longitude}" hold no positions. Check `map`.')
-    x = (longitude[placed] + 180) % 360 - 180
-    if np.ptp(x % 360) < np.ptp(x) - 1:
-        x = x % 360
+    if position != result.spec.space:  # whose positions have been judged already
+        require_positions(records.table, position, records.positions, considered=result.spec.considered)
+    x = unwrapped(longitude[placed])
     y = latitude[placed]
     caught = records.catch.to_numpy()[placed] > 0
     figure, axes = base_map(box_around(y, x), places_of(result))

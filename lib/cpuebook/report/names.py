@@ -94,6 +94,10 @@ def with_unit(value: str, unit: str) -> str:
     return f"{value} {unit}"
 
 
+def _bracketed(name: Name) -> str:
+    return f"{name.name} ({name.unit})" if name.unit else name.name
+
+
 def is_month(key: str) -> bool:
     return plain(key).name == "month"
 
@@ -145,6 +149,10 @@ class Names:
             return self.variable(variables[0])
         return self._first([column, *variables])
 
+    def measure(self, column: str) -> str:
+        """A column's name, with any unit in brackets."""
+        return _bracketed(self.column(column))
+
     def term(self, term: str) -> str:
         """Words for a term such as `year*temp`."""
         return " × ".join(self.variable(name).name for name in term.split("*"))
@@ -158,10 +166,9 @@ class Names:
 
     def label(self, term: str) -> str:
         """For an axis or a table: with a capital, and the unit."""
-        text = sentence_case(self.term(term))
-        if "*" not in term and (unit := self.variable(term).unit):
-            text += f" ({unit})"
-        return text
+        if "*" in term:
+            return sentence_case(self.term(term))
+        return sentence_case(_bracketed(self.variable(term)))
 
     def level(self, key: str, value: object, short: bool = False) -> str:
         """A level of a variable or a value of a column. Months get their names."""
@@ -229,9 +236,7 @@ class Names:
 def unmatched(result: Result) -> list[str]:
     """A sentence for each key of `names` that is neither a variable nor a column."""
     spec = result.spec
-    tables = [result.prepared.table]
-    if result.prepared.catches:
-        tables.append(result.prepared.catches.table)
+    tables = result.prepared.tables
     known = ["year", *spec.variables, *spec.derive, *(column for table in tables for column in table.header)]
     if spec.lengths:
         known.append(spec.lengths.column)

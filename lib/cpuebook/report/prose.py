@@ -1,20 +1,22 @@
 """Sentences computed from a result. The Methods are worded in `methods`."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import pandas as pd
 
 from ..errors import counted
 from ..models import variables_of
+from ..released import released_name
 from ..result import Result
 from .exhibit import finding
-from .methods import methods, model, models, references
 from .names import DISTRIBUTIONS, Names, unmatched
 from .page.blocks import FAILED, Block, Markdown, Note, escape, several
 from .style import above_or_below
 from .trends import FEWEST_YEARS, slope, trend
 
-__all__ = ["methods", "model", "models", "references", "slope", "trend"]
+__all__ = ["slope", "trend"]
+__getattr__ = partial(released_name, __name__)
 
 NEAR_MEAN = 0.05
 

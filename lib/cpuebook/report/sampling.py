@@ -4,13 +4,15 @@ import datetime
 import re
 from functools import partial
 
+import numpy as np
+
 from ..errors import counted, listing, sentence_case
 from ..records.cells import tidy
-from ..records.columns import describe
+from ..records.settled import Step
 from ..result import Result
-from ..spec import CatchTable, Filter, Spec
+from ..spec import CatchTable, Derived, Filter, Spec
 from .names import MONTHS, Names, plain, with_unit
-from .style import either
+from .style import either, series
 
 MOST_LISTED = 12
 YES = ("y", "yes", "true")
@@ -66,26 +68,61 @@ def _only(rule: Filter) -> str:
     return ""
 
 
-def step(names: Names, text: str) -> str:
+def step(names: Names, step: Step) -> str:
     """A step of the preparation, as what the records that pass it have in common."""
-    spec = names.spec
-    for column, rule in spec.keep.items():
-        if text == describe(column, rule):
-            name, wanted = names.column(column).name, condition(names, column, rule)
-            return f"Marked as {name}" if wanted.lower() in YES else sentence_case(f"{name} is {wanted}")
-    if text.startswith("Missing "):
-        missing = text.removeprefix("Missing ")
-        catch = spec.catch.count if isinstance(spec.catch, CatchTable) else " or ".join(spec.catch)
-        amounts = {catch: "catch", " or ".join(spec.effort): "effort"}
-        return sentence_case(f"{amounts.get(missing) or names.column(missing).name} was recorded")
-    first, last = spec.years
-    others = {
-        "Read from the file": f"All {spec.record}s",
-        "Zero effort": "Effort is above zero",
-        f"Years from the first to {last}": f"Years up to {last}",
-        f"Years {first} to the last": f"Years from {first}",
+    columns = listing(names.column(column).name for column in step.columns)
+    if step.kind == "filter":
+        [column] = step.columns
+        rule = names.spec.keep[column]
+        if _only(rule) in YES:
+            return f"Marked as {columns}"
+        return sentence_case(f"{columns} is {condition(names, column, rule)}")
+    if step.kind == "years":
+        first, last = names.spec.years
+        return f"Year is {condition(names, 'year', Filter(min=first, max=last))}"
+    words = {
+        "read": f"All {names.records}",
+        "repeats": "Not a repeat of another row",
+        "lookup": f"Found in the further table, by {columns}",
+        "missing": f"{columns} was recorded",
+        "missing catch": "Catch was recorded",
+        "missing effort": "Effort was recorded",
+        "zero effort": "Effort is above zero",
     }
-    return others.get(text, text)
+    return sentence_case(words.get(step.kind, step.text))
+
+
+def sources(result: Result) -> str:
+    """What was done to the files before any record was judged."""
+    spec = result.spec
+    names = Names(spec)
+    sentences = []
+    for lookup in spec.lookup:
+        keys = listing(names.column(column).name for column in lookup.join)
+        sentences.append(f"Further details of each {spec.record} came from a separate table, matched by {keys}.")
+    if repeats := sum(table.repeats_dropped for table in result.prepared.tables):
+        sentences.append(f"We removed {counted(repeats, 'row')} that repeated another in every respect.")
+    catches = result.prepared.catches
+    if catches and catches.per_hour:
+        hauls = counted(catches.per_hour, "haul")
+        sentences.append(f"Catches that were reported per hour ({hauls}) were converted to the haul's own duration.")
+    tables = [spec, *spec.lookup, spec.catch]
+    for derived in (table.derive for table in tables if not isinstance(table, list)):
+        sentences += [_power(names, name, recipe) for name, recipe in derived.items()]
+    return " ".join(filter(None, sentences))
+
+
+def _power(names: Names, name: str, recipe: Derived) -> str:
+    """As of weight from length. Other arithmetic is too plain to need a sentence."""
+    if not recipe.power:
+        return ""
+    column, exponent = recipe.power
+    formula = f"{names.measure(column)} to the power {exponent:g}"
+    if recipe.times != 1:
+        formula = f"{np.format_float_positional(recipe.times, trim='-')} × {formula}"
+    if recipe.plus:
+        formula += f", plus {recipe.plus:g}"
+    return f"{sentence_case(names.measure(name))} was calculated as {formula}."
 
 
 def filters(names: Names) -> str:
@@ -98,9 +135,7 @@ def filters(names: Names) -> str:
             tests.append(f"{name} was {condition(names, column, rule)}")
     if not tests:
         return ""
-    if len(tests) > 2:
-        tests = [f"{'; '.join(tests[:-1])};", tests[-1]]
-    return f"{sentence_case(names.records)} were kept if {' and '.join(tests)}."
+    return f"{sentence_case(names.records)} were kept if {series(tests)}."
 
 
 def animals_counted(names: Names, where: list[dict[str, Filter]]) -> str:

@@ -7,8 +7,8 @@ import pandas as pd
 from matplotlib import colormaps
 
 from .. import diagnostics
-from ..diagnostics.resampling import trip_factor
-from ..errors import counted
+from ..diagnostics.resampling import cluster_columns, holds_variances, trip_factor
+from ..errors import counted, listing
 from ..result import Result
 from .columns import without_blanks
 from .drawing import BLUE, ORANGE, legend, panels, series_look, yearly
@@ -97,35 +97,39 @@ def sensitivity(result: Result) -> Iterator[Block]:
 
 @several
 def bootstrap(result: Result) -> Iterator[Block]:
-    options, noun, names = result.spec.diagnostics, result.spec.record, Names(result.spec)
-    if not options.bootstrap:
+    if not result.spec.diagnostics.bootstrap:
         return
     table = diagnostics.bootstrap(result, progress=False)
+    replicates = table.replicates.max()
     canvas, [axes] = panels(height=2.2)
     yearly(axes, table.year, result.index.cv, color=BLUE, label="From the formula")
     yearly(axes, table.year, table.cv, color=ORANGE, marker="s", linestyle="--", label="From the bootstrap")
     axes.set(xlabel="Year", ylabel="CV of the index", ylim=(0, None))
     legend(canvas, axes)
-    ratio, failed = (table.cv / result.index.cv).dropna().median(), int(table.failed.max())
+    ratio = (table.cv / result.index.cv).dropna().median()
     reading = []
     if np.isfinite(ratio):
         reading.append(f"The bootstrap CV is typically {ratio:.2f} times the formula's.")
-    if failed:
-        reading.append(f"Up to {failed} of the {options.bootstrap:,} replicates failed for a year.")
+    if failed := int(table.failed.max()):
+        reading.append(f"Up to {failed} of the {replicates:,} replicates failed for a year.")
     crossed = any("year" in term.split("*") for part in result.estimate.parts for term in part.random)
     if crossed and not result.spec.predictive:  # whose index includes them
         reading.append(
             "Resampling within years does not redraw the random year interactions, "
             "so the bootstrap leaves out variation that the formula counts."
         )
-    drawn = f"{noun}s"
-    if options.cluster:
-        drawn = f"whole groups of {noun}s by {names.column(options.cluster).name}"
-    elif trip := trip_factor(result):
-        drawn = f"whole groups of {noun}s by {names.term(trip)}"
-    within = f"year and {names.column(options.strata).name}" if options.strata else "year"
-    caption = (
-        f"CVs from the formula, and from resampling {drawn} within {within} {options.bootstrap:,} times, "
-        "with the terms held."
-    )
+    held = "terms and their variances" if holds_variances(result) else "terms"
+    caption = f"CVs from the formula, and from resampling {_drawn(result)} {replicates:,} times, with the {held} held."
     yield figure_of(result, "bootstrap", canvas, caption, "Line chart of two CVs by year.", " ".join(reading))
+
+
+def _drawn(result: Result) -> str:
+    names = Names(result.spec)
+    drawn = names.records
+    if columns := cluster_columns(result):
+        drawn = f"whole groups of {drawn} by {listing(names.column(column).name for column in columns)}"
+    elif trip := trip_factor(result):
+        drawn = f"whole groups of {drawn} by {names.term(trip)}"
+    if strata := result.spec.diagnostics.strata:
+        return f"{drawn} within year and {names.column(strata).name}"
+    return f"{drawn} within year"

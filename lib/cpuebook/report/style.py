@@ -16,6 +16,15 @@ def either(values: list[str]) -> str:
     return " or ".join(filter(None, [", ".join(values[:-1]), *values[-1:]]))
 
 
+def series(phrases: list[str]) -> str:
+    """'a, and b' or 'a; b; and c', for phrases that may hold lists of their own."""
+    *first, last = phrases
+    if not first:
+        return last
+    separator = ", " if len(first) == 1 else "; "
+    return separator.join([*first, f"and {last}"])
+
+
 def term_name(term: str) -> str:
     return term.replace("*", " × ").replace("_", " ")
 

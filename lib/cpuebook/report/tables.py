@@ -1,22 +1,23 @@
 """The tables of a paper, from a result. Those of the models are written in `fits`."""
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import pairwise
 
 import pandas as pd
 
 from ..diagnostics import randomization_test
 from ..errors import counted, listing, plural, sentence_case
+from ..released import released_name
 from ..result import Result
 from . import prose, sampling
 from .columns import shown, side_by_side
 from .exhibit import table_of
-from .fits import mixed, selection, type3
 from .names import Names
 from .page.blocks import Block, Markdown, Table, escape, several
 from .style import Looks, formatted, p_phrase
 
-__all__ = ["mixed", "selection", "type3"]
+__getattr__ = partial(released_name, __name__)
 
 MOST_LEVELS = 60  # of a factor in the table of frequencies
 BLANKS = {"no catch": "nothing was caught", "not estimable": "the model cannot estimate it"}
@@ -27,12 +28,9 @@ def steps(result: Result) -> Table | Markdown:
     data = result.steps
     noun = result.spec.record
     names = Names(result.spec)
-    columns: Looks = {
-        "step": ("Condition", lambda step: sampling.step(names, step)),
-        "removed": ("Removed", ",.0f"),
-        "remaining": ("Remaining", ",.0f"),
-    }
-    text = formatted(data, columns)
+    columns: Looks = {"step": ("Condition", str), "removed": ("Removed", ",.0f"), "remaining": ("Remaining", ",.0f")}
+    conditions = [sampling.step(names, step) for step in result.prepared.conditions]
+    text = formatted(data.assign(step=conditions), columns)
     text.loc[0, "Removed"] = ""
     read, kept = data.remaining.iloc[[0, -1]]
     reading = f"All {counted(kept, noun)} were kept."

@@ -29,7 +29,7 @@ STEPHENS = (
 @several
 def methods(result: Result) -> Iterator[Markdown]:
     """The section in brief: what CPUE is, the models and the index, and the terms that the models came to hold."""
-    yield Markdown(escape(f"{sampling.response(result)} {sampling.subset(result)}"))
+    yield Markdown(escape(f"{sampling.sources(result)} {sampling.response(result)} {sampling.subset(result)}"))
     yield from standardization(result)
     if not result.spec.predictive:
         yield Markdown(escape(models(result)))
@@ -37,7 +37,12 @@ def methods(result: Result) -> Iterator[Markdown]:
 
 def data(result: Result) -> str:
     """Which records were kept, and what CPUE is."""
-    sentences = [sampling.filters(Names(result.spec)), sampling.subset(result), sampling.response(result)]
+    sentences = [
+        sampling.sources(result),
+        sampling.filters(Names(result.spec)),
+        sampling.subset(result),
+        sampling.response(result),
+    ]
     return " ".join(filter(None, sentences))
 
 

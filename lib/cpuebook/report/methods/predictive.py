@@ -1,15 +1,23 @@
 """The predictive approach, worded from what was fitted. Each paragraph is Markdown."""
 
-from ...errors import counted, listing
+from ...errors import counted, listing, plural
 from ...result import Result
-from ...spec.schema import Covariate
+from ...spec.schema import MAX_VARIABLES
 from ..names import Names
 from ..page.blocks import escape
+from ..style import number, series
 
 
 def paragraphs(result: Result) -> list[str]:
-    distribution = f"{_distribution(result)} {_choice(result)}".strip()
-    return [distribution, f"{escape(_terms(result))} {_fitting(result)}", _index(result)]
+    sentences = [
+        [_distribution(result), _choice(result)],
+        [escape(_terms(result))],
+        [_field(result), escape(_drift(result)), _walk(result)],
+        [_fitting(result)],
+        [_index(result)],
+        [escape(_robust(result)), escape(_areas(result))],
+    ]
+    return [" ".join(filter(None, paragraph)) for paragraph in sentences if any(paragraph)]
 
 
 def _distribution(result: Result) -> str:
@@ -43,36 +51,80 @@ def _choice(result: Result) -> str:
     return "Of the Tweedie, delta-gamma and delta-lognormal models, this had the lowest AIC."
 
 
-def _curve(name: str, curve: Covariate) -> str:
-    return f"the logarithm of {name}" if curve.log else name
+def _as(variables: list[str], one: str, many: str) -> str:
+    return f"{listing(variables, MAX_VARIABLES)} as {one if len(variables) == 1 else many}"
 
 
 def _terms(result: Result) -> str:
-    spec, names = result.spec, Names(result.spec)
-    factors = ["year", *(name for name in spec.factors if name not in spec.random)]
-    kinds = [f"{names.terms(factors)} as {'factors' if factors[1:] else 'a factor'}"]
+    spec = result.spec
+    names = Names(spec)
+    factors = [names.term(name) for name in spec.factors if name not in spec.random]
+    kinds = []
+    if spec.method.years == "walk":
+        kinds.append("year as a random walk")
+    else:
+        factors.insert(0, "year")
+    if factors:
+        kinds.append(_as(factors, "a factor", "factors"))
     by_df: dict[int, list[str]] = {}
     for name, curve in spec.curves.items():
-        by_df.setdefault(curve.spline, []).append(_curve(names.term(name), curve))
+        scale = "the logarithm of " if curve.log else ""
+        by_df.setdefault(curve.spline, []).append(scale + names.term(name))
+    if lines := by_df.pop(1, None):
+        kinds.append(_as(lines, "a straight line", "straight lines"))
     for df, curves in sorted(by_df.items()):
-        one, many = "a natural cubic spline", "natural cubic splines"
-        if df == 1:
-            one, many = "a straight line", "straight lines"
-        freedom = f" with {df} degrees of freedom" if df > 1 else ""
-        kinds.append(f"{listing(curves, 50)} as {many if curves[1:] else one}{freedom}")
+        kinds.append(f"{_as(curves, 'a natural cubic spline', 'natural cubic splines')} with {df} degrees of freedom")
     if random := result.estimate.positive.random:
         kinds.append(f"{names.terms(random)} as random intercepts")
-    if len(kinds) > 1:
-        kinds[-1] = f"and {kinds[-1]}"
+    if "space" in result.model:
+        kinds.append("a spatial field")
     subject = "Each part holds" if result.estimate.binomial.fit else "The model holds"
-    text = f"{subject} {('; ' if len(kinds) > 2 else ', ').join(kinds)}."
+    text = f"{subject} {series(kinds)}."
     if spec.variables:
         text += " No term was selected away, since leaving out one that drifts with time would bias the index."
     return text
 
 
+def _field(result: Result) -> str:
+    if not (field := result.model.get("space")):
+        return ""
+    return (
+        f"Positions were placed on a grid of {number(field['cell_km'], 2)} km squares, of which {field['cells']} were "
+        "sampled. The field is Gaussian, with the Matérn correlation $(1 + d)\\,e^{-d}$, where $d$ is "
+        r"$\sqrt{3}$ times "
+        f"the distance over a fixed range of {number(field['range_km'], 2)} km. It was represented by its "
+        f"{field['columns']} leading eigenvectors."
+    )
+
+
+def _drift(result: Result) -> str:
+    spec = result.spec
+    names = Names(spec)
+    drifting = [f"the curve of {names.term(name)}" for name, curve in spec.curves.items() if curve.drift]
+    if spec.area and spec.area.drift:
+        drifting.append(f"the effect of each {names.term(spec.area.factor)}")
+    if field := result.model.get("space"):
+        drifting.insert(0, f"the field's {field['drifting_columns']} broadest patterns")
+    if not drifting or len(result.index) < 2:
+        return ""
+    return (
+        f"So that the stock may move, {listing(drifting)} could drift over the years, as a random walk whose variance "
+        "grows with the time between surveys. Such drift counts as a change in abundance, not in catchability."
+    )
+
+
+def _walk(result: Result) -> str:
+    if result.spec.method.years != "walk":
+        return ""
+    return (
+        "With year as a random walk, each year borrows from its neighbours, so that it can be told from the ground "
+        "that was sampled in it. This smooths the index, and its errors are correlated from one year to the next."
+    )
+
+
 def _fitting(result: Result) -> str:
-    estimated = "Dispersion and variance parameters were" if result.estimate.positive.random else "The dispersion was"
+    fit = result.estimate.positive.fit
+    estimated = "Dispersion and variance parameters were" if fit and fit.variances else "The dispersion was"
     return (
         "Every fixed coefficient but the intercept has a weak normal prior, with mean 0 and standard deviation 5, "
         "which keeps estimates finite where records are few. "
@@ -80,22 +132,64 @@ def _fitting(result: Result) -> str:
     )
 
 
-def _index(result: Result) -> str:
-    spec, noun = result.spec, escape(result.spec.record)
-    random = ", random effects included" if result.estimate.positive.random else ""
-    weights, stratified = "The weights $w_i$ are equal, and sum to 1.", ""
+def _weights(result: Result) -> str:
+    spec = result.spec
+    records = escape(plural(spec.record))
     if spec.area and spec.area.size:
         area = escape(Names(spec).term(spec.area.factor))
-        weights = f"The weights $w_i$ divide each {area}'s share of the total size equally among its {noun}s."
-        stratified = (
-            f" The design-based stratified mean is given for comparison; it uses each {area} that has two or more "
-            f"{noun}s in the year."
+        shares = f"The weights $w_i$ divide each {area}'s share of the total size"
+        if spec.space:
+            return f"{shares} among its {records}, in inverse proportion to the number of {records} in their cell."
+        return f"{shares} equally among its {records}."
+    if spec.space:
+        return (
+            f"The weights $w_i$ sum to 1, and are inversely proportional to the number of {records} in the cell, "
+            "all years together, so that equal ground has equal weight however often it was fished."
         )
+    return "The weights $w_i$ are equal, and sum to 1."
+
+
+def _index(result: Result) -> str:
+    noun = escape(result.spec.record)
+    fit = result.estimate.positive.fit
+    random = ", random effects included" if fit and fit.variances else ""
     parts = [
         f"The index is the mean CPUE that the model predicts if every {noun} had been made in year $y$:",
         "$$\nI_y = \\sum_i w_i\\,\\mu_i(y)\n$$",
-        rf"where $\mu_i(y)$ is the predicted CPUE of {noun} $i$ with its year set to $y${random}. {weights} "
+        rf"where $\mu_i(y)$ is the predicted CPUE of {noun} $i$ with its year set to $y${random}. {_weights(result)} "
         r"The standard error $\sigma$ of $\ln I_y$ comes from the delta method. The CV is $\sqrt{\exp(\sigma^2) - 1}$, "
-        rf"and the 95% limits are $I_y \exp(\pm 2\sigma)$.{stratified}",
+        r"and the 95% limits are $I_y \exp(\pm 2\sigma)$.",
     ]
     return "\n\n".join(parts)
+
+
+def _robust(result: Result) -> str:
+    if result.spec.method.variance != "robust":
+        return ""
+    names = Names(result.spec)
+    unit = f"each {result.spec.record}"
+    if result.spec.cluster:
+        unit = f"the {names.records} of each {listing(names.column(column).name for column in result.spec.cluster)}"
+    factor = f"{result.model['robust_factor']:.2f}"
+    outcome = f"All were multiplied by {factor}, the root mean square over the years of its ratio to the model's."
+    if float(factor) == 1:
+        outcome = "Over the years it was no larger than the model's own, which were therefore kept."
+    return (
+        "Catches may vary more than the model allows, so the standard errors were compared with a robust (sandwich) "
+        f"estimate that takes {unit} as one cluster. {outcome}"
+    )
+
+
+def _areas(result: Result) -> str:
+    area = result.spec.area
+    if not area:
+        return ""
+    names = Names(result.spec)
+    name = names.term(area.factor)
+    text = f"The index of one {name} is the same mean over its own {names.records}."
+    if area.size:
+        text += (
+            f" The design-based stratified mean is given for comparison; it uses each {name} that has two or more "
+            f"{names.records} in the year."
+        )
+    return text

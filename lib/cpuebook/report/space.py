@@ -1,0 +1,204 @@
+"""Where the stock is: maps of the predicted catch rate, its centre by year, and each area's own index."""
+
+import math
+from collections.abc import Iterator
+from textwrap import fill
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.colors import LogNorm
+from matplotlib.figure import Figure as Canvas
+from matplotlib.ticker import MaxNLocator
+
+from .. import diagnostics
+from ..diagnostics.refit import end_years
+from ..diagnostics.words import spans
+from ..errors import counted
+from ..models.predictive.ground import KM_PER_DEGREE
+from ..result import Result
+from . import maps
+from .coast import Box, land
+from .drawing import BLUE, LINE, TALLEST, draw_band, grid, in_groups, panels, ratio_ticks, shorten, yearly
+from .exhibit import figure_of, table_of
+from .names import Names
+from .page.blocks import Block, Figure, Table, heading, several
+from .style import number, proportion
+from .trends import fitted_trend
+
+MAPPED_YEARS = 4
+COLOUR_RANGE = 1000  # the highest rate over the lowest that has a colour of its own
+MOST_AREAS = 12  # in the paper. Its files hold them all.
+UNSAMPLED = "†"
+CORNERS = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) / 2
+COMPASS = ["north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west"]
+
+
+@several
+def distribution(result: Result) -> Iterator[Block]:
+    """The mean predicted catch rate, that of a few years, and the stock's centre, if the model has a field."""
+    if "space" not in result.model:
+        return
+    rates = diagnostics.predicted_rates(result)
+    centres = diagnostics.centre(result)
+    yield heading("Where the stock is", 3)
+    yield _mean_map(result, rates, centres)
+    if len(centres) > 1:
+        yield _yearly_maps(result, rates, centres)
+        yield _centre(result, centres)
+
+
+def _squares(result: Result, cells: pd.DataFrame) -> np.ndarray:
+    """The longitude and latitude of each cell's corners."""
+    side = result.model["space"]["cell_km"] / KM_PER_DEGREE
+    sides = side / np.column_stack([np.cos(np.radians(cells.latitude)), np.ones(len(cells))])
+    return cells[["longitude", "latitude"]].to_numpy()[:, None] + CORNERS * sides[:, None]
+
+
+def _box(result: Result, cells: pd.DataFrame, narrowest: float) -> Box:
+    longitude, latitude = _squares(result, cells).reshape(-1, 2).T
+    return maps.box_around(latitude, longitude, margin=0.04, narrowest=narrowest)
+
+
+def _paint(result: Result, canvas: Canvas, box: Box, rates: dict[Axes, pd.DataFrame]) -> None:
+    """Colour each map's cells by their rates, on one scale."""
+    values = pd.concat(rates.values()).rate
+    top = 1.01 * values.max()
+    scale = LogNorm(max(values.min(), top / COLOUR_RANGE), top)
+    coast = land(box)
+    for axes, cells in rates.items():
+        painted = PolyCollection(
+            list(_squares(result, cells)), array=cells.rate, norm=scale, cmap="viridis", zorder=2.5
+        )
+        painted.set(edgecolor="face", linewidth=0.2)
+        axes.add_collection(painted)
+        axes.add_collection(PolyCollection(coast, facecolors="none", edgecolors="0.3", linewidths=0.4, zorder=2.6))
+    ticks = ratio_ticks(scale.vmin, scale.vmax, most=7)
+    label = fill(f"CPUE ({Names(result.spec).unit})", 36)
+    bar = canvas.colorbar(painted, ax=list(rates), label=label, ticks=ticks, format="{x:,g}", aspect=30, pad=0.03)
+    bar.minorticks_off()
+
+
+def _mark_centres(axes: Axes, centres: pd.DataFrame) -> None:
+    axes.scatter(centres.longitude, centres.latitude, 16, "white", edgecolors="black", linewidths=0.7, zorder=4)
+
+
+def _place(point: pd.Series) -> str:
+    return f"{maps.degrees('NS', round(point.latitude, 2))}, {maps.degrees('EW', round(point.longitude, 2))}"
+
+
+def _mean_map(result: Result, rates: pd.DataFrame, centres: pd.DataFrame) -> Figure:
+    mean = rates.groupby(["latitude", "longitude"], as_index=False)[["rate", "weight"]].mean()
+    box = _box(result, mean, narrowest=1)
+    canvas, axes = maps.base_map(box, maps.places_of(result))
+    _paint(result, canvas, box, {axes: mean})
+    _mark_centres(axes, centres)
+    ranked = mean.sort_values("rate", ascending=False)
+    stock = (ranked.rate * ranked.weight).cumsum()
+    ground = np.interp(stock.iloc[-1] / 2, [0, *stock], [0, *ranked.weight.cumsum()])
+    reading = (
+        f"Predicted CPUE is highest near {_place(ranked.iloc[0])}. "
+        f"Half of the index comes from {proportion(ground)} of the ground."
+    )
+    caption = (
+        "Predicted CPUE in each cell of the grid, averaged over the years, on a logarithmic scale. "
+        f"Circles mark the stock's centre in each year. {maps.CREDIT}"
+    )
+    return figure_of(result, "predicted-cpue", canvas, caption, "Map of predicted CPUE.", reading)
+
+
+def _yearly_maps(result: Result, rates: pd.DataFrame, centres: pd.DataFrame) -> Figure:
+    chosen = np.unique(np.linspace(0, len(centres) - 1, MAPPED_YEARS).round().astype(int))
+    years = centres.year.iloc[chosen]
+    box = _box(result, rates, narrowest=0.5)
+    columns = len(years) if maps.tallness(box) > 1 else 2
+    rows = math.ceil(len(years) / columns)
+    width = (maps.WIDTH - maps.AXIS_ROOM) / columns
+    height = min(width * maps.tallness(box) + 0.3, (TALLEST - 0.2) / rows)
+    canvas, axes = panels(len(years), columns, height, sharex=True, sharey=True)
+    canvas.set_layout_engine("compressed")
+    for panel, year in zip(axes, years, strict=True):
+        maps.draw_coast(panel, box, min(width, height / maps.tallness(box)))
+        _mark_centres(panel, centres[centres.year == year])
+        panel.set_title(str(year))
+        panel.tick_params(labelsize=8)
+    _paint(result, canvas, box, {panel: rates[rates.year == year] for panel, year in zip(axes, years, strict=True)})
+    caption = f"Predicted CPUE in {spans(years)}, on one logarithmic scale. A circle marks the centre. {maps.CREDIT}"
+    reading = "The maps of single years cover all of the ground, whether or not it was sampled in that year."
+    return figure_of(result, "predicted-cpue-by-year", canvas, caption, "Maps of predicted CPUE.", reading)
+
+
+def _centre(result: Result, centres: pd.DataFrame) -> Figure:
+    canvas, axes = panels(2, 2, 2.1)
+    for panel, name, sides in zip(axes, ["latitude", "longitude"], ["NS", "EW"], strict=True):
+        yearly(panel, centres.year, centres[name])
+        panel.set(xlabel="Year", ylabel=name.capitalize())
+        panel.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+        panel.yaxis.set_major_formatter(lambda value, _, sides=sides: maps.degrees(sides, value))
+    ends = end_years(len(centres))
+    first = centres[:ends]
+    last = centres[-ends:]
+    moved = (last.mean() - first.mean()) * KM_PER_DEGREE
+    east = moved.longitude * np.cos(np.radians(centres.latitude.mean()))
+    distance = np.hypot(east, moved.latitude)
+    bearing = COMPASS[round(np.arctan2(east, moved.latitude) / (2 * np.pi) * len(COMPASS))]
+    movement = f"moves about {number(distance, 2)} km to the {bearing}"
+    if distance < result.model["space"]["cell_km"]:
+        movement = "moves by less than one cell of the grid"
+    reading = f"From {spans(first.year)} to {spans(last.year)}, the stock's estimated centre {movement}."
+    caption = "The stock's centre by year: the mean position of the ground, weighted by predicted CPUE."
+    return figure_of(result, "centre", canvas, caption, "Line charts of latitude and longitude by year.", reading)
+
+
+@several
+def areas(result: Result) -> Iterator[Block]:
+    """Each area's own index, as a figure and as tables, if the spec has an `area`."""
+    table = result.area_index
+    if table is None or not result.spec.area or table["index"].isna().all():
+        return
+    names = Names(result.spec)
+    factor = result.spec.area.factor
+    sampled = table.groupby("area", sort=False).n.sum()
+    most = sampled.nlargest(MOST_AREAS).index
+    series = {names.level(factor, area): own for area, own in table.groupby("area", sort=False) if area in most}
+    which = f"each {names.term(factor)}"
+    if len(series) < len(sampled):
+        which = f"the {len(series)} most sampled of the {counted(len(sampled), names.term(factor))}"
+    canvas, axes, columns = grid(len(series), sharex=True)
+    for panel, (name, own) in zip(axes, series.items(), strict=True):
+        draw_band(panel, own, markersize=2, linewidth=1.2)
+        guessed = own[own.n == 0]
+        panel.plot(guessed.year, guessed["index"], "o", color=BLUE, markerfacecolor="white", markersize=3.5, zorder=4)
+        panel.set_title(shorten(name, LINE // columns), fontsize=9)
+        panel.set_ylim(0, min(1.05 * own.ucl.max(), 2.5 * own["index"].max()))
+    canvas.supylabel(fill(f"Index ({names.unit})", 40), fontsize="medium")
+    caption = f"The index of {which}, with 95% limits, from the same model as the whole. The panels' scales differ."
+    if (table.n[table.area.isin(most)] == 0).any():
+        caption += f" Open circles mark years with no {names.records} there."
+    yield heading(f"The index by {names.term(factor)}", 3)
+    yield figure_of(result, "area-index", canvas, caption, "Line charts by year.", _area_trends(series))
+    for place, some in enumerate(in_groups(list(series)), 1):
+        caption = f"The index ({names.unit}) of {which}, with its CV in brackets."
+        if any((series[name].n == 0).any() for name in some):
+            caption += f" {UNSAMPLED} marks a year with no {names.records} there, whose value rests on the model alone."
+        yield _area_table(result, place, {name: series[name] for name in some}, caption)
+
+
+def _area_trends(series: dict[str, pd.DataFrame]) -> str:
+    trends = sorted((trend, name) for name, own in series.items() if (trend := fitted_trend(own)))
+    if len(trends) < 2:
+        return ""
+    lowest, worst = trends[0]
+    highest, best = trends[-1]
+    return f"At one extreme, the index of “{worst}” {lowest}. At the other, that of “{best}” {highest}."
+
+
+def _area_table(result: Result, place: int, series: dict[str, pd.DataFrame], caption: str) -> Table:
+    columns = {}
+    for name, own in series.items():
+        known = own.dropna(subset=["index", "cv"]).set_index("year")
+        cells = known["index"].map(number) + known.cv.map(" ({:.2f})".format)
+        columns[name] = cells.where(known.n > 0, cells + UNSAMPLED).rename(str)
+    text = pd.DataFrame(columns).fillna("").reset_index(names="Year", allow_duplicates=True)
+    return table_of(result, f"area-index-{place}", pd.concat(series.values()), text, caption)
