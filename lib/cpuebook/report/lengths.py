@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from ..errors import InputError, counted
-from ..records.columns import among
+from ..records.levels import among
 from ..records.table import DataTable
 from ..result import Result
 from ..spec import CatchTable, Spec

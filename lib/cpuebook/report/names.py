@@ -6,8 +6,7 @@ from collections.abc import Iterable
 from ..errors import listing, plural, sentence_case, suggest
 from ..records.files import column_key
 from ..result import Result
-from ..spec import CatchTable, Spec
-from ..spec.schema import MAX_VARIABLES, Name
+from ..spec import CatchTable, Name, Spec
 
 # Only what can mean one thing in a file of fishing records. Whole names first, then single words.
 PHRASES = {
@@ -46,6 +45,7 @@ UNITS = {
 MEASURES = {"c": ("temp|sst", "°C"), "min": ("soak|dur", "minutes"), "hr": ("soak|dur", "hours")}
 MONTHS = "January February March April May June July August September October November December".split()  # noqa: SIM905
 LONGEST_ACRONYM = 4
+MOST_NAMED = 60  # a paper names every term
 RATIOS = {"binomial": "Odds ratio", "positive": "CPUE ratio", "catch": "CPUE ratio"}  # what a part's effects are
 DISTRIBUTIONS = {
     "negative_binomial": "negative binomial",
@@ -158,7 +158,7 @@ class Names:
         return " × ".join(self.variable(name).name for name in term.split("*"))
 
     def terms(self, terms: Iterable[str]) -> str:
-        return listing(map(self.term, terms), MAX_VARIABLES)
+        return listing(map(self.term, terms), MOST_NAMED)
 
     def terms_added(self, terms: str) -> str:
         """Words for several terms, as the tables of a result join them."""

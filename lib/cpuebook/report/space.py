@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import partial
 from textwrap import fill
 
 import numpy as np
@@ -65,7 +66,8 @@ def _paint(result: Result, canvas: Canvas, box: Box, rates: dict[Axes, pd.DataFr
     """Colour each map's cells by their rates, on one scale."""
     values = pd.concat(rates.values()).rate
     top = 1.01 * values.max()
-    scale = LogNorm(max(values.min(), top / COLOUR_RANGE), top)
+    bottom = max(values.min(), top / COLOUR_RANGE)
+    scale = LogNorm(bottom, top)
     coast = land(box)
     for axes, cells in rates.items():
         painted = PolyCollection(
@@ -74,7 +76,7 @@ def _paint(result: Result, canvas: Canvas, box: Box, rates: dict[Axes, pd.DataFr
         painted.set(edgecolor="face", linewidth=0.2)
         axes.add_collection(painted)
         axes.add_collection(PolyCollection(coast, facecolors="none", edgecolors="0.3", linewidths=0.4, zorder=2.6))
-    ticks = ratio_ticks(scale.vmin, scale.vmax, most=7)
+    ticks = ratio_ticks(bottom, top, most=7)
     label = fill(f"CPUE ({Names(result.spec).unit})", 36)
     bar = canvas.colorbar(painted, ax=list(rates), label=label, ticks=ticks, format="{x:,g}", aspect=30, pad=0.03)
     bar.minorticks_off()
@@ -135,7 +137,7 @@ def _centre(result: Result, centres: pd.DataFrame) -> Figure:
         yearly(panel, centres.year, centres[name])
         panel.set(xlabel="Year", ylabel=name.capitalize())
         panel.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
-        panel.yaxis.set_major_formatter(lambda value, _, sides=sides: maps.degrees(sides, value))
+        panel.yaxis.set_major_formatter(partial(maps.degrees, sides))
     ends = end_years(len(centres))
     first = centres[:ends]
     last = centres[-ends:]

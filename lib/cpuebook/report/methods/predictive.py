@@ -2,8 +2,7 @@
 
 from ...errors import counted, listing, plural
 from ...result import Result
-from ...spec.schema import MAX_VARIABLES
-from ..names import Names
+from ..names import MOST_NAMED, Names
 from ..page.blocks import escape
 from ..style import number, series
 
@@ -52,7 +51,7 @@ def _choice(result: Result) -> str:
 
 
 def _as(variables: list[str], one: str, many: str) -> str:
-    return f"{listing(variables, MAX_VARIABLES)} as {one if len(variables) == 1 else many}"
+    return f"{listing(variables, MOST_NAMED)} as {one if len(variables) == 1 else many}"
 
 
 def _terms(result: Result) -> str:
