@@ -53,14 +53,24 @@ def _paper(args: argparse.Namespace) -> int:
 
 
 def _new(args: argparse.Namespace) -> int:
-    from .draft import needing_attention, write_draft
+    from .draft import Answers, compose
+    from .draft.terminal import ask, spec_beside, summary
 
-    target = write_draft(
-        args.file, args.out, args.sheet, catches=args.catches, catch_sheet=args.catch_sheet, approach=args.approach
+    target = args.out or spec_beside(args.file)
+    if target.exists():
+        raise InputError(f"{target} already exists, and is left as it is. Name another file with --out.")
+    answers = Answers(args.catch, args.effort, args.year, args.target, ask)
+    draft = compose(
+        args.file,
+        target,
+        args.sheet,
+        catches=args.catches,
+        catch_sheet=args.catch_sheet,
+        approach=args.approach,
+        answers=answers,
     )
-    for text in needing_attention(target.read_text(encoding="utf-8")):
-        print(f"{text}\n")
-    print(f'Drafted {target}. Check its guesses in a text editor, then run:\n  cpuebook paper "{target}"')
+    draft.save(target)
+    print(summary(draft, target))
     return 0
 
 
@@ -119,6 +129,13 @@ def _parser() -> argparse.ArgumentParser:
     new = command(_new, "new", "draft a commented spec for a file of records, or for sets and their catches")
     new.add_argument("file", type=Path, metavar="FILE", help="the records")
     new.add_argument("catches", type=Path, nargs="?", metavar="CATCHES", help="their catches, if in another file")
+    for flag, name, text in [
+        ("--catch", "COLUMN", "the catch; several are added together"),
+        ("--effort", "COLUMN", "the effort, or none; several are multiplied"),
+        ("--target", "SPECIES", "the species, as the file writes it; several are added together"),
+    ]:
+        new.add_argument(flag, nargs="+", action="extend", default=[], metavar=name, help=text)
+    new.add_argument("--year", nargs=1, default=[], metavar="COLUMN", help="the year, or a date")
     new.add_argument("--out", type=Path, metavar="SPEC", help="the spec to create (default: FILE's name with .yml)")
     new.add_argument("--sheet", metavar="NAME", help="the sheet or table to read, if FILE holds several")
     new.add_argument("--catch-sheet", metavar="NAME", help="the sheet or table of catches, in CATCHES or else in FILE")

@@ -1,6 +1,6 @@
 """`cpuebook new`: look at a file of records, or one of sets and one of catches, and draft a commented spec."""
 
-from .compose import draft_spec, write_draft
-from .lines import needing_attention
+from .compose import compose, draft_spec
+from .text import Answers, Draft, Question
 
-__all__ = ["draft_spec", "needing_attention", "write_draft"]
+__all__ = ["Answers", "Draft", "Question", "compose", "draft_spec"]

@@ -3,99 +3,97 @@
 import numpy as np
 import pandas as pd
 
-from ..errors import counted, listing
+from ..errors import counted
 from ..records.catches import Positions
 from ..spec import quote
-from ..spec.schema import UNSET
 from . import words
-from .catch import amounts, blank_catch, named_catches, zero_warnings
-from .columns import Column, without
-from .keys import varies
-from .lines import bracketed, line
+from .catch import draft_blanks, listed, plain_catch, possible_catches, warn_of_false_zeros
+from .columns import MOST_MISSING, DataColumn, named, names, pick, without
+from .text import NONE, Draft, Question, bracketed, written
+
+INDENT = "  "
 
 
-def species_columns(columns: list[Column]) -> list[Column]:
-    """Those that name what was caught, not what was sought. Words come before codes."""
-    named = [column for column in columns if column.named(words.SPECIES) and not column.named(words.SOUGHT)]
-    labels = [column for column in named if not column.fractional and not (column.zeros > 0.05 and column.levels > 1)]
-    return sorted(labels, key=lambda column: (column.numeric, not column.named("common")))
+def species_columns(draft: Draft, columns: list[DataColumn]) -> list[DataColumn]:
+    """Those that name what was caught, not what was sought: one that holds the target first, and words before codes."""
+    found = []
+    for column in without(columns, named(columns, words.SOUGHT)):
+        holds_target = column.holds(draft.answers.target).any()
+        a_species_catch = column.fractional or column.zeros > MOST_MISSING  # such as Anchoa_spp
+        if (column.named(words.SPECIES) and not a_species_catch) or (holds_target and not column.numeric):
+            found.append(((not holds_target, column.numeric, not column.named("common")), column))
+    return [column for _, column in sorted(found, key=lambda ranked: ranked[0])]
 
 
-def likely_species(columns: list[Column], record: Positions) -> Column | None:
-    """Failing a name, the column of words with most levels that varies within records."""
-    texts = [c for c in columns if not c.numeric and not c.named(words.OUTCOME, words.REMARK, words.SOUGHT)]
-    texts = [column for column in texts if column.levels < len(record) / 2 and varies(column, record)]
-    return next(iter(species_columns(columns)), None) or max(texts, key=lambda column: column.levels, default=None)
+def draft_target(draft: Draft, species: DataColumn) -> pd.Series:
+    """Returns which rows are the target's: all, while the question stands."""
+    draft.add(f"  species: {quote(species.name)}")
+    likely = {str(name): counted(rows, "row") for name, rows in species.labels.value_counts().items()}
+    question = Question("target", "Which species is the target? Several are added together.", likely, flag="--target")
+    target = draft.settle(question, draft.answers.target, list(likely) if len(likely) == 1 else [], INDENT)
+    if target:
+        draft.add(f"  target: {written(target)}")
+    return species.labels.isin(target or likely)
 
 
-def catch_table(
-    key: list[str], species: Column | None, columns: list[Column], record: Positions, years: pd.Series
-) -> list[str]:
-    """The lines under `catch`, after any that name the file. `years` are those of the table's rows."""
-    lines = [line(f"  join: {bracketed(key or [UNSET])}", "the columns that identify one set or trip")]
-    columns = [column for column in columns if column is not species and column.name not in key]
-    if species is None:
-        return [*lines, *_without_species(key[0], columns, named_catches(columns), record)]
-    repeated = _repeated_totals(columns, species, record)
-    counts = named_catches(without(columns, repeated))
-    lines += [f"  species: {quote(species.name)}", _target(species, counts)]
-    if not counts:
-        return [*lines, _no_count(without(columns, repeated), named_catches(repeated))]
-    return [*lines, *_count(counts, columns), *blank_catch(counts[0]), *zero_warnings(counts[0], columns, years)]
+def draft_count(
+    draft: Draft, species: DataColumn, columns: list[DataColumn], record: Positions, years: pd.Series
+) -> pd.Series:
+    """Returns each row's catch. `record` and `years` are those of the rows."""
+    raising = [column for column in named(columns, words.RAISING) if column.numbers.max() > 1]
+    candidates = possible_catches(without(columns, named(columns, words.RAISING)))
+    totals = _repeated_totals(candidates, species, record)
+    additive = without(candidates, totals)
+    plain = names(named(additive, words.PLAIN_CATCH, words.PLAIN_COUNT))
+    if not candidates:
+        plain = [NONE]
+    elif len(plain) > 1:
+        plain = []
+    likely = listed([*additive, *totals])
+    question = Question("count", "Which column is a row's catch?", likely, names(columns), "--catch", "each row is one animal")
+    answer = draft.settle(question, draft.answers.catch, plain, INDENT)
+    if not (chosen := pick(columns, answer)):
+        if answer:
+            draft.add("  count: Number", "without it, each row is one animal", active=False)
+        return pd.Series(1, years.index)
+
+    count = chosen[0]
+    recipes = []
+    name = count.name
+    if len(chosen) > 1:
+        name = "whole count"
+        recipes.append(f"{name}: {{sum: {bracketed(names(chosen))}}}")
+    if raising and not count.named(words.RAISED):
+        recipes.append(f"raised count: {{product: {bracketed([name, raising[0].name])}}}")
+        name = "raised count"
+    if recipes:
+        draft.add(f"  derive: {{{', '.join(recipes)}}}")
+    draft.add(f"  count: {quote(name)}", listed(chosen)[count.name])
+    draft_blanks(draft, count)
+    if count in totals:
+        draft.warn(f'"{count.name}" repeats on each of a species\' rows in a set, so it will be added more than once.')
+    warn_of_false_zeros(draft, chosen, columns, years)
+    return count.numbers
 
 
-def _no_count(columns: list[Column], totals: list[Column]) -> str:
-    """Each row is one animal, unless a column with no telling name looks like a count."""
-    likely = [c for c in amounts(columns) if c.like_a_catch and c.numbers.min() <= 1 and c.gaps.mean() < 0.1]
-    if likely := [*likely, *totals]:
-        hint = f"perhaps {listing(column.name for column in likely)}; remove this line if each row is one animal"
-        return line(f"  count: {UNSET}", hint)
-    return line("  count: Number", "without it, each row is one animal", active=False)
-
-
-def _without_species(key: str, columns: list[Column], counts: list[Column], record: Positions) -> list[str]:
-    """A table of one species, or with a column for each. Several rows to a set may hide a column of species."""
-    label = quote(counts[0].name) if counts else "fish"
-    matched = record[record >= 0]
-    single = len(np.unique(matched)) == len(matched)
-    hint = "no column of species was recognized; name it, or write `every row` if all rows are of one species"
-    lines = [
-        line(f'  derive: {{every row: {{column: {quote(key)}, groups: {{{label}: [""]}}, other: {label}}}}}'),
-        line("  species: every row", "the table names no species") if single else line(f"  species: {UNSET}", hint),
-        f"  target: {label}",
-    ]
-    return [*lines, f"  count: {quote(counts[0].name)}" if counts else _no_count(columns, [])]
-
-
-def _target(species: Column, counts: list[Column]) -> str:
-    caught = species.labels[counts[0].numbers > 0] if counts else species.labels
-    common = caught.value_counts().index
-    if species.levels == 1:
-        return f"  target: {quote(common[0])}"
-    return line(f"  target: {UNSET}", f"one, or a list in brackets; commonest first: {listing(common, 12)}")
-
-
-def _repeated_totals(columns: list[Column], species: Column, record: Positions) -> list[Column]:
+def _repeated_totals(columns: list[DataColumn], species: DataColumn, record: Positions) -> list[DataColumn]:
     """Those that are the same on each of a set's rows for a species, as a total is beside numbers at length."""
     group = record * (species.levels + 1) + species.labels.cat.codes.to_numpy(np.intp)
-    matched = group[record >= 0]
-    if len(np.unique(matched)) > 0.9 * len(matched):
-        return []
     several = np.flatnonzero((record >= 0) & pd.Series(group).duplicated(keep=False))
-    return [c for c in amounts(columns) if c.levels > 1 and varies(c.take(several), group[several]) < 0.05]
+    if len(several) < 0.2 * len(group):
+        return []
+    return [column for column in columns if column.levels > 1 and column.take(several).varies(group[several]) < 0.05]
 
 
-def _count(counts: list[Column], columns: list[Column]) -> list[str]:
-    count, *others = counts
-    comment = "leave out if each row is one animal"
-    if others:
-        comment += f"; other choices: {listing(column.name for column in others)}"
-    raising = [column for column in columns if column.named(words.RAISING) and column.numbers.max() > 1]
-    if not raising or count.named(r"\b(total|raised|expanded)\b"):
-        return [line(f"  count: {quote(count.name)}", comment)]
-    product = bracketed([count.name, raising[0].name])
-    subsampled = counted((raising[0].numbers > 1).sum(), "row")
-    return [
-        line(f"  derive: {{raised count: {{product: {product}}}}}", f"{subsampled} of subsamples"),
-        line("  count: raised count", comment),
-    ]
+def draft_column_of_catches(draft: Draft, key: str, columns: list[DataColumn]) -> pd.Series:
+    """For a table of catches that names no species, but has a column for each. Returns each row's catch."""
+    candidates = possible_catches(columns)
+    draft.add(f'  derive: {{every row: {{column: {quote(key)}, groups: {{fish: [""]}}, other: fish}}}}')
+    draft.add("  species: every row", "no column of species was recognized; if there is one, name it and the target")
+    draft.add("  target: fish")
+    question = Question("count", "Which column is the catch?", listed(candidates), names(columns), "--catch")
+    given = draft.answers.catch or draft.answers.target
+    for count in pick(columns, draft.settle(question, given, plain_catch(candidates), INDENT)):
+        draft.add(f"  count: {quote(count.name)}")
+        return count.numbers
+    return pd.Series(1, columns[0].labels.index)

@@ -1,131 +1,82 @@
 """Which column holds the catch, and whether its zeros can be believed."""
 
-import re
-
+import numpy as np
 import pandas as pd
 
-from ..errors import counted, listing
-from ..spec import quote
-from ..spec.schema import UNSET
+from ..diagnostics.columns import false_zeros
+from ..diagnostics.words import spans
+from ..errors import counted
 from . import words
-from .columns import Column, best, without
-from .effort import is_effort
-from .lines import line, warning
-from .timing import name_years
-
-OTHER_ROLES = (
-    words.PART_OF_DATE,
-    words.DAY_OF_YEAR,
-    words.SEASON,
-    words.SET,
-    words.TRIP,
-    words.VESSEL,
-    words.GEAR,
-    words.STATION,
-    *words.AREA,
-    words.SIZE,
-    words.MEASURE,
-    words.SPECIES,
-    words.RAISING,
-)
+from .columns import MOST_MISSING, DataColumn, having, named, names, pick, without
+from .text import MOST_LISTED, Draft, Question, written
+from .words import Role
 
 
-def amounts(columns: list[Column]) -> list[Column]:
-    """The columns that could be a catch."""
-    found = []
-    for column in columns:
-        if column.named(words.RATE):
-            other_role = False
-        elif column.named(*words.CATCH[1:3]):  # "trip catch" is a catch, and "catch area" is not
-            other_role = is_effort(column) or column.ends_in(*OTHER_ROLES)
-        else:
-            other_role = is_effort(column) or column.called(*OTHER_ROLES)
-        if column.amount and not other_role:
-            found.append(column)
-    return found
+def listed(columns: list[DataColumn]) -> dict[str, str]:
+    """As a question shows them."""
+    return {column.name: f"{column.about()}; {column.zeros:.0%} zeros" for column in columns}
 
 
-def named_catches(columns: list[Column]) -> list[Column]:
-    """The likeliest first. Only a name is trusted, since a wrong guess that runs is worse than none."""
-    whole = [column for column in amounts(columns) if not column.named(words.PART_OF_CATCH)]
-    totals = [column for column in whole if not column.named(words.RATE)]
-    with_zeros = [column for column in totals if column.zeros > 0.05 and column.levels > 2]
-    named = best(totals, words.CATCH[:1])
-    for choices in (with_zeros, totals, whole):
-        named = named or best(choices, words.CATCH)
-    return sorted(named, key=lambda column: sum(_unrecorded(column, other).sum() for other in whole))
+def possible_catches(columns: list[DataColumn]) -> list[DataColumn]:
+    """The likeliest first."""
+    plain_effort = named(columns, words.PLAIN_EFFORT, words.PLAIN_GEAR, words.PLAIN_TIME)
+    found = having(without(columns, plain_effort), Role.CATCH, Role.UNKNOWN, Role.EFFORT)
+    found = [column for column in found if column.amount]
+    return sorted(
+        found,
+        key=lambda column: (
+            not column.named(words.PLAIN_CATCH),
+            not column.like_a_catch,
+            column.role is not Role.CATCH,
+            round(column.zeros, 2),
+        ),
+    )
 
 
-def guess_catch(columns: list[Column], years: pd.Series) -> tuple[list[str], Column | None]:
-    """For a file with one row to a record."""
-    named = named_catches(columns)
-    sparse = [column for column in amounts(columns) if column.zeros > 0.05 and column.like_a_catch]
-    others = sorted(without(sparse, named), key=lambda column: (column.named(words.PART_OF_CATCH), column.zeros))
-    if not named:
-        hint = f"perhaps {listing((column.name for column in others), 12)}" if others else "none was recognized"
-        pairs = [(one, other) for one in others if one.named(words.COUNT) for other in others if _twins(one, other)]
-        return [line(f"catch: {UNSET}", hint), *_warnings(pairs, years)], None
-    catch = named[0]
-    comment = f"{catch.zeros:.0%} zeros"
-    if choices := [*named[1:], *others]:
-        comment += f"; other choices: {listing((column.name for column in choices), 5)}"
-    lines = [line(f"catch: {quote(catch.name)}", comment), *blank_catch(catch)]
-    return [*lines, *zero_warnings(catch, columns, years)], catch
+def plain_catch(candidates: list[DataColumn]) -> list[str]:
+    """The one whose name can mean nothing else. Between a count and a weight, the choice is the user's."""
+    plain = named(candidates, "^catch$") or named(candidates, words.PLAIN_CATCH) or named(candidates, words.PLAIN_RATE)
+    return names(plain) if len(plain) == 1 else []
 
 
-def blank_catch(catch: Column) -> list[str]:
+def draft_catch(draft: Draft, columns: list[DataColumn], years: pd.Series, given: list[str]) -> list[DataColumn]:
+    """For a table with one row to a record. Several columns are added together."""
+    candidates = possible_catches(columns)
+    question = Question("catch", "Which column is the catch?", listed(candidates), names(columns), "--catch")
+    chosen = pick(columns, draft.settle(question, given, plain_catch(candidates)))
+    if chosen:
+        draft.add(f"catch: {written(names(chosen))}", listed(chosen)[chosen[0].name])
+        draft_blanks(draft, chosen[0])
+    warn_of_false_zeros(draft, chosen or candidates[:MOST_LISTED], columns, years)
+    return chosen
+
+
+def draft_blanks(draft: Draft, catch: DataColumn) -> None:
     if not catch.gaps.any():
-        return []
+        return
     blanks = f"{catch.name} is blank in {counted(catch.gaps.sum(), 'row')}"
-    if catch.zeros or catch.codes or catch.gaps.mean() < 0.05:
-        return [line("blank_catch: zero", f"{blanks}; use this only if that means none was caught", active=False)]
-    doubt = f"{blanks} and is never 0, so a blank is taken as none caught. If it means unknown, remove `blank_catch`."
-    return ["blank_catch: zero", warning(doubt)]
+    if catch.zeros or catch.codes or catch.gaps.mean() < MOST_MISSING:
+        draft.add("blank_catch: zero", f"{blanks}; use this only if that means none was caught", active=False)
+    else:
+        draft.add("blank_catch: zero")
+        draft.warn(
+            f"{blanks} and is never 0, so a blank is taken as none caught. If it means unknown, remove `blank_catch`."
+        )
 
 
-def zero_warnings(catch: Column, columns: list[Column], years: pd.Series) -> list[str]:
-    """Where the catch is 0 beside a weight, a count or the like that is not, and the other way round."""
-    pairs = [(catch, other) for other in columns if _twins(catch, other) or _agree(catch, other)]
-    pairs += [(other, catch) for other in columns if _twins(catch, other)]
-    return _warnings(pairs, years)
-
-
-def _warnings(pairs: list[tuple[Column, Column]], years: pd.Series) -> list[str]:
-    found = []
-    for one, other in pairs:
-        wrong = (one.numbers == 0) & _shows_catch(other)
-        if wrong.any():
-            when = f", in {name_years(years[wrong])}" if years[wrong].notna().any() else ""
-            sign = "is above 0" if other.numeric else "is filled in"
-            text = (
-                f'"{one.name}" is 0 where "{other.name}" {sign} in {counted(wrong.sum(), "row")}{when}. '
-                f'If those zeros mean not measured, an index of "{one.name}" is too low there. '
-                "Use a column that is complete, or correct them."
-            )
-            found.append(warning(text))
-    return found
-
-
-def _shows_catch(column: Column) -> pd.Series:
-    return column.numbers > 0 if column.numeric else ~column.gaps
-
-
-def _unrecorded(catch: Column, other: Column) -> pd.Series:
-    return ~(catch.numbers > 0) & _shows_catch(other) & (_twins(catch, other) or _agree(catch, other))
-
-
-def _stem(column: Column) -> str:
-    return "".join(re.sub(rf"{words.COUNT}|{words.WEIGHT}|\b(total|catch|caught|of|in)\b", "", column.words).split())
-
-
-def _twins(one: Column, other: Column) -> bool:
-    """Whether their names make them the count and the weight of the same animals."""
-    return one.named(words.WEIGHT) != other.named(words.WEIGHT) and _stem(one) == _stem(other) and other.numeric
-
-
-def _agree(catch: Column, other: Column) -> bool:
-    """Whether `other` tells of the same animals, to judge by where the two show a catch."""
-    if not other.named(words.OUTCOME, words.COUNT, words.WEIGHT, r"\blength\b"):
-        return False
-    caught, shown = catch.numbers > 0, _shows_catch(other)
-    return bool(caught[shown].mean() > 0.6 and shown[caught].mean() > 0.9 and shown[~caught].mean() < 0.4)
+def warn_of_false_zeros(draft: Draft, catches: list[DataColumn], columns: list[DataColumn], years: pd.Series) -> None:
+    """Where a catch is 0 beside a weight, a count or a length of the same animals."""
+    for catch in catches:
+        for other in without(having(columns, Role.CATCH, Role.ANIMAL, Role.UNKNOWN), [catch]):
+            if catch.named(words.PLAIN_CATCH) and other.named(words.PLAIN_CATCH):
+                wrong = ((catch.numbers == 0) & (other.numbers > 0)).to_numpy()
+            else:
+                wrong = false_zeros(catch.numbers.to_numpy(), other.numbers.to_numpy(), years.to_numpy())
+            if wrong.any():
+                when = spans(np.unique(years[wrong].dropna().astype(int))) or "unknown years"
+                draft.warn(
+                    f'"{catch.name}" is 0 where "{other.name}" is above 0 in {counted(wrong.sum(), "row")}, in {when}. '
+                    f'If those zeros mean not measured, an index of "{catch.name}" is too low there. '
+                    "Use a column that is complete, or correct them."
+                )
+                break

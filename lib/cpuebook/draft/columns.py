@@ -1,46 +1,74 @@
 """The columns of a table, with what their names and values say of them."""
 
+import os
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from ..checks.values import codes_in
+from ..diagnostics.columns import codes_in, like_a_catch
 from ..errors import InputError, counted, listing
-from ..records.cells import tidy
+from ..records.catches import Positions
+from ..records.cells import fold, tidy
+from ..records.columns import among
+from ..records.files import from_frame
 from ..records.table import DataTable
+from ..spec import load_spec
 from . import words
+from .words import Role
 
 NO_READING = re.compile(r"-+|\?+|n\.?[dr]\.?|unk(nown)?|missing|no data|not recorded", re.IGNORECASE)
+WRITTEN_DATE = re.compile(r"\w+[-/. ]\w+[-/., ]+\d\d+( .*|T.*)?")
+MOST_MISSING = 0.05  # the share of the records that blanks may cost a draft
+MOSTLY = 0.8
+SPARSE = 0.2  # a share of zeros that few measurements have
+STRAY = 0.02  # a share of odd values that is for a run to report
+QUANTITIES = (Role.CATCH, Role.EFFORT, Role.DAY, Role.DEPTH, Role.MEASURE)
 
 
 @dataclass(eq=False)
-class Column:
+class DataColumn:
     name: str
     labels: pd.Series  # categorical
     numbers: pd.Series  # all blank in a column of text
     codes: list[str] = field(default_factory=list)  # what stands for missing in the file, and is blank here
     problem: str = ""  # why a run would refuse it as numbers
 
+    @classmethod
+    def of(cls, name: str, values: pd.Series) -> "DataColumn":
+        """From whole numbers."""
+        return cls(name, values.astype("Int64").astype("category"), values.astype(float))
+
+    def take(self, rows: Positions) -> "DataColumn":
+        labels = self.labels.iloc[rows].reset_index(drop=True).cat.remove_unused_categories()
+        return replace(self, labels=labels, numbers=self.numbers.iloc[rows].reset_index(drop=True))
+
+    def holds(self, values: Iterable[str]) -> pd.Series:
+        return pd.Series(among(self.labels.array, values))
+
     def named(self, *patterns: str) -> bool:
         return any(re.search(pattern, self.words) for pattern in patterns)
 
-    def ends_in(self, *patterns: str) -> bool:
-        return any(re.search(pattern, self.words.rpartition(" ")[2]) for pattern in patterns)
-
-    def called(self, *patterns: str) -> bool:
-        """As `named`, but in a column like a catch only the last word counts: bay anchovy is no bay."""
-        if self.zeros > 0.2 and self.like_a_catch:
-            return self.ends_in(*patterns)
-        return self.named(*patterns)
-
-    def take(self, rows: NDArray[np.intp]) -> "Column":
-        labels, numbers = (values.iloc[rows].reset_index(drop=True) for values in (self.labels, self.numbers))
-        return replace(self, labels=labels.cat.remove_unused_categories(), numbers=numbers)
+    @cached_property
+    def role(self) -> Role:
+        """What its name suggests, so far as its values allow."""
+        name = self.words
+        if self.zeros > SPARSE and self.like_a_catch and not self.named(words.RATE):
+            name = name.rpartition(" ")[2]  # bay anchovy is no bay
+        if name == "day" and self.numbers.max() > 31:
+            return Role.DAY
+        if self.dated:
+            name += " date"
+        could_be_effort = self.amount and not self.named(words.NOT_EFFORT)
+        for role, pattern in words.ROLES:
+            if re.search(pattern, name) and (could_be_effort or role is not Role.EFFORT):
+                return role
+        return Role.UNKNOWN
 
     @cached_property
     def words(self) -> str:
@@ -53,6 +81,10 @@ class Column:
     @cached_property
     def gaps(self) -> pd.Series:
         return self.labels.isna()
+
+    @cached_property
+    def complete(self) -> bool:
+        return self.gaps.mean() <= MOST_MISSING
 
     @cached_property
     def numeric(self) -> bool:
@@ -72,70 +104,114 @@ class Column:
         return float(self.labels.value_counts(normalize=True).max())
 
     @cached_property
-    def like_a_catch(self) -> bool:
-        """Catches pile up at or near zero, with a long tail."""
-        if not self.amount or self.levels < 3 or (self.levels <= 6 and not self.zeros):
-            return False
-        return bool(self.numbers.skew() > 0.8 and (self.zeros > 0.02 or self.numbers.std() > 0.5 * self.numbers.mean()))
+    def amount(self) -> bool:
+        return (self.numbers < 0).mean() < STRAY and self.numbers.max() > 0 and not self.named(words.IDENTIFIER)
 
     @cached_property
-    def amount(self) -> bool:
-        """A stray negative value is for a run to report."""
-        return (self.numbers < 0).mean() < 0.02 and self.numbers.max() > 0 and not self.named(words.IDENTIFIER)
+    def like_a_catch(self) -> bool:
+        return self.amount and like_a_catch(self.numbers.to_numpy())
 
-    def about(self, as_numbers: bool = False) -> str:
-        if as_numbers:
+    @cached_property
+    def dated(self) -> bool:
+        return not self.numeric and any(WRITTEN_DATE.fullmatch(text) for text in self.labels.cat.categories[:1])
+
+    @cached_property
+    def yes_or_no(self) -> bool:
+        return self.levels <= 2 and set(map(fold, self.labels.cat.categories)) <= words.YES | words.NO
+
+    @cached_property
+    def level_codes(self) -> pd.Series:
+        """Blank where the column is."""
+        return self.labels.cat.codes.mask(self.gaps)
+
+    def varies(self, groups: Positions) -> float:
+        """The share of the groups within which it has more than one value."""
+        return float((self.labels.cat.codes.groupby(groups).nunique() > 1).mean())
+
+    def about(self, as_numbers: bool = True) -> str:
+        if as_numbers and self.numeric:
             text = f"{self.numbers.min():.6g} to {self.numbers.max():.6g}"
         else:
             shown = (str(level)[:30] for level in self.labels.cat.categories)
             text = f"{counted(self.levels, 'level')}: {listing(shown, 6)}"
-        return f"{text}; {self.gaps.sum():,} missing" if self.gaps.any() else text
+        if self.gaps.any():
+            text += f"; {self.gaps.sum():,} missing"
+        return text
 
 
-def best(columns: Iterable[Column], patterns: Iterable[str]) -> list[Column]:
-    """The columns that match the first pattern to match any."""
-    columns = list(columns)
-    for pattern in patterns:
-        if found := [column for column in columns if column.named(pattern)]:
-            return found
-    return []
+def having(columns: Iterable[DataColumn], *roles: Role) -> list[DataColumn]:
+    return [column for column in columns if column.role in roles]
 
 
-def without(columns: list[Column], used: Iterable[Column]) -> list[Column]:
-    names = {column.name for column in used}
-    return [column for column in columns if column.name not in names]
+def named(columns: Iterable[DataColumn], *patterns: str) -> list[DataColumn]:
+    return [column for column in columns if column.named(*patterns)]
 
 
-def read_columns(table: DataTable) -> tuple[list[Column], list[str]]:
-    """Those that a spec can name and that hold something, and what is wrong with any."""
-    columns, problems = [], []
-    for name in table.header:
-        if name and table.header.count(name) == 1:
-            try:
-                columns.append(_read_column(table, name))
-            except InputError as error:
-                problems.append(str(error))
-    problems += [column.problem for column in columns if column.problem]
-    return [column for column in columns if column.levels], problems
+def names(columns: Iterable[DataColumn]) -> list[str]:
+    return [column.name for column in columns]
 
 
-def _read_column(table: DataTable, name: str) -> Column:
+def pick(columns: Iterable[DataColumn], wanted: list[str]) -> list[DataColumn]:
+    found = {column.name: column for column in columns}
+    return [found[name] for name in wanted if name in found]
+
+
+def without(columns: Iterable[DataColumn], used: Iterable[DataColumn]) -> list[DataColumn]:
+    unwanted = names(used)
+    return [column for column in columns if column.name not in unwanted]
+
+
+class Source:
+    """One table of a file, with the columns that a spec can name and that hold something."""
+
+    def __init__(self, data: Path | pd.DataFrame, sheet: str | None, folder: Path) -> None:
+        spec = load_spec({"catch": "catch"})
+        self.sheet = sheet or ""
+        self.path = ""  # from the spec's folder
+        if isinstance(data, pd.DataFrame):
+            self.table = DataTable(from_frame(data), spec)
+        else:
+            self.table = DataTable.read(data, spec, (), sheet)
+            self.path = data.absolute().as_posix()
+            with suppress(ValueError):  # on another Windows drive
+                self.path = Path(os.path.relpath(data, folder)).as_posix()
+        self.problems: list[str] = []
+        self.columns: list[DataColumn] = []
+        for name in self.table.header:
+            if name and self.table.header.count(name) == 1:
+                try:
+                    self.columns.append(_read_column(self.table, name))
+                except InputError as error:
+                    self.problems.append(str(error))
+        self.columns = [column for column in self.columns if column.levels]
+
+
+def _read_column(table: DataTable, name: str) -> DataColumn:
     labels = pd.Series(table.labels(name, quiet=True))
-    column = Column(name, labels, pd.Series(np.nan, labels.index))
-    # Only its name tells a duration such as 2:30 from a time of day.
-    read = table.measures if column.named(words.DURATION, words.LATITUDE, words.LONGITUDE) else table.numbers
+    text = DataColumn(name, labels, pd.Series(np.nan, labels.index))
+    read = table.measures if text.named(words.DURATION, words.LATITUDE, words.LONGITUDE) else table.numbers
     try:
-        numbers, codes, problem = pd.Series(read(name)), [], ""
+        column = replace(text, numbers=pd.Series(read(name)))
     except InputError as error:
-        values = pd.to_numeric(labels.cat.categories.to_numpy(), errors="coerce").astype(float)
-        texts = list(labels.cat.categories[~np.isfinite(values)])
-        numbers = pd.Series(np.append(values, np.nan)[labels.cat.codes]).mask(labels.isin(texts))
-        codes = list(filter(NO_READING.fullmatch, texts))
-        problem = str(error) if codes != texts or not texts else ""
-        mostly_numbers = numbers.count() > 0.8 * labels.count() and column.named(*words.QUANTITY)
-        if not numbers.count() or (problem and not mostly_numbers):
-            return column
-    suspects = codes_in(numbers.dropna().to_numpy())
-    numbers = numbers.mask(numbers.isin(suspects))
+        column = _numbers_among_words(text, str(error))
+    if not column.numeric:
+        return text
+    suspects = codes_in(column.numbers.dropna().to_numpy())
+    numbers = column.numbers.mask(column.numbers.isin(suspects))
     labels = labels.mask(numbers.isna()).cat.remove_unused_categories()
-    return Column(name, labels, numbers, [*codes, *(tidy(float(code)) for code in suspects)], problem)
+    return DataColumn(name, labels, numbers, [*column.codes, *map(tidy, suspects)], column.problem)
+
+
+def _numbers_among_words(text: DataColumn, problem: str) -> DataColumn:
+    """It is a column of numbers if the words mean no reading, or are few and the name is that of a quantity."""
+    levels = text.labels.cat.categories
+    values = pd.to_numeric(levels.to_numpy(), errors="coerce").astype(float)
+    others = list(levels[~np.isfinite(values)])
+    numbers = pd.Series(np.append(values, np.nan)[text.labels.cat.codes]).mask(text.labels.isin(others))
+    codes = list(filter(NO_READING.fullmatch, others))
+    if others and codes == others:
+        return replace(text, numbers=numbers, codes=codes)
+    column = replace(text, numbers=numbers, codes=codes, problem=problem)
+    if numbers.count() > MOSTLY * text.labels.count() and column.role in QUANTITIES:
+        return column
+    return text

@@ -2,51 +2,50 @@
 
 from ..errors import listing
 from . import words
-from .columns import Column, best, without
-from .lines import bracketed, line
-
-MOST_MISSING = 0.05
-
-
-def is_effort(column: Column) -> bool:
-    named = column.named(*words.WHOLE_EFFORT, *words.GEAR_EFFORT, *words.TIME_EFFORT)
-    other = column.named(words.NOT_EFFORT, words.RATE, words.DAY_OF_YEAR)
-    return named and not other and column.amount and column.zeros < 0.5
+from .catch import listed
+from .columns import SPARSE, STRAY, DataColumn, having, named, names, pick, without
+from .text import NONE, Draft, Question, bracketed
+from .words import Role
 
 
-def guess_effort(columns: list[Column], rate: bool) -> tuple[list[str], list[Column]]:
-    """A measure of the whole effort, or else an amount of gear times a time. A `rate` needs none."""
-    candidates = sorted(filter(is_effort, columns), key=lambda column: round(column.gaps.mean(), 2))
-    complete = [column for column in candidates if column.gaps.mean() <= MOST_MISSING]
-    chosen = _product(complete) or _product(candidates)[:1]
-    if rate:
-        comment = "the catch is a rate already"
-    elif chosen:
+def draft_effort(
+    draft: Draft, columns: list[DataColumn], catch: list[DataColumn], per: int = 1, unit: str = "catch per unit effort"
+) -> list[DataColumn]:
+    unknown = [column for column in having(columns, Role.UNKNOWN) if column.amount and column.zeros < STRAY]
+    candidates = [*having(columns, Role.EFFORT), *unknown]
+    plain = names(_plain_effort(candidates))
+    if named(catch, words.RATE) or not candidates:
+        plain = [NONE]
+    text = "Which column is the effort? Several are multiplied."
+    question = Question("effort", text, listed(candidates), names(columns), "--effort", "every record counts the same")
+    chosen = draft.settle(question, draft.answers.effort, plain)
+    effort = pick(columns, chosen)
+    if effort:
         comment = "columns to multiply"
+        if others := without(having(columns, Role.EFFORT), effort):
+            comment += f"; other choices: {listing(names(others))}"
+        draft.add(f"effort: {bracketed(names(effort))}", comment)
+    elif chosen:
+        draft.add("effort: [Hooks, Hours]", "without it, every record counts the same", active=False)
+    draft.add(f"per: {per}", "100 gives catch per 100 units of effort")
+    draft.add(f"unit: {unit}", "as it should read on tables and axes")
+    return effort
+
+
+def _plain_effort(candidates: list[DataColumn]) -> list[DataColumn]:
+    """A measure of the whole effort, or else an amount of gear times a time, if neither has a rival."""
+    candidates = having(candidates, Role.EFFORT)
+    if whole := named(candidates, words.PLAIN_EFFORT):
+        kinds = {words.PLAIN_EFFORT: whole}
     else:
-        comment = "none was recognized, so each record counts as 1"
-    if others := without(candidates, chosen):
-        comment += f"; other choices: {listing(map(_with_gaps, others))}"
-    names = [column.name for column in chosen] or ["Hooks", "Hours"]
-    lines = [
-        line(f"effort: {bracketed(names)}", comment, active=bool(chosen) and not rate),
-        line("per: 1", "100 gives catch per 100 units of effort"),
-        line("unit: catch per unit effort", "as it should read on tables and axes"),
-    ]
-    return lines, [] if rate else chosen
-
-
-def _product(columns: list[Column]) -> list[Column]:
-    if whole := best(columns, words.WHOLE_EFFORT):
-        return whole[:1]
-    gear = sorted(best(columns, words.GEAR_EFFORT), key=lambda column: column.named(" per "))[:1]
-    if gear and gear[0].named(" per "):  # hooks per set, and the number of sets
-        unit = gear[0].words.split(" per ")[-1]
-        if number := [c for c in columns if c.named(rf"\b{unit}s\b") and c not in gear]:
-            return [*gear, number[0]]
-    return gear + best(without(columns, gear), words.TIME_EFFORT)[:1]
-
-
-def _with_gaps(column: Column) -> str:
-    share = column.gaps.mean()
-    return f"{column.name} ({share:.0%} missing)" if share > MOST_MISSING else column.name
+        kinds = {
+            words.PLAIN_GEAR: named(candidates, words.AMOUNT_OF_GEAR),
+            words.PLAIN_TIME: named(candidates, words.TIME_FISHED),
+        }
+    plain = []
+    for pattern, rivals in kinds.items():
+        for column in rivals:
+            if len(rivals) > 1 or not column.named(pattern) or not column.complete or column.zeros > SPARSE:
+                return []
+            plain.append(column)
+    return plain

@@ -1,117 +1,133 @@
 """How the records and their catches are laid out: a row to a record, several rows to one, or two tables."""
 
-import os
 from dataclasses import dataclass, field
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError, counted
-from ..records.catches import join_keys
-from ..records.files import column_key, from_frame
-from ..records.table import DataTable
-from ..spec import load_spec, quote
-from . import words
-from .animals import catch_table, likely_species, species_columns
-from .catch import guess_catch
-from .columns import Column, read_columns, without
-from .keys import find_join, record_key, varies
-from .lines import line, warning
-from .timing import Timing, guess_timing
+from ..errors import InputError, counted, listing, quoted
+from ..records.catches import Positions, join_keys
+from ..records.files import column_key
+from ..spec import quote
+from .animals import INDENT, draft_column_of_catches, draft_count, draft_target, species_columns
+from .catch import draft_catch
+from .columns import DataColumn, Source, having, without
+from .effort import draft_effort
+from .keys import Join, find_join, record_key
+from .text import Draft, Question, bracketed
+from .timing import Timing, draft_timing
+from .words import Role
 
-
-class Source:
-    """One table of a file."""
-
-    def __init__(self, data: Path | pd.DataFrame, sheet: str | None, folder: Path) -> None:
-        spec = load_spec({"catch": "catch"})
-        self.sheet, self.path = sheet, ""
-        if isinstance(data, pd.DataFrame):
-            self.table = DataTable(from_frame(data), spec)
-        else:
-            self.table = DataTable.read(data, spec, (), sheet)
-            try:
-                self.path = Path(os.path.relpath(data.absolute(), folder.absolute())).as_posix()
-            except ValueError:  # on another Windows drive
-                self.path = data.absolute().as_posix()
-        self.columns, self.problems = read_columns(self.table)
-
-    def lines(self, indent: str = "") -> list[str]:
-        keys = {"data": self.path, "sheet": self.sheet}
-        return [f"{indent}{key}: {quote(value)}" for key, value in keys.items() if value]
+NO_KEY = 0.9  # a key that repeats in so many of the sets is none
 
 
 @dataclass
 class Layout:
-    source: Source  # of the records
+    """What the model is drafted from. The series and columns have a row for each record."""
+
+    source: Source
     timing: Timing
-    lines: list[str]  # about the catch
-    columns: list[Column]  # those that describe a record, with a row for each
-    years: pd.Series
-    catch: Column | None = None
-    derived: list[str] = field(default_factory=list)  # lines to go under `derive`
-    of_animals: list[Column] = field(default_factory=list)  # those that vary within a record
+    catch: pd.Series | None  # unknown while a question stands
+    effort: list[DataColumn]
+    of_animals: list[DataColumn] = field(default_factory=list)  # those that vary within a record, with all their rows
+    valid: dict[str, str] = field(default_factory=dict)  # the value that a column must have for a record to be kept
 
 
-def _timed(source: Source) -> tuple[Timing, list[Column]]:
-    timing = guess_timing(source.table, source.columns)
-    return timing, [*without(source.columns, filter(None, [timing.year, timing.date])), *timing.supplied]
+def draft_source(draft: Draft, source: Source, indent: str = "") -> None:
+    if source.path:
+        draft.add(f"{indent}data: {quote(source.path)}")
+    if source.sheet:
+        draft.add(f"{indent}sheet: {quote(source.sheet)}")
 
 
-def one_table(source: Source) -> Layout:
-    timing, columns = _timed(source)
-    species = [column for column in species_columns(columns) if column.levels > 1 or column.gaps.mean() > 0.05]
-    if not species:
-        lines, catch = guess_catch(columns, timing.years)
-        return Layout(source, timing, lines, without(columns, filter(None, [catch])), timing.years, catch)
+def one_table(draft: Draft, source: Source) -> Layout:
+    draft_source(draft, source)
+    timing = draft_timing(draft, source)
+    species = species_columns(draft, timing.columns)
+    if any(column.levels > 1 or not column.complete for column in species):
+        return _several_rows(draft, source, timing, species[0])
+    targets = [name for name in draft.answers.target if not any(column.holds([name]).any() for column in species)]
+    catch = draft_catch(draft, timing.columns, timing.years, [*draft.answers.catch, *targets])
+    effort = draft_effort(draft, without(timing.columns, catch), catch)
+    timing.columns = without(timing.columns, [*catch, *effort])
+    return Layout(source, timing, catch[0].numbers if catch else None, effort)
 
-    key = record_key(source.table, source.columns)
-    record = join_keys([source.table], key)[0] if key else np.arange(len(source.table))
-    lines = [
-        line("catch:", "a row for each species or animal; sets that caught nothing need a row too"),
-        *catch_table(key, species[0], columns, record, timing.years),
-    ]
+
+def _several_rows(draft: Draft, source: Source, timing: Timing, species: DataColumn) -> Layout:
+    draft.add("catch:", "a row for each species or animal; sets that caught nothing need a row too")
+    likely = {column.name: column.about(False) for column in source.columns if not column.fractional}
+    question = Question("join", "Which columns together identify one set or trip?", likely)
+    key = draft.settle(question, (), record_key(source), INDENT)
+    record = np.arange(len(source.table))
+    if key:
+        draft.add(f"  join: {bracketed(key)}", "the columns that identify one set or trip")
+        record = pd.factorize(join_keys([source.table], key)[0])[0]
     first = np.unique(record, return_index=True)[1]
-    columns = without(columns, species)
-    of_animals = [column for column in columns if varies(column, record)]
+
+    columns = without(timing.columns, [species])
+    of_animals = [column for column in columns if column.role is Role.CATCH or column.varies(record)]
+    target = draft_target(draft, species)
+    counts = draft_count(draft, species, of_animals if len(first) < len(record) else columns, record, timing.years)
     of_records = [column.take(first) for column in without(columns, of_animals)]
-    years = timing.years.iloc[first].reset_index(drop=True)
-    return Layout(source, timing, lines, of_records, years, of_animals=of_animals)
+    effort = draft_effort(draft, [*of_records, *having(of_animals, Role.EFFORT)], [])
+    timing = Timing(timing.year, timing.years.iloc[first].reset_index(drop=True), without(of_records, effort))
+    catch = by_record(counts * target, record, len(first))
+    return Layout(source, timing, catch, without(effort, of_animals), without(of_animals, effort))
 
 
-def two_tables(first: Source, second: Source) -> Layout:
-    """The catches are the table that names species, or else the longer one."""
+def two_tables(draft: Draft, sources: list[Source]) -> Layout:
+    """The sets come first, unless the names of the columns show otherwise."""
 
-    def like_catches(source: Source) -> tuple[bool, bool, int]:
-        species = species_columns(source.columns)
-        counts = any(column.named(words.OUTCOME, words.COUNT) for column in source.columns)
-        return any(column.levels > 1 for column in species), bool(species) or counts, len(source.table)
+    def like_catches(source: Source) -> tuple[bool, bool, bool]:
+        species = any(column.levels > 1 for column in species_columns(draft, source.columns))
+        fishing = having(source.columns, Role.EFFORT, Role.DEPTH, Role.POSITION)
+        return species, not fishing, bool(having(source.columns, Role.CATCH, Role.ANIMAL))
 
-    likelier = sorted([first, second], key=like_catches)
-    for sets, catches in (likelier, likelier[::-1]):
-        if join := find_join(sets.table, sets.columns, catches.table, catches.columns):
-            break
-    else:
+    sets, catches = sorted(sources, key=like_catches)
+    join = find_join(sets, catches)
+    if not join or join.repeats > NO_KEY * len(sets.table):
         raise InputError(
-            f"No columns of {first.table.name} and {second.table.name} were found that tell the sets apart and "
-            "match the catches to them. Give both tables a column, of the same name, that identifies the set."
+            f"{sets.table.name} was taken as the sets and {catches.table.name} as their catches, but no columns were "
+            "found that match the two and do not repeat among the sets. "
+            "Name the sets first, and give both tables a column, of the same name, that identifies the set."
         )
+    for name, other in join.renamed.items():
+        draft.derive(name, f"column: {quote(other)}", "these hold the same values; check that they mean the same")
+    timing = draft_joined(draft, sets, catches, join)
+
+    own = [column for column in catches.columns if column.name not in sets.table]
+    texts = [column for column in having(own, Role.UNKNOWN) if not column.numeric and column.varies(join.record)]
+    if species := species_columns(draft, own) or texts:
+        target = draft_target(draft, species[0])
+        years = timing.years.reindex(join.record).reset_index(drop=True)
+        counts = target * draft_count(draft, species[0], without(own, species), join.record, years)
+    else:
+        counts = draft_column_of_catches(draft, join.columns[0], own)
+    effort = draft_effort(draft, timing.columns, [])
+    timing.columns = without(timing.columns, effort)
+    return Layout(sets, timing, by_record(counts, join.record, len(sets.table)), effort)
+
+
+def draft_joined(draft: Draft, sets: Source, catches: Source, join: Join) -> Timing:
+    """The lines for a table of sets, and those for its catches as far as the key."""
     for column in [*sets.columns, *catches.columns]:
         if column_key(column.name) in map(column_key, join.columns):
             column.codes = []  # a record with a blank in its key would be left out
-    timing, columns = _timed(sets)
-    years = timing.years.reindex(join.record).reset_index(drop=True)
-    own = [column for column in catches.columns if column.name not in sets.table]
-    doubt = "these hold the same values; check that they mean the same"
-    derived = [line(f"  {quote(name)}: {{column: {quote(other)}}}", doubt) for name, other in join.renamed.items()]
-    lines = [
-        line("catch:", "a set with no row for the target counts as a zero"),
-        *catches.lines("  "),
-        *catch_table(join.columns, likely_species(own, join.record), own, join.record, years),
-    ]
-    if lost := (join.record < 0).sum():
-        lines.append(warning(f"No set matches {lost:,} of the {counted(len(years), 'row')} of catch. Check `join`."))
+    draft_source(draft, sets)
     if join.repeats:
-        lines.append(warning(f"The key repeats in {counted(join.repeats, 'set')}. Correct them, or add to `join`."))
-    return Layout(sets, timing, lines, columns, timing.years, derived=derived)
+        draft.warn(
+            f"The key ({listing(quoted(join.columns))}) repeats in {counted(join.repeats, 'row')} of "
+            f"{sets.table.name}, so a run will refuse it. If whole rows repeat, write `drop_repeats: true`. "
+            "Otherwise correct them, or add a column to `join`."
+        )
+    if lost := (join.record < 0).sum():
+        draft.warn(f"No set matches {lost:,} of the {counted(len(join.record), 'row')} of catch. Check `join`.")
+    timing = draft_timing(draft, sets)
+    draft.add("catch:", "a set with no row for the target counts as a zero")
+    draft_source(draft, catches, INDENT)
+    draft.add(f"  join: {bracketed(join.columns)}", "the columns that identify one set or trip")
+    return timing
+
+
+def by_record(counts: pd.Series, record: Positions, records: int) -> pd.Series:
+    return counts.groupby(record).sum().reindex(range(records), fill_value=0)

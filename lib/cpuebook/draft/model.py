@@ -2,65 +2,98 @@
 
 import re
 
-import numpy as np
+import pandas as pd
 
-from ..errors import counted
+from ..errors import counted, listing
 from ..records.cells import tidy
 from ..spec import quote
-from .areas import is_size, size_columns
-from .columns import Column
-from .lines import bracketed, line, warning
-from .roles import Role, Variable
-from .variables import SPLINE
+from .choice import Choice
+from .columns import DataColumn, having, named, names
+from .ground import find_position, size_of
+from .layout import Layout
+from .text import Draft, bracketed
+from .variables import Variable, in_one_year
+from .words import Role
 
 MAX_LISTED = 25  # of the factors, and of the covariates
+CLUSTERS_A_YEAR = 6  # with fewer, robust limits are too narrow
 
 
-def model_lines(variables: list[Variable], columns: list[Column], predictive: bool) -> list[str]:
-    names = _names(variables)
-    entries: dict[str, list[str]] = {"factors": [], "covariates": []}
-    for variable in sorted(variables, key=lambda variable: bool(variable.objection)):
-        key, recipe = _recipe(variable, predictive)
-        entries[key].append(line(f"  {names[variable]}: {recipe}", _comment(variable), active=not variable.objection))
-
-    lines = [
-        "# Remove a # to try a variable. A record that lacks any variable in use is left out.",
-        "factors:",
-        *_cut_short(entries["factors"]),
-        line("covariates:", "spline: 3 is a curve with 3 degrees of freedom" if predictive else "straight lines"),
-        *_cut_short(entries["covariates"]),
-    ]
-    chosen = {names[variable]: variable for variable in variables if not variable.objection}
+def draft_model(draft: Draft, layout: Layout, predictive: bool) -> None:
+    timing = layout.timing
     if predictive:
-        lines += [_random(chosen), *_area(chosen, columns)]
+        timing.columns = [_trip_in_year(draft, column, layout) for column in timing.columns]
+    choice = Choice(layout, predictive, find_position(draft, layout.source, timing.columns))
+    choice.choose(draft)
+    keys = _keys(choice.variables)
+
+    draft.add("# Remove a # to try a variable. A record that lacks any variable in use is left out.")
+    entries: dict[str, list[tuple[Variable, str]]] = {"factors": [], "covariates": []}
+    for variable in sorted(choice.variables, key=lambda variable: bool(variable.objection)):
+        section, recipe = _recipe(variable, predictive)
+        entries[section].append((variable, recipe))
+    for section, listed in entries.items():
+        draft.add(f"{section}:")
+        for variable, recipe in listed[:MAX_LISTED]:
+            draft.add(f"  {keys[variable]}: {recipe}", _comment(variable), active=not variable.objection)
+        if len(listed) > MAX_LISTED:
+            draft.add(f"  # Left out and not listed: {counted(len(listed) - MAX_LISTED, 'column')}.")
+    if layout.of_animals:
+        draft.add(
+            f"# These differ between a record's rows, so are not terms: {listing(names(layout.of_animals))}."
+        )
+
+    if predictive:
+        _draft_random_terms(draft, choice, keys)
+        _draft_limits(draft, choice)
     else:
-        lines.append(line("selection: {year_first: true, random: single}", "random: single, forward or none"))
-    return [*lines, *(_confounding(variable) for variable in variables if variable.confounded)]
+        draft.add("selection: {year_first: true, random: single}", "random: single, forward or none")
+    _draft_position(draft, choice)
+    draft.add("")
+    draft.add("names:", "how the paper speaks of each variable")
+    for variable in choice.chosen:
+        spoken = quote(re.sub(r" (id|key|no|code)$", "", variable.column.words) or "variable")
+        entry = f'{{name: {spoken}, unit: ""}}' if variable.df else spoken
+        draft.add(f"  {keys[variable]}: {entry}", active=False)
 
 
-def _names(variables: list[Variable]) -> dict[Variable, str]:
-    names: dict[Variable, str] = {}
+def _trip_in_year(draft: Draft, column: DataColumn, layout: Layout) -> DataColumn:
+    """Trip numbers that start again each year are joined to their year."""
+    years = layout.timing.years
+    numbered = column.role is Role.TRIP and column.numbers.between(0, 1e5).all() and not column.fractional
+    if not numbered or column.levels < 4 or years.isna().all() or in_one_year(column, years) > 0.5:
+        return column
+    if any(not year.numeric for year in layout.source.columns if year.name == layout.timing.year):
+        return column
+    scale = 10 ** len(str(int(column.numbers.max())))
+    joined = DataColumn.of(f"yearly {column.name}", years * scale + column.numbers)
+    shifted = f"year for {column.name}"
+    draft.derive(shifted, f"sum: {bracketed([layout.timing.year])}, times: {scale}")
+    draft.derive(joined.name, f"sum: {bracketed([shifted, column.name])}", f"{column.name} restarts each year")
+    return joined
+
+
+def _keys(variables: list[Variable]) -> dict[Variable, str]:
+    """A name for each in the spec."""
+    keys: dict[Variable, str] = {}
     for variable in variables:
         name = re.sub(r"\W+", "_", variable.column.name.lower()).strip("_") or "variable"
-        while name in ("year", "null") or quote(name) in names.values():
+        while name in ("year", "null", "space") or quote(name) in keys.values():
             name += "_2"
-        names[variable] = quote(name)
-    return names
+        keys[variable] = quote(name)
+    return keys
 
 
 def _recipe(variable: Variable, predictive: bool) -> tuple[str, str]:
     """The key that it goes under, and what is written after its name."""
     column = quote(variable.column.name)
-    if not variable.curve:
+    if not variable.df:
         return "factors", column
-    if variable.role is Role.EFFORT:
-        return "covariates", f"{{column: {column}, log: true}}"
-    if predictive and variable.log:
-        return "covariates", f"{{column: {column}, log: true, spline: {SPLINE}}}"
-    if predictive and variable.column.commonest < 0.3:  # or else the knots would coincide
-        whole_year = variable.role is Role.DAY and np.ptp(variable.column.numbers.dropna()) > 300
-        return "covariates", f"{{column: {column}, spline: {SPLINE + 2 if whole_year else SPLINE}}}"
-    if predictive or variable.role is Role.UNKNOWN:
+    if predictive:
+        options = {"log: true": variable.log, f"spline: {variable.df}": variable.df > 1, "drift: true": variable.drift}
+        parts = [f"column: {column}", *filter(options.get, options)]
+        return "covariates", f"{{{', '.join(parts)}}}"
+    if variable.role is Role.UNKNOWN:
         return "covariates", column
     thirds = variable.column.numbers.quantile([1 / 3, 2 / 3])
     digits = 2 if thirds.iloc[1] - thirds.iloc[0] > 0.05 * thirds.abs().max() else 4
@@ -69,60 +102,57 @@ def _recipe(variable: Variable, predictive: bool) -> tuple[str, str]:
 
 
 def _comment(variable: Variable) -> str:
-    about = variable.column.about(variable.curve)
+    about = variable.column.about(variable.df > 0)
     if variable.objection and variable.random:
         return f"{variable.objection}; to try it, list it under `random` too ({about})"
     if variable.objection:
         return f"{variable.objection} ({about})"
-    if variable.role is Role.EFFORT:
+    if variable.role is Role.LOG_EFFORT:
         return f"in case catch is not in proportion to effort ({about})"
     return about
 
 
-def _cut_short(entries: list[str]) -> list[str]:
-    if len(entries) <= MAX_LISTED:
-        return entries
-    return [*entries[:MAX_LISTED], f"  # Left out and not listed: {counted(len(entries) - MAX_LISTED, 'column')}."]
-
-
-def _random(chosen: dict[str, Variable]) -> str:
-    names = [name for name, variable in chosen.items() if variable.random]
-    comment = "factors with many levels, such as trip or station, whose records share their luck"
-    return line(f"random: [{', '.join(names or ['trip'])}]", comment, active=bool(names))
-
-
-def _area(chosen: dict[str, Variable], columns: list[Column]) -> list[str]:
-    comment = "each area may have a trend of its own"
-    for name, variable in chosen.items():
-        if variable.role is Role.AREA:
-            return [line("area:", comment), f"  factor: {name}", _size(variable.column, columns)]
-    return [line("area: {factor: region}", comment, active=False)]
-
-
-def _size(area: Column, columns: list[Column]) -> str:
-    if sizes := size_columns(area, columns):
-        comment = "weights each area by its size, not by its number of records"
-        return line(f"  size: {quote(sizes[0].name)}", comment, active=is_size(sizes[0]))
-    equal = ", ".join(f"{quote(level)}: 1" for level in area.labels.cat.categories)
-    size = f"{{{equal}}}" if area.levels <= 8 else "Km2"
-    return line(f"  size: {size}", "each area's size, or a column of them; without it, records weigh equally", False)
-
-
-def _confounding(variable: Variable) -> str:
-    outcome = "so it is left out" if variable.objection else "so the run will fail a check"
-    return warning(
-        f'"{variable.column.name}" cannot be told from year ({variable.confounded}), {outcome}. '
-        "If it affects the catch, the index will show its changes as changes in the stock."
-    )
-
-
-def name_lines(variables: list[Variable]) -> list[str]:
-    """A line under `names` for each variable, ready to be reworded."""
-    lines = [line("names:", "how the paper speaks of each variable")]
-    for variable, name in _names(variables).items():
-        if variable.objection:
+def _draft_random_terms(draft: Draft, choice: Choice, keys: dict[Variable, str]) -> None:
+    random = [keys[variable] for variable in choice.chosen if variable.random]
+    comment = "factors with many levels, such as trip or station"
+    draft.add(f"random: [{', '.join(random or ['trip'])}]", comment, active=bool(random))
+    for area in choice.chosen:
+        if area.role is not Role.AREA:
             continue
-        spoken = quote(re.sub(r" (id|key|no|code)$", "", variable.column.words) or name)
-        entry = f'{{name: {spoken}, unit: ""}}' if variable.curve else spoken
-        lines.append(line(f"  {name}: {entry}", active=False))
-    return lines
+        draft.add("area:", "each area has good and poor years of its own, and its own index")
+        draft.add(f"  factor: {keys[area]}")
+        draft.add("  drift: true", "and may have a lasting trend", active=area.drift)
+        if size := size_of(area.column, choice.layout.timing.columns):
+            draft.add(f"  size: {quote(size.name)}", "weights each area by its size")
+        else:
+            equal = ", ".join(f"{quote(level)}: 1" for level in area.column.labels.cat.categories)
+            draft.add(f"  size: {{{equal}}}", "to weight the areas, give their sizes, or a column of them", False)
+
+
+def _draft_limits(draft: Draft, choice: Choice) -> None:
+    draft.add("method:")
+    draft.add("  variance: robust", "limits that hold even if the distribution does not fit")
+    draft.add("  years: walk", "only if different ground is fished in different years", active=False)
+    timing = choice.layout.timing
+    trips = [[variable.column] for variable in choice.variables if variable.role is Role.TRIP]
+    days = [[column] for column in having(timing.columns, Role.DAY)]
+    days.append(named(timing.columns, "^(month|mm|day|dd)$"))
+    for columns in [*trips, *days]:
+        clusters = len(pd.concat([timing.years, *(column.labels for column in columns)], axis=1).drop_duplicates())
+        usable = all(column.complete for column in columns) and clusters < len(timing.years)
+        if usable and clusters >= CLUSTERS_A_YEAR * timing.years.nunique() > 0 and columns:
+            draft.add(
+                f"cluster: {bracketed([timing.year, *names(columns)])}", "records that share these are correlated"
+            )
+            return
+    draft.add("cluster: [Date]", "the columns that correlated records share", active=False)
+
+
+def _draft_position(draft: Draft, choice: Choice) -> None:
+    if choice.position:
+        latitude, longitude = map(quote, names(choice.position))
+        columns = f"{{latitude: {latitude}, longitude: {longitude}}}"
+        if choice.space:
+            draft.add(f"space: {columns}", "a field that may drift, and equal weight for equal ground")
+        else:
+            draft.add(f"map: {columns}", "for the map alone")

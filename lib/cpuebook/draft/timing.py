@@ -1,100 +1,104 @@
 """Which column gives the year, and which the date."""
 
-import re
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError, listing
+from ..errors import InputError
+from ..records import times
 from ..records.table import DataTable
-from ..records.times import season_start
 from ..spec import quote
-from ..spec.schema import UNSET
 from . import words
-from .columns import Column, best
-from .lines import line
+from .columns import STRAY, DataColumn, Source, having, named, names, pick, without
+from .text import Draft, Question
+from .words import Role
+
+PLAUSIBLE_YEARS = (1900, 2100)
 
 
 @dataclass
 class Timing:
-    lines: list[str]
+    year: str  # the name of its column
     years: pd.Series  # of each row; blank where they cannot be told yet
-    year: Column | None
-    date: Column | None
-    supplied: list[Column]  # what the date adds to the file's columns
+    columns: list[DataColumn]  # the table's others, and those that a date supplies
 
 
-def dated(column: Column) -> bool:
-    first = str(column.labels.cat.categories[0])
-    return column.named(words.DATE) or bool(re.fullmatch(r"\w+[-/. ]\w+[-/., ]+\d\d+( .*|T.*)?", first))
+def draft_timing(draft: Draft, source: Source) -> Timing:
+    """A column named as the year comes first, then a date, then the only column whose values look like years."""
+    table = source.table
+    columns = without(source.columns, having(source.columns, Role.CLERICAL))
+    timing = Timing("year", pd.Series(np.nan, range(len(table))), columns)
+    faults: list[str] = []
+    candidates = named(columns, words.PLAIN_YEAR)
+    if not candidates and not draft.answers.year:
+        faults = _draft_date(draft, table, timing)
+        if timing.years.notna().any():
+            return timing
+        candidates = list(filter(_like_years, columns))
 
-
-def guess_timing(table: DataTable, columns: list[Column]) -> Timing:
-    columns = [column for column in columns if not column.named(words.CLERICAL)]
-    year, years = _year(table, best(columns, words.YEAR[:1]) + best(columns, words.YEAR[1:]))
-    date, dates = _date(table, columns, years)
-    if year and not date and not year.named(words.YEAR[0]):  # such as the year that a vessel was built
-        date, dates = _date(table, columns, years * np.nan)
-        year = None if date else year
-    if not year and not date:
-        year, years = _year(table, list(filter(_like_years, columns)))
-
-    lines = [line(f"year: {quote(year.name)}", year.about(year.numeric))] if year else []
-    has_day = best(columns, [words.DAY_OF_YEAR])
-    if not date or (year and has_day):
-        return Timing(lines or [line(f"year: {UNSET}", "no year or date column was recognized")], years, year, date, [])
-
-    lines.append(line(f"date: {quote(date.name)}", f"gives the {'' if year else 'year, '}month and day of year"))
-    supplied = []
-    if dates.isna().all():
-        lines.append(line(f"date_order: {UNSET}", "mdy or dmy: the dates can be read either way"))
-        years = date.labels.astype("str").str.extract(r"(\d{4})", expand=False).astype(float)
-    else:
-        years = years if year else dates.dt.year.astype(float)
-        supplied = [_from_date("day_of_year", dates.dt.day_of_year), _from_date("month", dates.dt.month)]
-        supplied = [column for column in supplied if column.name not in table]
-    return Timing(lines, years, year, date, supplied)
-
-
-def _like_years(column: Column) -> bool:
-    if column.numeric:
-        return column.numbers.dropna().between(1900, 2100).all()
-    return all(map(season_start, column.labels.cat.categories))
-
-
-def _year(table: DataTable, candidates: list[Column]) -> tuple[Column | None, pd.Series]:
+    readable = []
     for column in candidates:
-        if not column.named(words.DAY_OF_YEAR, words.IDENTIFIER):
-            try:
-                return column, column.numbers if column.codes else pd.Series(table.years(column.name))
-            except InputError:
-                continue
-    return None, pd.Series(np.nan, range(len(table)))
-
-
-def _date(table: DataTable, columns: list[Column], years: pd.Series) -> tuple[Column | None, pd.Series]:
-    """The first column of dates that agrees with the years. Its dates are blank if their order is in doubt."""
-    unknown = pd.Series(pd.NaT, years.index)
-    candidates = [column for column in columns if dated(column) and column.levels > 1]
-    for column in sorted(candidates, key=lambda c: (c.gaps.mean() > 0.05, c.words != "date", not c.named(words.DATE))):
         try:
-            dates = pd.Series(table.dates(column.name))
+            _years(table, column)
+            readable.append(column)
         except InputError as error:
-            if years.isna().all() and "date_order" in str(error):
-                return column, unknown
+            faults.append(str(error))
+    text = " ".join(["Which column is the year?", *faults[:1]])
+    likely = {column.name: column.about() for column in readable or filter(_like_years, columns)}
+    question = Question("year", text, likely, names(source.columns), "--year")
+    plain = names(readable) if len(readable) == 1 else []
+    for year in pick(source.columns, draft.settle(question, draft.answers.year, plain)[:1]):
+        timing = Timing(year.name, _years(table, year), columns)
+        draft.add(f"year: {quote(year.name)}", f"{timing.years.min():.0f} to {timing.years.max():.0f}")
+        if not having(columns, Role.DAY):
+            _draft_date(draft, table, timing)
+        timing.columns = without(timing.columns, [year])
+    return timing
+
+
+def _like_years(column: DataColumn) -> bool:
+    if column.numeric:
+        return not column.fractional and column.numbers.dropna().between(*PLAUSIBLE_YEARS).all()
+    return all(map(times.season_start, column.labels.cat.categories))
+
+
+def _years(table: DataTable, column: DataColumn) -> pd.Series:
+    return column.numbers if column.codes else pd.Series(table.years(column.name))
+
+
+def _draft_date(draft: Draft, table: DataTable, timing: Timing) -> list[str]:
+    """Add to `timing` from the first column of dates that agrees with it. Failing one, say what is wrong with each."""
+    has_years = timing.years.notna().any()
+    candidates = [column for column in timing.columns if column.dated or column.named(words.DATE)]
+    candidates.sort(key=lambda column: (not column.complete, column.words != "date", not column.named(words.DATE)))
+    faults = []
+    for column in candidates:
+        try:
+            dates = _dates(draft, table, column)
+        except InputError as error:
+            faults.append(str(error))
             continue
-        if ((dates.dt.year - years).abs() > 1).mean() < 0.02 and (years.isna().all() or dates.isna().mean() < 0.05):
-            return column, dates
-    return None, unknown
+        disagree = (dates.dt.year - timing.years).abs() > 1
+        if has_years and (disagree.mean() > STRAY or not column.complete):
+            continue
+        draft.add(f"date: {quote(column.name)}", "gives the year, month and day_of_year, where the file has none")
+        if not has_years:
+            timing.years = dates.dt.year.astype(float)
+        supplied = [DataColumn.of("day_of_year", dates.dt.day_of_year), DataColumn.of("month", dates.dt.month)]
+        timing.columns = [*timing.columns, *(column for column in supplied if column.name not in table)]
+        return []
+    return faults
 
 
-def _from_date(name: str, values: pd.Series) -> Column:
-    return Column(name, values.astype("Int64").astype("category"), values.astype(float))
-
-
-def name_years(years: pd.Series) -> str:
-    """'2001–2004 and 2010'."""
-    found = np.unique(years.dropna()).astype(int)
-    runs = np.split(found, np.flatnonzero(np.diff(found) > 1) + 1)
-    return listing(f"{run[0]}–{run[-1]}" if len(run) > 1 else run[0] for run in runs if len(run))
+def _dates(draft: Draft, table: DataTable, column: DataColumn) -> pd.Series:
+    try:
+        return pd.Series(table.dates(column.name))
+    except times.AmbiguousDates:
+        orders = {"dmy": "the day first", "mdy": "the month first"}
+        question = Question("date_order", f'How are the dates in "{column.name}" written?', orders)
+        answer = draft.settle(question, (), ())[:1]
+        for order in answer:
+            draft.add(f"date_order: {order}")
+        days = times.dates([*column.labels.cat.categories, ""], answer[0] if answer else "dmy")
+        return pd.Series(days[column.labels.cat.codes])

@@ -1,11 +1,43 @@
-"""What the name of a column says of its role. A pattern is tried on the name's words, in lower case."""
+"""What the name of a column says. A pattern is tried on the name's words, in lower case.
+
+A telling word suggests a role. A *plain* name can mean nothing else: its other words are only units and the like.
+"""
 
 import re
+from enum import IntEnum, auto
+
+
+class Role(IntEnum):
+    """Those that can be terms come first, in the order of their claim to a place in the model."""
+
+    AREA = auto()  # the one division of the ground that has trends of its own
+    VESSEL = auto()
+    GEAR = auto()
+    LOG_EFFORT = auto()
+    TRIP = auto()
+    STATION = auto()
+    DAY = auto()
+    SEASON = auto()
+    DEPTH = auto()
+    MEASURE = auto()
+    PLACE = auto()
+    POSITION = auto()
+    CATEGORY = auto()
+    UNKNOWN = auto()
+
+    CATCH = auto()
+    ANIMAL = auto()  # describes what was caught
+    EFFORT = auto()
+    SIZE = auto()  # of an area
+    USABLE = auto()
+    YEAR = auto()
+    DATE = auto()
+    SET = auto()
+    CLERICAL = auto()
 
 
 def words(name: str) -> str:
-    """'haul dur' for HaulDur, 'bsh mt' for BSHmt, and 'depth 2' for depth2."""
-    name = re.sub(r"(?<=[A-Z]{3})(n|mt|kg|wt)$", r" \1", name)
+    """'haul dur' for HaulDur, and 'depth 2' for depth2."""
     boundary = r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})|(?<=[^\W\d])(?=\d)|[\W_]+"
     return " ".join(re.sub(boundary, " ", name).lower().split())
 
@@ -15,79 +47,76 @@ def _any(choices: str) -> str:
     return rf"\b({'|'.join(choices.split())})\b"
 
 
-NUMBERED = "( ?(id|key|no|nr|num|number|code|name|join))?"
-IDENTIFIER = _any("id key reference ref collection code serial index row") + r"|(join|(?<!total)(?<!s) (no|nr))$"
-CLERICAL = _any("calculat.* calc modified updated? entered entry created loaded edit.* extract.* upload.* version")
-REMARK = _any("notes? comments? remarks? reason description record.type")
+def _plain(telling: str, harmless: str) -> str:
+    """A telling word among harmless ones alone."""
+    return rf"^({_any(harmless)} )*{_any(telling)}( {_any(harmless)})*$"
 
-YEAR = [r"^(year|yr|yyyy|yy|año|ano|anio|année|annee|jahr|år)$", _any("year yr")]
-DATE = r"\b(date|fecha|datum)"
-PART_OF_DATE = rf"{YEAR[0]}|^(month|mm|day|dd|quarter)$"
-CLOCK = _any("time")
-LATITUDE = _any("lat latitude latdd")
-LONGITUDE = _any("lon long lng longitude londd")
 
-COUNT = _any("counts? n no nos num numbers? individuals")
-WEIGHT = _any("weights? wt wgt kgs? g grams pounds lbs? mt t tons tonnes biomass")
-RATE = _any("cpue npue wpue density (catch|kg|lbs|n|number|fish|sharks).per")
-CATCH = [
-    r"^catch$",
-    _any("catch catches"),
-    _any("counts? caught sharks? fish abundance landings? pounds lbs weight wt kgs? biomass tonnes tons"),
-    r"^(n|no|num|numbers?|total|qty|quantity|individuals)$|^(total )?(n|no|num|number) |total no$|no at ",
-    RATE,
-]
-PART_OF_CATCH = _any("bycatch by.catch discards? other sub.?sampled? measured mean avg average score")
+_COUNT = "counts? n no num numbers? individuals?"
+_WEIGHT = "weights? wt kgs? g pounds lbs? t mt tons tonnes"
+_CATCH = "catch catches caught landings capturas? cattura fang fangst vangst"
+_EFFORT = "effort esfuerzo esforço sforzo aufwand innsats area.swept swept.area"
+_GEAR = "hooks traps pots nets anglers (hook|trap|pot|net|angler).count"
+_TIME = "hours hrs soak duration dur days.at.sea days.fished fishing.days"
+_OF_EFFORT = "total n num number no.of of in fished fishing"
+_OF_TIME = "set tow haul trip soak time h hrs? hours mins? minutes days"
+
+PLAIN_CATCH = _plain(_CATCH, f"{_COUNT} {_WEIGHT} total fish of in")
+PLAIN_COUNT = _plain(_COUNT, "total fish observed of at.length")  # in a row for one species
+PLAIN_RATE = _plain("cpue", f"{_COUNT} {_WEIGHT}")
+PLAIN_EFFORT = _plain(
+    f"{_EFFORT} (hook|trap|pot|net|angler).(hours|hrs|days|nights)", f"{_OF_EFFORT} {_OF_TIME} {_GEAR} k?m 2 ha"
+)
+PLAIN_GEAR = _plain(_GEAR, f"{_OF_EFFORT} set")
+PLAIN_TIME = _plain(_TIME, f"{_OF_EFFORT} {_OF_TIME}")
+PLAIN_YEAR = _plain("year yr yyyy yy año ano anio année annee anno jahr jaar år", "survey sample fishing calendar")
+
+AMOUNT_OF_GEAR = r"hooks\b|" + _any(f"{_GEAR} rods lines skates? people fishers divers sets tows hauls net.length")
+TIME_FISHED = _any(rf"{_TIME} soak\w* minutes mins days nights (tow|trawl|fishing).time time.fished")
+DURATION = _any(f"{_TIME} effort")  # only its name tells 2:30 from a time of day
+NOT_EFFORT = _any("to from after before since between size type units? start end")
+RATE = _any("cpue npue wpue density (catch|kg|lbs|n|number|fish).per")
 RAISING = _any("sub.?factor raising expansion")
-OUTCOME = _any(r"""
-    catch\w* bycatch caught kept landed landings? released discard\w* retained counts? abundance biomass weights? wt
-    kgs? lbs pounds cpue density present presence positive success sub.?sample\w* sex stage maturity age
-    (fork|total|fish|mean|avg).length fl tl stl pcl taxa richness diversity shannon score returned price revenue value
-""")
-SPECIES = _any("species spp? itis tsn nodc spec.code taxon taxa common.name scientific.name sci.name aphia.*")
-SOUGHT = _any(r"target\w* sought pref\w* bait directed intended type group count number")
+RAISED = _any("total raised expanded")
 
-WHOLE_EFFORT = [
-    r"^effort$",
-    _any("effort"),
-    _any("swept (area|volume).(towed|sampled|trawled|filtered) (hook|trap|net|angler).(hours|hrs|days|nights)"),
-]
-GEAR_EFFORT = [
-    r"hooks\b|\bhook count",
-    _any("traps pots nets panels rods anglers people fishers skates net.length"),
-    r"^((n|no|num|number) (of )?)?(sets|tows|hauls)$",
-]
-TIME_EFFORT = [
-    _any(r"soak\w* (hours|hrs|days|time).(fish\w*|towed) fishing.(hours|hrs|days|time)"),
-    _any(r"\w*duration dur (tow|trawl).time"),
-    _any("hours hrs minutes mins days.at.sea sea.days (tow|haul|trip).(distance|length)"),
-    _any("(tow|haul|trawl|trip|set|fishing|time).(h|hr|min|km|nm) (km|nm|miles|metres|meters).(towed|trawled)"),
-    _any("days distance"),
-]
-DURATION = _any(r"soak\w* \w*duration dur hours hrs effort")
-NOT_EFFORT = _any("between basket float size type units? start end shore coast lat lon long since")
-
-MEASURE = r"depth|temp|salin|oxygen|" + _any(r"""
-    sst sal do o.2 ph turbidity secchi chl chla chlorophyll wind current speed moon lunar slope cover visibility
-    hour horsepower hp tonnage grt (vessel|boat).(length|size|power)
-""")
-DEPTH = "depth"
-DAY_OF_YEAR = _any("doy yday jday julian ordinal day.?of.?(the.)?year year.day week")
-QUANTITY = [*CATCH, *WHOLE_EFFORT, *GEAR_EFFORT, *TIME_EFFORT, MEASURE, DAY_OF_YEAR]
-SEASON = _any("month ^mm$ season quarter")
-GEAR = _any(r"gear\w* bait net mesh hook method target\w* survey")
-VESSEL = _any(r"vessel\w* ves vsl fv ship boat skipper captain permit licen[cs]e cfr hull flag fleet country")
-AREA = [
+_NUMBERED = "( ?(id|key|no|nr|num|number|code|name))?"
+IDENTIFIER = _any("id key reference ref code serial index row") + "|(?<!total)(?<!catch)(?<!s) (no|nr)$"
+SPECIES = _any("species spp? itis tsn taxon common.name scientific.name aphia especie espécie espèce specie")
+SOUGHT = _any(r"target\w* sought pref\w* bait directed type group count number")
+LATITUDE = _any(r"lat latitud\w* latdd")
+LONGITUDE = _any(r"lon long lng longitud\w* londd")
+DATE = r"\b(date|fecha|datum)"
+DIVISIONS = [  # of the ground, the best for an area first
     _any("stratum strata"),
     _any("region district area subarea zone division ground bay estuary basin"),
     _any("areas section sector seg segment site location locality"),
 ]
-STATION = _any("station stn st.no stat.?rec site reef location transect grid cell square rectangle")
-TRIP = _any(r"trip\w* cruise\w* voyage")
-TRIP_NUMBER = rf"\b(trip|cruise|voyage){NUMBERED}$"
-SET = rf"^(\w+ )?(set|haul|tow|trawl|sample|event|interview|operation|drop){NUMBERED}$"
-CATEGORY = _any("tide habitat substrate bottom shore weather type class pass") + "|veg"
-SIZE = _any(r"km.2 sq\w* nm.2 nmi.2 ha hectares acres extent") + r"|^(\w+ )?(area|size)$"
-USABLE = _any("usable useable invalid valid validity haul.val performance satisfactory")
+STATION = _any("station stn stat.?rec site location transect grid cell square rectangle")
+
+ROLES = [  # the first that fits
+    (Role.CLERICAL, _any(r"calculat\w* modified updated? entered entry created version notes? comments? remarks?")),
+    (Role.CATCH, rf"{RATE}|{_any(_CATCH)}( {_any(f'{_COUNT} {_WEIGHT}')})*$"),
+    (Role.DAY, _any("doy yday jday julian day.?of.?(the.)?year year.day week")),
+    (Role.POSITION, rf"{LATITUDE}|{LONGITUDE}|{_any('utm easting northing')}|^[xy]( k?m)?$"),
+    (Role.DEPTH, "depth"),
+    (Role.MEASURE, "temp|salin|oxygen|" + _any("sst sal do ph turbidity secchi chl\\w* wind current speed moon lunar")),
+    (Role.MEASURE, _any("slope cover visibility hour$ horsepower hp tonnage (vessel|boat).(length|size|power)")),
+    (Role.EFFORT, rf"{AMOUNT_OF_GEAR}|{TIME_FISHED}|{_any(f'{_EFFORT} distance towed (tow|haul).length')}"),
+    (Role.CATCH, _any("counts?$")),
+    (Role.DATE, rf"{DATE}|{_any('time')}|^(day|dd)$"),
+    (Role.USABLE, _any("usable useable valid validity")),
+    (Role.SIZE, _any(r"km.2 sq\w* nmi?.2 hectares acres extent (stratum|strata|zone|region|area).(area|size|ha)")),
+    (Role.SET, rf"\b(set|haul|tow|trawl|sample|event|interview|operation|drop){_NUMBERED}($| (in|of|within) )"),
+    (Role.TRIP, rf"\b(trip|cruise|voyage){_NUMBERED}$"),
+    (Role.VESSEL, _any(r"vessel\w* ship boat skipper captain permit licen[cs]e flag fleet country")),
+    (Role.GEAR, _any(r"gear\w* bait net mesh hook method target\w*")),
+    (Role.YEAR, rf"{PLAIN_YEAR}|year$"),
+    (Role.SEASON, _any("month ^mm$ season quarter")),
+    (Role.PLACE, "|".join([*DIVISIONS, STATION])),
+    (Role.CATEGORY, _any("tide habitat substrate bottom weather type class")),
+    (Role.ANIMAL, rf"{SPECIES}|{_any('sex stage maturity length fl tl stl pcl price revenue')}"),
+    (Role.CATCH, _any(f"{_COUNT} {_WEIGHT} catch bycatch kept landed released returned discard\\w* retained")),
+    (Role.CATCH, _any("abundance biomass present presence richness diversity score")),
+]
+YES = {"y", "yes", "true", "t", "v", "valid", "good", "ok"}
 NO = {"n", "no", "false", "f"}
-YES = {"y", "yes", "true", "t", "v", "valid", "good", "satisfactory", "ok"}

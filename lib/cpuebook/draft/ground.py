@@ -1,0 +1,59 @@
+"""Which columns give the position, which factor is the area, and which column gives its size."""
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError
+from ..records.positions import require_positions
+from ..spec import Space
+from . import objections, words
+from .columns import DataColumn, Source, having, named, names, pick
+from .text import Draft
+from .variables import FEW_LEVELS, Variable
+from .words import Role
+
+MOST_AREA_YEARS = 2000
+
+
+def find_position(draft: Draft, source: Source, columns: list[DataColumn]) -> list[DataColumn]:
+    """Latitude and longitude, if a run would accept them."""
+    candidates = sorted(having(columns, Role.POSITION), key=lambda column: round(column.gaps.mean(), 2))
+    position = [*named(candidates, words.LATITUDE)[:1], *named(candidates, words.LONGITUDE)[:1]]
+    if len(position) < 2 or not all(column.numeric for column in position):
+        return []
+    latitude, longitude = position
+    whole = pick(source.columns, names(position))
+    known = np.flatnonzero(~whole[0].gaps & ~whole[1].gaps)
+    try:
+        require_positions(source.table, Space(latitude=latitude.name, longitude=longitude.name), known)
+    except InputError as error:
+        draft.warn(f"The positions are not used. {error}")
+        return []
+    return position
+
+
+def size_of(area: DataColumn, columns: list[DataColumn]) -> DataColumn | None:
+    """A column named as a size, with one value above zero in each area."""
+    for column in columns:
+        bare = column.words in ("area", "size") and column.fractional  # whole numbers may only label the areas
+        if (column.role is Role.SIZE or bare) and column is not area and column.levels > 1:
+            sizes = column.numbers.groupby(area.labels, observed=True).agg(["min", "max"])
+            if (sizes["min"] > 0).all() and np.allclose(sizes["min"], sizes["max"], rtol=1e-7):
+                return column
+    return None
+
+
+def name_the_area(variables: list[Variable], columns: list[DataColumn], years: pd.Series) -> None:
+    """One division of the ground gets trends of its own: one with sizes, or else the best by name."""
+    merits = {}
+    for variable in variables:
+        column = variable.column
+        if variable.role not in (Role.PLACE, Role.UNKNOWN) or variable.objection or variable.df or variable.random:
+            continue
+        if column.levels * years.nunique() > MOST_AREA_YEARS or column.commonest > 0.95:
+            continue
+        sized = size_of(column, columns) is not None
+        if (sized or variable.role is Role.PLACE) and not objections.often_missing(variable, years, column.gaps):
+            merits[variable] = (sized, list(map(column.named, words.DIVISIONS)), column.levels <= FEW_LEVELS)
+    if merits:
+        max(merits, key=merits.__getitem__).role = Role.AREA

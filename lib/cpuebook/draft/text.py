@@ -1,0 +1,126 @@
+"""A draft as it is written: lines of YAML with their comments, its warnings, and the questions that it has to ask."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from ..errors import InputError, suggest
+from ..records.cells import label_key
+from ..records.files import column_key
+from ..spec import quote
+from ..spec.schema import UNSET
+
+MOST_LISTED = 12
+NONE = "none"  # an answer, where a question offers it
+
+
+@dataclass
+class Question:
+    key: str  # of the spec
+    text: str
+    likely: dict[str, str]  # the answers to list, each with a description
+    allowed: Iterable[str] = ()  # other answers that will do
+    flag: str = ""  # of the command, which gives the answer beforehand
+    none: str = ""  # what the answer NONE would mean, if it will do
+
+    @property
+    def numbered(self) -> dict[str, str]:
+        answers = {str(number): answer for number, answer in enumerate(list(self.likely)[:MOST_LISTED], 1)}
+        if self.none:
+            answers["0"] = NONE
+        return answers
+
+    def lines(self) -> list[str]:
+        width = max(map(len, self.numbered.values()), default=0)
+        lines = [self.text]
+        for number, answer in self.numbered.items():
+            lines.append(f"{number:>3}. {answer:<{width}}  {self.likely.get(answer, self.none)}")
+        if len(self.likely) > MOST_LISTED:
+            lines.append(f"     Any of {len(self.likely) - MOST_LISTED:,} more can be named.")
+        return list(map(_printable, lines))
+
+    def match(self, answer: str) -> str:
+        """The answer as the file spells it."""
+        known = [*self.numbered.values(), *self.likely, *self.allowed]
+        for name in known:
+            if label_key(column_key(name)) == label_key(column_key(answer)):
+                return name
+        raise InputError(f'There is no "{answer}" to take as the {self.key}. {suggest(answer, known)}')
+
+
+@dataclass(frozen=True)
+class Answers:
+    """What the user has said already, and a way to ask for the rest."""
+
+    catch: Sequence[str] = ()
+    effort: Sequence[str] = ()
+    year: Sequence[str] = ()
+    target: Sequence[str] = ()
+    ask: Callable[[Question], list[str]] = lambda question: []
+
+
+@dataclass
+class Draft:
+    answers: Answers
+    lines: list[str] = field(default_factory=list)
+    derived: list[tuple[str, str]] = field(default_factory=list)  # lines to go under `derive`, with comments
+    warnings: list[str] = field(default_factory=list)
+    settled: dict[str, list[str]] = field(default_factory=dict)  # the answers, by key
+    unanswered: dict[int, Question] = field(default_factory=dict)  # by the number of its line
+
+    def add(self, text: str, comment: str = "", active: bool = True) -> None:
+        """A line that is not active is commented out, at its own indentation."""
+        if not active:
+            text = re.sub(r"^ *", r"\g<0># ", text)
+        if comment:
+            text = f"{text:<34} # {comment}"
+        self.lines.append(_printable(text))
+
+    def derive(self, name: str, recipe: str, comment: str = "") -> None:
+        self.derived.append((f"  {quote(name)}: {{{recipe}}}", comment))
+
+    def warn(self, text: str) -> None:
+        self.warnings.append(_printable(text))
+        self.add(f"# WARNING: {text}")
+
+    def settle(self, question: Question, given: Sequence[str], plain: Sequence[str], indent: str = "") -> list[str]:
+        """The answer given, or else the plain one, or else the user's. Failing all, the question is written in."""
+        found = list(map(question.match, given)) or list(plain) or self.answers.ask(question)
+        if not found:
+            self.add(f"{indent}{question.key}: {UNSET}")
+            self.unanswered[len(self.lines)] = question
+            for line in question.lines():
+                self.add(f"{indent}#   {line}")
+            if question.none:
+                self.add(f"{indent}#   For none, delete the line.")
+            return []
+        self.settled[question.key] = list(dict.fromkeys(found))
+        return self.settled[question.key]
+
+    @property
+    def text(self) -> str:
+        return "\n".join(self.lines) + "\n"
+
+    def save(self, path: Path) -> None:
+        try:
+            with path.open("x", encoding="utf-8") as file:
+                file.write(self.text)
+        except OSError as error:
+            raise InputError(f"Cannot write {path}: {error.strerror}. Name another file with --out.") from None
+
+
+def _printable(text: str) -> str:
+    """YAML allows no control character, even in a comment."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)
+
+
+def written(values: Iterable[str]) -> str:
+    """One value, or a list of several, as YAML."""
+    texts = list(values)
+    return quote(texts[0]) if len(texts) == 1 else bracketed(texts)
+
+
+def bracketed(values: Iterable[str]) -> str:
+    texts = [value if re.fullmatch(r"-?[0-9.]+", value) else quote(value) for value in values]
+    return f"[{', '.join(texts)}]"
