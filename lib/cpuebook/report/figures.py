@@ -13,7 +13,7 @@ from ..errors import counted, listing, plural
 from ..result import Result
 from .drawing import BLUE, GREY, ORANGE, SCALES, SECOND, draw_index, legend, panels, shorten, styled, yearly
 from .exhibit import figure_of, finding
-from .names import Names
+from .names import Names, bracketed
 from .page.blocks import Figure, several
 from .style import above_or_below, raises_or_lowers
 from .trends import extremes
@@ -99,7 +99,7 @@ def stratified(result: Result) -> Iterator[Figure]:
     low = table.stratified_mean - 2 * table.stratified_se
     high = table.stratified_mean + 2 * table.stratified_se
     axes.vlines(table.year, low, high, color=ORANGE, linewidth=0.7)
-    axes.set(xlabel="Year", ylabel=fill(f"CPUE ({Names(result.spec).unit})", 34), ylim=(0, None))
+    axes.set(xlabel="Year", ylabel=fill(Names(result.spec).in_unit("CPUE"), 34), ylim=(0, None))
     legend(figure, axes)
     both = table.dropna(subset=["index", "stratified_mean"])
     inside = table["index"].between(low, high).sum()
@@ -121,7 +121,7 @@ def nominal_figure(table: pd.DataFrame, unit: str, record: str, origin: str) -> 
     yearly(left, table.year, table.proportion_positive)
     yearly(right, table.year, table.nominal, color=ORANGE, marker="s")
     left.set(xlabel="Year", ylabel="Proportion positive", ylim=(0, min(1.02, 1.2 * table.proportion_positive.max())))
-    right.set(xlabel="Year", ylabel="Nominal CPUE\n" + fill(f"({unit})", 28), ylim=(0, None))
+    right.set(xlabel="Year", ylabel=fill(bracketed("Nominal CPUE", unit), 26), ylim=(0, None))
     share = table.set_index("year").proportion_positive
     reading = (
         f"The proportion positive runs from {share.min():.2f} in {share.idxmin()} to "

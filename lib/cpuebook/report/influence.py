@@ -107,7 +107,8 @@ def cdi(result: Result, least: float = NOTABLE) -> Iterator[Block]:
         by_year = table[(table.part == row.part) & (table.term == row.term)].set_index("year").influence
         name = names.term(row.term)
         across = names.label(row.term)
-        if row.term in result.spec.factors and result.prepared.variables[row.term].nunique() > MOST_LEVELS:
+        levels = fits[row.part].design.rows.levels.get(row.term, [])
+        if len(levels) > MOST_LEVELS and row.term not in result.spec.covariates:
             across = f"{sentence_case(name)}, grouped by its effect"
         effects = effects.rename(lambda level, term=row.term: names.level(term, level, short=True))
         canvas = _draw_cdi(effects, shares, by_year, across, RATIOS[row.part])

@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterable
 
 from ..errors import listing, plural, sentence_case, suggest
+from ..models import SPACE
+from ..models.predictive import drift_term
 from ..records.files import column_key
 from ..result import Result
 from ..spec import CatchTable, Name, Spec
@@ -94,8 +96,8 @@ def with_unit(value: str, unit: str) -> str:
     return f"{value} {unit}"
 
 
-def _bracketed(name: Name) -> str:
-    return f"{name.name} ({name.unit})" if name.unit else name.name
+def bracketed(name: str, unit: str) -> str:
+    return f"{name} ({unit})" if unit else name
 
 
 def is_month(key: str) -> bool:
@@ -109,6 +111,7 @@ class Names:
         self.spec = spec
         self.records = plural(spec.record)
         self._given = {column_key(key): name for key, name in spec.names.items()}
+        self._drifts = {drift_term(name): name for name in [*spec.variables, SPACE]}
 
     def _stands_for_column(self, variable: str) -> bool:
         """Bins of depth called depth do. Bins of latitude called region, or seasons made of months, do not."""
@@ -129,10 +132,20 @@ class Names:
         name = next(option.name for option in options if option.name)
         return Name(name=name, unit=next((option.unit for option in options if option.unit), ""))
 
+    def _own_term(self, name: str) -> Name:
+        """One that the model has, but no column stands for."""
+        if name == SPACE:
+            return Name(name="position")
+        if name == drift_term("year"):
+            return Name(name="the walk over the years")
+        if name in self._drifts:
+            return Name(name=f"drift in the effect of {self.term(self._drifts[name])}")
+        return self._first([name])
+
     def variable(self, name: str) -> Name:
         column = self.spec.columns.get(name)
         if column is None:
-            return self._first([name])
+            return self._own_term(name)
         if self._stands_for_column(name):
             return self._first([name, column])
         recipe = self.spec.factors[name]
@@ -151,7 +164,8 @@ class Names:
 
     def measure(self, column: str) -> str:
         """A column's name, with any unit in brackets."""
-        return _bracketed(self.column(column))
+        name = self.column(column)
+        return bracketed(name.name, name.unit)
 
     def term(self, term: str) -> str:
         """Words for a term such as `year*temp`."""
@@ -166,9 +180,8 @@ class Names:
 
     def label(self, term: str) -> str:
         """For an axis or a table: with a capital, and the unit."""
-        if "*" in term:
-            return sentence_case(self.term(term))
-        return sentence_case(_bracketed(self.variable(term)))
+        unit = "" if "*" in term else self.variable(term).unit
+        return sentence_case(bracketed(self.term(term), unit))
 
     def level(self, key: str, value: object, short: bool = False) -> str:
         """A level of a variable or a value of a column. Months get their names."""
@@ -204,11 +217,16 @@ class Names:
 
     @property
     def unit(self) -> str:
-        """Of CPUE."""
-        spec = self.spec
-        if spec.unit != Spec.model_fields["unit"].default or spec.effort:
-            return spec.unit
+        """Of CPUE. Empty if the spec does not tell."""
+        if self.spec.unit != Spec.model_fields["unit"].default:
+            return self.spec.unit
+        if self.spec.effort:
+            return ""
         return f"catch {self.per_record()}"
+
+    def in_unit(self, quantity: str) -> str:
+        """As in "Nominal CPUE (sharks per set)"."""
+        return bracketed(quantity, self.unit)
 
     def reworded(self, message: str) -> str:
         """A message that was written for whoever edits the spec, with the paper's words for the spec's names."""

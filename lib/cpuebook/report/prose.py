@@ -6,7 +6,7 @@ from functools import partial
 import pandas as pd
 
 from ..errors import counted
-from ..models import variables_of
+from ..models import SPACE, variables_of
 from ..released import released_name
 from ..result import Result
 from .exhibit import finding
@@ -62,6 +62,8 @@ def _model_in_brief(result: Result) -> str:
     spec = result.spec
     terms = [term for part in result.estimate.parts for term in [*part.terms, *part.random]]
     used = [name for name in spec.variables if name in variables_of(terms)]
+    if "space" in result.model:
+        used.append(SPACE)
     kind = f"A {DISTRIBUTIONS[result.distribution]} model"
     if not used:
         return f"{kind} with year as its only term gives the index."

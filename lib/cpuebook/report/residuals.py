@@ -122,7 +122,7 @@ def positive_fit(result: Result) -> Iterator[Figure]:
     figure, axes = panels(4, 2, 1.7)
     bins = int(np.clip(np.sqrt(len(records)), 6, 40))
     for panel, values, label in [
-        (axes[0], observed, f"ln CPUE ({names.unit})"),
+        (axes[0], observed, names.in_unit("ln CPUE")),
         (axes[1], residual, "Residual (ln CPUE)"),
     ]:
         panel.hist(values.round(6), bins, color=SKY, edgecolor="white", linewidth=0.4)
@@ -185,7 +185,7 @@ def proportion_positive(result: Result) -> Iterator[Figure]:
     axes[0].set(xlabel="Year", ylabel="Proportion positive", ylim=(0, None), title="By year")
     legend(canvas, axes[0])
     caption = "Observed against predicted proportion positive."
-    if part.name == "binomial":
+    if part.name == "binomial" and result.spec.method.years == "free":
         caption += " With year in the model, the two must agree by year."
     reading = ""
     if factor:

@@ -16,7 +16,7 @@ from matplotlib.ticker import MaxNLocator
 from .. import diagnostics
 from ..diagnostics.refit import end_years
 from ..diagnostics.words import spans
-from ..errors import counted
+from ..errors import counted, listing
 from ..models.predictive.ground import KM_PER_DEGREE
 from ..result import Result
 from . import maps
@@ -77,7 +77,7 @@ def _paint(result: Result, canvas: Canvas, box: Box, rates: dict[Axes, pd.DataFr
         axes.add_collection(painted)
         axes.add_collection(PolyCollection(coast, facecolors="none", edgecolors="0.3", linewidths=0.4, zorder=2.6))
     ticks = ratio_ticks(bottom, top, most=7)
-    label = fill(f"CPUE ({Names(result.spec).unit})", 36)
+    label = fill(Names(result.spec).in_unit("CPUE"), 36)
     bar = canvas.colorbar(painted, ax=list(rates), label=label, ticks=ticks, format="{x:,g}", aspect=30, pad=0.03)
     bar.minorticks_off()
 
@@ -126,8 +126,14 @@ def _yearly_maps(result: Result, rates: pd.DataFrame, centres: pd.DataFrame) -> 
         panel.set_title(str(year))
         panel.tick_params(labelsize=8)
     _paint(result, canvas, box, {panel: rates[rates.year == year] for panel, year in zip(axes, years, strict=True)})
-    caption = f"Predicted CPUE in {spans(years)}, on one logarithmic scale. A circle marks the centre. {maps.CREDIT}"
-    reading = "The maps of single years cover all of the ground, whether or not it was sampled in that year."
+    caption = (
+        f"Predicted CPUE in {listing(years)}, on one logarithmic scale, whether or not a cell was sampled in that "
+        f"year. A circle marks the centre. {maps.CREDIT}"
+    )
+    first, last = years.iloc[[0, -1]]
+    stock = rates.assign(stock=rates.rate * rates.weight).pivot_table("stock", ["latitude", "longitude"], "year")
+    overlap = (stock / stock.sum())[[first, last]].min(axis=1).sum()
+    reading = f"The stock's predicted distribution in {last} overlaps that of {first} by {overlap:.0%}."
     return figure_of(result, "predicted-cpue-by-year", canvas, caption, "Maps of predicted CPUE.", reading)
 
 
@@ -174,14 +180,14 @@ def areas(result: Result) -> Iterator[Block]:
         panel.plot(guessed.year, guessed["index"], "o", color=BLUE, markerfacecolor="white", markersize=3.5, zorder=4)
         panel.set_title(shorten(name, LINE // columns), fontsize=9)
         panel.set_ylim(0, min(1.05 * own.ucl.max(), 2.5 * own["index"].max()))
-    canvas.supylabel(fill(f"Index ({names.unit})", 40), fontsize="medium")
+    canvas.supylabel(fill(names.in_unit("Index"), 40), fontsize="medium")
     caption = f"The index of {which}, with 95% limits, from the same model as the whole. The panels' scales differ."
     if (table.n[table.area.isin(most)] == 0).any():
         caption += f" Open circles mark years with no {names.records} there."
     yield heading(f"The index by {names.term(factor)}", 3)
     yield figure_of(result, "area-index", canvas, caption, "Line charts by year.", _area_trends(series))
     for place, some in enumerate(in_groups(list(series)), 1):
-        caption = f"The index ({names.unit}) of {which}, with its CV in brackets."
+        caption = f"The {names.in_unit('index')} of {which}, with its CV in brackets."
         if any((series[name].n == 0).any() for name in some):
             caption += f" {UNSAMPLED} marks a year with no {names.records} there, whose value rests on the model alone."
         yield _area_table(result, place, {name: series[name] for name in some}, caption)

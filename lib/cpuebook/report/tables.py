@@ -68,9 +68,7 @@ def index(result: Result) -> Table:
     columns = ["year", "n", "n_positive", "nominal", "nominal_cv", "index", "cv", "lcl", "ucl", "relative_index"]
     if "stratified_mean" in data:
         columns = [*(column for column in columns if column != "nominal_cv"), "stratified_mean", "stratified_se"]
-    caption = (
-        f"Nominal CPUE and the standardized index ({names.unit}), with 95% limits. N is the number of {names.records}."
-    )
+    caption = f"Nominal CPUE and the standardized {names.in_unit('index')}, with 95% limits. N is the number of {names.records}."
     reading = []
     for note, years in data[data.note != ""].groupby("note").year:
         if note == "no variance":
@@ -83,7 +81,7 @@ def index(result: Result) -> Table:
 def nominal(result: Result) -> Table:
     columns = ["year", "n", "n_positive", "proportion_positive", "nominal", "nominal_cv"]
     names = Names(result.spec)
-    caption = f"{sentence_case(names.records)} and nominal CPUE ({names.unit})."
+    caption = f"{sentence_case(names.records)} and nominal {names.in_unit('CPUE')}."
     data = result.index[columns]
     return table_of(result, "nominal", data, shown(data, columns), caption, prose.size(result, "There are"))
 
@@ -134,7 +132,7 @@ def randomization(result: Result, factor: str, year: int) -> Table:
         f"Shuffling the labels gives a gap in mean CPUE this large with {p_phrase(p)}: {verdict}. "
         f"The test rests on {counted(data.n_positive.sum(), f'positive {result.spec.record}')}."
     )
-    caption = f"Randomization test of mean CPUE ({names.unit}) by {names.term(factor)} in {year}."
+    caption = f"Randomization test of mean {names.in_unit('CPUE')} by {names.term(factor)} in {year}."
     text = shown(data, ["level", "n", "n_positive", "nominal"])
     return table_of(result, "randomization", data, text, caption, reading)
 
