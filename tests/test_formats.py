@@ -2,9 +2,11 @@
 
 import bz2
 import datetime
+import gzip
 import io
 import lzma
 import zipfile
+from functools import partial
 
 import numpy as np
 import openpyxl
@@ -14,12 +16,13 @@ import pytest
 import rdata
 import xlwt
 
+from command import refusal, run, run_spec
 from cpuebook import InputError
-from cpuebook.records.files import table_titles
+from cpuebook.records.files import choice, table_titles
 from cpuebook.records.prepare import prepare
 from cpuebook.records.table import DataTable
 from cpuebook.spec import load_spec
-from support import ROOT, shared
+from support import ROOT, shared, survey
 
 FIXTURES = ROOT / "tests" / "fixtures"
 SETS = pd.DataFrame(
@@ -78,7 +81,17 @@ def parquet(folder, frame):
 
 
 def text(folder, **columns):
-    return saved(folder / "sets.csv", csv(SETS.assign(**columns)))
+    return saved(
+        folder / "sets.csv",
+        csv(
+            SETS.assign(
+                **{
+                    name: np.resize(values, len(SETS)) if isinstance(values, list) else values
+                    for name, values in columns.items()
+                }
+            )
+        ),
+    )
 
 
 def archive(folder, members):
@@ -88,7 +101,40 @@ def archive(folder, members):
     return folder / "survey.zip"
 
 
+def ods(folder, rows):
+    """Each row is a list of cells in XML, of numbers or of text, and can start with how often it is repeated."""
+
+    def cell(value):
+        if not isinstance(value, str):
+            return f'<table:table-cell office:value-type="float" office:value="{value}"/>'
+        if value.startswith("<"):
+            return value
+        return f'<table:table-cell office:value-type="string"><text:p>{value}</text:p></table:table-cell>'
+
+    body = "".join(
+        f'<table:table-row table:number-rows-repeated="{times}">{"".join(map(cell, row))}</table:table-row>'
+        for times, row in (row if isinstance(row, tuple) else (1, row) for row in rows)
+    )
+    spaces = " ".join(f'xmlns:{name}="urn:{name}"' for name in ("office", "table", "text", "calcext"))
+    content = (
+        f"<office:document-content {spaces}><office:body><office:spreadsheet>"
+        f'<table:table table:name="Sets">{body}</table:table>'
+        "</office:spreadsheet></office:body></office:document-content>"
+    )
+    parts = {"mimetype": "application/vnd.oasis.opendocument.spreadsheet", "META-INF/manifest.xml": "<m/>"}
+    return archive(folder, parts | {"content.xml": content}).rename(folder / "sets.ods")
+
+
+def ods_time(hours):
+    span = f"PT{int(hours):02}H{int(hours % 1 * 60):02}M00S"
+    return f'<table:table-cell office:value-type="time" office:time-value="{span}"/>'
+
+
 DURATIONS = {
+    "OpenDocument": lambda at: ods(
+        at, [[*SETS, "soak"], *([*row, ods_time(soak)] for row, soak in zip(SETS.to_numpy(), SOAKS, strict=True))]
+    ),
+    "lubridate's text": lambda at: text(at, soak=["1H 30M 0S", "1d 2H 30M 0S", "24H 0M 0S", "15M 0S"]),
     "Excel [h]:mm": lambda at: workbook(at, SETS.assign(soak=np.divide(SOAKS, 24)), formats={"E": "[h]:mm"}),
     "Excel h:mm": lambda at: workbook(at, SETS.assign(soak=np.divide(SOAKS, 24)), formats={"E": "h:mm"}),
     "SAS TIME": lambda at: transport(
@@ -112,6 +158,15 @@ def test_a_duration_is_read_in_hours(tmp_path, kind):
     assert '"soak" is read as a duration in hours, from 0.25 to 26.5' in said(found)
     assert list(records(path, derive={"h": {"hour": "soak"}}, covariates="h").variables.h) == SOAKS
     assert list(records(path, keep={"soak": {"min": 24}}).catch) == [0, 3]
+
+
+@pytest.mark.parametrize("kind", DURATIONS)
+def test_a_duration_is_the_effort_of_an_index(tmp_path, monkeypatch, kind):
+    sets = pd.concat([SETS] * 10, ignore_index=True).assign(n=np.arange(40) % 7)
+    monkeypatch.setitem(globals(), "SETS", sets)
+    monkeypatch.setitem(globals(), "SOAKS", SOAKS * 10)
+    found = run(tmp_path, {"data": str(DURATIONS[kind](tmp_path)), "catch": "n", "effort": "soak"})
+    np.testing.assert_allclose(found.index.nominal, (sets.n / SOAKS).groupby(sets.year).mean())
 
 
 def test_24_30_is_a_time_of_day_unless_it_is_effort(tmp_path):
@@ -292,7 +347,9 @@ def test_the_classes_of_r():
     assert list(sets.labels("area")) == ["Bahía", np.nan, "NA", "Bahía"]
     assert list(sets.labels("vessel")) == ["Pélican", "Łoś", np.nan, "Łoś"]
     assert list(sets.labels("valid")) == ["True", "False", np.nan, "True"]
-    assert "track" not in sets
+    with pytest.raises(InputError, match=r'"track" .* cannot be read: it is a list'):
+        sets.labels("track")
+    sets.dates("zoneless")
     assert '"zoneless" of classes.rda (sets) names no time zone' in said(sets)
     assert str(table(FIXTURES / "classes.rda", "catches").dates("day")[0]) == "2004-03-31"
 
@@ -444,3 +501,118 @@ def test_archives_and_compression(tmp_path):
 def test_a_file_of_an_unknown_kind_is_not_told_to_retype_its_accents(tmp_path):
     with pytest.raises(InputError, match="nor another kind of file that can be read"):
         table(saved(tmp_path / "sets.mdb", bytes(range(256)) * 2 + "é".encode()))
+
+
+def test_a_column_from_r_is_read_rightly():
+    sets = table(FIXTURES / "columns.rds")
+    numbers = {
+        "year": [2001, 2001, 2002, 2002],
+        "catch": [4, 3, 2, 1],
+        "sorted": [1, 2.5, 3, 7],
+        "digits": [100000, np.nan, 7, -1],
+        "fractions": [0.3, np.nan, 100000, 2.5],
+        "scaled": [-2, -1, 0, 3],
+        "tallied": [1, 2, 3, 4],
+        "as_is": [1, np.nan, 3, 3],
+        "labelled": [1, 2, 1, np.nan],
+        "period": [1 + 59 / 60 + 31 / 3600, 26.5, np.nan, 0.25],
+        "duration": [1.5, 26.5, np.nan, 0.25],
+    }
+    for name, expected in numbers.items():
+        np.testing.assert_allclose(sets.measures(name), expected, rtol=1e-14, err_msg=name)
+    assert list(sets.labels("ranked")) == ["low", np.nan, "high", "low"]
+    assert list(sets.labels("latin")) == ["Bahía", "Cabo", np.nan, np.nan]
+    assert list(sets.dates("start").astype(str)) == ["2001-12-31", "NaT", "1969-07-01", "2004-02-29"]
+    np.testing.assert_array_equal(sets.hours("start"), [23.5, np.nan, 6.25, 0])
+    assert list(table(FIXTURES / "unmarked.rds").labels("site")) == ["Bahía", "Cabo"]
+
+
+@pytest.mark.parametrize("column", ["months", "matrix", "nested", "complex", "chron", "month"])
+def test_or_else_it_is_refused_by_name(tmp_path, capsys, column):
+    """The date does not step in for a month that cannot be read."""
+    spec = {"data": str(FIXTURES / "columns.rds"), "catch": "catch", "date": "start", "factors": [column]}
+    assert f'Column "{column}" of columns.rds cannot be read: it is' in refusal(tmp_path, capsys, spec)
+
+
+def test_a_workspace_with_a_model_says_what_to_do_in_r(tmp_path, capsys):
+    spec = {"data": str(shared("faults", "r-workspace-glm", "work.RData")), "catch": "catch"}
+    assert "saveRDS(" in refusal(tmp_path, capsys, spec)
+
+
+@pytest.mark.parametrize(
+    ("fault", "column", "expected"),
+    [
+        ("r-period", "nominal", [1.40, 1.30, 0.71, 0.69]),
+        ("r-named-column", "n", [41, 41, 38]),
+        ("r-descending-range", "n", [30] * 4),
+        ("r-posixlt-scale", "n", [30] * 4),
+        ("r-windows-accents", "n", [30] * 4),
+        ("ods-error-zero", "n", [30, 30, 30, 15]),
+        ("ods-duration", "n", [30] * 4),
+    ],
+)
+def test_files_that_were_once_misread(tmp_path, fault, column, expected):
+    assert list(run_spec(shared("faults", fault, "spec.yml"), tmp_path).index[column].round(2)) == expected
+
+
+ODS_ERROR = (
+    '<table:table-cell table:formula="of:=1/0" office:value-type="string" office:string-value="" '
+    'calcext:value-type="error" table:number-columns-repeated="2"><text:p>#DIV/0!</text:p></table:table-cell>'
+)
+
+
+def test_errors_merges_and_formulas_in_opendocument(tmp_path):
+    head = [["year", "hooks", "n"], (3, [2000, 50, 1])]
+    found = records(ods(tmp_path, [*head, (2, [2000, ODS_ERROR]), [2001, 50, 4]]), blank_catch="zero")
+    assert list(found.catch) == [1, 1, 1, 4]
+    assert '"n" holds #DIV/0! in 2 rows, first at row 5' in said(found)
+    merged = '<table:table-cell table:number-rows-spanned="2" office:value-type="float" office:value="2001"/>'
+    (tmp_path / "sets.ods").unlink()
+    found = records(ods(tmp_path, [*head, [merged, 50, 4], ["<table:covered-table-cell/>", 50, 5]]))
+    assert list(found.variables.year) == [2000] * 3 + [2001] * 2
+    (tmp_path / "sets.ods").unlink()
+    with pytest.raises(InputError, match=r'row 5: "=1\+1" is a formula'):
+        records(ods(tmp_path, [*head, [2001, 50, '<table:table-cell table:formula="of:=1+1"/>']]))
+
+
+def test_a_formula_filled_down_past_the_records_adds_none(tmp_path):
+    path = workbook(tmp_path, SETS.assign(cpue=1), cells={f"E{row}": "#DIV/0!" for row in range(5, 40)})
+    assert (len(records(path).steps), said(records(path))) == (1, "")
+
+
+@pytest.mark.parametrize(
+    "prose",
+    [
+        "Survey of the bay, 2001-2002\nContact: the lab, by post\n",
+        "column,meaning,unit\nyear,Year of the set,\nn,Sharks caught,animals\n",
+        "Methods\n\nNets were set at dawn, 2 a day, and hauled at dusk.\nIn 2001, we moved.\nAsk us, first.\n",
+    ],
+)
+def test_a_page_of_prose_in_an_archive_is_no_table(tmp_path, prose):
+    sets = survey(n=100, years=2)
+    path = archive(tmp_path, {"about.txt": prose, "sets.csv": csv(sets)})
+    assert run(tmp_path, {"data": str(path), "catch": "catch"}).index.n.sum() == 100
+
+
+def test_many_stacked_tables(tmp_path, capsys):
+    for tables, message in [(3000, "Name one with `sheet`"), (5001, "the limit is 5,000")]:
+        saved(tmp_path / "sets.csv", "".join(f"Set {i}\nyear,n\n2000,1\n\n" for i in range(tables)))
+        assert message in refusal(tmp_path, capsys, {"catch": "n"})
+
+
+LARGE = (csv(SETS) + "1,2000,50,1\n" * 5000).encode()
+PACKED = {
+    "gzip": lambda at: saved(at / "a.gz", gzip.compress(LARGE * 2)),
+    "bzip2": lambda at: saved(at / "a.bz2", bz2.compress(LARGE * 2)),
+    "xz": lambda at: saved(at / "a.xz", lzma.compress(LARGE * 2)),
+    "in all": lambda at: archive(at, {"a.csv": LARGE, "b.csv": LARGE}),
+    "packed twice": lambda at: archive(at, {"a.csv.gz": gzip.compress(LARGE * 2)}),
+    "workbook": lambda at: ods(at, [list(SETS)] + [[1, 2000, 50, 1]] * 500),
+    "many files": lambda at: archive(at, {f"{i}.csv": csv(SETS) for i in range(301)}),
+}
+
+
+@pytest.mark.parametrize("kind", PACKED)
+def test_what_a_packed_file_may_expand_to(tmp_path, monkeypatch, capsys, kind):
+    monkeypatch.setattr(choice, "Allowance", partial(choice.Allowance, size=100_000))
+    assert "expands beyond the limit" in refusal(tmp_path, capsys, {"data": str(PACKED[kind](tmp_path)), "catch": "n"})

@@ -8,6 +8,7 @@ from .errors import InputError, suggest
 
 HEAD = 2000  # bytes that are enough to tell what a file is
 CONTROLS = re.compile(rb"[\x00-\x08]")
+MAX_CONTROLS = 10  # in the head of a text file
 MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -33,7 +34,7 @@ def read_bytes(path: Path, most: int = -1) -> bytes:
 def decode(raw: bytes, name: str, encoding: str | None = None) -> tuple[str, bool]:
     """The text, and whether Windows-1252 had to be assumed."""
     known = _marked(raw) or encoding
-    if not known and (raw.startswith(b"%PDF") or len(CONTROLS.findall(raw[:HEAD])) > 10):
+    if not known and (raw.startswith(b"%PDF") or len(CONTROLS.findall(raw[:HEAD])) > MAX_CONTROLS):
         raise InputError(f"{name} is not text, nor another kind of file that can be read. Save it as CSV.")
     codecs_to_try = [known] if known else ["utf-8", "cp1252"]
     for codec in codecs_to_try:
@@ -66,7 +67,9 @@ def _marked(raw: bytes) -> str | None:
         if raw.startswith(mark):
             return codec
     head = raw[:HEAD]
-    even, odd = head[::2].count(0), head[1::2].count(0)
-    if abs(odd - even) > len(head) // 4:
-        return "utf-16-le" if odd > even else "utf-16-be"
+    more_at_odd_bytes = head[1::2].count(0) - head[::2].count(0)
+    if more_at_odd_bytes > len(head) // 4:
+        return "utf-16-le"
+    if -more_at_odd_bytes > len(head) // 4:
+        return "utf-16-be"
     return None

@@ -68,6 +68,7 @@ class DataTable:
     def look_up(self, link: Link) -> None:
         """Take the columns that this table lacks from another."""
         self.links.append(link)
+        self._sheet.refused |= {key: why for key, why in link.table._sheet.refused.items() if key not in self}
         for key, columns in link.table._cells.items():
             if key not in self:
                 self._looked_up[key] = link
@@ -275,6 +276,8 @@ class DataTable:
         beyond_a_day = [text for text in texts if times.duration(text) >= 24]
         if not wrap:
             return self.durations(name) if beyond_a_day else self._parse(name, times.hours)
+        if any(map(times.LETTERED_DURATION.fullmatch, map(str.casefold, texts))):
+            return self.durations(name)
         if beyond_a_day and any(map(times.DURATION.fullmatch, texts)):
             stored_as_spans = any(isinstance(value, datetime.timedelta) for value in self.raw(name).unique())
             if stored_as_spans or not all(text.startswith("24:") for text in beyond_a_day):

@@ -15,6 +15,8 @@ CLOCK = re.compile(r"(?:[t :]|^)(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))? ?([ap]m)?
 MONTHS = ("january", "february", "march", "april", "may", "june", "july", "august",
           "september", "october", "november", "december")  # fmt: skip
 DURATION = re.compile(r"(?:(\d{1,4}) days?,? )?(\d{1,5}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?", re.ASCII)
+# As OpenDocument and lubridate write one: PT26H30M00S, 1d 2H 30M 0S.
+LETTERED_DURATION = re.compile(r"p?(?:(\d{1,4})d ?)?t?(?:(\d{1,5})h ?)?(\d\d?)m ?(\d\d?(?:\.\d+)?)s", re.ASCII)
 # Unless its format is [h]:mm, Excel shows a duration of a day or more as a date just after one of these.
 EXCEL_EPOCHS = (datetime.date(1899, 12, 31), datetime.date(1904, 1, 1))
 SERIAL_DAYS = (10_000, 73_000)  # Excel's numbers for the days from 1927 to 2099
@@ -84,7 +86,7 @@ def _clock(text: str) -> float:
 def duration(text: str) -> float:
     """The hours in 26:30, 26:30:00, 1 day, 2:30:00 or Excel's 1900-01-01 02:30. NaN for anything else."""
     text = text.casefold()
-    if match := DURATION.fullmatch(text):
+    if match := DURATION.fullmatch(text) or LETTERED_DURATION.fullmatch(text):
         days, whole, minutes, seconds = (float(part or 0) for part in match.groups())
         return 24 * days + whole + minutes / 60 + seconds / 3600
     if re.search("1899|1900|1904", text):

@@ -22,17 +22,21 @@ from ..cells import decimal_marks
 from . import grid
 from .sheet import Entry, Request, Sheet, column_key
 
+HEAD_CHARACTERS = 1_000_000
+HEAD_LINES = 1000
+FEW_VALUES = 100  # among those lines
+
 
 def entries(raw: bytes, name: str, request: Request) -> list[Entry]:
     text, assumed = decode(raw, name, request.encoding)
     if not text or text.isspace():
         raise InputError(f"{name} is empty. Check that it is the right file.")
-    if "\r" in text:
-        text = re.sub(r"\r+\n|\r", "\n", text) if "\r\r\n" in text else text.replace("\r\n", "\n")
-        text = text.replace("\r", "\n")
+    if "\r\r\n" in text:
+        text = re.sub(r"\r+\n", "\n", text)
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
     with _as_table(name):
-        start = text[:1_000_000]
-        heads = {mark: list(islice(_reader(start, mark, strict=False), 1000)) for mark in ",;\t|"}
+        start = text[:HEAD_CHARACTERS]
+        heads = {mark: list(islice(_reader(start, mark, strict=False), HEAD_LINES)) for mark in ",;\t|"}
         mark = max(heads, key=lambda mark: _plausibility(heads[mark], request.keys))
         head = heads[mark]
         top = grid.header_row(head, request.keys)
@@ -41,19 +45,24 @@ def entries(raw: bytes, name: str, request: Request) -> list[Entry]:
 
     def read(block: grid.Block, label: str) -> Sheet:
         with _as_table(label):
-            found = None if rows else _regular(text, label, request, head, mark)
-            found = found or grid.from_rows(rows or _all_rows(text, mark), block, label)
+            if rows:
+                found = grid.from_rows(rows, block, label)
+            else:
+                found = _regular(text, label, head, top, mark) or grid.from_rows(_all_rows(text, mark), block, label)
             if '"' in text and text.count("\n") > found.frame.index.max():
                 _refuse_swallowed_rows(text, label, mark, len(found.header))
         cells = {cell for row in head for cell in row}
-        found.decimals = decimal_marks(cells) or ({"point", "comma"} if mark == ";" else set())
+        found.decimals = decimal_marks(cells)
+        if mark == ";" and not found.decimals:
+            found.decimals = {"point", "comma"}
         if assumed:
             message = f"{label} is not UTF-8, so it was read as Windows-1252."
             found.checks.append(Check("file", "note", message, "If labels look wrong, set `encoding`."))
         return found
 
-    blocks = grid.blocks(rows, request.keys) if rows else [whole]
-    return [Entry(block.title, block.header, partial(read, block), notes=len(block.header) < 2) for block in blocks]
+    if rows:
+        return [Entry(block.title, block.header, partial(read, block)) for block in grid.blocks(rows, request.keys)]
+    return [Entry("", whole.header, partial(read, whole), notes=grid.is_prose(head[top + 1 :], len(whole.header)))]
 
 
 @contextmanager
@@ -105,12 +114,13 @@ def _plausibility(rows: list[list[str]], keys: set[str]) -> tuple[int, int, int]
 def _storage(sample: list[list[str]], position: int) -> pyarrow.DataType:
     """Text that repeats is stored once, which for measurements would only cost time and memory."""
     distinct = {row[position] for row in sample if position < len(row)}
-    return pyarrow.large_string() if len(distinct) > 100 else pyarrow.dictionary(pyarrow.int32(), pyarrow.string())
+    if len(distinct) > FEW_VALUES:
+        return pyarrow.large_string()
+    return pyarrow.dictionary(pyarrow.int32(), pyarrow.string())
 
 
-def _regular(text: str, name: str, request: Request, head: list[list[str]], mark: str) -> Sheet | None:
+def _regular(text: str, name: str, head: list[list[str]], top: int, mark: str) -> Sheet | None:
     """The fast way, for a file whose rows all match its header. None if it needs more care."""
-    top = grid.header_row(head, request.keys)
     header = grid.names(head[top])
     positions = [str(i) for i in grid.positions(header)]
     awkward = any("\n" in cell for row in head[: top + 1] for cell in row)
@@ -136,7 +146,7 @@ def _regular(text: str, name: str, request: Request, head: list[list[str]], mark
             blank = blank[column.isin(column.cat.categories[column.cat.categories.str.strip() == ""])]
         else:
             blank = blank[column.str.strip() == ""]
-    if len(blank):  # blank where we look: an empty row, or a record to be counted as incomplete?
+    if len(blank):  # blank in every named column: an empty row, or a record to be counted as incomplete?
         rows = enumerate(_reader(text, mark, strict=False), 1)
         suspects = set(blank.index)
         frame = frame.drop([number for number, row in rows if number in suspects and grid.is_empty(row)])

@@ -1,6 +1,7 @@
 """Rows of cells, as text files and workbooks hold them: where each table starts, and what its columns are."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -9,9 +10,10 @@ import pandas as pd
 
 from ...errors import Check, InputError, counted
 from ..cells import NOT_A_NUMBER
-from .sheet import Sheet, column_key, plain
+from .sheet import Sheet, column_key
 
 HEAD_ROWS = 50
+NEARLY_FULL = 0.7  # of the cells of the fullest row
 NUMBER = re.compile(r"\s*[-+−]?[.,]?\d")  # or anything else that starts as one does, such as a date
 
 Row = Sequence[Any]
@@ -57,7 +59,7 @@ def header_row(rows: Sequence[Row], keys: set[str]) -> int:
     if max(scores):
         return scores.index(max(scores))
     widest = max(map(_filled, head))
-    return next(i for i, row in enumerate(head) if _filled(row) >= min(widest, max(2, 0.7 * widest)))
+    return next(i for i, row in enumerate(head) if _filled(row) >= min(widest, max(2, NEARLY_FULL * widest)))
 
 
 def _has_number(row: Row) -> bool:
@@ -71,7 +73,15 @@ def as_header(row: Row) -> list[str]:
     keys = list(map(column_key, row))
     while keys and not keys[-1]:
         keys.pop()
-    return keys if len(set(keys)) == len(keys) > 1 and NOT_A_NUMBER.isdisjoint(keys) else []
+    if len(set(keys)) == len(keys) > 1 and NOT_A_NUMBER.isdisjoint(keys):
+        return keys
+    return []
+
+
+def is_prose(rows: Sequence[Row], width: int) -> bool:
+    """Whether the rows under a header are not records, most of which would be as wide as it and hold a number."""
+    filled = [row for row in rows if not is_empty(row)]
+    return width < 2 or sum(len(row) == width and _has_number(row) for row in filled) <= len(filled) / 2
 
 
 def blocks(rows: Sequence[Row], keys: set[str]) -> list[Block]:
@@ -80,19 +90,22 @@ def blocks(rows: Sequence[Row], keys: set[str]) -> list[Block]:
     if len(tops) < 2:
         top = header_row(rows, keys)
         return [Block("", names(rows[top]), [slice(top + 1, None)])]
-    captions = [_caption(rows, top) for top in tops]
-    starts = [top if caption is None else caption for top, caption in zip(tops, captions, strict=True)]
+    starts = [_start(rows, top) for top in tops]
     found: list[Block] = []
-    for top, caption, end in zip(tops, captions, [*starts[1:], None], strict=True):
-        same = [block for block in found if as_header(block.header) == as_header(rows[top])]
-        if same and caption is None:  # files joined end to end, or a header on every page
-            same[-1].spans.append(slice(top + 1, end))
-        else:
-            title = "" if caption is None else "".join(names(rows[caption]))
-            found.append(Block(title, names(rows[top]), [slice(top + 1, end)]))
-    titles = [block.title or _record_type(rows, block) for block in found]
-    for number, (block, title) in enumerate(zip(found, titles, strict=True), 1):
-        block.title = title if title and titles.count(title) == 1 else f"table {number}"
+    by_header: dict[tuple[str, ...], Block] = {}
+    for top, start, end in zip(tops, starts, [*starts[1:], None], strict=True):
+        header = tuple(as_header(rows[top]))
+        caption = "".join(cell for row in rows[start:top] for cell in names(row))
+        if caption or header not in by_header:  # otherwise, files joined end to end, or a header on every page
+            by_header[header] = Block(caption, names(rows[top]), [])
+            found.append(by_header[header])
+        by_header[header].spans.append(slice(top + 1, end))
+    for block in found:
+        block.title = block.title or _record_type(rows, block)
+    uses = Counter(block.title for block in found)
+    for number, block in enumerate(found, 1):
+        if not block.title or uses[block.title] > 1:
+            block.title = f"table {number}"
     if len(found) == 1:
         found[0].title = ""
     return found
@@ -105,13 +118,13 @@ def _stacked_headers(rows: Sequence[Row]) -> list[int]:
     for i, row in enumerate(rows):
         if not (keys := as_header(row)):
             continue
-        below = rows[i + 1] if i + 1 < len(rows) else []
+        below = next(iter(rows[i + 1 : i + 2]), [])
         heads_numbers = _has_number(below) and is_empty(below[len(keys) :])
         if tops:
-            shared = known.intersection(keys)
+            shared = len(known.intersection(keys))
             set_apart = _filled(rows[i - 1]) <= 1
             same_start = keys[0] == column_key(rows[tops[0]][0])
-            is_header = same_start or (heads_numbers and len(shared) >= (1 if set_apart else 2))
+            is_header = same_start or (heads_numbers and (shared > 1 or (shared == 1 and set_apart)))
         else:
             is_header = heads_numbers and i < HEAD_ROWS
             if is_header:  # the same header may stand higher, over a row of units or an empty one
@@ -122,20 +135,25 @@ def _stacked_headers(rows: Sequence[Row]) -> list[int]:
     return tops
 
 
-def _caption(rows: Sequence[Row], top: int) -> int | None:
-    """The row of a lone cell above a header."""
-    above = next((i for i in reversed(range(top)) if not is_empty(rows[i])), None)
-    return above if above is not None and _filled(rows[above]) == 1 else None
+def _start(rows: Sequence[Row], top: int) -> int:
+    """The row of a table's caption, which is a lone cell above its header; or else of the header."""
+    above = next((i for i in reversed(range(top)) if not is_empty(rows[i])), top)
+    if _filled(rows[above]) == 1:
+        return above
+    return top
 
 
 def _record_type(rows: Sequence[Row], block: Block) -> str:
     """The word that starts every row, as HH and HL do in an ICES exchange file."""
     words = {str(rows[i][0]).strip() for i in block.body(rows) if rows[i]} - {""}
-    return words.pop() if len(words) == 1 and not _has_number(list(words)) else ""
+    if len(words) == 1 and not _has_number(list(words)):
+        return words.pop()
+    return ""
 
 
 def from_rows(rows: Sequence[Row], block: Block, name: str) -> Sheet:
-    header, width = block.header, len(block.header)
+    header = block.header
+    width = len(header)
     body = {i + 1: rows[i] for i in block.body(rows) if not is_empty(rows[i])}
     for number, row in body.items():
         if not is_empty(row[width:]):
@@ -143,12 +161,11 @@ def from_rows(rows: Sequence[Row], block: Block, name: str) -> Sheet:
                 f"{name}, row {number} has {len(row)} values under {width} headings. "
                 "Put quotes round a value that holds the separator, or add the missing heading."
             )
-    wanted = positions(header)
-    columns = {i: [plain(row[i]) if i < len(row) else "" for row in body.values()] for i in wanted}
-    frame = pd.DataFrame(columns, index=list(body), dtype=object).set_axis([header[i] for i in wanted], axis=1)
-    found = Sheet(name, frame, header)
-    named = max((i + 1 for i, title in enumerate(header) if title), default=0)
-    if short := [number for number, row in body.items() if len(row) < named]:
+    named = positions(header)
+    frame = pd.DataFrame(list(body.values()), index=list(body), dtype=object).reindex(columns=named)
+    found = Sheet(name, frame.set_axis([header[i] for i in named], axis=1), header)
+    last = max(named, default=0)
+    if short := [number for number, row in body.items() if len(row) <= last]:
         message = (
             f"{name} has {counted(len(short), 'row')} shorter than the header, first at row {short[0]}. "
             "The last columns were taken as blank."

@@ -1,149 +1,221 @@
-"""R's .rds and .rda files. They are parsed as data: nothing in them is run."""
+"""R's .rds and .rda files. They are parsed as data: nothing in them is run.
+
+rdata parses the bytes. Its conversion is not used, since it drops or changes columns that it does not know.
+"""
 
 import re
 import warnings
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
-from dataclasses import dataclass
-from functools import partial
+import zoneinfo
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ...errors import Check, InputError
-from .sheet import Entry, Request, Sheet, from_frame, within
+from ..cells import Floats
+from .sheet import Entry, Request, Sheet, column_key, from_frame, within
 
 SIGNATURE = re.compile(rb"RD[ABX][23]\r?\n|X\n\0\0\0[\2\3]|B\n[\2\3]\0\0\0|A\r?\n[23]\r?\n\d{6}\r?\n")
 SECONDS = {"secs": 1, "mins": 60, "hours": 3600, "days": 86400, "weeks": 604800}
 LONGEST = 250e9  # seconds from 1970 to nearly the year 10000
-CLASSES = ("data.frame", "factor", "Date", "POSIXct", "difftime", "ITime", "integer64")
+MARKED_ENCODINGS = {4: "cp1252", 8: "utf-8"}  # by the flag on a string
+# Classes whose numbers mean what they say.
+PLAIN = {"AsIs", "labelled", "haven_labelled", "vctrs_vctr", "double", "integer", "numeric", "units", "ts", "table"}
 
 
-@dataclass
-class _Object:
-    """A value of one of the classes that matter here, left as R stores it until its column is wanted."""
+class _Unreadable(Exception):
+    """Says what a column is, in words that follow "it is"."""
+
+
+@dataclass(frozen=True)
+class _Vector:
+    """A value as R stores it."""
 
     kind: str
-    value: Any
-    attributes: Mapping[str, Any]
+    stored: Any
+    attributes: dict[str, Any]  # still as rdata parsed them
+    request: Request
 
-    def attribute(self, name: str) -> str:
-        return str(self.attributes.get(name, [""])[0])
+    @classmethod
+    def of(cls, node: Any, request: Request) -> "_Vector":
+        if node.info.type.name != "ALTREP":
+            return cls(node.info.type.name, node.value, dict(_pairs(node.attributes, request)), request)
+        about, state, attributes = node.value
+        form = _symbol(about.value[0], request)
+        if form.startswith("compact_"):  # such as 120:1
+            length, start, step = state.value
+            request.allowance.spend(8 * int(length))
+            found = cls("REAL", start + step * np.arange(length), {}, request)
+        elif form.startswith("wrap_"):
+            found = cls.of(state.value[0], request)
+        elif form == "deferred_string":  # numbers that as.character() has yet to convert
+            found = replace(cls.of(state.value[0], request), kind="DIGITS")
+        else:
+            found = cls(form, None, {}, request)
+        return replace(found, attributes=dict(_pairs(attributes, request)))
+
+    def attribute(self, name: str) -> "_Vector":
+        if name not in self.attributes:
+            return _Vector("STR", [], {}, self.request)
+        return _Vector.of(self.attributes[name], self.request)
+
+    @cached_property
+    def items(self) -> list[tuple[str, "_Vector"]]:
+        """Of a list. Those with no name are numbered."""
+        names = dict(enumerate(self.attribute("names").texts()))
+        return [(names.get(i) or str(i + 1), _Vector.of(node, self.request)) for i, node in enumerate(self.stored)]
+
+    def texts(self) -> list[Any]:
+        if self.kind == "DIGITS":
+            return [None if np.isnan(number) else f"{number:.15g}" for number in self.numbers()]
+        return [_text(node, self.request) for node in self.stored]
+
+    def numbers(self) -> Floats:
+        with np.errstate(invalid="ignore"):  # R's NA is a signalling NaN, which arithmetic makes a quiet one
+            return np.ma.filled(self.stored.astype(float), np.nan) + 0.0
 
 
 def entries(raw: bytes, name: str, request: Request) -> list[Entry]:
     import rdata
 
-    with _as_r_data(name):
-        parsed = rdata.parser.parse_data(raw)
-    convert = partial(
-        rdata.conversion.convert,
-        constructor_dict={kind: partial(_Object, kind) for kind in CLASSES},
-        default_encoding=request.encoding or parsed.extra.encoding or "utf-8",
-    )
-    found = []
-    for tag, stored in _saved(parsed.object):
-        title = _text(convert(tag)) if tag else ""
-        try:
-            with _as_r_data(name):
-                content = convert(stored) if stored.info.type.name == "VEC" else None
-        except InputError as error:  # a workspace also holds models and functions, which must not spoil its tables
-            found.append(Entry.unreadable(title, str(error)))
-            continue
-        for path, frame in _frames(content, title):
-            found.append(Entry(path, _header(frame), partial(_read, frame, request)))
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            parsed = rdata.parser.parse_data(raw, expand_altrep=False)
+    except Exception:  # rdata has no class of error to itself
+        raise InputError(
+            f"{name} cannot be read as R data. It is damaged, or it holds more than tables, such as a fitted model. "
+            'In R, load it and save the data frame alone: saveRDS(sets, "sets.rds").'
+        ) from None
+    request = replace(request, encoding=request.encoding or parsed.extra.encoding)
+    saved = list(_pairs(parsed.object, request)) or [("", parsed.object)]  # an .rds holds one object, with no name
+    found = [entry for title, node in saved for entry in _frames(_Vector.of(node, request), title)]
     if not found:
         raise InputError(f"{name} holds no data frame. Convert the records with as.data.frame(), and save them again.")
     return found
 
 
-@contextmanager
-def _as_r_data(name: str) -> Iterator[None]:
-    try:
-        with warnings.catch_warnings(action="ignore"):  # about each class that has no constructor
-            yield
-    except Exception as error:  # rdata has no class of error to itself
-        raise InputError(
-            f"{name} cannot be read as R data ({type(error).__name__}: {str(error)[:80]}). "
-            "Save the data frame alone with saveRDS(), or with write.csv()."
-        ) from None
+def _pairs(node: Any, request: Request) -> Iterator[tuple[str, Any]]:
+    """The names and values in a chain of pairs, as attributes and workspaces are stored."""
+    while node is not None and node.info.type.name == "LIST" and node.tag:
+        yield _symbol(node.tag, request), node.value[0]
+        node = node.value[1]
 
 
-def _saved(stored: Any) -> Iterator[tuple[Any, Any]]:
-    """The name and value of each object, unconverted. An .rda chains them, and an .rds holds one with no name."""
-    if stored.info.type.name != "LIST":
-        yield None, stored
-    while stored.info.type.name == "LIST":
-        yield stored.tag, stored.value[0]
-        stored = stored.value[1]
+def _symbol(node: Any, request: Request) -> str:
+    return _text((node.referenced_object or node).value, request) or ""
 
 
-def _frames(content: Any, title: str) -> Iterator[tuple[str, _Object]]:
-    if isinstance(content, _Object):
-        if content.kind == "data.frame" and isinstance(content.value, dict):
-            yield title, content
-    elif isinstance(content, dict | list):
-        for key, item in content.items() if isinstance(content, dict) else enumerate(content, 1):
-            yield from _frames(item, within(title, _text(key)))
+def _text(node: Any, request: Request) -> str | None:
+    """Before version 4.2, R on Windows wrote its accents in Windows-1252, and did not always say so."""
+    if node.value is None:
+        return None
+    with suppress(UnicodeError, LookupError):
+        return node.value.decode(
+            MARKED_ENCODINGS.get(node.info.gp & sum(MARKED_ENCODINGS)) or request.encoding or "utf-8"
+        )
+    with suppress(UnicodeError):
+        return node.value.decode()
+    return node.value.decode("cp1252", "replace")
 
 
-def _text(value: Any) -> str:
-    """rdata leaves as bytes what it cannot decode, which from an R before 4.2 on Windows is any accent."""
-    return value.decode("cp1252", "replace") if isinstance(value, bytes) else str(value)
+def _frames(value: _Vector, title: str) -> Iterator[Entry]:
+    if value.kind != "VEC":
+        return
+    classes = value.attribute("class").texts()
+    if "data.frame" in classes:
+        yield Entry(title, [name.strip() for name, _ in value.items], partial(_read, value))
+    elif "lm" not in classes:  # a model holds a copy of some of its records
+        for name, item in value.items:
+            yield from _frames(item, within(title, name))
 
 
-def _header(frame: _Object) -> list[str]:
-    return [_text(name) for name in frame.attributes["names"]]
-
-
-def _read(frame: _Object, request: Request, name: str) -> Sheet:
-    """A column that is itself a list or a matrix, such as a geometry, is left out."""
-    stored = {_text(key): value for key, value in frame.value.items()}
-    header, columns, checks = [], [], []
-    for title in _header(frame):
-        column = stored[title] if isinstance(stored[title], _Object) else _Object("", stored[title], {})
-        if not isinstance(column.value, np.ndarray) or column.value.ndim != 1:
-            continue
-        header.append(title.strip())
-        if request.wants(title):
+def _read(frame: _Vector, name: str) -> Sheet:
+    columns = []
+    refused = {}
+    remarks = {}
+    for title, column in frame.items:
+        try:
             columns.append(pd.Series(_values(column), name=title))
-            if column.kind == "POSIXct" and not _zone(column):
-                message = f'Column "{title}" of {name} names no time zone that is known, so its times are read in UTC.'
-                checks.append(Check("file", "note", message, "For local times, save it from R as text, with format()."))
-    found = from_frame(pd.concat(columns, axis=1) if columns else pd.DataFrame(index=[0]), name)
-    found.header, found.checks = header, checks
-    return found
+        except _Unreadable as what:
+            refused[column_key(title)] = (
+                f'Column "{title}" of {name} cannot be read: it is {what}. '
+                "In R, make it a plain column of numbers or text, and save it again."
+            )
+        if "POSIXct" in column.attribute("class").texts() and not _zone(column):
+            message = f'Column "{title}" of {name} names no time zone that is known, so its times are read in UTC.'
+            action = "For local times, save it from R as text, with format()."
+            remarks[column_key(title)] = Check("file", "note", message, action)
+    if len(set(map(len, columns))) != 1:
+        raise InputError(f"{name} has no plain columns of one length. In R, save it with write.csv().")
+    sheet = from_frame(pd.concat(columns, axis=1), name)
+    return replace(sheet, header=[title.strip() for title, _ in frame.items], refused=refused, remarks=remarks)
 
 
-def _zone(column: _Object) -> str:
-    import zoneinfo
-
-    zone = column.attribute("tzone")
-    return zone if zone in {"UTC", *zoneinfo.available_timezones()} else ""
-
-
-def _values(column: _Object) -> Any:
-    values = column.value
-    if values.dtype.kind in "OUS":
-        return pd.array([None if text is None else _text(text) for text in values.tolist()], "str")
-    if values.dtype.kind == "b":
-        return pd.arrays.BooleanArray(np.ma.getdata(values), np.ma.getmaskarray(values))
-    if column.kind == "factor":
-        levels = [None if level is None else _text(level) for level in column.attributes["levels"]]
-        return pd.array([None, *levels], "str")[np.ma.filled(values, 0)]
-    if column.kind == "integer64":
-        whole = values.astype("=f8").view(np.int64)
+def _values(column: _Vector) -> Any:
+    classes = set(column.attribute("class").texts())
+    if "dim" in column.attributes and column.attribute("dim").numbers()[1:].prod() != 1:
+        raise _Unreadable("a matrix")
+    if "POSIXlt" in classes:
+        return _clock_times(column)
+    if column.kind in ("STR", "DIGITS"):
+        return pd.array(column.texts(), "str")
+    if column.kind == "LGL":
+        return pd.arrays.BooleanArray(np.ma.getdata(column.stored), np.ma.getmaskarray(column.stored))
+    if column.kind not in ("INT", "REAL"):
+        raise _Unreadable("a list, or holds neither numbers nor text")
+    if "integer64" in classes:
+        whole = column.stored.astype("=f8").view(np.int64)
         return pd.arrays.IntegerArray(whole, whole == np.iinfo(np.int64).min)
-    with np.errstate(invalid="ignore"):  # R's NA is a signalling NaN, which arithmetic makes a quiet one
-        numbers = np.ma.filled(values.astype(float), np.nan) + 0.0
-    if not column.kind:
+    numbers = column.numbers()
+    if classes <= PLAIN:
         return numbers
-    seconds = numbers * SECONDS.get("days" if column.kind == "Date" else column.attribute("units"), 1)
-    spans = (np.where(np.abs(seconds) < LONGEST, seconds, np.nan) * 1000).round().astype("timedelta64[ms]")
-    if column.kind in ("difftime", "ITime"):
-        return spans
-    moments = pd.DatetimeIndex(np.datetime64("1970-01-01") + spans, tz="UTC")
-    if column.kind == "Date":
-        return moments.strftime("%Y-%m-%d")
-    return moments.tz_convert(_zone(column) or "UTC").tz_localize(None)
+    if "factor" in classes:
+        return pd.array([None, *column.attribute("levels").texts()], "str")[np.nan_to_num(numbers).astype(int)]
+    if "Date" in classes:
+        return _moments(numbers * SECONDS["days"]).strftime("%Y-%m-%d")
+    if "POSIXct" in classes:
+        return _moments(numbers).tz_convert(_zone(column) or "UTC").tz_localize(None)
+    return _spans(_seconds(column, classes))
+
+
+def _seconds(column: _Vector, classes: set[str]) -> Floats:
+    """Of any kind of duration."""
+    numbers = column.numbers()
+    if "difftime" in classes:
+        return numbers * SECONDS[column.attribute("units").texts()[0]]
+    if "ITime" in classes or "Duration" in classes:
+        return numbers
+    if "Period" not in classes:
+        raise _Unreadable(f"of the class {min(classes - PLAIN)}")
+    parts = {part: column.attribute(part).numbers() for part in ("year", "month", "day", "hour", "minute")}
+    if np.nansum(np.abs([parts["year"], parts["month"]])):
+        raise _Unreadable("a period of months or years, which have no one length")
+    return numbers + 60 * parts["minute"] + SECONDS["hours"] * parts["hour"] + SECONDS["days"] * parts["day"]
+
+
+def _clock_times(column: _Vector) -> Any:
+    """From the list of fields that strptime() makes."""
+    fields = (field.numbers() for _, field in column.items[:6])
+    second, minute, hour, day, month, year = np.broadcast_arrays(*fields)
+    months = (12 * (year + 1900 - 1970) + month).astype("timedelta64[M]")
+    seconds = second + 60 * minute + SECONDS["hours"] * hour + SECONDS["days"] * (day - 1)
+    return np.datetime64("1970-01") + months + _spans(seconds)
+
+
+def _spans(seconds: Floats) -> Any:
+    return (np.where(np.abs(seconds) < LONGEST, seconds, np.nan) * 1000).round().astype("timedelta64[ms]")
+
+
+def _moments(seconds: Floats) -> pd.DatetimeIndex:
+    return pd.DatetimeIndex(np.datetime64("1970-01-01") + _spans(seconds), tz="UTC")
+
+
+def _zone(column: _Vector) -> str | None:
+    for zone in column.attribute("tzone").texts()[:1]:
+        if zone in {"UTC", *zoneinfo.available_timezones()}:
+            return zone
+    return None

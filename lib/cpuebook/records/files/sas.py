@@ -50,7 +50,8 @@ def entries(raw: bytes, name: str, request: Request) -> list[Entry]:
         frame, about = _read("read_xport", member, name, request)
         if not _is_whole(member, len(frame), sum(about.variable_storage_width.values())):
             raise _cut_off(name)
-        found.append(Entry.of(about.table_name if len(starts) > 1 else "", _formatted(frame, about)))
+        title = about.table_name if len(starts) > 1 else ""
+        found.append(Entry.of(title, _formatted(frame, about)))
     return found
 
 

@@ -11,6 +11,8 @@ from ...errors import Check, InputError
 from ..cells import fold
 
 FROM_DATE = ("year", "month", "day_of_year")  # columns that a date supplies where the file has none
+MAX_EXPANDED = 500_000_000  # bytes
+MAX_FILES = 300
 
 
 @dataclass
@@ -27,17 +29,37 @@ class Sheet:
     refused: dict[str, str] = field(default_factory=dict)  # by column key, why that column cannot be read
 
 
+class TooMuchData(InputError):
+    """A limit that stops the whole file from being read, not just one of its tables."""
+
+
+@dataclass
+class Allowance:
+    """What a packed file may still expand to."""
+
+    name: str
+    size: int = MAX_EXPANDED
+    files: int = MAX_FILES
+
+    def spend(self, size: int, files: int = 0) -> None:
+        self.size -= size
+        self.files -= files
+        if self.size < 0 or self.files < 0:
+            raise TooMuchData(
+                f"{self.name} expands beyond the limit of {MAX_EXPANDED // 10**6} MB or {MAX_FILES} data files. "
+                "Unpack it, or save the table as CSV, and name that file."
+            )
+
+
 @dataclass(frozen=True)
 class Request:
-    keys: set[str]  # of the wanted columns; all are wanted if there is none
+    keys: set[str]  # of the columns that the spec names, which help to find the table and its header
     title: str | None
     encoding: str | None
-
-    def wants(self, column: str) -> bool:
-        return bool(column) and (not self.keys or column_key(column) in self.keys)
+    allowance: Allowance
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Entry:
     """A table that a file holds, known by its header until it is chosen. `read` takes the name for messages."""
 
@@ -47,6 +69,10 @@ class Entry:
     notes: bool = False  # whether it looks like notes rather than records
     problem: str = ""  # why it cannot be read
     in_workbook: bool = False
+
+    @property
+    def is_table(self) -> bool:
+        return not self.notes and not self.problem
 
     @classmethod
     def of(cls, title: str, frame: pd.DataFrame) -> "Entry":
@@ -69,9 +95,11 @@ def within(outer: str, inner: str) -> str:
     return "/".join(filter(None, [outer, inner]))
 
 
-def plain(cell: Any) -> Any:
-    """Among numbers, True would pass for 1."""
-    return str(cell) if isinstance(cell, bool | np.bool_) else cell
+def _plain(cell: Any) -> Any:
+    """As text, if it is a list, or True, which among numbers would pass for 1."""
+    if isinstance(cell, bool | np.bool_) or not pd.api.types.is_scalar(cell):
+        return str(cell)
+    return cell
 
 
 def from_frame(frame: pd.DataFrame, name: str = "the data frame") -> Sheet:
@@ -82,6 +110,5 @@ def from_frame(frame: pd.DataFrame, name: str = "the data frame") -> Sheet:
         if str(dtype).lower() in ("float32", "float16"):  # widened as it prints, so that 27.1 stays 27.1
             frame.isetitem(i, column.astype(str).astype(float))
         elif str(dtype) == "object" and pd.api.types.infer_dtype(column).startswith("mixed"):
-            cells = [plain(cell) if pd.api.types.is_scalar(cell) else str(cell) for cell in column]
-            frame.isetitem(i, pd.Series(cells, column.index, object))
+            frame.isetitem(i, pd.Series(list(map(_plain, column)), column.index, object))
     return Sheet(name, frame, header)
