@@ -9,6 +9,7 @@ catch:                       # harvested and released rows are added together
   species: commonName_catch
   target: Bonnethead
   count: individualCount
+ignore: [interviewer]
 effort: [numPeople, hoursFished]
 unit: sharks per angler hour
 keep:                        # `single` drops a trip whose rows contradict each other

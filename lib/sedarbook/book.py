@@ -27,9 +27,10 @@ from cpuebook.project import LIBRARY, ROOT, paper_names
 from cpuebook.report.exports import checksum
 from cpuebook.running import bar
 
-from .layout import web_page
+from .layout import is_paper, web_page
 
 SETTINGS = ("_config.yml", "_toc.yml")
+NOT_SOURCES = {"__pycache__", "_book"}  # the second is the book's copy inside an installed library
 
 
 class BuildFailed(InputError):
@@ -39,7 +40,8 @@ class BuildFailed(InputError):
 def build(out: Path, root: Path = ROOT) -> None:
     notebooks = [*root.glob("notebooks/*.ipynb"), *root.glob("book/*.ipynb")]
     notebooks.sort(key=lambda path: -path.stat().st_size)  # the longest start first
-    cache, html = out.absolute() / "cache", out / "html"
+    cache = out.absolute() / "cache"
+    html = out / "html"
     packages = sorted({f"{package.name} {package.version}" for package in distributions()})
     shared = f"{_digest([LIBRARY, LIBRARY.with_name('sedarbook'), root / 'data' / 'coastline'])}{packages}"
     keys = {path: _key(path, root, shared) for path in notebooks}
@@ -71,19 +73,18 @@ def _copy(source: Path, target: Path, *skipped: str) -> None:
 def _digest(folders: Iterable[Path]) -> str:
     lines = []
     for folder in folders:
-        files = sorted(path for path in folder.rglob("*") if path.is_file())
-        named = {path.relative_to(folder): path for path in files}
-        lines += [
-            f"{name.as_posix()} {checksum(path)}"
-            for name, path in named.items()
-            if not {"__pycache__", "_book"} & set(name.parts)
-        ]
+        for path in sorted(folder.rglob("*")):
+            name = path.relative_to(folder)
+            if path.is_file() and NOT_SOURCES.isdisjoint(name.parts):
+                lines.append(f"{name.as_posix()} {checksum(path)}")
     return hashlib.sha256("\n".join(lines).encode()).hexdigest()
 
 
 def _key(notebook: Path, root: Path, shared: str) -> str:
     """Of all that a notebook's result depends on. Its parameters are in its source."""
-    data = root / "data" / notebook.stem if notebook.stem in paper_names() else root / "data"
+    data = root / "data"
+    if notebook.stem in paper_names():
+        data /= notebook.stem
     cells = [(cell.cell_type, cell.source, cell.metadata.get("tags")) for cell in nbformat.read(notebook, 4).cells]
     titles = checksum(root / "_toc.yml")  # the findings take the papers' names from it
     return hashlib.sha256(f"{cells}{_digest([data])}{titles}{shared}".encode()).hexdigest()
@@ -120,14 +121,17 @@ def _run_all(keys: dict[Path, str], cache: Path) -> None:
 def _run(source: Path, folder: Path, key: str) -> None:
     notebook = execute(source, {})
     for cell in notebook.cells:
-        if noise := [output.text for output in cell.get("outputs", []) if output.get("name") == "stderr"]:
-            raise BuildFailed(f"{source.name} gave a warning, which fails the build:\n{noise[0]}")
+        for output in cell.get("outputs", []):
+            if output.get("name") == "stderr":
+                raise BuildFailed(f"{source.name} gave a warning, which fails the build:\n{output.text}")
     if folder.exists():
         shutil.rmtree(folder)
     folder.mkdir(parents=True)
     nbformat.write(notebook, folder / "paper.ipynb")
-    write_files(content := pieces(notebook), folder)
-    write_documents(content, folder, FORMATS)
+    if is_paper(notebook):
+        content = pieces(notebook)
+        write_files(content, folder)
+        write_documents(content, folder, FORMATS)
     _stamp(folder, key)
 
 

@@ -1,10 +1,13 @@
 """An executed notebook as a page of the book."""
 
+import re
+
 from nbformat import NotebookNode
 from nbformat.v4 import new_markdown_cell, new_notebook
 
-from cpuebook.documents.content import Piece, cell_pieces, page_order, web_exhibit
+from cpuebook.documents.content import cell_pieces, exhibits, page_order, pieces, web_exhibit
 from cpuebook.report.page.blocks import escape
+from cpuebook.report.page.pieces import FigurePiece, NotePiece, Piece, Tab, TablePiece, TextPiece
 
 DOWNLOADS = {
     "paper.docx": "Word",
@@ -12,60 +15,87 @@ DOWNLOADS = {
     "paper.html": "one HTML file",
     "paper.ipynb": "executed notebook",
 }
+# A Markdown link to something that only the built book has, and which MyST therefore cannot check.
+BUILT_LINK = re.compile(r"(?<!\\)\[([^]]+)\]\((\.\./(?:downloads/|[^\s)]+\.html)[^)]*)\)")
+
+
+def is_paper(notebook: NotebookNode) -> bool:
+    """Whether it shows the library's tables and figures. Any other notebook is read for its code."""
+    return bool(exhibits(pieces(notebook)))
 
 
 def web_page(notebook: NotebookNode, downloads: str) -> NotebookNode:
+    """The notebook's title, a line of links to the files in the folder `downloads`, and the rest."""
+    if is_paper(notebook):
+        cells = _as_paper(notebook, downloads)
+        files = list(DOWNLOADS)
+    else:
+        cells = notebook.cells
+        files = ["paper.ipynb"]
+    prose = [cell for cell in cells if cell.cell_type == "markdown"]
+    for cell in prose:
+        cell.source = BUILT_LINK.sub(r'<a href="\2">\1</a>', cell.source)
+    title, _, rest = prose[0].source.partition("\n")
+    links = " · ".join(f'<a href="{downloads}/{file}" download>{DOWNLOADS[file]}</a>' for file in files)
+    prose[0].source = f'{title}\n\n<p class="downloads">Download: {links}</p>\n\n{rest}'
+    return new_notebook(cells=cells, metadata={"language_info": notebook.metadata.language_info})
+
+
+def _as_paper(notebook: NotebookNode, downloads: str) -> list[NotebookNode]:
     """Outputs become Markdown cells, so that they are searched and their headings count.
 
     Code follows what it shows, and is folded except in the appendix.
     """
     cells: list[NotebookNode] = []
-    waiting = []
+    waiting = []  # code that comes before the title, or before the appendix's heading
     for cell in page_order(notebook):
         shown = _myst(list(cell_pieces(cell)), downloads)
         folded = "appendix" not in cell.metadata.get("tags", [])
         if cell.cell_type == "code":
-            cell.outputs, cell.metadata = [], {"tags": ["hide-input"] if folded else []}
+            cell.outputs = []
+            cell.metadata = {"tags": ["hide-input"] if folded else []}
             waiting.append(cell)
-        if shown and not cells:  # the title comes before any code
-            title, _, shown = shown.partition("\n")
-            links = " · ".join(f'<a href="{downloads}/{file}" download>{name}</a>' for file, name in DOWNLOADS.items())
-            cells.append(new_markdown_cell(f'{title}\n\n<p class="downloads">Download: {links}</p>'))
         if shown:
             cells.append(new_markdown_cell(shown))
-        if shown or (cells and folded):  # open code waits for the appendix's heading
+        if shown or (cells and folded):
             cells += waiting
             waiting = []
-    return new_notebook(cells=[*cells, *waiting], metadata={"language_info": notebook.metadata.language_info})
+    return cells + waiting
 
 
-def _myst(pieces: list[Piece], downloads: str) -> str:
-    """A piece in a tab holds the tab's position and title. Each first tab starts a new set."""
+def _myst(content: list[Piece], downloads: str) -> str:
     parts = []
     tab = None
-    for piece in pieces:
-        if piece.get("tab") != tab:
-            parts += _change_tab(tab, piece.get("tab"))
-            tab = piece.get("tab")
+    for piece in content:
+        if piece.tab != tab:
+            parts += _change_tab(tab, piece.tab)
+            tab = piece.tab
         parts.append(_piece(piece, downloads))
     parts += _change_tab(tab, None)
     return "\n\n".join(parts).strip()
 
 
-def _change_tab(old: list | None, new: list | None) -> list[str]:
-    same_set = old and new and new[0] > old[0]
+def _change_tab(old: Tab | None, new: Tab | None) -> list[str]:
+    same_set = old and new and new.position > old.position
     fences = []
     if old:
-        fences += [":::"] if same_set else [":::", "::::"]
+        fences.append(":::")
+    if old and not same_set:
+        fences.append("::::")
     if new and not same_set:
         fences.append("::::{tab-set}")
     if new:
-        fences.append(f":::{{tab-item}} {escape(new[1])}")
+        fences.append(f":::{{tab-item}} {escape(new.title)}")
     return fences
 
 
 def _piece(piece: Piece, downloads: str) -> str:
-    if piece["kind"] == "note":
-        look = "warning" if piece["warning"] else "note"
-        return f"```{{admonition}} {escape(piece['title'])}\n:class: {look}\n\n{escape(piece['text'])}\n```"
-    return web_exhibit(piece, downloads) if "label" in piece else piece.get("text", "")
+    match piece:
+        case NotePiece():
+            look = "warning" if piece.warning else "note"
+            return f"```{{admonition}} {escape(piece.title)}\n:class: {look}\n\n{escape(piece.text)}\n```"
+        case TablePiece() | FigurePiece():
+            return web_exhibit(piece, downloads)
+        case TextPiece():
+            return piece.text
+    return ""

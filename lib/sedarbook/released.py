@@ -1,4 +1,4 @@
-"""`Chapter` as the first release's notebooks call it, so that copies of them still run."""
+"""What only the first release's notebooks call, so that copies of them still run."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -6,8 +6,11 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from cpuebook.errors import counted
+from cpuebook.models import sedar
 from cpuebook.project import paper_names
 from cpuebook.report import figures, prose
+from cpuebook.report.exhibit import finding
 from cpuebook.report.page import Page, Parameters
 from cpuebook.report.page.blocks import PUBLISHED, Block, Content, Figure, Table, flatten
 from cpuebook.report.page.parameters import Keys
@@ -16,7 +19,23 @@ from cpuebook.result import Result, standardize
 from .papers import chapter, findings, published
 
 
-class Published(published.Published):
+def sample(result: Result, opening: str = "The analysis uses") -> str:
+    return finding(result, prose.size(result, opening))
+
+
+def scarcity(result: Result) -> str:
+    positives = result.index.n_positive
+    text = (
+        f"Of the {counted(len(positives), 'year')} sampled, {(positives == 0).sum()} caught none, and "
+        f"{(positives == 1).sum()} had a single positive {result.spec.record}."
+    )
+    if isinstance(result.estimate, sedar.Index):
+        degrees = counted(result.estimate.positive.year_df, "degree")
+        text += f" That leaves {degrees} of freedom for the variance of the positive catches."
+    return finding(result, text)
+
+
+class FirstPublished(published.Published):
     def trend(self, key: str = "index", subject: str = "The published index") -> str:
         return prose.trend(self.index(key), subject)
 
@@ -30,7 +49,7 @@ class Published(published.Published):
         return findings.of_paper(self.folder)
 
 
-class Chapter(chapter.Chapter):
+class FirstChapter(chapter.Chapter):
     """`source` is one of the book's papers by name, or the path of a spec. The rest are notebook parameters."""
 
     def __init__(self, source: str | Path, *parameters: Any, **named: Any) -> None:
@@ -40,8 +59,8 @@ class Chapter(chapter.Chapter):
             self.path = Path(source).absolute()
 
     @cached_property
-    def published(self) -> Published:
-        return Published(self.folder / "published")
+    def published(self) -> FirstPublished:
+        return FirstPublished(self.folder / "published")
 
     def show(self, *content: Content, series: str = "", paper: str = "") -> None:
         """`paper` names the counterpart in the paper."""
@@ -62,3 +81,6 @@ class Chapter(chapter.Chapter):
         if (self.folder / "published").is_dir():
             return super().provenance(result)
         return Page.provenance(self, result)
+
+
+Chapter = FirstChapter  # the name that those notebooks import

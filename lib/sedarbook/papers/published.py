@@ -1,7 +1,6 @@
 """A paper's own numbers, as tables, figures and sentences."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
@@ -9,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from cpuebook.errors import listing, sentence_case
-from cpuebook.report import columns, figures, maps, prose
+from cpuebook.report import columns, figures, prose
 from cpuebook.report.page.blocks import PUBLISHED, SIMULATED, Block, Blocks, Figure, Table, several
 from cpuebook.report.style import percent, term_name
 from cpuebook.result import Result
@@ -17,6 +16,7 @@ from cpuebook.spec import load_spec
 
 from ..review import index_with_limits, read_paper
 from . import findings
+from .sketch import sketch
 
 PARTS = ("binomial", "positive")
 
@@ -84,7 +84,7 @@ class Published:
 
     def map(self) -> Figure:
         """The places that the paper names."""
-        return replace(maps.sketch(self.folder.parent / "map.yml"), key="published-map")
+        return sketch(self.folder.parent / "map.yml")
 
     def index(self, key: str = "index") -> pd.DataFrame:
         return index_with_limits(self.tables[key])
