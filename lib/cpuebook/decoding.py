@@ -35,7 +35,9 @@ def decode(raw: bytes, name: str, encoding: str | None = None) -> tuple[str, boo
     """The text, and whether Windows-1252 had to be assumed."""
     known = _marked(raw) or encoding
     if not known and (raw.startswith(b"%PDF") or len(CONTROLS.findall(raw[:HEAD])) > MAX_CONTROLS):
-        raise InputError(f"{name} is not text, nor another kind of file that can be read. Save it as CSV.")
+        raise InputError(
+            f"{name} is not text, nor another kind of file that can be read. Unpack it, or save it as CSV."
+        )
     codecs_to_try = [known] if known else ["utf-8", "cp1252"]
     for codec in codecs_to_try:
         try:

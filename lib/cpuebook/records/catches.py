@@ -73,7 +73,9 @@ def _within(table: DataTable, recipe: CatchTable, target: Mask) -> Mask:
     table.note(Check("catch", "note", message))
     if lost := (target & unknown & ~within).sum():
         message = f"{counted(lost, 'row')} for the target fail `catch.where` only because a value is blank."
-        table.note(Check("catch", "warning", message, "Fill in the values: these animals are counted as not caught."))
+        action = "Fill in the values: these animals are counted as not caught."
+        paper = f"For want of a measurement or detail, {counted(lost, 'row')} of the catch data did not count as catch."
+        table.note(Check("catch", "warning", message, action, paper=paper))
     return within
 
 
@@ -108,7 +110,9 @@ def read_catches(table: DataTable, spec: Spec, recipe: CatchTable, record: Posit
                 f"{table.name} has {counted(rows.sum(), 'row')} whose species is {what}, first at row "
                 f"{table.rows[rows.argmax()]}. They do not count as catch."
             )
-            table.note(Check("catch", "warning", message, "Correct the species: any of the target are being missed."))
+            action = "Correct the species: any of the target are being missed."
+            paper = f"is {what} in {counted(rows.sum(), 'row')} of the catch data, which did not count as catch."
+            table.note(Check("catch", "warning", message, action, recipe.species, paper))
     if len(lost := np.flatnonzero(record < 0)):
         message = (
             f"{table.name} has {counted(len(lost), 'row')} matching no record on {listing(quoted(recipe.join))}, "
@@ -117,6 +121,7 @@ def read_catches(table: DataTable, spec: Spec, recipe: CatchTable, record: Posit
         action = "Check `catch.join` and the keys: a record whose catch is not matched counts as a zero."
         if target[lost].sum() == target.sum():
             raise InputError(f"{message} {action}")
-        table.note(Check("catch", "warning", message, action))
+        paper = f"No {spec.record} was found for {counted(len(lost), 'row')} of the catch data."
+        table.note(Check("catch", "warning", message, action, paper=paper))
     rows = np.flatnonzero(record >= 0)
     return Catches(table, rows, record[rows], species[rows], count[rows], target[rows], (target & within)[rows])

@@ -57,7 +57,8 @@ def _is_listed(table: DataTable, column: str, listed: list[str], years: Floats |
         unseen = absent(pd.Categorical(years), unseen)
     if unseen:
         message = f'A filter lists {listing(quoted(unseen))}, which column "{column}" never holds.'
-        table.note(Check("filters", "warning", message, suggest(unseen[0], labels.categories[:1000])))
+        paper = f"is never {listing(unseen)}, although the choice of records expects it."
+        table.note(Check("filters", "warning", message, suggest(unseen[0], labels.categories[:1000]), column, paper))
     return found
 
 
@@ -99,7 +100,10 @@ def factor(table: DataTable, name: str, recipe: Factor, used: Positions | None =
     for group, members in recipe.groups.items():
         if recipe.other and "" not in members and absent(labels, members) == members:
             message = f'Column "{recipe.column}" holds no member of the group "{group}" of "{name}".'
-            table.note(Check("groups", "warning", message, f'Check the spelling: the rest go to "{recipe.other}".'))
+            action = f'Check the spelling: the rest go to "{recipe.other}".'
+            table.note(
+                Check("groups", "warning", message, action, recipe.column, f"has no record in the group {group}.")
+            )
     stray = np.flatnonzero(grouped.isna() & ~labels.isna())
     if used is not None:
         stray = np.intersect1d(stray, used)

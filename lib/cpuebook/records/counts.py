@@ -23,7 +23,8 @@ def read_counts(table: DataTable, column: str, spec: Spec, used: Mask) -> Floats
     values = table.numbers(column)
     if pd.api.types.is_bool_dtype(table.raw(column)) and not np.isnan(values).all():
         message = f'Column "{column}" holds TRUE and FALSE, which are taken as catches of 1 and 0.'
-        table.note(Check("catch", "warning", message, "If it says only whether any was caught, name the count."))
+        action = "If it says only whether any was caught, name the count."
+        table.note(Check("catch", "warning", message, action, column, "records only whether any was caught."))
     if (shared := used & table.merged(column)).any():
         raise table.error(
             column,
@@ -34,7 +35,9 @@ def read_counts(table: DataTable, column: str, spec: Spec, used: Mask) -> Floats
         empty = table.empty(column)
         if evidence := caught_anyway(table, column, spec, used):
             message = f'`blank_catch: zero` takes a blank in "{column}" as no catch, but {evidence}.'
-            table.note(Check("catch", "warning", message, "Fill in those catches, or use the other column as `catch`."))
+            action = "Fill in those catches, or make that column the `catch`."
+            paper = "is taken as zero where it is blank, although some of those records show a catch."
+            table.note(Check("catch", "warning", message, action, column, paper))
         values = np.where(empty, 0, values)
         if n := (empty & used).sum():
             message = f'A blank in column "{column}" is taken as no catch ({counted(n, "row")}).'

@@ -52,4 +52,5 @@ def note_other_codes(catches: Catches, recipe: CatchTable) -> None:
     if missed := (among(valid, targets) & ~catches.target).sum():
         message = f"{table.name} has {counted(missed, 'row')} of the target under another SpecCode. They do not count."
         action = f"Under `catch`, write `species: ValidAphiaID` and `target: [{', '.join(targets)}]`."
-        table.note(Check("catch", "warning", message, action))
+        paper = "Catches of the species that were reported under another code are not counted."
+        table.note(Check("catch", "warning", message, action, paper=paper))

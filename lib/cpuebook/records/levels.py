@@ -70,5 +70,8 @@ def remarks(column: str, labels: pd.Categorical, spellings: Spellings) -> Iterat
         other = alike.setdefault(skeleton(key), text)
         if other != text and not key.startswith("-"):
             message = f'In column "{column}", "{other}" and "{text}" look alike but are taken as different levels.'
-            yield Check("labels", "warning", message, "If they are one, correct the file or use `groups`.")
+            paper = f"has the levels “{other}” and “{text}”, which may be one."
+            yield Check(
+                "labels", "warning", message, "If they are one, correct the file or use `groups`.", column, paper
+            )
             return

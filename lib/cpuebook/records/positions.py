@@ -133,7 +133,9 @@ class _Positions:
             self.warn(strays, where, "They stretch the spatial field. Correct them, or exclude them under `keep`")
 
     def warn(self, chosen: Mask, where: str, remedy: str) -> None:
-        self.table.note(Check("positions", "warning", self.describe(chosen, where), f"{remedy}. {self.way_out}"))
+        paper = f"The positions in {counted(chosen.sum(), 'row')} of the data are {where}, and may be wrong."
+        action = f"{remedy}. {self.way_out}"
+        self.table.note(Check("positions", "warning", self.describe(chosen, where), action, paper=paper))
 
     def describe(self, chosen: Mask, where: str) -> str:
         first = chosen.argmax()

@@ -161,7 +161,10 @@ class _Preparation:
                     "They are left out of every model."
                 )
                 status = _status_of_loss(unmatched.sum(), self.kept.sum())
-                self.checks.append(Check("lookup", status, message, "Add their rows, or correct the keys."))
+                paper = f"Details were lacking for {counted(unmatched.sum(), self.spec.record)}, which were left out."
+                self.checks.append(
+                    Check("lookup", status, message, "Add their rows, or correct the keys.", paper=paper)
+                )
                 self.apply("lookup", link.join, f"No row in {link.table.name}", ~unmatched)
 
     def filter(self) -> None:
@@ -182,7 +185,7 @@ class _Preparation:
                 keep &= ~np.isin(self.record, mixed)
             elif rule.limits and (gaps := (self.kept & self.table.blank(column)[self.first]).sum()):
                 message = f'The filter on "{column}" also removes {counted(gaps, spec.record)} where it is missing.'
-                self.checks.append(Check("missing values", "note", message))
+                self.checks.append(Check("missing values", "note", message, column=column))
             self.apply("filter", [name], describe(name, rule), self.per_record(column, keep))
 
     def amount(self, column: str, values: Floats) -> Floats:
@@ -235,15 +238,18 @@ class _Preparation:
         name = " or ".join(columns)
         if (self.kept & gap).any():  # unless earlier columns lacked the same records
             self.apply(kind, columns, f"Missing {name}", ~gap)
-        message = (
-            f'Column "{name}" is missing in {gap.sum():,} of {counted(before.sum(), self.spec.record)}, '
-            f"first at row {self.first_row(gap)}. They are left out of every model."
-        )
+        statement = f"is missing in {gap.sum():,} of {counted(before.sum(), self.spec.record)}"
+        message = f'Column "{name}" {statement}, first at row {self.first_row(gap)}. They are left out of every model.'
         if years := self.years_of(gap):
             message += f" They lie in {years}."
-        status = _status_of_loss(gap.sum(), before.sum())
+            statement += f" (in {years})"
         check = Check(
-            "missing values", status, message, "Fill the gaps, or take the column out of the spec to win them back."
+            "missing values",
+            _status_of_loss(gap.sum(), before.sum()),
+            message,
+            action="Fill the gaps, or take the column out of the spec to win them back.",
+            column=name,
+            paper=f"{statement}, which are left out.",
         )
         if kind == "missing catch":
             check = self.about_blank_catch(check, columns, gap, before)
@@ -261,6 +267,7 @@ class _Preparation:
             if evidence := caught_anyway(table, column, self.spec, used):
                 return check._replace(
                     status="warning",
+                    paper=f"{check.paper} Some of them had a catch, so the index is too low in those years.",
                     message=f"{check.message} They are not zeros: {evidence}.",
                     action="Without them those years' index is too low. Fill them in, or make that column the `catch`.",
                 )
@@ -273,7 +280,8 @@ class _Preparation:
         if len(lost):
             message = f"Missing values, zero effort or the subset removed every {self.spec.record} of {listing(lost)}."
             action = "Such a year has no index although it was sampled. See the table of steps for the cause."
-            self.checks.append(Check("lost years", "warning", message, action))
+            paper = f"No {self.spec.record} of {listing(lost)} could be used, so there is no index then."
+            self.checks.append(Check("lost years", "warning", message, action, paper=paper))
 
     def require_catch(self, catch: Floats) -> None:
         if not (catch[self.kept] > 0).any():

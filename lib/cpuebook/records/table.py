@@ -162,7 +162,9 @@ class DataTable:
             f'{self.name}, column "{name}" holds {cell} in {counted(len(at), "row")}, first at row '
             f"{self.rows[at[0]]}. That is taken as missing."
         )
-        self.note(Check("cells", "warning", message, "Correct the cells, or list what they hold under `missing`."))
+        action = "Correct the cells, or list what they hold under `missing`."
+        paper = f"could not be read in {counted(len(at), 'row')} of the data, and is taken as missing there."
+        self.note(Check("cells", "warning", message, action, name, paper))
 
     def _parse(self, name: str, parser: Callable[[list[str]], NDArray[Any]]) -> NDArray[Any]:
         codes, texts = self._distinct(name)

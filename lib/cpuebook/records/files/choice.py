@@ -43,7 +43,7 @@ def table_titles(path: Path, encoding: str | None = None) -> list[str]:
 def _tables(path: Path, keys: set[str], sheet: str | None, encoding: str | None) -> list[Entry]:
     held = entries(read_bytes(path), path.name, Request(keys, sheet, encoding, Allowance(path.name)))
     if not held:
-        raise InputError(f"{path.name} is empty, or holds no table. Check that it is the right file.")
+        raise InputError(f"{path.name} is empty, or holds no table. Check the file, and unpack any zip inside it.")
     if len(held) > MAX_TABLES:
         raise InputError(
             f"{path.name} holds {len(held):,} tables; the limit is {MAX_TABLES:,}. Put them under one header."

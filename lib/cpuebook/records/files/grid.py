@@ -170,7 +170,8 @@ def from_rows(rows: Sequence[Row], block: Block, name: str) -> Sheet:
             f"{name} has {counted(len(short), 'row')} shorter than the header, first at row {short[0]}. "
             "The last columns were taken as blank."
         )
-        found.checks.append(Check("file", "warning", message, "Check that no value has slipped a column."))
+        paper = f"The last values are absent from {counted(len(short), 'row')} of the data."
+        found.checks.append(Check("file", "warning", message, "Check that no value has slipped a column.", paper=paper))
     if body and block.title:
         message = f"{name} is one of several stacked tables, and runs from row {min(body)} to row {max(body)}."
         found.checks.append(Check("file", "note", message))
