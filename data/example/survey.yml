@@ -1,4 +1,4 @@
-# What `cpuebook new sets.csv` drafts, with the tutorial's edits and without the draft's comments.
+# What `cpuebook new sets.csv --catch Sharks` drafts, with the tutorial's wording and without the comments.
 title: "An example paper: sharks in an invented longline survey"
 species: sharks
 data: sets.csv
@@ -16,11 +16,15 @@ factors:
 covariates:
   hooks: {column: Hooks, log: true}
   soak_hours: {column: Soak hours, log: true}
-  day_of_year: {column: day_of_year, spline: 3}
+  day_of_year: {column: day_of_year, spline: 3, drift: true}
   temperature: {column: Temperature, spline: 3}
 area:
   factor: ground
-map: {latitude: Latitude, longitude: Longitude}
+  drift: true
+method:
+  variance: robust
+cluster: [year, day_of_year]
+space: {latitude: Latitude, longitude: Longitude}
 names:
   soak_hours: {name: soak time, unit: hours}
   temperature: {name: water temperature, unit: °C}

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import counted
-from ..records.catches import Positions
+from ..records.cells import Positions
 from ..spec import quote
 from . import words
 from .catch import draft_blanks, listed, plain_catch, possible_catches, warn_of_false_zeros
@@ -50,7 +50,9 @@ def draft_count(
     elif len(plain) > 1:
         plain = []
     likely = listed([*additive, *totals])
-    question = Question("count", "Which column is a row's catch?", likely, names(columns), "--catch", "each row is one animal")
+    question = Question(
+        "count", "Which column is a row's catch?", likely, names(columns), "--catch", "each row is one animal"
+    )
     answer = draft.settle(question, draft.answers.catch, plain, INDENT)
     if not (chosen := pick(columns, answer)):
         if answer:

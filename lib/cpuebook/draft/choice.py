@@ -6,9 +6,8 @@ import pandas as pd
 
 from ..diagnostics.changes import typical
 from ..errors import listing, quoted
-from ..models.predictive import MAX_ENTRIES
 from . import objections, words
-from .columns import MOST_MISSING, DataColumn
+from .columns import MOST_MISSING, DataColumn, having, without
 from .ground import name_the_area
 from .layout import Layout
 from .text import Draft
@@ -16,7 +15,8 @@ from .variables import FEW_LEVELS, FEWEST_FOR_A_CURVE, Variable, in_one_year, pr
 from .words import Role
 
 MAX_VARIABLES = 12
-MAX_NARROW = 2500  # the cost of a fit is the cube of the columns, besides those of the widest random term
+QUICK_WIDTH = 1300  # a fit takes time as the cube of its columns, besides those of the widest random term
+QUICK_WORK = 2e9  # and as their square times that term's levels
 FIELD_COLUMNS = 25  # for each year
 POSITIVES_PER_COEFFICIENT = 8
 POSITIVES_TO_DRIFT = 150  # with fewer there is no field and no drift
@@ -46,6 +46,8 @@ class Choice:
 
     def choose(self, draft: Draft) -> None:
         columns = self.layout.timing.columns
+        if self.space:
+            columns = without(columns, having(columns, Role.POSITION))
         variables = [found for column in columns if (found := propose(column, self.years))]
         if self.predictive:
             varied = [column for column in self.layout.effort if column.levels > 1]
@@ -56,13 +58,18 @@ class Choice:
             variable.objection = objections.other_purpose(variable)
             if variable.column in catches:
                 variable.objection = "it looks like another catch, which is an outcome"
-            variable.objection = variable.objection or objections.outcome(variable, self.layout.catch, self.years)
+            variable.objection = variable.objection or objections.outcome(variable, self.layout.catch)
         self._weigh_against_year(draft, [variable for variable in variables if not variable.objection])
         name_the_area(variables, columns, self.years)
         self.variables = sorted(variables, key=_claim)
         for variable in self.variables:
             if not variable.objection:
                 self._admit(draft, variable)
+        if self.ample and self.years.nunique() > 2:
+            for variable in sorted(self.chosen, key=lambda variable: variable.coefficients):
+                variable.drift = variable.role in DRIFTING and (variable.df > 0 or variable.role is Role.AREA)
+                if self._too_slow(self.chosen):
+                    variable.drift = False
 
     def _shape(self, variable: Variable) -> None:
         column = variable.column
@@ -112,12 +119,12 @@ class Choice:
             return
         variable.objection = objections.often_missing(variable, self.years, self.lost) or self._no_room(variable)
         if not variable.objection:
-            variable.drift = self.ample and variable.role in DRIFTING and self.years.nunique() > 2
             self.chosen.append(variable)
             if variable.role is not Role.LOG_EFFORT:
                 self.lost |= column.gaps
         elif variable.df and variable.role < Role.UNKNOWN and self.years.nunique() > 2:
-            yearly = typical(column.numbers.to_numpy(), self.years.to_numpy())
+            years = self.years.dropna().astype(int)
+            yearly = typical(column.numbers[years.index].to_numpy(), years.to_numpy())
             if yearly.change.clear:
                 draft.warn(
                     f'"{column.name}" {yearly.phrase}, but is left out ({variable.objection}). If it affects the '
@@ -125,7 +132,7 @@ class Choice:
                 )
 
     def _stood_for(self, variable: Variable) -> str:
-        if self.space and variable.role in (Role.POSITION, Role.PLACE):
+        if self.space and variable.role is Role.PLACE:
             return "`space` stands for it"
         if variable.role is Role.POSITION and any(other.role in (Role.AREA, Role.STATION) for other in self.chosen):
             return "the area or station stands for it"
@@ -141,12 +148,18 @@ class Choice:
         bearable = max(FEW_LEVELS, self.positives / POSITIVES_PER_COEFFICIENT)
         if variable.role > Role.LOG_EFFORT and not variable.random and fixed > bearable:
             return "too many terms for so few catches"
-        yearly = FIELD_COLUMNS * self.space + sum(2 * term.coefficients for term in terms if term.drift)
-        random = sorted(term.column.levels for term in terms if term.random)
-        narrow = fixed + yearly * self.years.nunique() + sum(random[:-1])
-        if variable.random and (sum(random[:-1]) > MAX_NARROW / 2 or narrow * sum(random) > MAX_ENTRIES / 4):
+        if variable.random and self._too_slow(terms):
             return "with the other terms, too many levels to fit quickly"
         return ""
+
+    def _too_slow(self, terms: list[Variable]) -> bool:
+        years = self.years.nunique()
+        levels = [term.column.levels for term in terms if term.random]
+        levels += [term.column.levels * years for term in terms if term.role is Role.AREA]
+        widest = max(levels, default=0)
+        width = sum(levels) - widest + FIELD_COLUMNS * years * self.space
+        width += sum(term.coefficients * (years if term.drift else 1) for term in terms)
+        return width > QUICK_WIDTH or width**2 * widest > QUICK_WORK
 
 
 def _claim(variable: Variable) -> tuple[int, float, bool, bool, int]:

@@ -13,10 +13,9 @@ import pandas as pd
 
 from ..diagnostics.columns import codes_in, like_a_catch
 from ..errors import InputError, counted, listing
-from ..records.catches import Positions
-from ..records.cells import fold, tidy
-from ..records.columns import among
+from ..records.cells import Positions, fold, tidy
 from ..records.files import from_frame
+from ..records.levels import among
 from ..records.table import DataTable
 from ..spec import load_spec
 from . import words
@@ -106,6 +105,11 @@ class DataColumn:
     @cached_property
     def amount(self) -> bool:
         return (self.numbers < 0).mean() < STRAY and self.numbers.max() > 0 and not self.named(words.IDENTIFIER)
+
+    @cached_property
+    def steady(self) -> bool:
+        """Whether an amount is within a quarter of one value in most records."""
+        return bool(self.numbers.quantile(0.95) < 1.25 * self.numbers.quantile(0.05))
 
     @cached_property
     def like_a_catch(self) -> bool:

@@ -96,8 +96,8 @@ def _draft_cells(draft: Draft, sources: list[Source]) -> None:
 def _draft_filters(draft: Draft, layout: Layout) -> None:
     draft.add("")
     draft.add("keep:", "filters; min and max are inclusive")
-    for name, value in layout.valid.items():
-        draft.add(f"  {name}: {{only: [{value}]}}")
+    for name, rule in layout.filters.items():
+        draft.add(f"  {name}: {{{rule}}}")
     for column in having(layout.timing.columns, Role.USABLE):
         if column.levels > 1:
             usual = str(column.labels.mode()[0])
@@ -116,8 +116,6 @@ def _draft_approach(draft: Draft, approach: str, sources: list[Source], target: 
     for flag, source in zip(["--sheet", "--catch-sheet"], sources, strict=False):
         if source.sheet:
             arguments.append(f'{flag} "{source.sheet}"')
-    draft.add(
-        "# For the SEDAR papers' method, with stepwise selection, run this in the spec's folder:"
-    )
+    draft.add("# For the SEDAR papers' method, with stepwise selection, run this in the spec's folder:")
     draft.add(f'#   cpuebook new {" ".join(arguments)} --approach sedar --out "{target.stem}-sedar.yml"')
     draft.add("approach: predictive", "every variable below is in the model")

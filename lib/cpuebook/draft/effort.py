@@ -5,16 +5,27 @@ from . import words
 from .catch import listed
 from .columns import SPARSE, STRAY, DataColumn, having, named, names, pick, without
 from .text import NONE, Draft, Question, bracketed
+from .timing import Timing
+from .variables import role_of
 from .words import Role
 
 
 def draft_effort(
-    draft: Draft, columns: list[DataColumn], catch: list[DataColumn], per: int = 1, unit: str = "catch per unit effort"
+    draft: Draft, timing: Timing, rate: bool = False, per: int = 1, unit: str = "catch per unit effort"
 ) -> list[DataColumn]:
-    unknown = [column for column in having(columns, Role.UNKNOWN) if column.amount and column.zeros < STRAY]
-    candidates = [*having(columns, Role.EFFORT), *unknown]
+    """Takes them out of `timing.columns`. A catch that is a `rate` needs none."""
+    columns = timing.columns
+    candidates = having(columns, Role.EFFORT)
     plain = names(_plain_effort(candidates))
-    if named(catch, words.RATE) or not candidates:
+    for column in having(columns, Role.UNKNOWN):
+        if (
+            column.amount
+            and column.zeros < STRAY
+            and not column.steady
+            and role_of(column, timing.years) is Role.UNKNOWN
+        ):
+            candidates.append(column)
+    if rate or not candidates:
         plain = [NONE]
     text = "Which column is the effort? Several are multiplied."
     question = Question("effort", text, listed(candidates), names(columns), "--effort", "every record counts the same")
@@ -29,12 +40,12 @@ def draft_effort(
         draft.add("effort: [Hooks, Hours]", "without it, every record counts the same", active=False)
     draft.add(f"per: {per}", "100 gives catch per 100 units of effort")
     draft.add(f"unit: {unit}", "as it should read on tables and axes")
+    timing.columns = without(columns, effort)
     return effort
 
 
 def _plain_effort(candidates: list[DataColumn]) -> list[DataColumn]:
     """A measure of the whole effort, or else an amount of gear times a time, if neither has a rival."""
-    candidates = having(candidates, Role.EFFORT)
     if whole := named(candidates, words.PLAIN_EFFORT):
         kinds = {words.PLAIN_EFFORT: whole}
     else:

@@ -2,7 +2,7 @@
 
 from ..errors import InputError
 from .animals import draft_target
-from .columns import Source, pick, without
+from .columns import Source, pick
 from .effort import draft_effort
 from .keys import join_on
 from .layout import Layout, by_record, draft_joined
@@ -26,7 +26,7 @@ CONDITIONS = [
     "Depth",
     "HaulDur",
 ]
-VALID = {"HaulVal": "V", "StdSpecRecCode": "1"}  # a good haul, whose standard species were all recorded
+FILTERS = {"HaulVal": "only: [V]", "StdSpecRecCode": "except: [0]"}  # a valid haul, whose catch was recorded
 
 
 def hauls_and_lengths(sources: list[Source]) -> list[Source]:
@@ -48,7 +48,6 @@ def exchange(draft: Draft, hauls: Source, lengths: Source) -> Layout:
     target = draft_target(draft, (holding or species)[0])
     draft.add("  derive: {raised count: {product: [HLNoAtLngt, SubFactor]}}")
     draft.add("  count: raised count", "numbers at length, raised from the subsample")
-    effort = draft_effort(draft, timing.columns, [], per=60, unit="fish per hour")
-    timing.columns = without(timing.columns, effort)
-    valid = {name: value for name, value in VALID.items() if name in hauls.table}
-    return Layout(hauls, timing, by_record(target, join.record, len(hauls.table)), effort, valid=valid)
+    effort = draft_effort(draft, timing, per=60, unit="fish per hour")
+    filters = {name: rule for name, rule in FILTERS.items() if name in hauls.table}
+    return Layout(hauls, timing, by_record(target, join.record, len(hauls.table)), effort, filters=filters)

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from ..records.catches import Positions, join_keys
+from ..records.cells import Positions
+from ..records.joins import join_keys
 from ..records.table import DataTable
 from . import words
 from .columns import DataColumn, Source, having, named

@@ -6,12 +6,14 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError, counted, listing, quoted
-from ..records.catches import Positions, join_keys
+from ..records.cells import Positions
 from ..records.files import column_key
+from ..records.joins import join_keys
 from ..spec import quote
+from . import words
 from .animals import INDENT, draft_column_of_catches, draft_count, draft_target, species_columns
 from .catch import draft_catch
-from .columns import DataColumn, Source, having, without
+from .columns import DataColumn, Source, having, named, without
 from .effort import draft_effort
 from .keys import Join, find_join, record_key
 from .text import Draft, Question, bracketed
@@ -30,7 +32,7 @@ class Layout:
     catch: pd.Series | None  # unknown while a question stands
     effort: list[DataColumn]
     of_animals: list[DataColumn] = field(default_factory=list)  # those that vary within a record, with all their rows
-    valid: dict[str, str] = field(default_factory=dict)  # the value that a column must have for a record to be kept
+    filters: dict[str, str] = field(default_factory=dict)  # by column, those that the format calls for
 
 
 def draft_source(draft: Draft, source: Source, indent: str = "") -> None:
@@ -48,8 +50,8 @@ def one_table(draft: Draft, source: Source) -> Layout:
         return _several_rows(draft, source, timing, species[0])
     targets = [name for name in draft.answers.target if not any(column.holds([name]).any() for column in species)]
     catch = draft_catch(draft, timing.columns, timing.years, [*draft.answers.catch, *targets])
-    effort = draft_effort(draft, without(timing.columns, catch), catch)
-    timing.columns = without(timing.columns, [*catch, *effort])
+    timing.columns = without(timing.columns, catch)
+    effort = draft_effort(draft, timing, rate=bool(named(catch, words.RATE)))
     return Layout(source, timing, catch[0].numbers if catch else None, effort)
 
 
@@ -66,13 +68,14 @@ def _several_rows(draft: Draft, source: Source, timing: Timing, species: DataCol
 
     columns = without(timing.columns, [species])
     of_animals = [column for column in columns if column.role is Role.CATCH or column.varies(record)]
+    of_animals = without(of_animals, having(columns, Role.EFFORT))  # a run will say where that differs
     target = draft_target(draft, species)
     counts = draft_count(draft, species, of_animals if len(first) < len(record) else columns, record, timing.years)
     of_records = [column.take(first) for column in without(columns, of_animals)]
-    effort = draft_effort(draft, [*of_records, *having(of_animals, Role.EFFORT)], [])
-    timing = Timing(timing.year, timing.years.iloc[first].reset_index(drop=True), without(of_records, effort))
+    timing = Timing(timing.year, timing.years.iloc[first].reset_index(drop=True), of_records)
+    effort = draft_effort(draft, timing)
     catch = by_record(counts * target, record, len(first))
-    return Layout(source, timing, catch, without(effort, of_animals), without(of_animals, effort))
+    return Layout(source, timing, catch, effort, of_animals)
 
 
 def two_tables(draft: Draft, sources: list[Source]) -> Layout:
@@ -103,8 +106,7 @@ def two_tables(draft: Draft, sources: list[Source]) -> Layout:
         counts = target * draft_count(draft, species[0], without(own, species), join.record, years)
     else:
         counts = draft_column_of_catches(draft, join.columns[0], own)
-    effort = draft_effort(draft, timing.columns, [])
-    timing.columns = without(timing.columns, effort)
+    effort = draft_effort(draft, timing)
     return Layout(sets, timing, by_record(counts, join.record, len(sets.table)), effort)
 
 

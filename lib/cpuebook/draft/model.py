@@ -39,9 +39,7 @@ def draft_model(draft: Draft, layout: Layout, predictive: bool) -> None:
         if len(listed) > MAX_LISTED:
             draft.add(f"  # Left out and not listed: {counted(len(listed) - MAX_LISTED, 'column')}.")
     if layout.of_animals:
-        draft.add(
-            f"# These differ between a record's rows, so are not terms: {listing(names(layout.of_animals))}."
-        )
+        draft.add(f"# These differ between a record's rows, so are not terms: {listing(names(layout.of_animals))}.")
 
     if predictive:
         _draft_random_terms(draft, choice, keys)
@@ -89,11 +87,10 @@ def _recipe(variable: Variable, predictive: bool) -> tuple[str, str]:
     column = quote(variable.column.name)
     if not variable.df:
         return "factors", column
-    if predictive:
-        options = {"log: true": variable.log, f"spline: {variable.df}": variable.df > 1, "drift: true": variable.drift}
-        parts = [f"column: {column}", *filter(options.get, options)]
-        return "covariates", f"{{{', '.join(parts)}}}"
-    if variable.role is Role.UNKNOWN:
+    options = {"log: true": variable.log, f"spline: {variable.df}": variable.df > 1, "drift: true": variable.drift}
+    if predictive and any(options.values()):
+        return "covariates", f"{{column: {column}, {', '.join(filter(options.get, options))}}}"
+    if predictive or variable.role is Role.UNKNOWN:
         return "covariates", column
     thirds = variable.column.numbers.quantile([1 / 3, 2 / 3])
     digits = 2 if thirds.iloc[1] - thirds.iloc[0] > 0.05 * thirds.abs().max() else 4

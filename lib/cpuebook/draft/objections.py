@@ -25,7 +25,7 @@ def other_purpose(variable: Variable) -> str:
     column = variable.column
     if column.problem:
         return "some of its cells are not numbers"
-    if variable.role is Role.LOG_EFFORT and column.numbers.quantile(0.95) < 1.25 * column.numbers.quantile(0.05):
+    if variable.role is Role.LOG_EFFORT and column.steady:
         return "it hardly varies"
     if Role.LOG_EFFORT < variable.role <= Role.UNKNOWN and column.commonest > 0.98:
         return "nearly always the same"
@@ -41,7 +41,7 @@ def other_catches(columns: list[DataColumn]) -> list[DataColumn]:
     return catches
 
 
-def outcome(variable: Variable, catch: pd.Series | None, years: pd.Series) -> str:
+def outcome(variable: Variable, catch: pd.Series | None) -> str:
     """A result of the fishing would explain away the trend."""
     column = variable.column
     if catch is None or variable.role not in (Role.UNKNOWN, Role.CATEGORY):
@@ -50,7 +50,7 @@ def outcome(variable: Variable, catch: pd.Series | None, years: pd.Series) -> st
     if not column.numeric:
         codes = column.labels.cat.codes
         values = (codes != codes[catch == 0].mode().min()).astype(float)  # 0 for the usual label of an empty record
-    if is_outcome(values.to_numpy(), catch.to_numpy(float), years.to_numpy()):
+    if is_outcome(values.to_numpy(), catch.to_numpy(float), np.zeros(len(catch))):
         return "an outcome: it follows the catch"
     return ""
 

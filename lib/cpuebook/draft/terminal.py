@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 from ..errors import InputError
-from ..spec.schema import UNSET
+from ..spec import UNSET
 from .text import Draft, Question
 
 

@@ -8,8 +8,7 @@ from pathlib import Path
 from ..errors import InputError, suggest
 from ..records.cells import label_key
 from ..records.files import column_key
-from ..spec import quote
-from ..spec.schema import UNSET
+from ..spec import UNSET, quote
 
 MOST_LISTED = 12
 NONE = "none"  # an answer, where a question offers it

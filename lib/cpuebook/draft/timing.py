@@ -30,7 +30,7 @@ def draft_timing(draft: Draft, source: Source) -> Timing:
     columns = without(source.columns, having(source.columns, Role.CLERICAL))
     timing = Timing("year", pd.Series(np.nan, range(len(table))), columns)
     faults: list[str] = []
-    candidates = named(columns, words.PLAIN_YEAR)
+    candidates = named(columns, "^year$") or named(columns, words.PLAIN_YEAR)
     if not candidates and not draft.answers.year:
         faults = _draft_date(draft, table, timing)
         if timing.years.notna().any():

@@ -35,7 +35,7 @@ class Variable:
 
 def propose(column: DataColumn, years: pd.Series) -> Variable | None:
     """None for a column that could never be a term: a constant, a date, or a number for each record."""
-    role = _role(column, years)
+    role = role_of(column, years)
     if column.levels < 2 or role in (Role.DATE, Role.SET, Role.CLERICAL):
         return None
     if _is_measured(column, role):
@@ -50,7 +50,7 @@ def propose(column: DataColumn, years: pd.Series) -> Variable | None:
     return Variable(column, role, random=crowded or role in (Role.TRIP, Role.STATION))
 
 
-def _role(column: DataColumn, years: pd.Series) -> Role:
+def role_of(column: DataColumn, years: pd.Series) -> Role:
     """As the name suggests, unless the pattern of the values says more."""
     role = column.role
     if column.yes_or_no and role < Role.UNKNOWN:

@@ -99,10 +99,14 @@ ROLES = [  # the first that fits
     (Role.DAY, _any("doy yday jday julian day.?of.?(the.)?year year.day week")),
     (Role.POSITION, rf"{LATITUDE}|{LONGITUDE}|{_any('utm easting northing')}|^[xy]( k?m)?$"),
     (Role.DEPTH, "depth"),
-    (Role.MEASURE, "temp|salin|oxygen|" + _any("sst sal do ph turbidity secchi chl\\w* wind current speed moon lunar")),
+    (
+        Role.MEASURE,
+        "temp|salin|oxygen|dissolved|"
+        + _any("sst sal ^do do$ ph turbidity secchi chl\\w* wind current speed moon lunar"),
+    ),
     (Role.MEASURE, _any("slope cover visibility hour$ horsepower hp tonnage (vessel|boat).(length|size|power)")),
     (Role.EFFORT, rf"{AMOUNT_OF_GEAR}|{TIME_FISHED}|{_any(f'{_EFFORT} distance towed (tow|haul).length')}"),
-    (Role.CATCH, _any("counts?$")),
+    (Role.CATCH, f"counts?$|{PLAIN_COUNT}"),
     (Role.DATE, rf"{DATE}|{_any('time')}|^(day|dd)$"),
     (Role.USABLE, _any("usable useable valid validity")),
     (Role.SIZE, _any(r"km.2 sq\w* nmi?.2 hectares acres extent (stratum|strata|zone|region|area).(area|size|ha)")),
