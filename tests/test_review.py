@@ -50,7 +50,7 @@ def only(findings, table, rule):
     """What a rule says of a table, in a finding that may also cover other tables or rules."""
 
     def covers(row):
-        return rule in row.rule.split() and (row.table == table or f"in {table}," in row.finding)
+        return rule in row.rule.split() and (row.table == table or f"In {table}," in row.finding)
 
     return findings.loc[[covers(row) for row in findings.itertuples()]]
 
@@ -67,8 +67,13 @@ KNOWN = [
     (ENP, "Table 2", "total-records", OPEN, "37,479|37,481", ("stated", "37481", "37479")),
     (ENP, "Table 2", "nominal-cv-source", INFERENCE, "29 years", ("index", r",0\.\d{3}$", ",0.100")),
     (ENP, "Table 2", "cv-too-large", INFERENCE, "0.33 to 1.06|611 to 2,591", ("index", *scale_cvs(0.2))),
-    (GILLNET, "Table 2", "total-records", DISAGREE, "1,360|1,320", ("stated", "1320", "1360")),
-    (GILLNET, "Table 1", "model-records", OPEN, "1,304|36 sets",
+    (ENP, "Table 2", "legacy-variance", INFERENCE, "0.67 ± 0.01|3.4 times|4.8", ("index", *scale_cvs(0.05))),
+    (FSU, "Table 3", "legacy-variance", INFERENCE, "0.82 ± 0.10|revised|0.29 to 0.73", ("index", "17.3159", "1.7316")),
+    (GILLNET, "Table 7", "legacy-variance", INFERENCE, "0.80 ± 0.09|one year, 2000",
+     ("index-juvenile", "4.14", "1.14")),
+    (GILLNET, "Table 2", "total-records", OPEN, "1,360|1,320|APL|2.9%|3 df there and 4 in Table 5",
+     ("stated", "1320", "1360")),
+    (GILLNET, "Table 1", "model-records", OPEN, "1,304|36 sets|lack one area",
      ("deviance-sandbar", r"null,(1303|35),", lambda m: "null,41," if m[1] == "35" else "null,1359,")),
     (GILLNET, "Table 1", "model-years", OPEN, "12 years|13", ("deviance-sandbar", "year,24", "year,23")),
     (GILLNET, "Table 3", "level-names", DISAGREE, "Winter|Summer", ("frequencies", "Winter", "Summer")),
@@ -95,12 +100,14 @@ KNOWN = [
     (TRAMMEL, "Table 2", "percent-positive", DISAGREE, "808|12.6%|23%", ("stated", ",23$", ",12.6")),
     (TRAMMEL, "Table 2", "catch-as-positives", DISAGREE, "appears to be|1,603|6,896", ("stated", ",23$", ",12.6")),
     (TRAMMEL, "Table 2", "proportion", OPEN, "0.2072|0.2077|81 of 391", ("index", "0.2072", "0.2077")),
-    (TRAMMEL, "Table 1", "term-df", OPEN, "depth takes 3 df", ("tables.yml", "depth: 3", "depth: 4")),
+    (TRAMMEL, "Table 1", "term-df", OPEN, "Depth takes 3 df", ("tables.yml", "depth: 3", "depth: 4")),
     (FSU, "Addendum Table 1", "repairs", DAMAGED, "240696 read as 2.40696",
      ("addendum-scalloped", r"\w+=.*$", ",")),
     (FSU, "Table 1", "implied-records", INFERENCE, "417|592",
      ("deviance", "26.11|43.72", lambda m: {"26.11": "34.67", "43.72": "39.60"}[m[0]])),
-    (FSU, "Table 1", "selection", OPEN, "survey|over for region", ("deviance", "0.1759", "0.1859")),
+    (FSU, "Table 1", "selection", OPEN, "Survey|region is chosen", ("deviance", "0.1759", "0.1859")),
+    (FSU, "Table 1", "thresholds", OPEN, "Salinity|0.0692|near 12.5", ("deviance", "0.0692,true", "0.0492,true")),
+    (FSU, "Addendum Table 1", "subset-counts", OPEN, "37 positive|is 11|8 of the 417", ("stated", r"1\.9", "6.9")),
     (FSU, "Table 1", "pct-diff", DISAGREE, "100.000|40.6", ("deviance", "100.000", "40.606")),
     (FSU, "Table 1", "candidates", OPEN, "oxygen", ("tables.yml", "  oxygen: continuous\n", "")),
     (FSU, "Table 2", "caption-species", DISAGREE, "scalloped|great",
@@ -130,13 +137,10 @@ INNOCENT = [
     # A model may lose a few records to missing values, but cannot gain any.
     (TRAMMEL, "model-records", "positive model", ("deviance", "null,797", "null,808")),
     (GILLNET, "model-records", "Table 7 has 1,360", ("deviance-juvenile", "null,1358", "null,1360")),
-    # A percentage of the modelled sets alone. The edit puts all 592 sets in the model.
-    (FSU, "subset-counts", "37 positive", ("deviance", "26.11", "34.67")),
+    # A percentage of the modelled sets alone.
     (FSU, "implied-records", "positive model", ("deviance", "26.11", "34.97")),
-    # A p-value from other records. The edit shrinks the fall in deviance to what that p-value implies.
-    (FSU, "selection", "salinity enters", ("deviance", "0.1919", "0.2130")),
     # A choice that the authors explain.
-    (GILLNET, "selection", "area qualifies", ("tables.yml", "^ +override:.*$", "")),
+    (GILLNET, "selection", "Area at step 2 of the binomial model qualifies", ("tables.yml", "^ +override:.*$", "")),
 ]
 
 # Rule, paper and table where it holds, and an edit that breaks it.
@@ -163,7 +167,11 @@ PLANTED = [
     ("f-ratio", BLACKTIP, "Tables 1A and 1B", ("type3", "36.66", "36.68")),
     ("term-df", BLACKTIP, "Tables 1A and 1B", ("type3", "days,3", "days,4")),
     ("candidates", ENP, "Table 1", ("tables.yml", "area: 6", "area: 6, ramp: 2")),
-    ("selection", ENP, "Table 1", ("deviance", "34.15,<.0001,false", "34.15,<.0001,true")),
+    ("thresholds", ENP, "Table 1", ("deviance", "34.15,<.0001,false", "34.15,<.0001,true")),
+    ("selection", ENP, "Table 1", ("deviance", "125.22,<.0001,true", "125.22,<.0001,false")),
+    ("legacy-variance", TRAMMEL, "Table 2",
+     ("index", r"([\d.]+)(,[\d.]+,[\d.]+),([\d.]+)$",
+      lambda m: f"{m[1]}{m[2]},{3 * float(m[3]) / float(m[1]) ** 0.5:.4f}")),
     ("aic", BLACKTIP, "Table 1C", ("mixed", "5875.2", "5875.5")),
     ("bic", GILLNET, "Table 1", ("mixed-sandbar", "53.7", "53.9")),
     ("bic", BLACKTIP, "Table 1C", ("mixed", "5879.2", "5889.2")),
@@ -225,6 +233,11 @@ def test_an_innocent_reading_is_no_finding_but_a_real_fault_is(tmp_path, paper, 
         (GILLNET, "Table 5", "model-records", ("deviance-juvenile", "null,1358", "null,1360"), DISAGREE),
         (BLACKTIP, "Table 1C", "likelihood-ratio", ("mixed", "25.3,<0.0001", "25.3,0.0500"), DISAGREE),
         (FSU, "Table 1", "selection", ("deviance", "6.23", "8.23"), DISAGREE),
+        # All 592 sets in the model; a fall in deviance as small as its p-value; no area missing, or none of that size.
+        (FSU, "Addendum Table 1", "subset-counts", ("deviance", "26.11", "34.67"), DISAGREE),
+        (FSU, "Table 1", "thresholds", ("deviance", "0.1919", "0.2130"), DISAGREE),
+        (GILLNET, "Table 2", "total-records", ("deviance-sandbar", "area,1287", "area,1286"), DISAGREE),
+        (GILLNET, "Table 2", "total-records", ("stated", "1320", "1310"), DISAGREE),
     ],
 )
 def test_numbers_disagree_only_where_no_reading_reconciles_them(tmp_path, paper, table, rule, edit, kind):
@@ -248,7 +261,9 @@ def test_findings_are_ranked_plain_and_counted(paper):
     assert findings["severity"].is_monotonic_decreasing
     assert not findings.query("rule != 'read'")["rule"].str.split().explode().duplicated().any()
     assert not findings["finding"].str.contains(r"[*_`|]").any()
-    assert findings["finding"].str.count(r"\.( |$)").between(1, 4).all()
+    sentences = findings["finding"].str.split(r"(?<=\.) (?![a-z])")
+    assert sentences.explode().str.split().str.len().max() <= 30
+    assert findings["finding"].str.split().str.len().max() <= 110
     assert not findings["finding"].str.contains("our copy|repair", case=False).any()
     reported = set(findings_of(paper)["rule"].str.split().explode()) - {"repairs", "read"}
     assert set(counts.query("failed > 0")["rule"]) == reported
@@ -268,10 +283,45 @@ def test_a_chapter_shows_each_finding_once_and_the_repairs_apart(paper):
 
 
 def test_the_findings_page_lists_each_finding_once():
-    numbers = re.findall(r"^(\d+)\. ", "\n".join(block.text for block in shown.ranked()), flags=re.MULTILINE)
+    text = "\n".join(block.text for block in shown.ranked())
+    numbers = re.findall(r"^(\d+)\. ", text, flags=re.MULTILINE)
+    errata = re.findall(r"^- ", text.partition("### Errata")[2], flags=re.MULTILINE)
     total = sum(len(review_paper(DATA / paper / "published")) for paper in PAPERS)
-    assert numbers == [str(number + 1) for number in range(total)]
+    assert numbers == [str(number + 1) for number in range(total - len(errata))]
+    assert len(errata) >= 10
     assert shown.tally().data[list(shown.KINDS.values())].to_numpy().sum() == total
+
+
+def test_findings_on_a_revised_index_say_so_and_rank_lower(tmp_path):
+    unrevised = review_paper(edited(tmp_path, FSU, ("tables.yml", "^ +revised_in:.*$", "")))
+    grave = list(unrevised.query("severity >= 7").rule)
+    found = review_paper(DATA / FSU / "published").set_index("rule")
+    assert len(grave) == 3
+    assert found.severity[grave].max() < 5
+    assert found.finding[grave].str.endswith("to CVs of 0.29 to 0.73 in Addendum Table 2.").all()
+
+
+def test_a_finding_links_to_its_own_part_of_its_table():
+    text = "\n".join(block.text for block in shown.ranked())
+    [salinity] = [line for line in text.splitlines() if "0.0692" in line]
+    assert "[Table 1](../notebooks/hammerhead-fsu.html#table-published-deviance-positive)" in salinity
+    [too_small] = [line for line in text.splitlines() if line.startswith("1. ")]
+    assert re.findall(r"#table-published-([\w-]+)", too_small) == ["index-sandbar", "index-adult", "mixed-sandbar"]
+
+
+def marks(paper, key):
+    table = published_tables(DATA / paper / "published")[key]
+    cells, note = shown.marked(table)
+    assert cells.replace("[*†]", "", regex=True).equals(table.printed.replace("[*†]", "", regex=True))
+    return list(cells.to_numpy()[cells != table.printed]), note
+
+
+def test_disputed_and_repaired_cells_are_marked():
+    both = "* Repaired in our copy. † Questioned in our findings."
+    assert marks(FSU, "deviance") == (["3.3*", "0.0692†", "100.000†", "0.1759†"], both)
+    assert marks(GILLNET, "frequencies") == (["Winter†"], "† Questioned in our findings.")
+    assert marks(BLACKTIP, "type3") == ([], "")
+    assert len(marks(ENP, "index")[0]) == 2 * 29  # both columns of CVs
 
 
 def test_the_first_releases_names_still_work():
@@ -333,5 +383,5 @@ def test_every_number_as_extracted_is_in_the_paper(paper):
 @pytest.mark.parametrize("paper", [ENP, GILLNET, TRAMMEL])
 def test_each_slip_is_in_the_paper(paper):
     text = " ".join((shared("papers") / f"{paper}.txt").read_text(encoding="utf-8").split())
-    slips = read_paper(DATA / paper / "published").options["slips"]
+    slips = read_paper(DATA / paper / "published").slips
     assert [words for slip in slips for words in slip["look_for"] if words not in text] == []

@@ -5,9 +5,10 @@ import pandas as pd
 import pytest
 
 from cpuebook import standardize
+from cpuebook.audit.printed import Row
 from sedarbook.papers.findings import restored_cvs
 from sedarbook.review import read_paper
-from sedarbook.review.positives import recover, recover_freely, restored
+from sedarbook.review.positives import fewest_positives, recover, recover_freely, restored
 from support import PAPERS, ROOT
 
 GILLNET = ROOT / "data" / "sandbar-blacknose-gillnet" / "published"
@@ -53,7 +54,7 @@ def test_the_restored_cvs_are_those_of_the_whole_model(tmp_path):
 @pytest.mark.parametrize(("key", "total", "unaided"), [("index-sandbar", 42, 43), ("index-adult", 31, 31)])
 def test_the_gillnet_cvs_fall_into_classes(key, total, unaided):
     paper = read_paper(GILLNET)
-    years, fit = restored(paper.tables[key], paper)
+    years, fit = restored(paper.tables[key])
     assert years.inferred_positives.sum() == total
     assert recover_freely(years.printed_cv.to_numpy(), 0.005).positives.sum() == unaided
     assert fit.gap < 0.015
@@ -62,6 +63,25 @@ def test_the_gillnet_cvs_fall_into_classes(key, total, unaided):
     # The nominal CVs, which played no part, mark the years with one positive: only they reach √n/10.
     nominal = paper.tables[key].values.nominal_cv[years.index]
     assert list(nominal == (np.sqrt(years.n) / 10).round(2)) == list(years.inferred_positives == 1)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_floor_on_positives_is_never_above_the_truth_and_is_met_by_equal_catches(seed):
+    rng = np.random.default_rng(seed)
+    n, k = rng.integers(30, 150), rng.integers(2, 8)
+
+    def floor(positives):
+        catch = pd.Series([*positives, *np.zeros(n - k)])
+        return fewest_positives(Row(0, {"n": str(n), "nominal_cv": f"{catch.std() / catch.mean() / 10:.4f}"}))
+
+    assert floor(rng.lognormal(0, 0.6, k)) < k
+    assert k - 0.01 < floor(np.ones(k)) <= k
+
+
+def test_the_restored_cvs_come_with_their_check_and_their_caveat():
+    [table] = restored_cvs(GILLNET)
+    for words in ["13 of the 13 meet", "11 of the 11 meet", "0.309, on 36 positives", "42 positives", "of 0.38"]:
+        assert words in table.reading
 
 
 def test_only_the_gillnet_paper_gets_the_table_and_it_is_labelled():

@@ -21,4 +21,9 @@ tables:
     kind: index
     caption: Trips, proportion positive, and nominal and standardized CPUE, each over its mean, by year.
     mean_one: [nominal, index]
+    name: Blacktip, logbooks
+    trend: >-
+      The authors read the index as rising for its first three years, variable and without trend over much of
+      1999–2007, and back near its first level in 2008–2010.
+    caveat: The authors warn that the last two years have few trips, and that catchability may have changed.
     garbled: true

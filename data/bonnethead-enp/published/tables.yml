@@ -5,8 +5,8 @@ diagnostics: The authors judged their diagnostic plots acceptable.
 slips:
   - where: Methods
     finding: >-
-      The list of factors leaves one out: it has year, fisher, season and area, while the abstract and Tables 1 and 3
-      also have target, which is in the final binomial model.
+      The list of factors leaves out target, which is in the abstract, in Tables 1 and 3, and in the final binomial
+      model.
     look_for: ["year, fisher, season, and area", "YEAR+AREA+TARGET"]
 tables:
   - key: deviance
@@ -25,6 +25,8 @@ tables:
     label: Table 2
     kind: index
     caption: Trips, and standardized and nominal bonnetheads per angler hour, by year.
+    name: Bonnethead, Everglades anglers
+    trend: The authors read the index as a gradual decline since about 1985.
   - key: frequencies
     label: Table 3
     kind: frequencies

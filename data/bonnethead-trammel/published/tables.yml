@@ -5,12 +5,11 @@ diagnostics: The authors judged from their diagnostic plots that the fit was acc
 slips:
   - where: Sampling methods
     finding: >-
-      The sampling dates stop short of the index: no estuary's collections are said to run past 2007, and Table 2
-      reaches 2011. The dates may be those of an earlier report.
+      No estuary's collections are said to run past 2007, but Table 2 reaches 2011. The dates may be those of an
+      earlier report.
     look_for: [December 2007, through 2007, 2001 to 2007, 1994 to 2011]
   - where: Summary and data analysis
-    finding: >-
-      The delta-lognormal method has two dates: Lo et al. is cited as 2002, and the references rightly give 1992.
+    finding: Lo et al. is cited as 2002, and the references rightly give 1992.
     look_for: [Lo et al (2002), Lo et al. (2002), Squire. 1992]
 tables:
   - key: deviance
@@ -34,3 +33,5 @@ tables:
     label: Table 2
     kind: index
     caption: Sets, positive sets, and nominal and standardized age 1+ bonnetheads per net hour, by year.
+    name: Bonnethead, trammel nets
+    trend: The authors read both the nominal and the standardized series as an increase over the years of the survey.

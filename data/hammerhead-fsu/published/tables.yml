@@ -32,10 +32,14 @@ tables:
     caption: Sets, and nominal and standardized great hammerheads per hook hour, by year.
     species: great hammerhead
     effort: {per: 1, unit: hook hour}
+    name: Great hammerhead, all sets
+    revised_in: addendum-great
   - key: addendum-scalloped
     label: Addendum Table 1
     kind: index
     series: scalloped subset
+    name: Scalloped hammerhead, habitat subset
+    caveat: The main text found too few for an index, and its percentage positive is an open question.
     caption: >-
       Scalloped hammerhead in the habitat subset, stated to be per 100 hook hours.
       The limits are those of the relative index.
@@ -46,6 +50,8 @@ tables:
     label: Addendum Table 2
     kind: index
     series: great subset
+    name: Great hammerhead, habitat subset
+    caveat: The authors made this revision because the first index had high CVs and few positive sets.
     caption: >-
       Great hammerhead in the habitat subset, stated to be per 100 hook hours.
       The limits are those of the relative index.

@@ -13,8 +13,8 @@ diagnostics: >-
 slips:
   - where: Methods
     finding: >-
-      The methods stop short of the tables: they say that the analysis ran to 2006 and that indices are given only to
-      2005, while Tables 2, 6 and 7 reach 2009. The passage may date from an earlier report.
+      Indices are said to be given only to 2005, from an analysis that ran to 2006, but Tables 2, 6 and 7 reach 2009.
+      The passage may date from an earlier report.
     look_for: [through 2006, through 2005, 1996-2009]
 # The text cites a Table 4, of mean size by year, which our copy does not contain.
 tables:
@@ -37,6 +37,8 @@ tables:
     kind: index
     series: sandbar shark
     caption: Sets, and standardized and nominal sandbar sharks per net hour, by year. None was caught in 2006.
+    name: Sandbar, gillnets
+    trend: The authors read the sandbar index as declining.
   - key: frequencies
     label: Table 3
     kind: frequencies
@@ -58,8 +60,12 @@ tables:
     kind: index
     series: adult blacknose
     caption: Sets, and standardized and nominal adult blacknose sharks per net hour, by year.
+    name: Adult blacknose, gillnets
+    trend: The authors read the adult blacknose index as stable.
   - key: index-juvenile
     label: Table 7
     kind: index
     series: juvenile blacknose
     caption: Sets, and standardized and nominal juvenile blacknose sharks per net hour, by year.
+    name: Juvenile blacknose, gillnets
+    trend: The authors read the juvenile blacknose index as declining.

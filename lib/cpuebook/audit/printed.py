@@ -1,5 +1,6 @@
 """A table held as text, since its digits say how it was rounded."""
 
+import math
 from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
@@ -21,7 +22,13 @@ class Row:
     COUNTS: ClassVar = {"year", "n", "n_positive"}
     WORDS: ClassVar[set[str]] = set()
     SIGNED: ClassVar[set[str]] = set()  # columns in which a printed zero may be negative
-    HEADINGS: ClassVar = {"lcl": "lower limit", "ucl": "upper limit", "cv": "CV", "nominal_cv": "nominal CV"}
+    HEADINGS: ClassVar = {
+        "lcl": "lower limit",
+        "ucl": "upper limit",
+        "cv": "CV",
+        "nominal": "nominal CPUE",
+        "nominal_cv": "nominal CV",
+    }  # fmt: skip
 
     def __getitem__(self, column: str) -> str:
         return self.cells.get(column, "")
@@ -31,8 +38,8 @@ class Row:
             return exact(float(self[column]))
         return unrounded(self[column], column in self.SIGNED)
 
-    def value(self, column: str) -> float:
-        return self.span(column).value
+    def value(self, column: str, blank: float = math.nan) -> float:
+        return self.span(column).value if self[column] else blank
 
     def count(self, column: str) -> int:
         return int(self.value(column))

@@ -36,13 +36,16 @@ def unrounded(text: str, signed: bool = False) -> Span:
     if text.startswith("<"):
         return Span(0.0, value, value)
     half = float(f"0.5e{-decimals(text)}")
-    return Span(value - half if signed or value else min(TINY, half), value, value + half)
+    if value == 0 and not signed:
+        return Span(min(TINY, half), value, half)
+    return Span(value - half, value, value + half)
 
 
 def follows(formula: Callable[..., float], *inputs: Span) -> Span:
     """The range of a formula that is monotone in each input, so that its extremes lie at corners."""
-    corners = [float(formula(*corner)) for corner in itertools.product(*((x.low, x.high) for x in inputs))]
-    return Span(min(corners), float(formula(*(x.value for x in inputs))), max(corners))
+    ends = [(span.low, span.high) for span in inputs]
+    corners = [formula(*corner) for corner in itertools.product(*ends)]
+    return Span(min(corners), formula(*(span.value for span in inputs)), max(corners))
 
 
 def total(spans: Iterable[Span]) -> Span:

@@ -1,57 +1,74 @@
-"""What a rule is: a function that yields comparisons, with the wording and weight of its finding."""
+"""What a rule is: a function that yields comparisons, with the claim and weight of its finding."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from types import ModuleType
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from ..errors import sentence_case
 from .printed import Row
 from .rounding import Span, decimals
+
+GRAVEST = 9  # severities, from a fault in an index's weight to a gap that changes little
+DOUBTFUL = 5
+MINOR = 2
+MOST_DIGITS = 12
 
 
 class Comparison(NamedTuple):
     """One comparison, with what to say if it fails."""
 
     holds: bool
-    detail: str  # a clause
+    detail: str  # a clause that gives the numbers
     row: Row | None = None
-    minor: bool = False  # the failure changes little
-    excuse: str = ""  # a sentence that says how both numbers could be right
+    column: str = ""  # of the cell in dispute. With no row, the whole column is.
+    reading: str = ""  # sentences on what it may mean. Unless the rule is an inference, how both could be right.
+    severity: int = GRAVEST  # at most
 
 
-Checks = Iterator[Comparison]
+Comparisons = Iterator[Comparison]
 
 
 @dataclass(frozen=True)
 class Rule:
-    checks: Callable[..., Checks]
+    compare: Callable[..., Comparisons]
     severity: int
-    wording: str  # the failed clauses fill its {}
+    claim: str
+    tables: str = "index"  # the kinds of table that it applies to, with spaces between
     inference: bool = False  # a failure suggests something, and proves no number wrong
+    misreadable: bool = True  # one misread digit could make it fail
+    supports: str = ""  # the rule whose finding takes in this one's, where both fail
+    caveat: str = ""  # for a table whose methods we have not read
 
     @property
     def name(self) -> str:
-        return self.checks.__name__.replace("_", "-")
-
-    def finding(self, failed: list[Comparison]) -> str:
-        details = "; ".join(_once(check.detail for check in failed))
-        return " ".join([self.wording.format(details), *_once(check.excuse for check in failed)])
+        return self.compare.__name__.replace("_", "-")
 
 
-def _once(texts: Iterable[str]) -> list[str]:
-    return [text for text in dict.fromkeys(texts) if text]
-
-
-def rule(severity: int, wording: str, inference: bool = False) -> Callable[[Callable[..., Checks]], Rule]:
-    return lambda checks: Rule(checks, severity, wording, inference)
+def rule(severity: int, claim: str, **options: Any) -> Callable[[Callable[..., Comparisons]], Rule]:
+    return lambda function: Rule(function, severity, claim, **options)
 
 
 def rules_in(*modules: ModuleType) -> list[Rule]:
     return [item for module in modules for item in vars(module).values() if isinstance(item, Rule)]
 
 
+def evidence(failed: list[Comparison]) -> str:
+    """The numbers, and then what they may mean, with nothing said twice."""
+    sentences = [f"{sentence_case(comparison.detail)}." for comparison in failed]
+    sentences += [comparison.reading for comparison in failed if comparison.reading]
+    return " ".join(dict.fromkeys(sentences))
+
+
 def compare(row: Row, column: str, expected: Span, note: str = "") -> Comparison:
     """Holds a printed cell against the value that follows from other cells."""
-    digits = min(max(decimals(row[column]), 0), 12)
-    detail = f"{row.name} has {row.heading(column)} {row[column]} where we compute {expected.value:.{digits}f}{note}"
-    return Comparison(row.span(column).meets(expected), detail, row)
+    digits = min(max(decimals(row[column]), 0), MOST_DIGITS)
+    computed = minus(f"{expected.value:.{digits}f}")
+    detail = (
+        f"for {row.name}, {row.heading(column)} is printed as {minus(row[column])}, and we compute {computed}{note}"
+    )
+    return Comparison(row.span(column).meets(expected), detail, row, column)
+
+
+def minus(number: str) -> str:
+    return number.replace("-", "−")

@@ -7,12 +7,14 @@ import pandas as pd
 from ..errors import InputError, listing, suggest
 from ..records.cells import NOT_A_NUMBER, STYLES, tidy
 from ..records.files import column_key, read_sheet
-from . import index_rules
+from . import index_rules, legacy
 from .printed import PrintedTable
-from .rule import Comparison, rules_in
+from .rule import Comparison, evidence, rules_in
 
-REQUIRED = ("year", "index", "cv", "lcl", "ucl")
-OPTIONAL = ("n", "n_positive", "proportion_positive", "nominal", "nominal_cv", "relative_index")
+RULES = rules_in(legacy, index_rules)
+REQUIRED = ("year", "index", "cv")
+KNOWN = (*REQUIRED, "lcl", "ucl", "n", "n_positive", "proportion_positive", "nominal", "nominal_cv", "relative_index")
+BLANKS = {*NOT_A_NUMBER, "-", "–"}
 LARGEST = 1e18
 
 
@@ -21,10 +23,12 @@ def audit_file(path: Path) -> tuple[list[str], int]:
     sheet = read_sheet(path)
 
     def as_printed(cell: object) -> str:
-        text = "" if pd.isna(cell) else tidy(cell)
+        if pd.isna(cell) or tidy(cell).casefold() in BLANKS:
+            return ""
+        text = tidy(cell)
         if sheet.decimals == {"comma"} and isinstance(cell, str) and STYLES["comma"].fullmatch(text):
             return text.replace(".", "").replace(",", ".")
-        return "" if text.casefold() in {*NOT_A_NUMBER, "-", "–"} else text
+        return text
 
     printed = sheet.frame.astype(object).map(as_printed).rename(columns=lambda name: column_key(name).replace(" ", "_"))
     try:
@@ -42,31 +46,31 @@ def audit_index(printed: pd.DataFrame) -> pd.DataFrame:
     """
     table = _as_table(printed)
     findings = []
-    for applied in rules_in(index_rules):
-        by_row: dict[int, list[Comparison]] = {}
-        for check in applied.checks(table):
-            if not check.holds:
-                by_row.setdefault(id(check.row), []).append(check)
-        for failed in by_row.values():
-            row = failed[0].row
-            findings.append((row.count("year") if row else None, applied.name, applied.finding(failed)))
+    for applied in RULES:
+        by_year: dict[int | None, list[Comparison]] = {}
+        for comparison in applied.compare(table):
+            if not comparison.holds:
+                year = comparison.row.count("year") if comparison.row else None
+                by_year.setdefault(year, []).append(comparison)
+        for year, failed in by_year.items():
+            findings.append((year, applied.name, f"{applied.claim} {evidence(failed)} {applied.caveat}".strip()))
     frame = pd.DataFrame(findings, columns=["year", "rule", "finding"]).astype({"year": "Int64"})
     return frame.sort_values("year", kind="stable", ignore_index=True)
 
 
 def _as_table(printed: pd.DataFrame) -> PrintedTable:
     names = list(printed.columns)
-    for column in (*REQUIRED, *OPTIONAL):
+    for column in KNOWN:
         if names.count(column) > 1:
             raise InputError(f'The table has more than one column "{column}". Rename or remove all but one.')
         if column in REQUIRED and column not in names:
-            hint = suggest(column, [name for name in names if name not in (*REQUIRED, *OPTIONAL)])
+            hint = suggest(column, [name for name in names if name not in KNOWN])
             raise InputError(
                 f'The table has no column "{column}". Rename a column or add it, blank if need be: '
                 f"the audit needs {listing(REQUIRED)}. {hint}".strip()
             )
-    known = printed[[name for name in names if name in (*REQUIRED, *OPTIONAL)]]
-    text = known.astype(object).map(lambda cell: "" if pd.isna(cell) else str(cell).strip().replace("−", "-"))
+    known = printed[[name for name in names if name in KNOWN]].astype("string").fillna("")
+    text = known.map(lambda cell: cell.strip().replace("−", "-"))
     table = PrintedTable("The table", text[(text != "").any(axis=1)])
     if not table.rows():
         raise InputError("The table has no rows. Give one row for each year.")

@@ -7,13 +7,12 @@ from functools import partial
 
 from cpuebook.audit.printed import Row
 from cpuebook.audit.rounding import Span, exact, follows
-from cpuebook.audit.rule import Checks, Comparison, compare
+from cpuebook.audit.rule import Comparison, Comparisons, compare, minus, rule
 from cpuebook.errors import listing
 
-from .rule import rule
 from .sizes import SMALL_GAP, expected_size
 from .steps import entered, p_from
-from .tables import Paper, PublishedTable, is_selected, spelled
+from .tables import PublishedTable, is_selected, spelled
 
 OVERFLOW = 1e300
 
@@ -44,33 +43,32 @@ def _variances(row: Row) -> int:
     return min(max(implied, 1), 1 + len(_random(row)))
 
 
-def _deviance_from_aic(row: Row) -> Span:
-    return follows(operator.sub, row.span("aic"), exact(2 * _variances(row)))
-
-
 def _pairs(table: PublishedTable) -> list[tuple[Row, Row]]:
     return [(a, b) for a, b in itertools.pairwise(table.rows()) if a["part"] == b["part"]]
 
 
-def _as_glm(row: Row, table: PublishedTable, paper: Paper) -> tuple[Row, int] | None:
+def _as_glm(row: Row, table: PublishedTable) -> tuple[Row, int] | None:
     """The selection's last model and its parameters, if this row gives that fixed-effect model's own criteria."""
-    deviance = paper.sibling(table, "deviance")
+    deviance = table.sibling("deviance")
     if not deviance or _random(row):
         return None
-    models, nulls = entered(deviance, row["part"]), deviance.rows("df", part=row["part"], step="0")
+    models = entered(deviance, row["part"])
+    nulls = deviance.rows("df", part=row["part"], step="0")
     if not (models and nulls and models[-1]["log_likelihood"] and models[-1]["df"]):
         return None
     last = models[-1]
     if not row.span("neg2_log_likelihood").meets(follows(lambda like: -2 * like, last.span("log_likelihood"))):
         return None
-    variance = 1 if row["part"] == "positive" else 0
-    return last, nulls[0].count("df") + 1 - last.count("df") + variance
+    parameters = nulls[0].count("df") + 1 - last.count("df")
+    if row["part"] == "positive":
+        parameters += 1  # its variance
+    return last, parameters
 
 
-@rule("mixed", 2, "AIC and −2 log L do not fit each other: {}.")
-def aic(table: PublishedTable, paper: Paper) -> Checks:
+@rule(2, "AIC and −2 log L do not fit each other.", tables="mixed")
+def aic(table: PublishedTable) -> Comparisons:
     for row in _fitted(table, "neg2_log_likelihood"):
-        if glm := _as_glm(row, table, paper):
+        if glm := _as_glm(row, table):
             last, parameters = glm
             most = follows(operator.add, row.span("neg2_log_likelihood"), exact(2 * parameters))
             if row["part"] == "binomial":
@@ -78,16 +76,18 @@ def aic(table: PublishedTable, paper: Paper) -> Checks:
                 most = most._replace(low=last.value("deviance") + 2 * parameters)
             yield compare(row, "aic", most, f" at most, for {parameters} parameters")
         else:
-            yield compare(row, "neg2_log_likelihood", _deviance_from_aic(row), f" from its AIC of {row['aic']}")
+            expected = follows(operator.sub, row.span("aic"), exact(2 * _variances(row)))
+            yield compare(row, "neg2_log_likelihood", expected, f" from its AIC of {row['aic']}")
 
 
-def _bic_size(row: Row, table: PublishedTable, paper: Paper) -> Span | None:
+def _bic_size(row: Row, table: PublishedTable) -> Span | None:
     """The sample size that SAS would put in this model's BIC."""
-    index, deviance = paper.sibling(table, "index"), paper.sibling(table, "deviance")
+    index = table.sibling("index")
+    deviance = table.sibling("deviance")
     if random := _random(row):  # the number of occupied levels of the first random term
-        most = math.prod(map(paper.levels, random[0].split("*")))
-        return Span(paper.levels("year"), most, most)
-    if index and _as_glm(row, table, paper) and (records := expected_size(index, paper, row["part"])):
+        most = math.prod(map(table.paper.level_count, random[0].split("*")))
+        return Span(table.paper.level_count("year"), most, most)
+    if index and _as_glm(row, table) and (records := expected_size(index, row["part"])):
         return records.size._replace(low=(1 - SMALL_GAP) * records.size.low)
     models = [model for model in entered(deviance, row["part"]) if model["df"]] if deviance else []
     if row["part"] == "positive" and models and {model["term"] for model in models} == _fixed(row):
@@ -97,87 +97,77 @@ def _bic_size(row: Row, table: PublishedTable, paper: Paper) -> Span | None:
     return None
 
 
-@rule("mixed", 2, "BIC does not fit the AIC and the size of the model: {}.")
-def bic(table: PublishedTable, paper: Paper) -> Checks:
+@rule(2, "BIC does not fit the AIC and the size of the model.", tables="mixed")
+def bic(table: PublishedTable) -> Comparisons:
     def from_aic(parameters: int, aic: float, n: float) -> float:
         return aic + parameters * (math.log(n) - 2)
 
     for row in _fitted(table, "bic", "neg2_log_likelihood"):
-        if size := _bic_size(row, table, paper):
-            glm = _as_glm(row, table, paper)
+        if size := _bic_size(row, table):
+            glm = _as_glm(row, table)
             parameters = glm[1] if glm else _variances(row)
-            note = "" if size.low == size.high else f" at most, for a sample size of {size.high:,.0f}"
+            note = f" for a sample size of {size.value:,.0f}"
             yield compare(row, "bic", follows(partial(from_aic, parameters), row.span("aic"), size), note)
 
 
-@rule("mixed", 3, "A likelihood-ratio test does not follow from the two models: {}.")
-def likelihood_ratio(table: PublishedTable, paper: Paper) -> Checks:
+@rule(3, "A likelihood-ratio test does not follow from the two models.", tables="mixed")
+def likelihood_ratio(table: PublishedTable) -> Comparisons:
     for before, row in _pairs(table):
         if not (row["lr_chi_square"] and row["neg2_log_likelihood"] and before["neg2_log_likelihood"]):
             continue
-        added = set(_terms(row)) - set(_terms(before))
         drop = follows(operator.sub, before.span("neg2_log_likelihood"), row.span("neg2_log_likelihood"))
-        df = sum(1 if term in _random(row) else paper.most_df(term) for term in added)
-        checks = [compare(row, "lr_chi_square", drop)]
+        yield compare(row, "lr_chi_square", drop)
+        random = set(_random(row)) - set(_random(before))
+        df = len(random) + sum(map(table.paper.most_df, _fixed(row) - _fixed(before)))
         if row["p_value"] and df:
-            p = p_from(row.span("lr_chi_square"), df)
-            check = compare(row, "p_value", p, f" from {row['lr_chi_square']} on {df} df")
-            if row.span("p_value").meets(p_from(row.span("lr_chi_square"), 1)):
-                check = check._replace(excuse="The printed p fits a test on 1 df, as for a random term.")
-            checks.append(check)
-        for check in checks:
-            name = f"adding {_spelled(added)}"
-            yield check._replace(detail=check.detail.replace(row.name, name))
+            statistic = row.span("lr_chi_square")
+            comparison = compare(row, "p_value", p_from(statistic, df), f" from {row['lr_chi_square']} on {df} df")
+            if row.span("p_value").meets(p_from(statistic, 1)):
+                comparison = comparison._replace(reading="The printed p fits a test on 1 df, as for a random term.")
+            yield comparison
 
 
-@rule("mixed", 6, "The model marked as final does not have the lowest AIC: {}.")
-def lowest_aic(table: PublishedTable, paper: Paper) -> Checks:
-    rows = [] if table.options.get("selected_inferred") else _fitted(table)
+@rule(6, "The model marked as final does not have the lowest AIC.", tables="mixed")
+def lowest_aic(table: PublishedTable) -> Comparisons:
+    if table.selected_inferred:
+        return
+    rows = _fitted(table)
     for chosen in filter(is_selected, rows):
         if rivals := [row for row in rows if row["part"] == chosen["part"] and row is not chosen]:
             best = min(rivals, key=lambda row: row.value("aic"))
             detail = f"{chosen.name} has {chosen['aic']}, and {best.name} has {best['aic']}"
-            yield Comparison(chosen.span("aic").low <= best.span("aic").high, detail)
+            yield Comparison(chosen.span("aic").low <= best.span("aic").high, detail, chosen, "aic")
 
 
-@rule("mixed", 4, "The final model's fixed terms differ between tables: {}.", misreadable=False)
-def final_terms(table: PublishedTable, paper: Paper) -> Checks:
+@rule(4, "The final model's fixed terms differ between tables.", tables="mixed", misreadable=False)
+def final_terms(table: PublishedTable) -> Comparisons:
+    reading = "This table may stop short of the final model." if table.selected_inferred else ""
     for chosen in table.rows(selected="true"):
-        for kind, match in (("deviance", {"selected": "true"}), ("type3", {})):
-            other = paper.sibling(table, kind)
-            if other and (rows := other.rows(part=chosen["part"], **match)):
-                theirs, ours = {row["term"] for row in rows} | {"year"}, _fixed(chosen)
-                faults, excuse = [], ""
-                if theirs - ours:
-                    faults.append(f"omits {_spelled(theirs - ours)}")
-                if ours - theirs:
-                    faults.append(f"adds {_spelled(ours - theirs)}")
-                elif table.options.get("selected_inferred"):
-                    excuse = "This table may stop short of the final model."
-                detail = f"against {other.label}, the {chosen['part']} model here {listing(faults)}"
-                yield Comparison(not faults, detail, excuse=excuse)
+        for other in filter(None, map(table.sibling, ["deviance", "type3"])):
+            rows = [row for row in other.rows(part=chosen["part"]) if row["selected"] != "false"]
+            if not rows:
+                continue
+            theirs = {row["term"] for row in rows} | {"year"}
+            model = f"the {chosen['part']} model here"
+            if added := _fixed(chosen) - theirs:
+                yield Comparison(False, f"{model} adds {_spelled(added)} to that of {other.label}")
+            omitted = theirs - _fixed(chosen)
+            yield Comparison(
+                not omitted, f"{model} omits {_spelled(omitted)}, which is in {other.label}", reading=reading
+            )
 
 
-@rule(
-    "mixed",
-    5,
-    "Restricted likelihoods are compared across different fixed effects: {}. "
-    "Such likelihoods are not on one scale, so this comparison would need maximum-likelihood fits.",
-    inference=True,
-)
-def reml_comparison(table: PublishedTable, paper: Paper) -> Checks:
+@rule(5, "Restricted likelihoods are compared across different fixed effects.", tables="mixed", inference=True)
+def reml_comparison(table: PublishedTable) -> Comparisons:
+    reading = "Such likelihoods are not on one scale, so that step would need maximum-likelihood fits."
     for before, row in _pairs(table):
         changed = _fixed(row) ^ _fixed(before)
-        yield Comparison(not changed, f"AIC goes from {before['aic']} to {row['aic']} with {_spelled(changed)}")
+        detail = f"AIC goes from {before['aic']} to {row['aic']} with the fixed term {_spelled(changed)}"
+        yield Comparison(not changed, detail, row, "aic", reading)
 
 
-@rule(
-    "mixed",
-    8,
-    "An AIC has overflowed: {}. That suggests a saturated fit, which leaves no df to estimate a variance.",
-    inference=True,
-    supports="cv-too-small",
-)
-def saturated_fit(table: PublishedTable, paper: Paper) -> Checks:
+@rule(8, "An AIC has overflowed.", tables="mixed", inference=True, supports="cv-too-small")
+def saturated_fit(table: PublishedTable) -> Comparisons:
     for row in table.rows("aic"):
-        yield Comparison(abs(row.value("aic")) < OVERFLOW, f"{row.name} has AIC {row['aic']}")
+        detail = f"{row.name} has an AIC of {minus(row['aic'])}, which suggests a saturated fit with no variance"
+        yield Comparison(abs(row.value("aic")) < OVERFLOW, detail, row, "aic")

@@ -10,11 +10,12 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import minimize_scalar
 
+from cpuebook.audit.printed import Row
 from cpuebook.models import Floats, Ints, log_se
 from cpuebook.models.sedar import lo_g
 
 from .sizes import expected_size
-from .tables import Paper, PublishedTable
+from .tables import PublishedTable
 
 CLOSE = 0.02  # the largest gap between a printed and a refitted CV that we accept
 TOO_SMALL = 1.5  # positives that the CVs need, over the positives there are
@@ -35,7 +36,8 @@ def positives_needed(table: PublishedTable) -> float:
 
 def positive_cv(variance: float, positives: Ints) -> Floats:
     """Lo et al.'s CV of each year's mean positive catch rate."""
-    m, v = int(positives.sum()) - len(positives), variance / positives
+    m = positives.sum() - len(positives)
+    v = variance / positives
     g = lo_g((m + 1) * (variance - v) / (2 * m), m)
     return np.sqrt(np.maximum(1 - lo_g((m + 1) * (variance - 2 * v) / m, m) / g**2, 0))
 
@@ -64,13 +66,13 @@ def recover_freely(cv: Floats, rounding: float) -> Recovery | None:
     return next((fit for fit in fits if fit.gap <= rounding), None)
 
 
-def restored(table: PublishedTable, paper: Paper) -> tuple[pd.DataFrame, Recovery] | None:
+def restored(table: PublishedTable) -> tuple[pd.DataFrame, Recovery] | None:
     """An index table's years with the binomial variance put back, if its CVs are those of the positive part alone.
 
     The counts are made to add to the positives that the paper states.
     """
-    expected = expected_size(table, paper, "positive")
-    years = table.values[table.values.index.isin([row.number for row in table.positive_rows("n", "cv")])]
+    expected = expected_size(table, "positive")
+    years = table.values.loc[[row.number for row in table.positive_rows("n", "cv")]]
     if not expected or years.empty or years.cv.max() >= 1:
         return None
     total = round(expected.size.value)
@@ -80,14 +82,20 @@ def restored(table: PublishedTable, paper: Paper) -> tuple[pd.DataFrame, Recover
     if fit.gap > CLOSE or (fit.positives > years.n).any():
         return None
     cv = np.sqrt(years.cv**2 + 1 / fit.positives - 1 / years.n)  # the two parts' squared CVs add
-    columns = {
-        "year": years.year,
-        "n": years.n,
-        "index": years["index"],
-        "printed_cv": years.cv,
-        "inferred_positives": fit.positives,
-        "refitted_cv": fit.cv,
-        "restored_cv": cv,
-        "restored_log_se": log_se(cv.to_numpy()),
-    }
-    return pd.DataFrame(columns), fit
+    found = years[["year", "n", "index"]].assign(
+        printed_cv=years.cv,
+        inferred_positives=fit.positives,
+        refitted_cv=fit.cv,
+        restored_cv=cv,
+        restored_log_se=log_se(cv),
+    )
+    return found, fit
+
+
+def fewest_positives(row: Row) -> float:
+    """The floor that a year's nominal CV, read as SD/mean over 10, puts under its positives.
+
+    For a given number of positives, the SD is least when they are all equal.
+    """
+    n = row.count("n")
+    return n / (1 + (10 * row.span("nominal_cv").high) ** 2 * (n - 1) / n)

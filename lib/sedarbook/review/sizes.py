@@ -6,12 +6,12 @@ import numpy as np
 
 from cpuebook.audit.printed import Row
 from cpuebook.audit.rounding import Span, exact, follows, unrounded
-from cpuebook.errors import counted
 
 from .steps import chi_square_of, steps
-from .tables import Paper, PublishedTable
+from .tables import PublishedTable
 
 SMALL_GAP = 0.02  # between counts that differ by little
+FARTHEST = 3  # times the index table's records: how far a model's are looked for
 
 
 class Expected(NamedTuple):
@@ -25,56 +25,63 @@ def share_of(percent: str, n: float) -> Span:
 
 def counted_positives(index: PublishedTable) -> int:
     rows = index.rows("n", "proportion_positive")
-    return index.count("n_positive") or sum(round(r.count("n") * r.value("proportion_positive")) for r in rows)
+    return index.count("n_positive") or sum(round(row.count("n") * row.value("proportion_positive")) for row in rows)
 
 
-def positives_allowed(percent: str, index: PublishedTable, paper: Paper) -> Span:
+def modelled_records(index: PublishedTable) -> Span:
+    """Those of an index table's records that are in its binomial model: all, unless the selection shows fewer."""
+    deviance = index.sibling("deviance")
+    size = model_size(deviance, "binomial") if deviance else None
+    return min(size or exact(index.count("n")), exact(index.count("n")))
+
+
+def positives_allowed(percent: str, index: PublishedTable) -> Span:
     """The positives among an index table's records, by a percentage whose denominator the text does not give.
 
     It may be of them all, or of just those in the binomial model, and then any of the rest may be positive.
     """
-    n, deviance = index.count("n"), paper.sibling(index, "deviance")
-    modelled = model_size(deviance, paper, "binomial") if deviance else None
-    fewest = min(modelled.low, n) if modelled else n
+    n = index.count("n")
+    fewest = modelled_records(index).low
     share = share_of(percent, fewest)
     return Span(share.low, share_of(percent, n).value, share.high + n - fewest)
 
 
-def expected_size(index: PublishedTable, paper: Paper, part: str) -> Expected | None:
+def expected_size(index: PublishedTable, part: str) -> Expected | None:
     """The records that a part should hold, by the index table or else the text."""
     n = index.count("n")
     if found := n if part == "binomial" else counted_positives(index):
         return Expected(exact(found), f"{index.label} has {found:,}")
-    if n and (percent := paper.stated.get((index.key, "percent_positive"))):
-        allowed = positives_allowed(percent, index, paper)
-        return Expected(allowed, f"the text's {percent}% of {counted(n, paper.record)} is {allowed.value:,.0f}")
+    if n and (percent := index.stated("percent_positive")):
+        allowed = positives_allowed(percent, index)
+        return Expected(allowed, f"the text's {percent}% of {index.records(n)} is {allowed.value:,.0f}")
     return None
 
 
-def model_size(table: PublishedTable, paper: Paper, part: str) -> Span | None:
+def model_size(table: PublishedTable, part: str) -> Span | None:
     """The records in a part's null model. A binomial model of cells holds an unknown number."""
-    if part == "binomial" and table.options.get("binomial_unit") != "record":
+    if part == "binomial" and table.binomial_unit != "record":
         return None
     for null in table.rows("df", part=part, step="0"):
         return exact(null.count("df") + 1)
-    index = paper.sibling(table, "index")
+    index = table.sibling("index")
     for row, before, null in steps(table, "deviance_df", "chi_square"):
         if index and before is null and (row["part"], row["term"]) == (part, "year"):
-            years = index.rows() if part == "binomial" else index.positive_rows("nominal") or index.rows("index")
-            return _implied_size(row, null, len(years) - 1, 3 * index.count("n"))
+            years = index.rows()
+            if part == "positive":
+                years = index.positive_rows("nominal") or index.rows("index")
+            return _implied_size(row, null, len(years) - 1, FARTHEST * index.count("n"))
     return None
 
 
 def _implied_size(year: Row, null: Row, df: int, most: int) -> Span | None:
     """The sample sizes at which the two ratios of deviance to df give the printed chi-square."""
-    n, printed = np.arange(2 * df + 2, most), year.span("chi_square")
-    before, after = null.span("deviance_df"), year.span("deviance_df")
+    n = np.arange(2 * df + 2, most)
+    printed = year.span("chi_square")
     low, central, high = (
-        chi_square_of(year["part"], n, start * (n - 1), end * (n - 1 - df))
-        for start, end in zip(before, reversed(after), strict=True)
+        chi_square_of(year["part"], n, before * (n - 1), after * (n - 1 - df))
+        for before, after in zip(null.span("deviance_df"), reversed(year.span("deviance_df")), strict=True)
     )
-    fits = (low <= printed.high) & (printed.low <= high)
-    if not fits.any():
+    fits = n[(low <= printed.high) & (printed.low <= high)]
+    if not fits.size:
         return None
-    nearest = n[fits][np.abs(central[fits] - printed.value).argmin()]
-    return Span(int(n[fits].min()), int(nearest), int(n[fits].max()))
+    return Span(fits.min(), n[np.abs(central - printed.value).argmin()], fits.max())

@@ -21,7 +21,7 @@ def entered(table: PublishedTable, part: str) -> list[Row]:
 
 
 def steps(table: PublishedTable, *columns: str) -> Iterator[tuple[Row, Row, Row]]:
-    """Each candidate that prints `columns`, with the model it extends and the null model."""
+    """Each candidate that prints `columns`, with the model that it extends and the null model."""
     for null in table.rows(step="0"):
         models = [null, *entered(table, null["part"])]
         for row in table.rows(*columns, part=null["part"]):
@@ -55,3 +55,14 @@ def records_of(row: Row, null: Row) -> int:
             if row.span("log_likelihood").meets(follows(partial(normal_likelihood, n), row.span("deviance"))):
                 return n
     return usual
+
+
+def term_dfs(table: PublishedTable) -> Iterator[tuple[Row, int]]:
+    """Each term whose df is printed, or follows from the residual df."""
+    if table.kind == "type3":
+        for row in table.rows("df"):
+            yield row, row.count("df")
+    for row, before, null in steps(table, "df"):
+        if before["df"]:
+            lost = records_of(before, null) - records_of(row, null)
+            yield row, before.count("df") - row.count("df") - lost

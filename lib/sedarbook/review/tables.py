@@ -1,20 +1,22 @@
 """Reads a paper's transcribed tables, their repairs and their manifest."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields
 from functools import cached_property
+from itertools import zip_longest
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import ClassVar, TypedDict
 
 import pandas as pd
 import yaml
 
 from cpuebook.audit.printed import PrintedTable, Row
-from cpuebook.errors import InputError, suggest
+from cpuebook.errors import InputError, counted, suggest
 from cpuebook.models import limits
 
 KINDS = ("index", "deviance", "mixed", "type3", "frequencies")
-REPAIR = ["row", "column", "extracted", "value", "reason"]
+FEW_TERMS = 3  # a model with more is named by its last
 
 
 def spelled(terms: str) -> str:
@@ -43,11 +45,14 @@ class PaperRow(Row):
     @property
     def name(self) -> str:
         if self["term"]:
-            step = f" at step {self['step']}" if self["step"] not in ("", "0") else ""
-            return f"{self['part']} {spelled(self['term'])}{step}"
+            step = f" at step {self['step']}" if self.value("step") > 0 else ""
+            return f"{spelled(self['term'])}{step} of the {self['part']} model"
         if self["model"] == "year":
             return f"the year-only {self['part']} model"
         if self["model"]:
+            terms = self["model"].split(" + ")
+            if len(terms) > FEW_TERMS:
+                return f"the {self['part']} model that ends in {spelled(terms[-1])}"
             return f"the {self['part']} model {spelled(self['model'])}"
         return self["year"] or f"{self['factor']} {self['level']}"
 
@@ -56,17 +61,39 @@ def is_selected(row: Row) -> bool:
     return row["selected"] == "true"
 
 
+class StatedEffort(TypedDict):
+    per: int
+    unit: str
+
+
 @dataclass(frozen=True, eq=False)
 class PublishedTable(PrintedTable):
-    """A table as printed, with damage to our copy repaired. `options` is its manifest entry."""
+    """A table as printed, with damage to our copy repaired. The manual describes the fields from `key` on."""
 
+    paper: "Paper"
+    repairs: pd.DataFrame
     key: str
     caption: str
     kind: str
-    repairs: pd.DataFrame
-    options: dict[str, Any]
+    series: str = ""
+    name: str = ""
+    trend: str = ""
+    caveat: str = ""
+    binomial_unit: str = ""
+    mean_one: Sequence[str] = ()
+    species: str = ""
+    effort: StatedEffort | None = None
+    subset_of: str = ""
+    revised_in: str = ""
+    override: str = ""
+    selected_inferred: bool = False
+    garbled: bool = False
 
     ROW: ClassVar = PaperRow
+
+    @property
+    def options(self) -> dict:
+        return vars(self)
 
     @cached_property
     def values(self) -> pd.DataFrame:
@@ -75,10 +102,23 @@ class PublishedTable(PrintedTable):
         for column, cells in self.printed.items():
             if column == "selected":
                 values[column] = cells == "true"
+            elif column in PaperRow.COUNTS and all(cells):
+                values[column] = cells.astype(int)
             elif column not in PaperRow.WORDS:
-                numbers = cells.map(lambda text: float(text.lstrip("<") or "nan"))
-                values[column] = numbers.astype(int) if column in PaperRow.COUNTS and all(cells) else numbers
+                values[column] = [row.value(column) for row in self.rows()]
         return values
+
+    def sibling(self, kind: str) -> "PublishedTable | None":
+        """The table of this kind that belongs to the same series."""
+        return next((other for other in self.paper.of_kind(kind) if other.series == self.series), None)
+
+    def stated(self, quantity: str) -> str:
+        """A number that the text gives for this table, if it does."""
+        return self.paper.stated.get((self.key, quantity), "")
+
+    def records(self, n: float) -> str:
+        """'1,204 sets'."""
+        return counted(n, self.paper.record)
 
 
 def index_with_limits(table: PublishedTable) -> pd.DataFrame:
@@ -91,35 +131,43 @@ def index_with_limits(table: PublishedTable) -> pd.DataFrame:
     return index
 
 
-@dataclass(frozen=True)
-class Paper:
-    """The tables, the rest of the manifest, and the numbers in the text by (table, quantity)."""
+class Slip(TypedDict):
+    where: str
+    finding: str
+    look_for: list[str]
 
+
+@dataclass(eq=False)
+class Paper:
+    """A `published` folder: its tables by key, the numbers in its text by (table, quantity), and its manifest."""
+
+    folder: Path
     tables: dict[str, PublishedTable]
-    options: dict[str, Any]
     stated: dict[tuple[str, str], str]
+    record: str = "record"
+    selection: dict[str, float] = field(default_factory=dict)
+    levels: dict[str, int | str | list[str]] = field(default_factory=dict)
+    diagnostics: str = ""
+    slips: Sequence[Slip] = ()
 
     @property
-    def record(self) -> str:
-        return self.options.get("record", "record")
+    def options(self) -> dict:
+        return vars(self)
 
-    def sibling(self, table: PublishedTable, kind: str) -> PublishedTable | None:
-        """The table of another kind that belongs to the same series."""
-        series = [t for t in self.tables.values() if t.options.get("series") == table.options.get("series")]
-        return next((other for other in series if other.kind == kind), None)
+    def of_kind(self, kind: str) -> list[PublishedTable]:
+        return [table for table in self.tables.values() if table.kind == kind]
 
-    def levels(self, factor: str) -> int:
+    def level_count(self, factor: str) -> int:
         """The levels that the methods give a factor. A covariate counts as two, for its one df."""
-        known = self.options.get("levels", {})
-        if factor not in known:
-            raise InputError(f'"{factor}" is not under `levels` in tables.yml. {suggest(factor, known)}')
-        levels = known[factor]
+        if factor not in self.levels:
+            raise InputError(f'"{factor}" is not under `levels` in tables.yml. {suggest(factor, self.levels)}')
+        levels = self.levels[factor]
         if levels == "continuous":
             return 2
-        return len(levels) if isinstance(levels, list) else levels
+        return levels if isinstance(levels, int) else len(levels)
 
     def most_df(self, term: str) -> int:
-        return math.prod(self.levels(factor) - 1 for factor in term.split("*"))
+        return math.prod(self.level_count(factor) - 1 for factor in term.split("*"))
 
 
 def published_tables(folder: Path) -> dict[str, PublishedTable]:
@@ -130,33 +178,45 @@ def published_tables(folder: Path) -> dict[str, PublishedTable]:
 def read_paper(folder: Path) -> Paper:
     folder = Path(folder)
     manifest = yaml.safe_load(_existing(folder / "tables.yml").read_text(encoding="utf-8"))
-    tables = {entry["key"]: _read_table(folder, entry) for entry in manifest.pop("tables")}
-    stated = _read_csv(folder / "stated.csv").to_numpy() if (folder / "stated.csv").exists() else []
-    return Paper(tables, manifest, {(table, quantity): value for table, quantity, value in stated})
+    entries = manifest.pop("tables")
+    paper = Paper(folder, {}, {}, **_fields_of(Paper, manifest))
+    if (folder / "stated.csv").exists():
+        for key, quantity, value in _read_csv(folder / "stated.csv").to_numpy():
+            paper.stated[key, quantity] = value
+    for entry in entries:
+        path = folder / f"{entry['key']}.csv"
+        if entry["kind"] not in KINDS:
+            raise InputError(f'{path.name} has the unknown kind "{entry["kind"]}". {suggest(entry["kind"], KINDS)}')
+        cells = _read_csv(path)
+        printed = cells.drop(columns=["extracted", "reason"], errors="ignore")
+        paper.tables[entry["key"]] = PublishedTable(
+            printed=printed, paper=paper, repairs=_repairs(cells, path), **_fields_of(PublishedTable, entry)
+        )
+    return paper
 
 
-def _read_table(folder: Path, entry: dict[str, Any]) -> PublishedTable:
-    path = folder / f"{entry['key']}.csv"
-    if entry["kind"] not in KINDS:
-        raise InputError(f'{path.name} has the unknown kind "{entry["kind"]}". {suggest(entry["kind"], KINDS)}')
-    cells = _read_csv(path)
-    printed = cells.drop(columns=["extracted", "reason"], errors="ignore")
+def _fields_of(target: type, entries: dict) -> dict:
+    return {known.name: entries[known.name] for known in fields(target) if known.name in entries}
+
+
+def _repairs(cells: pd.DataFrame, path: Path) -> pd.DataFrame:
     repairs = []
     for number, row in cells.iterrows():
         if not row.get("extracted"):
             continue
-        pairs = [pair.partition("=") for pair in row["extracted"].split("; ")]
         reasons = row.get("reason", "").split("; ")
+        pairs = row["extracted"].split("; ")
         if len(reasons) == 1:
             reasons *= len(pairs)
-        if len(reasons) != len(pairs) or not all(reasons) or any(p[0] not in printed for p in pairs):
-            raise InputError(
-                f'{path.name} has a repair that cannot be read: "{row["extracted"]}". Write column=text '
-                'under `extracted`, with "; " between repairs, and one reason for all or one for each.'
-            )
-        repairs += [(number, c, text, row[c], why) for (c, _, text), why in zip(pairs, reasons, strict=True)]
-    repaired = pd.DataFrame(repairs, columns=REPAIR)
-    return PublishedTable(entry["label"], printed, entry["key"], entry["caption"], entry["kind"], repaired, entry)
+        for pair, reason in zip_longest(pairs, reasons, fillvalue=""):
+            column, _, extracted = pair.partition("=")
+            if column not in cells or not reason:
+                raise InputError(
+                    f'{path.name} has a repair that cannot be read: "{row["extracted"]}". Write column=text '
+                    'under `extracted`, with "; " between repairs, and one reason for all or one for each.'
+                )
+            repairs.append((number, column, extracted, row[column], reason))
+    return pd.DataFrame(repairs, columns=["row", "column", "extracted", "value", "reason"])
 
 
 def _read_csv(path: Path) -> pd.DataFrame:

@@ -1,0 +1,114 @@
+"""The mark that the `legacy` variance formula leaves on a printed index table.
+
+That formula adds ρ × CV_p × CV_c / index to CV², so the CVs of a small index are too large, and most of all in its
+low years. The slope of ln CV on ln index shows this in any units. Sampling error alone can hardly make it steeper than
+one half, since CV² falls no faster than the positive records rise.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import stdtrit
+
+from ..models import Floats
+from .printed import PrintedTable, Row
+from .rule import DOUBTFUL, GRAVEST, Comparison, Comparisons, rule
+
+FEWEST_YEARS = 5  # for a pattern across years to count as evidence
+SAMPLING_SLOPE = 0.5
+CONFIDENCE = 0.95  # one-sided
+LARGE_CV = 2  # times 1 / √positives. A common species can have a steep slope, but then its CVs are small.
+USUAL_RECORDS = 100  # a year, where a table does not say
+USUAL_SHARE = 0.5  # positive, likewise
+LIKELY_CORRELATION = 0.5  # ρ is not printed. The mark needs it to be positive, so this is the middle of its range.
+LEAST_INFLATION = 1.4  # that could leave the mark
+
+
+class Slope(NamedTuple):
+    """How fast ln CV falls as ln index rises, with ln n allowed for where it is printed."""
+
+    value: float
+    error: float
+    too_steep: bool
+    indices: Floats
+    cvs: Floats  # as they would be with the same n in every year
+
+
+class Mark(NamedTuple):
+    slope: Slope
+    inflation: float  # of the CV in a typical year, probably
+    most_inflation: float
+    leans_on: str  # a year without which there is no mark, if there is one
+
+
+def inflation(index: float, correlation: float = LIKELY_CORRELATION) -> float:
+    """The legacy CV over the sound one, if the two parts' CVs are equal. It is less if they are not."""
+    return np.sqrt(1 + correlation / (2 * index))
+
+
+def cv_slope(rows: list[Row]) -> Slope:
+    index, cv = np.array([(row.value("index"), row.value("cv")) for row in rows]).T
+    logs = np.log([index, [_records(row) for row in rows]]).T
+    centred = logs - logs.mean(axis=0)
+    response = np.log(cv) - np.log(cv).mean()
+    solver = np.linalg.pinv(centred.round(9))  # a column that does not vary is then zero, and has no effect
+    of_index, of_records = solver @ response
+    df = len(rows) - 1 - np.linalg.matrix_rank(solver)
+    error = np.linalg.norm(solver[0]) * np.linalg.norm(response - centred @ solver @ response) / np.sqrt(df)
+    too_steep = -of_index - SAMPLING_SLOPE > stdtrit(df, CONFIDENCE) * error
+    return Slope(-of_index, error, too_steep, index, cv / np.exp(of_records * centred[:, 1]))
+
+
+def legacy_mark(table: PrintedTable) -> Mark | None:
+    """The mark, if the CVs both fall too steeply and are large for their records."""
+    rows = table.positive_rows("index", "cv", "n")
+    if len(rows) < FEWEST_YEARS:
+        rows = table.positive_rows("index", "cv")
+    if len(rows) < FEWEST_YEARS:
+        return None
+    slope = cv_slope(rows)
+    size = np.median([row.value("cv") * np.sqrt(_positives(row)) for row in rows])
+    if not slope.too_steep or size <= LARGE_CV:
+        return None
+    typical = np.median(slope.indices)
+    farthest = rows.pop(np.abs(np.log(slope.indices / typical)).argmax())
+    leans_on = "" if cv_slope(rows).too_steep else farthest.name
+    return Mark(slope, inflation(typical), inflation(typical, correlation=1), leans_on)
+
+
+def _records(row: Row) -> float:
+    return abs(row.value("n", 0)) or USUAL_RECORDS
+
+
+def _positives(row: Row) -> float:
+    share = row.value("proportion_positive", USUAL_SHARE)
+    return max(row.value("n_positive", share * _records(row)), 1)
+
+
+@rule(
+    8,
+    "The CVs appear to be inflated by the legacy variance formula.",
+    inference=True,
+    caveat="The factor depends on the units in which the index was fitted. A model that gives all years one variance "
+    "of untransformed CPUE can leave the same mark, so see whether this is a delta-lognormal index.",
+)
+def legacy_variance(table: PrintedTable) -> Comparisons:
+    mark = legacy_mark(table)
+    if not mark:
+        yield Comparison(True, "")
+        return
+    detail = (
+        f"they fall as the index rises, with a slope of {mark.slope.value:.2f} ± {mark.slope.error:.2f} on log "
+        f"scales, where sampling error can hardly give more than {SAMPLING_SLOPE}"
+    )
+    reading = (
+        f"That is the formula's mark. It would make them about {mark.inflation:.2g} times too large in a typical year, "
+        f"and at most {mark.most_inflation:.2g}."
+    )
+    if mark.inflation < LEAST_INFLATION:
+        reading = "The index must then have been rescaled, so the table cannot say by how much they are too large."
+    severity = GRAVEST
+    if mark.leans_on:
+        reading += f" But the slope leans on one year, {mark.leans_on}, so the evidence is weak."
+        severity = DOUBTFUL
+    yield Comparison(False, detail, column="cv", reading=reading, severity=severity)
