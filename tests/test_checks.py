@@ -10,12 +10,12 @@ import yaml
 from scipy.special import expit
 
 from cpuebook import standardize
-from cpuebook.checks import case
-from cpuebook.checks.values import codes_in
 from cpuebook.cli import main
+from cpuebook.diagnostics import fits
+from cpuebook.diagnostics.columns import codes_in
 from cpuebook.report.exports import output_files
-from sedarbook.evidence.surveys import CLEAN
-from sedarbook.evidence.traps import TRAPS
+from simulation.surveys import CLEAN
+from simulation.traps import TRAPS
 from support import FIXED, SPEC, check, shared, survey
 
 DATA = survey(n=2400, years=8).sort_values("year", ignore_index=True)
@@ -81,7 +81,7 @@ PLANTED = {
     "sets that share a trip": (
         {},
         {"catch": DATA.catch * rng().lognormal(0, 0.6, 300).repeat(8)},
-        "Neighbouring records.*random: ",
+        "Neighbouring records.*`cluster`",
     ),
 }
 
@@ -171,7 +171,7 @@ def test_a_line_of_spec_can_be_pasted_whatever_the_column_is_called():
     found, name = TRAPS["longer-trips"](rng()), "Soak, hours: #1"
     result = standardize(found.sedar | {"effort": name}, found.records.rename(columns={found.sedar["effort"]: name}))
     lines = [yaml.safe_load(line) for line in re.findall(r"`(covariates: .*?)`", warned(result))]
-    assert lines == [{"covariates": {"effort": {"column": name, "log": True}}}] * 2
+    assert lines == [{"covariates": {"effort": {"column": name, "log": True}}}]
 
 
 def test_a_wild_dispersion():
@@ -256,7 +256,7 @@ def test_the_predictive_approach_is_the_last_resort():
 
 
 def test_many_records_are_judged_on_a_sample(monkeypatch):
-    monkeypatch.setattr(case, "MOST_RECORDS", 3000)
+    monkeypatch.setattr(fits, "MOST_RECORDS", 3000)
     found = TRAPS["spreading-gear"](rng())
     assert '"gear" is left out' in warned(standardize(found.sedar, found.records))
     assert warned(standardize(SPEC, survey(n=9000))) == ""

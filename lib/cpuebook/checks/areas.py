@@ -1,89 +1,107 @@
-"""Areas with trends of their own, and their sizes."""
+"""The ground: how much of it each year sampled, and whether its parts have trends of their own."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 from scipy.special import fdtrc
 
-from ..diagnostics.refit import trend_change
-from ..errors import Check, counted, listing, quoted
-from ..models import AREA, SIZE, Rows, sums
-from ..models.sedar import NORMAL, Design, newton
+from ..diagnostics.moves import shift
+from ..diagnostics.readings import AREA_NAME, readings
+from ..diagnostics.refit import predictively
+from ..diagnostics.screen import CHANCE
+from ..diagnostics.words import Level, Term, Words, listed, spans
+from ..diagnostics.yearly import MOST_AREAS, of_kind
+from ..errors import plural
+from ..models import AREA
 from ..records.cells import label_key
-from .case import Case, times, with_covariate
+from ..result import Result
+from .finding import Finding, effect, excluding, warning_if
 
-MOST_AREAS = 100
+MOST_UNSAMPLED = 0.25
 APART = 1.5  # the ratio of two areas' trends that is worth a warning
+MIN_POSITIVES = 3  # of an area in a year
+WALK = {"method": {"years": "walk"}}
 
 
-def _own_trends(rows: Rows, name: str) -> dict[str, float]:
+def ground(result: Result) -> Iterator[Finding]:
+    spec = result.spec
+    if spec.area and isinstance(spec.area.size, dict):
+        sampled = set(map(label_key, result.estimate.rows.levels[AREA]))
+        if spare := listed(Level(spec.area.factor, name) for name in spec.area.size if label_key(name) not in sampled):
+            words = ("A size is given for ", *spare, f", with no {plural(spec.record)}. The index leaves it out.")
+            yield Finding("areas", "warning", words, "Check the spelling and the filters.")
+    for series in of_kind(result, "ground"):
+        years = tuple(series.years[series.values > MOST_UNSAMPLED].tolist())
+        text = (
+            f"Some ground was not sampled in {spans(years or series.years[series.values > 0])}: as much as "
+            f"{np.nanmax(series.values):.0%} of the ground, in {series.years[np.nanargmax(series.values)]}. "
+            "The index takes the stock there to have changed as it did elsewhere."
+        )
+        finding = Finding("areas", "warning", (text,), column=series.column, years=years)
+        if not years or (series.returns and spec.method.years == "walk"):
+            yield finding.advising("", status="note")
+        elif series.returns and len(years) > len(series.years) / 3:
+            yield finding.advising("To carry each place's state from year to year,", predictively(spec, WALK))
+        elif len(years) < len(series.years) / 2:
+            advice = "Keep to the ground that every year sampled, or, to leave those years out,"
+            yield finding.advising(advice, excluding(spec, years))
+        else:
+            yield finding.advising("Keep to the ground that every year sampled, or say why not under `considered`.")
+
+
+def _own_trends(result: Result, name: str) -> pd.Series:
     """Each level's change over all the years, against the average level's, if they differ beyond yearly noise."""
-    cells, cell = rows.collapse(["year", name])
-    positives = sums(cell, np.sign(rows.mean), len(cells))
-    cells = replace(cells, n=1 / (0.05 + 1 / np.maximum(positives, 1)), squares=0 * cells.n).take(positives >= 3)
-    cells = cells.take(np.bincount(cells.codes[name])[cells.codes[name]] >= max(4, len(cells.levels["year"]) / 2))
-    if len(levels := np.unique(cells.codes[name])) < 2:
-        return {}
-    year = cells.values("year")
-    cells = with_covariate(replace(cells, mean=np.log(cells.mean)), ":time", (year - year.mean()) / np.ptp(year))
-    common, own = Design(cells, ["year", name]), Design(cells, ["year", name, f"{name}*:time"])
-    before, after = newton(common, NORMAL), newton(own, NORMAL)
-    added, left = own.rank - common.rank, len(cells) - own.rank
-    if not added or left < 4 or after.loss <= 0:
-        return {}
-    if not fdtrc(added, left, max(before.loss - after.loss, 0) / added / (after.loss / left)) < 0.001:
-        return {}
-    slopes = after.coefficients[own.block(f"{name}*:time")][levels]
-    return dict(zip(cells.levels[name][levels], np.exp(slopes - slopes.mean()), strict=True))
+    records = readings(result).sample
+    cells = records.cpue.groupby([records.variables.year, records.variables[name]], observed=True)
+    logs = np.log(cells.mean().where(cells.agg(np.count_nonzero) >= MIN_POSITIVES)).unstack()
+    logs = logs.loc[:, logs.count() >= max(4, len(logs) / 2)]
+    for _ in range(10):  # take out the years and the levels, whichever cells are blank
+        logs = logs.sub(logs.mean(axis=1), axis=0)
+        logs -= logs.mean()
+    time = logs.notna().mul(logs.index / np.ptp(logs.index), axis=0).where(logs.notna())
+    time -= time.mean()
+    slopes = (time * logs).sum() / (time**2).sum()
+    explained = ((time * slopes) ** 2).sum().sum()
+    left = ((logs - time * slopes) ** 2).sum().sum()
+    added = len(slopes) - 1
+    spare = logs.count().sum() - len(logs) - 2 * added
+    if added < 1 or spare < 4 or not fdtrc(added, spare, explained / added / max(left / spare, 1e-12)) < CHANCE:
+        return slopes[:0]
+    return np.exp(slopes)
 
 
-def own_trends(case: Case) -> Iterator[Check]:
-    area = case.spec.area
-    if area and area.size:
+def own_trends(result: Result) -> Iterator[Finding]:
+    """Without sizes, the sampling weights the areas. With them, year × area still shrinks their trends together."""
+    spec = result.spec
+    area = spec.area
+    if spec.space or (area and area.size and area.drift):
         return
-    for name in [area.factor] if area else case.spec.factors:
-        trends = _own_trends(case.sample, name) if len(case.rows.levels[name]) <= MOST_AREAS else {}
-        if trends and max(trends.values()) > APART * min(trends.values()):
-            low, *_, high = sorted(trends, key=trends.__getitem__)
-            message = (
-                f'The levels of {name} have trends of their own. An index of "{high}" alone would end about '
-                f'{trends[high]:.2f} times as high as one of the average level, and of "{low}" {trends[low]:.2f} '
-                "times. So the index depends on how they are weighted, and no sizes are given."
-            )
-            line = case.predictively(f"area: {{factor: {name}, size: COLUMN}}")
-            yield Check("areas", "warning", message, f"If they are areas, weight them by size: {line}.")
-
-
-def sizes(case: Case) -> Iterator[Check]:
-    area, rows = case.spec.area, case.rows
-    if not area or not area.size:
-        return
-    sampled = set(map(label_key, rows.levels[AREA]))
-    if isinstance(area.size, dict) and (spare := [name for name in area.size if label_key(name) not in sampled]):
-        message = f"A size is given for {listing(quoted(spare))}, with no {case.noun}s. The index leaves it out."
-        yield Check("areas", "warning", message, "Check the spelling and the filters.")
-    strata = rows.collapse(["year", AREA, SIZE])[0]
-    covered = sums(strata.codes["year"], strata.values(SIZE) * (strata.n > 1), len(case.table))
-    covered /= rows.collapse([AREA, SIZE])[0].values(SIZE).sum()
-    if (short := covered < 0.999).any():
-        message = (
-            f"In {counted(short.sum(), 'year')}, some areas have fewer than two {case.noun}s: as much as "
-            f"{1 - covered.min():.0%} of the ground, in {case.table.year[covered.argmin()]}. "
-            "The stratified mean leaves them out, and the index predicts them from other years."
+    for name in [area.factor] if area else spec.factors:
+        if len(result.estimate.rows.levels[name]) > MOST_AREAS:
+            continue
+        trends = _own_trends(result, name)
+        if not trends.max() > APART * trends.min():
+            continue
+        words: Words = (
+            "The levels of ",
+            Term(name),
+            " have trends of their own. An index of ",
+            Level(name, trends.idxmax()),
+            f" alone would end about {trends.max():.2f} times as high as one of the average level, and of ",
+            Level(name, trends.idxmin()),
+            f" {trends.min():.2f} times.",
         )
-        yield Check("areas", "note", message)
-
-
-def against_the_stratified_mean(case: Case) -> Iterator[Check]:
-    """Year × area is shrunk towards a year effect that the most sampled areas set, however small they are."""
-    if "stratified_mean" not in case.table:
-        return
-    mean = case.table.stratified_mean.where(case.table.stratified_mean > 0).to_numpy()
-    change = trend_change(mean, case.estimate.values)
-    if abs(np.log1p(change)) > np.log(1.1) and _own_trends(case.sample, AREA):
-        message = (
-            f"The areas have lasting trends of their own, which the model shrinks together. The stratified mean "
-            f"{'raises' if change > 0 else 'lowers'} the last years {times(1 + change)} against the first."
-        )
-        yield Check("areas", "warning", message, "Report the stratified mean too, or make an index for each area.")
+        column = spec.columns[name]
+        if area and area.size:
+            mean = result.index.stratified_mean.where(result.index.stratified_mean > 0).to_numpy()
+            index = result.estimate
+            moved = shift(index.years, np.log(mean / index.values), index.values, index.cv())
+            words += (f" The model shrinks them together.{effect('The stratified mean', moved)}",)
+            status = warning_if(moved and abs(moved.trend) > np.log(1.1))
+            yield Finding("areas", status, words, "", {"area": {"drift": True}}, column, move=moved)
+        else:
+            words += (" So the index depends on how they are weighted, and no sizes are given.",)
+            is_area = area or readings(result).columns[column].named(AREA_NAME)
+            advice = "If they are areas, give their sizes under `area`, which the predictive approach takes."
+            yield Finding("areas", warning_if(is_area), words, advice, column=column)

@@ -1,25 +1,49 @@
-"""Whether the variables can be told from year, and from each other."""
+"""Variables that cannot be told from year, or from each other."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import combinations, permutations
 
 import numpy as np
 
-from ..errors import Check, listing, quoted
-from ..models import Rows, variables_of
+from ..diagnostics.columns import LEVELS_TO_A_YEAR, NEAR_YEAR, between_years, years_apart
+from ..diagnostics.fits import refits
+from ..diagnostics.moves import YEAR_RATIO, move
+from ..diagnostics.readings import readings
+from ..diagnostics.refit import predictively, random_terms, without
+from ..diagnostics.words import Level, Term, Words, listed, spans
+from ..diagnostics.yearly import index_by_year, of_kind
+from ..errors import plural
+from ..models import Rows
 from ..models.predictive import Prediction
-from ..models.sedar import Design, linked_groups
-from .case import PREDICTIVE, Case
-from .sample import cell_name
+from ..models.sedar import linked_groups
+from ..result import Result
+from .areas import WALK
+from .finding import Finding, matters
+from .values import index_effect
+
+ALL_OF_YEAR = 0.999
+REPLACED = 0.8  # the change in a label's share that leaves too little overlap to measure its effect
 
 
-def redundant(case: Case) -> Iterator[Check]:
-    rows, spec = case.rows, case.spec
+def nesting(rows: Rows, names: list[str]) -> Iterator[tuple[str, str]]:
+    for inner, outer in permutations(names, 2):
+        levels = len(rows.levels[inner])
+        if levels > len(rows.levels[outer]) > 1 and rows.crossing([inner, outer])[1] == levels:
+            yield inner, outer
+
+
+def redundant(result: Result) -> Iterator[Finding]:
+    spec = result.spec
+    rows = result.estimate.rows
     for name in spec.variables:
         if len(levels := rows.levels[name]) == 1:
-            message = f'"{name}" has one value only ("{levels[0]}"), so it explains nothing.'
-            yield Check("factors", "warning", message, "Remove it from the spec, or check its column and filters.")
+            words = (
+                Term(name, quoted=True),
+                " has one value only (",
+                Level(name, levels[0]),
+                "), so it explains nothing.",
+            )
+            yield Finding("factors", "warning", words, "Remove it, or check its column and the filters.")
     varied = [name for name in ["year", *spec.variables] if len(rows.levels[name]) > 1]
     for one, other in combinations(varied, 2):
         if len(rows.levels[one]) != len(rows.levels[other]):
@@ -29,129 +53,97 @@ def redundant(case: Case) -> Iterator[Check]:
         else:
             same = rows.crossing([one, other])[1] == len(rows.levels[one])
         if same:
-            message = f'"{one}" and "{other}" split the {case.noun}s in the same way, so only one can have an effect.'
-            yield Check("factors", "warning", message, f'Remove "{other}" from the spec.')
+            text = f" split the {plural(spec.record)} in the same way, so only one can have an effect."
+            both = listed(Term(name, quoted=True) for name in (one, other))
+            yield Finding("factors", "warning", (*both, text), f'Remove "{other}" from the spec.')
+    fixed = [name for name in spec.factors if name not in random_terms(result.estimate)]
+    for inner, outer in nesting(rows, fixed):
+        nested = (Term(inner, quoted=True), " is nested in ", Term(outer, quoted=True), ", so their effects overlap.")
+        remedy = predictively(spec, {"random": [*spec.random, inner]})
+        yield Finding("factors", "note", nested, "If its levels are alike,", remedy)
+    if isinstance(result.estimate, Prediction):
+        for name, curve in spec.curves.items():
+            if 0 < (fitted := result.estimate.design.bases[name].shape[1]) < curve.spline:
+                text = f" are tied that its spline has {fitted} df, not {curve.spline}."
+                yield Finding("factors", "note", ("So many values of ", Term(name), text))
 
 
-def _islands(rows: Rows, one: str, other: str) -> list[tuple[np.ndarray, np.ndarray]]:
-    """The groups of two factors' levels that no record links to the rest, the one with most records first."""
-    pairs = rows.collapse([one, other])[0]
-    island = linked_groups(pairs.codes[one], pairs.codes[other])
-    labels = sorted(np.unique(island), key=lambda label: -pairs.n[island == label].sum())
-    return [(np.unique(pairs.values(one)[island == k]), np.unique(pairs.values(other)[island == k])) for k in labels]
-
-
-def _cut_off(rows: Rows, one: str, other: str, noun: str, link: str = "") -> str:
+def cut_off(rows: Rows, one: str, other: str, noun: str) -> Words:
     """Which levels of `other` share no level of `one` with the rest. Empty if all are linked."""
-    if len(islands := _islands(rows, one, other)) < 2:
-        return ""
-    places, levels = islands[-1]
-    where = listing(places if one == "year" else quoted(places))
-    who = f"the {noun}s of {other} {listing(quoted(levels), 4)} ({where})"
-    return f"{who} share no {link or one} with any other {other}"
+    pairs = rows.collapse([one, other])[0]
+    group = linked_groups(pairs.codes[one], pairs.codes[other])
+    apart = group == min(np.unique(group)[::-1], key=lambda label: pairs.n[group == label].sum())
+    if apart.all():
+        return ()
+    places, levels = (np.unique(pairs.values(name)[apart]) for name in (one, other))
+    where = (spans(places),) if one == "year" else listed(Level(one, place) for place in places)
+    who = (f"the {plural(noun)} of ", Term(other), " ", *listed((Level(other, level) for level in levels), 4))
+    return (*who, " (", *where, ") share no ", Term(one), " with any other ", Term(other))
 
 
-def factors_tied_to_year(case: Case) -> Iterator[Check]:
-    """Whether or not the model holds it: a factor that selection drops as adding nothing is the worst case."""
-    index, caught = case.estimate, case.rows.mean > 0
-    random = {term for part in index.parts for term in part.random}
-    for name in case.spec.factors:
-        pairs = replace(case.rows, mean=caught.astype(float)).collapse(["year", name])[0]
-        pairs = pairs.take(case.table.n_positive.to_numpy()[pairs.codes["year"]] > 0)
-        islands = _islands(pairs, "year", name)
-        if name in random and len(pairs.levels[name]) >= 3 * len(islands):
-            continue  # such as trips, which show their own variance within each year
-        link = "year" if case.table.n_positive.all() else "year that had a catch"
-        cause = _cut_off(pairs, "year", name, case.noun, link)
-        if not cause and case.spec.predictive and name not in random:
-            cause = _cut_off(pairs.take(pairs.mean > 0), "year", name, f"positive {case.noun}")
-        if not cause:
+def tied_to_year(result: Result) -> Iterator[Finding]:
+    """Whether or not the model holds it: a variable that selection drops as adding nothing is the worst case."""
+    spec = result.spec
+    rows = result.estimate.rows
+    for name in spec.covariates:
+        share = between_years(readings(result).sample.variables[name].to_numpy(), readings(result).years)
+        if share > NEAR_YEAR:
+            verb = "cannot" if share > ALL_OF_YEAR else "can hardly"
+            words = ("Year and ", Term(name), f" {verb} be told apart: {share:.1%} of its variation is between years.")
+            advice = f'Remove "{name}", and say that the index includes its effect.'
+            yield Finding("design", "fail" if share > ALL_OF_YEAR else "warning", words, advice, {}, spec.columns[name])
+    for name in spec.factors:
+        pairs = rows.collapse(["year", name])[0]
+        pairs = pairs.take(result.index.n_positive.to_numpy()[pairs.codes["year"]] > 0)
+        noun = spec.record
+        random = name in random_terms(result.estimate)
+        apart = years_apart(pairs.values("year"), pairs.codes[name], random)
+        if not len(apart) and spec.predictive and not random:
+            pairs = pairs.take(pairs.mean > 0)
+            noun = f"positive {noun}"
+            apart = years_apart(pairs.values("year"), pairs.codes[name])
+        if len(apart):
+            yield _apart(result, name, pairs, apart, noun)
+
+
+def _apart(result: Result, name: str, pairs: Rows, apart: np.ndarray, noun: str) -> Finding:
+    spec = result.spec
+    index = result.index.set_index("year")["index"]
+    words = ("Year and ", Term(name), " cannot be told apart: ", *cut_off(pairs, "year", name, noun))
+    words += (". A change of ", Term(name), " reads as a change in the stock.")
+    if np.isfinite(ratio := index[apart].mean() / index.drop(apart).mean()):
+        words += (f" The index in {spans(apart)} is {ratio:.2g} times that of the rest.",)
+    finding = Finding("design", "fail", words, column=spec.columns[name], years=tuple(apart.tolist()))
+    alternate = np.diff(np.isin(index.index, apart)).sum() > 3
+    if len(pairs.levels[name]) >= LEVELS_TO_A_YEAR * len(index):
+        remedy = predictively(spec, {"random": [*spec.random, name]})
+        return finding.advising("If its levels are alike, as trips are,", remedy)
+    if alternate and len(apart) <= len(index) / 2 + 1:
+        if spec.method.years == "walk":
+            return finding.advising("The walk over the years links them.", status="note")
+        return finding.advising("They take turns, so to link neighbouring years,", predictively(spec, WALK))
+    return finding.advising("Make an index for each period with `years`, or calibrate with outside evidence.")
+
+
+def changes_with_the_index(result: Result) -> Iterator[Finding]:
+    """A column that the spec omits changes all at once, so no model can measure it, and the index jumps just then."""
+    found = readings(result)
+    for series in of_kind(result, "column"):
+        reading, change = series.reading, series.change
+        if not reading or reading not in [*found.omitted, *found.of_animals] or reading.is_catch:
             continue
-        message = f"Year and {name} cannot be told apart: {cause}. A change of {name} reads as a change in the stock."
-        if len(islands) > 1:
-            values, apart = case.table.set_index("year")["index"], islands[-1][0]
-            if np.isfinite(ratio := values[apart].mean() / values.drop(apart).mean()):
-                message += f" The index in those years is {ratio:.2g} times that of the rest."
-        action = "Make an index for each period with `years`, or calibrate the catches with outside evidence."
-        if len(pairs.levels[name]) >= 3 * len(islands) > 3:
-            action += f" If its levels are alike, as trips are, write {case.predictively(f'random: [{name}]')}."
-        yield Check("design", "fail", message, action)
-
-
-def covariates_tied_to_year(case: Case) -> Iterator[Check]:
-    for name in case.spec.covariates:
-        values = case.rows.values(name)
-        if len(case.rows.levels[name]) > 1:
-            within = replace(case.rows, mean=values).collapse(["year"])[0].squares.sum() / (values.var() * len(values))
-            if within < 0.05:
-                verb = "can hardly" if within > 0.001 else "cannot"
-                message = f"Year and {name} {verb} be told apart: {1 - within:.1%} of its variation is between years."
-                action = f'Remove "{name}", and say that the index includes its effect.'
-                yield Check("design", "warning" if within > 0.001 else "fail", message, action)
-
-
-def _nesting(rows: Rows, names: list[str]) -> Iterator[tuple[str, str]]:
-    for inner, outer in permutations(names, 2):
-        levels = len(rows.levels[inner])
-        if levels > len(rows.levels[outer]) > 1 and rows.crossing([inner, outer])[1] == levels:
-            yield inner, outer
-
-
-def nested(case: Case) -> Iterator[Check]:
-    random = {term for part in case.estimate.parts for term in part.random}
-    for inner, outer in _nesting(case.rows, [name for name in case.spec.factors if name not in random]):
-        message = f'"{inner}" is nested in "{outer}": each {inner} lies in one {outer}, so their effects overlap.'
-        yield Check("factors", "note", message, f"Consider {case.predictively(f'random: [{inner}]')}.")
-
-
-def estimable(case: Case) -> Iterator[Check]:
-    years = case.estimate.years
-    for part in case.estimate.parts:
-        pure = [pure.level[0] for pure in part.left_out if pure.term == "year"]
-        fitted = part.fit.design.rows.levels["year"] if part.fit else np.zeros(0, int)
-        if part.name == "binomial" and (lost := sorted(set(years) - {*pure, *fitted})):
-            message = (
-                f"Every {case.noun} of {listing(lost)} lies in a level left out of the binomial "
-                "model, so there is no index."
+        abrupt = abs(change.after - change.before) > REPLACED if series.share else reading.between_years > REPLACED
+        size, errors = index_by_year(result).follows(change)
+        if change.clear and change.shape != "drift" and abrupt and errors > 3 and abs(size) > np.log(YEAR_RATIO):
+            words = (*series.words, f"{index_effect(result, change)} The records cannot tell the one from the other.")
+            advice = (
+                "If it affects the catch, make an index for each period with `years`, or calibrate with outside "
+                "evidence. If not, say so under `considered`."
             )
-            yield Check("estimable", "fail", message, f"Merge those levels under `groups`, or write {PREDICTIVE}.")
-        failed = np.isnan(part.mean[np.isin(years, fitted)])
-        if part.fit and failed.any():
-            design = part.fit.design
-            functions = design.mean_rows(["year"], getattr(case.spec.method, f"{part.name}_weights") == "observed")
-            reason, action = _why_not_estimable(design, functions[failed], part.name, case.noun)
-            message = f"The {part.name} mean is not estimable for {listing(np.asarray(fitted)[failed])}: {reason}."
-            yield Check("estimable", "fail", message, action)
+            yield Finding("design", "warning", words, advice, column=series.column, years=change.years)
 
 
-def _why_not_estimable(design: Design, functions: np.ndarray, part: str, noun: str) -> tuple[str, str]:
-    rows, used = design.rows, np.abs(design.totals(design.rows.n)) > 0
-    action = "Merge levels under `groups`, or make the term random, or drop it."
-    for term in design.terms:
-        factors, block = design.split(term)[0], design.block(term)
-        empty = np.flatnonzero(~used[block] & functions[:, block].any(axis=0))
-        if len(factors) > 1 and len(empty):
-            places = np.transpose(np.unravel_index(empty, design.shape(term)))
-            cells = [tuple(rows.levels[n][i] for n, i in zip(factors, place, strict=True)) for place in places]
-            where = listing((cell_name("*".join(factors), cell) for cell in cells), 4)
-            return f"that part has no {noun} in {where}", action
-    names = variables_of(t for t in design.terms if _added_rank(design, t) < _added_rank(Design(rows, [t]), t))
-    factors = sorted((name for name in names if name not in rows.covariates), key=lambda name: name != "year")
-    reason = f"the effects of {listing(names) or 'its terms'} cannot be told apart"
-    for inner, outer in _nesting(rows, [name for name in factors if name != "year"]):
-        return f'{reason}, because "{inner}" is nested in "{outer}"', f'Remove "{outer}", or write {PREDICTIVE}.'
-    for one, other in combinations(factors, 2):
-        if cause := _cut_off(rows, one, other, f"positive {noun}" if part == "positive" else noun):
-            return f"{reason}, because {cause}", "Exclude that level under `keep`, or merge it under `groups`."
-    return reason, action
-
-
-def _added_rank(design: Design, term: str) -> int:
-    return design.rank - Design(design.rows, [other for other in design.terms if other != term]).rank
-
-
-def short_splines(case: Case) -> Iterator[Check]:
-    for name, columns in case.estimate.design.bases.items() if isinstance(case.estimate, Prediction) else ():
-        if 0 < (fitted := columns.shape[1]) < (asked := case.spec.curves[name].spline):
-            message = f"So many values of {name} are tied that its spline has {fitted} df, not {asked}."
-            yield Check("factors", "note", message)
+def needed(result: Result, name: str) -> bool:
+    """Whether leaving this variable out moves the index."""
+    fits = refits(result)
+    return matters(move(fits.fit(fits.simple), fits.fit(without(fits.simple, name))))

@@ -1,14 +1,13 @@
 """What a check finds: its facts, and their wording for the terminal and checks.csv."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 
 from ..diagnostics.moves import Move
+from ..diagnostics.refit import Keys
 from ..diagnostics.words import Column, Words, worded
 from ..errors import Check, Status, listing, sentence_case
-from ..spec import quote
-
-Keys = Mapping[str, object]  # of a spec, to be merged into it; None removes a key
+from ..spec import Spec, quote
 
 
 @dataclass(frozen=True)
@@ -26,11 +25,13 @@ class Finding:
 
     @classmethod
     def of(cls, row: Check) -> "Finding":
-        words: Words = (getattr(row, "paper", "") or row.message,)
-        column = getattr(row, "column", "")
-        if column and getattr(row, "paper", ""):
-            words = (Column(column), " ", *words)
-        return cls(row.check, row.status, words, row.action, column=column, as_read=row.message)
+        words: Words = (row.paper or row.message,)
+        if row.column and row.paper:
+            words = (Column(row.column), " ", *words)
+        return cls(row.check, row.status, words, row.action, column=row.column, as_read=row.message)
+
+    def advising(self, advice: str, remedy: Keys | None = None, status: Status | None = None) -> "Finding":
+        return replace(self, advice=advice, remedy=remedy or {}, status=status or self.status)
 
     @property
     def serious(self) -> bool:
@@ -44,9 +45,29 @@ class Finding:
     def action(self) -> str:
         if self.reason:
             return f"Considered: {self.reason}"
-        if self.advice.endswith(","):
+        if self.remedy and self.advice and not self.advice.endswith("."):
             return f"{self.advice} {instruction(self.remedy)}"
         return f"{self.advice} {sentence_case(instruction(self.remedy))}".strip()
+
+
+def warning_if(serious: object) -> Status:
+    return "warning" if serious else "note"
+
+
+def matters(move: Move | None) -> bool:
+    return bool(move and move.matters)
+
+
+def effect(change: str, move: Move | None) -> str:
+    """A further sentence, such as ' Leaving them out lowers 2003 by 40% against the other years.'"""
+    return f" {change} {move.phrase}." if move else ""
+
+
+def excluding(spec: Spec, years: Iterable[int]) -> Keys:
+    """The keys that leave these years out, with any that the spec already does."""
+    rule = spec.keep.get(spec.year)
+    already = [int(year) if year.isdigit() else year for year in (rule and rule.other_than) or []]
+    return {"keep": {spec.year: {"except": [*already, *map(int, years)]}}}
 
 
 def instruction(remedy: Keys) -> str:

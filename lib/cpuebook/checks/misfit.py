@@ -1,103 +1,155 @@
-"""What the paper's diagnostics find, where it is large enough to matter."""
+"""Does the model fit? A misfit is a warning where it moves the index, or the limits do not allow for it."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from ..diagnostics.refit import other_delta, refit, rescaled
-from ..diagnostics.residuals import TAILS, departures, misfits, quantile_residuals, responses
-from ..diagnostics.stability import peeled
-from ..errors import Check, listing
-from ..models import Part
-from ..models.predictive import suits_counts
-from .case import Case, move
+from ..diagnostics import stability
+from ..diagnostics.fits import refits
+from ..diagnostics.moves import move
+from ..diagnostics.readings import readings
+from ..diagnostics.refit import Keys, predictively, rescaled, with_distribution
+from ..diagnostics.residuals import (
+    TAILS,
+    departures,
+    misfits,
+    proportion_positive,
+    quantile_residuals,
+    residual_sizes,
+    responses,
+    variance,
+)
+from ..diagnostics.screen import screen
+from ..diagnostics.words import Words
+from ..errors import listing, plural
+from ..models import Estimate, clusters
+from ..result import Result
+from .finding import Finding, effect, warning_if
 
 RUN = 10  # neighbouring records
 INFLATION = 1.5  # of the variance of a mean
-RHO = 0.2
+FEWEST_GROUPS = 8  # in a year
+WITH_A_MISFIT = 2 / 3  # of the usual move is enough
+ROBUST = {"method": {"variance": "robust"}}
 
 
-def residuals(case: Case) -> Iterator[Check]:
-    summary = departures(quantile_residuals(case.result))
+def _described(result: Result) -> dict[str, str]:
+    """Sentences on each part that misfits."""
+    summary = residual_sizes(quantile_residuals(result))
+    found = {}
     for row, faults in zip(summary.itertuples(), misfits(summary).values(), strict=True):
-        if not faults:
-            continue
         whose = "" if row.part == "catch" else f" of the {row.part} part"
-        message = f"The residuals{whose} have {listing(faults)}."
+        text = f" The residuals{whose} have {listing(faults)}." if faults else ""
         if TAILS in faults:
-            message += f" Of {row.n:,}, {row.beyond:,} lie beyond ±3, where {row.expected:.1f} are expected."
-        if row.part == "binomial":
-            message += " The chance of a catch varies more than its model allows, so the CVs may be too small."
-            yield Check("residuals", "warning", message, _try_areas(case))
-        else:
-            yield _under_another_distribution(case, message)
+            text += f" Of {row.n:,}, {row.beyond:,} lie beyond ±3, where {row.expected:.1f} are expected"
+            text += f", and the largest is {row.largest:.1f}."
+        if row.part == "catch" and (zeros := departures(proportion_positive(result))).clear:
+            text += f" The proportion positive departs from the model's in {zeros.off} of {zeros.cells} years."
+        found[row.part] = text
+    return found
 
 
-def _try_areas(case: Case) -> str:
-    if case.spec.area:
-        return "Look for a missing variable."
-    return f"Look for a missing variable, or let areas differ by year: {case.predictively('area: FACTOR')}."
+def distribution(result: Result) -> Iterator[Finding]:
+    """Advice runs one way: to the negative binomial for counts, and otherwise from the lognormal to the gamma.
 
+    Those two get each year's mean right whatever the shape of the catches, and the lognormal does not.
+    """
+    spec = result.spec
+    fits = refits(result)
+    described = _described(result)
+    if text := described.pop("binomial", "").strip():
+        text += " The chance of a catch varies more than its model allows, so the CVs may be too small."
+        worst = max(spec.factors, key=lambda name: departures(proportion_positive(result, name)).off, default=None)
+        finding = Finding("residuals", "note", (text,), "Look for a missing variable.")
+        if worst and not spec.area and departures(proportion_positive(result, worst)).clear:
+            remedy = predictively(spec, {"area": {"factor": worst}})
+            finding = finding.advising("To let its levels differ from year to year,", remedy, "warning")
+        yield finding
 
-def _under_another_distribution(case: Case, misfit: str) -> Check:
-    fitted = case.result.distribution
-    name = other_delta(fitted)
-    if fitted != "negative_binomial" and suits_counts(case.sample):
-        name = "negative_binomial"
-    action = f"Compare {case.predictively(f'method: {{distribution: {name}}}')}."
-    if not (other := case.full_as(name)):
-        return Check("residuals", "warning", misfit, action)
-    moved = move(case.full_as(fitted), other, strict=True)
-    message = f"{misfit} A {name.replace('_', ' ')} model in its place {moved.words}."
-    return Check("residuals", "warning" if moved.matters else "note", message, action)
-
-
-def _inflation(case: Case, part: Part) -> float:
-    """The variance of the sum of neighbouring residuals, over what independence gives. 1 if that could be chance."""
-    used, observed, fitted = responses(case.estimate, part)
-    order = np.argsort(case.rows.codes["year"][used[:200_000]], kind="stable")
-    steps = np.sign(np.diff(case.rows.mean[used[order]]))
-    if len(order) < 10 * RUN or abs(steps.sum()) > 0.5 * np.abs(steps).sum():
-        return 1  # too few, or sorted by catch
-    if part.fit and part.fit.family.name in ("binomial", "normal"):
-        errors = observed - fitted
-    else:
-        errors = np.minimum(observed / fitted, 10) - 1
-    errors = (errors - errors.mean())[order]
-    squares = float(errors @ errors)
-    if errors[1:] @ errors[:-1] <= 4 * squares / len(errors) ** 0.5:
-        return 1
-    return float((np.convolve(errors, np.ones(RUN)) ** 2).sum()) / (RUN * squares)
-
-
-def clustering(case: Case) -> Iterator[Check]:
-    """Sets of one trip usually stand together in the file, so it shows even when the spec names no trip."""
-    inflation = max((_inflation(case, part) for part in case.estimate.parts), default=1)
-    if inflation > INFLATION:
-        message = (
-            f"Neighbouring {case.noun}s in the file share their luck, as those of one trip or station do. "
-            f"They are fewer than they look, and the CVs may be too small by a factor of {inflation**0.5:.1f} or more."
+    misfit = "".join(described.values())
+    fitted = result.distribution
+    moved = None
+    remedy = {}
+    if fits.counts and fitted != "negative_binomial":
+        moved = move(fits.full_as(fitted), fits.full_as("negative_binomial"))
+        text = f"The catches are counts, but are fitted as {fitted}.{effect('A negative binomial model', moved)}"
+        remedy = predictively(spec, {"method": {"distribution": "negative_binomial"}})
+    elif fitted == "lognormal":
+        moved = move(fits.fit(fits.simple), fits.fit(with_distribution(fits.simple, "gamma")))
+        text = f"The index depends on the distribution, which is lognormal.{effect('A delta-gamma model', moved)}"
+        remedy = {"method": {"distribution": "gamma"} | (ROBUST["method"] if spec.predictive else {})}
+    if moved and moved.size > (WITH_A_MISFIT if misfit else 1):
+        check = "residuals" if misfit else "fragility"
+        yield Finding(
+            check, "warning", (text + misfit,), "Look at the largest catches. If they are right,", remedy, move=moved
         )
-        action = f"Name what groups them under `factors`, and write {case.predictively('random: [trip]')}."
-        yield Check("residuals", "warning", message, action)
+    elif misfit:
+        yield Finding("residuals", "note", (misfit.strip(),))
 
 
-def retrospective(case: Case) -> Iterator[Check]:
-    peels = case.spec.diagnostics.peels
-    if not case.simple or not case.spec.variables:
-        return
-    years = case.simple.years[np.isfinite(case.simple.values)]
-    if (peels := min(peels, len(years) - 3)) < 1:
+def narrow_limits(result: Result) -> Iterator[Finding]:
+    """Records that are correlated, or that vary more than the model says, unless the limits allow for it."""
+    spec = result.spec
+    found = readings(result)
+    residuals = screen(result)
+    nouns = plural(spec.record)
+    robust = spec.method.variance == "robust"
+    allowed = residuals.inflation(clusters(found.sample, spec.cluster)) if robust and spec.cluster else 1
+    options: list[tuple[float, Words, Keys]] = []
+    for reading in found.columns.values():
+        grouping = reading.levels is not None or not ((reading.values % 1 > 0).any() or reading.is_catch)
+        if not grouping or reading in found.outcomes or reading.column in spec.effort or np.isnan(reading.values).any():
+            continue
+        groups = np.unique(reading.values, return_inverse=True)[1]
+        if len(np.unique(groups * 10_000 + found.years)) >= FEWEST_GROUPS * len(result.index):
+            words: Words = (f"{nouns} with the same value of ", reading.name, " are correlated")
+            columns = [reading.column] if reading.dated or reading.is_identifier else [spec.year, reading.column]
+            options.append((residuals.inflation(groups), words, {"cluster": columns, **ROBUST}))
+    steps = np.sign(np.diff(found.catch))
+    if abs(steps.sum()) < 0.5 * np.abs(steps).sum():  # unless the file is sorted by catch
+        runs = refits(result).chosen // RUN
+        options.append((residuals.inflation(runs), (f"Neighbouring {nouns} in the file are correlated",), {}))
+    options = [(ratio / allowed, words, keys) for ratio, words, keys in options]
+    part = result.estimate.positive
+    if spec.predictive and not robust and part.fit and part.fit.family.name != "normal":
+        _, observed, fitted = responses(result.estimate, part)
+        weights = (fitted**2 / variance(part.fit, fitted)).clip(1e-300)
+        ratio = ((weights * (observed / fitted - 1)) ** 2).sum() / weights.sum()
+        ratio /= part.fit.dispersion if part.fit.family.name == "gamma" else 1
+        options.append((ratio, ("The catches vary more than the model allows",), ROBUST))
+    options = [option for option in options if option[0] > INFLATION]
+    if options:
+        ratio, words, keys = max(options, key=lambda option: (bool(option[2]), option[0]))
+        words += (f", so the CVs may be too small by a factor of {ratio**0.5:.1f}.",)
+        finding = Finding("residuals", "warning", words, years=tuple(result.index.year))
+        if keys:
+            yield finding.advising("", predictively(spec, keys))
+        else:
+            yield finding.advising("Add a column for the trip or day that groups them, and name it under `cluster`.")
+
+
+def retrospective(result: Result) -> Iterator[Finding]:
+    fits = refits(result)
+    base = fits.fit(fits.simple)
+    if (
+        not base
+        or not result.spec.variables
+        or not (years := stability.last_years(base, result.spec.diagnostics.peels))
+    ):
         return
     # The longest peel shows whether the others are worth making.
-    last = years[-1 - peels]
-    early = refit(case.sample.take(case.sample.values("year") <= last), case.simple_spec)
-    if not abs(rescaled(early, case.simple.values) / case.simple.values - 1)[case.simple.years == last] > RHO / 3:
+    early = fits.outcome(fits.simple, until=years[-1])
+    if not isinstance(early, Estimate):
         return
-    if abs(rho := peeled(case.estimate, case.spec, peels, reported=False).difference.mean()) >= RHO:
-        message = (
+    if (
+        not abs(rescaled(early.values, base.values) / base.values - 1)[base.years == years[-1]]
+        > stability.NOTABLE_RHO / 3
+    ):
+        return
+    if abs(rho := stability.retrospective(result).difference.mean()) >= stability.NOTABLE_RHO:
+        text = (
             f"Later years revise the last estimate {'down' if rho > 0 else 'up'}, by {abs(rho):.0%} on average "
             "(Mohn's rho), so the effects of the other variables are changing with time."
         )
-        action = f"Treat the last years as provisional. {_try_areas(case)}"
-        yield Check("fragility", "warning", message, action)
+        status = warning_if(result.spec.method.years != "walk")  # which smooths each year towards the next
+        yield Finding("fragility", status, (text,), "Treat the last years as provisional.", years=tuple(years))

@@ -6,13 +6,14 @@ from typing import Literal
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtri, stdtr
 
 from ..models import Floats, Mask
 from .refit import end_years
 from .words import rounded, spans
 
 Shape = Literal["step", "drift", "odd years"]
-ERRORS = 4.5  # a clear change is this many standard errors, counting the ordinary variation between years
+ERRORS = 3.5  # a clear change is this many standard errors, counting the ordinary variation between years
 FEWEST = 3  # records, for a year to count
 # A clear change is also this large:
 SPREADS = 0.3  # of a number, in its standard deviations within a year
@@ -75,7 +76,7 @@ class Yearly:
             others = ~like
         before, after = (float(self.values[known][group].mean()) for group in (others, apart))
         return Change(
-            shape, tuple(years[apart].tolist()), tuple(years[others].tolist()), before, after, abs(size), abs(errors)
+            shape, tuple(years[apart].tolist()), tuple(years[others].tolist()), before, after, abs(size), errors
         )
 
     def _fit(self, known: Mask, x: np.ndarray) -> tuple[float, float, float]:
@@ -84,22 +85,31 @@ class Yearly:
         scaled = self.scaled[known] - self.scaled[known].mean()
         slope = float(x @ scaled / (x @ x))
         left = float(((scaled - slope * x) ** 2).sum())
-        variances = np.maximum(self.errors[known] ** 2, left / max(len(x) - 2, 1))
-        return slope, float(slope * (x @ x) / np.sqrt(x**2 @ variances + 1e-12)), left
+        errors = abs(slope) * (x @ x) / np.sqrt(x**2 @ self.errors[known] ** 2 + 1e-12)
+        if (spare := len(x) - 2) and left:  # or fewer, by the scatter of the years, as a normal deviate
+            errors = min(errors, -ndtri(stdtr(spare, -abs(slope) * np.sqrt(x @ x * spare / left))))
+        return slope, float(errors), left
 
     def follows(self, change: Change) -> tuple[float, float]:
         """How far it differs between the years of another series' change, and the same in standard errors.
 
         A step that a steady trend explains as well has no standard errors to its name.
         """
-        known = np.isfinite(self.scaled + self.errors) & np.isin(self.years, change.years + change.others)
-        apart = np.isin(self.years[known], change.years)
+        known = np.isfinite(self.scaled + self.errors)
+        years = self.years[known]
+        apart = np.isin(years, change.years)
         if apart.all() or not apart.any():
             return 0, 0
+        *steady, steady_misfit = self._fit(known, years / np.ptp(years))
+        if change.shape == "drift":
+            return steady[0], steady[1]
         size, errors, misfit = self._fit(known, apart)
-        if change.shape != "drift" and self._fit(known, self.years[known])[2] < 0.999 * misfit:
-            return size, 0
-        return size, abs(errors)
+        return size, 0 if steady_misfit < 0.999 * misfit else errors
+
+    def above(self, usual: float, margin: float) -> tuple[int, ...]:
+        """The years in which a share is beyond the usual by this margin, and by more than chance."""
+        beyond = (self.scaled - _angle(usual)) > ERRORS * self.errors
+        return tuple(self.years[beyond & (self.values > usual + margin)].tolist())
 
     @property
     def phrase(self) -> str:
@@ -145,8 +155,12 @@ def typical(values: Floats, years: np.ndarray, ratio: float | None = None) -> Ye
     return Yearly(table.index.to_numpy(), np.exp(mean) if logged else mean, mean / unit, errors / unit)
 
 
-def shares(count: Floats, n: Floats, years: np.ndarray) -> Yearly:
+def _angle(share: Floats | float) -> Floats:
+    return 2 * np.arcsin(np.sqrt(share)) / ANGLE
+
+
+def shares(count: np.ndarray, n: np.ndarray, years: np.ndarray) -> Yearly:
     """Each year's `count` as a share of its `n` records."""
     n = np.where(n >= FEWEST, n, np.nan)
     share = np.clip(count / n, 0, 1)
-    return Yearly(years, share, 2 * np.arcsin(np.sqrt(share)) / ANGLE, n**-0.5 / ANGLE, share=True)
+    return Yearly(years, share, _angle(share), n**-0.5 / ANGLE, share=True)

@@ -4,11 +4,12 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from ..models import estimate, one_thread
+from ..models import one_thread
 from ..models.predictive import CONTINUOUS, Prediction, counts
-from ..models.sedar import Design, Fit, fit_model, try_random
+from ..models.sedar import Design, Fit, Index, fit_model, try_random
 from ..result import Result
-from .refit import attempt, held, trend_change, with_distribution, without
+from .fits import refits
+from .refit import smooth_terms, trend_change, with_distribution, without
 
 
 def prediction(result: Result, what: str) -> Prediction:
@@ -20,9 +21,10 @@ def prediction(result: Result, what: str) -> Prediction:
 def leave_out(result: Result) -> pd.DataFrame:
     """The AIC, and the change in trend as a fraction, when each term but year is left out of every part."""
     full = prediction(result, "The table of terms left out")
-    spec, found = held(result.spec, full), [("none", full.aic, 0.0, "")]
-    for term in [*full.positive.terms[1:], *full.positive.random]:
-        if isinstance(other := attempt(full.rows, without(spec, term), reported=True), Prediction):
+    fits = refits(result)
+    found = [("none", full.aic, 0.0, "")]
+    for term in [*full.positive.terms[1:], *full.positive.random, *smooth_terms(result.spec)]:
+        if isinstance(other := fits.fit(without(fits.held, term), whole=True), Prediction):
             found.append((term, other.aic, trend_change(other.values, full.values), ""))
         else:
             found.append((term, np.nan, np.nan, "The model cannot be fitted without it."))
@@ -36,17 +38,16 @@ def compare_distributions(result: Result) -> pd.DataFrame:
 
     The negative binomial gives chances of counts, not densities of CPUE, so it has no `delta_aic` to the rest.
     """
-    fitted, found = prediction(result, "The comparison of distributions"), []
+    fitted = prediction(result, "The comparison of distributions")
+    found = []
     for name in CONTINUOUS if counts(fitted.rows) is None else ["negative_binomial", *CONTINUOUS]:
-        selected, spec = name == fitted.distribution, with_distribution(result.spec, name)
-        try:
-            with one_thread():
-                other = fitted if selected else estimate(fitted.rows, spec, reported=True)
-        except InputError as error:
-            found.append((name, np.nan, np.nan, np.nan, False, f"Failed. {error}"))
-            continue
-        change, cv = trend_change(other.values, fitted.values), pd.Series(other.cv()).median()
-        found.append((name, getattr(other, "aic", np.nan), change, cv, selected, ""))
+        other = refits(result).outcome(with_distribution(result.spec, name), whole=True)
+        if isinstance(other, Prediction):
+            cv = pd.Series(other.cv()).median()
+            change = trend_change(other.values, fitted.values)
+            found.append((name, other.aic, change, cv, name == fitted.distribution, ""))
+        else:
+            found.append((name, np.nan, np.nan, np.nan, False, f"Failed. {other}"))
     table = pd.DataFrame(found, columns=["distribution", "aic", "trend_change", "median_cv", "selected", "note"])
     comparable = table.aic.where(table.distribution.isin(CONTINUOUS))
     table.insert(2, "delta_aic", comparable - comparable.min())
@@ -59,29 +60,24 @@ def compare_random_terms(result: Result) -> pd.DataFrame:
     The rows are the models that were compared; if none were, each year interaction is tried alone.
     The predictive approach has none: see `leave_out`.
     """
-    part, found = result.estimate.binomial, []
-    if isinstance(fit := part.fit, Fit):
+    columns = ["random", "aic", "laplace_aic", "selected", "note"]
+    if not isinstance(result.estimate, Index) or not (fit := result.estimate.binomial.fit):
+        return pd.DataFrame([], columns=columns)
+    part = result.estimate.binomial
 
-        def fitter(random: list[str]) -> Fit:
-            design = Design(fit.design.rows, part.terms, random)
-            return fit_model(design, fit.family, fit.cells, result.spec.method.dispersion == "fixed")
+    def fitter(random: list[str]) -> Fit:
+        design = Design(fit.design.rows, part.terms, random)
+        return fit_model(design, fit.family, fit.cells, result.spec.method.dispersion == "fixed")
 
-        found = part.candidates
-        if len(found) == 1:
-            alone = [[f"year*{term}"] for term in part.terms if term != "year" and "*" not in term]
-            options = [[], *alone] if part.random in [[], *alone] else [[], *alone, part.random]
-            with one_thread():
-                found = [try_random(fitter, random, laplace=True) for random in options]
-    return pd.DataFrame(
-        [
-            (
-                " + ".join(c.random) or "none",
-                c.fit.aic if c.fit else np.nan,
-                c.laplace_aic,
-                c.random == part.random,
-                c.note,
-            )
-            for c in found
-        ],
-        columns=["random", "aic", "laplace_aic", "selected", "note"],
-    )
+    tried = part.candidates
+    if len(tried) == 1:
+        options = [[], *([f"year*{term}"] for term in part.terms if term != "year" and "*" not in term)]
+        if part.random not in options:
+            options.append(part.random)
+        with one_thread():
+            tried = [try_random(fitter, random, laplace=True) for random in options]
+    rows = []
+    for one in tried:
+        aic = one.fit.aic if one.fit else np.nan
+        rows.append((" + ".join(one.random) or "none", aic, one.laplace_aic, one.random == part.random, one.note))
+    return pd.DataFrame(rows, columns=columns)

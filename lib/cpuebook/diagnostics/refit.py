@@ -1,30 +1,82 @@
-"""Refitting an analysis with one thing changed, and measuring how far its index moves."""
+"""A spec with one thing changed, its fit, and the trend of an index."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
 from ..errors import InputError
-from ..models import Estimate, Floats, Rows, estimate, one_thread
-from ..models.predictive import Prediction
-from ..spec import Spec
+from ..models import SPACE, Estimate, Floats, Rows, estimate, one_thread
+from ..models.predictive import drift_term
+from ..spec import Factor, Spec, as_mapping, load_spec
 from ..spec.schema import Area, Method, PartSpec, Selection
+
+# Keys of a spec, to be merged into it at every depth. None removes a key, which may be a path: method.variance.
+Keys = Mapping[str, object]
+YEAR_WALK = "year walk"
+MOST_END_YEARS = 3
+
+
+def changed(spec: Spec, keys: Keys) -> Spec:
+    return load_spec(_merged(as_mapping(spec), keys))
+
+
+def _merged(section: Keys, keys: Keys) -> Keys:
+    merged = dict(section)
+    for key, value in keys.items():
+        if value is None and "." in key:
+            key, inner = key.split(".")
+            value = {inner: None}
+        old = merged.get(key)
+        merged[key] = _merged(old, value) if isinstance(old, Mapping) and isinstance(value, Mapping) else value
+    return merged
+
+
+def predictively(spec: Spec, keys: Keys) -> Keys:
+    """Keys that need the predictive approach, with whatever else it takes to bring this spec to it."""
+    if spec.predictive:
+        return keys
+    unused = [key for key in ("selection", "binomial", "positive") if getattr(spec, key).model_fields_set]
+    unused += [f"method.{key}" for key in sorted(spec.method.model_fields_set - {"distribution"})]
+    return {"approach": "predictive", **dict.fromkeys(unused), **keys}
+
+
+def unused_name(spec: Spec, wanted: str) -> str:
+    """For a new variable."""
+    name = "".join(letter if letter.isalnum() else "_" for letter in wanted)
+    while name in spec.variables or name.lower() in ("year", "null", "space"):
+        name += "2"
+    return name
 
 
 def held(spec: Spec, index: Estimate, wanted: Callable[[str], bool] = lambda term: True, random: bool = True) -> Spec:
     """The spec fixed at its final models, or at those of their fixed terms that are `wanted`."""
-    if isinstance(index, Prediction):
-        spec = with_distribution(spec, index.distribution)
-        for term in index.positive.terms[1:]:
-            spec = spec if wanted(term) else without(spec, term)
-        for term in () if random else index.positive.random:
-            spec = without(spec, term)
-        return spec
-    parts = {
-        part.name: PartSpec(terms=list(filter(wanted, part.terms)), random=part.random if random else [])
-        for part in index.parts
-    }
-    return spec.model_copy(update=parts)
+    if not spec.predictive:
+        parts = {
+            part.name: PartSpec(terms=list(filter(wanted, part.terms)), random=part.random if random else [])
+            for part in index.parts
+        }
+        return spec.model_copy(update=parts)
+    unwanted = [term for term in index.positive.terms[1:] if not wanted(term)]
+    if not random:
+        unwanted += index.positive.random
+    for term in unwanted:
+        spec = without(spec, term)
+    return with_distribution(spec, index.distribution)
+
+
+def smooth_terms(spec: Spec) -> dict[str, Keys]:
+    """The spec's field, drifts and walk, each with the keys that take it out."""
+    found: dict[str, Keys] = {}
+    if spec.space:
+        found[SPACE] = {"space": None, "map": None}
+    if spec.area and spec.area.drift:
+        found[drift_term(spec.area.factor)] = {"area": {"drift": False}}
+    for name, curve in spec.curves.items():
+        if curve.drift:
+            found[drift_term(name)] = {"covariates": {name: {"drift": False}}}
+    if spec.method.years == "walk":
+        found[YEAR_WALK] = {"method": {"years": "free"}}
+    return found
 
 
 def without(spec: Spec, term: str) -> Spec:
@@ -33,6 +85,8 @@ def without(spec: Spec, term: str) -> Spec:
     def others(terms: list[str] | None) -> list[str]:
         return [other for other in terms or [] if not set(term.split("*")) <= set(other.split("*"))]
 
+    if keys := smooth_terms(spec).get(term):
+        return changed(spec, keys)
     if not spec.predictive:
         parts = {"binomial": spec.binomial, "positive": spec.positive}
         changes = {name: PartSpec(terms=others(part.terms), random=others(part.random)) for name, part in parts.items()}
@@ -56,45 +110,60 @@ def other_delta(distribution: str) -> str:
     return "gamma" if distribution == "lognormal" else "lognormal"
 
 
+def random_terms(index: Estimate) -> list[str]:
+    return list(dict.fromkeys(term for part in index.parts for term in part.random))
+
+
 def other_approach(spec: Spec, index: Estimate) -> Spec:
-    """The same records and variables under the other approach's defaults. A random factor stays random."""
-    random = list(dict.fromkeys(term for part in index.parts for term in part.random))
+    """The same records and variables under the other approach's defaults. A random factor stays random.
+
+    The papers have no curves: their authors bin a covariate, and so does this. A straight line would misfit,
+    and its random slope by year would pivot at zero, far from the records.
+    """
+    random = random_terms(index)
     alone = [term for term in random if term in spec.factors]
-    changes = {"method": Method(), "selection": Selection(), "binomial": PartSpec(), "positive": PartSpec()}
-    own: dict[str, object]
-    if spec.predictive:
-        parts = dict.fromkeys(["binomial", "positive"], PartSpec(random=alone)) if alone else {}
-        lines = {name: curve.column for name, curve in spec.curves.items()}
-        own = {"approach": "sedar", "covariates": lines, "area": None, "random": [], **parts}
-    else:
-        areas = [Area(factor=name) for name in spec.factors if f"year*{name}" in random]
-        own = {"approach": "predictive", "area": areas[0] if areas else None, "random": alone}
-    return spec.model_copy(update=changes | own)
+    changes: dict[str, object] = {"method": Method(), "selection": Selection()}
+    changes["binomial"] = changes["positive"] = PartSpec()
+    if not spec.predictive:
+        area = next((Area(factor=name) for name in spec.factors if f"year*{name}" in random), None)
+        return spec.model_copy(update=changes | {"approach": "predictive", "area": area, "random": alone})
+    if alone:
+        changes["binomial"] = changes["positive"] = PartSpec(random=alone)
+    factors = dict(spec.factors)
+    for name, curve in spec.curves.items():
+        quartiles = np.quantile(index.rows.values(name), [0.25, 0.5, 0.75], method="lower")
+        factors[name] = Factor(column=curve.column, breaks=np.unique(quartiles).tolist(), closed="right")
+    changes |= {"approach": "sedar", "factors": factors, "covariates": {}, "area": None, "space": None, "random": []}
+    return spec.model_copy(update=changes)
 
 
-def attempt(rows: Rows, spec: Spec, reported: bool = False) -> Estimate | None:
+def attempt(rows: Rows, spec: Spec, reported: bool = False, start: Estimate | None = None) -> Estimate | None:
+    if not rows.mean.any():
+        return None
     try:
         with one_thread():
-            return estimate(rows, spec, reported) if (rows.mean > 0).any() else None
+            return estimate(rows, spec, reported, start)
     except InputError:
         return None
 
 
-def refit(rows: Rows, spec: Spec, reported: bool = False) -> Floats:
+def refit(rows: Rows, spec: Spec, reported: bool = False, start: Estimate | None = None) -> Floats:
     """The index by year, all NaN if it cannot be fitted."""
-    found = attempt(rows, spec, reported)
+    found = attempt(rows, spec, reported, start)
     return found.values if found else np.full(len(rows.levels["year"]), np.nan)
 
 
 def rescaled(series: Floats, to: Floats) -> Floats:
     """`series` with the same mean as `to` over the years that both have. An index has no scale of its own."""
     both = np.isfinite(series) & np.isfinite(to)
-    return series * (to[both].mean() / series[both].mean() if both.any() else np.nan)
+    if not both.any():
+        return series * np.nan
+    return series * (to[both].mean() / series[both].mean())
 
 
 def end_years(years: int) -> int:
     """How many years at each end of a series make its trend: three, or fewer in a series shorter than six."""
-    return min(3, years // 2)
+    return min(MOST_END_YEARS, years // 2)
 
 
 def trend(series: Floats) -> float:

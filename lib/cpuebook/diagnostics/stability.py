@@ -1,14 +1,28 @@
 """Whether the index would survive fewer years, or other choices."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError, listing
-from ..models import Estimate, estimate, one_thread, rows_of
-from ..records.prepare import settle
+from ..errors import InputError, sentence_case
+from ..models import Estimate, Floats
 from ..result import Result
 from ..spec import Spec, load_spec
-from .refit import held, other_approach, other_delta, refit, rescaled, with_distribution
+from .alternatives import alternatives
+from .fits import once, refits
+from .refit import held, other_approach, other_delta, random_terms, rescaled, with_distribution
+from .words import Term, Words, listed, worded
+
+NOTABLE_RHO = 0.2
+FEWEST_YEARS = 3  # that a peel leaves
+# How a paper's reader, who does not know the approaches by name, is told of a run.
+TITLES = {"The papers' method": "Stepwise delta-lognormal", "The predictive approach": "Mean prediction, all terms"}
+
+
+def last_years(index: Estimate, peels: int) -> list[int]:
+    """Of each peel."""
+    return index.years[np.isfinite(index.values)][FEWEST_YEARS - 1 : -1][::-1][:peels].tolist()
 
 
 def retrospective(result: Result, peels: int | None = None) -> pd.DataFrame:
@@ -17,34 +31,41 @@ def retrospective(result: Result, peels: int | None = None) -> pd.DataFrame:
     Each peel is scaled to the full index over the years they share. `difference` is filled in a peel's
     last year, relative to the full index; its mean is Mohn's rho.
     """
-    return peeled(result.estimate, result.spec, result.spec.diagnostics.peels if peels is None else peels)
-
-
-def peeled(index: Estimate, spec: Spec, peels: int, reported: bool = True) -> pd.DataFrame:
-    rows, years, full = index.rows, index.years, index.values / pd.Series(index.values).mean()
-    estimated = years[np.isfinite(full)]
+    if peels is None:
+        peels = result.spec.diagnostics.peels
+    years = result.estimate.years
+    full = result.index.relative_index.to_numpy()
     found = [pd.DataFrame({"peel": 0, "year": years, "relative_index": full, "difference": np.nan})]
-    for peel in range(1, min(peels, len(estimated) - 3) + 1):
-        last = estimated[-1 - peel]
-        values = rescaled(refit(rows.take(rows.values("year") <= last), held(spec, index), reported), full)
+    for peel, last in enumerate(last_years(result.estimate, peels), 1):
+        early = refits(result).outcome(refits(result).held, whole=True, until=last)
+        values = rescaled(early.values, full) if isinstance(early, Estimate) else full * np.nan
         difference = np.where(years == last, values / full - 1, np.nan)
         table = pd.DataFrame({"peel": peel, "year": years, "relative_index": values, "difference": difference})
         found.append(table[years <= last])
     return pd.concat(found, ignore_index=True)
 
 
-def _alternatives(result: Result) -> dict[str, Spec | str]:
-    """Each alternative's spec, or the reason that there is none."""
-    spec, index = result.spec, result.estimate
+@dataclass(frozen=True)
+class Run:
+    name: str
+    title: Words
+    relative_index: Floats  # by the result's years; NaN if it failed
+    cv: Floats
+    failure: str = ""
+    changes: Words = ()  # the terms that each part gains or loses
+
+
+def _choices(result: Result) -> dict[str, Spec | str]:
+    """Each choice's spec, or the reason that there is none."""
+    spec = result.spec
+    index = result.estimate
     distribution = other_delta(result.distribution)
-    has_random = any(part.random for part in index.parts)
-    return {
-        f"Delta-{distribution}": with_distribution(spec, distribution),
-        "No random terms": held(spec, index, random=False) if has_random else "the model has none",
-        **(_predictive_choices(held(spec, index)) if spec.predictive else _sedar_choices(spec)),
-        "No subsetting": load_spec(spec, {"subset": None}) if spec.subset else "the analysis has no subset",
-        "The papers' method" if spec.predictive else "The predictive approach": other_approach(spec, index),
-    }
+    found: dict[str, Spec | str] = {f"Delta-{distribution}": with_distribution(spec, distribution)}
+    found["No random terms"] = held(spec, index, random=False) if random_terms(index) else "the model has none"
+    found |= _predictive_choices(held(spec, index)) if spec.predictive else _sedar_choices(spec)
+    found["No subsetting"] = load_spec(spec, {"subset": None}) if spec.subset else "the analysis has no subset"
+    found["The papers' method" if spec.predictive else "The predictive approach"] = other_approach(spec, index)
+    return found
 
 
 def _sedar_choices(spec: Spec) -> dict[str, Spec | str]:
@@ -61,45 +82,65 @@ def _sedar_choices(spec: Spec) -> dict[str, Spec | str]:
 def _predictive_choices(spec: Spec) -> dict[str, Spec | str]:
     found: dict[str, Spec | str] = {"Straight lines": "it has no splines", "No area sizes": "it has none"}
     if any(curve.spline > 1 for curve in spec.curves.values()):
-        lines = {name: {"column": curve.column, "log": curve.log} for name, curve in spec.curves.items()}
-        found["Straight lines"] = load_spec(spec, {"covariates": lines})
+        lines = {name: curve.model_copy(update={"spline": 1}) for name, curve in spec.curves.items()}
+        found["Straight lines"] = spec.model_copy(update={"covariates": lines})
     if spec.area and spec.area.size:
-        found["No area sizes"] = load_spec(spec, {"area": spec.area.factor})
+        found["No area sizes"] = spec.model_copy(update={"area": spec.area.model_copy(update={"size": None})})
     return found
 
 
+def _run(result: Result, name: str, index: Estimate | InputError) -> Run:
+    title = (TITLES.get(name, name),)
+    full = result.index.relative_index.to_numpy()
+    if isinstance(index, InputError):
+        return Run(name, title, full * np.nan, full * np.nan, str(index))
+    shared = np.isin(index.years, result.estimate.years)
+    values = rescaled(index.values[shared], full)
+    if np.isnan(values).all():
+        return Run(name, title, values, values, "No year is estimable.")
+    return Run(name, title, values, index.cv()[shared], changes=_changes(result.estimate, index))
+
+
+def _changes(base: Estimate, index: Estimate) -> Words:
+    if type(base) is not type(index) or len(base.parts) != len(index.parts):
+        return ()
+    words: Words = ()
+    for old, new in zip(base.parts, index.parts, strict=True):
+        before = [*old.terms, *old.random]
+        after = [*new.terms, *new.random]
+        gained = listed(Term(term) for term in after if term not in before)
+        lost = listed(Term(term) for term in before if term not in after)
+        if gained and lost:
+            words += (" ", f"The {old.name} part gains ", *gained, ", and loses ", *lost, ".")
+        elif gained or lost:
+            words += (" ", f"The {old.name} part {'gains' if gained else 'loses'} ", *gained, *lost, ".")
+    return words[1:]
+
+
+@once
+def sensitivity_runs(result: Result) -> list[Run]:
+    """The index as reported, under each standing choice that applies, and under each alternative that moves it."""
+    runs = [_run(result, "As reported", result.estimate)]
+    for name, spec in _choices(result).items():
+        if isinstance(spec, Spec):
+            runs.append(_run(result, name, refits(result).outcome(spec, whole=True)))
+    for other in alternatives(result):
+        if other.fit and other.move and other.move.matters:
+            values = rescaled(runs[0].relative_index * np.exp(other.move.yearly), runs[0].relative_index)
+            cv = other.fit.cv() * np.sqrt(len(other.fit.rows) / len(result.estimate.rows))
+            runs.append(Run(sentence_case(worded(other.title)), other.title, values, cv))
+    return runs
+
+
 def sensitivity(result: Result) -> pd.DataFrame:
-    """The relative index under six other choices, one at a time. Terms are selected afresh if the spec selects.
+    """The relative index under other choices, one at a time. Terms are selected afresh if the spec selects.
 
     A run that does not apply or cannot be fitted keeps its rows, blank, with the reason in `note`.
     """
-    base, full, found = result.estimate, result.index.relative_index.to_numpy(), []
-    for name, spec in {"As reported": result.spec, **_alternatives(result)}.items():
-        table = pd.DataFrame({"run": name, "year": base.years, "relative_index": np.nan, "cv": np.nan, "note": ""})
-        found.append(table)
-        if isinstance(spec, str):
-            table["note"] = f"Does not apply: {spec}."
-            continue
-        try:
-            records = result.prepared if spec.subset == result.spec.subset else settle(spec, result.prepared.table)
-            with one_thread():
-                index = base if spec is result.spec else estimate(rows_of(records, spec), spec, spec.predictive)
-        except InputError as error:
-            table["note"] = f"Failed. {error}"
-            continue
-        shared = np.isin(index.years, base.years)
-        table["relative_index"], table["cv"] = (rescaled(index.values[shared], full), index.cv()[shared])
-        table["note"] = _changes(base, index) if table.relative_index.notna().any() else "Failed. No year is estimable."
-    return pd.concat(found, ignore_index=True)
-
-
-def _changes(base: Estimate, index: Estimate) -> str:
-    if type(base) is not type(index) or len(base.parts) != len(index.parts):
-        return ""
-    notes = []
-    for old, new in zip(base.parts, index.parts, strict=True):
-        before, after = [*old.terms, *old.random], [*new.terms, *new.random]
-        moves = {"gains": [t for t in after if t not in before], "loses": [t for t in before if t not in after]}
-        if said := ", and ".join(f"{verb} {listing(terms)}" for verb, terms in moves.items() if terms):
-            notes.append(f"The {old.name} part {said}.")
-    return " ".join(notes)
+    tables: dict[str, dict[str, object]] = {"As reported": {}}
+    tables |= {name: {"note": f"Does not apply: {why}."} for name, why in _choices(result).items()}
+    for run in sensitivity_runs(result):
+        note = f"Failed. {run.failure}" if run.failure else worded(run.changes)
+        tables[run.name] = {"relative_index": run.relative_index, "cv": run.cv, "note": note}
+    blank = pd.DataFrame({"run": "", "year": result.estimate.years, "relative_index": np.nan, "cv": np.nan, "note": ""})
+    return pd.concat([blank.assign(run=name, **columns) for name, columns in tables.items()], ignore_index=True)

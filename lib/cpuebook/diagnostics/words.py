@@ -57,15 +57,11 @@ Words = tuple[str | Mention, ...]
 
 
 def worded(words: Words, say: Callable[[Mention], str] = str) -> str:
-    """The text, with a capital on any name that opens a sentence."""
+    """The text, with a capital on any piece that opens a sentence."""
     text = ""
     for piece in words:
-        if isinstance(piece, str):
-            text += piece
-        elif not text or text.endswith(". "):
-            text += sentence_case(say(piece))
-        else:
-            text += say(piece)
+        said = piece if isinstance(piece, str) else say(piece)
+        text += sentence_case(said) if not text or text.endswith(". ") else said
     return text
 
 

@@ -1,0 +1,251 @@
+"""The records by year: every column, the effort, the catches and the ground, each put to the one detector."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+from scipy.special import expit, logit
+
+from ..errors import InputError, plural
+from ..models import SIZE, Floats, Ints, Mask, log_se
+from ..models.predictive import PenalizedFit
+from ..records.files import column_key
+from ..records.table import DataTable
+from ..result import Result
+from .changes import Change, Yearly, shares, typical
+from .fits import once, refits
+from .readings import AREA_NAME, FISHING, LATITUDE, LONGITUDE, Reading, catch_columns, readings, sources
+from .residuals import chances
+from .words import Column, Level, Words
+
+Kind = Literal["column", "blanks", "effort", "positive", "zeros", "repeats", "catch repeats", "cap", "ground", "rows"]
+# The least changes that count, as ratios:
+EFFORT_RATIO = 1.5
+POSITIVE_RATIO = 8.0  # the stock itself moves the typical catch by less
+ZEROS_ANGLE = 0.35  # from 50% of records to 67%
+MOST_LABELS = 12  # of a column, the commonest
+MOST_AREAS = 100
+CELLS_ACROSS = 5
+MISSED = 3  # records that a place would have had, for its having none to be more than chance
+
+
+@dataclass(frozen=True)
+class Series:
+    kind: Kind
+    title: Words
+    yearly: Yearly
+    column: str = ""
+    reading: Reading | None = None
+    returns: bool = False  # whether the ground that a year lacks is sampled both before and after it
+
+    @property
+    def years(self) -> np.ndarray:
+        return self.yearly.years
+
+    @property
+    def values(self) -> Floats:
+        return self.yearly.values
+
+    @property
+    def share(self) -> bool:
+        return self.yearly.share
+
+    @property
+    def change(self) -> Change:
+        return self.yearly.change
+
+    @property
+    def words(self) -> Words:
+        return (*self.title, f" {self.yearly.phrase}.")
+
+
+def share_of(marked: Mask | Floats, years: np.ndarray) -> Yearly:
+    table = pd.Series(marked).groupby(years).agg(["sum", "size"])
+    return shares(table["sum"].to_numpy(), table["size"].to_numpy(), table.index.to_numpy())
+
+
+def series_of(reading: Reading) -> Series:
+    """A number's typical size; how often a scarce species is caught; or the share of the label that changes most."""
+    values = reading.values
+    if reading.levels is not None:
+        code, years = pd.factorize(reading.years, sort=True)
+        known = np.isfinite(values)
+        n = np.bincount(code[known], minlength=len(years))
+        options = []
+        for level in pd.Series(values).value_counts().index[:MOST_LABELS]:
+            label = Level(reading.column, reading.levels[int(level)])
+            yearly = shares(np.bincount(code, values == level), n, years)
+            title: Words = ("The share of ", label, " in ", Column(reading.column))
+            options.append(Series("column", title, yearly, reading.column, reading))
+        return max(options, key=lambda series: series.change.score)
+    if reading.is_catch and (values == 0).mean() > 0.3:
+        title = ("The occurrence of ", reading.name)
+        return Series("column", title, share_of(values > 0, reading.years), reading.column, reading)
+    return Series("column", reading.words, typical(values, reading.years), reading.column, reading)
+
+
+def _columns(result: Result) -> Iterator[Series]:
+    found = readings(result)
+    for reading in [*found.columns.values(), *found.species, *found.of_animals]:
+        blank = np.isnan(reading.values)
+        if reading.column in result.spec.effort:
+            yearly = typical(reading.values, reading.years, EFFORT_RATIO)
+            yield Series("effort", reading.words, yearly, reading.column, reading)
+        elif reading not in found.outcomes and np.ptp(reading.values[~blank]) and not reading.is_identifier:
+            yield series_of(reading)
+        if blank.any() and reading not in found.outcomes:
+            title = ("The share of blanks in ", Column(reading.column))
+            yield Series("blanks", title, share_of(blank, reading.years), reading.column)
+
+
+def _catches(result: Result) -> Iterator[Series]:
+    found = readings(result)
+    caught = found.catch > 0
+    years = found.years[caught]
+    positive = typical(found.sample.cpue.to_numpy()[caught], years, POSITIVE_RATIO)
+    yield Series("positive", ("The typical positive catch rate",), positive)
+
+    # A model of the whole catch says how many zeros to expect. Under a delta model, the odds of a catch are taken
+    # to follow the typical positive.
+    observed = share_of(caught, found.years)
+    fitted = refits(result).full_as("negative_binomial") if refits(result).counts else result.estimate
+    if fitted and len(fitted.parts) == 1 and isinstance(fitted.positive.fit, PenalizedFit):
+        expected = pd.Series(chances(fitted)[2]).groupby(fitted.rows.values("year")).mean()
+    else:
+        sizes = pd.Series(np.log(positive.values), positive.years)
+        expected = expit(sizes - sizes.median() + logit(np.clip(np.nanmedian([*observed.values, 0.5]), 0.01, 0.99)))
+    expected = expected.reindex(observed.years).to_numpy()
+    gap = 2 * (np.arcsin(np.sqrt(observed.values)) - np.arcsin(np.sqrt(expected)))
+    errors = pd.Series(found.years).value_counts().sort_index().to_numpy() ** -0.5
+    zeros = replace(observed, values=1 - observed.values, scaled=gap / ZEROS_ANGLE, errors=errors / ZEROS_ANGLE)
+    if not caught.all():
+        yield Series("zeros", ("The share of zero catches",), zeros)
+
+    # In a tail that runs out by itself, the largest catch is rarer than the one below it.
+    heaps = np.zeros(caught.sum())
+    for rows in pd.Series(years).groupby(years).indices.values():
+        catch = found.catch[caught][rows]
+        sizes, counts = np.unique(np.minimum(catch, np.quantile(catch, 0.98, method="higher")), return_counts=True)
+        if len(sizes) > 1 and counts[-1] > 0.75 * counts[-2] + 2:
+            heaps[rows] = catch == sizes[-1]
+    yield Series("cap", ("The share of positive catches that are the year's largest",), share_of(heaps, years))
+
+
+def _fingerprints(table: DataTable, rows: Ints, apart: set[str]) -> np.ndarray:
+    """A number for each of these rows, from every column but those `apart` and any that only numbers the rows."""
+    found = np.zeros(len(rows), np.uint64)
+    for name in table.columns:
+        try:
+            cells = table.raw(name).iloc[rows]
+        except InputError:
+            continue
+        codes, distinct = pd.factorize(cells)
+        if column_key(name) not in apart and len(distinct) < len(rows):
+            found = pd.util.hash_array(found + codes.astype(np.uint64))
+        elif column_key(name) not in apart and (pd.to_numeric(distinct[:100], errors="coerce") % 1 > 0).any():
+            return np.arange(len(rows), dtype=np.uint64)  # a measurement that never repeats
+    return found
+
+
+def _repeats(result: Result) -> Iterator[Series]:
+    records = result.prepared
+    years = records.variables.year.to_numpy()
+    if found := records.catches:
+        rows = np.flatnonzero(found.counted & (found.count > 0))
+        prints = _fingerprints(found.table, found.rows[rows], set())
+        alike = pd.DataFrame({"year": years[found.record[rows]], "record": found.record[rows], "row": prints})
+        copies = alike.value_counts(sort=False)
+        # Rows of one animal each may rightly repeat, but then an odd number of times more often than an even one.
+        twice = share_of(copies.to_numpy() % 2 == 0, copies.index.get_level_values("year").to_numpy())
+        yield Series("catch repeats", ("The share of the target's catch rows that appear twice",), twice)
+        others = ~found.species.isna() & ~found.target
+        if others.any():
+            empty = np.bincount(found.record[~found.species.isna()], minlength=len(years)) == 0
+            title = (f"The share of {plural(result.spec.record)} with no catch of any species",)
+            yield Series("rows", title, share_of(empty, years))
+        return
+    # Coarse records repeat by chance: as often as they still do once each year's catches are shuffled.
+    apart = sources(result.spec, [*catch_columns(result.spec), *(one.column for one in readings(result).outcomes)])
+    prints = _fingerprints(records.table, records.positions, apart)
+    some = np.flatnonzero(prints % (1 + len(years) // 100_000) == 0)
+    rows = pd.DataFrame({"year": years[some], "row": prints[some], "catch": records.catch.to_numpy()[some]})
+    rows = rows.sort_values("year", kind="stable")
+    shuffled = rows.assign(catch=rows.sample(frac=1, random_state=0).sort_values("year", kind="stable").catch.values)
+    seen, chance = (
+        share_of(one.duplicated().values, one.year.values)
+        for one in (rows.query("catch > 0"), shuffled.query("catch > 0"))
+    )
+    n = rows.query("catch > 0").groupby("year").size().to_numpy()
+    excess = shares(
+        n * (seen.values - 2 * np.minimum(chance.values, np.nan_to_num(chance.values).mean() + 0.1)), n, seen.years
+    )
+    yield Series("repeats", (f"The share of {plural(result.spec.record)} that repeat another, beyond chance,",), excess)
+
+
+def _coverage(column: str, places: Ints, years: np.ndarray, sizes: Floats | None = None) -> Series:
+    """A place counts by its size, or else by its share of the records in the years when it was sampled."""
+    year, found = pd.factorize(years, sort=True)
+    known = places >= 0
+    table = np.zeros((len(found), places.max() + 1))
+    np.add.at(table, (year[known], places[known]), 1)
+    sampled = table > 0
+    n = table.sum(axis=1, keepdims=True)
+    usual = (table / np.maximum(n, 1)).sum(axis=0) / np.maximum(sampled.sum(axis=0), 1)
+    weights = usual if sizes is None else np.bincount(places, sizes) / np.maximum(np.bincount(places), 1)
+    lacking = (~sampled & (n * usual >= MISSED)) * weights / weights.sum()
+    between = np.maximum.accumulate(sampled) & np.maximum.accumulate(sampled[::-1])[::-1]
+    yearly = shares(lacking.sum(axis=1) * n[:, 0], n[:, 0], found)
+    title = ("The share of the ground that is not sampled",)
+    return Series("ground", title, yearly, column, returns=(lacking * between).sum() > lacking.sum() / 2)
+
+
+def _ground(result: Result) -> Iterator[Series]:
+    """By the spec's areas, by position, or by whatever else stands for place: the one that shows most missing."""
+    spec = result.spec
+    found = readings(result)
+    rows = result.estimate.rows
+    options = []
+    if spec.area:
+        sizes = rows.values(SIZE) if SIZE in rows.codes else None
+        places = rows.codes[spec.area.factor].astype(np.intp)
+        options.append(_coverage(spec.columns[spec.area.factor], places, rows.values("year"), sizes))
+    if not (spec.area and spec.area.size):
+        if found.position:
+            options.append(_coverage(found.position[0].column, found.cells(CELLS_ACROSS), found.years))
+        for reading in found.columns.values():
+            if not (spec.area or found.position) and _stands_for_place(reading):
+                options.append(_coverage(reading.column, reading.bins(), found.years))
+    if options:
+        yield max(options, key=lambda series: np.nansum(series.values))
+
+
+def _stands_for_place(reading: Reading) -> bool:
+    if reading.is_identifier:
+        return False
+    if reading.levels is not None:
+        return reading.named(AREA_NAME) and len(reading.levels) <= MOST_AREAS
+    if reading.named(f"{LATITUDE}|{LONGITUDE}"):
+        return True
+    if reading.between_years < 0.5 or reading.named(FISHING) or reading.is_condition or reading.is_catch:
+        return False
+    means = pd.Series(reading.values).groupby(reading.years).mean()
+    return len(means) > 5 and means.std() > 0 and means.autocorr() < -0.7  # it swings from year to year
+
+
+@once
+def records_by_year(result: Result) -> list[Series]:
+    """The most changed first."""
+    found = [series for make in (_columns, _catches, _repeats, _ground) for series in make(result)]
+    return sorted((one for one in found if np.nan_to_num(one.values).any()), key=lambda one: -one.change.score)
+
+
+def of_kind(result: Result, kind: Kind) -> list[Series]:
+    return [series for series in records_by_year(result) if series.kind == kind]
+
+
+def index_by_year(result: Result) -> Yearly:
+    """To ask whether it follows a change. It is scaled as its logarithm."""
+    index = result.estimate
+    return Yearly(index.years, index.values, np.log(index.values), log_se(index.cv()))
