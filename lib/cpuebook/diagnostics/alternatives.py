@@ -94,7 +94,11 @@ def _omitted_columns(result: Result) -> Iterator[Alternative]:
     effects = {}
     for reading in found.omitted:
         bins = reading.bins()
-        if reading.column in [axis.column for axis in found.position] or reading.between_years > NEAR_YEAR or bins.max() >= MAX_LEVELS:
+        if (
+            reading.column in [axis.column for axis in found.position]
+            or reading.between_years > NEAR_YEAR
+            or bins.max() >= MAX_LEVELS
+        ):
             continue
         if bins.max() > MANY_LEVELS and not screen(result).hint(bins).promising():
             bins = reading.mean_years().bins()  # where the levels are too many to show singly, they may by age
@@ -182,7 +186,6 @@ def _fits_better(result: Result, unit: Alternative, spread: float) -> bool:
 
 def _turnover(result: Result) -> Iterator[Alternative]:
     """A random term takes its levels to be alike, whenever they were sampled."""
-    found = readings(result)
     for name in screen(result).random:
         mean_year = _variable(result, name).mean_years()
         if mean_year.between_years < NEAR_YEAR and screen(result).hint(mean_year.bins(4)).promising(0.01):
