@@ -69,7 +69,7 @@ class Rows:
         """With this variable added or replaced."""
         return replace(self, codes=self.codes | {name: codes}, levels=self.levels | {name: levels})
 
-    def take(self, which: Ints | Mask) -> "Rows":
+    def take(self, which: Ints | Mask | slice) -> "Rows":
         codes = {name: values[which] for name, values in self.codes.items()}
         return Rows(codes, self.levels, self.covariates, self.n[which], self.mean[which], self.squares[which])
 

@@ -23,22 +23,22 @@ class Curve(NamedTuple):
 
 
 def curves_of(rows: Rows, spec: Spec) -> dict[str, Curve]:
-    """By variable, with the steady ones first."""
+    """By variable, with the field last."""
     curves = {}
     for name, covariate in spec.curves.items():
         columns = basis(rows, name, covariate)
         curves[name] = Curve(columns, columns.shape[1] if covariate.drift else 0)
+    years = len(rows.levels["year"])
+    if spec.area and spec.area.drift and years > 1:
+        areas = len(rows.levels[spec.area.factor])
+        curves[spec.area.factor] = Curve(np.eye(areas), areas, steady=False)
+    if spec.method.years == "walk" and years > 1:
+        curves["year"] = Curve(np.ones((years, 1)), 1, steady=False)
     if spec.space and len(rows.levels[SPACE]) > 1:
         columns = field(rows.levels[SPACE])
         curves[SPACE] = Curve(columns, min(DRIFTING_FIELD_COLUMNS, columns.shape[1]))
-    years = len(rows.levels["year"])
     if years == 1:
         return {name: Curve(curve.columns) for name, curve in curves.items()}
-    if spec.area and spec.area.drift:
-        areas = len(rows.levels[spec.area.factor])
-        curves[spec.area.factor] = Curve(np.eye(areas), areas, steady=False)
-    if spec.method.years == "walk":
-        curves["year"] = Curve(np.ones((years, 1)), 1, steady=False)
     return curves
 
 

@@ -12,26 +12,17 @@ import math
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from ..core.columns import Columns, limit
-from ..core.rows import Floats, Ints, Rows, sums, variables_of
+from ..core.rows import SPACE, Floats, Ints, Rows, sums, variables_of
 from .curves import Curve, drift_term, walk
+from .period import CurveColumns, Period, indicators
 
 MAX_NARROW = 4000  # columns, besides those of the widest term
 MAX_ENTRIES = 40_000_000  # of the information matrix, less the block of that term
-
-
-class Period(NamedTuple):
-    """A year, or all the years if nothing drifts."""
-
-    rows: slice
-    ones: sparse.csr_array  # those rows of the factors' columns
-    values: Floats  # and of the curves' own columns
-    loadings: sparse.csr_array  # from the steady and drifting coefficients to the curves' coefficients then
 
 
 class CurveDesign(Columns):
@@ -56,11 +47,10 @@ class CurveDesign(Columns):
         member[self._cell] = np.arange(len(rows))
         ones = [self.block(term).start + self.grid(term)[member] for term in factors]
         self._cell_ones = np.column_stack([np.zeros(cells), *ones]).astype(np.int32)
-        self._ones = _indicators(self._cell_ones.take(self._cell, axis=0), self.width)
-        values = [curve.columns.take(rows.codes[name], axis=0) for name, curve in curves.items()]
-        self._values = np.hstack([np.zeros((len(rows), 0)), *values])
-        self._periods = self._years() if drifts else [self._all_years()]
-        self._loadings = sparse.vstack([period.loadings for period in self._periods], format="csr")
+        self._ones = indicators(self._cell_ones.take(self._cell, axis=0), self.width)
+        self._has_field = SPACE in self.smooths
+        self._loadings = self._yearly_loadings() if drifts else [sparse.eye_array(sum(steady.values()), format="csr")]
+        self._all_loadings = sparse.vstack(self._loadings, format="csr")
 
     def _lay_out(self, sizes: dict[str, int], widest: list[str]) -> None:
         """Give each term its block of columns, in the order of `sizes`."""
@@ -73,20 +63,33 @@ class CurveDesign(Columns):
         for term in widest:
             limit(term, self.width, MAX_ENTRIES // self.narrow, "Remove it, or merge the other factors' levels.")
 
-    def _all_years(self) -> Period:
-        return Period(slice(None), self._ones, self._values, sparse.eye_array(self._values.shape[1], format="csr"))
-
-    def _years(self) -> list[Period]:
+    def _yearly_loadings(self) -> list[sparse.csr_array]:
+        """For each year, the matrix from the steady and drifting coefficients to the curves' coefficients then."""
         curves = self.curves.values()
-        identity = np.eye(self._values.shape[1])
         steady = np.concatenate([np.full(curve.columns.shape[1], curve.steady) for curve in curves])
         drifting = np.concatenate([np.arange(curve.columns.shape[1]) < curve.drifting for curve in curves])
-        periods = []
-        for year, steps in enumerate(self.walk):
-            rows = slice(*np.searchsorted(self.rows.codes["year"], [year, year + 1]).tolist())
-            loadings = np.hstack([identity[:, steady], np.kron(identity[:, drifting], steps)])
-            periods.append(Period(rows, self._ones[rows], self._values[rows], sparse.csr_array(loadings)))
-        return periods
+        loaded = np.r_[np.flatnonzero(steady), np.flatnonzero(drifting).repeat(self.walk.shape[1])]
+        yearly = [np.r_[np.ones(steady.sum()), np.tile(steps, drifting.sum())] for steps in self.walk]
+        return [sparse.csr_array((loadings, (loaded, np.arange(len(loaded))))) for loadings in yearly]
+
+    @cached_property
+    def _periods(self) -> list[Period]:
+        """The years that have rows, or all the years as one if nothing drifts."""
+        if not self.curves:
+            return []
+        number = np.minimum(self.rows.codes["year"], len(self._loadings) - 1)
+        found = []
+        for k, ends in enumerate(pairwise(np.searchsorted(number, np.arange(len(self._loadings) + 1)).tolist())):
+            span = slice(*ends)
+            if span.stop > span.start:
+                ones = self._cell_ones.take(self._cell[span], axis=0)
+                found.append(Period(k, span, CurveColumns(self.rows.take(span), self.curves, self._has_field), ones))
+        return found
+
+    @cached_property
+    def _columns(self) -> CurveColumns:
+        """Of all the rows."""
+        return CurveColumns(self.rows, self.curves, self._has_field)
 
     @cached_property
     def walk(self) -> Floats:
@@ -105,31 +108,33 @@ class CurveDesign(Columns):
 
     def times(self, coefficients: Floats) -> Floats:
         found = self._ones @ coefficients
-        by_period = (self._loadings @ coefficients[self._curved]).reshape(len(self._periods), -1)
-        for period, own in zip(self._periods, by_period, strict=True):
-            found[period.rows] += period.values @ own
+        by_period = (self._all_loadings @ coefficients[self._curved]).reshape(len(self._loadings), -1)
+        for period in self._periods:
+            found[period.rows] += period.columns.times(by_period[period.number])
         return found
 
     def totals(self, vector: Floats) -> Floats:
         """A' v."""
         found = vector @ self._ones
-        by_period = [vector[period.rows] @ period.values for period in self._periods]
-        found[self._curved] = np.concatenate(by_period) @ self._loadings
+        by_period = np.zeros((len(self._loadings), self._loadings[0].shape[0]))
+        for period in self._periods:
+            by_period[period.number] = period.columns.totals(vector[period.rows])
+        found[self._curved] = by_period.ravel() @ self._all_loadings
         return found
 
     def times_in(self, year: int, coefficients: Floats) -> Floats:
         """A b, with every row moved to this year."""
-        own = self._period(year).loadings @ coefficients[self._curved]
-        return self._ones @ coefficients[self._columns_in(year)] + self._values @ own
+        own = self._loadings_in(year) @ coefficients[self._curved]
+        return self._ones @ coefficients[self._columns_in(year)] + self._columns.times(own)
 
     def totals_in(self, year: int, vector: Floats) -> Floats:
         """A' v, likewise."""
         found = sums(self._columns_in(year), vector @ self._ones, self.width)
-        found[self._curved] = (vector @ self._values) @ self._period(year).loadings
+        found[self._curved] = self._columns.totals(vector) @ self._loadings_in(year)
         return found
 
-    def _period(self, year: int) -> Period:
-        return self._periods[min(year, len(self._periods) - 1)]
+    def _loadings_in(self, year: int) -> sparse.csr_array:
+        return self._loadings[min(year, len(self._loadings) - 1)]
 
     def _columns_in(self, year: int) -> Ints:
         """For each factor's column, the one that takes its place when every row is moved to this year."""
@@ -146,7 +151,7 @@ class CurveDesign(Columns):
         ones = self._cell_ones
         down, across = np.tril_indices(ones.shape[1], m=int((ones[0] < self.narrow).sum()))
         places = ones.take(down, axis=1) * np.int32(self.narrow) + ones.take(across, axis=1)
-        return _indicators(places, self.width * self.narrow)
+        return indicators(places, self.width * self.narrow)
 
     def gram(self, weights: Floats) -> Floats:
         """The narrow columns of A' W A."""
@@ -155,12 +160,12 @@ class CurveDesign(Columns):
         found[: self.narrow] += np.tril(found[: self.narrow], -1).T
         if not self.curves:
             return found
-        products = np.empty((len(self._periods), self._values.shape[1], self.width))
-        for period, own in zip(self._periods, products, strict=True):
-            weighted = period.values * weights[period.rows, None]
-            own[:] = (period.ones.T @ weighted).T
-            own[:, curved] = (weighted.T @ period.values) @ period.loadings
-        across = self._loadings.T @ products.reshape(-1, self.width)
+        products = np.zeros((len(self._loadings), self._loadings[0].shape[0], self.width))
+        for period in self._periods:
+            with_ones, with_curves = period.products(weights[period.rows])
+            products[period.number][:, period.used] = with_ones.T
+            products[period.number][:, curved] = with_curves @ self._loadings[period.number]
+        across = self._all_loadings.T @ products.reshape(-1, self.width)
         found[:, curved] = across.T
         found[curved] = across[:, : self.narrow]
         return found
@@ -171,15 +176,9 @@ class CurveDesign(Columns):
         np.fill_diagonal(mirrored, diagonal[: self.narrow])
         wide = self._cell_ones[:, -1]
         found = (self._pairs @ mirrored.ravel() + diagonal[wide] * (wide >= self.narrow))[self._cell]
-        products = (self._loadings @ matrix[:, self._curved].T).reshape(len(self._periods), -1, self.width)
-        for period, own in zip(self._periods, products, strict=True):
-            across = period.ones @ (2 * own.T)
-            across += period.values @ (period.loadings @ own[:, self._curved].T)
-            found[period.rows] += np.einsum("ij,ij->i", across, period.values)
+        products = (self._all_loadings @ matrix[:, self._curved].T).reshape(len(self._loadings), -1, self.width)
+        for period in self._periods:
+            own = products[period.number]
+            with_curves = self._loadings[period.number] @ own[:, self._curved].T
+            found[period.rows] += period.quadratic(own[:, period.used].T, with_curves)
         return found
-
-
-def _indicators(columns: np.ndarray, width: int) -> sparse.csr_array:
-    """A sparse matrix with a 1 in each of the columns that a row lists."""
-    starts = np.arange(0, columns.size + 1, columns.shape[1], dtype=columns.dtype)
-    return sparse.csr_array((np.ones(columns.size), columns.ravel(), starts), shape=(len(columns), width))

@@ -27,6 +27,11 @@ MAX_MOVE = 5  # of any η, in one step
 REACH = 2.5  # of one search, in ln(value + shift); a leap to absurd values would lose the mode
 STEP = 1e-5  # of the central differences
 ROUGH = 0.1  # standard errors from the best variances
+MAX_SCORINGS = 8
+ROUGHLY_SETTLED = 1e-2  # the largest step left, while scoring
+MAX_GROWTH = 20  # of a variance, in one scoring
+NEAR = 0.5  # standard errors from the last scoring's variances, where the search takes over
+LEAST_CURVATURE = 0.05
 QUICK_ENOUGH = 0.2  # an earlier H serves while each step is at most this share of the last
 
 
@@ -137,7 +142,7 @@ class _Mode:
         self.value = value
         self.slopes = slopes
 
-    def move(self, shape: Floats, precision: Floats) -> float:
+    def move(self, shape: Floats, precision: Floats, settled: float) -> float:
         """Find the mode by Newton's method, and return the criterion there.
 
         Smooth terms make H dear beside a step, so with them an earlier H is used while it does well enough.
@@ -151,10 +156,10 @@ class _Mode:
         for _ in range(MAX_ITERATIONS):
             step = self._step()
             size = np.abs(step).max()
-            if not exact and (not dear or size < SETTLED or size > QUICK_ENOUGH * last):
+            if not exact and (not dear or size < settled or size > QUICK_ENOUGH * last):
                 exact = self._inform()
                 continue
-            if size < SETTLED:
+            if size < settled:
                 determinants = float(np.log(precision[1:]).sum()) - self.information.log_determinant
                 return self.value + self.family.constant(self.rows, shape) + determinants / 2
             weights = self.weights
@@ -189,21 +194,61 @@ class _Search:
         return Parameter(START, 1e-6 * sampling, MAX_VARIANCE, levels / 2, sampling)
 
     def _smooth_variance(self, term: str) -> Parameter:
-        """Its columns differ greatly in size, and the records inform only the larger."""
+        """Its columns differ greatly in size, and the largest sets the shift. `_approach` finds the curvature."""
         information = self.mode.gram.diagonal()[self.design.block(term)]
-        start = START * self.mode.weights.sum() / information.sum()
         sampling = min(1 / information.max(), 10)
-        informed = information * (start + sampling) / (1 + information * start)
-        return Parameter(start, 1e-6 * sampling, MAX_VARIANCE, informed @ informed / 2, sampling)
+        return Parameter(
+            START * self.mode.weights.sum() / information.sum(), 1e-6 * sampling, MAX_VARIANCE, 1, sampling
+        )
 
-    def criterion(self, values: Floats) -> float:
+    def _approach(self) -> None:
+        """Bring the variances near their best by Fisher's scoring, and measure the curvature there.
+
+        Those of smooth terms may be anywhere over many powers of ten, which the search would be slow to cross.
+        """
+        shapes = len(self.family.parameters)
+        values, low, high, _, shift = np.transpose(self.parameters)
+        own = slice(shapes, None)
+        for _ in range(MAX_SCORINGS):
+            self.criterion(values, settled=ROUGHLY_SETTLED)
+            score, information = self._scoring()
+            moving = (score > 0) | (values[own] > low[own])
+            step = np.zeros(len(score))
+            unit = np.maximum(information.diagonal(), 1e-300)[moving] ** -0.5  # the variances differ vastly in size
+            scaled = information[moving][:, moving] * unit * unit[:, None]
+            step[moving] = unit * np.linalg.lstsq(scaled, unit * score[moving])[0]
+            most = np.minimum(high, MAX_GROWTH * (values + shift))[own]
+            step = np.clip(values[own] + step, low[own], most) - values[own]
+            values[own] += step
+            if step @ information @ step < NEAR**2:
+                break
+        curvature = np.maximum(information.diagonal() * (values + shift)[own] ** 2, LEAST_CURVATURE)
+        for k, (start, found) in enumerate(zip(values[own], curvature, strict=True), shapes):
+            self.parameters[k] = self.parameters[k]._replace(start=start, curvature=found)
+
+    def _scoring(self) -> tuple[Floats, Floats]:
+        """The slope in each free variance, and their expected information, were the weights to stay as they are."""
+        mode = self.mode
+        precision = mode.precision
+        narrow = self.design.narrow
+        diagonal = precision - precision**2 * mode.information.variances
+        squares = (precision[:, None] * mode.information.inverse * precision[:narrow]) ** 2  # of P − PH⁻¹P
+        np.fill_diagonal(squares, 0)
+        member = np.zeros((self.design.width, len(self.free)))
+        for k, term in enumerate(self.free):
+            member[self.design.block(term), k] = 1
+        across = squares @ member[:narrow]
+        information = member.T @ across + across[narrow:].T @ member[narrow:] + np.diag(diagonal**2 @ member)
+        return ((precision * mode.coefficients) ** 2 - diagonal) @ member / 2, information / 2
+
+    def criterion(self, values: Floats, settled: float = SETTLED) -> float:
         shape, variances = np.split(values, [len(self.family.parameters)])
         self.variances.update(zip(self.free, variances.tolist(), strict=True))
         precision = np.full(self.design.width, PRIOR_SD**-2)
         precision[0] = 0
         for term, variance in self.variances.items():
             precision[self.design.block(term)] = 1 / (variance or NO_VARIANCE)
-        return self.mode.move(shape, precision)
+        return self.mode.move(shape, precision, settled)
 
     def gradient(self) -> Floats:
         """Of the criterion, in each parameter. The mode moves with them, and H with the mode."""
@@ -235,6 +280,8 @@ class _Search:
         if not self.parameters:
             self.criterion(np.zeros(0))
             return
+        if self.design.smooths and self.free:
+            self._approach()
         start, low, high, curvature, shift = np.transpose(self.parameters)
         scale = np.sqrt(curvature)
         start, low, high = (scale * np.log(values + shift) for values in (start, low, high))
