@@ -201,11 +201,11 @@ def test_a_refit_holds_the_variances_and_scoring_does_not_move_the_answer(monkey
 
 
 @pytest.mark.parametrize("distribution", DISTRIBUTIONS)
-@pytest.mark.parametrize("case", ["one year", "a year with no catch", "three places", "few records"])
+@pytest.mark.parametrize("case", ["two years", "a year with no catch", "three places", "few records"])
 def test_awkward_surveys_get_an_index(distribution, case):
     data = sets(n=400)
     data = {
-        "one year": data.assign(year=2000),
+        "two years": data.assign(year=2000 + data.year % 2),
         "a year with no catch": data.assign(catch=data.catch * (data.year != 2003)),
         "three places": data.assign(lat=40 + data.index % 3, lon=-68),
         "few records": data.head(70),

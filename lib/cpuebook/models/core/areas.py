@@ -19,7 +19,8 @@ def area_sizes(records: Records, area: Area) -> Floats:
         source = "`area.size`"
     else:
         ranges = pd.Series(records.numbers(str(area.size)), areas.index).groupby(areas).agg(["min", "max"])
-        sizes, source = ranges["max"], f'Column "{area.size}"'
+        sizes = ranges["max"]
+        source = f'Column "{area.size}"'
         if len(mixed := ranges[ranges["max"] - ranges["min"] > 1e-6 * ranges["max"].abs()]):
             raise InputError(
                 f"{source} runs from {mixed['min'].iloc[0]:g} to {mixed['max'].iloc[0]:g} within {area.factor} "

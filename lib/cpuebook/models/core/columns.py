@@ -17,7 +17,9 @@ class Columns:
     """Which columns of [X Z] belong to which term. The first is the intercept."""
 
     def __init__(self, rows: Rows, terms: Sequence[str], random: Sequence[str]) -> None:
-        self.rows, self.terms, self.random = rows, list(terms), list(random)
+        self.rows = rows
+        self.terms = list(terms)
+        self.random = list(random)
         self.blocks = [slice(0, 1)]
 
     @cached_property
@@ -26,7 +28,8 @@ class Columns:
 
     def split(self, term: str) -> tuple[list[str], list[str]]:
         """A term's factors and its covariates."""
-        names, covariates = term.split("*"), self.rows.covariates
+        names = term.split("*")
+        covariates = self.rows.covariates
         return [n for n in names if n not in covariates], [n for n in names if n in covariates]
 
     def shape(self, term: str) -> list[int]:

@@ -50,7 +50,8 @@ class Rows:
     @classmethod
     def of(cls, variables: pd.DataFrame, response: Floats) -> "Rows":
         """One row per record. Float columns are covariates; the rest are factors."""
-        codes, levels = {}, {}
+        codes = {}
+        levels = {}
         for name, column in variables.items():
             found, values = pd.factorize(column, sort=True)
             codes[str(name)] = found.astype(np.min_scalar_type(len(values)))
@@ -75,13 +76,15 @@ class Rows:
 
     def crossing(self, names: Iterable[str]) -> tuple[Ints, int]:
         """Number the combinations of these variables that occur."""
-        key, size = np.zeros(len(self), np.intp), 1
+        key = np.zeros(len(self), np.intp)
+        size = 1
         for name in names:
             width = len(self.levels[name])
             if size * width > 2**60:
                 key, seen = compact(key, size)
                 size = len(seen)
-            key, size = key * width + self.codes[name], size * width
+            key = key * width + self.codes[name]
+            size = size * width
         key, seen = compact(key, size)
         return key, len(seen)
 
@@ -96,7 +99,8 @@ class Rows:
         squares = sums(group, self.squares + self.n * (self.mean - mean[group]) ** 2, size)
         codes = {name: self.codes[name][member].astype(np.intp) for name in names}
         levels = {name: self.levels[name] for name in names}
-        for name in () if every_level else names:
-            codes[name], seen = compact(codes[name], len(levels[name]))
-            levels[name] = levels[name][seen]
+        if not every_level:
+            for name in names:
+                codes[name], seen = compact(codes[name], len(levels[name]))
+                levels[name] = levels[name][seen]
         return Rows(codes, levels, self.covariates, n, mean, squares), group

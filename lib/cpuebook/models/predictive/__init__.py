@@ -2,7 +2,7 @@
 
 from .curves import drift_term
 from .design import MAX_ENTRIES, MAX_NARROW
-from .ground import grid, unwrapped
+from .ground import KM_PER_DEGREE, grid, unwrapped
 from .likelihoods import NegativeBinomial, Tweedie
 from .model import CONTINUOUS, PenalizedPart, counts, rows_of, suits_counts
 from .penalized import PenalizedFit
@@ -10,6 +10,7 @@ from .prediction import Prediction, estimate
 
 __all__ = [
     "CONTINUOUS",
+    "KM_PER_DEGREE",
     "MAX_ENTRIES",
     "MAX_NARROW",
     "NegativeBinomial",

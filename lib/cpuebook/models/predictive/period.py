@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 from scipy import sparse
 
-from ..core.rows import SPACE, Floats, Ints, Rows, compact, sums
+from ..core.rows import SPACE, Floats, Rows, compact, sums
 from .curves import Curve
 
 
@@ -45,7 +45,7 @@ class CurveColumns:
 class Period:
     """Some `rows` of a design, and O: the factors' columns that they use. A row has a 1 in those that `ones` lists."""
 
-    def __init__(self, number: int, rows: slice, columns: CurveColumns, ones: Ints) -> None:
+    def __init__(self, number: int, rows: slice, columns: CurveColumns, ones: np.ndarray) -> None:
         self.number = number
         self.rows = rows
         self.columns = columns

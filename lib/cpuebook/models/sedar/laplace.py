@@ -16,7 +16,8 @@ from .mixed import Fit
 
 def laplace_aic(fit: Fit) -> float:
     """NaN if the maximum is not found."""
-    design, rows = fit.design, fit.design.rows
+    design = fit.design
+    rows = fit.design.rows
     try:
         deviance = _minimum(fit) if design.random else BINOMIAL.loss(rows, fit.eta)
     except FitFailed:
@@ -31,7 +32,9 @@ def _minimum(fit: Fit) -> float:
     """Minimize over the fixed effects and the random terms' SDs, both scaled to about unit curvature."""
     from scipy.optimize import minimize
 
-    design, rows, p = fit.design, fit.design.rows, fit.design.rank
+    design = fit.design
+    rows = fit.design.rows
+    p = fit.design.rank
     z = slice(design.fixed_width, design.width)
     starts = np.cumsum([0, *design.sizes[:-1]])
     entries = [(index - z.start, value) for index, value in map(design.entries, design.random)]
@@ -44,7 +47,8 @@ def _minimum(fit: Fit) -> float:
 
     def widen(fixed: Floats | float, random: Floats) -> Floats:
         full = np.zeros(design.width)
-        full[design.kept], full[z] = fixed, random
+        full[design.kept] = fixed
+        full[z] = random
         return full
 
     def objective(x: Floats) -> tuple[float, Floats]:
@@ -58,8 +62,10 @@ def _minimum(fit: Fit) -> float:
         for _ in range(100):  # the random effects' mode
             eta = design.times(widen(beta, sd * u))
             mu, variance, _ = BINOMIAL.moments(eta)
-            weights, residual = rows.n * variance, rows.n * (rows.mean - mu)
-            zwz, score = design.gram(weights)[z, z], design.totals(residual)[z]
+            weights = rows.n * variance
+            residual = rows.n * (rows.mean - mu)
+            zwz = design.gram(weights)[z, z]
+            score = design.totals(residual)[z]
             factor = cholesky(np.eye(len(u)) + zwz * sd * sd[:, None])
             step = solve(factor, sd * score - u)
             if np.abs(step).max() < 1e-7:
@@ -67,7 +73,8 @@ def _minimum(fit: Fit) -> float:
             # Newton's step is safe while it moves no η by more than 1. A longer one must prove itself.
             reach = np.abs(design.times(widen(0, sd * step))).max()
             while reach > 1 and penalized(u + step) > penalized(u):
-                step, reach = step / 2, reach / 2
+                step = step / 2
+                reach = reach / 2
             u = u + step
         else:
             raise FitFailed("the random effects do not settle")

@@ -37,7 +37,11 @@ class _Point:
 
 class _Criterion:
     def __init__(self, zz: Floats, zy: Floats, yy: float, sizes: Sequence[int], df: int | None) -> None:
-        self.zz, self.zy, self.yy, self.sizes, self.df = zz, zy, yy, sizes, df
+        self.zz = zz
+        self.zy = zy
+        self.yy = yy
+        self.sizes = sizes
+        self.df = df
         self.starts = np.cumsum([0, *sizes[:-1]])
         self.unit = np.array(sizes) / self.by_term(zz.diagonal())  # the ratio that shrinks an effect by half
 
@@ -64,9 +68,12 @@ class _Criterion:
         p = self.zz - half.T @ half
         a = self.zy - self.zz @ point.effects
         precision = 1 if self.df is None else self.df / point.squares
-        trace, aa, pp = self.by_term(p.diagonal()), self.by_term(a * a), self.by_term(p * p)
+        trace = self.by_term(p.diagonal())
+        aa = self.by_term(a * a)
+        pp = self.by_term(p * p)
         gradient = trace - precision * aa
-        expected, observed = pp, 2 * precision * self.by_term(p * a * a[:, None]) - pp
+        expected = pp
+        observed = 2 * precision * self.by_term(p * a * a[:, None]) - pp
         if self.df is not None:
             expected = pp - np.outer(trace, trace) / self.df
             observed -= np.outer(aa, aa) * precision / point.squares
@@ -117,7 +124,8 @@ def reml(
     """`gram`, `totals` and `squares` are A'WA, A'Wy and y'Wy, A = [X Z]. `df` is N − p, or None if φ = 1."""
     p = len(totals) - sum(sizes)
     factor = cholesky(gram[:p, :p])
-    fixed, covariance = solve(factor, totals[:p]), solve(factor, np.eye(p))
+    fixed = solve(factor, totals[:p])
+    covariance = solve(factor, np.eye(p))
     squares -= float(totals[:p] @ fixed)
     if not sizes:
         return Solution(fixed, covariance, np.zeros(0), max(squares, 0), log_determinant(factor))

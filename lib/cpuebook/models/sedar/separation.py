@@ -19,20 +19,24 @@ class PureLevel(NamedTuple):
 def pure_levels(rows: Rows, terms: Sequence[str]) -> tuple[Mask, list[PureLevel]]:
     """The rows that remain once such levels are left out, again and again, and the levels."""
     crossings = {t: rows.crossing(t.split("*")) for t in terms if rows.covariates.isdisjoint(t.split("*"))}
-    keep, events = np.ones(len(rows), bool), np.rint(rows.n * rows.mean)
+    keep = np.ones(len(rows), bool)
+    events = np.rint(rows.n * rows.mean)
     found: list[PureLevel] = []
     for turn in range(len(rows) + 1):
         remaining = keep.copy()
         for term, (cell, size) in crossings.items():
-            n, r = np.bincount(cell, rows.n * keep, size), np.bincount(cell, events * keep, size)
-            pure = (n > 0) & ((r == 0) | (r == n))
+            records = np.bincount(cell, rows.n * keep, size)
+            positives = np.bincount(cell, events * keep, size)
+            pure = (records > 0) & ((positives == 0) | (positives == records))
             if not pure.any():
                 continue
-            hit = pure[cell] & (remaining if "*" in term else keep)  # a cell of a pure level is no news
+            hit = pure[cell] & keep
+            if "*" in term:
+                hit &= remaining  # a cell of a pure level is no news
             for code, row in zip(*np.unique(cell[hit], return_index=True), strict=True):
                 at = np.flatnonzero(hit)[row]
                 level = tuple(rows.levels[name][rows.codes[name][at]] for name in term.split("*"))
-                found.append(PureLevel(term, level, bool(r[code]), int(n[code]), turn))
+                found.append(PureLevel(term, level, bool(positives[code]), int(records[code]), turn))
             remaining &= ~pure[cell]
         if (remaining == keep).all():
             break

@@ -38,14 +38,22 @@ def _kernel(matrix: Floats) -> Floats:
     return null_space(matrix, rcond=1e-8) if largest > 1e-8 else np.eye(matrix.shape[1])
 
 
+def _contains(design: Design, outer: str, inner: str) -> bool:
+    """As SAS has it: the same covariates, and more factors."""
+    outer_factors, outer_covariates = design.split(outer)
+    inner_factors, inner_covariates = design.split(inner)
+    return set(inner_factors) < set(outer_factors) and set(inner_covariates) == set(outer_covariates)
+
+
 def type3(fit: Fit) -> list[Type3]:
-    design, tests = fit.design, []
-    parts = {term: tuple(map(set, design.split(term))) for term in design.terms}
-    for term, (factors, covariates) in parts.items():
-        above = [other for other, (f, c) in parts.items() if factors < f and covariates == c]
+    design = fit.design
+    tests = []
+    for term in design.terms:
+        above = [other for other in design.terms if _contains(design, other, term)]
         basis = _estimable(design, [term, *above])
         functions = (basis @ _kernel(_estimable(design, above).T @ basis))[design.kept].T
-        num_df, den_df = len(functions), design.denominator_df(term, fit.size)
+        num_df = len(functions)
+        den_df = design.denominator_df(term, fit.size)
         chi_square = f_value = math.nan
         if num_df and fit.dispersion:
             estimates = functions @ fit.coefficients[design.kept]
