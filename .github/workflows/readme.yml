@@ -1,0 +1,45 @@
+# The README's commands, on the oldest and newest Python that the pinned packages have wheels for.
+name: README
+on: [push, pull_request]
+permissions:
+  contents: read
+jobs:
+  readme:
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [ubuntu-latest, macos-latest, windows-latest]
+        python: ["3.11", "3.14"]
+    runs-on: ${{ matrix.os }}
+    timeout-minutes: 120
+    env:
+      CI: "false" # so that tests skip for want of other people's data, which is not in the repository
+      PY_PYTHON: ${{ matrix.python }} # the version that `py` starts
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: ${{ matrix.python }}
+      - name: With make
+        if: runner.os != 'Windows'
+        run: |
+          make book
+          make test
+          echo "$PWD/.venv/bin" >> "$GITHUB_PATH"
+      - name: Without make
+        if: runner.os == 'Windows'
+        shell: cmd
+        run: |
+          py -m venv .venv || exit /b 1
+          call .venv\Scripts\activate
+          pip install --constraint constraints.txt --editable ".[test]" || exit /b 1
+          cpuebook build || exit /b 1
+          ruff check . && ruff format --check . && mypy && pytest || exit /b 1
+          echo %CD%\.venv\Scripts>> "%GITHUB_PATH%"
+      - name: From a file to a paper
+        shell: bash
+        run: |
+          cp data/example/sets.csv "$RUNNER_TEMP"
+          cd "$RUNNER_TEMP"
+          cpuebook new sets.csv
+          cpuebook paper sets.yml
