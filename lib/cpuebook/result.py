@@ -177,11 +177,9 @@ class Result:
     @cached_property
     def checks(self) -> pd.DataFrame:
         """What was noticed, most serious first."""
-        from .checks import inspect
+        from .checks import findings
 
-        found = [*self.prepared.checks, *inspect(self)]
-        found.sort(key=lambda check: ["fail", "warning", "note", "ok"].index(check.status))
-        rows = [(row.check, row.status, row.message, row.action) for row in found]
+        rows = [(row.check, row.status, row.message, row.action) for row in findings(self)]
         return pd.DataFrame(rows, columns=["check", "status", "message", "action"])
 
     def plot(self, axes: "Axes | None" = None) -> "Axes":
