@@ -15,6 +15,7 @@ parts:
       - {file: notebooks/hammerhead-fsu, title: "Hammerheads: longlines"}
   - caption: The evidence
     chapters:
+      - file: book/by-hand
       - file: book/coverage
       - file: book/validation
   - caption: Manual
@@ -33,3 +34,4 @@ parts:
       - file: book/manual/review
       - file: book/manual/speed
       - file: book/manual/architecture
+      - file: book/manual/maintaining
