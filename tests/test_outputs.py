@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 import yaml
 
-from cpuebook import InputError, standardize
+from cpuebook import InputError, __version__, standardize
 from cpuebook.cli import main
 from cpuebook.documents.staging import staged
 from cpuebook.report.exports import csv_text
@@ -108,3 +108,27 @@ def test_outputs_of_another_analysis_are_named(tmp_path, capsys):
     assert capsys.readouterr().err == ""
     write(tmp_path, {"provenance.json": "2"})
     assert "another spec or other data: paper.pdf and tables." in capsys.readouterr().err
+
+
+def test_files_with_one_name_each_have_a_checksum(tmp_path):
+    files = {"sets.csv": survey().assign(trip=1), "trips.csv": pd.DataFrame({"trip": [1], "boat": "A"})}
+    files |= {f"{year}/index.csv": pd.DataFrame({"year": [2000, 2001], "index": [1, year]}) for year in (2018, 2022)}
+    for name, table in files.items():
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        table.to_csv(tmp_path / name, index=False)
+    earlier = {"Old": "2018/index.csv", "Recent": "2022/index.csv"}
+    spec = {"catch": "catch", "approach": "predictive", "factors": ["area"], "area": "area", "earlier": earlier}
+    spec |= {"data": "sets.csv", "lookup": {"data": "trips.csv", "join": "trip"}}
+    (tmp_path / "spec.yml").write_text(yaml.safe_dump(spec), encoding="utf-8")
+    assert main(["index", str(tmp_path / "spec.yml"), "--out", str(tmp_path / "out")]) == 0
+    text = (tmp_path / "out" / "provenance.json").read_text(encoding="utf-8")
+    record = json.loads(text)
+    assert record["sha256"] == {name: hashlib.sha256((tmp_path / name).read_bytes()).hexdigest() for name in files}
+    assert record["spec"]["earlier"] == earlier
+    assert record["versions"]["cpuebook"] == __version__
+    assert tmp_path.name not in text
+
+    areas = pd.read_csv(tmp_path / "out" / "area_index.csv")
+    whole = pd.read_csv(tmp_path / "out" / "index.csv")
+    shares = areas.groupby("area").n.transform("sum") / areas.n.sum()
+    assert list((areas["index"] * shares).groupby(areas.year).sum()) == pytest.approx(list(whole["index"]))

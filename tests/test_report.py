@@ -7,10 +7,12 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 from cpuebook import InputError, diagnostics, standardize
 from cpuebook.report import (
     author,
+    changes,
     earlier,
     effects,
     figures,
@@ -23,8 +25,10 @@ from cpuebook.report import (
     prose,
     residuals,
     sampling,
+    space,
     stability,
     tables,
+    trends,
 )
 from cpuebook.report.page.blocks import Exhibit, Figure, Markdown, Note, Table, flatten
 from cpuebook.spec import Filter, load_spec
@@ -61,6 +65,7 @@ def paper(result):
     models = [fits.selection(result), fits.mixed(result), fits.type3(result), methods.models(result)]
     if result.spec.predictive:
         models += [effects.plot(result), fits.estimates(result), fits.leave_out(result), fits.distributions(result)]
+        models += [effects.drift(result), space.distribution(result), space.areas(result)]
     return flatten(
         [
             [prose.summary(result), figures.index(result), methods.data(result), tables.steps(result)],
@@ -253,7 +258,8 @@ def test_a_map_reads_hemispheres():
 def test_plotting_a_result_leaves_matplotlib_as_it_was():
     code = (
         "import matplotlib, cpuebook, support; matplotlib.use('agg'); before = dict(matplotlib.rcParams); "
-        "cpuebook.standardize(support.FIXED, support.survey()).plot(); assert dict(matplotlib.rcParams) == before"
+        "from cpuebook.report import figures, residuals; result = cpuebook.standardize(support.FIXED, support.survey());"
+        "result.plot(); figures.index(result); residuals.positive_fit(result); assert dict(matplotlib.rcParams) == before"
     )
     subprocess.run([sys.executable, "-c", f"import sys; sys.path.append({str(ROOT / 'tests')!r}); {code}"], check=True)
 
@@ -299,7 +305,9 @@ def test_every_exhibit_under_each_predictive_distribution(distribution, phrase, 
     assert sum(key.startswith("effects") for key in keys) == parts
     assert ("Lo, N.C." in methods.references(result).text) == (parts == 2)
     assert not re.search(r"\b(nan|inf|catch part|least-squares)\b", text)
-    assert max(block.figure.get_figheight() for block in blocks if isinstance(block, Figure)) <= 4
+    heights = {block.key: block.figure.get_figheight() for block in blocks if isinstance(block, Figure)}
+    assert heights.pop("records-by-year") <= 5.5
+    assert max(heights.values()) <= 4
 
 
 def test_the_effects_are_read_as_planted():
@@ -362,3 +370,177 @@ def test_the_text_reports_a_retrospective_pattern(drifted):
     assert abs(diagnostics.retrospective(changed).difference.mean()) > stability.NOTABLE_RHO
     assert "later years revise" in reading(stability.retrospective(changed))
     assert "little sign" in reading(stability.retrospective(standardize(FIXED, drifted)))
+
+
+def test_a_name_that_is_also_a_word_changes_no_sentence():
+    """Records of one trip are alike, so a check speaks of them."""
+    trip = np.arange(len(DATA)) // 12
+    luck = np.exp(np.random.default_rng(0).normal(0, 0.8, trip.max() + 1))[trip]
+    data = DATA.sort_values("year").assign(DO=DATA.depth, the=DATA.season).assign(catch=lambda d: d.catch * luck)
+    plain, awkward = (
+        standardize(PREDICTIVE | {"covariates": {x: "DO"}, "factors": {f: "the"}, "names": {f: "tide"}}, data)
+        for x, f in [("oxygen_x", "tide"), ("do", "are")]
+    )
+    plain.spec = load_spec(plain.spec, {"names": {"oxygen_x": "dissolved oxygen"}})
+    assert (awkward.checks.status == "warning").any()
+    assert words(prose.summary(awkward), tables.checks(awkward, False)) == words(
+        prose.summary(plain), tables.checks(plain, False)
+    )
+
+
+def test_a_noun_gets_its_plural():
+    text = words(paper(standardize(PREDICTIVE | {"record": "pass", "area": "area"}, SMALL)))
+    assert "600 passes" in text
+    assert "passs" not in text
+
+
+def test_names_are_as_typed_and_every_level_is_labelled():
+    sites = [f"Station number {k}" for k in range(13)]
+    data = SMALL.assign(site=np.resize(sites, len(SMALL)), month=1 + SMALL.index % 12)
+    spec = {"factors": ["site", "month", "area"], "covariates": ["depth"], "names": {"depth": "depth *at* sea"}}
+    text = words(effects.plot(standardize(PREDICTIVE | spec, data)))
+    assert "Depth *at* sea" in text
+    assert "×" not in text
+    assert all(f"{label} " in text for label in [*sites, *(month[:3] for month in names.MONTHS)])
+
+
+def test_a_trends_limits_are_students_when_the_scatter_is_independent():
+    table = pd.DataFrame({"year": range(2000, 2008), "index": [4, 2, 5, 3, 6, 3, 7, 4], "cv": 0.01})
+    line = stats.linregress(table.year, np.log(table["index"]))
+    reach = stats.t.ppf(0.975, 6) * line.stderr
+    assert trends.fitted_trend(table) == pytest.approx(np.expm1(line.slope + np.array([0, -reach, reach])))
+    assert "has no clear trend (+6% a year; 95% limits −9% to +24%)" in trends.trend(table)
+    assert "too few for a trend" in trends.trend(table[:2])
+
+
+@pytest.mark.parametrize(("correlation", "most"), [(0, 0.06), (0.5, 0.14)])
+def test_a_flat_stock_seldom_has_a_trend(correlation, most):
+    """Without the allowance for correlation, a quarter of the second kind would have one."""
+    rng = np.random.default_rng(0)
+    errors = rng.normal(0, 0.2, (400, 25))
+    for year in range(1, 25):
+        errors[:, year] += correlation * errors[:, year - 1]
+    found = [trends.fitted_trend(pd.DataFrame({"year": range(25), "index": np.exp(row), "cv": 0.1})) for row in errors]
+    assert np.mean([not trend.low < 0 < trend.high for trend in found]) < most
+
+
+def test_shapes_of_one_kind_share_a_clause():
+    rng = np.random.default_rng(0)
+    data = DATA.assign(doy=rng.uniform(60, 300, len(DATA)), heat=rng.uniform(0, 1, len(DATA)))
+    data["catch"] *= np.exp(((data.doy - 167) / 150) ** 2 - data.depth / 10 - 2 * data.heat)
+    spec = {"factors": [], "covariates": {"depth": "depth", "heat": "heat", "doy": {"column": "doy", "spline": 3}}}
+    text = reading(effects.plot(standardize(PREDICTIVE | spec | {"method": {"distribution": "lognormal"}}, data)))
+    assert "falls with depth and heat, and is lowest in mid-June." in text
+
+
+@pytest.fixture(scope="module")
+def moving():
+    """A stock on the date line that moves 1° north and 60 m deeper in six years. The east is not fished in 2002."""
+    rng = np.random.default_rng(0)
+    n = 1500
+    data = pd.DataFrame(
+        {"year": rng.integers(2000, 2006, n), "lat": rng.uniform(51, 54, n), "day": rng.integers(9, size=n)}
+    )
+    east = rng.uniform(-3, 3, n)
+    data = data.assign(lon=(east + 360) % 360 - 180, depth=rng.uniform(50, 250, n), side=np.where(east > 0, "E", "W"))
+    late = (data.year - 2000) / 5
+    data["fish"] = rng.poisson(20 * np.exp(-((data.lat - 52 - late) ** 2) - ((data.depth - 120 - 60 * late) / 80) ** 2))
+    spec = QUICK | {
+        "approach": "predictive",
+        "catch": "fish",
+        "record": "tow",
+        "factors": ["side"],
+        "area": {"factor": "side", "drift": True},
+        "covariates": {"depth": {"column": "depth", "spline": 3, "drift": True}},
+        "space": {"latitude": "lat", "longitude": "lon"},
+        "method": {"variance": "robust", "years": "walk"},
+        "cluster": "day",
+    }
+    return standardize(spec, data.query("year != 2002 or side == 'W'"))
+
+
+def test_the_maps_follow_a_stock_across_the_date_line(moving):
+    _, mean, yearly, centre = space.distribution(moving)
+    for figure in (mean, yearly, *maps.effort(moving)):
+        west, east = figure.figure.axes[0].get_xlim()
+        assert 170 < west < 177 < 183 < east < 190
+        assert len(figure.figure.axes[0].collections[0].get_paths()) > 3, "the Aleutians"
+    assert [panel.get_title("left") for panel in yearly.figure.axes[:4]] == ["2000", "2002", "2003", "2005"]
+    distance = float(re.search(r"moves about (\d+) km to the north\.", centre.reading)[1])
+    assert distance == pytest.approx(0.6 * 111, rel=0.25), "from the first three years to the last"
+
+
+def test_a_drifting_curve_is_read_as_planted(moving):
+    [figure] = effects.drift(moving)
+    gains, loses = map(int, re.findall(r"where depth is about (\d+)", figure.reading))
+    assert loses < 100 < 200 < gains
+
+
+def test_each_area_has_its_index_and_an_unsampled_year_is_marked(moving):
+    _, _, table = space.areas(moving)
+    own = moving.area_index.query("area == 'W'")
+    assert [float(cell.split()[0]) for cell in table.shown.W] == pytest.approx(list(own["index"]), rel=0.005)
+    assert list(table.shown.Year[table.shown.E.str.endswith("†")]) == ["2002"]
+
+
+def test_the_methods_tell_of_the_field_the_drift_the_walk_and_the_clusters(moving):
+    text = words(paper(moving))
+    for phrase in [
+        f"of which {moving.model['space']['cells']} were sampled",
+        "equal ground has equal weight",
+        "the curve of depth and the effect of each side could drift",
+        "year as a random walk",
+        "the tows of each day as one cluster",
+    ]:
+        assert phrase in text
+    assert not re.search(r"\b(nan|inf|space|year walk|must agree)\b", text, re.IGNORECASE)
+    assert "robust" not in words(methods.standardization(standardize(PREDICTIVE, SMALL)))
+
+
+def test_the_methods_tell_what_was_done_to_the_files(tmp_path):
+    data = SMALL.assign(trip=SMALL.index // 6, length_cm=10 * SMALL.catch)
+    pd.DataFrame({"trip": range(1, 100), "boat": ["A", "B", "C"] * 33}).to_csv(tmp_path / "trips.csv", index=False)
+    spec = FIXED | {
+        "record": "set",
+        "lookup": {"data": tmp_path / "trips.csv", "join": "trip"},
+        "factors": ["area", "boat"],
+        "drop_repeats": True,
+        "derive": {"weight_kg": {"power": ["length_cm", 3.09], "times": 0.0000027}},
+        "catch": "weight_kg",
+    }
+    result = standardize(spec, pd.concat([data, data[:7]]))
+    text = words(methods.data(result), tables.steps(result))
+    for phrase in [
+        "a separate table, matched by trip",
+        "7 rows that repeated another",
+        "Weight (kg) was calculated as 0.0000027 × length (cm) to the power 3.09.",
+        "Not a repeat of another row 7 600",
+        "by trip 6 594",
+    ]:
+        assert phrase in text
+
+
+def test_the_records_by_year_lead_with_what_changed():
+    data = DATA.assign(Net_Height=DATA.hours + 3 * (DATA.year >= 2005))
+    [figure] = changes.by_year(standardize(FIXED, data))
+    assert figure.figure.axes[0].get_title("left") == "Net height"
+    assert re.search(r"Net height steps from [\d.]+ to [\d.]+ in 2005", figure.reading)
+    assert "Nothing in the records changes" in reading(changes.by_year(QUIET))
+
+
+def test_the_summary_gives_every_warning_and_the_authors_reasons():
+    data = DATA.assign(catch=DATA.catch * (DATA.year != 2003), year=DATA.year + 40 * (DATA.year == 2007))
+    result = standardize(FIXED | {"considered": {"season": "It is known only roughly"}}, data)
+    points = prose.cautions(result)[-2].text.count("\n- ")
+    assert points == (result.checks.status == "warning").sum() > 1
+    assert "Season. Our reason: It is known only roughly." in words(prose.summary(result))
+
+
+def test_no_model_is_cleared_while_its_zeros_are_off():
+    rng = np.random.default_rng(0)
+    data = survey(n=9000, years=15)
+    chance = np.where(data.year % 2, 0.9, 0.72)
+    counts = rng.negative_binomial(1, 1 / (1 + 4 / chance)) * (rng.random(len(data)) < chance)
+    result = standardize({"catch": "catch", "approach": "predictive"}, data.assign(catch=counts))
+    assert "does not describe the zeros well" in reading(residuals.proportion_positive(result))
+    assert "no clear misfit" not in reading(residuals.quantile_residuals(result))

@@ -14,7 +14,8 @@ from .names import DISTRIBUTIONS, Names
 from .page.blocks import Block, Table, several
 from .style import Looks, formatted, number, p_phrase, raises_or_lowers, series
 
-NOTABLE_CHANGE = 0.05  # in the trend
+SLIGHT_CHANGE = 0.05  # in the trend
+NOTABLE_AIC = 2
 SELECTION = [
     "step",
     "term",
@@ -157,7 +158,7 @@ def leave_out(result: Result) -> Iterator[Table]:
     text.iloc[0, 2:] = ""
     others = data[1:].set_index("term")
     reading = []
-    if others.delta_aic.max() > 2:
+    if others.delta_aic.max() > NOTABLE_AIC:
         reading.append(f"The fit owes most to {names.term(others.delta_aic.idxmax())}.")
     changes = others.trend_change.rename(lambda term: f"leaving out {names.term(term)}")
     reading.append(_trend_change(changes, "Leaving out any one term"))
@@ -195,6 +196,6 @@ def _trend_change(changes: pd.Series, any_choice: str) -> str:
     if changes.isna().all():
         return ""
     most = changes.abs().idxmax()
-    if abs(changes[most]) < NOTABLE_CHANGE:
-        return f"{any_choice} moves the trend by less than {NOTABLE_CHANGE:.0%}."
+    if abs(changes[most]) < SLIGHT_CHANGE:
+        return f"{any_choice} moves the trend by less than {SLIGHT_CHANGE:.0%}."
     return f"The trend is moved most by {most}, which {raises_or_lowers(changes[most], 'it')}."

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 
+from ..diagnostics.words import Column, Level, Mention, Term, Words, worded
 from ..errors import listing, plural, sentence_case, suggest
 from ..models import SPACE
 from ..models.predictive import drift_term
@@ -228,27 +229,19 @@ class Names:
         """As in "Nominal CPUE (sharks per set)"."""
         return bracketed(quantity, self.unit)
 
-    def reworded(self, message: str) -> str:
-        """A message that was written for whoever edits the spec, with the paper's words for the spec's names."""
-        spec = self.spec
-        words = {
-            f'"{column}"': self.column(column).name for column in [*spec.keep, *spec.effort, *spec.columns.values()]
-        }
-        for name in spec.variables:
-            words |= dict.fromkeys([f'"{name}"', name, sentence_case(name)], self.term(name))
-        column = r'\b[Cc]olumn "(?P<column>[^"]+)"'
-        others = [r'"[^"]*"', *(rf"\b{re.escape(name)}\b(?! not\b)" for name in words)]
+    def worded(self, words: Words) -> str:
+        """A statement of the checks or the diagnostics, with the paper's words for whatever it names."""
+        return worded(words, self._mention)
 
-        def replace(found: re.Match[str]) -> str:
-            text = self.column(found["column"]).name if found["column"] else words.get(found[0], found[0])
-            opens = re.search(r"(^|\. )$", message[: found.start()])
-            return sentence_case(text) if opens else text
-
-        text = re.sub("|".join([column, *others]), replace, message)
-        text = re.sub(r"(?<=[Tt]he )catch (part|model)", "model", text)
-        text = re.sub(r", first at row [\d,]*\d", "", text)
-        text = re.sub(r"(?<=\w)\*(?=\w)", " × ", text)
-        return re.sub(r'["`]([^"`]*)["`]', r"“\1”", text)
+    def _mention(self, mention: Mention) -> str:
+        match mention:
+            case Column(name):
+                return self.column(name).name
+            case Term(name):
+                return self.term(name)
+            case Level(key, value):
+                return f"“{self.level(key, value)}”"
+        return ""  # an aside, for whoever has the files at hand
 
 
 def unmatched(result: Result) -> list[str]:

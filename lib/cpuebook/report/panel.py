@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 
 from ..result import Result
-from . import influence
+from . import changes, influence
 from .fits import random_terms
 from .page.blocks import Block, heading, several
 from .residuals import proportion_positive, quantile_residuals
@@ -21,8 +21,11 @@ QUESTIONS: dict[str, list[Callable[[Result], Iterable[Block]]]] = {
 @several
 def questions(result: Result) -> Iterator[Block]:
     """A question that has no answer, as when the bootstrap is switched off, is not asked."""
+    if figure := changes.by_year(result):
+        yield heading("What has changed in the records?", 3)
+        yield from figure
     if result.index["index"].count() < 2:
-        yield "These diagnostics need an index for at least two years."
+        yield "The other diagnostics need an index for at least two years."
         return
     for question, answers in QUESTIONS.items():
         if blocks := [block for answer in answers for block in answer(result)]:

@@ -5,14 +5,15 @@ from functools import partial
 
 import pandas as pd
 
-from ..errors import counted
+from ..checks import findings
+from ..errors import counted, sentence_case
 from ..models import SPACE, variables_of
 from ..released import released_name
 from ..result import Result
 from .exhibit import finding
 from .names import DISTRIBUTIONS, Names, unmatched
 from .page.blocks import FAILED, Block, Markdown, Note, escape, several
-from .style import above_or_below
+from .style import above_or_below, as_sentence
 from .trends import FEWEST_YEARS, slope, trend
 
 __all__ = ["slope", "trend"]
@@ -83,17 +84,22 @@ def _last_year(table: pd.DataFrame) -> str:
 
 @several
 def cautions(result: Result) -> Iterator[Block]:
-    """Every failed check, and the first warning of each kind."""
-    checks, names = result.checks, Names(result.spec)
-    for check in checks[checks.status == "fail"].itertuples():
-        yield Note(FAILED, names.reworded(check.message), warning=True)
-    warnings = checks[checks.status == "warning"]
-    if not len(warnings):
-        return
-    points = []
-    for _, messages in warnings.groupby("check", sort=False).message:
-        others = f" The table of checks has {len(messages) - 1} more of this kind." if len(messages) > 1 else ""
-        points.append(f"- {escape(names.reworded(messages.iloc[0]) + others)}")
-    count = "a warning" if len(warnings) == 1 else f"{len(warnings)} warnings"
-    opening = finding(result, f"The checks give {count}:")
-    yield Markdown("\n".join([opening, "", *points]))
+    """Every failed check, every warning, and whatever the author has considered, with the reason."""
+    names = Names(result.spec)
+    found = findings(result)
+    for failure in (one for one in found if one.status == "fail"):
+        yield Note(FAILED, names.worded(failure.words), warning=True)
+    if warnings := [names.worded(one.words) for one in found if one.status == "warning"]:
+        count = "a warning" if len(warnings) == 1 else f"{len(warnings)} warnings"
+        yield _points(finding(result, f"The checks give {count}:"), warnings)
+    considered = []
+    for key, reason in result.spec.considered.items():
+        answered = [names.worded(one.words) for one in found if one.reason == reason]
+        subject = " ".join(answered) or f"{sentence_case(names.column(key).name)}."
+        considered.append(f"{subject} Our reason: {as_sentence(reason)}")
+    if considered:
+        yield _points("We considered the following, and left the analysis as it is:", considered)
+
+
+def _points(opening: str, points: list[str]) -> Markdown:
+    return Markdown("\n".join([opening, "", *(f"- {escape(point)}" for point in dict.fromkeys(points))]))

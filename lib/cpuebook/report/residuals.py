@@ -12,15 +12,15 @@ from matplotlib.ticker import MaxNLocator
 from scipy import stats
 
 from .. import diagnostics
-from ..diagnostics.residuals import fitted_records, misfits, pearson_residuals
-from ..errors import listing, sentence_case
+from ..diagnostics.residuals import TAIL, TAILS, Departures, departures, fitted_records, misfits, pearson_residuals
+from ..errors import counted, listing, sentence_case
 from ..models import Part, variables_of
 from ..result import Result
 from .drawing import BLUE, GREY, LINE, ORANGE, SECOND, SKY, boxes, grid, in_groups, legend, panels, shorten, yearly
 from .exhibit import figure_of
 from .names import Names
 from .page.blocks import Figure, several
-from .style import fixed
+from .style import fixed, number
 
 MOST_BOXES = 80
 UNEVEN = 2  # the ratio of two years' standard deviations that is worth a sentence
@@ -59,12 +59,12 @@ def by_variable(result: Result, name: str) -> Iterator[Figure]:
     ]
     model = "the model" if part.name == "catch" else f"the {name} model"
     unit = {"binomial": "cell", "positive": f"positive {result.spec.record}"}.get(part.name, result.spec.record)
-    for number, some in enumerate(in_groups(variables), 1):
+    for place, some in enumerate(in_groups(variables), 1):
         canvas = _against(result, table._residual, table[some], label)
         caption = f"Residuals of {model}, one for each {unit}, by {names.terms(some)}."
-        key = f"residuals-{name}" if number == 1 else f"residuals-{name}-{number}"
+        key = f"residuals-{name}" if place == 1 else f"residuals-{name}-{place}"
         reading = ""
-        if number == 1 and name != "binomial":
+        if place == 1 and name != "binomial":
             reading = _uneven(table._residual, table.year, model)
         yield figure_of(result, key, canvas, caption, "Residuals against each variable.", reading)
 
@@ -160,15 +160,36 @@ def quantile_residuals(result: Result) -> Iterator[Figure]:
     caption = "Randomized quantile residuals, which follow the line if the model is right."
     if "binomial" in list(summary.part):
         caption += " The binomial part takes the dispersion as 1."
-    reading = _misfit(misfits(summary))
+    reading = _misfit(result, summary)
     yield figure_of(result, "quantile-residuals", canvas, caption, "Normal Q-Q plots.", reading)
 
 
-def _misfit(faults: dict[str, list[str]]) -> str:
+def _misfit(result: Result, summary: pd.DataFrame) -> str:
+    """By the checks' own tests. No part is cleared while the proportion positive is off."""
+    faults = misfits(summary)
+    first = result.estimate.parts[0].name
+    if first in faults and any(departures(table).clear for table in _proportions(result).values()):
+        faults[first].append("misfit in the proportion positive")
     if len(faults) == 2 and not any(faults.values()):
         return "The binomial part shows no clear misfit, nor does the positive part."
-    subjects = {part: "The residuals show" if part == "catch" else f"The {part} part shows" for part in faults}
-    return " ".join(f"{subjects[part]} {listing(found) or 'no clear misfit'}." for part, found in faults.items())
+    sentences = []
+    for row in summary.itertuples():
+        subject = "The residuals show" if row.part == "catch" else f"The {row.part} part shows"
+        sentences.append(f"{subject} {listing(faults[row.part]) or 'no clear misfit'}.")
+        if TAILS in faults[row.part]:
+            sentences.append(
+                f"Of {counted(row.n, 'residual')}, {row.beyond:,} fell beyond ±{TAIL:g}, against "
+                f"{number(row.expected, 2)} expected, and the farthest is {row.largest:.1f} from zero."
+            )
+    return " ".join(sentences)
+
+
+def _proportions(result: Result) -> dict[str, pd.DataFrame]:
+    """Observed and predicted proportions by year, and then by year and a factor, under the names of those terms."""
+    tables = {"year": diagnostics.proportion_positive(result)}
+    if factor := _testing_factor(result):
+        tables[factor] = diagnostics.proportion_positive(result, factor)
+    return tables
 
 
 @several
@@ -177,40 +198,48 @@ def proportion_positive(result: Result) -> Iterator[Figure]:
     names = Names(result.spec)
     if not part.fit:
         return
-    factor = _testing_factor(result, part.terms, part.random)
-    table = diagnostics.proportion_positive(result)
-    canvas, axes = panels(2 if factor else 1, 2, 2.5)
-    yearly(axes[0], table.year, table.observed, label="Observed", **SECOND | {"linestyle": ""})
-    yearly(axes[0], table.year, table.predicted, color=BLUE, markersize=3, label="Predicted")
+    tables = _proportions(result)
+    canvas, axes = panels(len(tables), 2, 2.5)
+    years = tables.pop("year")
+    yearly(axes[0], years.year, years.observed, label="Observed", **SECOND | {"linestyle": ""})
+    yearly(axes[0], years.year, years.predicted, color=BLUE, markersize=3, label="Predicted")
     axes[0].set(xlabel="Year", ylabel="Proportion positive", ylim=(0, None), title="By year")
     legend(canvas, axes[0])
     caption = "Observed against predicted proportion positive."
+    verdicts = {}
     if part.name == "binomial" and result.spec.method.years == "free":
         caption += " With year in the model, the two must agree by year."
-    reading = ""
-    if factor:
-        cells = diagnostics.proportion_positive(result, factor)
+    else:
+        verdicts["years"] = departures(years)
+    for factor, cells in tables.items():
         split = f"year and {names.term(factor)}"
         sizes = 5 + 45 * cells.n / cells.n.max()
         axes[1].scatter(cells.predicted, cells.observed, s=sizes, color=GREY, alpha=0.6, linewidths=0)
         axes[1].axline((0, 0), slope=1, color=BLUE, linewidth=1)
         axes[1].set(xlabel="Predicted proportion", ylabel="Observed proportion", title=shorten(f"By {split}", 42))
-        reading = (
-            f"The observed proportion positive is more than two standard errors from the predicted in "
-            f"{(cells.z.abs() > 2).sum() or 'none'} of the {len(cells)} combinations of {split}, "
-            f"where chance would give up to about {0.05 * len(cells):.0f}."
-        )
+        verdicts[f"combinations of {split}"] = departures(cells)
+    reading = _departed(verdicts)
     yield figure_of(result, "proportion-positive", canvas, caption, "Observed and predicted proportions.", reading)
 
 
-def _testing_factor(result: Result, terms: list[str], random: list[str]) -> str | None:
+def _departed(verdicts: dict[str, Departures]) -> str:
+    """`verdicts` are by the words for their cells."""
+    if not verdicts:
+        return ""
+    counts = [f"in {found.off or 'none'} of the {found.cells:,} {cells}" for cells, found in verdicts.items()]
+    text = f"The observed proportion positive is more than two standard errors from the predicted {listing(counts)}."
+    text += " Chance would give about one in twenty"
+    if any(found.clear for found in verdicts.values()):
+        return f"{text}, so the model does not describe the zeros well."
+    return f"{text}."
+
+
+def _testing_factor(result: Result) -> str | None:
     """A factor to split the years by. One that the model crosses with year would agree by construction."""
-    crossed = variables_of(term for term in [*terms, *random] if "year" in term.split("*"))
-    for name in [*terms, *result.spec.factors]:
-        if (
-            name in result.spec.factors
-            and name not in crossed
-            and 1 < result.prepared.variables[name].nunique() <= MOST_LEVELS
-        ):
+    part = result.estimate.parts[0]
+    crossed = variables_of(term for term in [*part.terms, *part.random] if "year" in term.split("*"))
+    for name in [*part.terms, *result.spec.factors]:
+        is_free = name in result.spec.factors and name not in crossed
+        if is_free and 1 < result.prepared.variables[name].nunique() <= MOST_LEVELS:
             return name
     return None

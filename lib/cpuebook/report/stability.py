@@ -8,18 +8,18 @@ from matplotlib import colormaps
 
 from .. import diagnostics
 from ..diagnostics.resampling import cluster_columns, holds_variances, trip_factor
-from ..errors import counted, listing
+from ..diagnostics.stability import NOTABLE_RHO, sensitivity_runs
+from ..errors import counted, listing, sentence_case
 from ..result import Result
 from .columns import without_blanks
-from .drawing import BLUE, ORANGE, legend, panels, series_look, yearly
+from .drawing import BLUE, ORANGE, legend, panels, series_look, shorten, yearly
 from .exhibit import figure_of, table_of
 from .names import Names
 from .page.blocks import Block, several
-from .style import Format, fixed, formatted, percent, proportion
+from .style import Looks, fixed, formatted, percent, proportion
 
-NOTABLE_RHO = 0.1
-# The two approaches, for a reader who does not know them by those names.
-RUNS = {"The papers' method": "Stepwise delta-lognormal", "The predictive approach": "Mean prediction, all terms"}
+NOTABLE_DIFFERENCE = 0.05  # in one peel's last year
+REPORTED = {"color": "0.7", "linewidth": 4, "marker": ""}
 
 
 @several
@@ -27,25 +27,26 @@ def retrospective(result: Result) -> Iterator[Block]:
     if not result.spec.diagnostics.peels:
         return
     table = diagnostics.retrospective(result)
-    ends, peels = table.dropna(), table.peel.max()
+    ends = table.dropna()
+    peels = table.peel.max()
     if not len(ends):
         yield "There is no retrospective: it needs an index for at least four years, and a peel that can be fitted."
         return
     canvas, [axes] = panels(height=2.6)
-    shades = colormaps["viridis"]
+    shades = colormaps["viridis"](np.linspace(0, 0.85, peels + 1))  # its yellow end is too faint
     for peel, line in table.groupby("peel"):
-        look = {"color": shades(0.85 * peel / peels), "linewidth": 1} if peel else {"color": "black", "linewidth": 2}
+        look = {"color": shades[peel], "linewidth": 1} if peel else {"color": "black", "linewidth": 2}
         yearly(axes, line.year, line.relative_index, markersize=2.5, label=f"To {line.year.max()}", **look)
-    rings = shades(0.85 * ends.peel / peels)
-    axes.scatter(ends.year, ends.relative_index, s=50, facecolors="none", edgecolors=rings, zorder=4)
+    axes.scatter(ends.year, ends.relative_index, s=50, facecolors="none", edgecolors=shades[ends.peel], zorder=4)
     axes.set(xlabel="Year", ylabel="Relative index", ylim=(0, None))
     legend(canvas, axes, 6)
-    rho, worst = ends.difference.mean(), ends.loc[ends.difference.abs().idxmax()]
+    rho = ends.difference.mean()
+    worst = ends.loc[ends.difference.abs().idxmax()]
     verdict = f"later years revise the last estimate {'down' if rho > 0 else 'up'}"
     if abs(rho) < NOTABLE_RHO:
         verdict = "there is little sign of a retrospective pattern"
     reading = f"Mohn's rho over {counted(len(ends), 'peel')} is {fixed(rho, 3)}: {verdict}."
-    if abs(worst.difference) >= NOTABLE_RHO / 2:
+    if abs(worst.difference) >= NOTABLE_DIFFERENCE:
         reading += f" The largest single difference is {percent(worst.difference)}, in {worst.year:.0f}."
     if peels > len(ends):
         reading += f" Another {peels - len(ends)} could not be fitted."
@@ -58,16 +59,17 @@ def retrospective(result: Result) -> Iterator[Block]:
 
 @several
 def sensitivity(result: Result) -> Iterator[Block]:
-    table, names = diagnostics.sensitivity(result), Names(result.spec)
-    reported = result.index.relative_index.to_numpy()
+    names = Names(result.spec)
     canvas, [axes] = panels(height=2.8)
     rows = []
-    for k, (run, line) in enumerate(table.groupby("run", sort=False)):
-        change = (line.relative_index / reported - 1).abs()
-        rows.append((run, change.mean(), change.max(), line.cv.dropna().median(), line.note.iloc[0]))
-        look = series_look(k - 1) if k else {"color": "0.7", "linewidth": 4, "marker": ""}
-        if change.notna().any():
-            yearly(axes, line.year, line.relative_index, label=RUNS.get(run, run), **look)
+    for place, run in enumerate(sensitivity_runs(result)):
+        title = sentence_case(names.worded(run.title))
+        change = (run.relative_index / result.index.relative_index - 1).abs()
+        note = "Could not be fitted." if run.failure else names.worded(run.changes)
+        rows.append((title, change.mean(), change.max(), pd.Series(run.cv).dropna().median(), note))
+        if not run.failure:
+            look = series_look(place - 1) if place else REPORTED
+            yearly(axes, result.index.year, run.relative_index, label=shorten(title, 40), **look)
     axes.set(xlabel="Year", ylabel="Relative index", ylim=(0, None))
     legend(canvas, axes, 3)
     data = pd.DataFrame(rows, columns=["run", "mean_change", "largest_change", "median_cv", "note"])
@@ -76,23 +78,22 @@ def sensitivity(result: Result) -> Iterator[Block]:
     if len(others):
         top = others.loc[others.mean_change.round(9).idxmax()]
         reading = (
-            f"The choice that matters most is “{RUNS.get(top.run, top.run)}”, which moves the index by "
+            f"The choice that matters most is “{top.run}”, which moves the index by "
             f"{proportion(top.mean_change)} in an average year and {proportion(top.largest_change)} at most."
         )
     caption = "The index under other choices, one at a time, each scaled to the index as reported."
     yield figure_of(result, "sensitivity", canvas, caption, "Line chart of the index under each choice.", reading)
-    columns: dict[str, tuple[str, Format]] = {
-        "run": ("Run", lambda run: RUNS.get(run) or run),
+    columns: Looks = {
+        "run": ("Run", str),
         "mean_change": ("Mean change", ".1%"),
         "largest_change": ("Largest change", ".1%"),
         "median_cv": ("Median CV", ".2f"),
-        "note": ("Note", lambda note: "Could not be fitted." if note.startswith("Failed") else names.reworded(note)),
+        "note": ("Note", str),
     }
-    text = formatted(data[~data.note.str.startswith("Does not apply")], columns)
     caption = "How far each choice moves the relative index."
-    if "The other weighting" in list(data.run):
+    if not result.spec.predictive:
         caption += " The other weighting swaps equal and observed weights in both parts."
-    yield table_of(result, "sensitivity", data, without_blanks(text), caption)
+    yield table_of(result, "sensitivity", data, without_blanks(formatted(data, columns)), caption)
 
 
 @several

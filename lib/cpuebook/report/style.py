@@ -25,6 +25,11 @@ def series(phrases: list[str]) -> str:
     return separator.join([*first, f"and {last}"])
 
 
+def as_sentence(text: str) -> str:
+    """An author's words, with a full stop if they lack one."""
+    return text if text.endswith((".", "!", "?")) else f"{text}."
+
+
 def term_name(term: str) -> str:
     return term.replace("*", " × ").replace("_", " ")
 

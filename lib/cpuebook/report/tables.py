@@ -1,25 +1,28 @@
 """The tables of a paper, from a result. Those of the models are written in `fits`."""
 
+import re
 from collections.abc import Iterator
 from functools import partial
 from itertools import pairwise
 
 import pandas as pd
 
+from ..checks import findings
 from ..diagnostics import randomization_test
 from ..errors import counted, listing, plural, sentence_case
 from ..released import released_name
 from ..result import Result
 from . import prose, sampling
-from .columns import shown, side_by_side
+from .columns import shown, side_by_side, without_blanks
 from .exhibit import table_of
 from .names import Names
 from .page.blocks import Block, Markdown, Table, escape, several
-from .style import Looks, formatted, p_phrase
+from .style import Looks, as_sentence, formatted, p_phrase
 
 __getattr__ = partial(released_name, __name__)
 
 MOST_LEVELS = 60  # of a factor in the table of frequencies
+STATUSES = {"fail": "Fail", "warning": "Warning", "note": "Note", "ok": "OK"}
 BLANKS = {"no catch": "nothing was caught", "not estimable": "the model cannot estimate it"}
 
 
@@ -68,7 +71,10 @@ def index(result: Result) -> Table:
     columns = ["year", "n", "n_positive", "nominal", "nominal_cv", "index", "cv", "lcl", "ucl", "relative_index"]
     if "stratified_mean" in data:
         columns = [*(column for column in columns if column != "nominal_cv"), "stratified_mean", "stratified_se"]
-    caption = f"Nominal CPUE and the standardized {names.in_unit('index')}, with 95% limits. N is the number of {names.records}."
+    caption = (
+        f"Nominal CPUE and the standardized {names.in_unit('index')}, with 95% limits. "
+        f"N is the number of {names.records}."
+    )
     reading = []
     for note, years in data[data.note != ""].groupby("note").year:
         if note == "no variance":
@@ -88,19 +94,22 @@ def nominal(result: Result) -> Table:
 
 def checks(result: Result, actions: bool = True) -> Table:
     """The `actions` tell the analyst what to write in the spec, so a finished paper leaves them out."""
-    data, names = result.checks, Names(result.spec)
-    columns: Looks = {
-        "status": ("Status", lambda status: "OK" if status == "ok" else status.capitalize()),
-        "message": ("Finding", names.reworded),
-    }
-    if actions and (data.action != "").any():
-        columns["action"] = ("Action", str)
-    text = formatted(data, columns).replace(r"`([^`]*)`", r"“\1”", regex=True)
-    serious = data.status.isin(["fail", "warning"]).sum()
+    names = Names(result.spec)
+    found = findings(result)
+    rows = []
+    for one in found:
+        row = {"Status": STATUSES[one.status], "Finding": names.worded(one.words)}
+        if one.reason:
+            row["Status"] = "Considered"
+            row["Finding"] += f" Our reason: {as_sentence(one.reason)}"
+        elif actions:
+            row["Action"] = re.sub("`([^`]*)`", r"“\1”", one.action)
+        rows.append(row)
+    serious = sum(one.serious for one in found)
     reading = {0: "No check needs attention.", 1: "One check needs attention."}.get(serious)
-    return table_of(
-        result, "checks", data, text, "The checks on this analysis.", reading or f"{serious} checks need attention."
-    )
+    reading = reading or f"Of the checks, {serious} need attention."
+    text = without_blanks(pd.DataFrame(rows).fillna(""))
+    return table_of(result, "checks", result.checks, text, "The checks on this analysis.", reading)
 
 
 @several

@@ -13,6 +13,7 @@ import pandas as pd
 from IPython.display import display
 from matplotlib.patches import Rectangle
 
+from ...checks import findings
 from ...result import Result
 from ..drawing import styled
 from ..exports import csv_text, output_files
@@ -44,9 +45,9 @@ def emit_files(files: dict[str, str]) -> None:
 def emit_result(result: Result, analysis: str) -> None:
     files = {f"{analysis}/{name}".lstrip("/"): text for name, text in output_files(result).items()}
     alerts = [
-        Alert(failed=check.status == "fail", text=f"{check.message} {check.action}".rstrip())
-        for check in result.checks.itertuples()
-        if check.status in ("fail", "warning")
+        Alert(failed=one.status == "fail", text=f"{one.message} {one.action}".rstrip())
+        for one in findings(result)
+        if one.serious
     ]
     piece = FilesPiece(analysis=analysis, simulated=result.spec.simulated, files=files, alerts=alerts)
     _emit({"text/plain": ""}, piece)

@@ -1,0 +1,60 @@
+"""The records by year: whatever has changed in them, for an analyst's eye."""
+
+from collections.abc import Iterator
+from textwrap import fill
+
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator, PercentFormatter
+
+from ..diagnostics.yearly import Series, records_by_year
+from ..errors import sentence_case
+from ..result import Result
+from .drawing import BLUE, ORANGE, panels, yearly
+from .exhibit import figure_of
+from .names import Names
+from .page.blocks import Figure, several
+
+MOST_PANELS = 12
+MOST_SENTENCES = 3
+TITLE_WIDTH = 40  # characters
+
+
+@several
+def by_year(result: Result) -> Iterator[Figure]:
+    found = records_by_year(result)
+    if len(result.index) < 2 or not found:
+        return
+    names = Names(result.spec)
+    drawn = found[:MOST_PANELS]
+    canvas, axes = panels(len(drawn), 3, 1.25, sharex=True)
+    for panel, series in zip(axes, drawn, strict=True):
+        _draw(panel, series)
+        title = fill(sentence_case(names.worded(series.title)).rstrip(","), TITLE_WIDTH, max_lines=2, placeholder="…")
+        panel.set_title(title, fontsize=7.5, pad=3)
+    changed = [series for series in found if series.change.clear]
+    caption = "The records by year, the most changed first."
+    if len(found) > len(drawn):
+        caption += f" These are {len(drawn)} of the {len(found):,} series that were examined."
+    sentences = ["Nothing in the records changes clearly from year to year."]
+    if changed:
+        caption += " A clear change is in orange, with its years shaded."
+        sentences = [f"Of {len(found):,} yearly series from the records, {len(changed):,} show a clear change."]
+        if len(changed) == 1:
+            sentences = ["One yearly series from the records shows a clear change."]
+        sentences += [sentence_case(names.worded(series.words)) for series in changed[:MOST_SENTENCES]]
+    yield figure_of(result, "records-by-year", canvas, caption, "Small line charts by year.", " ".join(sentences))
+
+
+def _draw(axes: Axes, series: Series) -> None:
+    colour = BLUE
+    if series.change.clear:
+        colour = ORANGE
+        for year in series.change.years:
+            axes.axvspan(year - 0.5, year + 0.5, color="0.92", linewidth=0)
+    yearly(axes, series.years, series.values, color=colour, markersize=2, linewidth=1)
+    axes.xaxis.set_major_locator(MaxNLocator(4, integer=True, steps=[1, 2, 5, 10]))
+    axes.yaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10]))
+    axes.tick_params(labelsize=7, labelbottom=True)
+    if series.share:
+        axes.set_ylim(bottom=0)
+        axes.yaxis.set_major_formatter(PercentFormatter(1))
