@@ -258,8 +258,10 @@ def test_a_map_reads_hemispheres():
 def test_plotting_a_result_leaves_matplotlib_as_it_was():
     code = (
         "import matplotlib, cpuebook, support; matplotlib.use('agg'); before = dict(matplotlib.rcParams); "
-        "from cpuebook.report import figures, residuals; result = cpuebook.standardize(support.FIXED, support.survey());"
-        "result.plot(); figures.index(result); residuals.positive_fit(result); assert dict(matplotlib.rcParams) == before"
+        "from cpuebook.report import figures, residuals; "
+        "result = cpuebook.standardize(support.FIXED, support.survey()); "
+        "result.plot(); figures.index(result); residuals.positive_fit(result); "
+        "assert dict(matplotlib.rcParams) == before"
     )
     subprocess.run([sys.executable, "-c", f"import sys; sys.path.append({str(ROOT / 'tests')!r}); {code}"], check=True)
 

@@ -13,6 +13,7 @@ from .drawing import BLUE, ORANGE, panels, yearly
 from .exhibit import figure_of
 from .names import Names
 from .page.blocks import Figure, several
+from .style import agreeing
 
 MOST_PANELS = 12
 MOST_SENTENCES = 3
@@ -38,9 +39,8 @@ def by_year(result: Result) -> Iterator[Figure]:
     sentences = ["Nothing in the records changes clearly from year to year."]
     if changed:
         caption += " A clear change is in orange, with its years shaded."
-        sentences = [f"Of {len(found):,} yearly series from the records, {len(changed):,} show a clear change."]
-        if len(changed) == 1:
-            sentences = ["One yearly series from the records shows a clear change."]
+        show = agreeing(changed, "shows", "show")
+        sentences = [f"Of {len(found):,} yearly series from the records, {len(changed):,} {show} a clear change."]
         sentences += [sentence_case(names.worded(series.words)) for series in changed[:MOST_SENTENCES]]
     yield figure_of(result, "records-by-year", canvas, caption, "Small line charts by year.", " ".join(sentences))
 

@@ -211,6 +211,8 @@ def draw_index(axes: Axes, table: pd.DataFrame, scale: str, nominal: bool = True
         yearly(axes, table.year, raw, label="Nominal", **SECOND)
         top = np.nanmax([top, raw.max()])
     clipped = bool(highest > HIGHEST_LIMIT * top)
-    ceiling = HIGHEST_LIMIT * top if clipped else 1.05 * np.nanmax([top, highest, 1])
+    ceiling = 1.05 * np.nanmax([top, highest, 1])
+    if clipped:
+        ceiling = HIGHEST_LIMIT * top
     axes.set(xlabel="Year", ylabel=f"Index over its {SCALES[scale]}", ylim=(0, ceiling))
     return clipped

@@ -16,7 +16,7 @@ from .columns import without_blanks
 from .drawing import draw_index, legend, panels, series_look, shorten, yearly
 from .exhibit import figure_of, table_of
 from .page.blocks import Block, heading, several
-from .style import Looks, above_or_below, fixed, formatted
+from .style import Looks, above_or_below, agreeing, fixed, formatted
 from .trends import Trend, fitted_trend, slope
 
 SAME = 0.01
@@ -26,7 +26,9 @@ def read(path: Path) -> pd.DataFrame:
     """Year, index and CV, in order of year. The spec's ways of reading are for the survey's files, not this one."""
     table = DataTable.read(path, Spec(catch=["index"]), ["year", "index", "cv"])
     found = pd.DataFrame({"year": table.years("year"), "index": table.numbers("index")})
-    found["cv"] = table.numbers("cv") if "cv" in table else np.nan
+    found["cv"] = np.nan
+    if "cv" in table:
+        found["cv"] = table.numbers("cv")
     given = found["index"].notna()
     faults = [
         ("index", given & found.year.isna(), "has no year. Fill it in, or delete the row"),
@@ -76,7 +78,7 @@ def comparison(result: Result) -> Iterator[Block]:
         caption += " Vertical lines are its 95% limits."
     agreements = [_agreement(result, label, table) for label, table in series.items()]
     reading = " ".join(map(_reading, agreements))
-    yield heading("Comparison with earlier indices" if len(series) > 1 else "Comparison with the earlier index", 3)
+    yield heading(f"Comparison with {agreeing(series, 'the earlier index', 'earlier indices')}", 3)
     yield figure_of(result, "earlier", canvas, caption, "Line chart of this index and earlier ones.", reading)
     columns: Looks = {
         "label": ("Earlier index", str),

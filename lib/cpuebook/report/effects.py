@@ -16,9 +16,9 @@ from ..errors import listing, sentence_case
 from ..result import Result
 from .drawing import BLUE, GREY, LINE, grid, in_groups, label_levels, panels, ratio_axis
 from .exhibit import figure_of
-from .names import MONTHS, RATIOS, Names, is_month, plain, with_unit
+from .names import MONTHS, PARTS, Names, is_month, plain, with_unit
 from .page.blocks import Figure, several
-from .style import either, fixed, series
+from .style import agreeing, either, fixed, series
 
 MOST_LABELLED = 24  # levels. Beyond this they are drawn in order of effect, unnamed.
 FEW_LEVELS = 7  # whose labels fit a small panel, however long
@@ -46,10 +46,10 @@ def plot(result: Result) -> Iterator[Figure]:
             canvas, axes, columns = grid(len(terms))
             for panel, term in zip(axes, terms, strict=True):
                 _draw(panel, result, table[table.term == term], LINE // columns)
-            canvas.supylabel(RATIOS[part], fontsize="medium")
-            effects = "effect" if len(terms) == 1 else "effects"
+            canvas.supylabel(PARTS[part].ratio, fontsize="medium")
+            effects = agreeing(terms, "effect", "effects")
             caption = (
-                f"The {effects} of {names.terms(terms)}{names.in_part(part)}, with 95% limits, "
+                f"The {effects} of {names.terms(terms)}{PARTS[part].within}, with 95% limits, "
                 f"relative to the average {result.spec.record}. The scale is logarithmic."
             )
             if set(terms) & set(result.spec.covariates):
@@ -91,8 +91,9 @@ def _draw(axes: Axes, result: Result, table: pd.DataFrame, room: int) -> None:
     axes.axhline(1, color=GREY, linewidth=0.8)
     axes.set_xlabel(fill(label, room + 6))
     informed = _informed(table)
-    drawn = informed if len(informed) > 1 else table
-    ratio_axis(axes, min(drawn.lcl.min(), 1), max(drawn.ucl.max(), 1))
+    if len(informed) < 2:
+        informed = table
+    ratio_axis(axes, min(informed.lcl.min(), 1), max(informed.ucl.max(), 1))
 
 
 def _curve(axes: Axes, x: np.ndarray, table: pd.DataFrame) -> None:
@@ -106,11 +107,6 @@ def _informed(table: pd.DataFrame) -> pd.DataFrame:
 
 def _well_sampled(result: Result, term: str, table: pd.DataFrame) -> pd.DataFrame:
     return table[table.level.between(*result.prepared.variables[term].quantile(MOST_RECORDS))]
-
-
-def _response(result: Result, part: str) -> str:
-    responses = {"binomial": "the chance of a catch", "positive": f"the CPUE of a positive {result.spec.record}"}
-    return responses.get(part, "CPUE")
 
 
 def _reading(result: Result, part: str, table: pd.DataFrame) -> str:
@@ -133,9 +129,9 @@ def _reading(result: Result, part: str, table: pd.DataFrame) -> str:
     shapes = [shape for _, shape in sorted(found, reverse=True)]
     sentences = []
     if shapes:
-        sentences.append(f"{sentence_case(_response(result, part))} {_together(shapes)}.")
+        sentences.append(f"{sentence_case(PARTS[part].response)} {_together(shapes)}.")
     if unclear:
-        sentences.append(f"There is no clear effect of {either(unclear)}{names.in_part(part)}.")
+        sentences.append(f"There is no clear effect of {either(unclear)}{PARTS[part].within}.")
     return " ".join(sentences)
 
 
@@ -162,7 +158,9 @@ def _shape(result: Result, term: str, table: pd.DataFrame) -> Shape:
         return Shape("peaks", _where(names, term, best, table.level))
     if effect.min() < ends.min() / turn:
         return Shape("is lowest", _where(names, term, worst, table.level))
-    return Shape("rises with" if ends[1] > ends[0] else "falls with", names.term(term))
+    if ends[1] > ends[0]:
+        return Shape("rises with", names.term(term))
+    return Shape("falls with", names.term(term))
 
 
 @several
@@ -180,7 +178,7 @@ def drift(result: Result) -> Iterator[Figure]:
             years = {year: curve[["level", "effect"]].to_numpy() for year, curve in curves.groupby("year")}
             lines = LineCollection(list(years.values()), array=list(years), cmap="viridis", linewidths=1.1)
             panel.add_collection(lines)
-            panel.set(xlabel=names.label(term), ylabel=RATIOS[part], title=names.part_title(part))
+            panel.set(xlabel=names.label(term), ylabel=PARTS[part].ratio, title=PARTS[part].title)
             central = _well_sampled(result, term, curves)
             ratio_axis(panel, central.effect.min(), central.effect.max())
             sentences.append(_movement(result, part, term, central))
@@ -196,9 +194,9 @@ def _movement(result: Result, part: str, term: str, curves: pd.DataFrame) -> str
     gain = effects[last] / effects[first]
     ratio = gain.max() / gain.min()
     if ratio < CLEAR_DRIFT:
-        return f"The effect of {names.term(term)}{names.in_part(part)} is much the same in {last} as in {first}."
+        return f"The effect of {names.term(term)}{PARTS[part].within} is much the same in {last} as in {first}."
     gains, loses = (_where(names, term, level, curves.level) for level in (gain.idxmax(), gain.idxmin()))
-    return f"From {first} to {last}, {_response(result, part)} gains most {gains}, and loses most {loses}."
+    return f"From {first} to {last}, {PARTS[part].response} gains most {gains}, and loses most {loses}."
 
 
 def _where(names: Names, term: str, value: float, among: pd.Series) -> str:

@@ -10,9 +10,9 @@ from ..errors import listing, sentence_case
 from ..result import Result
 from .columns import shown, without_blanks
 from .exhibit import finding, table_of
-from .names import DISTRIBUTIONS, Names
+from .names import DISTRIBUTIONS, PARTS, Names
 from .page.blocks import Block, Table, several
-from .style import Looks, formatted, number, p_phrase, raises_or_lowers, series
+from .style import Looks, agreeing, formatted, number, p_phrase, raises_or_lowers, series
 
 SLIGHT_CHANGE = 0.05  # in the trend
 NOTABLE_AIC = 2
@@ -47,7 +47,7 @@ def selection(result: Result) -> Iterator[Table]:
 def _entered(entered: pd.DataFrame, part: str, names: Names) -> str:
     text = f"No term enters the {part} part"
     if len(entered):
-        verb = "enters" if len(entered) == 1 else "enter"
+        verb = agreeing(entered, "enters", "enter")
         text = f"{sentence_case(names.terms(entered.term))} {verb} the {part} part"
         if pd.notna(gain := entered.pct_diff.iloc[-1]):
             effect = "lowers" if gain >= 0 else "raises"
@@ -80,7 +80,7 @@ def _random_effects(result: Result) -> str:
     for part in result.estimate.parts:
         if part.fit and part.random:
             sds = [f"{part.fit.variances[term] ** 0.5:.2f} for {names.term(term)}" for term in part.random]
-            phrases.append(listing(sds) + names.in_part(part.name))
+            phrases.append(listing(sds) + PARTS[part.name].within)
     if not phrases:
         return ""
     return f"The standard deviation of the random effects, on the link scale, is {series(phrases)}."

@@ -15,12 +15,11 @@ from ..result import Result
 from . import drawing
 from .drawing import BLUE, GREY, LINE, ORANGE, grid, label_levels, legend, panels, series_look, shorten, yearly
 from .exhibit import figure_of
-from .names import RATIOS, Names
+from .names import PARTS, Names
 from .page.blocks import Block, several
-from .style import above_or_below, percent, proportion
+from .style import above_or_below, agreeing, percent, proportion
 
 NOTABLE = 0.05
-RESPONSES = {"binomial": "the odds", "positive": "CPUE", "catch": "CPUE"}
 MOST_LEVELS = 20  # in a CDI plot; more are grouped by their effect
 
 
@@ -34,8 +33,8 @@ def steps(result: Result) -> Iterator[Block]:
     for i, panel in enumerate(axes):
         yearly(panel, table.index, table.iloc[:, i], label="The step before (at first, nominal)", **before)
         yearly(panel, table.index, table.iloc[:, i + 1], color=BLUE, markersize=2, linewidth=1.2, label="This step")
-        title = f"+ {added[table.columns[i + 1]]}" if i else "Year"
-        panel.set_title(shorten(title, LINE // columns))
+        panel.set_title(shorten(f"+ {added[table.columns[i + 1]]}", LINE // columns))
+    axes[0].set_title("Year")
     axes[0].set_ylim(bottom=0)
     canvas.supylabel("Relative index", fontsize="medium")
     legend(canvas, axes[0])
@@ -61,8 +60,8 @@ def annual(result: Result) -> Iterator[Block]:
             label = shorten(sentence_case(names.term(term)), 30)
             yearly(panel, line.year, line.influence, label=label, **series_look(terms.index(term)))
         panel.axhline(1, color=GREY, linewidth=0.8)
-        panel.set(xlabel="Year", ylabel=f"Influence on {RESPONSES[part]}")
-        panel.set_title(names.part_title(part))
+        panel.set(xlabel="Year", ylabel=f"Influence ({PARTS[part].ratio})")
+        panel.set_title(PARTS[part].title)
     lines = {str(line.get_label()): line for panel in axes for line in panel.get_legend_handles_labels()[0]}
     canvas.legend(lines.values(), lines, loc="outside lower center", ncols=4)
     caption = (
@@ -85,12 +84,12 @@ def _balance(summary: pd.DataFrame, names: Names) -> str:
     if summary.strength.max() < NOTABLE:
         return f"Sampling has stayed well balanced: no term's influence reaches {NOTABLE:.0%} in an average year."
     text = (
-        f"{sentence_case(names.term(top.term))} has the strongest influence{names.in_part(top.part)}, "
+        f"{sentence_case(names.term(top.term))} has the strongest influence{PARTS[top.part].within}, "
         f"{top.overall:.0%} in an average year: that is the imbalance in sampling which the model removes."
     )
     strongest = summary.groupby("term", sort=False).strength.max()
     if slight := list(strongest.index[strongest < NOTABLE]):
-        verb = "has" if len(slight) == 1 else "have"
+        verb = agreeing(slight, "has", "have")
         text += f" {sentence_case(names.terms(slight))} {verb} little influence on the index."
     return text
 
@@ -111,12 +110,12 @@ def cdi(result: Result, least: float = NOTABLE) -> Iterator[Block]:
         if len(levels) > MOST_LEVELS and row.term not in result.spec.covariates:
             across = f"{sentence_case(name)}, grouped by its effect"
         effects = effects.rename(lambda level, term=row.term: names.level(term, level, short=True))
-        canvas = _draw_cdi(effects, shares, by_year, across, RATIOS[row.part])
+        canvas = _draw_cdi(effects, shares, by_year, across, PARTS[row.part].ratio)
         caption = (
-            f"{sentence_case(name)}{names.in_part(row.part)}: its effects (top), "
+            f"{sentence_case(name)}{PARTS[row.part].within}: its effects (top), "
             f"each year's share of {names.records} by level (circles), and its influence (right)."
         )
-        reading = _drift(f"{name}{names.in_part(row.part)}", by_year)
+        reading = _drift(f"{name}{PARTS[row.part].within}", by_year)
         alt = "Coefficient, distribution and influence plot."
         yield figure_of(result, f"cdi-{row.part}-{row.term}", canvas, caption, alt, reading)
 

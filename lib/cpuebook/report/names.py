@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from typing import NamedTuple
 
 from ..diagnostics.words import Column, Level, Mention, Term, Words, worded
 from ..errors import listing, plural, sentence_case, suggest
@@ -49,12 +50,31 @@ MEASURES = {"c": ("temp|sst", "°C"), "min": ("soak|dur", "minutes"), "hr": ("so
 MONTHS = "January February March April May June July August September October November December".split()  # noqa: SIM905
 LONGEST_ACRONYM = 4
 MOST_NAMED = 60  # a paper names every term
-RATIOS = {"binomial": "Odds ratio", "positive": "CPUE ratio", "catch": "CPUE ratio"}  # what a part's effects are
 DISTRIBUTIONS = {
     "negative_binomial": "negative binomial",
     "tweedie": "Tweedie",
     "gamma": "delta-gamma",
     "lognormal": "delta-lognormal",
+}
+
+
+class PartWords(NamedTuple):
+    title: str
+    within: str  # to follow a term
+    model: str
+    ratio: str  # what its effects are
+    response: str
+
+
+# A model with one part has no need to name it.
+PARTS = {
+    "binomial": PartWords(
+        "Binomial part", " in the binomial part", "the binomial model", "Odds ratio", "the chance of a catch"
+    ),
+    "positive": PartWords(
+        "Positive part", " in the positive part", "the positive model", "CPUE ratio", "positive CPUE"
+    ),
+    "catch": PartWords("", "", "the model", "CPUE ratio", "CPUE"),
 }
 
 
@@ -190,13 +210,6 @@ class Names:
             month = MONTHS[int(str(value)) - 1]
             return month[:3] if short else month
         return re.sub(r"(?<=[a-z])_(?=[A-Za-z])", " ", str(value))
-
-    def in_part(self, part: str) -> str:
-        """Words to follow a term. A model with one part has no need of them."""
-        return "" if part == "catch" else f" in the {part} part"
-
-    def part_title(self, part: str) -> str:
-        return "" if part == "catch" else f"{sentence_case(part)} part"
 
     def per_record(self) -> str:
         """As in "per set" or "per 100 sets"."""

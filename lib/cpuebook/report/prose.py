@@ -13,7 +13,7 @@ from ..result import Result
 from .exhibit import finding
 from .names import DISTRIBUTIONS, Names, unmatched
 from .page.blocks import FAILED, Block, Markdown, Note, escape, several
-from .style import above_or_below, as_sentence
+from .style import above_or_below, agreeing, as_sentence
 from .trends import FEWEST_YEARS, slope, trend
 
 __all__ = ["slope", "trend"]
@@ -90,7 +90,7 @@ def cautions(result: Result) -> Iterator[Block]:
     for failure in (one for one in found if one.status == "fail"):
         yield Note(FAILED, names.worded(failure.words), warning=True)
     if warnings := [names.worded(one.words) for one in found if one.status == "warning"]:
-        count = "a warning" if len(warnings) == 1 else f"{len(warnings)} warnings"
+        count = agreeing(warnings, "a warning", f"{len(warnings)} warnings")
         yield _points(finding(result, f"The checks give {count}:"), warnings)
     considered = []
     for key, reason in result.spec.considered.items():

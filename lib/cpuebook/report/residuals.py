@@ -18,7 +18,7 @@ from ..models import Part, variables_of
 from ..result import Result
 from .drawing import BLUE, GREY, LINE, ORANGE, SECOND, SKY, boxes, grid, in_groups, legend, panels, shorten, yearly
 from .exhibit import figure_of
-from .names import Names
+from .names import PARTS, Names
 from .page.blocks import Figure, several
 from .style import fixed, number
 
@@ -38,8 +38,9 @@ def _residuals(result: Result, part: Part) -> tuple[pd.DataFrame, str]:
     if part.name == "catch":
         quantiles = diagnostics.quantile_residuals(result).residual.to_numpy()
         return fitted_records(result, part).assign(_residual=quantiles), "Quantile residual"
-    logged = part.name == "positive" and result.distribution == "lognormal"
-    return pearson_residuals(result, part), "Residual (ln CPUE)" if logged else "Pearson residual"
+    if part.name == "positive" and result.distribution == "lognormal":
+        return pearson_residuals(result, part), "Residual (ln CPUE)"
+    return pearson_residuals(result, part), "Pearson residual"
 
 
 @several
@@ -57,7 +58,7 @@ def by_variable(result: Result, name: str) -> Iterator[Figure]:
         for variable in variables_of(["year", *part.terms])
         if variable not in result.spec.factors or table[variable].nunique() <= MOST_BOXES
     ]
-    model = "the model" if part.name == "catch" else f"the {name} model"
+    model = PARTS[part.name].model
     unit = {"binomial": "cell", "positive": f"positive {result.spec.record}"}.get(part.name, result.spec.record)
     for place, some in enumerate(in_groups(variables), 1):
         canvas = _against(result, table._residual, table[some], label)
@@ -149,14 +150,13 @@ def positive_fit(result: Result) -> Iterator[Figure]:
 @several
 def quantile_residuals(result: Result) -> Iterator[Figure]:
     table = diagnostics.quantile_residuals(result)
-    names = Names(result.spec)
     if not len(table):
         return
     summary = diagnostics.residual_summary(table)
     canvas, axes = panels(len(summary), 2, 2.4)
     for panel, part in zip(axes, summary.part, strict=True):
         qq(panel, table.residual[table.part == part].to_numpy(), "Quantile residual")
-        panel.set_title(names.part_title(part))
+        panel.set_title(PARTS[part].title)
     caption = "Randomized quantile residuals, which follow the line if the model is right."
     if "binomial" in list(summary.part):
         caption += " The binomial part takes the dispersion as 1."

@@ -15,6 +15,8 @@ from .names import MONTHS, Names, plain, with_unit
 from .style import either, series
 
 MOST_LISTED = 12
+BOUNDS = {"min": "at least {}", "max": "at most {}", "span": "range"}
+BOUNDS_IN_TIME = {"min": "{} or later", "max": "{} or earlier", "span": "period"}
 YES = ("y", "yes", "true")
 SEXES = {"f": "females", "female": "females", "m": "males", "male": "males"}
 WEIGHT = re.compile(r"weigh|biomass|pound|tonne|kilo|gram|cpue|(?<![a-z])(kg|g|lbs?|wt|tons?)(?![a-z])", re.IGNORECASE)
@@ -40,20 +42,20 @@ def condition(names: Names, column: str, rule: Filter) -> str:
         return with_unit(value(limit), names.column(column).unit)
 
     dated = any(isinstance(limit, datetime.date) for limit in rule.limits)
-    in_time = dated or plain(column).name in ("year", "month")
+    bounds = BOUNDS_IN_TIME if dated or plain(column).name in ("year", "month") else BOUNDS
     parts = []
     if rule.min is not None and rule.max is not None:
         parts.append(f"from {value(rule.min)} to {measure(rule.max)}")
     elif rule.min is not None:
-        parts.append(f"{value(rule.min)} or later" if in_time else f"at least {measure(rule.min)}")
+        parts.append(bounds["min"].format(measure(rule.min)))
     elif rule.max is not None:
-        parts.append(f"{value(rule.max)} or earlier" if in_time else f"at most {measure(rule.max)}")
+        parts.append(bounds["max"].format(measure(rule.max)))
     if rule.only is not None:
         parts.append(_listed(names, column, rule.only))
     if rule.other_than is not None:
         parts.append(f"not {_listed(names, column, rule.other_than)}")
     if len(rule.outside) > 2:
-        parts.append(f"outside {counted(len(rule.outside), 'period' if in_time else 'range')}")
+        parts.append(f"outside {counted(len(rule.outside), bounds['span'])}")
     elif rule.outside:
         parts.append(f"outside {listing(f'{value(low)} to {measure(high)}' for low, high in rule.outside)}")
     if rule.single:

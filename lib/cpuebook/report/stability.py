@@ -35,7 +35,7 @@ def retrospective(result: Result) -> Iterator[Block]:
     canvas, [axes] = panels(height=2.6)
     shades = colormaps["viridis"](np.linspace(0, 0.85, peels + 1))  # its yellow end is too faint
     for peel, line in table.groupby("peel"):
-        look = {"color": shades[peel], "linewidth": 1} if peel else {"color": "black", "linewidth": 2}
+        look = {"color": shades[peel], "linewidth": 1} if peel else REPORTED
         yearly(axes, line.year, line.relative_index, markersize=2.5, label=f"To {line.year.max()}", **look)
     axes.scatter(ends.year, ends.relative_index, s=50, facecolors="none", edgecolors=shades[ends.peel], zorder=4)
     axes.set(xlabel="Year", ylabel="Relative index", ylim=(0, None))

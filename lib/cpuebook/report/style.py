@@ -1,7 +1,7 @@
 """One look for every name and number."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sized
 from typing import Any
 
 import numpy as np
@@ -21,8 +21,13 @@ def series(phrases: list[str]) -> str:
     *first, last = phrases
     if not first:
         return last
-    separator = ", " if len(first) == 1 else "; "
+    separator = agreeing(first, ", ", "; ")
     return separator.join([*first, f"and {last}"])
+
+
+def agreeing(things: Sized, one: str, many: str) -> str:
+    """The form of a word that suits so many things."""
+    return one if len(things) == 1 else many
 
 
 def as_sentence(text: str) -> str:

@@ -23,6 +23,7 @@ __getattr__ = partial(released_name, __name__)
 
 MOST_LEVELS = 60  # of a factor in the table of frequencies
 STATUSES = {"fail": "Fail", "warning": "Warning", "note": "Note", "ok": "OK"}
+ALPHA = 0.05
 BLANKS = {"no catch": "nothing was caught", "not estimable": "the model cannot estimate it"}
 
 
@@ -50,7 +51,9 @@ def steps(result: Result) -> Table | Markdown:
 def frequencies(result: Result, years: bool = True) -> Iterator[Table]:
     variables = result.prepared.variables
     names = Names(result.spec)
-    factors = ["year", *result.spec.factors] if years else list(result.spec.factors)
+    factors = list(result.spec.factors)
+    if years:
+        factors.insert(0, "year")
     shares = [
         (name, level, 100 * share)
         for name in factors
@@ -136,7 +139,9 @@ def randomization(result: Result, factor: str, year: int) -> Table:
     data = randomization_test(result, factor, year)
     names = Names(result.spec)
     p = data.p_value[0]
-    verdict = "a difference that chance does not readily explain" if p < 0.05 else "no evidence of a difference"
+    verdict = "no evidence of a difference"
+    if p < ALPHA:
+        verdict = "a difference that chance does not readily explain"
     reading = (
         f"Shuffling the labels gives a gap in mean CPUE this large with {p_phrase(p)}: {verdict}. "
         f"The test rests on {counted(data.n_positive.sum(), f'positive {result.spec.record}')}."

@@ -91,7 +91,10 @@ def trend(table: pd.DataFrame, subject: str = "The index") -> str:
     if known.cv.notna().any():
         least = f"{known.cv.min():.2f}"
         most = f"{known.cv.max():.2f}"
-        sentences.append(f"Its CVs are all about {least}." if least == most else f"Its CVs run from {least} to {most}.")
+        if least == most:
+            sentences.append(f"Its CVs are all about {least}.")
+        else:
+            sentences.append(f"Its CVs run from {least} to {most}.")
     if blank := sorted(set(range(int(table.year.min()), int(table.year.max()) + 1)) - set(known.year)):
         sentences.append(f"There is no estimate for {listing(blank)}.")
     return " ".join(sentences)

@@ -4,7 +4,7 @@ from ...errors import counted, listing, plural
 from ...result import Result
 from ..names import MOST_NAMED, Names
 from ..page.blocks import escape
-from ..style import number, series
+from ..style import agreeing, number, series
 
 
 def paragraphs(result: Result) -> list[str]:
@@ -51,7 +51,7 @@ def _choice(result: Result) -> str:
 
 
 def _as(variables: list[str], one: str, many: str) -> str:
-    return f"{listing(variables, MOST_NAMED)} as {one if len(variables) == 1 else many}"
+    return f"{listing(variables, MOST_NAMED)} as {agreeing(variables, one, many)}"
 
 
 def _terms(result: Result) -> str:
@@ -121,9 +121,12 @@ def _walk(result: Result) -> str:
     )
 
 
+def _is_mixed(result: Result) -> bool:
+    return any(part.fit.variances for part in result.estimate.parts if part.fit)
+
+
 def _fitting(result: Result) -> str:
-    fit = result.estimate.positive.fit
-    estimated = "Dispersion and variance parameters were" if fit and fit.variances else "The dispersion was"
+    estimated = "Dispersion and variance parameters were" if _is_mixed(result) else "The dispersion was"
     return (
         "Every fixed coefficient but the intercept has a weak normal prior, with mean 0 and standard deviation 5, "
         "which keeps estimates finite where records are few. "
@@ -150,8 +153,7 @@ def _weights(result: Result) -> str:
 
 def _index(result: Result) -> str:
     noun = escape(result.spec.record)
-    fit = result.estimate.positive.fit
-    random = ", random effects included" if fit and fit.variances else ""
+    random = ", random effects included" if _is_mixed(result) else ""
     parts = [
         f"The index is the mean CPUE that the model predicts if every {noun} had been made in year $y$:",
         "$$\nI_y = \\sum_i w_i\\,\\mu_i(y)\n$$",

@@ -6,7 +6,7 @@ from ...models.sedar import Index
 from ...result import Result
 from ..names import Names
 from ..page.blocks import escape
-from ..style import fixed
+from ..style import agreeing, fixed
 
 WEIGHTS = {"equal": "equally", "observed": "by their frequency"}
 CROSS_TERMS = {"independent": "", "correlated": r" + 2\,p\,c\,\rho \sqrt{V_p V_c}", "legacy": r" + \rho \sqrt{V_p V_c}"}
@@ -17,7 +17,7 @@ def paragraphs(result: Result) -> list[str]:
 
 
 def _which_parts(parts: list[str]) -> str:
-    return "both parts" if len(parts) > 1 else f"the {parts[0]} part"
+    return agreeing(parts, f"the {parts[0]} part", "both parts")
 
 
 def _parts(result: Result) -> str:
@@ -31,8 +31,12 @@ def _parts(result: Result) -> str:
         f"No {plural(noun)} were left for a binomial model once the all-zero and all-positive levels were set aside."
     )
     if fit := result.estimate.binomial.fit:
-        unit = f"events over trials in {counted(fit.size, 'cell')}" if fit.cells else counted(fit.size, noun)
-        phi = f"estimated at {fit.dispersion:.2f}" if fit.estimated_dispersion else "fixed at 1"
+        unit = counted(fit.size, noun)
+        if fit.cells:
+            unit = f"events over trials in {counted(fit.size, 'cell')}"
+        phi = "fixed at 1"
+        if fit.estimated_dispersion:
+            phi = f"estimated at {fit.dispersion:.2f}"
         binomial = (
             f"A binomial model with a logit link gives the probability of a positive {noun}; "
             f"it was fitted to {unit}, with the dispersion {phi}."

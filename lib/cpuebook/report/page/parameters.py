@@ -46,7 +46,7 @@ class Parameters:
         `keep` replaces the filters that the variant adds.
         """
         spec = load_spec(spec)
-        own = _difference(as_mapping(load_spec(variant)), as_mapping(spec)) if variant else {}
+        own = _difference(as_mapping(load_spec(variant or spec)), as_mapping(spec))
         added = own.pop("keep", None) or {}
         if self.data:
             spec = with_data(spec, self.data)
