@@ -189,7 +189,7 @@ def test_no_simulated_finding_reads_as_a_fact():
         assert "imulated" not in words(prose.summary(result), figures.index(result))
         result.spec = result.spec.model_copy(update={"simulated": True})
         findings = [block.reading for block in paper(result) if isinstance(block, Exhibit) and block.reading]
-        findings += [prose.summary(result)[1], prose.sample(result), methods.models(result)]
+        findings += [prose.summary(result)[1], methods.models(result)]
         assert len(findings) > 10
         assert [text for text in findings if not text.startswith("In the simulated records, ")] == []
 

@@ -2,25 +2,26 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
-from pathlib import Path
 
 import matplotlib.figure
 import numpy as np
-import yaml
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import Bbox
 
-from ..errors import InputError, counted, listing, plural
+from ..errors import InputError, counted, plural
 from ..models.predictive import unwrapped
 from ..records.positions import require_positions
+from ..released import released_name
 from ..result import Result
 from .coast import Box, land
-from .drawing import BLUE, COLOURS, GREY, ORANGE, TALLEST, legend, panels, styled
+from .drawing import BLUE, ORANGE, TALLEST, panels
 from .exhibit import figure_of
-from .page.blocks import PUBLISHED, Figure, several
+from .page.blocks import Figure, several
+
+__getattr__ = partial(released_name, __name__)
 
 HALO = [withStroke(linewidth=2.5, foreground="white")]
 CREDIT = "Coastline: GSHHG."
@@ -125,25 +126,3 @@ def effort(result: Result) -> Iterator[Figure]:
         f"{degrees('NS', y.max().round(1))}, with the positive ones marked."
     )
     yield figure_of(result, "map", figure, f"{caption} {CREDIT}", alt)
-
-
-@styled
-def sketch(path: Path) -> Figure:
-    """The paper's places and areas, from a file of `box`, `places` and any `groups` of outlined areas."""
-    plan = yaml.safe_load(path.read_text(encoding="utf-8"))
-    figure, axes = base_map(plan["box"], plan["places"])
-    groups = plan.get("groups", {})
-    for colour, (group, areas) in zip(COLOURS, groups.items(), strict=False):
-        for i, (name, area) in enumerate(areas.items()):
-            y, x = np.transpose(area["outline"])
-            axes.fill(
-                x, y, facecolor=f"{colour}55", edgecolor=GREY, linestyle="--", linewidth=0.7, label=None if i else group
-            )
-            y, x = area.get("label", (y.mean(), x.mean()))
-            axes.text(x, y, name, ha="center", va="center", weight="bold", fontsize=9, path_effects=HALO, zorder=6)
-    caption, alt = plan["caption"], f"Map with {listing(plan['places'])} marked."
-    if groups:
-        legend(figure, axes, columns=3 if len(groups) > 4 else 4)
-        caption += " The boundaries are approximate."
-        alt = f"Map of {listing(groups)}, with {listing(plan['places'])} marked."
-    return Figure("map", f"{PUBLISHED} places, in our sketch", f"{caption} {CREDIT}", alt, figure, tone="published")

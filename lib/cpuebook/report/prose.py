@@ -34,20 +34,6 @@ def size(result: Result, opening: str) -> str:
     )
 
 
-def sample(result: Result, opening: str = "The analysis uses") -> str:
-    return finding(result, size(result, opening))
-
-
-def scarcity(result: Result) -> str:
-    index, noun = result.index, result.spec.record
-    return finding(
-        result,
-        f"Of the {counted(len(index), 'year')} sampled, {(index.n_positive == 0).sum()} caught none, and "
-        f"{(index.n_positive == 1).sum()} had a single positive {noun}. That leaves "
-        f"{counted(result.estimate.positive.year_df, 'degree')} of freedom for the variance of the positive catches.",
-    )
-
-
 @several
 def summary(result: Result) -> Iterator[Block]:
     """What was done, what the index does, and whatever the checks hold against it."""
