@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from textwrap import fill
 
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator, PercentFormatter
+from matplotlib.ticker import MaxNLocator
 
 from ..diagnostics.yearly import Series, records_by_year
 from ..errors import sentence_case
@@ -57,4 +57,4 @@ def _draw(axes: Axes, series: Series) -> None:
     axes.tick_params(labelsize=7, labelbottom=True)
     if series.share:
         axes.set_ylim(bottom=0)
-        axes.yaxis.set_major_formatter(PercentFormatter(1))
+        axes.yaxis.set_major_formatter(lambda share, _: f"{100 * share:.3g}%")

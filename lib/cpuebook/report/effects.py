@@ -16,7 +16,7 @@ from ..errors import listing, sentence_case
 from ..result import Result
 from .drawing import BLUE, GREY, LINE, grid, in_groups, label_levels, panels, ratio_axis
 from .exhibit import figure_of
-from .names import MONTHS, PARTS, Names, is_month, plain, with_unit
+from .names import DAY_OF_YEAR, MONTHS, PARTS, Names, is_month, with_unit
 from .page.blocks import Figure, several
 from .style import agreeing, either, fixed, series
 
@@ -158,9 +158,10 @@ def _shape(result: Result, term: str, table: pd.DataFrame) -> Shape:
         return Shape("peaks", _where(names, term, best, table.level))
     if effect.min() < ends.min() / turn:
         return Shape("is lowest", _where(names, term, worst, table.level))
-    if ends[1] > ends[0]:
-        return Shape("rises with", names.term(term))
-    return Shape("falls with", names.term(term))
+    verb = "rises" if ends[1] > ends[0] else "falls"
+    if is_month(term) or names.term(term) == DAY_OF_YEAR:
+        return Shape(verb, "through the season")
+    return Shape(f"{verb} with", names.term(term))
 
 
 @several
@@ -202,7 +203,7 @@ def _movement(result: Result, part: str, term: str, curves: pd.DataFrame) -> str
 def _where(names: Names, term: str, value: float, among: pd.Series) -> str:
     """A point on a curve, to about a twentieth of its range. One in the calendar goes by its month."""
     name = names.variable(term)
-    if name.name == plain("doy").name and 1 <= value <= 366:
+    if name.name == DAY_OF_YEAR and 1 <= value <= 366:
         day = datetime.date(2000, 1, 1) + datetime.timedelta(value - 1)
         third = ["early ", "mid-", "late "][min((day.day - 1) // 10, 2)]
         return f"in {third}{MONTHS[day.month - 1]}"

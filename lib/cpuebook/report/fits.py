@@ -188,7 +188,7 @@ def distributions(result: Result) -> Table:
 
 def _trend(result: Result) -> str:
     years = {2: "two years", 3: "three years"}.get(end_years(result.index["index"].count()), "year")
-    return f"The trend is the index of the last {years} over that of the first {years}."
+    return f"The trend here is the index of the last {years} over that of the first {years}."
 
 
 def _trend_change(changes: pd.Series, any_choice: str) -> str:

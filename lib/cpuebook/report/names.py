@@ -12,14 +12,15 @@ from ..records.files import column_key
 from ..result import Result
 from ..spec import CatchTable, Name, Spec
 
+DAY_OF_YEAR = "day of the year"
 # Only what can mean one thing in a file of fishing records. Whole names first, then single words.
 PHRASES = {
     "temp water": "water temperature",
     "temp air": "air temperature",
-    "day of year": "day of the year",
-    "julian day": "day of the year",
-    "julian": "day of the year",
-    "doy": "day of the year",
+    "day of year": DAY_OF_YEAR,
+    "julian day": DAY_OF_YEAR,
+    "julian": DAY_OF_YEAR,
+    "doy": DAY_OF_YEAR,
     "long": "longitude",
     "fl": "fork length",
 }
@@ -72,7 +73,7 @@ PARTS = {
         "Binomial part", " in the binomial part", "the binomial model", "Odds ratio", "the chance of a catch"
     ),
     "positive": PartWords(
-        "Positive part", " in the positive part", "the positive model", "CPUE ratio", "positive CPUE"
+        "Positive part", " in the positive part", "the positive model", "CPUE ratio", "the CPUE of positive catches"
     ),
     "catch": PartWords("", "", "the model", "CPUE ratio", "CPUE"),
 }

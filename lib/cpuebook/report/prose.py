@@ -6,7 +6,7 @@ from functools import partial
 import pandas as pd
 
 from ..checks import findings
-from ..errors import counted, sentence_case
+from ..errors import counted
 from ..models import SPACE, variables_of
 from ..released import released_name
 from ..result import Result
@@ -78,11 +78,7 @@ def cautions(result: Result) -> Iterator[Block]:
     if warnings := [names.worded(one.words) for one in found if one.status == "warning"]:
         count = agreeing(warnings, "a warning", f"{len(warnings)} warnings")
         yield _points(finding(result, f"The checks give {count}:"), warnings)
-    considered = []
-    for key, reason in result.spec.considered.items():
-        answered = [names.worded(one.words) for one in found if one.reason == reason]
-        subject = " ".join(answered) or f"{sentence_case(names.column(key).name)}."
-        considered.append(f"{subject} Our reason: {as_sentence(reason)}")
+    considered = [f"{names.worded(one.words)} Our reason: {as_sentence(one.reason)}" for one in found if one.reason]
     if considered:
         yield _points("We considered the following, and left the analysis as it is:", considered)
 

@@ -226,6 +226,8 @@ def _departed(verdicts: dict[str, Departures]) -> str:
     """`verdicts` are by the words for their cells."""
     if not verdicts:
         return ""
+    if not any(found.off for found in verdicts.values()):
+        return "The observed proportion positive is within two standard errors of the predicted throughout."
     counts = [f"in {found.off or 'none'} of the {found.cells:,} {cells}" for cells, found in verdicts.items()]
     text = f"The observed proportion positive is more than two standard errors from the predicted {listing(counts)}."
     text += " Chance would give about one in twenty"

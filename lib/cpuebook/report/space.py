@@ -21,11 +21,23 @@ from ..models.predictive.ground import KM_PER_DEGREE
 from ..result import Result
 from . import maps
 from .coast import Box, land
-from .drawing import BLUE, LINE, TALLEST, draw_band, grid, in_groups, panels, ratio_ticks, shorten, yearly
+from .drawing import (
+    BLUE,
+    HIGHEST_LIMIT,
+    LINE,
+    TALLEST,
+    draw_band,
+    grid,
+    in_groups,
+    panels,
+    ratio_ticks,
+    shorten,
+    yearly,
+)
 from .exhibit import figure_of, table_of
 from .names import Names
 from .page.blocks import Block, Figure, Table, heading, several
-from .style import number, proportion
+from .style import formatted, number, proportion
 from .trends import fitted_trend
 
 MAPPED_YEARS = 4
@@ -179,9 +191,12 @@ def areas(result: Result) -> Iterator[Block]:
         guessed = own[own.n == 0]
         panel.plot(guessed.year, guessed["index"], "o", color=BLUE, markerfacecolor="white", markersize=3.5, zorder=4)
         panel.set_title(shorten(name, LINE // columns), fontsize=9)
-        panel.set_ylim(0, min(1.05 * own.ucl.max(), 2.5 * own["index"].max()))
+        panel.set_ylim(0, min(1.05 * own.ucl.max(), HIGHEST_LIMIT * own["index"].max()))
+        panel.tick_params(labelbottom=True, labelsize=8)
     canvas.supylabel(fill(names.in_unit("Index"), 40), fontsize="medium")
-    caption = f"The index of {which}, with 95% limits, from the same model as the whole. The panels' scales differ."
+    caption = f"The index of {which}, with 95% limits, from the same model as the whole. Each has its own scale."
+    if any(own.ucl.max() > HIGHEST_LIMIT * own["index"].max() for own in series.values()):
+        caption += " Some upper limits run off the top."
     if (table.n[table.area.isin(most)] == 0).any():
         caption += f" Open circles mark years with no {names.records} there."
     yield heading(f"The index by {names.term(factor)}", 3)
@@ -197,6 +212,8 @@ def _area_trends(series: dict[str, pd.DataFrame]) -> str:
     trends = sorted((trend, name) for name, own in series.items() if (trend := fitted_trend(own)))
     if len(trends) < 2:
         return ""
+    if not any(trend.clear for trend, _ in trends):
+        return "None of these has a clear trend of its own."
     lowest, worst = trends[0]
     highest, best = trends[-1]
     return f"At one extreme, the index of “{worst}” {lowest}. At the other, that of “{best}” {highest}."
@@ -205,8 +222,9 @@ def _area_trends(series: dict[str, pd.DataFrame]) -> str:
 def _area_table(result: Result, place: int, series: dict[str, pd.DataFrame], caption: str) -> Table:
     columns = {}
     for name, own in series.items():
-        known = own.dropna(subset=["index", "cv"]).set_index("year")
-        cells = known["index"].map(number) + known.cv.map(" ({:.2f})".format)
-        columns[name] = cells.where(known.n > 0, cells + UNSAMPLED).rename(str)
+        known = own.dropna(subset=["index", "cv"])
+        shown = formatted(known, {"year": ("year", str), "index": ("value", "sig"), "cv": ("cv", ".2f")})
+        cells = shown.value + " (" + shown.cv + ")" + np.where(known.n > 0, "", UNSAMPLED)
+        columns[name] = cells.set_axis(shown.year)
     text = pd.DataFrame(columns).fillna("").reset_index(names="Year", allow_duplicates=True)
     return table_of(result, f"area-index-{place}", pd.concat(series.values()), text, caption)

@@ -46,7 +46,7 @@ def retrospective(result: Result) -> Iterator[Block]:
     if abs(rho) < NOTABLE_RHO:
         verdict = "there is little sign of a retrospective pattern"
     reading = f"Mohn's rho over {counted(len(ends), 'peel')} is {fixed(rho, 3)}: {verdict}."
-    if abs(worst.difference) >= NOTABLE_DIFFERENCE:
+    if len(ends) > 1 and abs(worst.difference) >= NOTABLE_DIFFERENCE:
         reading += f" The largest single difference is {percent(worst.difference)}, in {worst.year:.0f}."
     if peels > len(ends):
         reading += f" Another {peels - len(ends)} could not be fitted."

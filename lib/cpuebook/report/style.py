@@ -51,7 +51,7 @@ def fixed(value: float, decimals: int = 2) -> str:
 
 
 def percent(change: float, digits: int = 0) -> str:
-    return f"{change:+z.{digits}%}".replace("-", "−")
+    return f"{change:+z,.{digits}%}".replace("-", "−")
 
 
 def above_or_below(ratio: float) -> str:

@@ -14,8 +14,8 @@ FEWEST_YEARS = 3
 MOST_CORRELATION = 0.8  # between one year's residual and the next
 WIDE = 0.1  # limits so far apart need no decimal
 METHOD = (
-    "A trend is the slope of a straight line through the logarithms of the index. Its limits allow for the scatter "
-    "about that line, or the index's own errors if they are larger, and for correlation between successive years."
+    "A yearly rate of change is the slope of a straight line through the logarithms of the index. Its limits allow "
+    "for the scatter about that line and its correlation between years, or for the index's own errors if larger."
 )
 
 
@@ -25,6 +25,10 @@ class Trend(NamedTuple):
     change: float
     low: float
     high: float
+
+    @property
+    def clear(self) -> bool:
+        return self.low > 0 or self.high < 0
 
     @property
     def digits(self) -> int:

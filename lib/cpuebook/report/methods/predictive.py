@@ -170,7 +170,7 @@ def _robust(result: Result) -> str:
     names = Names(result.spec)
     unit = f"each {result.spec.record}"
     if result.spec.cluster:
-        unit = f"the {names.records} of each {listing(names.column(column).name for column in result.spec.cluster)}"
+        unit = f"{names.records} with the same {listing(names.column(column).name for column in result.spec.cluster)}"
     factor = f"{result.model['robust_factor']:.2f}"
     outcome = f"All were multiplied by {factor}, the root mean square over the years of its ratio to the model's."
     if float(factor) == 1:
