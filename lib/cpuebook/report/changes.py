@@ -7,7 +7,6 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from ..diagnostics.yearly import Series, records_by_year
-from ..errors import sentence_case
 from ..result import Result
 from .drawing import BLUE, ORANGE, panels, yearly
 from .exhibit import figure_of
@@ -30,7 +29,7 @@ def by_year(result: Result) -> Iterator[Figure]:
     canvas, axes = panels(len(drawn), 3, 1.25, sharex=True)
     for panel, series in zip(axes, drawn, strict=True):
         _draw(panel, series)
-        title = fill(sentence_case(names.worded(series.title)).rstrip(","), TITLE_WIDTH, max_lines=2, placeholder="…")
+        title = fill(names.worded(series.title).rstrip(","), TITLE_WIDTH, max_lines=2, placeholder="…")
         panel.set_title(title, fontsize=7.5, pad=3)
     changed = [series for series in found if series.change.clear]
     caption = "The records by year, the most changed first."
@@ -41,7 +40,7 @@ def by_year(result: Result) -> Iterator[Figure]:
         caption += " A clear change is in orange, with its years shaded."
         show = agreeing(changed, "shows", "show")
         sentences = [f"Of {len(found):,} yearly series from the records, {len(changed):,} {show} a clear change."]
-        sentences += [sentence_case(names.worded(series.words)) for series in changed[:MOST_SENTENCES]]
+        sentences += [names.worded(series.words) for series in changed[:MOST_SENTENCES]]
     yield figure_of(result, "records-by-year", canvas, caption, "Small line charts by year.", " ".join(sentences))
 
 

@@ -9,7 +9,7 @@ from matplotlib import colormaps
 from .. import diagnostics
 from ..diagnostics.resampling import cluster_columns, holds_variances, trip_factor
 from ..diagnostics.stability import NOTABLE_RHO, sensitivity_runs
-from ..errors import counted, listing, sentence_case
+from ..errors import counted, listing
 from ..result import Result
 from .columns import without_blanks
 from .drawing import BLUE, ORANGE, legend, panels, series_look, shorten, yearly
@@ -63,7 +63,7 @@ def sensitivity(result: Result) -> Iterator[Block]:
     canvas, [axes] = panels(height=2.8)
     rows = []
     for place, run in enumerate(sensitivity_runs(result)):
-        title = sentence_case(names.worded(run.title))
+        title = names.worded(run.title)
         change = (run.relative_index / result.index.relative_index - 1).abs()
         note = "Could not be fitted." if run.failure else names.worded(run.changes)
         rows.append((title, change.mean(), change.max(), pd.Series(run.cv).dropna().median(), note))
@@ -93,6 +93,8 @@ def sensitivity(result: Result) -> Iterator[Block]:
     caption = "How far each choice moves the relative index."
     if not result.spec.predictive:
         caption += " The other weighting swaps equal and observed weights in both parts."
+    elif result.spec.covariates:
+        caption += " The stepwise model takes each covariate as a factor, cut at its quartiles."
     yield table_of(result, "sensitivity", data, without_blanks(formatted(data, columns)), caption)
 
 
