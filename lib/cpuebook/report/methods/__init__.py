@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from ...errors import listing
 from ...models import Part
+from ...models.sedar import Index
 from ...result import Result
 from .. import sampling, trends
 from ..exhibit import finding
@@ -48,8 +49,10 @@ def data(result: Result) -> str:
 
 @several
 def standardization(result: Result) -> Iterator[Markdown]:
-    approach = predictive if result.spec.predictive else sedar
-    yield from map(Markdown, approach.paragraphs(result))
+    if isinstance(result.estimate, Index):
+        yield from map(Markdown, sedar.paragraphs(result, result.estimate))
+    else:
+        yield from map(Markdown, predictive.paragraphs(result))
 
 
 def diagnostics(result: Result) -> str:

@@ -1,8 +1,7 @@
 """The papers' method, worded from what was fitted. Each paragraph is Markdown."""
 
 from ...errors import counted, plural
-from ...models import Part
-from ...models.sedar import Index
+from ...models.sedar import Index, SelectedPart
 from ...result import Result
 from ..names import Names
 from ..page.blocks import escape
@@ -12,15 +11,19 @@ WEIGHTS = {"equal": "equally", "observed": "by their frequency"}
 CROSS_TERMS = {"independent": "", "correlated": r" + 2\,p\,c\,\rho \sqrt{V_p V_c}", "legacy": r" + \rho \sqrt{V_p V_c}"}
 
 
-def paragraphs(result: Result) -> list[str]:
-    return [_parts(result), f"{_selection(result)} {_random(result)}".strip(), _index(result)]
+def paragraphs(result: Result, index: Index) -> list[str]:
+    return [
+        _parts(result, index),
+        f"{_selection(result, index)} {_random(result, index)}".strip(),
+        _index(result, index),
+    ]
 
 
 def _which_parts(parts: list[str]) -> str:
     return agreeing(parts, f"the {parts[0]} part", "both parts")
 
 
-def _parts(result: Result) -> str:
+def _parts(result: Result, index: Index) -> str:
     noun = escape(result.spec.record)
     form = "delta-lognormal"
     positive = "A normal model was fitted to ln CPUE"
@@ -30,7 +33,7 @@ def _parts(result: Result) -> str:
     binomial = (
         f"No {plural(noun)} were left for a binomial model once the all-zero and all-positive levels were set aside."
     )
-    if fit := result.estimate.binomial.fit:
+    if fit := index.binomial.fit:
         unit = counted(fit.size, noun)
         if fit.cells:
             unit = f"events over trials in {counted(fit.size, 'cell')}"
@@ -45,7 +48,7 @@ def _parts(result: Result) -> str:
     return f"The index follows the {form} method (Lo et al. 1992). {binomial} {positive} of the {positives}."
 
 
-def _candidates(result: Result, selected: list[Part]) -> str:
+def _candidates(result: Result, selected: list[SelectedPart]) -> str:
     offered = {}
     for part in selected:
         tried = {trial.term for trial in part.trials}
@@ -56,11 +59,11 @@ def _candidates(result: Result, selected: list[Part]) -> str:
     return " and ".join(f"from {variables} for the {part} part" for part, variables in offered.items())
 
 
-def _selection(result: Result) -> str:
+def _selection(result: Result, index: Index) -> str:
     spec = result.spec
     rule = spec.selection
     sentences = []
-    if selected := [part for part in result.estimate.parts if part.trials]:
+    if selected := [part for part in index.parts if part.trials]:
         sentences += [
             f"Terms were selected forward {_candidates(result, selected)}.",
             "At each step the term that most reduced the deviance per degree of freedom entered, "
@@ -72,16 +75,15 @@ def _selection(result: Result) -> str:
             sentences.append("Two-way interactions of the selected terms were then tried by the same rule.")
         if (rule.binomial_unit or spec.method.binomial_unit) == "cells" and selected[0].name == "binomial":
             sentences.append("The binomial deviances are those of the cells that all candidates form.")
-    if given := [part.name for part in result.estimate.parts if not part.trials]:
+    if given := [part.name for part in index.parts if not part.trials]:
         sentences.append(f"The terms of {_which_parts(given)} were set in advance.")
     return " ".join(sentences)
 
 
-def _random(result: Result) -> str:
+def _random(result: Result, index: Index) -> str:
     rule = result.spec.selection
-    parts = result.estimate.parts
     sentences = []
-    if compared := [part.name for part in parts if len(part.candidates) > 1]:
+    if compared := [part.name for part in index.parts if len(part.candidates) > 1]:
         criterion = rule.criterion.upper()
         if rule.criterion == "laplace":
             criterion = "AIC (by Laplace's approximation in the binomial part)"
@@ -89,16 +91,15 @@ def _random(result: Result) -> str:
         if rule.random == "forward":
             how = f"in turn, and each was kept if it lowered the {criterion} and passed a likelihood-ratio test"
         sentences.append(f"In {_which_parts(compared)}, interactions with year were added as random terms {how}.")
-    if compared or any(part.random for part in parts):
+    if compared or any(part.random for part in index.parts):
         sentences.append(
             "Mixed models were fitted by REML, through restricted pseudo-likelihood where the response is not normal."
         )
     return " ".join(sentences)
 
 
-def _index(result: Result) -> str:
+def _index(result: Result, index: Index) -> str:
     method = result.spec.method
-    index = result.estimate
     means = (
         "The index comes from the least-squares means of year, "
         f"with the other factors weighted {WEIGHTS[method.binomial_weights]} "
@@ -113,7 +114,7 @@ def _index(result: Result) -> str:
     else:
         rate = r"the positive mean with the correction $\exp(s^2/2)$"
     where = "where $V_p$ and $V_c$ are their variances"
-    if method.variance != "independent" and isinstance(index, Index):
+    if method.variance != "independent":
         where += rf", and $\rho$ = {fixed(index.correlation)} is the correlation of the two parts across years"
     paragraphs = [
         f"{means}. With $p$ the probability and $c$ {rate},",

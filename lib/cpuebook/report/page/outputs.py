@@ -20,7 +20,7 @@ from ..exports import csv_text, output_files
 from .blocks import Figure, Markdown, Note, Table, escape
 from .pieces import METADATA, Alert, ExhibitPiece, FigurePiece, FilesPiece, NotePiece, Piece, Tab, TablePiece, TextPiece
 
-NUMBER = r"([<+−-]?[\d.,]+(E\d+|e[+−-]\d+| ± [\d.]+| \([\d.]+\))?%?[*†]*)?"  # as a cell shows it, or a blank
+NUMBER = r"([<+−-]?[\d.,]+(E\d+|e[+−-]\d+| ± [\d.]+| \([\d.]+\))?%?)?[*†]*"  # as a cell shows it, or a blank
 PICTURE_WIDTH = 700  # pixels, in Jupyter
 
 
