@@ -62,6 +62,16 @@ def test_a_lookup_in_doubt(tmp_path, capsys, trips, message):
     assert message in refusal(tmp_path, capsys, LOOKUP, sets=BARE, trips=trips)
 
 
+def test_looking_up_the_sets_of_the_catches_would_lose_the_zeros(tmp_path):
+    spec = FIXED | {
+        "data": "catches.csv",
+        "lookup": {"data": "sets.csv", "join": "set"},
+        "catch": TABLE | {"data": None},
+    }
+    catches = pd.concat([CAUGHT, SETS.loc[SETS.catch == 0, ["set"]][20:].assign(species="Ray", catch=1)])
+    assert "leaves out 20 records" in run(tmp_path, spec, sets=SETS.drop(columns="catch"), catches=catches).warned
+
+
 def test_repeated_rows_are_dropped_and_counted(tmp_path):
     twins = pd.concat([SETS, SETS[:5].assign(set=range(300, 305))])  # alike in all but a column that the spec omits
     found = run(tmp_path, FIXED | {"drop_repeats": True}, sets=pd.concat([twins, SETS[:70]]))
@@ -96,6 +106,7 @@ def test_a_year_can_be_excluded_however_it_is_written(tmp_path, column, key, wri
 def test_an_ignored_column_is_never_shown(tmp_path, capsys):
     sets = SETS.assign(skipper=np.where(SETS.year < 2002, "Ahab", "Queeg"))
     assert "skipper" not in standardize(FIXED | {"ignore": "Skipper"}, sets).prepared.table
+    assert 'Did you mean "skipper"' in run(tmp_path, FIXED | {"ignore": "skiper"}, sets=sets).said
     assert "under `ignore`" in refusal(tmp_path, capsys, FIXED | {"ignore": "hours"}, sets=sets)
 
 

@@ -1,5 +1,7 @@
 """A column of catch, and what a blank in it means."""
 
+from contextlib import suppress
+
 import numpy as np
 import pandas as pd
 
@@ -13,6 +15,7 @@ from .table import DataTable
 CLOSE_CORRELATION = 0.7  # of ranks, between the catch and another measure of it
 MOST = 0.9
 FEWEST_COMPARED = 10
+MOST_COMPARED = 5000
 
 
 def read_counts(table: DataTable, column: str, spec: Spec, used: Mask) -> Floats:
@@ -64,18 +67,17 @@ def caught_anyway(table: DataTable, column: str, spec: Spec, used: Mask) -> str:
     blank = used & table.empty(column)
     if not blank.any():
         return ""
-    count = table.numbers(column)
-    known = used & (count >= 0)
+    blanks = table.take(np.flatnonzero(blank))
+    counted_rows = np.flatnonzero(used & (table.numbers(column) >= 0))
+    sample = table.take(counted_rows[:: 1 + len(counted_rows) // MOST_COMPARED])
     for other in table.columns:
         if column_key(other) in origins(table, [column, *spec.effort]):
             continue
-        try:
-            values = np.nan_to_num(table.numbers(other))
-        except InputError:
-            continue
-        caught = (values[blank] > 0).sum()
-        if caught > (1 - MOST) * blank.sum() and _measures_catch(values[known], count[known]):
-            return f'"{other}" shows a catch in {caught:,} of those {counted(blank.sum(), "row")}'
+        with suppress(InputError):
+            if _measures_catch(np.nan_to_num(sample.numbers(other)), sample.numbers(column)):
+                caught = (blanks.numbers(other) > 0).sum()
+                if caught > (1 - MOST) * len(blanks):
+                    return f'"{other}" shows a catch in {caught:,} of those {counted(len(blanks), "row")}'
     return ""
 
 

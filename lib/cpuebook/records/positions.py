@@ -113,7 +113,7 @@ class _Positions:
             if not gap or np.median(_distances(undone[suspects], points[~suspects])) > CLOSED_GAP * gap:
                 continue
             where = f"{gap:,.0f} km from all the others"
-            remedy = f"If {slip} there, they belong among the others. Correct them"
+            remedy = f"They would lie together if {slip} in one of the two groups. Correct that group"
             if gap > NEIGHBOURING or not self.usual(suspects):
                 self.refuse(suspects, where, remedy)
             self.warn(suspects, where, remedy)

@@ -345,6 +345,11 @@ class _Preparation:
                 raise InputError(
                     f'`missing` lists "{name}", which is no column of {self.table.name}. {suggest(name, known)}'
                 )
+        for name in spec.ignore:
+            if column_key(name) not in map(column_key, known):
+                self.checks.append(
+                    Check("file", "note", f'`ignore` lists "{name}", which is no column.', suggest(name, known))
+                )
         for name in spec.cluster:
             if name not in self.table and name not in ["year", *spec.factors]:
                 raise InputError(

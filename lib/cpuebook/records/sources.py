@@ -1,8 +1,9 @@
 """The tables that a spec names, each with its looked-up and derived columns."""
 
+import numpy as np
 import pandas as pd
 
-from ..errors import InputError
+from ..errors import Check, InputError, counted
 from ..spec import CatchTable, Derived, Lookup, Spec
 from .catches import is_separate
 from .columns import add_columns, add_derived
@@ -47,6 +48,14 @@ def _look_up(records: DataTable, spec: Spec, lookup: Lookup) -> None:
     lacking = [name for name in _record_columns(spec) if name not in records]
     further = _further_table(records, spec, lookup, "lookup", [*lookup.join, *_derived(lookup.derive), *lacking])
     records.look_up(link(records, further, lookup.join))
+    lists_the_records = isinstance(spec.catch, CatchTable) and spec.catch.join == lookup.join and not is_separate(spec)
+    unused = np.setdiff1d(np.arange(len(further)), records.links[-1].positions)
+    if lists_the_records and len(unused):
+        paper = f"The index leaves out {counted(len(unused), spec.record)} for which no catch of any species is listed."
+        action = (
+            f"If they caught nothing, they are zeros: make {further.name} the `data`, and {records.name} `catch.data`."
+        )
+        records.note(Check("lookup", "warning", paper, action, paper=paper))
 
 
 def _further_table(records: DataTable, spec: Spec, recipe: Lookup, key: str, wanted: list[str]) -> DataTable:
