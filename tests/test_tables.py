@@ -131,6 +131,13 @@ def test_blank_catches_that_were_weighed_are_not_zeros(tmp_path, long):
     assert "set `blank_catch: zero`" in run(tmp_path, spec | {"binomial": {"terms": []}}, sets=zeros_blank).said
 
 
+def test_one_small_catch_that_was_only_weighed_is_no_warning(tmp_path):
+    sets = SETS.assign(catch=SETS.catch.mask(SETS.index == CAUGHT.catch.idxmin()), peso=SETS.catch * 2.1)
+    found = run(tmp_path, FIXED, sets=sets)
+    assert "They are not zeros" in found.said
+    assert "They are not zeros" not in found.warned
+
+
 def test_hauls_reported_per_hour_are_not_divided_twice(tmp_path):
     hauls = SETS.drop(columns="catch").assign(HaulDur=60 * SETS.hours, DataType=np.where(SETS.year < 2002, "C", "R"))
     lengths = CAUGHT.assign(HLNoAtLngt=CAUGHT.catch / SETS.hours.where(SETS.year < 2002, 1))

@@ -7,11 +7,10 @@ import pandas as pd
 
 from ..errors import Check, InputError, counted, listing, quoted, suggest
 from ..spec import CatchTable, Spec
-from .cells import Floats, Mask, fold, label_key, skeleton
-from .cells import Positions as Positions
+from .cells import Floats, Mask, Positions, fold, label_key, skeleton
 from .columns import passes
 from .counts import read_counts, refuse_negative
-from .joins import join_keys as join_keys
+from .joins import join_keys
 from .levels import absent, among
 from .table import DataTable
 

@@ -24,12 +24,7 @@ def passes(table: DataTable, column: str, rule: Filter, years: Floats | None = N
     table.raw(column)
     keep = np.ones(len(table), bool)
     if rule.limits:
-        if isinstance(rule.limits[0], datetime.date):
-            keep &= _in_range(table.dates(column), rule, np.datetime64)
-        elif years is None:
-            keep &= _in_range(table.measures(column), rule, float)
-        else:
-            keep &= _in_range(years, rule, float)
+        keep &= _in_range(limited_values(table, column, rule, years), rule)
     if rule.only is not None:
         keep &= _is_listed(table, column, rule.only, years)
     if rule.other_than is not None:
@@ -37,7 +32,17 @@ def passes(table: DataTable, column: str, rule: Filter, years: Floats | None = N
     return keep
 
 
-def _in_range(values: Any, rule: Filter, cast: type) -> Mask:
+def limited_values(table: DataTable, column: str, rule: Filter, years: Floats | None) -> Any:
+    """The dates or numbers that a filter's limits apply to."""
+    if isinstance(rule.limits[0], datetime.date):
+        return table.dates(column)
+    if years is None:
+        return table.measures(column)
+    return years
+
+
+def _in_range(values: Any, rule: Filter) -> Mask:
+    cast = values.dtype.type
     keep = ~pd.isna(values)
     if rule.min is not None:
         keep &= values >= cast(rule.min)

@@ -1,6 +1,7 @@
 """A column of catch, and what a blank in it means."""
 
 from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,12 @@ CLOSE_CORRELATION = 0.7  # of ranks, between the catch and another measure of it
 MOST = 0.9
 FEWEST_COMPARED = 10
 MOST_COMPARED = 5000
+NEGLIGIBLE = 0.005  # of the whole catch
+
+
+class OtherMeasure(NamedTuple):
+    clause: str
+    matters: bool  # whether it shows enough catch to move the index
 
 
 def read_counts(table: DataTable, column: str, spec: Spec, used: Mask) -> Floats:
@@ -37,7 +44,7 @@ def read_counts(table: DataTable, column: str, spec: Spec, used: Mask) -> Floats
     if spec.blank_catch == "zero" and np.isnan(values).any():
         empty = table.empty(column)
         if evidence := caught_anyway(table, column, spec, used):
-            message = f'`blank_catch: zero` takes a blank in "{column}" as no catch, but {evidence}.'
+            message = f'`blank_catch: zero` takes a blank in "{column}" as no catch, but {evidence.clause}.'
             action = "Fill in those catches, or make that column the `catch`."
             paper = "is taken as zero where it is blank, although some of those records show a catch."
             table.note(Check("catch", "warning", message, action, column, paper))
@@ -62,11 +69,11 @@ def _derived(table: DataTable, recipe: Derived, spec: Spec, used: Mask) -> Float
     return combine(recipe, [caught, *factors])
 
 
-def caught_anyway(table: DataTable, column: str, spec: Spec, used: Mask) -> str:
-    """A clause naming another measure of the catch, such as its weight, that is positive where the catch is blank."""
+def caught_anyway(table: DataTable, column: str, spec: Spec, used: Mask) -> OtherMeasure | None:
+    """Another measure of the catch, such as its weight, that is positive where the catch is blank."""
     blank = used & table.empty(column)
     if not blank.any():
-        return ""
+        return None
     blanks = table.take(np.flatnonzero(blank))
     counted_rows = np.flatnonzero(used & (table.numbers(column) >= 0))
     sample = table.take(counted_rows[:: 1 + len(counted_rows) // MOST_COMPARED])
@@ -75,10 +82,13 @@ def caught_anyway(table: DataTable, column: str, spec: Spec, used: Mask) -> str:
             continue
         with suppress(InputError):
             if _measures_catch(np.nan_to_num(sample.numbers(other)), sample.numbers(column)):
-                caught = (blanks.numbers(other) > 0).sum()
+                amounts = np.nan_to_num(blanks.numbers(other))
+                caught = (amounts > 0).sum()
                 if caught > (1 - MOST) * len(blanks):
-                    return f'"{other}" shows a catch in {caught:,} of those {counted(len(blanks), "row")}'
-    return ""
+                    clause = f'"{other}" shows a catch in {caught:,} of those {counted(len(blanks), "row")}'
+                    rest = np.nanmean(sample.numbers(other)) * len(counted_rows)
+                    return OtherMeasure(clause, matters=amounts.sum() > NEGLIGIBLE * rest)
+    return None
 
 
 def _measures_catch(values: Floats, count: Floats) -> bool:

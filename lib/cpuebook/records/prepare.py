@@ -11,7 +11,7 @@ from ..spec import CatchTable, Spec
 from . import exchange, subsets
 from .catches import Catches, group_rows, is_separate, read_catches
 from .cells import Floats, Mask, Positions
-from .columns import describe, factor, passes
+from .columns import describe, factor, limited_values, passes
 from .counts import caught_anyway, read_counts, refuse_negative
 from .files import column_key
 from .joins import catch_records
@@ -183,9 +183,11 @@ class _Preparation:
             if rule.single:
                 mixed = self.record[self.varies(self.table.labels(column))]
                 keep &= ~np.isin(self.record, mixed)
-            elif rule.limits and (gaps := (self.kept & self.table.blank(column)[self.first]).sum()):
-                message = f'The filter on "{column}" also removes {counted(gaps, spec.record)} where it is missing.'
-                self.checks.append(Check("missing values", "note", message, column=column))
+            elif rule.limits:
+                blank = pd.isna(limited_values(self.table, column, rule, years))
+                if gaps := (self.kept & blank[self.first]).sum():
+                    message = f'The filter on "{column}" also removes {counted(gaps, spec.record)} where it is missing.'
+                    self.checks.append(Check("missing values", "note", message, column=column))
             self.apply("filter", [name], describe(name, rule), self.per_record(column, keep))
 
     def amount(self, column: str, values: Floats) -> Floats:
@@ -265,12 +267,16 @@ class _Preparation:
             used = np.isin(np.arange(len(table)), found.rows[found.counted & before[found.record]])
         for column in columns:
             if evidence := caught_anyway(table, column, self.spec, used):
-                return check._replace(
-                    status="warning",
-                    paper=f"{check.paper} Some of them had a catch, so the index is too low in those years.",
-                    message=f"{check.message} They are not zeros: {evidence}.",
-                    action="Without them those years' index is too low. Fill them in, or make that column the `catch`.",
+                check = check._replace(
+                    message=f"{check.message} They are not zeros: {evidence.clause}.",
+                    action="Fill them in, or make that column the `catch`.",
                 )
+                if evidence.matters:
+                    bias = "Some of them had a catch, so the index is too low in those years."
+                    return check._replace(
+                        status="warning", action=f"{bias} {check.action}", paper=f"{check.paper} {bias}"
+                    )
+                return check
         if self.spec.blank_catch != "zero" and any(table.empty(column).any() for column in columns):
             return check._replace(action="If a blank means that none was caught, write 0, or set `blank_catch: zero`.")
         return check._replace(action="Their catch is unknown, not zero. Fill it in to win them back.")

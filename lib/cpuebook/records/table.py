@@ -257,13 +257,6 @@ class DataTable:
         except InputError:
             return self._parse(name, cells.degrees)
 
-    def blank(self, name: str) -> Mask:
-        """Where a column of numbers or dates is missing."""
-        try:
-            return np.isnan(self.numbers(name))
-        except InputError:
-            return self._parse(name, lambda texts: ~np.array(list(map(cells.is_filled, texts))))
-
     def dates(self, name: str) -> NDArray[np.datetime64]:
         return self._parse(name, lambda texts: times.dates(texts, self._spec.date_order))
 

@@ -10,7 +10,6 @@ from pydantic import model_validator as validator
 
 from .consistency import PREDICTIVE_ONLY, SEDAR_ONLY, require_consistent
 from .recipes import CatchTable, Derived, Factor, Filter, Lookup, SubsetSpec
-from .section import UNSET as UNSET
 from .section import OneOrMore, Section, Text, Texts, Word, as_list
 
 
