@@ -51,7 +51,8 @@ def read_counts(table: DataTable, column: str, spec: Spec, used: Mask) -> Floats
         values = np.where(empty, 0, values)
         if n := (empty & used).sum():
             message = f'A blank in column "{column}" is taken as no catch ({counted(n, "row")}).'
-            table.note(Check("catch", "note", message, "That is what `blank_catch: zero` asks for."))
+            action = "That is what `blank_catch: zero` asks for."
+            table.note(Check("catch", "note", message, action, column, "is taken as zero where it is blank."))
     return values
 
 

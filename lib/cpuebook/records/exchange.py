@@ -37,7 +37,7 @@ def as_caught(catches: Catches, hauls: DataTable, first: Positions, kept: Mask, 
         f"DataType is C in {counted(per_hour.sum(), 'haul')}, whose catches are given per hour. "
         "They were multiplied by HaulDur / 60."
     )
-    hauls.note(Check("catch", "note", message))
+    hauls.note(Check("catch", "note", message, paper="Catches reported per hour were converted to catches per haul."))
     scale = np.where(per_hour, hours, 1)[catches.record]
     return replace(catches, count=catches.count * scale, per_hour=int(per_hour.sum()))
 

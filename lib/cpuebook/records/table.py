@@ -99,7 +99,7 @@ class DataTable:
         table.repeats_dropped = int(repeats.sum())
         if repeats.any():
             message = f"{self.name} has {counted(repeats.sum(), 'repeated row')}, which `drop_repeats` leaves out."
-            table.note(Check("repeats", "note", message))
+            table.note(Check("repeats", "note", message, paper="Repeated rows were counted once."))
         return table
 
     def raw(self, name: str) -> pd.Series:
@@ -233,10 +233,9 @@ class DataTable:
 
     def durations(self, name: str) -> Floats:
         values = self._parse(name, times.durations)
-        message = (
-            f'Column "{name}" is read as a duration in hours, from {np.nanmin(values):.4g} to {np.nanmax(values):.4g}.'
-        )
-        self.note(Check("cells", "note", message, "If it holds minutes and seconds, the unit is minutes."))
+        reading = f"is read as a duration in hours, from {np.nanmin(values):.4g} to {np.nanmax(values):.4g}."
+        action = "If it holds minutes and seconds, the unit is minutes."
+        self.note(Check("cells", "note", f'Column "{name}" {reading}', action, name, reading))
         return values
 
     def empty(self, name: str) -> Mask:
