@@ -41,5 +41,5 @@ jobs:
         run: |
           cp data/example/sets.csv "$RUNNER_TEMP"
           cd "$RUNNER_TEMP"
-          cpuebook new sets.csv
+          cpuebook new sets.csv --catch "Sharks"
           cpuebook paper sets.yml
