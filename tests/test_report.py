@@ -474,8 +474,10 @@ def test_the_maps_follow_a_stock_across_the_date_line(moving):
 
 def test_a_drifting_curve_is_read_as_planted(moving):
     [figure] = effects.drift(moving)
-    gains, loses = map(int, re.findall(r"where depth is about (\d+)", figure.reading))
-    assert loses < 100 < 200 < gains
+    before, after = map(float, re.search(r"goes from (\d+) to (\d+)", figure.reading).groups())
+    depths = np.linspace(55, 245, 39)
+    true = [np.average(depths, weights=np.exp(-(((depths - peak) / 80) ** 2))) for peak in (132, 168)]
+    assert [before, after] == pytest.approx(true, abs=4)
 
 
 def test_each_area_has_its_index_and_an_unsampled_year_is_marked(moving):
@@ -490,7 +492,7 @@ def test_the_methods_tell_of_the_field_the_drift_the_walk_and_the_clusters(movin
     for phrase in [
         f"of which {moving.model['space']['cells']} were sampled",
         "equal ground has equal weight",
-        "the curve of depth and the effect of each side could drift",
+        "the effect of depth and the effect of each side drift",
         "year as a random walk",
         "tows with the same day as one cluster",
     ]:

@@ -12,13 +12,15 @@ from matplotlib.collections import LineCollection
 from matplotlib.ticker import MaxNLocator
 
 from .. import diagnostics
+from ..diagnostics.refit import end_years
+from ..diagnostics.words import spans
 from ..errors import listing, sentence_case
 from ..result import Result
 from .drawing import BLUE, GREY, LINE, grid, in_groups, label_levels, panels, ratio_axis
 from .exhibit import figure_of
 from .names import DAY_OF_YEAR, MONTHS, PARTS, Names, is_month, with_unit
 from .page.blocks import Figure, several
-from .style import agreeing, either, fixed, series
+from .style import agreeing, either, fixed, number, series
 
 MOST_LABELLED = 24  # levels. Beyond this they are drawn in order of effect, unnamed.
 FEW_LEVELS = 7  # whose labels fit a small panel, however long
@@ -26,7 +28,7 @@ SHORT_LABEL = 8  # characters, which can stand upright under a small panel
 VAGUE = 20  # an upper limit so many times the lower says too little to set an axis or a sentence by
 TURN = 0.15  # of its range, that a curve must come back to be said to turn
 CLEAR = 1.1  # the least ratio between two levels that is worth a sentence
-CLEAR_DRIFT = 1.25  # the same, for what one end of a curve has gained on another
+CLEAR_DRIFT = 0.1  # the same, for a shift along a covariate, in its standard deviations
 MOST_RECORDS = [0.025, 0.975]  # the quantiles between which a curve is read
 
 
@@ -182,22 +184,30 @@ def drift(result: Result) -> Iterator[Figure]:
             panel.set(xlabel=names.label(term), ylabel=PARTS[part].ratio, title=PARTS[part].title)
             central = _well_sampled(result, term, curves)
             ratio_axis(panel, central.effect.min(), central.effect.max())
-            sentences.append(_movement(result, part, term, central))
+            sentences.append(_movement(result, part, term, curves))
         canvas.colorbar(lines, ax=axes, label="Year", ticks=MaxNLocator(5, integer=True), format="{x:.0f}", pad=0.02)
         caption = f"The effect of {names.term(term)} in each year. The scale is logarithmic."
         yield figure_of(result, f"drift-{term}", canvas, caption, "Line charts of effects.", " ".join(sentences))
 
 
 def _movement(result: Result, part: str, term: str, curves: pd.DataFrame) -> str:
+    """Where the curve centres the stock, among the records of all years, in the first years and in the last."""
     names = Names(result.spec)
-    effects = curves.pivot_table("effect", "level", "year")
-    first, last = effects.columns[[0, -1]]
-    gain = effects[last] / effects[first]
-    ratio = gain.max() / gain.min()
-    if ratio < CLEAR_DRIFT:
-        return f"The effect of {names.term(term)}{PARTS[part].within} is much the same in {last} as in {first}."
-    gains, loses = (_where(names, term, level, curves.level) for level in (gain.idxmax(), gain.idxmin()))
-    return f"From {first} to {last}, {PARTS[part].response} gains most {gains}, and loses most {loses}."
+    values = result.prepared.variables[term].quantile(np.linspace(*MOST_RECORDS, 39))
+    centres = curves.groupby("year").apply(
+        lambda curve: np.average(values, weights=np.interp(values, curve.level, curve.effect))
+    )
+    first = centres.head(end_years(len(centres)))
+    last = centres.tail(len(first))
+    name = names.variable(term)
+    period = f"From {spans(first.index)} to {spans(last.index)}"
+    if abs(last.mean() - first.mean()) < CLEAR_DRIFT * values.std():
+        return f"{period}, {PARTS[part].response} shows no lasting shift along {name.name}."
+    before, after = (with_unit(number(years.mean()), name.unit) for years in (first, last))
+    return (
+        f"{period}, {PARTS[part].response} shifts: "
+        f"the mean {name.name}, weighted by the curve, goes from {before} to {after}."
+    )
 
 
 def _where(names: Names, term: str, value: float, among: pd.Series) -> str:

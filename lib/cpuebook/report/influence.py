@@ -8,10 +8,9 @@ from matplotlib.figure import Figure as Canvas
 from matplotlib.ticker import MaxNLocator
 
 from .. import diagnostics
-from ..diagnostics.refit import trend
+from ..diagnostics.refit import smooth_terms, trend
 from ..diagnostics.terms import spread
 from ..errors import sentence_case
-from ..models import SPACE
 from ..result import Result
 from . import drawing
 from .drawing import BLUE, GREY, LINE, ORANGE, grid, label_levels, legend, panels, series_look, shorten, yearly
@@ -29,8 +28,8 @@ def steps(result: Result) -> Iterator[Block]:
     table = diagnostics.step_indices(result)
     names = Names(result.spec)
     added = {step: names.term(step.removeprefix("+ ")) for step in table}
-    if "space" in result.model and result.estimate.positive.random:
-        added[table.columns[-1]] = f"{names.term(SPACE)} and random terms"
+    if smooths := smooth_terms(result.spec):  # the last step adds them all, with any random terms
+        added[table.columns[-1]] = names.terms([*smooths, *result.estimate.positive.random])
     canvas, axes, columns = grid(table.shape[1] - 1, sharey=True)
     before = {"color": GREY, "linestyle": "--", "linewidth": 1, "marker": ""}
     for i, panel in enumerate(axes):

@@ -99,7 +99,7 @@ def _field(result: Result) -> str:
 def _drift(result: Result) -> str:
     spec = result.spec
     names = Names(spec)
-    drifting = [f"the curve of {names.term(name)}" for name, curve in spec.curves.items() if curve.drift]
+    drifting = [f"the effect of {names.term(name)}" for name, curve in spec.curves.items() if curve.drift]
     if spec.area and spec.area.drift:
         drifting.append(f"the effect of each {names.term(spec.area.factor)}")
     if field := result.model.get("space"):
@@ -107,8 +107,8 @@ def _drift(result: Result) -> str:
     if not drifting or len(result.index) < 2:
         return ""
     return (
-        f"So that the stock may move, {listing(drifting)} could drift over the years, as a random walk whose variance "
-        "grows with the time between surveys. Such drift counts as a change in abundance, not in catchability."
+        f"We let {listing(drifting)} drift over the years, as a random walk whose variance grows with the time "
+        "between them. Such drift counts as a change in abundance, not in catchability."
     )
 
 
