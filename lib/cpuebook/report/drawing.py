@@ -53,6 +53,7 @@ SLANTED_ROOM = 3.5  # characters, across the axis, that a slanted label takes
 UPRIGHT_ROOM = 1.05
 MARGIN = 0.4  # inches of a figure's height that go to its legend and labels
 HIGHEST_LIMIT = 3.5  # times the highest estimate. An upper limit beyond it runs off the top.
+LONGEST_STEP = 3  # years between surveys that a line may cross
 SCALES = {"mean": "mean", "max": "maximum"}
 TALLEST = 3.8  # inches. A figure cannot be split, so a taller one could leave half of a page empty.
 
@@ -111,15 +112,18 @@ def legend(figure: Figure, axes: Axes, columns: int = 4) -> None:
 
 
 def yearly(axes: Axes, years: Any, values: Any, **style: Any) -> None:
-    """A line that breaks at any year without a value."""
+    """A line that breaks where a survey was missed or has no value."""
     series = every_year(years, values)
     axes.plot(series.index, series.to_numpy(), **{"marker": "o", **style})
     axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
 
 
 def every_year(years: Any, values: Any) -> pd.Series:
+    """With a blank in each gap that is longer than the shortest, so that a biennial survey still has a line."""
     years = np.asarray(years, int)
-    return pd.Series(np.asarray(values, float), years).reindex(range(years.min(), years.max() + 1))
+    gaps = np.diff(years)
+    missed = years[:-1][gaps > gaps.min(initial=LONGEST_STEP)] + 1
+    return pd.Series(np.asarray(values, float), years).reindex(np.union1d(years, missed))
 
 
 def label_levels(axes: Axes, labels: Iterable[object], room: int = 40) -> None:

@@ -12,8 +12,6 @@ from matplotlib.collections import LineCollection
 from matplotlib.ticker import MaxNLocator
 
 from .. import diagnostics
-from ..diagnostics.refit import end_years
-from ..diagnostics.words import spans
 from ..errors import listing, sentence_case
 from ..result import Result
 from .drawing import BLUE, GREY, LINE, grid, in_groups, label_levels, panels, ratio_axis
@@ -21,6 +19,7 @@ from .exhibit import figure_of
 from .names import DAY_OF_YEAR, MONTHS, PARTS, Names, is_month, with_unit
 from .page.blocks import Figure, several
 from .style import agreeing, either, fixed, number, series
+from .trends import ends
 
 MOST_LABELLED = 24  # levels. Beyond this they are drawn in order of effect, unnamed.
 FEW_LEVELS = 7  # whose labels fit a small panel, however long
@@ -154,13 +153,13 @@ def _shape(result: Result, term: str, table: pd.DataFrame) -> Shape:
         unit = names.column(recipe.column).unit if recipe.breaks and not recipe.labels else ""
         highest, lowest = (with_unit(names.level(term, level), unit) for level in (best, worst))
         return Shape("varies with", f"{names.term(term)} (highest for “{highest}” and lowest for “{lowest}”)")
-    ends = effect[[0, -1]]
+    edges = effect[[0, -1]]
     turn = (effect.max() / effect.min()) ** TURN
-    if effect.max() > turn * ends.max():
+    if effect.max() > turn * edges.max():
         return Shape("peaks", _where(names, term, best, table.level))
-    if effect.min() < ends.min() / turn:
+    if effect.min() < edges.min() / turn:
         return Shape("is lowest", _where(names, term, worst, table.level))
-    verb = "rises" if ends[1] > ends[0] else "falls"
+    verb = "rises" if edges[1] > edges[0] else "falls"
     if is_month(term) or names.term(term) == DAY_OF_YEAR:
         return Shape(verb, "through the season")
     return Shape(f"{verb} with", names.term(term))
@@ -170,7 +169,7 @@ def _shape(result: Result, term: str, table: pd.DataFrame) -> Shape:
 def drift(result: Result) -> Iterator[Figure]:
     """How each curve that may drift has moved: a line for each year, and a panel for each part."""
     drifting = [name for name, curve in result.spec.curves.items() if curve.drift]
-    if not drifting:
+    if not drifting or len(result.index) < 2:
         return
     names = Names(result.spec)
     table = diagnostics.drifting_effects(result)
@@ -197,13 +196,11 @@ def _movement(result: Result, part: str, term: str, curves: pd.DataFrame) -> str
     centres = curves.groupby("year").apply(
         lambda curve: np.average(values, weights=np.interp(values, curve.level, curve.effect))
     )
-    first = centres.head(end_years(len(centres)))
-    last = centres.tail(len(first))
+    first, last, period = ends(centres)
     name = names.variable(term)
-    period = f"From {spans(first.index)} to {spans(last.index)}"
-    if abs(last.mean() - first.mean()) < CLEAR_DRIFT * values.std():
+    if abs(last - first) < CLEAR_DRIFT * values.std():
         return f"{period}, {PARTS[part].response} shows no lasting shift along {name.name}."
-    before, after = (with_unit(number(years.mean()), name.unit) for years in (first, last))
+    before, after = (with_unit(number(mean), name.unit) for mean in (first, last))
     return (
         f"{period}, {PARTS[part].response} shifts: "
         f"the mean {name.name}, weighted by the curve, goes from {before} to {after}."

@@ -89,7 +89,10 @@ def base_map(box: Box, places: Mapping[str, Sequence[float]]) -> tuple[matplotli
 def degrees(sides: str, value: float, _: object = None) -> str:
     """As in 150°E, where `sides` is "EW"."""
     value = (value + 180) % 360 - 180
-    return f"{abs(round(value, 4)):g}°{sides[int(value < 0)]}"
+    size = abs(round(value, 4))
+    if size in (0, 180):
+        return f"{size:g}°"
+    return f"{size:g}°{sides[int(value < 0)]}"
 
 
 def places_of(result: Result) -> Mapping[str, Sequence[float]]:

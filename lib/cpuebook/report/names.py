@@ -32,6 +32,7 @@ WORDS = {
     "sal": "salinity",
     "sst": "sea surface temperature",
     "temp": "temperature",
+    "yr": "year",
 }
 UNITS = {
     "cm": "cm",

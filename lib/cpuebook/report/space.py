@@ -14,9 +14,7 @@ from matplotlib.figure import Figure as Canvas
 from matplotlib.ticker import MaxNLocator
 
 from .. import diagnostics
-from ..diagnostics.refit import end_years
-from ..diagnostics.words import spans
-from ..errors import counted, listing
+from ..errors import listing
 from ..models.predictive.ground import KM_PER_DEGREE
 from ..result import Result
 from . import maps
@@ -38,7 +36,7 @@ from .exhibit import figure_of, table_of
 from .names import Names
 from .page.blocks import Block, Figure, Table, heading, several
 from .style import formatted, number, proportion
-from .trends import fitted_trend
+from .trends import ends, fitted_trend
 
 MAPPED_YEARS = 4
 COLOUR_RANGE = 1000  # the highest rate over the lowest that has a colour of its own
@@ -156,17 +154,15 @@ def _centre(result: Result, centres: pd.DataFrame) -> Figure:
         panel.set(xlabel="Year", ylabel=name.capitalize())
         panel.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
         panel.yaxis.set_major_formatter(partial(maps.degrees, sides))
-    ends = end_years(len(centres))
-    first = centres[:ends]
-    last = centres[-ends:]
-    moved = (last.mean() - first.mean()) * KM_PER_DEGREE
+    first, last, period = ends(centres.set_index("year"))
+    moved = (last - first) * KM_PER_DEGREE
     east = moved.longitude * np.cos(np.radians(centres.latitude.mean()))
     distance = np.hypot(east, moved.latitude)
     bearing = COMPASS[round(np.arctan2(east, moved.latitude) / (2 * np.pi) * len(COMPASS))]
     movement = f"moves about {number(distance, 2)} km to the {bearing}"
     if distance < result.model["space"]["cell_km"]:
         movement = "moves by less than one cell of the grid"
-    reading = f"From {spans(first.year)} to {spans(last.year)}, the stock's estimated centre {movement}."
+    reading = f"{period}, the stock's estimated centre {movement}."
     caption = "The stock's centre by year: the mean position of the ground, weighted by predicted CPUE."
     return figure_of(result, "centre", canvas, caption, "Line charts of latitude and longitude by year.", reading)
 
@@ -184,7 +180,7 @@ def areas(result: Result) -> Iterator[Block]:
     series = {names.level(factor, area): own for area, own in table.groupby("area", sort=False) if area in most}
     which = f"each {names.term(factor)}"
     if len(series) < len(sampled):
-        which = f"the {len(series)} most sampled of the {counted(len(sampled), names.term(factor))}"
+        which += f" (the {len(series)} most sampled of {len(sampled)})"
     canvas, axes, columns = grid(len(series), sharex=True)
     for panel, (name, own) in zip(axes, series.items(), strict=True):
         draw_band(panel, own, markersize=2, linewidth=1.2)

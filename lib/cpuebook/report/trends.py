@@ -1,11 +1,12 @@
 """What a yearly series does, in words. A trend is given only with its limits."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
+from ..diagnostics.refit import end_years
 from ..errors import counted, listing
 from ..models import log_se
 from .style import number, percent
@@ -72,6 +73,15 @@ def fitted_trend(table: pd.DataFrame, column: str = "index") -> Trend | None:
     own_errors = special.ndtri(0.975) ** 2 * np.nansum((time * log_se(known.cv.to_numpy(float))) ** 2) / (time @ time)
     reach = np.sqrt(max(scatter, own_errors) / (time @ time))
     return Trend(*np.expm1([rate, rate - reach, rate + reach]))
+
+
+def ends(yearly: pd.DataFrame | pd.Series) -> tuple[Any, Any, str]:
+    """The means of the first years and of the last, and words such as "From 2001–2003 to 2010–2012"."""
+    count = end_years(len(yearly))
+    first = yearly.head(count)
+    last = yearly.tail(count)
+    periods = ("–".join(map(str, years.index[[0, -1]].unique())) for years in (first, last))
+    return first.mean(), last.mean(), f"From {' to '.join(periods)}"
 
 
 def extremes(table: pd.DataFrame, subject: str = "It") -> str:
