@@ -19,6 +19,7 @@ from PIL import Image
 from cpuebook.cli import main
 from cpuebook.documents.content import pieces
 from cpuebook.documents.documents import write_documents
+from cpuebook.documents.execute import execute
 from cpuebook.report.page.pieces import TablePiece, TextPiece
 from support import FIXED, ROOT, SPEC, shared, survey
 
@@ -215,6 +216,13 @@ def test_the_command_tells_of_warnings_and_of_a_map_left_out(tmp_path, no_kernel
         message in told for message in pd.read_csv(tmp_path / "out" / "checks.csv").query("status == 'warning'").message
     )
     assert "Warning. " in told
+
+
+def test_the_command_names_each_section_as_it_comes_to_it(tmp_path, capsys):
+    cells = [nbformat.v4.new_markdown_cell("## Results\n\n### The index"), nbformat.v4.new_code_cell("1")]
+    nbformat.write(nbformat.v4.new_notebook(cells=cells), tmp_path / "paper.ipynb")
+    execute(tmp_path / "paper.ipynb", {}, progress=True)
+    assert capsys.readouterr().err == "Working on “Results”\n"
 
 
 def test_a_failed_run_leaves_the_earlier_paper(out, tmp_path, no_kernel, capsys):

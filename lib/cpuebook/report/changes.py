@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from textwrap import fill
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
@@ -55,5 +56,5 @@ def _draw(axes: Axes, series: Series) -> None:
     axes.yaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10]))
     axes.tick_params(labelsize=7, labelbottom=True)
     if series.share:
-        axes.set_ylim(bottom=0)
+        axes.set_ylim(0, 1.1 * np.nanmax(series.values))
         axes.yaxis.set_major_formatter(lambda share, _: f"{100 * share:.3g}%")

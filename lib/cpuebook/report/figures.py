@@ -121,7 +121,7 @@ def nominal_figure(table: pd.DataFrame, unit: str, record: str, origin: str) -> 
     yearly(left, table.year, table.proportion_positive)
     yearly(right, table.year, table.nominal, color=ORANGE, marker="s")
     left.set(xlabel="Year", ylabel="Proportion positive", ylim=(0, min(1.02, 1.2 * table.proportion_positive.max())))
-    right.set(xlabel="Year", ylabel=fill(bracketed("Nominal CPUE", unit), 26), ylim=(0, None))
+    right.set(xlabel="Year", ylabel=fill(bracketed("Nominal CPUE", unit), 26), ylim=(0, 1.1 * table.nominal.max()))
     share = table.set_index("year").proportion_positive
     reading = (
         f"The proportion positive runs from {share.min():.2f} in {share.idxmin()} to "
