@@ -8,7 +8,7 @@ import numpy as np
 from ..diagnostics.alternatives import alternatives
 from ..diagnostics.fits import once
 from ..diagnostics.words import Column
-from ..errors import Check, suggest
+from ..errors import suggest
 from ..models import Floats, one_thread
 from ..records.files import column_key
 from ..result import Result
@@ -20,7 +20,7 @@ __all__ = ["Finding", "findings"]
 
 def other_models(result: Result) -> Iterator[Finding]:
     for other in alternatives(result):
-        if other.move and other.move.matters:
+        if other.move and other.matters:
             words = (*other.cause, " ", *other.title, f" {other.move.phrase}.", *other.comment)
             yield Finding(other.check, "warning", words, other.advice, other.remedy, other.column, move=other.move)
 
@@ -74,7 +74,7 @@ PASSED = {
     "design": "Every variable can be told from year.",
     "estimable": "The index is estimable in every year with a catch.",
     "fits": "Every model that was tried converged.",
-    "fragility": "None of the other models that these checks try moves the index by much.",
+    "fragility": "No other model that these checks try moves the index by much more than its own uncertainty.",
     "residuals": "The residuals show no large misfit.",
 }
 
@@ -98,10 +98,6 @@ def findings(result: Result) -> list[Finding]:
     return sorted([*_considered([*read, *found], result), *passed], key=lambda finding: ORDER.index(finding.status))
 
 
-def inspect(result: Result) -> list[Check]:
-    return [Check(f.check, f.status, f.message, f.action) for f in findings(result) if not f.as_read]
-
-
 def _explains(cause: Finding, later: Finding, result: Result) -> bool:
     """Whether they are about one column; or the later has no evidence of its own, and marks the same years."""
     if not cause.serious:
@@ -110,8 +106,9 @@ def _explains(cause: Finding, later: Finding, result: Result) -> bool:
         return True
     if later.column and matters(later.move):
         return False
-    if len(cause.years) == len(result.index):
-        return bool(later.years or later.move)
+    marked = later.years or tuple(result.index.year if later.move else ())
+    if marked and set(marked) <= set(cause.years) and cause.check != "areas":
+        return True
     one, other = (_pattern(finding, result.estimate.years) for finding in (cause, later))
     return bool(np.ptp(one) and np.ptp(other) and abs(np.corrcoef(one, other)[0, 1]) > SAME_YEARS)
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from ..diagnostics.changes import Yearly
 from ..diagnostics.columns import false_zeros
@@ -13,7 +14,7 @@ from ..diagnostics.readings import readings
 from ..diagnostics.words import Column, Level, Term, Words, listed, rounded, spans, times
 from ..diagnostics.yearly import index_by_year, of_kind, share_of
 from ..errors import counted, listing, plural
-from ..models import Floats
+from ..models import Floats, Mask
 from ..records.catches import is_separate
 from ..records.mix import SpeciesMix
 from ..result import Result
@@ -58,6 +59,12 @@ def repeats(result: Result) -> Iterator[Finding]:
                 yield finding.advising("If they are copies, remove them from the file.")
 
 
+def _one_or_the_other(one: Mask, other: Mask, years: np.ndarray) -> bool:
+    """Two names for one species share a record seldom, or else very often. Two species do so about by chance."""
+    by_chance = pd.DataFrame([one, other]).T.groupby(years).transform("mean").prod(axis=1).sum()
+    return not 0.4 * by_chance < (one & other).sum() < (by_chance + min(one.sum(), other.sum())) / 2
+
+
 def renamed(result: Result) -> Iterator[Finding]:
     """Another name appears or fades, for catches of the target's size, and the two together are steadier."""
     found = readings(result)
@@ -78,7 +85,7 @@ def renamed(result: Result) -> Iterator[Finding]:
         added = np.log1p((caught / found.sample.effort).groupby(found.years).mean() / own).to_numpy()
         left = abs(replace(index, scaled=index.scaled + added).follows(change)[0] / size)
         moved = shift(index.years, added, index.values, result.estimate.cv())
-        if left < 0.5 and matters(moved):
+        if left < 0.5 and matters(moved) and _one_or_the_other(caught > 0, found.catch > 0, found.years):
             options.append((left, series, other, moved))
     if options:
         _, series, other, moved = min(options, key=lambda option: option[0])

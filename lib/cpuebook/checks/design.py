@@ -114,11 +114,11 @@ def _apart(result: Result, name: str, pairs: Rows, apart: np.ndarray, noun: str)
     if np.isfinite(ratio := index[apart].mean() / index.drop(apart).mean()):
         words += (f" The index in {spans(apart)} is {ratio:.2g} times that of the rest.",)
     finding = Finding("design", "fail", words, column=spec.columns[name], years=tuple(apart.tolist()))
-    alternate = np.diff(np.isin(index.index, apart)).sum() > 3
+    alternate = np.diff(np.isin(index.index, apart)).sum() > len(index) / 2
     if len(pairs.levels[name]) >= LEVELS_TO_A_YEAR * len(index):
         remedy = predictively(spec, {"random": [*spec.random, name]})
         return finding.advising("If its levels are alike, as trips are,", remedy)
-    if alternate and len(apart) <= len(index) / 2 + 1:
+    if alternate:
         if spec.method.years == "walk":
             return finding.advising("The walk over the years links them.", status="note")
         return finding.advising("They take turns, so to link neighbouring years,", predictively(spec, WALK))

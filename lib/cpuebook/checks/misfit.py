@@ -8,7 +8,7 @@ from ..diagnostics import stability
 from ..diagnostics.fits import refits
 from ..diagnostics.moves import move
 from ..diagnostics.readings import readings
-from ..diagnostics.refit import Keys, predictively, rescaled, with_distribution
+from ..diagnostics.refit import Keys, predictively, refit, rescaled, with_distribution
 from ..diagnostics.residuals import (
     TAILS,
     departures,
@@ -22,7 +22,7 @@ from ..diagnostics.residuals import (
 from ..diagnostics.screen import screen
 from ..diagnostics.words import Words
 from ..errors import listing, plural
-from ..models import Estimate, clusters
+from ..models import clusters
 from ..result import Result
 from .finding import Finding, effect, warning_if
 
@@ -138,13 +138,9 @@ def retrospective(result: Result) -> Iterator[Finding]:
     ):
         return
     # The longest peel shows whether the others are worth making.
-    early = fits.outcome(fits.simple, until=years[-1])
-    if not isinstance(early, Estimate):
-        return
-    if (
-        not abs(rescaled(early.values, base.values) / base.values - 1)[base.years == years[-1]]
-        > stability.NOTABLE_RHO / 3
-    ):
+    early = refit(base.rows.take(base.rows.values("year") <= years[-1]), fits.simple, start=base)
+    revision = (rescaled(early, base.values) / base.values - 1)[base.years == years[-1]]
+    if not abs(revision) > stability.NOTABLE_RHO / 3:
         return
     if abs(rho := stability.retrospective(result).difference.mean()) >= stability.NOTABLE_RHO:
         text = (

@@ -50,7 +50,13 @@ def years(result: Result) -> Iterator[Finding]:
     if len(few := table[table.n_positive.between(1, FEW_IN_A_YEAR - 1)]):
         text += f"Some years have fewer than {FEW_IN_A_YEAR} positive {plural(noun)}: {_sized(few, 'n_positive')}."
     if text:
-        yield Finding("positives", "warning", (text.strip(),), "Keep the models small, and treat the index as rough.")
+        yield Finding(
+            "positives",
+            "warning",
+            (text.strip(),),
+            "Keep the models small, and treat the index as rough.",
+            years=tuple(few.year),
+        )
 
     first, last = result.spec.export.years
     estimated = table.year[table["index"].notna()]

@@ -26,7 +26,7 @@ FAR_CATCH = 20  # as a ratio
 FAR_EFFORT = 8
 FAR_MEASURE = 3  # times their range
 ABSURD_RATIO = 1.5  # times as far again, in logarithms
-ABSURD_MEASURE = 2.5
+ABSURD_MEASURE = 20
 
 
 @once
@@ -142,7 +142,7 @@ def effort(result: Result) -> Iterator[Finding]:
         )
         words = (f"Effort {'drifts' if drifts else 'steps'}: ", Column(series.column), text)
         finding = Finding("effort", "warning", words, column=series.column, years=change.years)
-        tried = any(other.column == series.column and matters(other.move) for other in alternatives(result))
+        tried = any(other.column == series.column and other.matters for other in alternatives(result))
         if not drifts:  # If the catch kept step with the effort, the unit is the same.
             serious = not np.log(index_ratio(result, change)) / size > -1 / 3
             advice = "Check that its unit is the same in every year, and convert it in the file if not."

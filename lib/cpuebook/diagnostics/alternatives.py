@@ -50,6 +50,13 @@ class Alternative:
     check: str = "fragility"
     fit: Estimate | None = None
     move: Move | None = None
+    years: tuple[int, ...] = ()  # if given, a move in any other single year is not of this cause
+
+    @property
+    def matters(self) -> bool:
+        if self.move and self.years and self.move.year not in self.years:
+            return self.move.trend_size > 1
+        return bool(self.move and self.move.matters)
 
 
 def _trying(result: Result, keys: Keys, cause: Words, title: Words, column: str = "") -> Alternative:
@@ -172,7 +179,8 @@ def _changed_measurements(result: Result) -> Iterator[Alternative]:
                 yield unit
         if reading.is_condition and change.score > 0.5:
             title = ("Leaving ", Term(name), " out of the model")
-            yield Alternative(series.words, title, simple, without(simple, name), {}, DECIDE, column, (EITHER,))
+            spec = without(simple, name)
+            yield Alternative(series.words, title, simple, spec, {}, DECIDE, column, (EITHER,), years=change.years)
 
 
 def _fits_better(result: Result, unit: Alternative, spread: float) -> bool:

@@ -59,7 +59,7 @@ class Yearly:
         scaled = self.scaled[known]
         apart = _best_run(scaled)
         shape: Shape = "odd years"
-        if (apart[0] or apart[-1]) and apart.sum() > 1:
+        if np.diff(apart).sum() == 1 and apart.sum() > 1:
             shape = "step"
             apart = apart == apart[-1]
         size, errors, misfit = self._fit(known, apart)
@@ -144,15 +144,16 @@ def _like(values: Floats, apart: Mask) -> Mask:
 def typical(values: Floats, years: np.ndarray, ratio: float | None = None) -> Yearly:
     """A number's mean by year; geometric if it is always positive. `ratio` is then the least change that counts."""
     logged = not (values <= 0).any()
-    column = pd.Series(np.log(values) if logged else values)
-    table = column.groupby(years).agg(["mean", "std", "count"])
-    table = table.where(table["count"] >= FEWEST)
-    unit = SPREADS * max(np.sqrt((table["std"] ** 2).mean()), 0.1 * column.std(), 1e-12)
-    if ratio:
-        unit = np.log(ratio)
-    mean = table["mean"].to_numpy()
-    errors = (table["std"] / np.sqrt(table["count"])).to_numpy()
-    return Yearly(table.index.to_numpy(), np.exp(mean) if logged else mean, mean / unit, errors / unit)
+    known = np.isfinite(values)
+    values = np.log(values[known]) if logged else values[known]
+    year, found = pd.factorize(years, sort=True)
+    year = year[known]
+    n = np.bincount(year, minlength=len(found))
+    mean = np.bincount(year, values, len(found)) / np.where(n >= FEWEST, n, np.nan)
+    variance = np.bincount(year, (values - mean[year]) ** 2, len(found)) / np.maximum(n - 1, 1)
+    unit = np.log(ratio) if ratio else SPREADS * max(pd.Series(variance).mean() ** 0.5, 0.1 * values.std(), 1e-12)
+    errors = np.sqrt(variance / np.maximum(n, 1))
+    return Yearly(found, np.exp(mean) if logged else mean, mean / unit, errors / unit)
 
 
 def _angle(share: Floats | float) -> Floats:

@@ -14,7 +14,7 @@ from ..records.files import FROM_DATE, column_key
 from ..records.table import DataTable
 from ..result import Result
 from ..spec import CatchTable, Spec
-from .columns import NEAR_YEAR, between_years, is_outcome, like_a_catch
+from .columns import between_years, codes_in, is_outcome, like_a_catch
 from .fits import MOST_RECORDS, once, refits
 from .words import Column, Level, Words
 
@@ -26,6 +26,7 @@ LATITUDE = r"(^|[^a-z]|start|mid)lat(itud|$|[^a-z])"
 LONGITUDE = r"(^|[^a-z]|start|mid)long?(itud|$|[^a-z])"
 AREA_NAME = r"area|strat|region|zone|ground|district"
 WATER = r"temp|sst|sal(in|$|[^a-z])|oxy|^do($|[^a-z])|o2|^ph$|chl|turbid|secchi|conduct"
+OF_THE_HAUL = r"score|taxa|richness|diversity|biomass|cpue"
 FISHING = rf"{LATITUDE}|{LONGITUDE}|depth|prof|day|date|doy|julian|month|hour|time|soak|dur|hook|effort|speed|dist"
 
 
@@ -58,7 +59,7 @@ class Reading:
     @cached_property
     def is_identifier(self) -> bool:
         """As of a set or a cruise: each value belongs to one year, so that it changes without meaning anything."""
-        if self.levels is None and ((self.values % 1 > 0).any() or self.between_years < NEAR_YEAR):
+        if self.levels is None and ((self.values % 1 > 0).any() or self.between_years < 0.7):
             return False
         years = pd.Series(self.years).groupby(self.values)
         return years.ngroups > len(set(self.years)) / 2 and (years.min() == years.max()).mean() > 0.9
@@ -97,6 +98,8 @@ def _read(table: DataTable, name: str, years: np.ndarray, spec: Spec) -> Reading
     measured = name in spec.effort or any(curve.column == name for curve in spec.curves.values())
     try:
         values = table.measures(name)
+        if not measured:
+            values = np.where(np.isin(values, codes_in(values)), np.nan, values)
         coded = not (values % 1 > 0).any() and len(pd.unique(values)) <= FEW_VALUES and not like_a_catch(values)
         if measured or not (plain_factor or coded):
             return Reading(name, values, years)
@@ -180,7 +183,7 @@ class Readings:
                 values = np.nan_to_num(values, nan=-1)
                 usual = pd.Series(values[self.catch == 0]).mode().max()
                 values = (values != usual).astype(float)
-            if not reading.dated and is_outcome(values, self.catch, self.years):
+            if reading.named(OF_THE_HAUL) or (not reading.dated and is_outcome(values, self.catch, self.years)):
                 found.append(reading)
         return found
 
@@ -233,7 +236,9 @@ class Readings:
         if named := self.result.spec.position:
             return [Reading(name, self.sample.degrees(name), self.years) for name in (named.latitude, named.longitude)]
         found = [[reading for reading in numbers if reading.named(pattern)] for pattern in (LATITUDE, LONGITUDE)]
-        return [options[0] for options in found] if all(found) else []
+        if not all(found):
+            return []
+        return [min(options, key=lambda reading: np.isnan(reading.values).sum()) for options in found]
 
     def cells(self, across: int) -> Ints:
         """Each record's cell in a coarse grid over the positions; -1 for a blank."""

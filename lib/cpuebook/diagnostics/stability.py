@@ -110,10 +110,11 @@ def _changes(base: Estimate, index: Estimate) -> Words:
         after = [*new.terms, *new.random]
         gained = listed(Term(term) for term in after if term not in before)
         lost = listed(Term(term) for term in before if term not in after)
+        whose = "The model" if old.name == "catch" else f"The {old.name} part"
         if gained and lost:
-            words += (" ", f"The {old.name} part gains ", *gained, ", and loses ", *lost, ".")
+            words += (" ", f"{whose} gains ", *gained, ", and loses ", *lost, ".")
         elif gained or lost:
-            words += (" ", f"The {old.name} part {'gains' if gained else 'loses'} ", *gained, *lost, ".")
+            words += (" ", f"{whose} {'gains' if gained else 'loses'} ", *gained, *lost, ".")
     return words[1:]
 
 
@@ -125,7 +126,7 @@ def sensitivity_runs(result: Result) -> list[Run]:
         if isinstance(spec, Spec):
             runs.append(_run(result, name, refits(result).outcome(spec, whole=True)))
     for other in alternatives(result):
-        if other.fit and other.move and other.move.matters:
+        if other.fit and other.move and other.matters:
             values = rescaled(runs[0].relative_index * np.exp(other.move.yearly), runs[0].relative_index)
             cv = other.fit.cv() * np.sqrt(len(other.fit.rows) / len(result.estimate.rows))
             runs.append(Run(sentence_case(worded(other.title)), other.title, values, cv))

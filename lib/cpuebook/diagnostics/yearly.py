@@ -10,11 +10,10 @@ from scipy.special import expit, logit
 
 from ..errors import InputError, plural
 from ..models import SIZE, Floats, Ints, Mask, log_se
-from ..models.predictive import PenalizedFit
 from ..records.files import column_key
 from ..records.table import DataTable
 from ..result import Result
-from .changes import Change, Yearly, shares, typical
+from .changes import ANGLE, Change, Yearly, shares, typical
 from .fits import once, refits
 from .readings import AREA_NAME, FISHING, LATITUDE, LONGITUDE, Reading, catch_columns, readings, sources
 from .residuals import chances
@@ -110,16 +109,17 @@ def _catches(result: Result) -> Iterator[Series]:
     # A model of the whole catch says how many zeros to expect. Under a delta model, the odds of a catch are taken
     # to follow the typical positive.
     observed = share_of(caught, found.years)
-    fitted = refits(result).full_as("negative_binomial") if refits(result).counts else result.estimate
-    if fitted and len(fitted.parts) == 1 and isinstance(fitted.positive.fit, PenalizedFit):
-        expected = pd.Series(chances(fitted)[2]).groupby(fitted.rows.values("year")).mean()
+    fitted = (refits(result).counts and refits(result).full_as("negative_binomial")) or result.estimate
+    if len(fitted.parts) == 1:
+        chance = observed.values
+        expected = pd.Series(chances(fitted)[2]).groupby(fitted.rows.values("year")).mean().to_numpy()
     else:
-        sizes = pd.Series(np.log(positive.values), positive.years)
-        expected = expit(sizes - sizes.median() + logit(np.clip(np.nanmedian([*observed.values, 0.5]), 0.01, 0.99)))
-    expected = expected.reindex(observed.years).to_numpy()
-    gap = 2 * (np.arcsin(np.sqrt(observed.values)) - np.arcsin(np.sqrt(expected)))
-    errors = pd.Series(found.years).value_counts().sort_index().to_numpy() ** -0.5
-    zeros = replace(observed, values=1 - observed.values, scaled=gap / ZEROS_ANGLE, errors=errors / ZEROS_ANGLE)
+        chance = fitted.probability
+        sizes = pd.Series(np.log(fitted.rate))
+        expected = expit(sizes - sizes.median() + logit(pd.Series(chance).clip(0.01, 0.99).median())).to_numpy()
+    gap = 2 * (np.arcsin(np.sqrt(chance.clip(max=1))) - np.arcsin(np.sqrt(expected)))
+    errors = observed.errors * ANGLE / ZEROS_ANGLE
+    zeros = replace(observed, values=1 - observed.values, scaled=gap / ZEROS_ANGLE, errors=errors)
     if not caught.all():
         yield Series("zeros", ("The share of zero catches",), zeros)
 
@@ -235,14 +235,21 @@ def _stands_for_place(reading: Reading) -> bool:
 
 
 @once
-def records_by_year(result: Result) -> list[Series]:
-    """The most changed first."""
+def _series(result: Result) -> list[Series]:
     found = [series for make in (_columns, _catches, _repeats, _ground) for series in make(result)]
     return sorted((one for one in found if np.nan_to_num(one.values).any()), key=lambda one: -one.change.score)
 
 
+def records_by_year(result: Result) -> list[Series]:
+    """The most changed first. Of several that are the same, as a date and its day of the year are, only one."""
+    found: dict[bytes, Series] = {}
+    for series in _series(result):
+        found.setdefault(series.values.round(6).tobytes(), series)
+    return list(found.values())
+
+
 def of_kind(result: Result, kind: Kind) -> list[Series]:
-    return [series for series in records_by_year(result) if series.kind == kind]
+    return [series for series in _series(result) if series.kind == kind]
 
 
 def index_by_year(result: Result) -> Yearly:

@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 from ..errors import Check, InputError, listing, quoted, suggest
 from ..spec import Spec
 from .catches import Catches
-from .columns import Mask, absent, among
+from .cells import Mask
 from .files import column_key
+from .levels import absent, among
 
 
 @dataclass(frozen=True)
@@ -52,5 +53,6 @@ def _rows_of(found: Catches, names: list[str]) -> Mask:
         action = suggest(unseen[0], found.species.categories)
         if len(unseen) == len(names):
             raise InputError(f"{message} {action}")
-        found.table.note(Check("subset", "warning", message, action))
+        paper = f"The subset names species that were never recorded: {listing(unseen)}."
+        found.table.note(Check("subset", "warning", message, action, paper=paper))
     return (found.count > 0) & (among(found.species, names) if names else ~found.species.isna())
