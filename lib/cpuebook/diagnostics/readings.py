@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -108,10 +109,8 @@ def _read(table: DataTable, name: str, years: np.ndarray, spec: Spec) -> Reading
             return None  # remarks, or identifiers
     labels = table.labels(name, quiet=True)
     if len(labels.categories) > FEW_VALUES and not plain_factor:
-        try:
-            return Reading(name, pd.DatetimeIndex(table.dates(name)).dayofyear.to_numpy(float), years, dated=True)
-        except InputError:
-            pass
+        with suppress(InputError):
+            return Reading(name, pd.DatetimeIndex(table.dates(name)).day_of_year.to_numpy(float), years, dated=True)
     return Reading(name, np.where(labels.isna(), np.nan, labels.codes), years, np.asarray(labels.categories))
 
 
@@ -232,9 +231,11 @@ class Readings:
     @cached_property
     def position(self) -> list[Reading]:
         """Latitude and longitude, if the files have both."""
-        numbers = [reading for reading in self.columns.values() if reading.levels is None]
         if named := self.result.spec.position:
-            return [Reading(name, self.sample.degrees(name), self.years) for name in (named.latitude, named.longitude)]
+            with suppress(InputError):  # a map may name columns that these records lack
+                axes = (named.latitude, named.longitude)
+                return [Reading(name, self.sample.degrees(name), self.years) for name in axes]
+        numbers = [reading for reading in self.columns.values() if reading.levels is None]
         found = [[reading for reading in numbers if reading.named(pattern)] for pattern in (LATITUDE, LONGITUDE)]
         if not all(found):
             return []
