@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from sedarbook.evidence import coverage, trends
-from sedarbook.evidence.stored import design_rows, trap_rows
+from sedarbook.evidence.stored import design_rows, stored
 from simulation import design_study, designs, scores, survey_study
 from simulation.surveys import CLEAN, YEARS
 from simulation.traps import TRAPS
@@ -25,7 +25,7 @@ def test_a_small_coverage_study(tmp_path, monkeypatch):
     arguments = ["--designs", "Longline", "Saturated", "--analyses", "true", "predictive", "--resamples", "3"]
     small = run_study(monkeypatch, tmp_path / "small.csv", *arguments, "--replicates", "20")
     full = design_rows()
-    assert set(full.query("method not in ['bootstrap', 'predictive']").replicates) == {1000}
+    assert set(full.query("method not in ['bootstrap', 'predictive', 'robust']").replicates) == {1000}
     both = small.merge(full, on=design_study.KEYS, suffixes=("", "_full"))
     both = both.query("method in ['independent', 'predictive']")
     assert len(both) == 5
@@ -93,8 +93,8 @@ def test_a_sound_spec_recovers_the_trend(name):
 
 
 def test_the_stored_study_meets_its_goals():
-    assert design_rows().query("terms == 'predictive'").coverage.between(*coverage.GOAL).sum() == 10
-    trend = trap_rows().pivot_table("trend", "survey", "analysis")
+    assert design_rows().query("method == 'predictive'").coverage.between(*coverage.GOAL).sum() == 10
+    trend = stored("coverage/surveys.csv").pivot_table("trend", "survey", "analysis")
     assert trend.predictive[list(TRAPS)].between(*trends.GOAL).all()
     assert trend.draft[list(TRAPS)].drop("large-area-falls").between(*trends.GOAL).all()
     assert not trend.sedar.drop(["rare-shark", "sets-within-trips"]).between(*trends.GOAL).any(), "they are traps"

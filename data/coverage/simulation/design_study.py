@@ -11,6 +11,7 @@ from scipy.special import expit
 from cpuebook import InputError
 from cpuebook.diagnostics.resampling import Resampler, replicate_indices
 from cpuebook.models import Estimate, Floats, estimate
+from cpuebook.models.predictive import Prediction
 from cpuebook.models.sedar import Index
 from cpuebook.spec import Spec
 
@@ -25,9 +26,11 @@ LARGEST_LOG_VARIANCE = 600  # short of overflow
 
 def _cvs(found: Estimate, spec: Spec, resamples: int, seed: int) -> Iterator[tuple[str, Floats]]:
     """The CVs of an index by each method that applies to it."""
-    if not isinstance(found, Index):
-        yield "predictive", found.cv()
+    if isinstance(found, Prediction):
+        yield "predictive", replace(found, errors=found.errors / found.robust_factor).cv()
+        yield "robust", found.cv()
         return
+    assert isinstance(found, Index)
     for formula in ("independent", "correlated", "legacy"):
         yield formula, found.cv(formula)
     yield "positive part alone", replace(found, probability_variance=0 * found.probability).cv("independent")

@@ -4,7 +4,7 @@ Each keeps the sets or trips of a paper's stand-in records, and takes as true th
 """
 
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 import pandas as pd
@@ -12,8 +12,8 @@ from numpy.random import Generator
 from scipy.special import expit
 
 from cpuebook import standardize
-from cpuebook.models import EXPOSURE, Estimate, Floats, Rows, estimate
-from cpuebook.models.sedar import Design
+from cpuebook.models import CLUSTER, EXPOSURE, Floats, Ints, Rows, clusters, estimate
+from cpuebook.models.sedar import Design, Index
 from cpuebook.project import ROOT
 from cpuebook.spec import Spec, load_spec
 from cpuebook.spec.schema import Area, Method, PartSpec, Selection
@@ -44,8 +44,13 @@ def with_terms(spec: Spec, models: dict[str, tuple[list[str], list[str]]]) -> Sp
 
 
 def _predictive(spec: Spec, area: str) -> Spec:
-    """The same variables under the predictive approach, with year × area."""
-    defaults = {"method": Method(), "selection": Selection(), "binomial": PartSpec(), "positive": PartSpec()}
+    """The same variables under the predictive approach, with year × area and robust limits."""
+    defaults = {
+        "method": Method(variance="robust"),
+        "selection": Selection(),
+        "binomial": PartSpec(),
+        "positive": PartSpec(),
+    }
     return spec.model_copy(update={**defaults, "approach": "predictive", "area": Area(factor=area), "random": []})
 
 
@@ -55,10 +60,11 @@ class Truth:
 
     source: PaperDesign
     spec: Spec  # the paper's own, which selects
-    fitted: Estimate  # the true models, with their records
+    fitted: Index  # the true models, with their records
     eta: Floats  # of each record
     yearly: Floats  # each year's share of that, up to a constant
     sd: float
+    days: Ints  # of each record, by which the robust limits are clustered, as the draft's are
     index: Floats  # what the papers' method estimates: the two parts' yearly means, without year × area
 
     def draw(self, rng: Generator, varying: bool) -> tuple[Rows, Floats]:
@@ -74,7 +80,8 @@ class Truth:
             departures *= YEAR_BY_AREA_SD[:, :, None]
         log_odds, log_mean = self.eta + departures[:, year, area]
         present = rng.random(len(rows)) < expit(log_odds)
-        return replace(rows, mean=present * np.exp(rng.normal(log_mean, self.sd))), departures
+        drawn = replace(rows, mean=present * np.exp(rng.normal(log_mean, self.sd)))
+        return drawn.having(CLUSTER, self.days, np.arange(self.days.max() + 1)), departures
 
     def _areas(self) -> Any:
         codes = self.fitted.rows.codes
@@ -111,18 +118,20 @@ def centred(rows: Rows) -> Rows:
     return replace(rows, levels=rows.levels | moved)
 
 
-def _main_effects(spec: Spec, rows: Rows) -> Estimate:
-    """Fitted without the years and levels that lack a catch, which have no true value to recover."""
+def _main_effects(spec: Spec, rows: Rows) -> tuple[Index, Ints]:
+    """The fit and its records. Years and levels that lack a catch have no true value to recover, so are left out."""
+    used = np.arange(len(rows))
     while not (kept := np.asarray(estimate(rows, spec).binomial.row) >= 0).all():
         rows = rows.take(kept)
+        used = used[kept]
     variables = pd.DataFrame({name: rows.values(name) for name in rows.codes})
-    return estimate(Rows.of(variables.assign(**{EXPOSURE: 1.0}), rows.mean), spec)
+    return cast(Index, estimate(Rows.of(variables.assign(**{EXPOSURE: 1.0}), rows.mean), spec)), used
 
 
 def truth(name: str) -> Truth:
     result = standardize(ROOT / "data" / DESIGNS[name].spec)
     main_effects = {part.name: ([term for term in part.terms if "*" not in term], []) for part in result.estimate.parts}
-    fitted = _main_effects(with_terms(result.spec, main_effects), result.estimate.rows)
+    fitted, used = _main_effects(with_terms(result.spec, main_effects), result.estimate.rows)
     rows = fitted.rows
     binomial = fitted.binomial
     positive = fitted.positive
@@ -143,5 +152,6 @@ def truth(name: str) -> Truth:
         eta=np.array([log_odds, design.times(coefficients)]),
         yearly=np.array([binomial.mean, log_means]),
         sd=variance**0.5,
+        days=clusters(result.prepared, [result.spec.date])[used],
         index=fitted.probability * np.exp(log_means + variance / 2),
     )

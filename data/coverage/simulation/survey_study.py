@@ -18,10 +18,11 @@ from .scores import score, summarize
 from .surveys import Survey
 from .traps import TRAPS
 from .unsettled import UNSETTLED
+from .untried import UNTRIED
 
 KEYS = ["survey", "analysis"]
 # A kind's place among SURVEYS seeds its replicates, so a new kind goes last.
-GROUPS = {"traps": TRAPS, "drifts": DRIFTS, "unsettled": UNSETTLED}
+GROUPS = {"traps": TRAPS, "drifts": DRIFTS, "unsettled": UNSETTLED, "untried": UNTRIED}
 SURVEYS = {name: simulate for group in GROUPS.values() for name, simulate in group.items()}
 ANALYSES = ["sedar", "predictive", "static", "draft"]
 # An index has no scale of its own, and many of these truths have none either.

@@ -1,1 +1,1 @@
-"""The evidence behind the book: simulated surveys, the coverage study, and exhibits of it and of the validation."""
+"""Exhibits of the coverage study and the validation, drawn from their stored rows."""

@@ -1,78 +1,77 @@
-"""How each analysis did on the misleading surveys."""
+"""How each analysis did on the simulated surveys. A `group` is one of those in data/coverage/kinds.csv."""
 
 import pandas as pd
+from matplotlib.ticker import PercentFormatter
 
 from cpuebook.errors import listing, sentence_case
-from cpuebook.report.drawing import BLUE, GREEN, ORANGE, legend, panels
+from cpuebook.report.drawing import legend, panels, styled
 from cpuebook.report.page.blocks import SIMULATED, Figure, Table
 
-from .stored import dots, span, trap_rows, with_error
+from .stored import BARS, IN_PERCENT, by_analysis, dots, span, stored, with_error
 
 GOAL = (0.85, 1.15)
-ANALYSES = {"sedar": "The papers' defaults", "predictive": "Predictive, sound spec", "draft": "Predictive, the draft"}
+LEAST_COVERAGE = 0.9
+ANALYSES = {
+    "draft": "The draft",
+    "static": "Its static model",
+    "sedar": "The papers' defaults",
+    "predictive": "A sound predictive spec",
+}
 
 
-def _rows() -> pd.DataFrame:
-    rows = trap_rows()
-    names = rows.survey.str.replace("-", " ").map(sentence_case)
-    return rows.assign(scenario=names, met=rows.trend.between(*GOAL))
+def survey_rows(group: str) -> pd.DataFrame:
+    """In the order of ANALYSES."""
+    rows = stored("coverage/kinds.csv").query("group == @group").merge(stored("coverage/surveys.csv"))
+    rows["scenario"] = rows.survey.str.replace("-", " ").map(sentence_case)
+    rows["met"] = rows.trend.between(*GOAL) & (rows.trend_coverage >= LEAST_COVERAGE)
+    return pd.concat(rows[rows.analysis == name].assign(analysis=title) for name, title in ANALYSES.items())
 
 
-def verdict() -> str:
-    met = _rows().groupby("analysis").met.sum()
-    return (
-        f"Of {_rows().survey.nunique()} kinds of survey made to mislead, "
-        "a sound predictive spec meets the goal for the trend in "
-        f"{met['predictive']}, the unedited draft in {met['draft']}, and the papers' defaults in {met['sedar']}."
-    )
+def verdict(group: str = "traps", about: str = "made to mislead") -> str:
+    rows = survey_rows(group)
+    met = rows.groupby("analysis", sort=False).met.sum()
+    counts = [f"in {count} by {str(analysis).lower()}" for analysis, count in met.items()]
+    return f"Of {rows.survey.nunique()} kinds of survey {about}, both goals are met {listing(counts)}."
 
 
-def figure() -> Figure:
-    rows = _rows()
-    canvas, [axes] = panels(height=3.8)
-    axes.axvspan(*GOAL, color="0.9", label="Goal")
-    axes.axvline(1, color="0.6", linewidth=0.8)
-    colours = dict(zip(ANALYSES.values(), [ORANGE, BLUE, GREEN], strict=True))
-    dots(axes, rows.assign(analysis=rows.analysis.map(ANALYSES)), "trend", colours)
-    axes.set(xlabel="Estimated trend over true trend", xlim=(0, None))
-    legend(canvas, axes)
-    caption = "The mean trend on each kind of survey. The bars are two Monte Carlo standard errors each way."
-    return Figure("trends", SIMULATED, caption, f"Dot plot of trend by survey. {verdict()}", canvas)
+@styled
+def figure(group: str = "traps") -> Figure:
+    rows = survey_rows(group)
+    canvas, [left, right] = panels(2, 2, height=0.7 + 0.28 * rows.survey.nunique(), sharey=True)
+    dots(left, rows, "trend", GOAL)
+    dots(right, rows, "trend_coverage", (LEAST_COVERAGE, 1))
+    left.set(xlabel="Estimated trend over true trend", xlim=(0, None))
+    right.set(xlabel="Limits that hold the truth", xlim=(0, 1))
+    right.xaxis.set_major_formatter(PercentFormatter(1))
+    legend(canvas, left)
+    caption = f"The mean trend and the coverage, from {span(rows.replicates, ',')} replicates of each kind. {BARS}"
+    return Figure(group, SIMULATED, caption, "Dot plots of trend and coverage by survey.", canvas)
 
 
-def _table(key: str, caption: str, rows: pd.DataFrame, cells: pd.Series, reading: str) -> Table:
-    wide = rows.assign(cell=cells).pivot_table("cell", "scenario", "analysis", "first", sort=False)
-    shown = wide[list(ANALYSES)].rename(columns=ANALYSES).rename_axis("Survey").reset_index()
-    return Table(key, SIMULATED, caption, trap_rows(), shown, reading=reading)
+def kinds(group: str = "traps") -> Table:
+    rows = survey_rows(group).drop_duplicates("survey")
+    shown = pd.DataFrame({"Survey": rows.scenario, "What happens": rows.about})
+    return Table(f"{group}-kinds", SIMULATED, "The kinds of survey, each of twelve years.", shown, shown)
 
 
-def kinds() -> Table:
-    rows = _rows().drop_duplicates("survey")
-    shown = pd.DataFrame({"Survey": rows.scenario, "What misleads": rows.about})
-    return Table("kinds", SIMULATED, "The kinds of survey, each of twelve years.", shown, shown)
+def _table(key: str, caption: str, rows: pd.DataFrame, cells: pd.Series) -> Table:
+    shown = by_analysis(rows, cells, ["scenario"]).rename(columns={"scenario": "Survey"})
+    reading = f"Of {span(rows.replicates, ',')} replicates, {span(rows.failed, ',')} gave no index."
+    return Table(key, SIMULATED, caption, rows, shown, reading=reading)
 
 
-def table() -> Table:
-    rows = _rows()
-    cells = rows.trend.map("{:.3f}".format) + rows.trend_se.map(" ± {:.3f}".format)
-    reading = f"Each figure is from {span(rows.replicates, ',.0f')} replicates."
-    if rows.failed.any():
-        reading += f" At most {rows.failed.max()} of them gave no index."
+def table(group: str = "traps") -> Table:
+    rows = survey_rows(group)
     caption = "Estimated trend over true trend, ± one Monte Carlo standard error."
-    return _table("trends", caption, rows, cells, reading)
+    return _table(f"{group}-trend", caption, rows, with_error(rows, "trend", ".3f", scale=1))
 
 
-def coverage() -> Table:
-    rows = _rows()
-    spans = {analysis: span(own.trend_coverage, ".0%") for analysis, own in rows.groupby("analysis")}
-    phrases = [
-        f"{spans['sedar']} with the papers' defaults",
-        f"{spans['predictive']} with a sound spec",
-        f"{spans['draft']} with the draft",
-    ]
-    caption = (
-        "Limits that hold the truth once it is rescaled to the index, in percent, ± one Monte Carlo standard error."
-    )
-    return _table(
-        "trend-coverage", caption, rows, with_error(rows, "trend_coverage"), f"Coverage is {listing(phrases)}."
-    )
+def coverage(group: str = "traps") -> Table:
+    rows = survey_rows(group)
+    caption = f"Limits that hold the truth once it is rescaled to the index, {IN_PERCENT}."
+    return _table(f"{group}-coverage", caption, rows, with_error(rows, "trend_coverage"))
+
+
+def tables(group: str) -> dict[str, Table]:
+    """By the titles of their tabs."""
+    return {"The surveys": kinds(group), "Trend": table(group), "Coverage": coverage(group)}

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from cpuebook.models.sedar import Index
-from cpuebook.report.drawing import BLUE, COLOURS, GREY, MARKERS, ORANGE, legend, panels, yearly
+from cpuebook.report.drawing import BLUE, COLOURS, GREY, MARKERS, ORANGE, legend, panels, styled, yearly
 from cpuebook.report.page.blocks import SIMULATED, Figure
 from cpuebook.report.style import number
 from cpuebook.result import Result
@@ -15,12 +15,14 @@ from cpuebook.result import Result
 from .stored import SATURATED, design_rows
 
 
+@styled
 def legacy_units(result: Result) -> Figure:
     """The same fit under other units of effort, which only scale the positive rate."""
-    index, scales = cast(Index, result.estimate), np.logspace(0, 4, 17)
+    index = cast(Index, result.estimate)
+    scales = pd.Index(10 ** np.arange(0, 4.1, 0.25))
     scaled = [replace(index, rate=index.rate * k, rate_variance=index.rate_variance * k**2) for k in scales]
     canvas, [axes] = panels(height=2.4)
-    cvs = {}
+    cvs = pd.DataFrame(index=scales)
     for k, name in enumerate(["independent", "correlated", "legacy"]):
         cvs[name] = [pd.Series(one.cv(name)).dropna().median() for one in scaled]
         axes.plot(scales, cvs[name], color=COLOURS[k], marker=MARKERS[k], label=name.capitalize())
@@ -29,14 +31,15 @@ def legacy_units(result: Result) -> Figure:
     axes.xaxis.set_major_formatter("{x:,.0f}")
     legend(canvas, axes)
     reading = (
-        f"From one and the same fit, the legacy CV is {number(cvs['legacy'][0])} in the original unit "
-        f"and {number(cvs['legacy'][8])} per {scales[8]:.0f} of them. "
-        f"The default's is {number(cvs['independent'][0])} in any unit."
+        f"From one and the same fit, the legacy CV is {number(cvs.legacy[1])} in the original unit "
+        f"and {number(cvs.legacy[100])} per 100 of them. "
+        f"The default's is {number(cvs.independent[1])} in any unit."
     )
     caption = "The CV of one index as its unit of effort changes."
     return Figure("legacy", SIMULATED, caption, "Line chart of CV against unit.", canvas, reading=reading)
 
 
+@styled
 def saturated(result: Result, published: pd.DataFrame) -> Figure:
     index = cast(Index, result.estimate)
     alone = replace(index, probability_variance=0 * index.probability).cv("independent")
