@@ -14,9 +14,11 @@ import pandas as pd
 
 from cpuebook import standardize
 from cpuebook.spec import load_spec
-from evidence.glmmtmb import write_job
+from evidence import glmmtmb, mgcv
 
-YEARS, VESSELS, SETS_PER_TRIP = 29, 500, 10
+YEARS = 29
+VESSELS = 500
+SETS_PER_TRIP = 10
 FACTORS = {"area": 6, "target": 6, "season": 2, "fisher": 2}
 REACH = {"area": 0.9, "target": 0.6, "season": 0.35, "fisher": 0.0}  # the largest effect of a level
 
@@ -24,6 +26,7 @@ REACH = {"area": 0.9, "target": 0.6, "season": 0.35, "fisher": 0.0}  # the large
 class Design(NamedTuple):
     counts: bool  # negative binomial catches under the predictive approach, or weights under the papers'
     random: str  # year*area; vessel, which brings two continuous covariates; or trip, when the records are sets
+    space: bool = False  # whether trips have positions, over which a patchy stock moves north
 
 
 DESIGNS = {
@@ -32,11 +35,13 @@ DESIGNS = {
     "counts-areas": Design(counts=True, random="year*area"),
     "counts-vessels": Design(counts=True, random="vessel"),
     "counts-trips": Design(counts=True, random="trip"),
+    "counts-space": Design(counts=True, random="year*area", space=True),
 }
 
 
 def simulate(size, design):
-    truth, rng = np.random.default_rng(1), np.random.default_rng([2, size])
+    truth = np.random.default_rng(1)
+    rng = np.random.default_rng([2, size])
     year = rng.integers(YEARS, size=size)
     if design.random == "trip":
         trip = np.arange(size) // SETS_PER_TRIP
@@ -50,12 +55,18 @@ def simulate(size, design):
     noise = truth.normal(0, 0.25, (2, YEARS, FACTORS["area"]))[:, year, codes["area"]]
     if design.random == "vessel":
         trips["vessel"] = vessel = rng.integers(VESSELS, size=size)
-        trips["depth"], trips["temperature"] = rng.uniform(5, 95, size), rng.normal(24, 3, size)
+        trips["depth"] = rng.uniform(5, 95, size)
+        trips["temperature"] = rng.normal(24, 3, size)
         effect += 0.015 * (trips.depth - 50) + 0.13 * (trips.temperature - 24)
         noise += truth.normal(0, 0.4, (2, VESSELS))[:, vessel]
     if design.random == "trip":
         trips["trip"] = trip
         noise += truth.normal(0, 0.5, trip.max() + 1)[trip]
+    if design.space:
+        trips["latitude"] = rng.uniform(25, 30, size).round(3)
+        trips["longitude"] = rng.uniform(-90, -83, size).round(3)
+        effect += 0.6 * np.sin(2 * trips.latitude) * np.cos(1.5 * trips.longitude)
+        effect -= 0.15 * (trips.latitude - 26.5 - 2 * year / YEARS) ** 2
     present = rng.random(size) < 1 / (1 + np.exp(1 - effect - noise[0]))
     trips["hours"] = rng.uniform(2, 12, size).round(1)
     if design.counts:
@@ -75,6 +86,8 @@ def spec(design):
         parts = {part: {"random": [design.random]} for part in ("binomial", "positive")}
         return keys | parts | {"covariates": covariates}
     keys |= {"approach": "predictive", "covariates": {name: {"column": name, "spline": 3} for name in covariates}}
+    if design.space:
+        keys["space"] = {"latitude": "latitude", "longitude": "longitude"}
     if design.random == "year*area":
         return keys | {"area": {"factor": "area"}}
     return keys | {"random": [design.random]}
@@ -88,7 +101,8 @@ def write(folder, size, design):
 
 def time_standardize(folder, runs):
     """On a loaded frame, after one run that pays for the imports."""
-    settled, trips = load_spec(folder / "spec.yml"), pd.read_csv(folder / "trips.csv", encoding="utf-8")
+    settled = load_spec(folder / "spec.yml")
+    trips = pd.read_csv(settled.data, encoding="utf-8")
     model = standardize(settled, trips).model
     seconds = timeit.repeat(lambda: standardize(settled, trips).index, number=1, repeat=int(runs))
     terms = {part: model[part]["terms"] for part in ("binomial", "positive") if part in model}
@@ -96,9 +110,16 @@ def time_standardize(folder, runs):
 
 
 def job_for_glmmtmb(folder, spec_file):
-    write_job(load_spec(spec_file), folder)
+    glmmtmb.write_job(load_spec(spec_file), folder)
+
+
+def job_for_mgcv(folder, spec_file):
+    mgcv.write_job(load_spec(spec_file), folder)
+
+
+COMMANDS = {"write": write, "time": time_standardize, "glmmtmb": job_for_glmmtmb, "mgcv": job_for_mgcv}
 
 
 if __name__ == "__main__":
     command, folder, *arguments = sys.argv[1:]
-    {"write": write, "time": time_standardize, "job": job_for_glmmtmb}[command](Path(folder), *arguments)
+    COMMANDS[command](Path(folder), *arguments)
