@@ -16,5 +16,5 @@ def refuse_if_stale(answer, checksum, module, case):
     if answer["checksum"] != checksum:
         raise AssertionError(
             f"The records or model settings of {case} have changed since R's answers were stored. In tests/, run "
-            f"`python -m evidence.{module} {case}`, which needs R with lme4, emmeans, glmmTMB and jsonlite."
+            f"`python -m evidence.{module} {case}`, which needs R with lme4, emmeans, glmmTMB, mgcv and jsonlite."
         )

@@ -21,6 +21,12 @@ SURVEYS = {
 }
 
 
+def gaps(one, other):
+    """How far the higher of two series is above the lower, in the median year and in the worst."""
+    logs = np.abs(np.log(one / other))
+    return {"median_gap": np.expm1(np.median(logs)), "largest_gap": np.expm1(logs.max())}
+
+
 def difference(survey):
     """Over the years that both approaches estimate."""
     group, case = SURVEYS[survey]
@@ -29,9 +35,8 @@ def difference(survey):
     tables = {result.spec.approach: result.index for result in (own, other)}
     both = own.index["index"].notna() & other.index["index"].notna()
     series = {approach: table["index"][both].to_numpy() for approach, table in tables.items()}
-    gaps = np.abs(np.log(rescaled(series["sedar"], series["predictive"]) / series["predictive"]))
     row = {"survey": survey, "collector": SETS[group][0][case][1], "years": both.sum()}
-    row |= {"median_gap": np.expm1(np.median(gaps)), "largest_gap": np.expm1(gaps.max())}
+    row |= gaps(rescaled(series["sedar"], series["predictive"]), series["predictive"])
     for approach in ("sedar", "predictive"):
         row[f"{approach}_trend"] = trend(series[approach])
         row[f"{approach}_cv"] = tables[approach].cv[both].median()

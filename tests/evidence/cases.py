@@ -51,7 +51,8 @@ def _leaves(want, got, path):
 
 def comparisons(case, out, group="cases"):
     """The case's own script gives the verdict on everything; the numbers are paired here to be measured."""
-    folder, script = shared(group, case), runpy.run_path(str(shared("compare.py")))
+    folder = shared(group, case)
+    script = runpy.run_path(str(shared("compare.py")))
     members, source, tolerance = SETS[group]
     values = [Value("differences found by compare.py", [], list(script["compare"](folder, out)))]
     for expected in sorted((folder / "expected").iterdir()):
@@ -69,7 +70,8 @@ def stratified_mean(out):
     """It is printed with the tows. The other years there borrow unsampled strata, so are no test."""
     ours = pd.read_csv(out / "index.csv", index_col="year", encoding="utf-8").loc[2003]
     values = [Value("mean", 3.081, ours.stratified_mean, 5e-4), Value("SE", 0.9966, ours.stratified_se, 5e-5)]
-    what, collector = "The stratified mean for 2003, and its SE", PREDICTIVE_CASES["ocean-perch"][1]
+    what = "The stratified mean for 2003, and its SE"
+    collector = PREDICTIVE_CASES["ocean-perch"][1]
     return [Comparison("NOAA", "ocean-perch", what, collector, "absolute", "printed digits", values)]
 
 

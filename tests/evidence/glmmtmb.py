@@ -18,8 +18,10 @@ from evidence.comparison import Comparison, Value
 from support import ROOT
 
 HERE = Path(__file__).resolve().parent
-SOURCE, PROVENANCE = "glmmTMB, stand-in records", "simulated records; glmmTMB 1.1.5"
-RELATIVE, ABSOLUTE = 1e-4, 1e-3
+SOURCE = "glmmTMB, stand-in records"
+PROVENANCE = "simulated records; glmmTMB 1.1.5"
+RELATIVE = 1e-4
+ABSOLUTE = 1e-3
 MODEL_KEYS = ["factors", "covariates", "selection", "method", "binomial", "positive", "diagnostics"]
 
 BAYS = {"factor": "area", "size": {"SAB": 280, "CIS": 15, "SJB": 170, "IP": 10, "APL": 540}}  # invented sizes
@@ -129,7 +131,8 @@ def ask_r(spec):
 
 
 def compare(case, about, result, answer):
-    relative, absolute = [], [Value("distribution", answer["distribution"], result.distribution)]
+    relative = []
+    absolute = [Value("distribution", answer["distribution"], result.distribution)]
     for column in ("index", "cv"):
         for year, theirs, ours in zip(result.index.year, answer[column], result.index[column], strict=True):
             relative.append(Value(f"{column} {year}", theirs, ours, RELATIVE))
@@ -155,7 +158,8 @@ def stored(case):
 
 
 def comparisons(case):
-    spec, answer = spec_of(case), stored(case)
+    spec = spec_of(case)
+    answer = stored(case)
     answers.refuse_if_stale(answer, checksum(spec), "glmmtmb", case)
     return compare(case, CASES[case][2], standardize(spec), answer)
 

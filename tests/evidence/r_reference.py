@@ -21,7 +21,8 @@ from evidence.comparison import Comparison, Value
 from support import ROOT
 
 HERE = Path(__file__).resolve().parent
-SOURCE, PROVENANCE = "R, stand-in records", "simulated records; glm, lme4 and emmeans"
+SOURCE = "R, stand-in records"
+PROVENANCE = "simulated records; glm, lme4 and emmeans"
 PARTS = ("binomial", "positive")
 TRAMMEL = "bonnethead-trammel"
 CROSSED = {"terms": ["year", "area", "temperature"], "random": ["year*area", "year*temperature"]}
@@ -89,7 +90,9 @@ TABLES = {
     "mixed_models": (["random"], [], ["neg2_log_likelihood", "aic", "bic"]),
     "type3": (["term"], ["num_df", "den_df", "f_value"], []),
 }
-RELATIVE, ABSOLUTE, LAPLACE = 1e-4, 1e-3, 1e-2
+RELATIVE = 1e-4
+ABSOLUTE = 1e-3
+LAPLACE = 1e-2
 
 
 def spec_of(case):
@@ -119,7 +122,8 @@ def ask_r(spec, raw_trammel=False, subset=False, laplace=True):
         prepared = prepare(spec.model_copy(update={"subset": None}) if subset else spec, None)
         table = prepared.variables.assign(cpue=prepared.cpue)
         if subset:
-            catch, (join,) = spec.catch, spec.catch.join
+            catch = spec.catch
+            [join] = catch.join
             table["id"] = pd.read_csv(spec.data, encoding="utf-8")[join].to_numpy()[table.index - 2]
             job["subset"] = {"catches": str(spec.data), "join": join, "min_share": spec.subset.min_share}
             job["subset"] |= {"species": catch.species, "target": catch.target[0], "count": catch.count}
@@ -143,11 +147,13 @@ def _pairs(name, columns_in_r, ours, keys, columns, tolerance):
 def compare(case, about, result, answer):
     columns = [column for column in answer["index"] if column != "year"]
     relative = list(_pairs("index", answer["index"], result.index, ["year"], columns, RELATIVE))
-    absolute, laplace = [], []
+    absolute = []
+    laplace = []
     for key, value in (answer["subset"] or {}).items():
         relative.append(Value(f"subset {key}", value, result.model["subset"][key], RELATIVE))
     for part in PARTS:
-        theirs, ours = answer[part], result.model[part]
+        theirs = answer[part]
+        ours = result.model[part]
         for key in ("terms", "random", "year_df"):
             absolute.append(Value(f"{part} {key}", theirs[key], ours[key]))
         key = "residual_variance"
@@ -175,7 +181,8 @@ def stored(case):
 
 
 def comparisons(case):
-    spec, answer = spec_of(case), stored(case)
+    spec = spec_of(case)
+    answer = stored(case)
     answers.refuse_if_stale(answer, checksum(spec), "r_reference", case)
     return compare(case, CASES[case][2], standardize(spec), answer)
 

@@ -101,7 +101,8 @@ def glimmix_resp(data):
 
 
 def glm_disease_type3(data):
-    fit, null = _fit(data, "y", _factorial("drug", "disease")), _fit(data, "y", [])
+    fit = _fit(data, "y", _factorial("drug", "disease"))
+    null = _fit(data, "y", [])
     found = {"type3": {}}
     for name, model in {"error": fit, "total": null}.items():
         df = model.size - model.design.rank
@@ -150,7 +151,9 @@ def mixed_heights(data):
     return _mixed(data, "Height", ["Gender"], ["Family", "Family*Gender"])[1]
 
 
-LISTING, IMAGE, QUOTED = ("SAS listing", "SAS output read from an image", "second-hand, from a public test file")
+LISTING = "SAS listing"
+IMAGE = "SAS output read from an image"
+QUOTED = "second-hand, from a public test file"
 LISTINGS = {
     "genmod_lung": (
         genmod_lung,

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from evidence import approaches, cases, glmmtmb, r_reference, sas_listings
+from evidence import analysts, approaches, cases, glmmtmb, mgcv, r_reference, sas_listings
 from support import ROOT
 
 
@@ -16,7 +16,7 @@ def comparisons(folder):
     for group, (members, *_) in cases.SETS.items():
         for case in members:
             yield from cases.comparisons(case, cases.run(case, folder / group / case, group), group)
-    for reference in (r_reference, glmmtmb):
+    for reference in (r_reference, glmmtmb, mgcv):
         for case in reference.CASES:
             yield from reference.comparisons(case)
     yield from cases.noaa(folder / "cases" / "pacific-cod")
@@ -33,6 +33,9 @@ def store(name, rows):
 def main():
     if not (ROOT.parent / "shared").is_dir():
         sys.exit("The validation tables need the reference material in ../shared.")
+    indices = [analysts.compared(case) for case in analysts.SURVEYS]
+    store("analyst-indices.csv", pd.concat(indices).drop(columns=["our_cv", "their_cv", "collector"]))
+    store("analysts.csv", map(analysts.difference, indices))
     store("approaches.csv", map(approaches.difference, approaches.SURVEYS))
     with tempfile.TemporaryDirectory() as folder:
         found = list(comparisons(Path(folder)))

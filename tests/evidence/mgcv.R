@@ -1,0 +1,148 @@
+# The predictive index with a field and drift, with mgcv doing the fitting: Rscript mgcv.R FOLDER
+#
+# FOLDER holds job.json and records.csv, which mgcv.py writes. The answer goes to answer.json beside them.
+# Each record comes with the centre of its cell of the grid, in km. Every column and weight is built here, and each
+# term is given to `gam` with a ridge penalty, through `paraPen`.
+
+suppressPackageStartupMessages(library(mgcv))
+PRIOR_SD <- 5
+FIELD_COLUMNS <- 80
+DRIFTING_FIELD_COLUMNS <- 25
+FIELD_RANGE <- 0.15
+
+folder <- commandArgs(trailingOnly = TRUE)[1]
+job <- jsonlite::read_json(file.path(folder, "job.json"), simplifyVector = TRUE)
+records <- read.csv(file.path(folder, "records.csv"), encoding = "UTF-8")
+years <- sort(unique(records$year))
+cell <- as.integer(factor(paste(records$east, records$north)))
+
+indicators <- function(x, levels = sort(unique(x))) outer(x, levels, "==") + 0
+
+# Each column of a times each column of b, row by row.
+crossed <- function(a, b) a[, rep(seq_len(ncol(a)), each = ncol(b))] * b[, rep(seq_len(ncol(b)), ncol(a))]
+
+field <- local({
+  distance <- as.matrix(dist(records[match(seq_len(max(cell)), cell), c("east", "north")]))
+  d <- sqrt(3) * distance / (FIELD_RANGE * max(distance))
+  centring <- diag(nrow(d)) - 1 / nrow(d)
+  found <- eigen(centring %*% ((1 + d) * exp(-d)) %*% centring, symmetric = TRUE)
+  leading <- seq_len(FIELD_COLUMNS)
+  (found$vectors[, leading] %*% diag(sqrt(found$values[leading])))[cell, ]
+})
+
+curves <- sapply(names(job$curves), simplify = FALSE, function(name) {
+  curve <- job$curves[[name]]
+  x <- if (curve$log) log(records[[name]]) else records[[name]]
+  qr.Q(qr(scale(splines::ns(x, df = curve$spline), scale = FALSE))) * sqrt(nrow(records))
+})
+
+# A row for each year and a column for each step between years, scaled by the root of the gap.
+steps <- outer(seq_along(years), seq_along(years)[-1], ">=") %*% diag(sqrt(diff(years)))
+steps <- scale(steps, scale = FALSE)
+
+# The model's terms if the records were made in these years. The random ones have their variances estimated.
+terms_in <- function(year) {
+  walk <- steps[match(year, years), ]
+  fixed <- c(curves, lapply(records[unlist(job$factors)], indicators))
+  random <- list(space = field, "space drift" = crossed(field[, seq_len(DRIFTING_FIELD_COLUMNS)], walk))
+  if (job$years == "walk") random[["year walk"]] <- walk else fixed$year <- indicators(year, years)
+  for (name in names(curves)) {
+    if (job$curves[[name]]$drift) random[[paste(name, "drift")]] <- crossed(curves[[name]], walk)
+  }
+  if (!is.null(job$area)) {
+    areas <- indicators(records[[job$area]])
+    random[[paste0("year*", job$area)]] <- crossed(areas, indicators(year, years))
+    if (job$area_drift) random[[paste(job$area, "drift")]] <- crossed(areas, walk)
+  }
+  list(fixed = fixed, random = random)
+}
+columns_of <- function(terms) cbind(1, do.call(cbind, c(terms$fixed, terms$random)))
+
+terms <- terms_in(records$year)
+blocks <- c(terms$fixed, terms$random)
+estimated <- names(blocks) %in% names(terms$random)
+labels <- paste0("X", seq_along(blocks))
+columns <- columns_of(terms)
+
+# mgcv divides a penalty by the scale, so a prior with a fixed SD needs the scale to be given.
+fit_gam <- function(used, response, family, scale = 1, offset = 0) {
+  data <- setNames(lapply(blocks, function(block) block[used, , drop = FALSE]), labels)
+  data$response <- response
+  data$shift <- offset + 0 * response
+  penalties <- Map(function(block, free) list(diag(ncol(block)), sp = if (free) -1 else scale / PRIOR_SD^2), blocks, estimated)
+  formula <- reformulate(c(labels, "offset(shift)"), "response")
+  gam(formula, family, data, paraPen = setNames(penalties, labels), method = "REML", scale = scale)
+}
+
+# The score and the observed information of each record, in its linear predictor.
+fit_part <- function(name) {
+  used <- if (name == "positive") records$catch > 0 else rep(TRUE, nrow(records))
+  y <- records$catch[used]
+  scale <- 1
+  started <- proc.time()[["elapsed"]]
+  if (name == "catch") {
+    fit <- fit_gam(used, y, nb(), offset = log(records$exposure))
+    k <- fit$family$getTheta(TRUE)
+    mean <- fitted(fit)
+    own <- list(shape = list(k = k), score = k * (y - mean) / (k + mean), information = k * mean * (k + y) / (k + mean)^2)
+  } else if (name == "binomial") {
+    fit <- fit_gam(used, as.numeric(y > 0), binomial())
+    own <- list(shape = list(), score = (y > 0) - fitted(fit), information = fitted(fit) * (1 - fitted(fit)))
+  } else {
+    y <- log(y / records$exposure[used])
+    scale <- optimize(function(s) fit_gam(used, y, gaussian(), s)$gcv.ubre, var(y) * c(0.1, 1), tol = 1e-6)$minimum
+    fit <- fit_gam(used, y, gaussian(), scale)
+    own <- list(shape = list(dispersion = scale), score = (y - fitted(fit)) / scale, information = 1 / scale)
+  }
+  seconds <- proc.time()[["elapsed"]] - started
+  variances <- replace(rep(PRIOR_SD^2, length(blocks)), estimated, scale / fit$sp)
+  precision <- c(0, rep(1 / variances, sapply(blocks, ncol)))
+  covariance <- solve(crossprod(columns[used, ] * sqrt(own$information)) + diag(precision))
+  c(own, list(
+    used = used, coefficients = coef(fit), precision = precision, covariance = covariance, seconds = seconds,
+    edf = length(precision) - sum(diag(covariance) * precision),
+    variances = as.list(setNames(variances, names(blocks))[estimated])
+  ))
+}
+
+counted <- job$distribution %in% c("auto", "negative_binomial")
+stopifnot(counted || job$distribution == "lognormal")
+parts <- sapply(if (counted) "catch" else c("binomial", "positive"), fit_part, simplify = FALSE)
+
+weights <- 1 / tabulate(cell)[cell]
+if (!is.null(records$size)) weights <- weights * records$size / ave(weights, records[[job$area]], FUN = sum)
+weights <- weights / sum(weights)
+cluster <- if (is.null(records$cluster)) seq_len(nrow(records)) else records$cluster
+
+one_year <- function(year) {
+  moved <- columns_of(terms_in(rep(year, nrow(records))))
+  eta <- lapply(parts, function(part) as.vector(moved %*% part$coefficients))
+  chance <- if (counted) 1 else plogis(eta$binomial)
+  rate <- if (counted) exp(eta$catch) else exp(eta$positive + parts$positive$shape$dispersion / 2)
+  shares <- weights * chance * rate
+  pulls <- numeric(nrow(records))  # how far each record moves ln index, through all the parts
+  model <- 0
+  prior <- 0
+  for (name in names(parts)) {
+    part <- parts[[name]]
+    gradient <- crossprod(moved, shares * if (name == "binomial") 1 - chance else 1) / sum(shares)
+    v <- as.vector(part$covariance %*% gradient)
+    n <- sum(part$used)
+    pulls[part$used] <- pulls[part$used] + sqrt(n / (n - part$edf)) * part$score * columns[part$used, ] %*% v
+    model <- model + sum(gradient * v)
+    prior <- prior + sum(part$precision * v^2)
+  }
+  c(index = sum(shares), model = model, robust = sum(rowsum(pulls, cluster)^2) + prior)
+}
+yearly <- sapply(years, one_year)
+widening <- if (job$robust) max(1, mean(yearly["robust", ] / yearly["model", ])) else 1
+
+answer <- list(
+  distribution = if (counted) "negative_binomial" else "lognormal",
+  index = yearly["index", ],
+  cv = sqrt(expm1(widening * yearly["model", ])),
+  robust_factor = sqrt(widening),
+  parts = lapply(parts, `[`, c("shape", "edf", "variances")),
+  seconds = sum(sapply(parts, `[[`, "seconds"))
+)
+jsonlite::write_json(answer, file.path(folder, "answer.json"), auto_unbox = TRUE, digits = 10, na = "null")
