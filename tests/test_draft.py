@@ -1,14 +1,16 @@
 """`cpuebook new`: what it guesses, what it leaves out and why, and that its drafts run."""
 
+import io
 import re
 import shlex
 import shutil
+import sys
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from cpuebook import InputError, standardize
+from cpuebook import InputError, __version__, standardize
 from cpuebook.cli import main
 from cpuebook.draft import draft_spec
 from cpuebook.spec import load_spec, parse_yaml
@@ -71,6 +73,75 @@ def test_what_cannot_be_guessed_must_be_filled_in(tmp_path, capsys):
     assert re.search(r"Fill in line \d+: catch: CHANGE ME", capsys.readouterr().out)
     with pytest.raises(InputError, match="`catch` still says CHANGE ME"):
         load_spec(path)
+
+
+def test_the_version(capsys):
+    with pytest.raises(SystemExit) as exit:
+        main(["--version"])
+    assert (exit.value.code, capsys.readouterr().out) == (0, f"cpuebook {__version__}\n")
+
+
+def spanish(tmp_path):
+    names = {"year": "Temporada", "catch": "Merluza", "hours": "Calado", "depth": "Fondo"}
+    survey().rename(columns=names).assign(Construido=lambda f: 1980 + f.index % 9).to_csv(
+        tmp_path / "a.csv", index=False
+    )
+    return tmp_path / "a.csv"
+
+
+def test_flags_answer_every_question(tmp_path, capsys):
+    path = drafted(tmp_path, spanish(tmp_path), "--catch", "merluza", "--effort", "Calado", "--year", "Temporada")
+    assert "CHANGE ME" not in capsys.readouterr().out
+    nominal = (survey().catch / survey().hours).groupby(survey().year).mean()
+    assert list(standardize(path).index.nominal) == pytest.approx(list(nominal))
+
+
+@pytest.mark.parametrize("flag", ["--catch", "--effort", "--year", "--target"])
+def test_a_misspelled_flag_writes_nothing(tmp_path, capsys, flag):
+    assert main(["new", str(spanish(tmp_path)), flag, "Merlusa"]) == 2
+    assert 'Did you mean "Merluza"' in capsys.readouterr().err
+    assert not (tmp_path / "a.yml").exists()
+
+
+class Terminal(io.StringIO):
+    def isatty(self):
+        return True
+
+
+@pytest.mark.parametrize(
+    ("typed", "effort"), [("1\n99\nmerluza\n2\n", ["Calado"]), ("1\n1\n1 2\n", ["Fondo", "Calado"]), ("1\n1\n0\n", [])]
+)
+def test_a_terminal_is_asked(tmp_path, monkeypatch, typed, effort):
+    monkeypatch.setattr(sys, "stdin", Terminal(typed))
+    monkeypatch.setattr(sys, "stdout", Terminal())
+    spec = load_spec(drafted(tmp_path, spanish(tmp_path)))
+    assert (spec.year, spec.catch, spec.effort) == ("Temporada", ["Merluza"], effort)
+    assert re.search(r"1. Merluza +0 to 77.916; 49% zeros", sys.stdout.getvalue())
+
+
+def test_a_question_put_off_stays_in_the_draft(tmp_path, monkeypatch):
+    monkeypatch.setattr(sys, "stdin", Terminal("1\n\n"))
+    monkeypatch.setattr(sys, "stdout", Terminal())
+    assert drafted(tmp_path, spanish(tmp_path)).read_text(encoding="utf-8").count("CHANGE ME") == 2
+
+
+@pytest.mark.parametrize(
+    ("frame", "cause"),
+    [
+        (lambda f: pd.concat([f, pd.DataFrame({"year": ["Total"], "catch": [f.catch.sum()]})]), "holds totals"),
+        (lambda f: f.assign(Date=36600 + 365 * (f.pop("year") - 2000)), "Excel"),
+    ],
+)
+def test_why_there_is_no_year(tmp_path, capsys, frame, cause):
+    frame(survey()).to_csv(tmp_path / "a.csv", index=False)
+    drafted(tmp_path, tmp_path / "a.csv")
+    assert re.search(f"year: CHANGE ME.*\n.*{cause}", capsys.readouterr().out)
+
+
+@pytest.mark.parametrize("letter", ["\x01", "\x1b", "\x7f", "\x85", "\x9f", "\u2028", "\ufffe"])
+def test_a_control_character_leaves_the_draft_valid(letter):
+    frame = survey(n=200).replace({"North": f"No{letter}rth"}).rename(columns={"season": f"sea{letter}son"})
+    assert len(standardize(spec_of(frame), frame).prepared.variables.area.unique()) == 4
 
 
 def test_the_comment_leads_to_the_papers_method(tmp_path, monkeypatch):
@@ -158,6 +229,72 @@ def test_each_kind_of_variable():
     assert spec_of(frame.assign(vessel_id=rng.integers(300, size=3000))).random[0] == "vessel_id"
 
 
+def placed(n):
+    rng = np.random.default_rng(4)
+    frame = survey(n=n).drop(columns="season")
+    dates = pd.to_datetime((frame.pop("year") * 1000 + rng.integers(100, 160, n)).astype(str), format="%Y%j")
+    return frame.assign(date=dates, lat=rng.uniform(40, 42, n), lon=rng.uniform(-70, -68, n))
+
+
+def test_ample_records_get_a_field_drift_and_robust_limits():
+    spec = spec_of(placed(900))
+    assert (spec.space.latitude, spec.space.longitude, spec.map) == ("lat", "lon", None)
+    assert {name: curve.drift for name, curve in spec.curves.items()} == {
+        "hours": False,
+        "day_of_year": True,
+        "depth": True,
+    }
+    assert (spec.area.drift, spec.method.variance, spec.cluster) == (True, "robust", ["year", "day_of_year"])
+    assert spec_of(placed(900).assign(trip=lambda f: f.date.dt.year * 100 + f.index % 20)).cluster == ["year", "trip"]
+
+
+@pytest.mark.parametrize("frame", [placed(150), placed(1500).assign(catch=lambda f: f.catch.where(f.index < 120, 0))])
+def test_few_catches_get_a_model_that_they_can_bear(frame):
+    result = standardize(spec_of(frame), frame)
+    assert (result.spec.space, result.spec.map.latitude, result.spec.area.drift) == (None, "lat", False)
+    assert {(curve.spline <= 3, curve.drift) for curve in result.spec.curves.values()} == {(True, False)}
+    assert result.index.cv.max() < 1
+
+
+def test_a_curve_drifts_only_if_each_year_samples_its_range():
+    assert not spec_of(survey().assign(depth=lambda f: f.depth + 4 * (f.year - 2000))).curves["depth"].drift
+
+
+def test_bad_positions_are_named_and_not_used():
+    frame = placed(900).assign(lon=lambda f: f.lon.where(f.index > 20, -f.lon))
+    assert re.search("WARNING: The positions are not used.*wrong sign", draft_spec(frame))
+    assert spec_of(frame).position is None
+
+
+def test_a_column_with_blanks_that_drifts_does_not_vanish_silently():
+    frame = survey().assign(depth=lambda f: f.depth.where(f.index % 9 > 0))
+    assert "WARNING" not in draft_spec(frame)
+    frame["depth"] += 6 * (frame.year - 2000)
+    assert re.search('WARNING: "depth" drifts from .* missing in 11%', draft_spec(frame))
+
+
+@pytest.mark.parametrize("spread", [0.2, 0.36, 0.4, 0.45, 1])
+def test_no_check_says_to_remove_what_was_drafted(spread):
+    frame = survey().assign(temp=lambda f: f.year - 1990 + spread * noise(f))
+    checks = standardize(spec_of(frame), frame).checks
+    assert not checks.action.str.contains('Remove "temp"').any()
+    assert ("temp" in spec_of(frame).covariates) != ("WARNING" in draft_spec(frame))
+
+
+@pytest.mark.parametrize("name", ["fe_level_id", "lance", "set_in_trip", "Haul no"])
+def test_a_sets_number_within_its_trip_is_no_term(name):
+    frame = survey(n=1800).sort_values("year", ignore_index=True).assign(trip=lambda f: f.index // 30)
+    spec = spec_of(frame.assign(**{name: frame.index % 30 + 1}))
+    assert (set(spec.variables), spec.random) == ({"area", "season", "depth", "hours", "trip"}, ["trip"])
+
+
+def test_two_cruises_a_year_are_a_random_term_that_fails_no_check():
+    frame = survey().assign(cruise=lambda f: f.year.astype(str) + np.where(f.index % 2, "a", "b"))
+    result = standardize(spec_of(frame), frame)
+    assert result.spec.random == ["cruise"]
+    assert "fail" not in set(result.checks.status)
+
+
 def noise(frame):
     return pd.Series(np.random.default_rng(2).normal(size=len(frame)))
 
@@ -229,6 +366,26 @@ def test_effort(columns, effort):
     frame = survey(n=200).drop(columns="hours").assign(**{name: rng.integers(5, 24, 200) for name in columns})
     spec = spec_of(frame)
     assert (spec.catch, spec.effort) == (["catch"], effort)
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        ["hhooks"],
+        ["sets", "hooks_per_set", "days_at_sea"],
+        ["hoursTrip", "hoursFished", "numPeople"],
+        ["skates"],
+        ["distance_to_port"],
+        ["anzuelos"],
+    ],
+)
+def test_an_effort_in_doubt_is_asked_for(columns):
+    rng = np.random.default_rng(0)
+    text = draft_spec(
+        survey(n=200).drop(columns="hours").assign(**{name: rng.integers(5, 24, 200) for name in columns})
+    )
+    assert "effort: CHANGE ME" in text
+    assert all(re.search(rf"\d\. {name} +5 to 23; 0% zeros", text) for name in columns)
 
 
 def test_a_rate_is_not_divided_by_effort_again():
@@ -391,36 +548,102 @@ def test_catches_that_match_no_set(tmp_path, capsys):
     assert "identifies the set" in capsys.readouterr().err
 
 
+def test_sets_whose_keys_repeat_are_not_taken_for_the_catches(tmp_path, capsys):
+    sets, catches, expected = sets_and_catches()
+    pd.concat([sets] * 3).to_csv(tmp_path / "a.csv", index=False)
+    catches.query("species == 'Cod'")[["year", "haul", "number"]].to_csv(tmp_path / "b.csv", index=False)
+    path = drafted(tmp_path, tmp_path / "a.csv", tmp_path / "b.csv", "--catch", "number")
+    assert "repeats in 600 rows of a.csv" in capsys.readouterr().out
+    records = standardize(edit(path, "record: record", "drop_repeats: true\nrecord: record")).prepared
+    assert list(records.catch.groupby(records.variables.year).sum()) == list(expected)
+
+
+def test_a_target_finds_its_column_whatever_that_is_called(tmp_path):
+    sets, catches, expected = sets_and_catches()
+    rows = sets.merge(catches.drop(columns="id"), how="left").rename(columns={"species": "Laji"})
+    rows.drop(columns="set_ref").to_csv(tmp_path / "a.csv", index=False)
+    records = standardize(drafted(tmp_path, tmp_path / "a.csv", "--target", "cod")).prepared
+    assert list(records.catch.groupby(records.variables.year).sum()) == list(expected)
+
+
+def test_an_exchange_file_is_known_by_its_header(tmp_path):
+    """Every haul catches 12 cod an hour, written at two lengths, in a subsample, and in half of them per hour."""
+    hauls = ["RecordType,Country,Ship,StNo,HaulNo,Year,HaulDur,HaulVal,DataType"]
+    lengths = ["RecordType,Country,Ship,StNo,HaulNo,Year,SpecCode,SubFactor,CatCatchWgt,HLNoAtLngt,ValidAphiaID"]
+    for haul in range(40):
+        key = f"X,Y,{haul % 20},{haul % 20},{2001 + haul // 20}"
+        per_hour = haul % 2
+        hauls.append(f"HH,{key},30,{'I' if haul == 7 else 'V'},{'RC'[per_hour]}")
+        for number in (1, 2):
+            lengths.append(f"HL,{key},{164712 if haul < 25 else 126436},2,900,{number * (1 + per_hour)},126436")
+        lengths.append(f"HL,{key},172902,1,50,9,127143")
+    (tmp_path / "a.csv").write_text("\n".join(hauls + lengths), encoding="utf-8")
+    index = standardize(drafted(tmp_path, tmp_path / "a.csv", "--target", "126436")).index
+    assert (list(index.n), list(index.nominal)) == ([19, 20], pytest.approx([12, 12]))
+
+
 # Real surveys
 
-REAL = {  # the files, what is filled in, then the catch, effort, area and random terms expected
+REAL = {  # the files and flags, then the catch, effort, area and random terms expected
     "adfg-trawl/1988to2021pcodcatch.csv": (
-        "[Pacific cod, pacific cod-tagged]",
+        "--catch total_weight_kg --target 'Pacific cod' 'pacific cod-tagged'",
         "total_weight_kg | area_swept_km2 | district | station",
     ),
-    "dfo-trawl/dogfish.csv": (None, "catch_weight | area_swept | | "),
-    "goa-trawl/tows.csv": (None, "juvenile_POP_CPUE | | stratum | "),
-    "iattc-longline/PublicLLSharkNum.csv.gz": ("BSHn", "BSHn | Hooks | | "),
-    "iphc-longline/sets.csv+catch.csv.gz": ("yelloweye rockfish", "number_observed | hooks_observed | | station"),
-    "kodiak-seine/sets.csv": ("cod.age.0", "cod.age.0 | | bay | site"),
-    "nwfsc-trawl/lingcod.csv.gz": (None, "total_catch_wt_kg | Area_swept_ha | | "),
-    "nwfsc-trawl/catch_nwfsc_combo.rda": (None, "total_catch_wt_kg | Area_swept_ha | | "),
-    "scdnr-trammel/Red Drum Data.xlsx": (None, "Catch | | stratum | site"),
-    "serfs-trap/traps.csv": ("Seabass", "Seabass | Duration | | "),
-    "tampa-seine/tbm_combined_catch_env_factors.csv": ("Cyn_nebulosus", "Cyn_nebulosus | | tbep_seg | "),
-    "texas-longline/Elasmobranches.csv+Set_Metadata.csv": ("Carcharhinus_brevipinna", " | Hooks Soak_Time | site | "),
+    "dfo-hecate/sets.csv.gz": ("--catch catch_weight", "catch_weight | duration_min | major_stat_area_code | "),
+    "dfo-longline/sets.csv.gz": ("--catch catch_count --effort hook_count", "catch_count | hook_count | | "),
+    "dfo-trawl/dogfish.csv": ("", "catch_weight | area_swept | | "),
+    "goa-trawl/tows.csv": ("--catch juvenile_POP_CPUE", "juvenile_POP_CPUE | | stratum | "),
+    "iattc-longline/PublicLLSharkNum.csv.gz": ("--catch BSHn", "BSHn | Hooks | | "),
+    "iphc-longline/sets.csv+catch.csv.gz": (
+        "--target 'yelloweye rockfish' --effort hooks_observed",
+        "number_observed | hooks_observed | | station",
+    ),
+    "kodiak-seine/sets.csv": ("--catch cod.age.0", "cod.age.0 | | bay | site"),
+    "nwfsc-trawl/lingcod.csv.gz": ("--catch total_catch_wt_kg", "total_catch_wt_kg | Area_swept_ha | | "),
+    "nwfsc-trawl/catch_nwfsc_combo.rda": ("--catch total_catch_wt_kg", "total_catch_wt_kg | Area_swept_ha | | "),
+    "scdnr-trammel/Red Drum Data.xlsx": ("", "Catch | | stratum | site"),
+    "serfs-trap/traps.csv": ("--catch Seabass", "Seabass | Duration | | "),
+    "tampa-seine/tbm_combined_catch_env_factors.csv": ("--target Cyn_nebulosus", "Cyn_nebulosus | | tbep_seg | "),
+    "texas-longline/Elasmobranches.csv+Set_Metadata.csv": (
+        "--target Carcharhinus_brevipinna",
+        " | Hooks Soak_Time | site | ",
+    ),
 }
 
 
 @pytest.mark.parametrize("files", REAL)
 def test_real_files(tmp_path, files):
-    (folder, names), (filled, expected) = files.split("/"), REAL[files]
-    path = drafted(tmp_path, *(shared("data", folder, name) for name in names.split("+")))
-    result = standardize(edit(path, "CHANGE ME", filled) if filled else path)
-    spec = result.spec
+    (folder, names), (flags, expected) = files.split("/"), REAL[files]
+    path = drafted(tmp_path, *(shared("data", folder, name) for name in names.split("+")), *shlex.split(flags))
+    spec = load_spec(path)
     catch = spec.catch if isinstance(spec.catch, list) else [spec.catch.count]
     guesses = [catch, spec.effort, [spec.area and spec.area.factor], spec.random]
     assert [list(filter(None, guess)) for guess in guesses] == [part.split() for part in expected.split("|")]
     assert spec.year.lower() == "year"
+    edit(path, "  variance: robust", "  distribution: lognormal\n  variance: robust")  # `auto` would fit three
+    result = standardize(path)
     assert result.index.query("n_positive > 0")["index"].notna().all()
     assert result.steps.remaining.iloc[-1] > 0.95 * result.steps.remaining[0]
+
+
+def test_the_real_exchange_file(tmp_path):
+    index = standardize(drafted(tmp_path, shared("data", "ns-ibts", "exchange.csv.gz"), "--target", "126436")).index
+    assert list(index.nominal) == pytest.approx([26.76, 17.74], abs=0.005)
+    assert index.n_positive[1] == 287
+
+
+def test_the_shared_faults(tmp_path):
+    assert load_spec(drafted(tmp_path, shared("faults", "spanish-names", "lances.csv"), "--effort", "none")).catch == [
+        "CAPTURA"
+    ]
+    (tmp_path / "draft.yml").unlink()
+    exchange = shared("faults", "datras-count", "exchange.csv")
+    found = standardize(drafted(tmp_path, exchange, "--target", "Scyliorhinus canicula")).index
+    right = standardize(shared("faults", "datras-count", "right.yml")).index
+    assert list(found.nominal) == pytest.approx(list(60 * right.nominal))
+
+
+def test_no_drifting_curve_runs_away_on_the_sea_bass_traps(tmp_path):
+    index = standardize(drafted(tmp_path, shared("data", "serfs-trap", "traps.csv"), "--catch", "Seabass")).index
+    assert index.cv.max() < 0.5
+    assert (index["index"] / index.nominal).between(0.5, 2).all()

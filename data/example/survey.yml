@@ -16,8 +16,8 @@ factors:
 covariates:
   hooks: {column: Hooks, log: true}
   soak_hours: {column: Soak hours, log: true}
-  day_of_year: {column: day_of_year, spline: 3, drift: true}
-  temperature: {column: Temperature, spline: 3}
+  day_of_year: {column: day_of_year, spline: 5, drift: true}
+  temperature: {column: Temperature, spline: 5}
 area:
   factor: ground
   drift: true

@@ -145,8 +145,14 @@ def _parser() -> argparse.ArgumentParser:
         default="predictive",
         help="sedar drafts the papers' method (default: predictive)",
     )
-    audit = command(_audit, "audit", "check a printed index table for arithmetic that does not hold")
-    audit.add_argument("table", type=Path, metavar="TABLE.csv", help="with columns year, index, cv, lcl, ucl")
+    audit = command(
+        _audit,
+        "audit",
+        "check a printed index table's arithmetic, and its CVs for the mark of the legacy variance formula",
+    )
+    audit.add_argument(
+        "table", type=Path, metavar="TABLE.csv", help="with columns year, index, cv, and any of n, lcl, ucl"
+    )
     command(_build, "build", "run the notebooks and compile the book into DIR/html", "_build")
     return parser
 

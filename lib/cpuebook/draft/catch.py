@@ -36,7 +36,10 @@ def possible_catches(columns: list[DataColumn]) -> list[DataColumn]:
 def plain_catch(candidates: list[DataColumn]) -> list[str]:
     """The one whose name can mean nothing else. Between a count and a weight, the choice is the user's."""
     plain = named(candidates, "^catch$") or named(candidates, words.PLAIN_CATCH) or named(candidates, words.PLAIN_RATE)
-    return names(plain) if len(plain) == 1 else []
+    others = [column for column in without(candidates, plain) if column.like_a_catch]
+    if len(plain) > 1 or (others and named(plain, "total")):  # which may be the total of those others
+        return []
+    return names(plain)
 
 
 def draft_catch(draft: Draft, columns: list[DataColumn], years: pd.Series, given: list[str]) -> list[DataColumn]:

@@ -17,14 +17,7 @@ def draft_effort(
     columns = timing.columns
     candidates = having(columns, Role.EFFORT)
     plain = names(_plain_effort(candidates))
-    for column in having(columns, Role.UNKNOWN):
-        if (
-            column.amount
-            and column.zeros < STRAY
-            and not column.steady
-            and role_of(column, timing.years) is Role.UNKNOWN
-        ):
-            candidates.append(column)
+    candidates += [column for column in columns if _unexplained(column, timing)]
     if rate or not candidates:
         plain = [NONE]
     text = "Which column is the effort? Several are multiplied."
@@ -42,6 +35,15 @@ def draft_effort(
     draft.add(f"unit: {unit}", "as it should read on tables and axes")
     timing.columns = without(columns, effort)
     return effort
+
+
+def _unexplained(column: DataColumn, timing: Timing) -> bool:
+    """Whether it could be an effort under a name that says nothing, or little, such as "search time"."""
+    if not column.amount or column.zeros > STRAY or column.steady:
+        return False
+    if column.role in (Role.DATE, Role.TRIP, Role.SET):
+        return " " in column.words and not column.named(words.NOT_EFFORT, words.NUMBERING)
+    return role_of(column, timing.years) is Role.UNKNOWN
 
 
 def _plain_effort(candidates: list[DataColumn]) -> list[DataColumn]:

@@ -27,6 +27,7 @@ CONDITIONS = [
     "HaulDur",
 ]
 FILTERS = {"HaulVal": "only: [V]", "StdSpecRecCode": "except: [0]"}  # a valid haul, whose catch was recorded
+MOST_MISSING = 0.01  # what one country did not measure is blank on all its ground
 
 
 def hauls_and_lengths(sources: list[Source]) -> list[Source]:
@@ -50,4 +51,11 @@ def exchange(draft: Draft, hauls: Source, lengths: Source) -> Layout:
     draft.add("  count: raised count", "numbers at length, raised from the subsample")
     effort = draft_effort(draft, timing, per=60, unit="fish per hour")
     filters = {name: rule for name, rule in FILTERS.items() if name in hauls.table}
-    return Layout(hauls, timing, by_record(target, join.record, len(hauls.table)), effort, filters=filters)
+    return Layout(
+        hauls,
+        timing,
+        by_record(target, join.record, len(hauls.table)),
+        effort,
+        most_missing=MOST_MISSING,
+        filters=filters,
+    )

@@ -13,7 +13,7 @@ from ..spec import quote
 from . import words
 from .animals import INDENT, draft_column_of_catches, draft_count, draft_target, species_columns
 from .catch import draft_catch
-from .columns import DataColumn, Source, having, named, without
+from .columns import MOST_MISSING, DataColumn, Source, having, named, without
 from .effort import draft_effort
 from .keys import Join, find_join, record_key
 from .text import Draft, Question, bracketed
@@ -32,6 +32,7 @@ class Layout:
     catch: pd.Series | None  # unknown while a question stands
     effort: list[DataColumn]
     of_animals: list[DataColumn] = field(default_factory=list)  # those that vary within a record, with all their rows
+    most_missing: float = MOST_MISSING  # the share of the records that the variables' blanks may cost
     filters: dict[str, str] = field(default_factory=dict)  # by column, those that the format calls for
 
 

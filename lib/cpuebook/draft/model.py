@@ -7,11 +7,12 @@ import pandas as pd
 from ..errors import counted, listing
 from ..records.cells import tidy
 from ..spec import quote
-from .choice import Choice
+from .choice import choose
 from .columns import DataColumn, having, named, names
 from .ground import find_position, size_of
 from .layout import Layout
 from .text import Draft, bracketed
+from .timing import Timing
 from .variables import Variable, in_one_year
 from .words import Role
 
@@ -23,13 +24,14 @@ def draft_model(draft: Draft, layout: Layout, predictive: bool) -> None:
     timing = layout.timing
     if predictive:
         timing.columns = [_trip_in_year(draft, column, layout) for column in timing.columns]
-    choice = Choice(layout, predictive, find_position(draft, layout.source, timing.columns))
-    choice.choose(draft)
-    keys = _keys(choice.variables)
+    position = find_position(draft, layout.source, timing.columns)
+    variables, space = choose(draft, layout, predictive, position)
+    chosen = [variable for variable in variables if not variable.objection]
+    keys = _keys(variables)
 
     draft.add("# Remove a # to try a variable. A record that lacks any variable in use is left out.")
     entries: dict[str, list[tuple[Variable, str]]] = {"factors": [], "covariates": []}
-    for variable in sorted(choice.variables, key=lambda variable: bool(variable.objection)):
+    for variable in sorted(variables, key=lambda variable: bool(variable.objection)):
         section, recipe = _recipe(variable, predictive)
         entries[section].append((variable, recipe))
     for section, listed in entries.items():
@@ -42,14 +44,20 @@ def draft_model(draft: Draft, layout: Layout, predictive: bool) -> None:
         draft.add(f"# These differ between a record's rows, so are not terms: {listing(names(layout.of_animals))}.")
 
     if predictive:
-        _draft_random_terms(draft, choice, keys)
-        _draft_limits(draft, choice)
+        _draft_random_terms(draft, chosen, keys, timing.columns)
+        _draft_limits(draft, variables, timing)
     else:
         draft.add("selection: {year_first: true, random: single}", "random: single, forward or none")
-    _draft_position(draft, choice)
+    if position:
+        latitude, longitude = map(quote, names(position))
+        columns = f"{{latitude: {latitude}, longitude: {longitude}}}"
+        if space:
+            draft.add(f"space: {columns}", "a field that may drift, and equal weight for equal ground")
+        else:
+            draft.add(f"map: {columns}", "for the map alone")
     draft.add("")
     draft.add("names:", "how the paper speaks of each variable")
-    for variable in choice.chosen:
+    for variable in chosen:
         spoken = quote(re.sub(r" (id|key|no|code)$", "", variable.column.words) or "variable")
         entry = f'{{name: {spoken}, unit: ""}}' if variable.df else spoken
         draft.add(f"  {keys[variable]}: {entry}", active=False)
@@ -109,29 +117,30 @@ def _comment(variable: Variable) -> str:
     return about
 
 
-def _draft_random_terms(draft: Draft, choice: Choice, keys: dict[Variable, str]) -> None:
-    random = [keys[variable] for variable in choice.chosen if variable.random]
+def _draft_random_terms(
+    draft: Draft, chosen: list[Variable], keys: dict[Variable, str], columns: list[DataColumn]
+) -> None:
+    random = [keys[variable] for variable in chosen if variable.random]
     comment = "factors with many levels, such as trip or station"
     draft.add(f"random: [{', '.join(random or ['trip'])}]", comment, active=bool(random))
-    for area in choice.chosen:
+    for area in chosen:
         if area.role is not Role.AREA:
             continue
         draft.add("area:", "each area has good and poor years of its own, and its own index")
         draft.add(f"  factor: {keys[area]}")
         draft.add("  drift: true", "and may have a lasting trend", active=area.drift)
-        if size := size_of(area.column, choice.layout.timing.columns):
+        if size := size_of(area.column, columns):
             draft.add(f"  size: {quote(size.name)}", "weights each area by its size")
         else:
             equal = ", ".join(f"{quote(level)}: 1" for level in area.column.labels.cat.categories)
             draft.add(f"  size: {{{equal}}}", "to weight the areas, give their sizes, or a column of them", False)
 
 
-def _draft_limits(draft: Draft, choice: Choice) -> None:
+def _draft_limits(draft: Draft, variables: list[Variable], timing: Timing) -> None:
     draft.add("method:")
     draft.add("  variance: robust", "limits that hold even if the distribution does not fit")
     draft.add("  years: walk", "only if different ground is fished in different years", active=False)
-    timing = choice.layout.timing
-    trips = [[variable.column] for variable in choice.variables if variable.role is Role.TRIP]
+    trips = [[variable.column] for variable in variables if variable.role is Role.TRIP]
     days = [[column] for column in having(timing.columns, Role.DAY)]
     days.append(named(timing.columns, "^(month|mm|day|dd)$"))
     for columns in [*trips, *days]:
@@ -143,13 +152,3 @@ def _draft_limits(draft: Draft, choice: Choice) -> None:
             )
             return
     draft.add("cluster: [Date]", "the columns that correlated records share", active=False)
-
-
-def _draft_position(draft: Draft, choice: Choice) -> None:
-    if choice.position:
-        latitude, longitude = map(quote, names(choice.position))
-        columns = f"{{latitude: {latitude}, longitude: {longitude}}}"
-        if choice.space:
-            draft.add(f"space: {columns}", "a field that may drift, and equal weight for equal ground")
-        else:
-            draft.add(f"map: {columns}", "for the map alone")

@@ -1,4 +1,4 @@
-"""Reasons to leave a variable out of a draft. Each function gives its reason in words, or nothing."""
+"""Reasons to leave a variable out of a draft. A function that returns text gives its reason, or nothing."""
 
 import numpy as np
 import pandas as pd
@@ -10,7 +10,9 @@ from .variables import Variable
 from .words import Role
 
 NEAR_COPY = 0.9  # the share of a variable's variation that another explains
+NEARLY_ALL = 0.98
 BINS = 20
+STAND_INS = {(Role.SEASON, Role.DAY), (Role.POSITION, Role.AREA), (Role.POSITION, Role.STATION)}
 BY_ROLE = {
     Role.CATCH: "an outcome of the catch, by its name",
     Role.ANIMAL: "an outcome of the catch, by its name",
@@ -21,18 +23,26 @@ BY_ROLE = {
 }
 
 
-def other_purpose(variable: Variable) -> str:
-    column = variable.column
-    if column.problem:
-        return "some of its cells are not numbers"
-    if variable.role is Role.LOG_EFFORT and column.steady:
-        return "it hardly varies"
-    if Role.LOG_EFFORT < variable.role <= Role.UNKNOWN and column.commonest > 0.98:
-        return "nearly always the same"
-    return BY_ROLE.get(variable.role, "")
+def weigh_alone(variables: list[Variable], catch: pd.Series | None) -> None:
+    """Object to what serves another purpose or results from the fishing, which would explain away the trend."""
+    catches = _other_catches([variable.column for variable in variables if variable.role is Role.UNKNOWN])
+    for variable in variables:
+        column = variable.column
+        if column.problem:
+            variable.objection = "some of its cells are not numbers"
+        elif variable.role in BY_ROLE:
+            variable.objection = BY_ROLE[variable.role]
+        elif column in catches:
+            variable.objection = "it looks like another catch, which is an outcome"
+        elif variable.role is Role.LOG_EFFORT and column.steady:
+            variable.objection = "it hardly varies"
+        elif variable.role > Role.LOG_EFFORT and column.commonest > NEARLY_ALL:
+            variable.objection = "nearly always the same"
+        elif catch is not None and variable.role >= Role.CATEGORY and _follows(column, catch):
+            variable.objection = "an outcome: it follows the catch"
 
 
-def other_catches(columns: list[DataColumn]) -> list[DataColumn]:
+def _other_catches(columns: list[DataColumn]) -> list[DataColumn]:
     """Among columns with no telling name. One of 0 and 1 may mark a kind of gear, unless it has company."""
     catches = [column for column in columns if column.like_a_catch]
     binary = [column for column in columns if column.levels == 2 and column.amount and column.zeros]
@@ -41,21 +51,16 @@ def other_catches(columns: list[DataColumn]) -> list[DataColumn]:
     return catches
 
 
-def outcome(variable: Variable, catch: pd.Series | None) -> str:
-    """A result of the fishing would explain away the trend."""
-    column = variable.column
-    if catch is None or variable.role not in (Role.UNKNOWN, Role.CATEGORY):
-        return ""
+def _follows(column: DataColumn, catch: pd.Series) -> bool:
+    """Over all years together, since in one year a gear that is spreading may be absent from the empty records."""
     values = column.numbers
     if not column.numeric:
         codes = column.labels.cat.codes
         values = (codes != codes[catch == 0].mode().min()).astype(float)  # 0 for the usual label of an empty record
-    if is_outcome(values.to_numpy(), catch.to_numpy(float), np.zeros(len(catch))):
-        return "an outcome: it follows the catch"
-    return ""
+    return is_outcome(values.to_numpy(), catch.to_numpy(float), np.zeros(len(catch)))
 
 
-def often_missing(variable: Variable, years: pd.Series, lost: pd.Series) -> str:
+def often_missing(variable: Variable, years: pd.Series, lost: pd.Series, most: float = MOST_MISSING) -> str:
     """`lost` are the records that the variables so far have cost."""
     gaps = variable.column.gaps
     if variable.role is Role.LOG_EFFORT:  # those records are lost anyway
@@ -63,9 +68,9 @@ def often_missing(variable: Variable, years: pd.Series, lost: pd.Series) -> str:
     by_year = gaps.groupby(years).mean()
     if gaps.mean() < 0.5 and len(bare := by_year.index[by_year > 0.5]):
         return f"missing for most or all of {spans(bare.astype(int))}"
-    if gaps.mean() > MOST_MISSING:
+    if gaps.mean() > most:
         return f"missing in {gaps.mean():.0%} of records, which would be left out"
-    if (gaps | lost).mean() > MOST_MISSING:
+    if (gaps | lost).mean() > most:
         return f"with the others' gaps, its own would leave out {(gaps | lost).mean():.0%} of records"
     return ""
 
@@ -82,10 +87,13 @@ def tied_to_year(variable: Variable, years: pd.Series) -> str:
     return f"no level links {spans(apart.astype(int))} with the other years" if len(apart) else ""
 
 
-def copy_of_another(variable: Variable, chosen: list[Variable]) -> str:
+def stood_for(variable: Variable, chosen: list[Variable], space: bool) -> str:
+    """By the field, or by a variable that is in already."""
+    if space and variable.role is Role.PLACE:
+        return "`space` stands for it"
     for other in chosen:
         follows = f"it follows from {other.column.name}"
-        if variable.role is Role.SEASON and other.role is Role.DAY:
+        if (variable.role, other.role) in STAND_INS:
             return follows
         if other.random and not variable.random and (variable.role, other.role) != (Role.PLACE, Role.STATION):
             continue  # what is the same throughout a trip or station can still be told from its random effect

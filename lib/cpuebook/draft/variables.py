@@ -47,7 +47,8 @@ def propose(column: DataColumn, years: pd.Series) -> Variable | None:
     crowded = column.levels > min(MANY_LEVELS, max(FEW_LEVELS, records / RECORDS_PER_LEVEL))
     if crowded and role is Role.PLACE:
         role = Role.STATION
-    return Variable(column, role, random=crowded or role in (Role.TRIP, Role.STATION))
+    trips = role is Role.TRIP and in_one_year(column, years) > 0.5
+    return Variable(column, role, random=crowded or trips or role is Role.STATION)
 
 
 def role_of(column: DataColumn, years: pd.Series) -> Role:

@@ -80,6 +80,7 @@ RAISING = _any("sub.?factor raising expansion")
 RAISED = _any("total raised expanded")
 
 _NUMBERED = "( ?(id|key|no|nr|num|number|code|name))?"
+NUMBERING = rf"^\w+{_NUMBERED}$"
 IDENTIFIER = _any("id key reference ref code serial index row") + "|(?<!total)(?<!catch)(?<!s) (no|nr)$"
 SPECIES = _any("species spp? itis tsn taxon common.name scientific.name aphia especie espécie espèce specie")
 SOUGHT = _any(r"target\w* sought pref\w* bait directed type group count number")
