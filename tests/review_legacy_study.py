@@ -12,7 +12,7 @@ from cpuebook import InputError, standardize
 from cpuebook.audit.legacy import inflation, legacy_mark
 from cpuebook.audit.printed import PrintedTable
 
-SEEDS = range(1000, 2000)  # the rule's thresholds were chosen on the first 500
+SEEDS = range(3000, 4000)  # none of which was used to choose the rule's thresholds
 AREAS = 4
 SPEC = {
     "year": "year",
@@ -56,6 +56,7 @@ def tables(seed):
         "independent": table,
         "correlated": table.assign(cv=result.estimate.cv("correlated")),
         "yearly means": means.assign(cv=means.nominal_cv),
+        "presence": means.assign(index=means.n_positive / means.n, cv=np.sqrt(1 / means.n_positive - 1 / means.n)),
         "normal model": means.assign(cv=one_error / means.nominal),
         "legacy": table.assign(cv=result.estimate.cv("legacy")),
     }

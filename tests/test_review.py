@@ -296,7 +296,7 @@ def test_findings_on_a_revised_index_say_so_and_rank_lower(tmp_path):
     unrevised = review_paper(edited(tmp_path, FSU, ("tables.yml", "^ +revised_in:.*$", "")))
     grave = list(unrevised.query("severity >= 7").rule)
     found = review_paper(DATA / FSU / "published").set_index("rule")
-    assert len(grave) == 3
+    assert grave == ["legacy-variance cv-too-large", "implied-records catch-without-index"]
     assert found.severity[grave].max() < 5
     assert found.finding[grave].str.endswith("to CVs of 0.29 to 0.73 in Addendum Table 2.").all()
 

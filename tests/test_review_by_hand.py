@@ -26,12 +26,12 @@ def test_the_cells_are_short_and_only_the_last_calls_the_library():
 
 def test_it_agrees_with_the_library(capsys):
     exec("\n".join(CELLS), {})
-    assert capsys.readouterr().out.endswith("All 18 years agree.\n")
+    assert capsys.readouterr().out.endswith("All 18 simulated years agree.\n")
 
 
 @pytest.mark.parametrize(
     ("right", "wrong"),
-    [("36, 37", "37, 37"), ('scale="X2"', "scale=1.0"), ("(s2 - v)", "s2"), ("exp(2 *", "exp(1.96 *")],
+    [("36, 37", "37, 37"), ('scale="X2"', "scale=1.0"), ("s2 - v", "s2 + v"), ("exp(2 *", "exp(1.96 *")],
 )
 def test_it_fails_if_a_step_differs(right, wrong):
     with pytest.raises(AssertionError, match="Not equal to tolerance"):

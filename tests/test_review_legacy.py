@@ -72,19 +72,20 @@ def test_four_years_are_too_few():
     assert audit_index(EVERGLADES.printed[["year", "n", "index", "cv"]].head(4)).empty
 
 
-def test_a_common_species_has_a_steep_slope_and_no_mark():
-    """A proportion alone has CV² = (1 − p) / (n p), which falls fast as p nears 1."""
-    p = np.linspace(0.5, 0.9, 15)
+@pytest.mark.parametrize(("lowest", "highest"), [(0.5, 0.9), (0.02, 0.15)])
+def test_a_proportion_has_a_steep_slope_and_no_mark(lowest, highest):
+    """Its CV² is (1 − p) / (n p), which falls faster than 1 / p, and much faster as p nears 1."""
+    p = np.linspace(lowest, highest, 15)
     table = pd.DataFrame({"year": range(2000, 2015), "n": 60, "index": p, "cv": np.sqrt((1 - p) / (60 * p))})
-    assert np.polyfit(np.log(p), np.log(table.cv), 1)[0] < -1
+    assert np.polyfit(np.log(p), np.log(table.cv), 1)[0] < -0.53
     assert audit_index(study.as_printed(table, ["n"])).empty
 
 
 def test_simulated_tables_are_told_apart():
     found = study.study(range(2000, 2040))
-    assert not found.query("cvs in ['independent', 'correlated', 'yearly means']")[["n", "n and positives"]].any(
-        axis=None
-    )
+    assert not found.query("cvs in ['independent', 'correlated', 'yearly means', 'presence']")[
+        ["n", "n and positives"]
+    ].any(axis=None)
     doubled = found.query("cvs == 'legacy' and inflation >= 2")
     assert len(doubled) >= 20
     assert doubled.n.mean() >= 0.8
@@ -101,15 +102,13 @@ def test_no_year_is_inflated_by_more_than_the_most_that_we_state():
 def test_the_answer_covers_every_series():
     answer = series.which_cvs()
     assert answer.source == "Our inference"
-    advice = answer.data.set_index("Series")
+    advice = answer.data.set_index("Series")["What we would do"]
     assert len(advice) == len(TABLES)
-    assert list(advice.index[advice["Put forward"] == "No"]) == ["Great hammerhead, all sets"]
-    changed = advice["What we would do"][~advice["What we would do"].str.startswith("Keep")]
-    assert changed.str.split().str[0].to_dict() == {
-        "Bonnethead, Everglades anglers": "Ask",
-        "Sandbar, gillnets": "Raise",
-        "Adult blacknose, gillnets": "Raise",
-        "Great hammerhead, all sets": "Use",
+    assert advice[~advice.str.startswith("Keep")].to_dict() == {
+        "Bonnethead, Everglades anglers (Table 2)": "Ask for a rerun. Meanwhile, use our estimates of 0.14 to 0.22.",
+        "Sandbar, gillnets (Table 2)": "Use the restored CVs, 0.39 to 1.14.",
+        "Adult blacknose, gillnets (Table 6)": "Use the restored CVs, 0.55 to 1.15.",
+        "Great hammerhead, all sets (Table 3, since revised)": "Use the authors' revision, Addendum Table 2.",
     }
 
 
@@ -124,16 +123,16 @@ def test_the_downloads_hold_the_printed_numbers_and_label_ours():
     files = series.downloads()
     table = pd.read_csv(io.StringIO(files["series.csv"]))
     for printed in TABLES.values():
-        rows = table[table.series == printed.name][["year", "n", "index", "printed_cv"]]
+        rows = table[table.series.str.startswith(printed.name)][["year", "n", "index", "printed_cv"]]
         assert rows.to_numpy().tolist() == printed.values[["year", "n", "index", "cv"]].dropna().to_numpy().tolist()
     inferred = table.our_inferred_cv.notna()
     assert inferred.sum() == 29 + 24
-    everglades = table[table.series == EVERGLADES.name]
+    everglades = table[table.series.str.startswith(EVERGLADES.name)]
     assert list(everglades.printed_cv / everglades.our_inferred_cv) == pytest.approx(
         list(np.sqrt(1 + 0.25 / everglades["index"])), rel=0.005
     )
 
-    advised = table.assign(cv=table.our_inferred_cv.fillna(table.printed_cv))[table.put_forward]
+    advised = table.assign(cv=table.our_inferred_cv.fillna(table.printed_cv))[~table.series.str.contains("revised")]
     for name, rows in {"printed": table.assign(cv=table.printed_cv), "advised": advised}.items():
         text = files[f"stock_synthesis_{name}.dat"]
         *data, end = np.loadtxt(io.StringIO(text))

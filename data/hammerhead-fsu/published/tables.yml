@@ -38,8 +38,8 @@ tables:
     label: Addendum Table 1
     kind: index
     series: scalloped subset
-    name: Scalloped hammerhead, habitat subset
-    caveat: The main text found too few for an index, and its percentage positive is an open question.
+    name: Scalloped hammerhead, addendum
+    caveat: But the main text found too few for an index.
     caption: >-
       Scalloped hammerhead in the habitat subset, stated to be per 100 hook hours.
       The limits are those of the relative index.
@@ -50,8 +50,8 @@ tables:
     label: Addendum Table 2
     kind: index
     series: great subset
-    name: Great hammerhead, habitat subset
-    caveat: The authors made this revision because the first index had high CVs and few positive sets.
+    name: Great hammerhead, addendum
+    caveat: The authors made this habitat subset because the first index had high CVs.
     caption: >-
       Great hammerhead in the habitat subset, stated to be per 100 hook hours.
       The limits are those of the relative index.

@@ -115,13 +115,13 @@ def proportion(table: PrintedTable) -> Comparisons:
             yield comparison
 
 
-@rule(7, "A year with catch has no index.", inference=True)
+@rule(7, "A year with catch has no index.", inference=True, supports="implied-records")
 def catch_without_index(table: PrintedTable) -> Comparisons:
-    reading = "Its positive records may lack a covariate, so the gap should not be read as zero catch."
+    reading = "Its catch may have dropped out of a model, so the gap should not be read as zero."
     for row in table.rows():
         for column in ("nominal", "n_positive", "proportion_positive"):
             if row.value(column) > 0:
-                detail = f"{row.name} has {row.heading(column)} {row[column]}"
+                detail = f"{row.name} has {row.heading(column)} {row[column]} but no index"
                 yield Comparison(bool(row["index"]), detail, row, "index", reading)
                 break
 
@@ -158,5 +158,5 @@ def nominal_cv_scale(table: PrintedTable) -> Comparisons:
         if row.span("nominal_cv").meets(exact(ceiling)):
             reached.append(row.name)
     reading = "On that formula, a year with one positive record shows √n/10, and none can show more."
-    detail = f"they peak at exactly √n/10, in {listing(reached)}"
+    detail = f"they peak at √n/10 in {listing(reached)}"
     yield Comparison(exceeded or not reached, detail, column="nominal_cv", reading=reading)

@@ -16,6 +16,7 @@ from .rule import DOUBTFUL, GRAVEST, Comparison, Comparisons, rule
 
 FEWEST_YEARS = 5  # for a pattern across years to count as evidence
 SAMPLING_SLOPE = 0.5
+LEAST_SLOPE = 0.58  # presence alone gives 0.5 / (1 − p) with hardly any scatter, so a test is not enough
 CONFIDENCE = 0.95  # one-sided
 LARGE_CV = 2  # times 1 / √positives. A common species can have a steep slope, but then its CVs are small.
 USUAL_RECORDS = 100  # a year, where a table does not say
@@ -55,7 +56,7 @@ def cv_slope(rows: list[Row]) -> Slope:
     of_index, of_records = solver @ response
     df = len(rows) - 1 - np.linalg.matrix_rank(solver)
     error = np.linalg.norm(solver[0]) * np.linalg.norm(response - centred @ solver @ response) / np.sqrt(df)
-    too_steep = -of_index - SAMPLING_SLOPE > stdtrit(df, CONFIDENCE) * error
+    too_steep = -of_index > max(LEAST_SLOPE, SAMPLING_SLOPE + stdtrit(df, CONFIDENCE) * error)
     return Slope(-of_index, error, too_steep, index, cv / np.exp(of_records * centred[:, 1]))
 
 

@@ -42,7 +42,10 @@ def _link(table: PublishedTable, part: str = "") -> str:
 def _source(finding: Finding) -> str:
     links: dict[str, str] = {}
     for _, table, comparison in finding.failed:
-        links.setdefault(table.label, _link(table, comparison.row["part"] if comparison.row else ""))
+        link = _link(table, comparison.row["part"] if comparison.row else "")
+        if table.kind == "index" and table.series:
+            link += f" ({escape(table.series)})"
+        links.setdefault(table.label, link)
     return ", ".join(links.values()) or escape(finding.where)
 
 
@@ -50,7 +53,7 @@ def _item(finding: Finding, paper: str = "") -> str:
     """A finding as Markdown. `paper` opens its source, on a page that has several."""
     if finding.severity <= ERRATUM:
         return f"{paper}{_source(finding)}. {escape(finding.evidence)}"
-    return f"**{escape(finding.claim)}** {escape(finding.evidence)} *{KINDS[finding.kind]}: {paper}{_source(finding)}.*"
+    return f"{paper}{_source(finding)}. *{KINDS[finding.kind]}.* **{escape(finding.claim)}** {escape(finding.evidence)}"
 
 
 def _bullets(items: Iterable[str]) -> Iterator[Markdown]:

@@ -25,6 +25,7 @@ from ..review.tables import Paper, PublishedTable, index_with_limits, read_paper
 
 OURS = "Our inference"
 COLUMNS = 3  # of small panels
+STOCK_SYNTHESIS = "#_year month fleet obs se (month 7 is a placeholder; se is sqrt(ln(1 + CV^2)))\n{}-9999 0 0 0 0\n"
 
 
 def book_papers() -> dict[str, Paper]:
@@ -47,66 +48,68 @@ def _all_series() -> list[PublishedTable]:
     return final_first([table for paper in book_papers().values() for table in paper.of_kind("index")])
 
 
+def _title(table: PublishedTable) -> str:
+    return f"{table.name} ({table.label}{', since revised' if table.revised_in else ''})"
+
+
 def which_cvs() -> Table:
     rows = []
     for table in _all_series():
         action, reason, _ = advise(table)
-        rows.append((table.name, "No" if table.revised_in else table.label, action, reason))
-    data = pd.DataFrame(rows, columns=["Series", "Put forward", "What we would do", "Why"])
-    caption = "Each printed series, the table in which its authors put it forward, and what we would do with its CVs."
+        rows.append((_title(table), action, reason))
+    data = pd.DataFrame(rows, columns=["Series", "What we would do", "Why"])
+    caption = (
+        "What we would do with the CVs of each printed series. Each is the one that its authors put forward, "
+        "in the table named, unless they have since revised it."
+    )
     return Table("which-cvs", OURS, caption, data, data)
 
 
 def downloads() -> dict[str, str]:
     """Every printed series in one CSV file, and for Stock Synthesis both as printed and as we would use it."""
     frames = []
-    printed = [
-        "# Every series as printed. Month 7 is a placeholder. se is sqrt(ln(1 + CV^2)).",
-        "#_year month fleet obs se",
-    ]
-    advised = ["# The series that the authors put forward, with OUR INFERENCE for se where a row says so.", printed[1]]
+    printed = "# Every series, as printed.\n"
+    advised = "# The series that the authors put forward. A marked se is our inference, and is not in the paper.\n"
     for fleet, table in enumerate(_all_series(), 1):
         action, reason, our_cv = advise(table)
-        years = table.values.dropna(subset="index").rename(columns={"cv": "printed_cv"})
-        years = years[["year", "n", "index", "printed_cv"]].assign(
-            our_inferred_cv=our_cv,
-            series=table.name,
-            table=table.label,
-            fleet=fleet,
-            put_forward=not table.revised_in,
-            our_advice=f"{action} {reason}",
-        )
-        frames.append(years.round({"our_inferred_cv": 3}))
-        printed += _fleet(years, years.printed_cv)
+        years = table.values.dropna(subset="index")[["year", "n", "index", "cv"]]
+        years = years.assign(our_inferred_cv=our_cv, series=_title(table), fleet=fleet, caption=table.caption)
+        years["our_advice"] = f"{action} {reason}"
+        frames.append(years.rename(columns={"cv": "printed_cv"}).round({"our_inferred_cv": 3}))
+        printed += _fleet(years, years.cv)
         if our_cv is not None:
             advised += _fleet(years, years.our_inferred_cv, " # our inference")
         elif not table.revised_in:
-            advised += _fleet(years, years.printed_cv)
-    end = "-9999 0 0 0 0\n"
+            advised += _fleet(years, years.cv)
     return {
         "series.csv": csv_text(pd.concat(frames)),
-        "stock_synthesis_printed.dat": "\n".join([*printed, end]),
-        "stock_synthesis_advised.dat": "\n".join([*advised, end]),
+        "stock_synthesis_printed.dat": STOCK_SYNTHESIS.format(printed),
+        "stock_synthesis_advised.dat": STOCK_SYNTHESIS.format(advised),
     }
 
 
-def _fleet(years: pd.DataFrame, cv: pd.Series, comment: str = "") -> Iterator[str]:
-    first = years.iloc[0]
-    yield f"# Fleet {first.fleet}: {first.series}, {first.table}. Our advice: {first.our_advice}"
-    for year, index, se in zip(years.year, years["index"], log_se(cv), strict=True):
-        yield f"{year} 7 {first.fleet} {index} {se:.4f}{comment}"
+def _fleet(years: pd.DataFrame, cv: pd.Series, comment: str = "") -> str:
+    text = f"# {years.series.iloc[0]}\n"
+    for year, fleet, index, se in zip(years.year, years.fleet, years["index"], log_se(cv), strict=True):
+        text += f"{year} 7 {fleet} {index} {se:.4f}{comment}\n"
+    return text
 
 
 @styled
 def cv_against_index() -> Figure:
     series = _all_series()
     figure, axes = panels(len(series), COLUMNS, 2.1)
+    sizes = []
     for panel, table in zip(axes, series, strict=True):
+        colour = BLUE
+        if mark := legacy_mark(table):
+            colour = ORANGE
+            sizes.append(f"{mark.inflation:.2g} times for “{table.name}”")
         slope = cv_slope(table.positive_rows("index", "cv"))
         ends = np.array([slope.indices.min(), slope.indices.max()])
         steepest = gmean(slope.cvs) * (ends / gmean(slope.indices)) ** -SAMPLING_SLOPE
         panel.plot(ends, steepest, color=GREY, linestyle="--", linewidth=1)
-        panel.loglog(slope.indices, slope.cvs, "o", color=ORANGE if legacy_mark(table) else BLUE)
+        panel.loglog(slope.indices, slope.cvs, "o", color=colour)
         ratio_axis(panel, panel.dataLim.ymin, panel.dataLim.ymax)
         panel.set_xticks(ends, [f"{end:.2g}" for end in ends])
         panel.minorticks_off()
@@ -118,7 +121,7 @@ def cv_against_index() -> Figure:
         f"to the same number of records in every year. The dashed line falls with a slope of {SAMPLING_SLOPE}, about "
         "the steepest that sampling error gives. Orange series fall clearly faster: the mark of the legacy formula."
     )
-    reading = f"The mark is on {listing(f'“{table.name}”' for table in series if legacy_mark(table))}."
+    reading = f"In a typical year, the formula would make the CVs too large by about {listing(sizes)}."
     return Figure(
         "cv-against-index", OURS, caption, "Small scatter plots of CV against index.", figure, reading=reading
     )
@@ -157,9 +160,10 @@ def _how_well(table: PublishedTable, years: pd.DataFrame, fit: Recovery) -> Iter
         yield f"The nominal CVs set a floor under each year's count, and {met.sum()} of the {len(met)} meet it."
     deviance = table.sibling("deviance")
     if deviance and (size := model_size(deviance, "positive")):
+        final = entered(deviance, "positive")[-1]
         yield (
-            f"But {deviance.label} prints a variance of {entered(deviance, 'positive')[-1]['deviance_df']}, on "
-            f"{size.value} positives, so the restoration supposes that the final model had other records."
+            f"But the paper's {deviance.label} prints a variance of {final['deviance_df']}, on {size.value} positives, "
+            "so the restoration supposes that the final model had other records."
         )
 
 

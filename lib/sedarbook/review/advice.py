@@ -23,15 +23,17 @@ def advise(table: PublishedTable) -> Advice:
     if found := restored(table):
         cv = found[0].restored_cv
         reason = f"The printed {printed} appear to leave out the uncertainty in the proportion positive."
-        return Advice(f"Raise the CVs to {extent(cv)}.", reason, cv)
+        return Advice(f"Use the restored CVs, {extent(cv)}.", reason, cv)
     mark = legacy_mark(table)
     if not mark:
-        return Advice(keep, f"We find no sign that they are too small or too large. {table.caveat}".strip())
+        return Advice(keep, f"We find no fault in them. {table.caveat}".strip())
     if mark.leans_on:
-        reason = f"They may be about {mark.inflation:.2g} times too large, but the sign of it leans on one year."
+        reason = f"They may be about {mark.inflation:.2g} times too large, but the evidence leans on one year."
         return Advice(keep, reason)
-    reason = f"The printed {printed} appear to be about {mark.inflation:.2g} times too large, from the legacy formula."
+    reason = (
+        f"The legacy variance formula seems to make the printed {printed} about {mark.inflation:.2g} times too large."
+    )
     if table.revised_in:
         return Advice(f"Use the authors' revision, {table.paper.tables[table.revised_in].label}.", reason)
     cv = table.values.cv / table.values["index"].map(inflation)
-    return Advice(f"Ask for a rerun. Until then, lower the CVs to about {extent(cv)}.", reason, cv)
+    return Advice(f"Ask for a rerun. Meanwhile, use our estimates of {extent(cv)}.", reason, cv)

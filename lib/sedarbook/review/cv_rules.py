@@ -24,12 +24,10 @@ def cv_too_small(table: PublishedTable) -> Comparisons:
     positives = expected_size(table, "positive")
     if positives and (needed := positives_needed(table)):
         detail = f"CVs this small need at least {needed:,.0f} positive {table.paper.record}s, but {positives.source}"
-        reading = "As printed, they give the index too much weight."
+        reading = "They would give the index too much weight."
         if found := restored(table):
             years, _ = found
-            reading += (
-                f" With that part restored, they are {extent(years.restored_cv / years.printed_cv, 1)} times as large."
-            )
+            reading += f" Restored, they are {extent(years.restored_cv / years.printed_cv, 1)} times as large."
         yield Comparison(needed <= TOO_SMALL * positives.size.value, detail, column="cv", reading=reading)
 
 
@@ -47,4 +45,6 @@ def cv_too_large(table: PublishedTable) -> Comparisons:
             f"the printed CVs of {extent(years.cv)}, on {extent(years.n, 0)} {table.paper.record}s a year, are about "
             f"{ratio:.0f} times what sampling error alone would give"
         )
-        yield Comparison(ratio <= TOO_LARGE, detail, column="cv", reading="Random year interactions add to that.")
+        yield Comparison(
+            ratio <= TOO_LARGE, detail, column="cv", reading="Random year interactions may explain part of that."
+        )

@@ -124,9 +124,7 @@ def model_years(table: PublishedTable) -> Comparisons:
         if index and is_selected(row) and (row["part"], row["term"]) == ("positive", "year"):
             years = len(index.positive_rows("index"))
             detail = f"the positive model has {df + 1} years of the {years} in {index.label}"
-            yield Comparison(
-                df + 1 >= years, detail, row, "df", "One year's catch may be among the records that it lacks."
-            )
+            yield Comparison(df + 1 >= years, detail, row, "df", "It may have lost one with those records.")
 
 
 @rule(8, "The subset seems to hold more than the whole.")
