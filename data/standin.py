@@ -1,7 +1,8 @@
 """What the five simulators share.
 
 The stand-ins agree with the papers by construction, never by a lucky seed: counts are dealt out exactly,
-exactly k records of a year are drawn as positive, and residuals are scaled to the published variance.
+exactly k records of a year are drawn as positive, residuals are scaled to the published variance, and
+whatever can only be left to chance is redrawn until it is as printed.
 """
 
 import gzip
@@ -24,7 +25,9 @@ from cpuebook.report.coast import land
 from sedarbook.review import published_tables
 
 Floats = NDArray[np.float64]
-SLOPES = np.linspace(-6, 6, 1201)
+SLOPES = np.linspace(-6, 6, 1201)  # of a record's log odds of being drawn on its score
+CLOSE_ENOUGH = 0.06  # the error in ln CPUE that rounding to whole animals may make
+EXCESS_COST = 0.1  # how much too many animals count against an effort, beside that error
 
 
 def table(folder: Path, key: str) -> pd.DataFrame:
@@ -92,7 +95,8 @@ def deal_years(rng: Generator, yields: pd.Series, table: pd.DataFrame) -> pd.Ser
 def dates(rng: Generator, year: ArrayLike, month: ArrayLike) -> NDArray[np.datetime64]:
     """A random day in each month."""
     start = ((np.asarray(year) - 1970) * 12 + np.asarray(month) - 1).astype("datetime64[M]")
-    first, after = start.astype("datetime64[D]"), (start + 1).astype("datetime64[D]")
+    first = start.astype("datetime64[D]")
+    after = (start + 1).astype("datetime64[D]")
     return first + rng.integers((after - first).astype(int))
 
 
@@ -107,7 +111,8 @@ def afloat(rng: Generator, n: int, line: Sequence[tuple[float, float]], spread: 
     along = rng.uniform(0, len(line) - 1, 8 * n + 50)
     points = np.column_stack([np.interp(along, range(len(line)), axis) for axis in corners.T])
     points = (points + rng.normal(0, spread, points.shape)).round(4)
-    (south, west), (north, east) = points.min(axis=0), points.max(axis=0)
+    (south, west) = points.min(axis=0)
+    (north, east) = points.max(axis=0)
     for ring in land((west, south, east, north)):
         side = np.digitize(ring[:, 0], [west, east + 1e-3]) + 3 * np.digitize(ring[:, 1], [south, north + 1e-3])
         near = (side == 4) | (side != np.roll(side, 1)) | (side != np.roll(side, -1))  # skip the far coast
@@ -183,14 +188,14 @@ def whole_animals(rate: ArrayLike, efforts: Floats, many: float = np.inf) -> tup
     """Turn catch rates into counts without distorting them.
 
     `rate` has a column for each series, NaN for no catch, and `efforts` has several plausible efforts for
-    each record. The first at which whole animals come within 6% of the rates is taken, or else the nearest;
+    each record. The first at which whole animals come CLOSE_ENOUGH to the rates is taken, or else the nearest;
     one that needs more than `many` animals is avoided. Returns its column in `efforts`, and the counts.
     """
     expected = np.asarray(rate, float).reshape(len(efforts), 1, -1) * efforts[:, :, None]
     counts = np.maximum(expected.round(), 1)
     error = np.nan_to_num(np.abs(np.log(counts / expected))).max(axis=2)
     excess = np.nan_to_num(np.log(np.maximum(counts / many, 1))).max(axis=2)
-    best = (np.maximum(error, 0.06) + 0.1 * excess).round(9).argmin(axis=1)
+    best = (np.maximum(error, CLOSE_ENOUGH) + EXCESS_COST * excess).round(9).argmin(axis=1)
     return best, np.nan_to_num(counts[np.arange(len(best)), best]).astype(np.int64)
 
 
@@ -217,8 +222,11 @@ def chosen_terms(folder: Path, records: pd.DataFrame) -> dict[str, set[str]]:
 
 def write(folder: Path, files: Mapping[str, pd.DataFrame]) -> None:
     """Write the tables to the folder named on the command line, or else to `folder`."""
-    out = Path(sys.argv[1]) if len(sys.argv) > 1 else folder
-    out.mkdir(parents=True, exist_ok=True)
+    if sys.argv[1:]:
+        folder = Path(sys.argv[1])
+    folder.mkdir(parents=True, exist_ok=True)
     for name, frame in files.items():
         text = frame.to_csv(index=False, lineterminator="\n", float_format="%.10g").encode("utf-8")
-        (out / name).write_bytes(gzip.compress(text, 7, mtime=0) if name.endswith(".gz") else text)
+        if name.endswith(".gz"):
+            text = gzip.compress(text, 7, mtime=0)
+        (folder / name).write_bytes(text)

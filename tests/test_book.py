@@ -17,8 +17,8 @@ from support import PAPERS, ROOT, unavailable
 
 DEVIANCE = "table-published-deviance-binomial table-published-deviance-positive"
 SELECTION = "table-selection-binomial table-selection-positive"
-INDEX = "table-published-index | table-index"
-FIGURE = "figure-published-index | figure-index"
+INDEX = "table-published-index |"
+FIGURE = "figure-published-index |"
 # For each paper, in the chapter's order: a number of its own, the published exhibits under it, and then the rerun's.
 ITEMS = {
     "bonnethead-trammel": [
@@ -26,9 +26,9 @@ ITEMS = {
         ("Table 1", f"{DEVIANCE} table-published-mixed table-published-type3 | {SELECTION} table-mixed table-type3"),
         ("Table 2", INDEX),
         ("Figure 1", "figure-published-map | figure-map"),
-        ("Figure 2", "| figure-lengths"),
         ("Figure 3a", "| figure-residuals-binomial"),
         ("Figure 3b", "| figure-positive-fit figure-residuals-positive"),
+        ("Figure 2", "| figure-lengths"),
     ],
     "bonnethead-enp": [
         ("Figure 3", FIGURE),
@@ -42,11 +42,9 @@ ITEMS = {
         ("Figure 5", "| figure-length-frequency"),
     ],
     "sandbar-blacknose-gillnet": [  # the paper uses 2 and 3 twice
-        ("Figure 2", "figure-published-index-sandbar | figure-index-sandbar"),
-        ("Figure 4", "figure-published-index-adult | figure-index-adult-blacknose"),
-        ("Figure 4", "figure-published-index-juvenile | figure-index-juvenile-blacknose"),
+        ("Figure 2", "figure-published-index-sandbar |"),
+        ("Figure 4", "figure-published-index-adult figure-published-index-juvenile |"),
         ("Table S", "| table-randomization-juvenile-blacknose"),
-        ("Figure 1", "figure-published-map | figure-map"),
         (
             "Table 1",
             "table-published-deviance-sandbar-binomial table-published-deviance-sandbar-positive "
@@ -54,53 +52,57 @@ ITEMS = {
             "table-selection-binomial-sandbar table-selection-positive-sandbar table-mixed-sandbar",
         ),
         ("Figure S", "| figure-override-sandbar"),
-        ("Table 2", "table-published-index-sandbar | table-index-sandbar"),
-        ("Figure 2", "| figure-lengths-sandbar"),
+        ("Table 2", "table-published-index-sandbar |"),
         ("Table 3", "table-published-frequencies | table-frequencies"),
-        ("Table 4", "| table-mean-length-sandbar table-mean-length-blacknose"),
-        ("Figure 3", "| figure-positive-fit-sandbar"),
         (
             "Table 5",
             "table-published-deviance-juvenile-binomial table-published-deviance-juvenile-positive "
             "table-published-mixed-juvenile | table-selection-binomial-juvenile-blacknose "
             "table-selection-positive-juvenile-blacknose table-mixed-juvenile-blacknose",
         ),
-        ("Table 6", "table-published-index-adult | table-index-adult-blacknose"),
-        ("Table 7", "table-published-index-juvenile | table-index-juvenile-blacknose"),
-        ("Figure 3", "| figure-lengths-blacknose"),
+        ("Table 6", "table-published-index-adult |"),
+        ("Table 7", "table-published-index-juvenile |"),
+        ("Figure 1", "figure-published-map | figure-map"),
+        ("Figure 3", "| figure-positive-fit-sandbar"),
         ("Figure 5", "| figure-positive-fit-adult-blacknose figure-positive-fit-juvenile-blacknose"),
+        ("Figure 2", "| figure-lengths-sandbar"),
+        ("Figure 3", "| figure-lengths-blacknose"),
     ],
     "blacktip-cflp": [
         ("Figure 7", FIGURE),
         ("Unnumbered table", "table-levels |"),
-        ("Table S", "| table-catch-share"),
+        ("Table S", f"| {SELECTION} table-catch-share"),
         ("Tables 1A and 1B", "table-published-type3 | table-type3"),
         ("Table 1C", "table-published-mixed | table-mixed"),
-        ("Figure S", "| figure-override-with-the-authors-terms"),
         ("Table 2", INDEX),
         ("Figure 1", "figure-published-map |"),
-        ("Figure 2", "| figure-coefficients"),
         ("Figure 3", "figure-published-nominal | figure-nominal"),
+        ("Figure 2", "| figure-coefficients"),
         ("Figure 4", "| figure-residuals-binomial"),
         ("Figure 5", "| figure-positive-fit"),
         ("Figure 6", "| figure-residuals-positive"),
         ("Figure 8", "| figure-continuity"),
     ],
     "hammerhead-fsu": [
-        ("Figure 2", FIGURE),
+        ("Figure S", "figure-published-addendum-great figure-published-addendum-scalloped |"),
+        ("Addendum Table 1", "table-published-addendum-scalloped |"),
+        ("Addendum Table 2", "table-published-addendum-great |"),
         ("Table S", "| table-nominal-scalloped-hammerhead"),
+        ("Figure 2", FIGURE),
+        ("Table 3", INDEX),
         ("Table 1", f"{DEVIANCE} | {SELECTION}"),
-        ("Table 2", "table-published-mixed | table-mixed"),
         ("Figure S", "| figure-override"),
-        ("Table 3", f"{INDEX} table-nominal-all-sets-with-or-without-water-readings"),
+        ("Table 2", "table-published-mixed | table-mixed"),
         ("Figure 1", "figure-published-map | figure-map"),
         ("Figure 3", "| figure-positive-fit figure-residuals-binomial"),
-        ("Addendum Table 1", "table-published-addendum-scalloped | table-index-scalloped-hammerhead-in-its-habitat"),
-        ("Addendum Table 2", "table-published-addendum-great | table-index-great-hammerhead-in-its-habitat"),
     ],
 }
+# The tallest that each may be on a desktop, in pixels.
+HEIGHTS = dict(zip(PAPERS, [7_318, 8_875, 11_698, 8_428, 9_336], strict=True))
 LINKS = "[...document.querySelectorAll('a[href], img, script[src], link[href]')].map(e => e.href || e.src)"
 OVERFLOW = "document.documentElement.scrollWidth - document.documentElement.clientWidth"
+CLIPPED = """() => [...document.querySelectorAll('figure .scroll, #the-spec-and-the-code pre')]
+    .filter(e => e.scrollWidth > e.clientWidth || e.scrollHeight > e.clientHeight + 1).map(e => e.textContent)"""
 COLOURS = """() => [...document.querySelectorAll('figure :is(th, td, figcaption, .origin)')].map(e => {
     let under = e;
     while (getComputedStyle(under).backgroundColor == 'rgba(0, 0, 0, 0)') under = under.parentElement;
@@ -139,40 +141,61 @@ def test_every_paper_is_listed():
 
 @pytest.mark.parametrize("name", PAPERS)
 def test_every_table_and_figure_has_its_place(site, name):
-    article, order = page(site, name), []
+    article = page(site, name)
+    order = []
     for label, places in ITEMS[name]:
         published, rerun = (ids.split() for ids in places.split("|"))
         for place in [*published, *rerun]:
             [found] = article.select(f"figure#{place}")
             assert re.fullmatch(rf"{label}((?<=S)\d+)?\.", found.figcaption.strong.text), place
             assert found.select("tbody tr, img"), place
-            assert tab_of(found) == ("Simulated" if place in rerun else "Published" if rerun else None), place
+            assert found.select_one(".origin").text.startswith("Simulated" if place in rerun else "Published"), place
             order.append(place)
     assert [found["id"] for found in article.select("figure") if found["id"] in order] == order
     assert "is left out" not in " ".join(title.text for title in article.select(".admonition-title"))
-    assert "findings" in article.select_one("h3").text
-    assert not article.select("#table-checks, #figure-retrospective")
+    assert "Which numbers to use" in article.select_one("h3").text
+    assert not article.select("#table-checks, #figure-retrospective, [id^=table-mean-length]")
+    assert "review panel" not in " ".join(heading.text for heading in article.select("h2"))
 
 
 @pytest.mark.parametrize("name", PAPERS)
-def test_a_chapter_opens_with_nothing_simulated_in_sight(site, name):
+def test_a_chapter_opens_on_the_paper_and_never_on_an_empty_tab(site, name):
     article = page(site, name)
-    assert {tab_of(origin) for origin in article.select(".origin.simulated")} == {"Simulated"}
-    opened = {tab.find_next_sibling("label").text.strip() for tab in article.select(".sd-tab-set > input[checked]")}
-    assert opened <= {"Published", "Findings"}
+    for tabs in article.select(".sd-tab-set"):
+        titles = [label.text.strip() for label in tabs.select("label")]
+        assert "Published" not in titles[1:] and titles[0] != "Simulated"
+        opened = tabs.select_one(".sd-tab-content")
+        assert opened.select("img") or "lacks the picture" not in opened.text
+    for printed in article.select("figure[id^=table-published-]"):  # the findings link to these
+        assert tab_of(printed) in ("Published", None)
     assert [title.text for title in article.select("div.admonition > .admonition-title")] == ["Published and simulated"]
-    for paragraph in article.select("p"):
-        if re.search("(in|on) (the )?simulated records|stand-ins", paragraph.text, re.IGNORECASE):
-            assert tab_of(paragraph) == "Simulated", paragraph.text
 
 
 @pytest.mark.parametrize("name", PAPERS)
-def test_a_chapter_shows_its_spec_and_then_the_call_that_runs_it(site, name):
+def test_each_index_is_beside_its_rerun_and_the_stand_ins_are_explained(site, name):
+    article = page(site, name)
+    for kind in ("table", "figure"):
+        indices = article.select(f"[id^={kind}-published-index], [id^={kind}-published-addendum]")
+        assert {found.select_one(".origin").text for found in indices} == {"Published, and simulated."}
+    for table in article.select("[id^=table-published-index], [id^=table-published-addendum]"):
+        assert {"Published index", "Simulated index"} <= {heading.text for heading in table.select("th")}
+    both_formulas = bool(article.find("th", string="Simulated CV, legacy"))
+    assert both_formulas == (name in ("bonnethead-enp", "hammerhead-fsu"))
+    points = [point.text for point in article.select("#the-stand-in-records li strong")]
+    assert points == ["Built to match:", "Not matched:", "Invented:"]
+    assert "a year on average" not in article.select_one("#the-question-and-the-answer").text
+
+
+@pytest.mark.parametrize("name", PAPERS)
+def test_a_chapter_shows_every_spec_and_then_the_call_that_runs_it(site, name):
     section = page(site, name).select_one("#the-spec-and-the-code")
-    listing = section.select_one(".highlight-yaml")
-    assert listing.text.strip() == (ROOT / "data" / name / "spec.yml").read_text(encoding="utf-8").strip()
-    assert "= cpuebook.standardize(spec)" in listing.find_all_next(class_="cell_input")[-1].text
-    assert not section.select("details")
+    listings = section.select(".highlight-yaml")
+    files = [path for path in (ROOT / "data" / name).glob("*.yml") if path.stem != "map"]
+    expected = {f"# {path.name}\n{path.read_text(encoding='utf-8')}".strip() for path in files}
+    assert {listing.text.strip() for listing in listings} == expected
+    call = listings[-1].find_next(class_="cell_input")
+    assert "= cpuebook.standardize(chapter.spec())" in call.text
+    assert not call.find_parent("details")
 
 
 def test_the_tutorials_paper_is_numbered_in_order_and_answers_the_panel(site):
@@ -282,10 +305,11 @@ def test_chapters_are_short_and_their_tabs_work(browser, site):
     tab, problems = watched(browser, viewport={"width": 1300, "height": 900})
     for name in PAPERS:
         tab.goto((site / "notebooks" / f"{name}.html").as_uri())
-        assert tab.evaluate("document.documentElement.scrollHeight") <= 12_000, name
-    published, rerun = tab.locator("#figure-published-index"), tab.locator("#figure-index")
+        assert tab.evaluate("document.documentElement.scrollHeight") <= HEIGHTS[name], name
+        assert tab.evaluate(CLIPPED) == [], name
+    published, rerun = tab.locator("#table-published-mixed"), tab.locator("#table-mixed")
     assert (published.is_visible(), rerun.is_visible()) == (True, False)
-    tab.locator(".sd-tab-label", has_text="Simulated").first.click()
+    tab.locator(".sd-tab-label", has_text="Simulated").last.click()
     assert (published.is_visible(), rerun.is_visible()) == (False, True)
     tab.set_viewport_size({"width": 375, "height": 700})
     tab.evaluate("document.querySelectorAll('.sd-tab-set > input:last-of-type').forEach(tab => tab.checked = true)")

@@ -5,7 +5,7 @@ import shutil
 import nbformat
 import pytest
 
-from sedarbook import book
+from sedarbook import book, layout
 from support import ROOT
 
 PYTHON = {"language_info": {"name": "python"}}
@@ -45,6 +45,15 @@ def test_a_notebook_reruns_when_anything_it_depends_on_changes(small, tmp_path, 
     for path in [small / "data" / "sets.csv", library / "model.py", tmp_path / "out/cache/one/paper.pdf"]:
         path.write_text("changed", encoding="utf-8")
         assert [ran(), ran()] == [True, False], path
+
+
+def test_a_notebook_without_exhibits_keeps_its_code_and_outputs_in_sight():
+    code = nbformat.v4.new_code_cell("print(2)", outputs=[nbformat.v4.new_output("stream", text="2")])
+    words = nbformat.v4.new_markdown_cell("# One\n\nSee [Table 2](../notebooks/a.html#b) and [the method](method.md).")
+    title, shown = layout.web_page(nbformat.v4.new_notebook(cells=[words, code], metadata=PYTHON), "files").cells
+    assert (shown.outputs[0].text, shown.metadata) == ("2", {})
+    assert '<a href="../notebooks/a.html#b">Table 2</a> and [the method](method.md)' in title.source
+    assert "paper.ipynb" in title.source and "paper.pdf" not in title.source
 
 
 def test_the_site_follows_the_prose_and_a_warning_spares_it(small, tmp_path, capsys):

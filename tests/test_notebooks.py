@@ -40,9 +40,9 @@ def chapter(name, *parameters, **named):
 
 def of_real_records(executed):
     content = pieces(executed)
-    files = {name: text for piece in content for name, text in piece.get("files", {}).items()}
+    files = {name: text for piece in content for name, text in getattr(piece, "files", {}).items()}
     words = " ".join(
-        str(piece.get(key, "")) for piece in content for key in ("text", "caption", "alt", "source", "rows")
+        str(getattr(piece, key, "")) for piece in content for key in ("text", "caption", "alt", "source", "rows")
     )
     assert not re.search("simulated|stand-in", words, re.IGNORECASE)
     assert not re.search(r"\bnan\b", words)
@@ -59,15 +59,15 @@ def test_another_file_and_other_years(run_cells, tmp_path, name):
     content, words, index = of_real_records(run_cells(notebook(name), data=str(tmp_path / "mine.csv"), **parameters))
     assert (index.year.min(), index.year.max()) == (first, last)
     assert str(tmp_path) not in words
-    first_tab = {piece["tab"][1] for piece in exhibits(content) if piece.get("tab", [1])[0] == 0}
-    assert first_tab == {"Your records"}
+    first_tab = {piece.tab.title for piece in exhibits(content) if piece.tab and piece.tab.position == 0}
+    assert "Your records" in first_tab and first_tab.isdisjoint({"Published", "Beside the paper"})
     for piece in exhibits(content):
-        assert re.match("Published|Our inference|Computed from mine.csv", piece["source"]), piece["id"]
-        assert piece["source"].startswith("Computed") or "Your records" not in piece.get("tab", [])
-    ids = [piece["id"] for piece in exhibits(content)]
+        assert re.match("Published|Our inference|Computed from mine.csv", piece.source), piece.id
+        assert piece.source.startswith("Computed") or "Your records" not in (piece.tab or ())
+    ids = [piece.id for piece in exhibits(content)]
     assert len(ids) == len(set(ids))
     assert [place for place in PANEL.split() if not any(found.startswith(place) for found in ids)] == []
-    assert "figure-length-frequency" not in [piece.get("id") for piece in content], "stand-in lengths must not show"
+    assert "figure-length-frequency" not in ids, "stand-in lengths must not show"
     keep = {column: rule for column, rule in spec.keep.items() if not rule.outside}
     direct = standardize(spec.model_copy(update={"years": (first, last), "keep": keep}), tmp_path / "mine.csv")
     assert list(index["index"]) == pytest.approx(list(direct.index["index"]), nan_ok=True)
@@ -102,13 +102,13 @@ def test_the_trammel_notebook_on_real_red_drum(run_cells):
     data = str(shared("data", "scdnr-trammel", "Red Drum Data.xlsx"))
     parameters = {"data": data, "first_year": 1998, "last_year": 2021, "changes": changes, "diagnose": False}
     content, words, index = of_real_records(run_cells(notebook("bonnethead-trammel"), **parameters))
-    assert "table-checks" not in [piece["id"] for piece in exhibits(content)]
+    assert "table-checks" not in [piece.id for piece in exhibits(content)]
     expected = pd.read_csv(shared("cases", "red-drum-stepwise", "expected", "index.csv"))
     pd.testing.assert_frame_equal(index[expected.columns], expected, rtol=1e-6)
-    assert next(piece["text"] for piece in content if "text" in piece) == "# Red drum in the trammel survey"
+    assert next(piece.text for piece in content if piece.kind == "markdown") == "# Red drum in the trammel survey"
     assert "9,318 sets from 1998 to 2021" in words
     assert "The binomial model is tide + month + year + area" in words
-    assert [p["title"] for p in content if "left out" in p.get("title", "")] == [
+    assert [p.title for p in content if "left out" in getattr(p, "title", "")] == [
         "The map is left out",
         "The figure of lengths is left out",
     ]
@@ -242,6 +242,57 @@ def test_the_blacktip_papers_figure_3_is_drawn_from_its_table_2():
     assert "highest in 2010" in figure.reading
 
 
+def figure_lines(figure):
+    return [[pd.Series(line.get_ydata(), line.get_xdata()) for line in axes.lines] for axes in figure.figure.axes]
+
+
+def test_the_rerun_is_drawn_on_the_published_scale():
+    """Twice the catch per hour must lie twice as high, which it would not if each series were over its own mean."""
+    page = chapter("bonnethead-trammel")
+    printed = pd.read_csv(page.folder / "published" / "index.csv", index_col="year")
+    result = standardize(load_spec(page.spec(), {"per": 120}))
+    panels = figure_lines(page.published.index_figure(rerun=result))
+    for (published, rerun), column in zip(panels, ["index", "nominal"], strict=True):
+        assert list(published) == pytest.approx(list(printed[column] / printed[column].mean()))
+        assert list(rerun) == pytest.approx(list(result.index[column] / printed[column].mean()))
+        assert rerun.mean() == pytest.approx(2, rel=0.1)
+
+
+def test_a_rerun_of_some_years_lines_up_with_a_table_printed_over_its_means():
+    page = chapter("blacktip-cflp", None, 2001, 2004)
+    result = standardize(page.spec())
+    table = page.published.index_table(rerun=result)
+    ours = table.data.set_index("year").simulated_index.dropna()
+    assert list(ours.index) == ["2001", "2002", "2003", "2004"]
+    assert list(ours) == pytest.approx(list(result.index.relative_index))
+    assert {"Published index", "Simulated index", "Published CV", "Simulated CV"} < set(table.shown)
+
+
+def test_hammerhead_nominal_cpue_counts_all_sets_and_cvs_come_by_both_formulas():
+    page = chapter("hammerhead-fsu")
+    result, all_sets = standardize(page.spec()), standardize(page.spec("all-sets"))
+    figure = page.published.index_figure(rerun=result, nominal=all_sets)
+    _, (published, rerun) = figure_lines(figure)
+    assert list(rerun) == pytest.approx(list(published), rel=0.15)
+    assert "417 sets, and its nominal CPUE on 592" in figure.caption
+    data = page.published.index_table(rerun=result, legacy=True).data
+    legacy = standardize(load_spec(page.spec(), {"method": {"variance": "legacy"}}))
+    assert list(data.simulated_cv_legacy) == pytest.approx(list(legacy.index.cv), nan_ok=True)
+    assert list(data.simulated_cv_independent) == pytest.approx(list(result.index.cv), nan_ok=True)
+
+
+def test_the_hammerhead_test_of_survey_against_region_fits_each():
+    region, survey = (chapter("hammerhead-fsu").spec(name).positive for name in ("authors", "survey"))
+    assert set(region.terms) ^ set(survey.terms) == {"region", "survey"}
+    assert region.random == survey.random
+
+
+def test_a_published_index_is_read_as_its_authors_read_it():
+    figure = chapter("blacktip-cflp").published.index_figure()
+    assert "without trend" in figure.reading
+    assert "%" not in figure.reading + figure.alt
+
+
 def documented():
     text = (ROOT / "book" / "manual" / "notebooks.md").read_text(encoding="utf-8")
     rows = [line.split("|")[1] for line in text.splitlines() if line.startswith("| `")]
@@ -275,4 +326,4 @@ def test_the_manuals_example_runs_without_a_page(run_cells, tmp_path, monkeypatc
     monkeypatch.chdir(tmp_path)
     cells = list(map(nbformat.v4.new_code_cell, re.findall(r"```python\n(.*?)```", text, re.DOTALL)))
     content = pieces(run_cells(nbformat.v4.new_notebook(cells=cells)))
-    assert [piece["label"] for piece in exhibits(content)] == ["Figure 1", "Table 1"]
+    assert [piece.label for piece in exhibits(content)] == ["Figure 1", "Table 1"]

@@ -1,18 +1,16 @@
 """Simulate stand-in logbook records for the Gulf of Mexico longline fishery: python simulate.py [OUT_DIR]
 
-Matched to the paper: each year's trips and positive trips after the Stephens and MacCall subset (Table 2),
-the index as the true trend at about one pound per hook, the strength of each factor and interaction and the
-residual variance (Table 1), the 70% of longline trips that pass the filters, and the 154 trips with under 75%
-large coastal sharks.
+stand-ins.md says what is matched to the paper, what is not, and what is invented.
+Table 1 gives the residual variance. The closed seasons are read from spec.yml.
 
-Invented: everything else, including the direction of every effect, the vessels, the other species and the
-closed seasons (read from spec.yml). Shark trips and reef-fish trips differ more sharply here than in real
-logbooks, so that the subset's cut-off falls between them. A trip stops setting once it passes a limit of
-4,000 pounds, but its last set is landed whole, so some landings are well above that.
+Shark trips and reef-fish trips differ more sharply here than in real logbooks, so that the subset's cut-off falls
+between them. A trip stops setting once it passes a limit of 4,000 pounds, but its last set is landed whole, so some
+landings are well above that.
 """
 
 import sys
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -80,6 +78,17 @@ TRIP_LIMIT = 4000
 POOL = 1000  # the trips to choose among in each year
 NOMINAL_MEAN = 1.2  # pounds per hook, where the index averages 1; the paper prints both over their means
 NOMINAL_TOLERANCE = 0.02
+TRIES = 20  # draws of the catches, before other trips are chosen
+
+
+class Habit(NamedTuple):
+    outsiders: float  # the odds that a vessel of the other fleet makes such a trip
+    extra_days: tuple[float, float]  # the negative binomial's size and probability
+    sets_per_day: float
+    hook_spacing: float  # feet
+
+
+HABITS = {"shark": Habit(0.02, (4, 0.7), 0.5, 66), "reef": Habit(0.1, (9, 0.52), 2.2, 40)}
 
 
 def fleet(rng: Generator) -> pd.DataFrame:
@@ -101,19 +110,20 @@ def landing_dates(rng: Generator, year: pd.Series, closed: bool = False) -> pd.S
 
 def voyages(rng: Generator, vessels: pd.DataFrame, yearly: pd.Series, kind: str) -> pd.DataFrame:
     """Longline trips that pass every filter."""
-    n, shark = yearly.sum(), kind == "shark"
-    odds = vessels.activity * np.where(vessels.shark == shark, 1, 0.02 if shark else 0.1)
+    n = yearly.sum()
+    habit = HABITS[kind]
+    odds = vessels.activity * np.where(vessels.shark == (kind == "shark"), 1, habit.outsiders)
     trips = vessels.iloc[rng.choice(len(vessels), n, p=odds / odds.sum())].reset_index(drop=True)
     trips = trips.assign(year=yearly.index.repeat(yearly), kind=kind, gear="Longline")
     trips["subregion"] = np.where(rng.random(n) < 0.85, trips.home, rng.integers(4, size=n))
     trips["stat_area"] = rng.integers(STAT_AREAS[trips.subregion], STAT_AREAS[trips.subregion + 1])
     trips["landed"] = landing_dates(rng, trips.year)
     trips["delay"] = rng.gamma(2, 7, n).round().clip(1, 45)
-    trips["days_at_sea"] = (1 + rng.negative_binomial(*((4, 0.7) if shark else (9, 0.52)), n)).clip(1, 19)
+    trips["days_at_sea"] = (1 + rng.negative_binomial(*habit.extra_days, n)).clip(1, 19)
     trips["crew"] = rng.choice([1, 2, 3, 4, 5, 6], n, p=[0.03, 0.3, 0.4, 0.21, 0.05, 0.01])
-    trips["sets"] = 1 + rng.poisson((0.5 if shark else 2.2) * trips.days_at_sea)
+    trips["sets"] = 1 + rng.poisson(habit.sets_per_day * trips.days_at_sea)
     trips["line_miles"] = (2 * rng.lognormal(np.log(7.9), 0.45, n)).round().clip(3, 40) / 2
-    hooks = trips.line_miles * 5280 / rng.lognormal(np.log(66 if shark else 40), 0.34, n)
+    hooks = trips.line_miles * 5280 / rng.lognormal(np.log(habit.hook_spacing), 0.34, n)
     trips["hooks_per_set"] = (25 * (hooks / 25).round()).clip(50, 3000)
     trips["days"] = trips.days_at_sea.clip(upper=4)
     trips["length"] = np.digitize(trips.line_miles, [6, 8, 11.55])
@@ -123,7 +133,8 @@ def voyages(rng: Generator, vessels: pd.DataFrame, yearly: pd.Series, kind: str)
 
 def species_mix(rng: Generator, n: int, kind: str) -> np.ndarray:
     """Which other species each trip landed, redrawn until the mix is plainly that of its kind."""
-    caught, again = np.zeros((n, len(SPECIES)), bool), np.ones(n, bool)
+    caught = np.zeros((n, len(SPECIES)), bool)
+    again = np.ones(n, bool)
     while again.any():
         caught[again] = rng.random((again.sum(), len(SPECIES))) < SPECIES[kind].to_numpy()
         again = caught @ SCORE < 0.6 if kind == "shark" else caught @ SCORE > -0.6
@@ -144,12 +155,13 @@ def season(rng: Generator, pool: pd.DataFrame, printed: pd.Series) -> pd.DataFra
     n = int(printed.n)
     positives = round(n * printed.proportion_positive)
     nominal = printed.nominal * NOMINAL_MEAN
-    best_ways = printed.nominal / printed["index"] * np.exp(pool.effect).mean()
+    yields = np.exp(pool.effect)
+    wanted_yield = printed.nominal / printed["index"] * yields.mean()
     while True:
-        aim = best_ways * rng.lognormal(0, 0.1)
-        trips = pool.loc[standin.lean(rng, pool.effect, n, lambda i, aim=aim: np.exp(pool.effect[i]).mean() - aim)]
+        aim = wanted_yield * rng.lognormal(0, 0.1)
+        trips = pool.loc[standin.lean(rng, pool.effect, n, lambda chosen, aim=aim: yields[chosen].mean() - aim)]
         probability = expit(standin.intercept(trips.logit, positives))
-        for _ in range(20):
+        for _ in range(TRIES):
             hit = trips[standin.draw(rng, trips.logit, positives)]
             skewed = hit.skill.to_numpy() - rng.gamma(16, 0.25, len(hit))  # the paper notes a long lower tail
             residual = standin.residuals(skewed, hit[["year"]], VARIANCE)
@@ -192,7 +204,8 @@ def shark_trips(rng: Generator, vessels: pd.DataFrame, table: pd.DataFrame) -> p
 def reef_trips(rng: Generator, vessels: pd.DataFrame, yearly: pd.Series, positives: int) -> pd.DataFrame:
     """The trips that the subset removes, a few of them with some blacktip."""
     trips = voyages(rng, vessels, yearly, "reef")
-    n, caught = len(trips), species_mix(rng, len(trips), "reef")
+    n = len(trips)
+    caught = species_mix(rng, len(trips), "reef")
     hit = standin.draw(rng, pd.Series(0.6 * caught @ SCORE), positives)
     trips[TARGET] = hit * np.ceil(rng.lognormal(4.6, 0.9, n))
     pounds = 22 * np.sqrt(trips.sets * trips.hooks_per_set) * rng.lognormal(0, 0.4, n)
@@ -231,7 +244,8 @@ def excluded(rng: Generator, clean: pd.DataFrame) -> list[pd.DataFrame]:
 
 
 def logbooks(rng: Generator) -> pd.DataFrame:
-    table, vessels = standin.published(HERE), fleet(rng)
+    table = standin.published(HERE)
+    vessels = fleet(rng)
     sharks = shark_trips(rng, vessels, table)
     # The cut-off keeps as many trips as are positive, so each zero shark trip needs a positive reef trip.
     yearly = pd.Series(standin.apportion(np.linspace(3, 2, len(table)), 6200), table.index)

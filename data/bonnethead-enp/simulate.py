@@ -1,12 +1,8 @@
 """Simulate stand-in Everglades angler interviews and lengths: python simulate.py [OUT_DIR]
 
-Matched to the paper: each year's trips after the association subset (Table 2), the 14.5% that caught a
-bonnethead, the factor frequencies (Table 3), the index as the true trend, and the strength of each factor
-and year interaction and the residual variance (Table 1). The columns and codes are the Park Service's.
-
-Invented: everything else, including the direction of every effect, the split of the trend between the two
-parts, the other species and which three are associates, the excluded trips, the lengths, and the values of
-the columns whose codes we have not seen (ramp, party, origin, residence, day and flags).
+stand-ins.md says what is matched to the paper, what is not, and what is invented.
+Table 1 gives the residual variance; the split of the trend between the two parts is ours. The columns and codes
+are the Park Service's, but we have not seen the codes of ramp, party, origin, residence, day and flags.
 """
 
 import sys

@@ -1,11 +1,8 @@
 """Simulate stand-in records for the South Carolina trammel net survey: python simulate.py [OUT_DIR]
 
-Matched to the paper: each year's sets and positive sets (Table 2), its index as the true trend, the strength
-of each factor and the residual variance (Table 1), and roughly the number of age 1+ sharks. No excluded set
-holds a bonnethead. The nominal rate is not matched: it is above the index here, and below it in the paper.
-
-Invented: everything else, including the direction of every effect, the sets in each area, positions, water
-readings, soak times, lengths and the other species.
+stand-ins.md says what is matched to the paper, what is not, and what is invented.
+Table 1 gives the residual variance, and the text roughly the number of age 1+ sharks. No excluded set holds
+a bonnethead.
 """
 
 import sys
@@ -52,7 +49,8 @@ def soaks(rng: Generator, *shape: int) -> standin.Floats:
 
 def survey(rng: Generator, year: int, wanted: int) -> pd.DataFrame:
     """A year's sets, `wanted` of which pass the filters on area, month and water."""
-    n, fished = 5 * wanted, AREAS[AREAS.since <= year]
+    n = 5 * wanted
+    fished = AREAS[AREAS.since <= year]
     area = rng.choice(fished.index, n, p=fished.share / fished.share.sum())
     month = rng.integers(1, 13, n)
     sets = pd.DataFrame(

@@ -1,18 +1,11 @@
 """Simulate stand-in records for the Florida State University longline survey: python simulate.py [OUT_DIR]
 
-Matched to the paper: each year's sets and nominal rate (Table 3), the years without an index, and the addendum's
-yearly sets and positives for both species, which put scalloped hammerhead in 37 sets and seven of the nine years.
-The indices are followed as nearly as they can be together with the nominal rates. With so few positives,
-chance can reorder the factors, so catches are redrawn until the paper's rule picks the paper's fixed terms.
-The year × salinity variance and the very large CVs are not matched.
+stand-ins.md says what is matched to the paper, what is not, and what is invented.
 
 Inferred from Table 1: its binomial model holds about 417 of the 592 sets and, by the 8 df of year, all nine years.
 Its positive model starts with about 88 sets. Here 417 sets have all three water readings. They hold the text's
 13.2% with a great hammerhead and 1.9% with a scalloped one, and give year its printed chi-square. All 592 hold 88
 with a great hammerhead. Those of 2015 lack readings, so that year has catch but no index.
-
-Invented: everything else, including the direction of every effect, the regions, habitats and positions, which
-sets lack readings, the readings themselves, baits, hooks, soak times, and a few sets in 2020.
 """
 
 import sys
@@ -27,7 +20,8 @@ import standin
 
 HERE = Path(__file__).resolve().parent
 HABITATS = ["Flat", "Channel", "Reef", "Shelf edge", "Slope"]
-GREAT, SCALLOPED = HABITATS[1:4], HABITATS[3:]  # the addendum's two subsets
+GREAT = HABITATS[1:4]  # the addendum's two subsets
+SCALLOPED = HABITATS[3:]
 # Sets by habitat; positives for great hammerhead outside its subset; then the sets with all readings, and
 # the positives among those: great hammerhead inside and outside its subset, and scalloped hammerhead.
 PLAN = pd.DataFrame(
@@ -102,7 +96,8 @@ def add_presence(rng: Generator, sets: pd.DataFrame, tables: dict[str, pd.DataFr
     great = pick(logit, inside, k["great"]) | pick(logit, ~inside, PLAN.outside)
     shallow = -2.5 * sets.deep
     read = pick(shallow, great & inside, PLAN.inside_read) | pick(shallow, great & ~inside, PLAN.outside_read)
-    offshore, even = sets.habitat.isin(SCALLOPED), pd.Series(0.0, sets.index)
+    offshore = sets.habitat.isin(SCALLOPED)
+    even = pd.Series(0.0, sets.index)
     seen = pick(even, offshore & (read | ~great), PLAN.scalloped_read)
     read |= seen
     unseen = pick(even, offshore & ~read, k["scalloped"] - PLAN.scalloped_read)
@@ -116,7 +111,8 @@ def one_slope(sets: pd.DataFrame, rate: pd.Series) -> pd.Series:
     The authors' model has a random slope on salinity, which is not centred. Any variance in it is multiplied
     by about 36² in the variance of each year's mean, and then no year has an index.
     """
-    years, salinity = pd.get_dummies(sets.year, dtype=float), sets.salinity_ppt - 36
+    years = pd.get_dummies(sets.year, dtype=float)
+    salinity = sets.salinity_ppt - 36
     common = np.column_stack([years, pd.get_dummies(sets.region, dtype=float), salinity])
     separate = np.column_stack([common, years.mul(salinity, axis=0)])
     wanted, unwanted = (x @ np.linalg.lstsq(x, np.log(rate), rcond=1e-9)[0] for x in (common, separate))
@@ -126,9 +122,11 @@ def one_slope(sets: pd.DataFrame, rate: pd.Series) -> pd.Series:
 def catch_rates(rng: Generator, sets: pd.DataFrame, tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
     """Sharks per hook hour. The addendum sets them in its subsets; the rest make up the nominal rate."""
     typical = {name: table["index"] / table.proportion_positive for name, table in tables.items()}
-    hit, table = sets[sets.great], standin.published(HERE)
+    hit = sets[sets.great]
+    table = standin.published(HERE)
     inside = hit.habitat.isin(GREAT)
-    overall, subset = table.nominal * table.n, tables["great"]["index"] * tables["great"].n
+    overall = table.nominal * table.n
+    subset = tables["great"]["index"] * tables["great"].n
     # Where every positive set is in the subset, the two tables give the same total twice: meet halfway.
     typical["great"] *= np.sqrt(overall / subset).where(PLAN.outside == 0, 1)
     left = (overall - subset) / PLAN.outside
@@ -148,11 +146,13 @@ def catch_rates(rng: Generator, sets: pd.DataFrame, tables: dict[str, pd.DataFra
 def add_catch(rng: Generator, sets: pd.DataFrame, tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
     """The records: the sets with their catch and effort, and without the readings that they lack."""
     sets = sets.copy()
-    n, rows = len(sets), np.arange(len(sets))
+    n = len(sets)
+    rows = np.arange(len(sets))
     hooks = np.where(rng.random((n, 200)) < np.where(sets.year <= 2013, 0.8, 0.25)[:, None], 100, 50)
     hours = (0.8 + rng.gamma(2, 0.2, hooks.shape)).round(2)
     best, counts = standin.whole_animals(catch_rates(rng, sets, tables), hooks * hours, many=4)
-    sets["hooks"], sets["soak_hours"] = hooks[rows, best], hours[rows, best]
+    sets["hooks"] = hooks[rows, best]
+    sets["soak_hours"] = hours[rows, best]
     sets[["great_hammerhead", "scalloped_hammerhead"]] = counts
     # Deep sets lack salinity and oxygen; in shallow water it is mostly the oxygen probe that fails.
     no_meter = ~sets.read & (rng.random(n) < 0.1)

@@ -1,14 +1,8 @@
 """Simulate stand-in records for the northwest Florida gillnet survey: python simulate.py [OUT_DIR]
 
-Matched to the paper: each year's sets, the factor frequencies (Table 3), and for each of the three series
-its proportion positive, its years without catch and its index as the true trend; also the strength of each
-factor and the residual variances (Tables 1 and 5). The juveniles' nominal rate is not matched.
-
-Inferred: the yearly positives, which the paper does not print. See `RARE` and `juvenile_positives`.
-
-Invented: everything else, including the direction of every effect, positions, depths, soak times, lengths and
-the other species. Soaks are long in the first years, whose published rates are too low for one shark in an
-hour or two. The two nets fish equally well.
+stand-ins.md says what is matched to the paper, what is not, and what is invented.
+Tables 1 and 5 give the residual variances. For the yearly positives, see `RARE` and `juvenile_positives`.
+Soaks are long in the first years, whose published rates are too low for one shark in an hour or two.
 """
 
 import sys

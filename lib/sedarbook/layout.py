@@ -44,13 +44,14 @@ def web_page(notebook: NotebookNode, downloads: str) -> NotebookNode:
 def _as_paper(notebook: NotebookNode, downloads: str) -> list[NotebookNode]:
     """Outputs become Markdown cells, so that they are searched and their headings count.
 
-    Code follows what it shows, and is folded except in the appendix.
+    Code follows what it shows, and is folded. In the appendix it is open unless tagged `hide-input`.
     """
     cells: list[NotebookNode] = []
     waiting = []  # code that comes before the title, or before the appendix's heading
     for cell in page_order(notebook):
         shown = _myst(list(cell_pieces(cell)), downloads)
-        folded = "appendix" not in cell.metadata.get("tags", [])
+        tags = cell.metadata.get("tags", [])
+        folded = "hide-input" in tags or "appendix" not in tags
         if cell.cell_type == "code":
             cell.outputs = []
             cell.metadata = {"tags": ["hide-input"] if folded else []}

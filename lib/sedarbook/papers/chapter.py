@@ -22,6 +22,7 @@ from cpuebook.report.page.blocks import (
     Table,
     escape,
     flatten,
+    heading,
     in_series,
 )
 from cpuebook.report.page.parameters import Keys
@@ -31,6 +32,7 @@ from cpuebook.spec import Spec, as_mapping, load_spec
 from .published import Published
 
 Rerun = Content | Mapping[str, Content]  # a mapping names the series, on a page that has several
+YOURS = "Your records"
 ANSWERS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 
@@ -42,6 +44,8 @@ class Chapter(Page):
         self.parameters = parameters or Parameters()
         self.path = ROOT / "data" / name / "spec.yml"
         self.simulated = True
+        self._numbers: dict[tuple[type, str], str] = {}  # the paper's own, by kind of exhibit and key
+        self._specs: dict[str, Spec] = {}  # those that were run, by name
 
     @property
     def folder(self) -> Path:
@@ -53,7 +57,8 @@ class Chapter(Page):
 
     def spec(self, name: str = "", keep: Keys | None = None) -> Spec:
         """The paper's spec under the parameters, or a `name`d one beside it, whose own filters `keep` replaces."""
-        return self.parameters.apply(self.path, self.folder / f"{name}.yml" if name else None, keep)
+        variant = self.folder / f"{name}.yml" if name else None
+        return self.parameters.apply(self.path, variant, keep)
 
     def regroup(self, **groups: Keys | None) -> None:
         """Replace the groups of some factors."""
@@ -65,7 +70,7 @@ class Chapter(Page):
                 factors[name] = {**factors[name], "groups": members}
                 self.parameters.changes["factors"] = factors
 
-    def close_seasons(self, column: str, seasons: list[Any] | None) -> str:
+    def close_seasons(self, column: str, seasons: list[list[str]] | None) -> str:
         """Exclude ranges of dates, and say which apply. Those made up for the stand-ins apply to nothing else."""
         if seasons is None and self.spec().simulated:
             return "The closed seasons are invented for the stand-ins, since the paper does not list the real ones."
@@ -83,44 +88,81 @@ class Chapter(Page):
         with self.optional(f"The analysis “{name}”"):
             result = standardize(self.spec(name, keep))
             self.attach(result, name)
+            self._specs[name] = result.spec
             return result
         return None
 
     def begin(self, result: Result, title: str = "") -> None:
         self.simulated = result.spec.simulated
+        self._specs[self.path.stem] = result.spec
         super().begin(result, self.parameters.changes.get("title") or title)
 
-    def listing(self, spec: Spec) -> Markdown:
-        """The spec as YAML: the paper's own file, with its comments, unless the parameters change it."""
-        text = self.path.read_text(encoding="utf-8")
-        if spec.settings() != load_spec(self.path).settings():
+    def listing(self, spec: Spec, name: str = "") -> Markdown:
+        """A spec as YAML: the paper's own or `name`d file, with its comments, unless the parameters change it."""
+        path = self.path.with_stem(name or self.path.stem)
+        text = path.read_text(encoding="utf-8")
+        if spec.settings() != load_spec(path).settings():
             keys = {key: value for key, value in as_mapping(spec).items() if value}
             text = yaml.safe_dump(_without_folders(keys), sort_keys=False, allow_unicode=True, default_flow_style=None)
         fence = "`" * max(3, 1 + text.count("`"))
-        return Markdown(f"{fence}yaml\n{text}{fence}")
+        return Markdown(f"{fence}yaml\n# {path.name}\n{text}{fence}")
+
+    def listings(self) -> None:
+        """Every spec that has been run."""
+        self.tabs({name: self.listing(spec, name) for name, spec in self._specs.items()})
+
+    def stand_ins(self) -> None:
+        """What the stand-in records match, what they do not, and what is invented."""
+        if self.simulated:
+            text = (self.folder / "stand-ins.md").read_text(encoding="utf-8")
+            self.show(heading("The stand-in records", 3), Markdown(text))
+
+    def label(self, block: Table | Figure) -> str:
+        return self._numbers.get((type(block), block.key)) or super().label(block)
+
+    def numbered(self, label: str, published: Content, rerun: Rerun = None) -> list[Block]:
+        """What the paper has under a number, if only in words, followed by the rerun of it."""
+        if isinstance(published, str):
+            published = Markdown(f"*The paper's {label}:* {escape(published)}")
+        blocks = flatten([published, self._unread(rerun)])
+        self._numbers |= {(type(block), block.key): label for block in blocks if isinstance(block, Table | Figure)}
+        return blocks
 
     def exhibit(self, label: str, published: Content, rerun: Rerun = None) -> None:
         """One of the paper's tables or figures, under its own number, and the rerun of it."""
-        ours = _blocks(rerun)
-        if self.simulated:  # a sentence about invented records would be taken for the paper's
-            ours = [replace(block, reading="") for block in ours if isinstance(block, Table | Figure)]
         if isinstance(published, str):
-            published = Markdown(f"**{label}.** *In the paper:* {escape(published)}")
-        self._both(label, published, ours)
+            self.show(self.numbered(label, published, rerun))
+        else:
+            self._both(label, published, self._unread(rerun))
+
+    def together(self, label: str, both: Table | Figure, alone: Rerun) -> None:
+        """An exhibit that holds the paper's numbers and the rerun's. Real records come first, `alone`."""
+        ours = [] if self.simulated else _blocks(alone)
+        self.tabs({YOURS: ours, "Beside the paper": both}, label or self.label(both))
 
     def compare(self, published: Content, rerun: Rerun) -> None:
         """What the paper says of something that has no number in it, and the rerun."""
         label = self.label(published) if isinstance(published, Table | Figure) else ""
         self._both(label, published, _blocks(rerun))
 
+    def _unread(self, rerun: Rerun) -> list[Block]:
+        """A sentence about invented records would be taken for the paper's, so they get none."""
+        if self.simulated:
+            return [replace(block, reading="") for block in _blocks(rerun) if isinstance(block, Table | Figure)]
+        return _blocks(rerun)
+
     def _both(self, label: str, published: Content, ours: list[Block]) -> None:
         if not self.simulated:
-            self.tabs({"Your records": ours, PUBLISHED: published}, label)
+            self.tabs({YOURS: ours, PUBLISHED: published}, label)
             return
         paragraphs = [i for i, block in enumerate(ours) if isinstance(block, Markdown)]
         if paragraphs:
             ours.insert(paragraphs[0], Markdown("*This describes our rerun on simulated records, not the paper.*"))
         self.tabs({PUBLISHED: published, SIMULATED: ours}, label)
+
+    def section(self, title: str) -> None:
+        """A heading for what only some runs show."""
+        self.show(heading(title, 2))
 
     def diagnosing(self, diagnose: bool | str | None) -> bool:
         """Whether to run the checks and the panel's questions. Setting one of their options also asks for them."""
@@ -136,16 +178,15 @@ class Chapter(Page):
         """Published and computed exhibits share this page, so each keeps its label."""
         if result.spec.simulated:
             text = (
-                "The paper's raw records are not available. What is labelled Published is the paper's. "
-                "What is labelled Simulated is our rerun of its method on invented stand-in records: it shows "
-                "the method at work, and says nothing about the fishery. Do not use it in an assessment."
+                "The paper's records are not available. Published marks its own numbers. Simulated marks our rerun "
+                "on stand-in records, built to match them: agreement proves nothing. Keep it out of any assessment."
             )
             return Note("Published and simulated", text, warning=True)
         text = (
             f"The results on this page are computed from {result.prepared.table.name}. What is labelled "
             "Published, and the account of the survey, are the paper's and may not describe these records."
         )
-        return Note("Your records", text)
+        return Note(YOURS, text)
 
 
 def _blocks(rerun: Rerun) -> list[Block]:

@@ -9,28 +9,49 @@ import pandas as pd
 
 from cpuebook.errors import listing, sentence_case
 from cpuebook.report import columns, figures, prose
+from cpuebook.report.drawing import SCALES
 from cpuebook.report.page.blocks import PUBLISHED, SIMULATED, Block, Blocks, Figure, Table, several
 from cpuebook.report.style import percent, term_name
 from cpuebook.result import Result
 from cpuebook.spec import load_spec
 
 from ..review import index_with_limits, read_paper
+from ..review.tables import PublishedTable
 from . import findings
+from .beside import Beside, index_figure
 from .sketch import sketch
 
 PARTS = ("binomial", "positive")
 
 
-def _as_printed(printed: pd.DataFrame) -> pd.DataFrame:
-    text = printed.loc[:, (printed != "").any()].drop(columns="selected", errors="ignore").reset_index(drop=True)
+def _printed_table(found: PublishedTable, key: str, caption: str, rows: pd.Index) -> Table:
+    """Some rows of a table, with the choices in bold and disputed or repaired cells marked."""
+    marked, marks = findings.marked(found)
+    marked = marked.loc[rows]
+    chosen = []
+    if "selected" in found.values and not found.values.selected[rows].all():
+        chosen = list(found.values.selected[rows])
+        caption += " Choices are in bold."
+    if not marked.equals(found.printed.loc[rows]):
+        caption += f" {marks}"
+    if found.kind == "deviance":
+        marked = marked.drop(columns="part")
+    return Table(key, PUBLISHED, caption, found.printed.loc[rows], _typeset(marked), chosen)
+
+
+def _typeset(printed: pd.DataFrame) -> pd.DataFrame:
+    text = columns.without_blanks(printed).drop(columns="selected", errors="ignore").reset_index(drop=True)
     steps = list(pairwise(text.get("model", [])))
-    if steps and all(model.startswith(f"{before} + ") for before, model in steps):
+    if steps and all(model.startswith(f"{before} + ") for before, model in steps):  # show only what each adds
         text.loc[1:, "model"] = [model.removeprefix(before).strip() for before, model in steps]
     text = text.replace(r"^-", "−", regex=True)
     for name in {"part", "term", "model", "factor"} & set(text):
-        text[name] = text[name].map(columns.COLUMNS[name][1])
-    text = columns.tidy(text.rename(columns=lambda name: columns.COLUMNS[name][0]))
-    return columns.side_by_side(text) if "Factor" in text else text
+        _, wording = columns.COLUMNS[name]
+        text[name] = text[name].map(wording)
+    text = columns.tidy(text.rename(columns={name: heading for name, (heading, _) in columns.COLUMNS.items()}))
+    if "Factor" in text:
+        return columns.side_by_side(text)
+    return text
 
 
 class Published:
@@ -46,26 +67,28 @@ class Published:
         """Tables with their printed digits. A deviance table comes as one for each part."""
         for key in keys:
             found = self.tables[key]
-            pieces = found.printed.groupby("part") if found.kind == "deviance" else [("", found.printed)]
-            for part, printed in pieces:
-                values = found.values.loc[printed.index]
-                chosen = list(values.selected) if "selected" in values and not values.selected.all() else []
-                sentences = [found.caption]
-                if part == "binomial":
-                    sentences.append("First the binomial part.")
-                elif part:
-                    sentences = [f"Continued: the {part} part."]
-                if any(chosen):
-                    sentences.append("The choices are in bold.")
-                if found.repairs.row.isin(printed.index).any():
-                    sentences.append("Repairs to our copy are listed after the findings.")
-                text = _as_printed(printed.drop(columns="part") if part else printed)
-                yield Table(f"published-{key}-{part}", PUBLISHED, " ".join(sentences), printed, text, chosen)
+            if found.kind != "deviance":
+                yield _printed_table(found, f"published-{key}", found.caption, found.printed.index)
+                continue
+            captions = {"binomial": f"{found.caption} First the binomial part.", "positive": "The positive part."}
+            for part, rows in found.printed.groupby("part").groups.items():
+                yield _printed_table(found, f"published-{key}-{part}", captions[part], rows)
+
+    def index_table(
+        self, key: str = "index", rerun: Result | None = None, nominal: Result | None = None, legacy: bool = False
+    ) -> Table:
+        """An index table, with a rerun's columns after it. `legacy` adds the CVs of that formula."""
+        [table] = self.table(key)
+        if rerun:
+            return Beside(rerun, self.tables[key].mean_one, nominal).table(table, self.index(key), legacy)
+        return table
 
     def description(self, name: str, caption: str) -> Table:
         """A table of words, from a CSV file among the published tables or beside them."""
         path = self.folder / f"{name}.csv"
-        data = pd.read_csv(path if path.exists() else self.folder.parent / path.name, dtype=str, keep_default_na=False)
+        if not path.exists():
+            path = self.folder.parent / path.name
+        data = pd.read_csv(path, dtype=str, keep_default_na=False)
         return Table(name, PUBLISHED, caption, data, data)
 
     def stated(self, quantity: str) -> str:
@@ -76,7 +99,7 @@ class Published:
     @property
     def verdict(self) -> str:
         """What the authors made of their diagnostics."""
-        return self.paper.options["diagnostics"]
+        return self.paper.diagnostics
 
     def lost(self, caption: str) -> str:
         """A figure that cannot be drawn from printed numbers."""
@@ -89,23 +112,20 @@ class Published:
     def index(self, key: str = "index") -> pd.DataFrame:
         return index_with_limits(self.tables[key])
 
-    def index_figure(self, key: str = "index", series: str = "") -> Figure:
-        table, found = self.index(key), self.tables[key]
-        reading = prose.trend(table, f"The published index of {series}" if series else "The published index")
-        if "nominal" in table:
-            before, after = (
-                percent(prose.slope(table.dropna(subset="index"), name), 1) for name in ("nominal", "index")
-            )
-            reading += f" Nominal CPUE changes by {before} a year, against the index's {after}."
+    def index_figure(
+        self, key: str = "index", series: str = "", rerun: Result | None = None, nominal: Result | None = None
+    ) -> Figure:
+        """Drawn from an index table, and read as its authors read it."""
+        found = self.tables[key]
         scale = load_spec(self.folder.parent / "spec.yml").paper.scale
-        figure = figures.index_figure({PUBLISHED: table}, scale, PUBLISHED, reading)
-        figure.key = f"published-{key}"
-        if "nominal" not in table:
-            figure.caption = figure.caption.replace(", and nominal CPUE, each", ",")
+        caption = f"Drawn from {found.label}, with each series over its {SCALES[scale]}."
         if series:
-            figure.caption = f"{sentence_case(series)}. {figure.caption}"
-        figure.caption += f" Drawn from the paper's {found.label}"
-        figure.caption += "." if "lcl" in found.values else ", with limits computed from its CVs."
+            caption = f"{sentence_case(series)}. {caption}"
+        if "lcl" not in found.values:
+            caption += " The limits follow from the CVs."
+        beside = Beside(rerun, found.mean_one, nominal) if rerun else None
+        figure = index_figure(f"published-{key}", caption, self.index(key), scale, beside)
+        figure.reading = found.trend
         return figure
 
     def nominal_figure(self) -> Figure:
@@ -117,21 +137,22 @@ class Published:
         figure.reading += f" Nominal CPUE is highest in {table.year[table.nominal.idxmax()]}."
         return figure
 
-    def _terms(self, part: str, series: str) -> str:
+    def _terms(self, part: str, suffix: str) -> str:
+        """`suffix` ends the keys of one series' tables."""
         names: list[str] = []
-        if tests := self.tables.get(f"type3{series}"):
+        if tests := self.tables.get(f"type3{suffix}"):
             names += list(tests.values.term[tests.values.part == part])
-        if models := self.tables.get(f"mixed{series}"):
+        if models := self.tables.get(f"mixed{suffix}"):
             for model in models.values.query("part == @part and selected").model:
                 names += model.split(" + ")
-        return " + ".join(map(term_name, dict.fromkeys(names))) or "not in its tables"
+        return _sum_of(names) or "not in its tables"
 
     def models(self, series: str = "") -> str:
         binomial, positive = (self._terms(part, series and f"-{series}") for part in PARTS)
-        whose = f"The paper's {series}" if series else "The paper's"
+        whose = f"The paper's {series}".strip()
         text = f"{whose} binomial model is {binomial}. Its positive model is {positive}."
         mixed = self.tables.get("mixed")
-        if mixed and mixed.options.get("selected_inferred") and "type3" not in self.tables:
+        if mixed and mixed.selected_inferred and "type3" not in self.tables:
             text += f" The random terms are our reading of its {mixed.label}."
         return text
 
@@ -143,24 +164,23 @@ class Published:
 
     def comparison(self, result: Result, key: str = "index") -> Table:
         """The paper's results beside a run's."""
-        ours, origin = result.index, result.origin
+        ours = result.index
+        record = result.spec.record
         published_terms = [self._terms(part, key.removeprefix("index")) for part in PARTS]
-        our_terms = [" + ".join(map(term_name, [*part.terms, *part.random])) for part in result.estimate.parts]
-        columns = {
-            PUBLISHED: _measures(self.index(key), self._proportion(key), published_terms, result.spec.record),
-            SIMULATED if result.spec.simulated else "These records": _measures(
-                ours, ours.n_positive.sum() / ours.n.sum(), our_terms, result.spec.record
-            ),
+        our_terms = [_sum_of([*part.terms, *part.random]) for part in result.estimate.parts]
+        run = SIMULATED if result.spec.simulated else "These records"
+        measures = {
+            PUBLISHED: _measures(self.index(key), self._proportion(key), published_terms, record),
+            run: _measures(ours, ours.n_positive.sum() / ours.n.sum(), our_terms, record),
         }
-        data = pd.DataFrame(columns).rename_axis("Measure").reset_index()
-        reading = ""
+        data = pd.DataFrame(measures).rename_axis("Measure").reset_index()
+        table = Table("comparison", PUBLISHED, "The paper's results beside this run's.", data, data)
         if result.spec.simulated:
-            reading = (
-                "The stand-ins were built to match the paper, so agreement here proves nothing about it. "
-                "A difference may come from the simulation alone."
-            )
-        label = f"{PUBLISHED}; {origin[0].lower()}{origin[1:]}"
-        return Table("comparison", label, "The paper's results beside this run's.", data, data, reading=reading)
+            table.reading = "The stand-ins were built to match the paper, so agreement here proves nothing about it."
+        return Beside(result).labelled(table, "The trends are our own straight lines through the logarithms.")
+
+    def advice(self) -> Blocks[Block]:
+        return findings.advice(self.folder)
 
     def headlines(self) -> Blocks[Block]:
         return findings.headlines(self.folder)
@@ -178,13 +198,17 @@ class Published:
         return findings.restored_cvs(self.folder)
 
 
+def _sum_of(terms: list[str]) -> str:
+    return " + ".join(map(term_name, dict.fromkeys(terms)))
+
+
 def _measures(index: pd.DataFrame, positive: float, terms: list[str], record: str) -> dict[str, str]:
     blank = set(range(index.year.min(), index.year.max() + 1)) - set(index.dropna(subset="index").year)
     return {
         f"{sentence_case(record)}s": f"{index.n.sum():,.0f}",
         "Proportion positive": f"{positive:.1%}",
         "Binomial terms": terms[0],
-        "Positive terms": terms[1],
+        "Positive terms": terms[-1],
         "Trend per year": percent(prose.slope(index), 1),
         "CVs": f"{index.cv.min():.2f} to {index.cv.max():.2f}",
         "Years with no index": listing(sorted(blank)) or "none",
