@@ -31,4 +31,5 @@ sphinx:
       use_download_button: false
       navbar_persistent: []
       home_page_in_toc: true
+      show_toc_level: 2
     html_context: {default_mode: auto}

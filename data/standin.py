@@ -9,6 +9,7 @@ import gzip
 import sys
 from bisect import bisect
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -76,18 +77,22 @@ def lean(rng: Generator, score: pd.Series, n: int, gap: Callable[[pd.Index], flo
     def drawn(slope: float) -> pd.Index:
         return (slope * score + noise).nlargest(n).index
 
-    first_above = bisect(SLOPES, 0, hi=len(SLOPES) - 1, key=lambda slope: gap(drawn(slope)))
+    first_above = bisect(SLOPES, 0.0, hi=len(SLOPES) - 1, key=lambda slope: gap(drawn(slope)))
     return drawn(SLOPES[first_above])
 
 
 def deal_years(rng: Generator, yields: pd.Series, table: pd.DataFrame) -> pd.Series:
     """A year for each record, such that a year's mean yield goes as the table's nominal CPUE over its index."""
+
+    def excess(total: float, chosen: pd.Index) -> float:
+        return yields[chosen].sum() - total
+
     years = pd.Series(0, yields.index)
     wanted = table.n * table.nominal / table["index"]
     for year, n in table.n.sort_values(kind="stable").items():
         left = yields[years == 0]
         total = left.sum() * wanted[year] / wanted.sum()
-        years[lean(rng, left / left.std(), n, lambda chosen, total=total: yields[chosen].sum() - total)] = year
+        years[lean(rng, left / left.std(), n, partial(excess, total))] = year
         wanted = wanted.drop(year)
     return years
 
