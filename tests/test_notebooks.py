@@ -20,6 +20,7 @@ from cpuebook.documents.execute import execute
 from cpuebook.report import influence, lengths
 from cpuebook.report.page import Page, Parameters
 from cpuebook.spec import load_spec
+from sedarbook import IN_BOOK
 from sedarbook.papers import Chapter
 from sedarbook.papers.published import Published
 from support import PAPERS, ROOT, shared
@@ -227,6 +228,17 @@ def test_further_analyses_keep_what_sets_them_apart():
 )
 def test_the_panel_on_stand_ins_runs_only_when_asked(parameters, diagnose, expected):
     assert chapter("hammerhead-fsu", **parameters).diagnosing(diagnose) is expected
+
+
+def test_only_the_book_is_spared_the_checks_of_stand_ins(shown, monkeypatch):
+    def files():
+        chapter("hammerhead-fsu").side_analysis("all-sets")
+        return shown.pop().metadata["cpuebook"]["files"]
+
+    everything = files()
+    assert "all-sets/checks.csv" in everything
+    monkeypatch.setenv(IN_BOOK, "1")
+    assert files() == {"all-sets/index.csv": everything["all-sets/index.csv"]}
 
 
 def test_diagnose_is_true_or_false():

@@ -27,6 +27,7 @@ from cpuebook.project import LIBRARY, ROOT, paper_names
 from cpuebook.report.exports import checksum
 from cpuebook.running import bar
 
+from . import IN_BOOK
 from .layout import is_paper, web_page
 
 SETTINGS = ("_config.yml", "_toc.yml")
@@ -108,7 +109,7 @@ def _run_all(keys: dict[Path, str], cache: Path) -> None:
     """Each notebook has its own kernel, so threads are enough to keep the cores busy."""
     with (
         ThreadPoolExecutor(cpu_count()) as pool,
-        patch.dict(os.environ, LOKY_MAX_CPU_COUNT="1"),  # a bootstrap finds no spare core
+        patch.dict(os.environ, {IN_BOOK: "1"}, LOKY_MAX_CPU_COUNT="1"),  # a bootstrap finds no spare core
     ):
         runs = [pool.submit(_run, path, cache / path.stem, key) for path, key in keys.items()]
         try:

@@ -78,7 +78,7 @@ class Beside:
         both = replace(published, data=data, shown=shown)
         if ratios:
             both.reading = finding(self.result, f"The CVs are {', and '.join(ratios)}.")
-        return self.labelled(both, f"The last {len(looks)} columns are the rerun's, and the rest are as printed.")
+        return self.labelled(both, f"Only the last {len(looks)} columns are the rerun's.")
 
 
 @styled

@@ -1,5 +1,6 @@
 """The page of one paper: its published items, and beside them a rerun under the notebook's parameters."""
 
+import os
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
@@ -10,6 +11,7 @@ import yaml
 
 from cpuebook.errors import InputError
 from cpuebook.project import ROOT
+from cpuebook.report.exports import csv_text
 from cpuebook.report.page import Page, Parameters
 from cpuebook.report.page.blocks import (
     PUBLISHED,
@@ -25,10 +27,12 @@ from cpuebook.report.page.blocks import (
     heading,
     in_series,
 )
+from cpuebook.report.page.outputs import emit_files
 from cpuebook.report.page.parameters import Keys
 from cpuebook.result import Result, standardize
 from cpuebook.spec import Spec, as_mapping, load_spec
 
+from .. import IN_BOOK
 from .published import Published
 
 Rerun = Content | Mapping[str, Content]  # a mapping names the series, on a page that has several
@@ -91,6 +95,13 @@ class Chapter(Page):
             self._specs[name] = result.spec
             return result
         return None
+
+    def attach(self, result: Result, folder: str = "") -> None:
+        """The book shows no checks of stand-ins, so it is spared them and the files that need them."""
+        if IN_BOOK in os.environ and result.spec.simulated:
+            emit_files({Path(folder, "index.csv").as_posix(): csv_text(result.index.assign(origin=result.origin))})
+        else:
+            super().attach(result, folder)
 
     def begin(self, result: Result, title: str = "") -> None:
         self.simulated = result.spec.simulated
