@@ -41,11 +41,11 @@ CHECKS = [
     catches.zeros_that_are_not,
     catches.cap,
     catches.kept_for_the_target,
-    catches.out_of_step,
     areas.ground,
     design.changes_with_the_index,
     sample.thin_levels,
     other_models,
+    catches.out_of_step,
     areas.own_trends,
     papers.mean_logit,
     papers.pivots,
@@ -91,6 +91,8 @@ def findings(result: Result) -> list[Finding]:
     names = {finding.check for finding in found}
     if result.index["index"].count() < 2:
         names |= {"fragility", "residuals"}  # they had nothing to try
+    if any(matters(finding.move) and finding.check == "residuals" for finding in found):
+        names.add("fragility")
     if result.index.n_positive.eq(result.index.n).any():
         names.add("years")
     passed = [Finding(name, "ok", (message,)) for name, message in PASSED.items() if name not in names]

@@ -19,6 +19,7 @@ from ..result import Result
 from .finding import Finding, effect, excluding, warning_if
 
 MOST_UNSAMPLED = 0.25
+NOTABLE = 0.05  # of the ground
 APART = 1.5  # the ratio of two areas' trends that is worth a warning
 MIN_POSITIVES = 3  # of an area in a year
 WALK = {"method": {"years": "walk"}}
@@ -33,8 +34,10 @@ def ground(result: Result) -> Iterator[Finding]:
             yield Finding("areas", "warning", words, "Check the spelling and the filters.")
     for series in of_kind(result, "ground"):
         years = tuple(series.years[series.values > MOST_UNSAMPLED].tolist())
+        if not len(notable := series.years[series.values > NOTABLE]):
+            continue
         text = (
-            f"Some ground was not sampled in {spans(years or series.years[series.values > 0])}: as much as "
+            f"Some ground was not sampled in {spans(years or notable)}: as much as "
             f"{np.nanmax(series.values):.0%} of the ground, in {series.years[np.nanargmax(series.values)]}. "
             "The index takes the stock there to have changed as it did elsewhere."
         )

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ..diagnostics.changes import Yearly
+from ..diagnostics.changes import FOLLOWS
 from ..diagnostics.columns import false_zeros
 from ..diagnostics.fits import refits
 from ..diagnostics.moves import TREND_RATIO, shift
@@ -20,17 +20,13 @@ from ..records.mix import SpeciesMix
 from ..result import Result
 from ..spec import CatchTable
 from .finding import Finding, effect, excluding, matters, warning_if
-from .values import index_effect
+from .values import index_ratio
 
 MOST_LEVELS = 200  # of a factor whose levels are each searched for silent years
 EXPECTED = 15  # positives; to see none instead is beyond chance
 KEPT_FOR_TARGET = 0.1  # of a subset's records
 MANY = 0.1  # of a year's records
 FADED = 0.15  # of its occurrence at the other end of the series
-
-
-def _share(yearly: Yearly, years: tuple[int, ...]) -> str:
-    return f"{yearly.values[np.isin(yearly.years, years)].mean():.0%}"
 
 
 def repeats(result: Result) -> Iterator[Finding]:
@@ -50,7 +46,7 @@ def repeats(result: Result) -> Iterator[Finding]:
         single = records.catches and records.catches.count[records.catches.counted].max() <= 1
         usual = 0.5 if single or np.nanquantile(series.values, 0.25) > MANY / 2 else 0
         if records.catches and (years := series.yearly.above(usual, 2 * MANY)):
-            text = f"In {spans(years)}, {_share(series.yearly, years)} of the target's catch rows appear twice"
+            text = f"In {spans(years)}, {series.yearly.over(years)} of the target's catch rows appear twice"
             finding = Finding("reporting", "warning", (f"{text}, which raises the index there.",), years=years)
             if not single and records.catches.table.repeats().any():
                 key = {"drop_repeats": True}
@@ -78,7 +74,7 @@ def renamed(result: Result) -> Iterator[Finding]:
             continue
         caught = np.nan_to_num(other.values)
         size, errors = index.follows(change)
-        opposite = size * (change.after - change.before) < 0 and errors > 3
+        opposite = size * (change.after - change.before) < 0 and errors > FOLLOWS
         alike = 0.4 < np.median(caught[caught > 0]) / np.median(found.catch[found.catch > 0]) < 2.5
         if not (opposite and alike and min(change.before, change.after) < FADED * max(change.before, change.after)):
             continue
@@ -231,7 +227,7 @@ def cap(result: Result) -> Iterator[Finding]:
         if len(years := series.yearly.above(0, MANY / 2)) > 1:
             table = result.prepared.catch.groupby(result.prepared.variables.year).quantile(0.99, interpolation="lower")
             text = (
-                f"In {spans(years)}, {_share(series.yearly, years)} of the positive catches pile up at the largest, "
+                f"In {spans(years)}, {series.yearly.over(years)} of the positive catches pile up at the largest, "
                 f"{rounded(table[list(years)].median())}, as under a bag limit or in gear that fills. "
                 "The index then changes less than the stock."
             )
@@ -241,23 +237,22 @@ def cap(result: Result) -> Iterator[Finding]:
 
 def out_of_step(result: Result) -> Iterator[Finding]:
     """A stock changes the size of the catches and their number together. A unit, or a lost row, changes only one."""
-    for series in [*of_kind(result, "positive"), *of_kind(result, "zeros")]:
+    both = [*of_kind(result, "positive"), *of_kind(result, "zeros")]
+    for series in both:
         change = series.change
-        if not change.clear or change.shape == "drift":
+        if not change.clear or change.shape == "drift" or not both[-1].yearly.follows(change)[1] > FOLLOWS:
             continue
-        if series.kind == "positive":
-            if not any(zeros.yearly.follows(change)[1] > 3 for zeros in of_kind(result, "zeros")) and of_kind(
-                result, "zeros"
-            ):
-                continue
-            check, text, advice = "values", "", "Check the unit of the catch. If it cannot be put right,"
-        else:
-            check = "reporting"
-            text = " The sizes of the catches do not account for that."
-            advice = "Check that every year lists its zeros and its catches alike, in one unit. If not,"
-        words = (*series.words, text + index_effect(result, change))
-        years = min(change.years, change.others, key=len)
-        yield Finding(check, "warning", words, advice, excluding(result.spec, years), years=years)
+        years, others = sorted([change.years, change.others], key=len)
+        words: Words = (f"The catches of {spans(years)} are out of step with the rest.",)
+        for one in both:
+            words += (" ", *one.title, f" is {one.yearly.over(years)} there, against {one.yearly.over(others)}.")
+        ratio = index_ratio(result, years, others)
+        words += (f" The index there is {rounded(ratio)} times that of the rest.",)
+        advice = "Check that every year lists its zeros and its catches alike, in one unit. To leave these out,"
+        check = "values" if series.kind == "positive" else "reporting"
+        status = warning_if(abs(np.log(ratio)) > np.log(TREND_RATIO))
+        yield Finding(check, status, words, advice, excluding(result.spec, years), years=years)
+        return
 
 
 def kept_for_the_target(result: Result) -> Iterator[Finding]:

@@ -5,6 +5,8 @@ from itertools import combinations, permutations
 
 import numpy as np
 
+from ..diagnostics.alternatives import alternatives
+from ..diagnostics.changes import FOLLOWS
 from ..diagnostics.columns import LEVELS_TO_A_YEAR, NEAR_YEAR, between_years, years_apart
 from ..diagnostics.fits import refits
 from ..diagnostics.moves import YEAR_RATIO, move
@@ -85,9 +87,10 @@ def tied_to_year(result: Result) -> Iterator[Finding]:
     """Whether or not the model holds it: a variable that selection drops as adding nothing is the worst case."""
     spec = result.spec
     rows = result.estimate.rows
+    new_units = [other.column for other in alternatives(result) if other.check == "values" and other.matters]
     for name in spec.covariates:
         share = between_years(readings(result).sample.variables[name].to_numpy(), readings(result).years)
-        if share > NEAR_YEAR:
+        if share > NEAR_YEAR and spec.columns[name] not in new_units:
             verb = "cannot" if share > ALL_OF_YEAR else "can hardly"
             words = ("Year and ", Term(name), f" {verb} be told apart: {share:.1%} of its variation is between years.")
             advice = f'Remove "{name}", and say that the index includes its effect.'
@@ -134,7 +137,7 @@ def changes_with_the_index(result: Result) -> Iterator[Finding]:
             continue
         abrupt = abs(change.after - change.before) > REPLACED if series.share else reading.between_years > REPLACED
         size, errors = index_by_year(result).follows(change)
-        if change.clear and change.shape != "drift" and abrupt and errors > 3 and abs(size) > np.log(YEAR_RATIO):
+        if change.clear and change.shape != "drift" and abrupt and errors > FOLLOWS and abs(size) > np.log(YEAR_RATIO):
             words = (*series.words, f"{index_effect(result, change)} The records cannot tell the one from the other.")
             advice = (
                 "If it affects the catch, make an index for each period with `years`, or calibrate with outside "

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..diagnostics import stability
+from ..diagnostics.alternatives import alternatives
 from ..diagnostics.fits import refits
 from ..diagnostics.moves import move
 from ..diagnostics.readings import readings
@@ -30,6 +31,7 @@ RUN = 10  # neighbouring records
 INFLATION = 1.5  # of the variance of a mean
 FEWEST_GROUPS = 8  # in a year
 WITH_A_MISFIT = 2 / 3  # of the usual move is enough
+WITH_A_GOOD_FIT = 1.5  # where the lognormal fits, the gamma is only noisier
 ROBUST = {"method": {"variance": "robust"}}
 
 
@@ -70,15 +72,17 @@ def distribution(result: Result) -> Iterator[Finding]:
     fitted = result.distribution
     moved = None
     remedy = {}
+    bar = 1.0
     if fits.counts and fitted != "negative_binomial":
         moved = move(fits.full_as(fitted), fits.full_as("negative_binomial"))
         text = f"The catches are counts, but are fitted as {fitted}.{effect('A negative binomial model', moved)}"
         remedy = predictively(spec, {"method": {"distribution": "negative_binomial"}})
     elif fitted == "lognormal":
+        bar = WITH_A_GOOD_FIT
         moved = move(fits.fit(fits.simple), fits.fit(with_distribution(fits.simple, "gamma")))
         text = f"The index depends on the distribution, which is lognormal.{effect('A delta-gamma model', moved)}"
         remedy = {"method": {"distribution": "gamma"} | (ROBUST["method"] if spec.predictive else {})}
-    if moved and moved.size > (WITH_A_MISFIT if misfit else 1):
+    if moved and moved.size > (WITH_A_MISFIT if misfit else bar):
         check = "residuals" if misfit else "fragility"
         yield Finding(
             check, "warning", (text + misfit,), "Look at the largest catches. If they are right,", remedy, move=moved
@@ -111,7 +115,8 @@ def narrow_limits(result: Result) -> Iterator[Finding]:
         options.append((residuals.inflation(runs), (f"Neighbouring {nouns} in the file are correlated",), {}))
     options = [(ratio / allowed, words, keys) for ratio, words, keys in options]
     part = result.estimate.positive
-    if spec.predictive and not robust and part.fit and part.fit.family.name != "normal":
+    lacks_a_term = any(other.matters for other in alternatives(result))
+    if spec.predictive and not (robust or lacks_a_term) and part.fit and part.fit.family.name != "normal":
         _, observed, fitted = responses(result.estimate, part)
         weights = (fitted**2 / variance(part.fit, fitted)).clip(1e-300)
         ratio = ((weights * (observed / fitted - 1)) ** 2).sum() / weights.sum()

@@ -8,7 +8,7 @@ import pandas as pd
 from ..diagnostics.fits import refits
 from ..diagnostics.moves import move
 from ..diagnostics.refit import predictively
-from ..diagnostics.words import Level, Term, Words, listed, spans
+from ..diagnostics.words import Aside, Level, Term, Words, listed, spans
 from ..errors import counted, listing, plural
 from ..models import Estimate, variables_of
 from ..models.sedar import Index
@@ -32,7 +32,9 @@ def years(result: Result) -> Iterator[Finding]:
     table = result.index
     noun = result.spec.record
     if gaps := sorted(set(range(table.year.min(), table.year.max())) - set(table.year)):
-        finding = Finding("years", "note", (f"No {plural(noun)}, so no row: {spans(gaps)}.",))
+        finding = Finding(
+            "years", "note", (f"Some years have no {plural(noun)}", Aside(", so no row"), f": {spans(gaps)}.")
+        )
         if table.year.diff().max() > LONG_GAP:
             finding = finding.advising("Check that every year is written with four digits.", status="warning")
         yield finding

@@ -110,14 +110,13 @@ def outliers(result: Result) -> Iterator[Finding]:
             yield finding.advising("Correct any that is wrong.")
 
 
-def index_ratio(result: Result, change: Change) -> float:
-    """The index in the years of a change, over that in the others."""
+def index_ratio(result: Result, years: tuple[int, ...], others: tuple[int, ...]) -> float:
     index = result.index.set_index("year")["index"]
-    return index.reindex(change.years).mean() / index.reindex(change.others).mean()
+    return index.reindex(years).mean() / index.reindex(others).mean()
 
 
 def index_effect(result: Result, change: Change) -> str:
-    ratio = index_ratio(result, change)
+    ratio = index_ratio(result, change.years, change.others)
     if not np.isfinite(ratio):
         return ""
     if abs(np.log(ratio)) < 0.1:
@@ -144,7 +143,7 @@ def effort(result: Result) -> Iterator[Finding]:
         finding = Finding("effort", "warning", words, column=series.column, years=change.years)
         tried = any(other.column == series.column and other.matters for other in alternatives(result))
         if not drifts:  # If the catch kept step with the effort, the unit is the same.
-            serious = not np.log(index_ratio(result, change)) / size > -1 / 3
+            serious = not np.log(index_ratio(result, change.years, change.others)) / size > -1 / 3
             advice = "Check that its unit is the same in every year, and convert it in the file if not."
             yield finding.advising(advice, status=warning_if(serious))
         elif series.column in spec.columns.values():

@@ -24,7 +24,7 @@ MOST_ADDED = 3  # columns that are fitted, the most promising first
 MANY_LEVELS = 30
 MOST_DF = 10
 RELATED = 0.5  # the correlation of two columns that tell one story
-UNIT_STEP = 4.0  # in the least changes that count: more than a standard deviation
+UNIT_STEP = 3.0  # in the least changes that count: about a standard deviation
 AIC_GAIN = 4.0
 CELLS_ACROSS = 8
 EITHER = (
@@ -46,7 +46,7 @@ class Alternative:
     advice: str = ""
     column: str = ""
     comment: Words = ()
-    values: Mapping[str, Floats] = field(default_factory=dict)  # of its new variables, for the sampled records
+    values: Mapping[str, np.ndarray] = field(default_factory=dict)  # of its new variables, for the sampled records
     check: str = "fragility"
     fit: Estimate | None = None
     move: Move | None = None
@@ -84,7 +84,7 @@ def _adding(result: Result, reading: Reading) -> Alternative:
         cause = series.words
     found = _trying(result, keys, cause, ("Adding ", *reading.words, " to the model"), reading.column)
     found = replace(found, values={name: values.to_numpy()})
-    if reading.is_catch:
+    if reading.is_catch and reading.is_patchy:
         comment = (" The target is caught less with it, as when a fleet changes its aim or fish compete for the gear.",)
         advice = "Choose records by what was sought, under `keep` or `subset`, or give your reason under `considered`."
         if reading.species:
@@ -95,29 +95,32 @@ def _adding(result: Result, reading: Reading) -> Alternative:
     return replace(found, advice="Unless it is a result of the catch,")
 
 
+def _promise(result: Result, reading: Reading) -> tuple[Reading, float, Floats] | None:
+    """How a model should hold it, the size of the move to expect, and its effect on each record."""
+    options = [(view, view.bins()) for view in reading.views()]
+    view, bins = options[-1]
+    if view.levels is not None and len(view.levels) > MANY_LEVELS:  # too many to show singly, they may by their age
+        options.append((view, view.mean_years().bins(3)))
+    for view, bins in options:
+        if bins.max() >= MAX_LEVELS or not (hint := screen(result).hint(bins)).promising():
+            continue
+        effects = np.append(hint.effects, 0)[bins]
+        # Species that share a habitat are caught together, which says nothing against the index.
+        together = view.is_catch and view.is_patchy and np.cov(effects, bins)[0, 1] > 0
+        if not together and not len(years_apart(view.years, view.bins())):
+            return view, hint.size, effects
+    return None
+
+
 def _omitted_columns(result: Result) -> Iterator[Alternative]:
     found = readings(result)
-    hints = {}
-    effects = {}
-    for reading in found.omitted:
-        bins = reading.bins()
-        if (
-            reading.column in [axis.column for axis in found.position]
-            or reading.between_years > NEAR_YEAR
-            or bins.max() >= MAX_LEVELS
-        ):
-            continue
-        if bins.max() > MANY_LEVELS and not screen(result).hint(bins).promising():
-            bins = reading.mean_years().bins()  # where the levels are too many to show singly, they may by age
-        hint = screen(result).hint(bins)
-        if not hint.promising() or len(years_apart(reading.years, reading.bins())):
-            continue
-        # Species that share a habitat are caught together, which says nothing against the index.
-        if not reading.is_catch or np.cov(hint.effects[bins[bins >= 0]], bins[bins >= 0])[0, 1] < 0:
-            hints[reading] = hint
-            effects[reading] = np.append(hint.effects, 0)[bins]
+    placing = [axis.column for axis in found.position]
+    offered = [one for one in found.omitted if one.column not in placing and one.between_years < NEAR_YEAR]
+    promising = list(filter(None, (_promise(result, reading) for reading in offered)))
+    promising.sort(key=lambda promise: (-round(np.log2(promise[1])), not promise[0].is_catch))
+    effects = {reading: own for reading, _, own in promising}
     # A column that tells the same story as a likelier one is named with it, and not fitted.
-    ranked = sorted(hints, key=lambda reading: (-round(np.log2(hints[reading].size)), not reading.is_catch))
+    ranked = list(effects)
     for _ in range(MOST_ADDED):
         if not ranked:
             return
@@ -166,16 +169,18 @@ def _changed_measurements(result: Result) -> Iterator[Alternative]:
             continue
         series = series_of(reading)
         change = series.change
-        if change.clear and change.shape != "drift" and change.size > UNIT_STEP and name in result.spec.covariates:
-            values = reading.values.copy()
+        if change.clear and change.shape != "drift" and change.size > UNIT_STEP:
+            values: np.ndarray = reading.values.copy()
             apart = np.isin(reading.years, change.years)
             ranks = (pd.Series(values[apart]).rank() - 0.5) / apart.sum()
             values[apart] = np.quantile(values[~apart], ranks)
+            if name in result.spec.factors:
+                values = np.searchsorted(result.spec.factors[name].breaks, values, side="right")
             full = refits(result).full
             advice = "If its unit changed, convert it in the file."
             title: Words = ("Putting those years on the scale of the others",)
             unit = Alternative(series.words, title, full, full, {}, advice, column, (), {name: values}, "values")
-            if _fits_better(result, unit, reading.values[apart].std() / reading.values[~apart].std()):
+            if _fits_better(result, unit, reading.values[apart], reading.values[~apart]):
                 yield unit
         if reading.is_condition and change.score > 0.5:
             title = ("Leaving ", Term(name), " out of the model")
@@ -183,8 +188,11 @@ def _changed_measurements(result: Result) -> Iterator[Alternative]:
             yield Alternative(series.words, title, simple, spec, {}, DECIDE, column, (EITHER,), years=change.years)
 
 
-def _fits_better(result: Result, unit: Alternative, spread: float) -> bool:
+def _fits_better(result: Result, unit: Alternative, apart: Floats, rest: Floats) -> bool:
     """Or as well, if the spread changed too: a new unit is then likelier than a new place."""
+    if apart.min() > rest.max() or apart.max() < rest.min():
+        return True  # no value links the two periods
+    spread = apart.std() / max(rest.std(), 1e-12)
     base = refits(result).fit(unit.base)
     other = refits(result).fit(unit.spec, values=unit.values)
     if not (isinstance(base, Prediction) and isinstance(other, Prediction)):
@@ -196,7 +204,7 @@ def _turnover(result: Result) -> Iterator[Alternative]:
     """A random term takes its levels to be alike, whenever they were sampled."""
     for name in screen(result).random:
         mean_year = _variable(result, name).mean_years()
-        if mean_year.between_years < NEAR_YEAR and screen(result).hint(mean_year.bins(4)).promising(0.01):
+        if mean_year.between_years < NEAR_YEAR and screen(result).hint(mean_year.bins(3)).promising(0.01):
             extra = unused_name(result.spec, "mean year")
             cause = ("The levels of ", Term(name), " that were sampled later differ from those sampled earlier.")
             title = ("Allowing for each level's mean year",)

@@ -14,10 +14,11 @@ from .words import rounded, spans
 
 Shape = Literal["step", "drift", "odd years"]
 ERRORS = 3.5  # a clear change is this many standard errors, counting the ordinary variation between years
+FOLLOWS = 3.0  # enough for one series to follow a change that another has already shown
 FEWEST = 3  # records, for a year to count
 # A clear change is also this large:
 SPREADS = 0.3  # of a number, in its standard deviations within a year
-ANGLE = 0.2  # of a share, in 2 arcsin √p: from 45% to 55%, or from nothing to 1%
+ANGLE = 0.3  # of a share, in 2 arcsin √p: from 42% to 57%, or from nothing to 2%
 
 
 @dataclass(frozen=True)
@@ -93,7 +94,7 @@ class Yearly:
     def follows(self, change: Change) -> tuple[float, float]:
         """How far it differs between the years of another series' change, and the same in standard errors.
 
-        A step that a steady trend explains as well has no standard errors to its name.
+        A step that a steady trend explains nearly as well has no standard errors to its name.
         """
         known = np.isfinite(self.scaled + self.errors)
         years = self.years[known]
@@ -104,12 +105,17 @@ class Yearly:
         if change.shape == "drift":
             return steady[0], steady[1]
         size, errors, misfit = self._fit(known, apart)
-        return size, 0 if steady_misfit < 0.999 * misfit else errors
+        return size, 0 if steady_misfit + 1e-9 < 1.5 * misfit else errors
 
     def above(self, usual: float, margin: float) -> tuple[int, ...]:
         """The years in which a share is beyond the usual by this margin, and by more than chance."""
         beyond = (self.scaled - _angle(usual)) > ERRORS * self.errors
         return tuple(self.years[beyond & (self.values > usual + margin)].tolist())
+
+    def over(self, years: tuple[int, ...]) -> str:
+        """Its mean over these years, as text."""
+        mean = pd.Series(self.values, self.years).reindex(years).mean()
+        return f"{mean:.0%}" if self.share else rounded(mean)
 
     @property
     def phrase(self) -> str:
@@ -117,7 +123,8 @@ class Yearly:
         change = self.change
         if not change.years:
             return "is known in too few years to compare"
-        before, after = (f"{v:.0%}" if self.share else rounded(v) for v in (change.before, change.after))
+        before = self.over(change.others)
+        after = self.over(change.years)
         if change.shape == "step":
             return f"steps from {before} to {after} in {change.years[0]}"
         if change.shape == "drift":

@@ -47,17 +47,17 @@ def like_a_catch(values: Floats) -> bool:
 
 
 def _goes_with_the_catch(values: Floats, catch: Floats, years: np.ndarray) -> bool:
-    """Whether, at least in the year where it is plainest, it is zero or blank just where nothing was caught."""
+    """Whether, at least in a quarter of the years, it is often filled in with a catch, and zero or blank without."""
     filled = pd.Series(np.nan_to_num(values) != 0)
-    by_year = filled[catch == 0].groupby(years[catch == 0]).agg(["mean", "size"])
-    in_zeros = by_year["mean"][by_year["size"] >= ENOUGH].quantile(0.25)
-    in_catches = filled[catch > 0].mean()
-    return bool(in_zeros < 0.05 * in_catches and filled[catch > 0].sum() >= ENOUGH)
+    in_catches = filled[catch > 0].groupby(years[catch > 0]).mean()
+    in_zeros = filled[catch == 0].groupby(years[catch == 0])
+    expected = in_zeros.size() * in_catches
+    return bool((in_zeros.sum() / expected)[expected >= ENOUGH / 2].quantile(0.25) < 0.05 and in_catches.max() > 0.2)
 
 
 def is_outcome(values: Floats, catch: Floats, years: np.ndarray) -> bool:
     """Whether it results from the catch, as its weight, its rate, or a total that holds it."""
-    if _goes_with_the_catch(values, catch, years) and (np.nan_to_num(values[catch > 0]) != 0).mean() > 0.2:
+    if _goes_with_the_catch(values, catch, years):
         return True
     known = np.isfinite(values + catch)
     if known.sum() < ENOUGH:

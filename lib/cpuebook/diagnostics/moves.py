@@ -38,7 +38,7 @@ class Move:
     def phrase(self) -> str:
         """To follow a subject: 'raises the last years by 70% against the first'."""
         trend = f"{_verb(self.trend)} the last years {times(np.exp(self.trend))} against the first"
-        year = f"{_verb(self.in_year)} {self.year} {times(np.exp(self.in_year))} against the other years"
+        year = f"{_verb(self.in_year)} {self.year}'s value {times(np.exp(self.in_year))} against the other years"
         if max(abs(self.trend), abs(self.in_year)) < 0.02:
             return "hardly moves the index"
         if self.trend_size <= 1:

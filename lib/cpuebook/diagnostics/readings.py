@@ -21,11 +21,12 @@ from .words import Column, Level, Words
 
 FEW_VALUES = 12  # whole numbers with no more are taken as labels
 MOST_SPECIES = 60  # the commonest of a catch table
+MOST_CODES = 300
 BINS = 8
 # Values cannot tell a place from a vessel, nor always the water from the way of fishing. These names can.
 LATITUDE = r"(^|[^a-z]|start|mid)lat(itud|$|[^a-z])"
 LONGITUDE = r"(^|[^a-z]|start|mid)long?(itud|$|[^a-z])"
-AREA_NAME = r"area|strat|region|zone|ground|district"
+AREA_NAME = r"area|strat|region|zon[ae]|ground|district|sector|division"
 WATER = r"temp|sst|sal(in|$|[^a-z])|oxy|^do($|[^a-z])|o2|^ph$|chl|turbid|secchi|conduct"
 OF_THE_HAUL = r"score|taxa|richness|diversity|biomass|cpue"
 FISHING = rf"{LATITUDE}|{LONGITUDE}|depth|prof|day|date|doy|julian|month|hour|time|soak|dur|hook|effort|speed|dist"
@@ -79,6 +80,18 @@ class Reading:
         values = pd.Series(self.values)
         within = values - values.groupby(self.years).transform("mean")
         return (values % 1 > 0).any() and abs(within.skew()) < 0.5 and within.kurt() > -0.6
+
+    @cached_property
+    def is_patchy(self) -> bool:
+        """As fish are, and as counts of gear or crew are not."""
+        return bool(self.species) or np.nanvar(self.values) * (1 - self.between_years) > 1.5 * np.nanmean(self.values)
+
+    def views(self) -> Iterator["Reading"]:
+        """Ways in which a model could hold it. Whole numbers may be codes, as of vessels."""
+        yield self
+        codes, levels = pd.factorize(self.values, sort=True)
+        if self.levels is None and not (self.is_catch or self.dated or (levels % 1).any()) and len(levels) < MOST_CODES:
+            yield Reading(self.column, np.where(codes < 0, np.nan, codes), self.years, levels.astype(int))
 
     def mean_years(self) -> "Reading":
         """For each record, the mean year of its level."""

@@ -92,4 +92,4 @@ def times(ratio: float) -> str:
 
 def rounded(value: float) -> str:
     """To three figures, without an exponent."""
-    return f"{float(f'{value:.3g}'):,.10g}"
+    return f"{float(f'{value:.3g}'):,.10g}".replace("-", "−")

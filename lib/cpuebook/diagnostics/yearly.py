@@ -23,7 +23,7 @@ Kind = Literal["column", "blanks", "effort", "positive", "zeros", "repeats", "ca
 # The least changes that count, as ratios:
 EFFORT_RATIO = 1.5
 POSITIVE_RATIO = 8.0  # the stock itself moves the typical catch by less
-ZEROS_ANGLE = 0.35  # from 50% of records to 67%
+ZEROS_ANGLE = 0.22  # from 50% of records to 61%
 MOST_LABELS = 12  # of a column, the commonest
 MOST_AREAS = 100
 CELLS_ACROSS = 5
@@ -127,9 +127,10 @@ def _catches(result: Result) -> Iterator[Series]:
     heaps = np.zeros(caught.sum())
     for rows in pd.Series(years).groupby(years).indices.values():
         catch = found.catch[caught][rows]
-        sizes, counts = np.unique(np.minimum(catch, np.quantile(catch, 0.98, method="higher")), return_counts=True)
-        if len(sizes) > 1 and counts[-1] > 0.75 * counts[-2] + 2:
-            heaps[rows] = catch == sizes[-1]
+        top = np.quantile(catch, 0.98, method="higher")
+        next_below = catch == catch[catch < top].max(initial=0)
+        if (catch == top).sum() > 0.75 * next_below.sum() + 3 * (catch > top).sum() + 3 and next_below.any():
+            heaps[rows] = catch == top
     yield Series("cap", ("The share of positive catches that are the year's largest",), share_of(heaps, years))
 
 
