@@ -107,7 +107,10 @@ def proportion(table: PrintedTable) -> Comparisons:
             printed = row.span("proportion_positive")
             nearest = min(max(round(n * printed.value), 0), n)
             k = row.value("n_positive", nearest)
-            comparison = compare(row, "proportion_positive", exact(k / n), f" from {k:.0f} of {n}")
+            note = f" from {k:.0f} of {n}"
+            if not row["n_positive"]:
+                note += ", the nearest whole count"
+            comparison = compare(row, "proportion_positive", exact(k / n), note)
             if row["n_positive"] and printed.meets(exact(k / (n + 1))):
                 comparison = comparison._replace(reading=f"One more record, {k:.0f} of {n + 1}, would give it.")
             if math.isclose(k / n, printed.value, rel_tol=SMALL_GAP):

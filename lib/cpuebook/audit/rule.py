@@ -13,6 +13,7 @@ GRAVEST = 9  # severities, from a fault in an index's weight to a gap that chang
 DOUBTFUL = 5
 MINOR = 2
 MOST_DIGITS = 12
+EVERY_ROW = Row(None, {})
 
 
 class Comparison(NamedTuple):
@@ -20,8 +21,8 @@ class Comparison(NamedTuple):
 
     holds: bool
     detail: str  # a clause that gives the numbers
-    row: Row | None = None
-    column: str = ""  # of the cell in dispute. With no row, the whole column is.
+    row: Row = EVERY_ROW
+    column: str = ""  # of the cell in dispute
     reading: str = ""  # sentences on what it may mean. Unless the rule is an inference, how both could be right.
     severity: int = GRAVEST  # at most
 

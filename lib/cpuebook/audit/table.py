@@ -35,8 +35,8 @@ def audit_file(path: Path) -> tuple[list[str], int]:
         findings = audit_index(printed)
     except InputError as error:
         raise InputError(f"{path.name}: {error}") from None
-    lines = [f"{'Table' if pd.isna(row.year) else row.year}: {row.finding}" for row in findings.itertuples()]
-    return lines, len(printed)
+    places = findings.year.astype("string").fillna("Table")
+    return [f"{place}: {finding}" for place, finding in zip(places, findings.finding, strict=True)], len(printed)
 
 
 def audit_index(printed: pd.DataFrame) -> pd.DataFrame:
@@ -47,14 +47,14 @@ def audit_index(printed: pd.DataFrame) -> pd.DataFrame:
     table = _as_table(printed)
     findings = []
     for applied in RULES:
-        by_year: dict[int | None, list[Comparison]] = {}
+        by_year: dict[str, list[Comparison]] = {}
         for comparison in applied.compare(table):
             if not comparison.holds:
-                year = comparison.row.count("year") if comparison.row else None
-                by_year.setdefault(year, []).append(comparison)
+                by_year.setdefault(comparison.row["year"], []).append(comparison)
         for year, failed in by_year.items():
             findings.append((year, applied.name, f"{applied.claim} {evidence(failed)} {applied.caveat}".strip()))
-    frame = pd.DataFrame(findings, columns=["year", "rule", "finding"]).astype({"year": "Int64"})
+    frame = pd.DataFrame(findings, columns=["year", "rule", "finding"])
+    frame["year"] = pd.to_numeric(frame.year).astype("Int64")
     return frame.sort_values("year", kind="stable", ignore_index=True)
 
 

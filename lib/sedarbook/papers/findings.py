@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from cpuebook.audit.rule import EVERY_ROW
 from cpuebook.errors import counted
 from cpuebook.report.page.blocks import PUBLISHED, Block, Markdown, Table, escape, heading, several
 
@@ -42,7 +43,7 @@ def _link(table: PublishedTable, part: str = "") -> str:
 def _source(finding: Finding) -> str:
     links: dict[str, str] = {}
     for _, table, comparison in finding.failed:
-        link = _link(table, comparison.row["part"] if comparison.row else "")
+        link = _link(table, comparison.row["part"])
         if table.kind == "index" and table.series:
             link += f" ({escape(table.series)})"
         links.setdefault(table.label, link)
@@ -130,9 +131,10 @@ def marked(table: PublishedTable) -> tuple[pd.DataFrame, str]:
         repaired.loc[number, column] = column not in table.ROW.WORDS
     for finding in findings_of(table.paper):
         for _, source, comparison in finding.failed:
-            if source is table and comparison.column in disputed:
-                rows = [comparison.row] if comparison.row else table.rows(comparison.column)
-                disputed.loc[[row.number for row in rows], comparison.column] = True
+            if source is table:
+                for row in table.rows(comparison.column):
+                    if comparison.row in (row, EVERY_ROW):
+                        disputed.loc[row.number, comparison.column] = True
     cells = table.printed
     notes = []
     for mark, where, meaning in [

@@ -159,7 +159,7 @@ def _how_well(table: PublishedTable, years: pd.DataFrame, fit: Recovery) -> Iter
         met = fit.positives >= [fewest_positives(row) for row in rows]
         yield f"The nominal CVs set a floor under each year's count, and {met.sum()} of the {len(met)} meet it."
     deviance = table.sibling("deviance")
-    if deviance and (size := model_size(deviance, "positive")):
+    if size := model_size(deviance, "positive"):
         final = entered(deviance, "positive")[-1]
         yield (
             f"But the paper's {deviance.label} prints a variance of {final['deviance_df']}, on {size.value} positives, "

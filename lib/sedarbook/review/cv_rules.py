@@ -34,8 +34,7 @@ def cv_too_small(table: PublishedTable) -> Comparisons:
 @rule(8, "The CVs are far larger than the sample sizes suggest.", inference=True, supports="legacy-variance")
 def cv_too_large(table: PublishedTable) -> Comparisons:
     positives = expected_size(table, "positive")
-    deviance = table.sibling("deviance")
-    models = entered(deviance, "positive") if deviance else []
+    models = entered(table.sibling("deviance"), "positive")
     if positives and models and models[-1]["deviance_df"] and table.positive_rows("n", "cv"):
         years = table.values.dropna(subset=["n", "cv"])
         share_positive = positives.size.value / table.count("n")

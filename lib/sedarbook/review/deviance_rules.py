@@ -78,10 +78,10 @@ def log_likelihood(table: PublishedTable) -> Comparisons:
 
 @rule(3, "The p-value does not follow from the test statistic.", tables="deviance type3")
 def p_value(table: PublishedTable) -> Comparisons:
-    known = {row.number: df for row, df in term_dfs(table)}
+    known = {row.number: [df] for row, df in term_dfs(table)}
     for row in table.rows("p_value", "chi_square"):
         # Where no df is printed, empty levels may have lowered it: any possible df is accepted.
-        possible = [known[row.number]] if row.number in known else range(table.paper.most_df(row["term"]), 0, -1)
+        possible = known.get(row.number) or range(table.paper.most_df(row["term"]), 0, -1)
         tried = [
             compare(row, "p_value", p_from(row.span("chi_square"), df), f" from {row['chi_square']} on {df} df")
             for df in possible

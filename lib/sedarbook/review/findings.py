@@ -89,7 +89,7 @@ def findings_of(paper: Paper) -> list[Finding]:
 
 def _allow_for_revision(finding: Finding) -> None:
     index = finding.failed[0].table.sibling("index")
-    if index and index.revised_in and finding.severity > REVISED:
+    if index.revised_in and finding.severity > REVISED:
         revision = index.paper.tables[index.revised_in]
         finding.severity = REVISED
         finding.evidence += (

@@ -44,20 +44,20 @@ def _variances(row: Row) -> int:
 
 
 def _pairs(table: PublishedTable) -> list[tuple[Row, Row]]:
-    return [(a, b) for a, b in itertools.pairwise(table.rows()) if a["part"] == b["part"]]
+    return [(before, row) for before, row in itertools.pairwise(table.rows()) if before["part"] == row["part"]]
 
 
 def _as_glm(row: Row, table: PublishedTable) -> tuple[Row, int] | None:
     """The selection's last model and its parameters, if this row gives that fixed-effect model's own criteria."""
     deviance = table.sibling("deviance")
-    if not deviance or _random(row):
-        return None
     models = entered(deviance, row["part"])
     nulls = deviance.rows("df", part=row["part"], step="0")
-    if not (models and nulls and models[-1]["log_likelihood"] and models[-1]["df"]):
+    if _random(row) or not (models and nulls and models[-1]["log_likelihood"] and models[-1]["df"]):
         return None
     last = models[-1]
-    if not row.span("neg2_log_likelihood").meets(follows(lambda like: -2 * like, last.span("log_likelihood"))):
+    if not row.span("neg2_log_likelihood").meets(
+        follows(lambda likelihood: -2 * likelihood, last.span("log_likelihood"))
+    ):
         return None
     parameters = nulls[0].count("df") + 1 - last.count("df")
     if row["part"] == "positive":
@@ -83,16 +83,15 @@ def aic(table: PublishedTable) -> Comparisons:
 def _bic_size(row: Row, table: PublishedTable) -> Span | None:
     """The sample size that SAS would put in this model's BIC."""
     index = table.sibling("index")
-    deviance = table.sibling("deviance")
     if random := _random(row):  # the number of occupied levels of the first random term
         most = math.prod(map(table.paper.level_count, random[0].split("*")))
         return Span(table.paper.level_count("year"), most, most)
-    if index and _as_glm(row, table) and (records := expected_size(index, row["part"])):
+    if _as_glm(row, table) and (records := expected_size(index, row["part"])):
         return records.size._replace(low=(1 - SMALL_GAP) * records.size.low)
-    models = [model for model in entered(deviance, row["part"]) if model["df"]] if deviance else []
+    models = [model for model in entered(table.sibling("deviance"), row["part"]) if model["df"]]
     if row["part"] == "positive" and models and {model["term"] for model in models} == _fixed(row):
         return models[-1].span("df")
-    if index and (n := index.count("n")):
+    if n := index.count("n"):
         return Span(1, n, n)
     return None
 
@@ -143,7 +142,7 @@ def lowest_aic(table: PublishedTable) -> Comparisons:
 def final_terms(table: PublishedTable) -> Comparisons:
     reading = "This table may stop short of the final model." if table.selected_inferred else ""
     for chosen in table.rows(selected="true"):
-        for other in filter(None, map(table.sibling, ["deviance", "type3"])):
+        for other in map(table.sibling, ["deviance", "type3"]):
             rows = [row for row in other.rows(part=chosen["part"]) if row["selected"] != "false"]
             if not rows:
                 continue

@@ -28,15 +28,14 @@ def _short_factors(table: PublishedTable) -> dict[str, str]:
     """The factors that have fewer levels in this series' binomial selection than in another's, each with a sentence."""
     short = {}
     deviance = table.sibling("deviance")
-    if deviance:
-        ours = _binomial_dfs(deviance)
-        for other in table.paper.of_kind("deviance"):
-            for term, df in _binomial_dfs(other).items():
-                if ours.get(term, df) < df:
-                    short[term] = (
-                        f"{deviance.label} appears to lack one {term} altogether, "
-                        f"since {term} takes {ours[term]} df there and {df} in {other.label}."
-                    )
+    ours = _binomial_dfs(deviance)
+    for other in table.paper.of_kind("deviance"):
+        for term, df in _binomial_dfs(other).items():
+            if ours.get(term, df) < df:
+                short[term] = (
+                    f"{deviance.label} appears to lack one {term} altogether, "
+                    f"since {term} takes {ours[term]} df there and {df} in {other.label}."
+                )
     return short
 
 
@@ -53,14 +52,13 @@ def total_records(table: PublishedTable) -> Comparisons:
     reading = ""
     if n < stated:
         reading = f"The table may leave out {table.paper.record}s that the models did not use."
-    if frequencies := table.sibling("frequencies"):
-        for factor, sentence in _short_factors(table).items():
-            for row in frequencies.rows("percent", factor=factor):
-                if share_of(row["percent"], n).meets(exact(n - stated)):
-                    reading = (
-                        f"The text may leave out {row.name}, whose {row['percent']}% of them is about the "
-                        f"{n - stated} in question. {sentence}"
-                    )
+    for factor, sentence in _short_factors(table).items():
+        for row in table.sibling("frequencies").rows("percent", factor=factor):
+            if share_of(row["percent"], n).meets(exact(n - stated)):
+                reading = (
+                    f"The text may leave out {row.name}, whose {row['percent']}% of them is about the "
+                    f"{n - stated} in question. {sentence}"
+                )
     yield _counts_agree(n, exact(stated), f"the years add to {table.records(n)}, and the text says {stated:,}", reading)
 
 
@@ -90,7 +88,7 @@ def _model_sizes(table: PublishedTable, printed: bool) -> Comparisons:
     """Each part's records against the index table's. A model may lack a few without remark."""
     index = table.sibling("index")
     for null in table.rows(step="0"):
-        if not index or bool(null["df"]) != printed:
+        if bool(null["df"]) != printed:
             continue
         size = model_size(table, null["part"])
         expected = expected_size(index, null["part"])
@@ -121,7 +119,7 @@ def implied_records(table: PublishedTable) -> Comparisons:
 def model_years(table: PublishedTable) -> Comparisons:
     index = table.sibling("index")
     for row, df in term_dfs(table):
-        if index and is_selected(row) and (row["part"], row["term"]) == ("positive", "year"):
+        if is_selected(row) and (row["part"], row["term"]) == ("positive", "year"):
             years = len(index.positive_rows("index"))
             detail = f"the positive model has {df + 1} years of the {years} in {index.label}"
             yield Comparison(df + 1 >= years, detail, row, "df", "It may have lost one with those records.")
@@ -184,7 +182,7 @@ def mean_one(table: PublishedTable) -> Comparisons:
 @rule(3, "The caption names another species.", tables="deviance mixed type3")
 def caption_species(table: PublishedTable) -> Comparisons:
     index = table.sibling("index")
-    if index and table.species and index.species:
+    if table.species and index.species:
         detail = f"the caption names {table.species}, but the models lead to {index.label}, of {index.species}"
         yield Comparison(table.species == index.species, detail)
 
@@ -194,10 +192,10 @@ def frequencies(table: PublishedTable) -> Comparisons:
     for factor in table.printed["factor"].unique():
         added = total(row.span("percent") for row in table.rows("percent", factor=factor))
         yield Comparison(added.meets(exact(100)), f"the levels of {factor} add to {added.value:.1f}%")
-    if index := table.sibling("index"):
-        for year in index.rows("n"):
-            for row in table.rows("percent", factor="year", level=year["year"]):
-                yield compare(row, "percent", exact(100 * year.count("n") / index.count("n")))
+    index = table.sibling("index")
+    for year in index.rows("n"):
+        for row in table.rows("percent", factor="year", level=year["year"]):
+            yield compare(row, "percent", exact(100 * year.count("n") / index.count("n")))
 
 
 @rule(2, "The table and the methods name different levels.", tables="frequencies", misreadable=False)
@@ -205,6 +203,10 @@ def level_names(table: PublishedTable) -> Comparisons:
     for factor, levels in table.paper.levels.items():
         if isinstance(levels, list) and (rows := {row["level"]: row for row in table.rows(factor=factor)}):
             extra = [level for level in rows if level not in levels]
-            absent = [level for level in levels if level not in rows]
-            detail = f"{factor} has {listing(extra) or 'nothing'} where the methods have {listing(absent) or 'nothing'}"
-            yield Comparison(not extra + absent, detail, rows[extra[0]] if extra else None, "level")
+            absent = listing(level for level in levels if level not in rows)
+            for level in extra:
+                yield Comparison(
+                    False, f"{factor} has {level} where the methods have {absent or 'none'}", rows[level], "level"
+                )
+            if not extra:
+                yield Comparison(not absent, f"{factor} lacks {absent}, which the methods have")

@@ -30,9 +30,8 @@ def counted_positives(index: PublishedTable) -> int:
 
 def modelled_records(index: PublishedTable) -> Span:
     """Those of an index table's records that are in its binomial model: all, unless the selection shows fewer."""
-    deviance = index.sibling("deviance")
-    size = model_size(deviance, "binomial") if deviance else None
-    return min(size or exact(index.count("n")), exact(index.count("n")))
+    everything = exact(index.count("n"))
+    return min(model_size(index.sibling("deviance"), "binomial") or everything, everything)
 
 
 def positives_allowed(percent: str, index: PublishedTable) -> Span:
@@ -49,7 +48,7 @@ def positives_allowed(percent: str, index: PublishedTable) -> Span:
 def expected_size(index: PublishedTable, part: str) -> Expected | None:
     """The records that a part should hold, by the index table or else the text."""
     n = index.count("n")
-    if found := n if part == "binomial" else counted_positives(index):
+    if found := {"binomial": n, "positive": counted_positives(index)}[part]:
         return Expected(exact(found), f"{index.label} has {found:,}")
     if n and (percent := index.stated("percent_positive")):
         allowed = positives_allowed(percent, index)
@@ -65,7 +64,7 @@ def model_size(table: PublishedTable, part: str) -> Span | None:
         return exact(null.count("df") + 1)
     index = table.sibling("index")
     for row, before, null in steps(table, "deviance_df", "chi_square"):
-        if index and before is null and (row["part"], row["term"]) == (part, "year"):
+        if before is null and (row["part"], row["term"]) == (part, "year"):
             years = index.rows()
             if part == "positive":
                 years = index.positive_rows("nominal") or index.rows("index")

@@ -108,9 +108,12 @@ class PublishedTable(PrintedTable):
                 values[column] = [row.value(column) for row in self.rows()]
         return values
 
-    def sibling(self, kind: str) -> "PublishedTable | None":
-        """The table of this kind that belongs to the same series."""
-        return next((other for other in self.paper.of_kind(kind) if other.series == self.series), None)
+    def sibling(self, kind: str) -> "PublishedTable":
+        """The table of this kind that belongs to the same series. It is empty if the paper prints none."""
+        for other in self.paper.of_kind(kind):
+            if other.series == self.series:
+                return other
+        return PublishedTable("", pd.DataFrame(), self.paper, pd.DataFrame(), key="", caption="", kind=kind)
 
     def stated(self, quantity: str) -> str:
         """A number that the text gives for this table, if it does."""
