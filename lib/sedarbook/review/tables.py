@@ -91,10 +91,6 @@ class PublishedTable(PrintedTable):
 
     ROW: ClassVar = PaperRow
 
-    @property
-    def options(self) -> dict:
-        return vars(self)
-
     @cached_property
     def values(self) -> pd.DataFrame:
         """The table as numbers: NaN for a blank, and its bound for a p-value such as <.0001."""
@@ -152,10 +148,6 @@ class Paper:
     levels: dict[str, int | str | list[str]] = field(default_factory=dict)
     diagnostics: str = ""
     slips: Sequence[Slip] = ()
-
-    @property
-    def options(self) -> dict:
-        return vars(self)
 
     def of_kind(self, kind: str) -> list[PublishedTable]:
         return [table for table in self.tables.values() if table.kind == kind]
