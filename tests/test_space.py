@@ -145,6 +145,20 @@ def test_the_maps_and_areas_add_up_to_the_index_and_follow_the_stock():
     assert diagnostics.step_indices(result).iloc[:, -1].to_numpy() == pytest.approx(result.index.relative_index)
 
 
+def test_a_drift_is_not_carried_beyond_what_its_year_sampled():
+    data = sets(n=2500).query("year != 2004 or 70 < depth < 130")
+    spec = PLAIN | {"covariates": {"depth": {"column": "depth", "spline": 4, "drift": True}}}
+    found = standardize(spec, data).estimate
+    design, coefficients = found.design, found.positive.fit.coefficients.copy()
+    coefficients[design.block("depth")] = 0
+    drift, depth = design.times_in(3, coefficients), design.rows.values("depth")
+    assert np.ptp(drift[depth < 70]) < 1e-9
+    assert np.ptp(drift[depth > 130]) < 1e-9
+    assert np.ptp(drift) > 0.1
+    weights = np.random.default_rng(0).random(len(drift))
+    assert design.totals_in(3, weights) @ coefficients == pytest.approx(weights @ drift)
+
+
 def test_a_map_needs_space():
     with pytest.raises(InputError, match="needs `space`"):
         diagnostics.centre(standardize(PLAIN, sets()))

@@ -5,7 +5,7 @@ import pandas as pd
 
 from ..errors import InputError
 from ..models import SPACE, one_thread, sums
-from ..models.predictive import Prediction, drift_term
+from ..models.predictive import Prediction
 from ..result import Result
 from .choices import prediction
 from .terms import curve_points
@@ -48,17 +48,16 @@ def drifting_effects(result: Result) -> pd.DataFrame:
         if not (fit := part.fit):
             continue
         design = fit.design
-        for term in design.bases:
-            if not design.curves[term].drifting:
+        for term, curve in design.curves.items():
+            if curve.sampled is None:
                 continue
-            levels, contrasts = curve_points(fit, term)
-            steady = fit.coefficients[design.block(term)]
-            steps = fit.coefficients[design.block(drift_term(term))].reshape(len(steady), -1)
-            for year, walked in zip(design.rows.levels["year"], design.walk, strict=True):
-                effect = np.exp(contrasts @ (steady + steps @ walked))
-                tables.append(
-                    pd.DataFrame({"part": part.name, "term": term, "year": year, "level": levels, "effect": effect})
-                )
+            shown, average = curve_points(fit, term)
+            steady = (curve.columns[shown] - average) @ fit.coefficients[design.block(term)]
+            table = pd.DataFrame({"part": part.name, "term": term, "year": 0, "level": design.rows.levels[term][shown]})
+            for code, year in enumerate(design.rows.levels["year"]):
+                nearest = shown.clip(*curve.sampled[code])
+                drift = (curve.columns[nearest] - average) @ design.drift_in(code, term, fit.coefficients)
+                tables.append(table.assign(year=year, effect=np.exp(steady + drift)))
     if not tables:
         return pd.DataFrame(columns=["part", "term", "year", "level", "effect"])
     return pd.concat(tables, ignore_index=True)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ..models import REACH, SPACE, Fitted, Floats, sums
+from ..models import REACH, SPACE, Fitted, Floats, Ints, sums
 from ..models.predictive import PenalizedFit, Prediction
 from ..models.sedar import NORMAL, Design, newton
 from ..result import Result
@@ -125,25 +125,26 @@ def _shares(fit: Fitted, term: str) -> Floats:
     return sums(rows.codes[term], rows.n, len(rows.levels[term])) / fit.size
 
 
-def curve_points(fit: PenalizedFit, term: str) -> tuple[Floats, Floats]:
-    """Up to MOST_VALUES of a covariate's values, and its columns there less those of the average record."""
+def curve_points(fit: PenalizedFit, term: str) -> tuple[Ints, Floats]:
+    """Up to MOST_VALUES of a covariate's levels, evenly spread, and the columns of the average record."""
     levels = fit.design.rows.levels[term]
-    columns = fit.design.bases[term]
     shown = np.arange(len(levels))
     if len(levels) > MOST_VALUES:
         shown = np.unique(np.searchsorted(levels, np.linspace(levels[0], levels[-1], MOST_VALUES)))
-    return levels[shown], columns[shown] - _shares(fit, term) @ columns
+    return shown, _shares(fit, term) @ fit.design.bases[term]
 
 
 def _effect(fit: PenalizedFit, term: str) -> pd.DataFrame:
     design = fit.design
     block = design.block(term)
+    levels = design.rows.levels[term]
     if term in design.bases:
-        levels, contrasts = curve_points(fit, term)
+        shown, average = curve_points(fit, term)
+        levels = levels[shown]
+        contrasts = design.bases[term][shown] - average
         effect = contrasts @ fit.coefficients[block]
         variance = (contrasts @ fit.information.inverse[block, block] * contrasts).sum(axis=1)
     else:
-        levels = design.rows.levels[term]
         average = np.zeros(design.width)
         if term not in design.random:
             average[block] = _shares(fit, term)

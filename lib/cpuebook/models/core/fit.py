@@ -1,7 +1,7 @@
 """A fitted part of a model, by either approach, and the algebra that both fitters use."""
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeVar
+from typing import Any, Generic, Protocol, TypeVar
 
 import numpy as np
 from scipy.linalg import lapack
@@ -68,10 +68,6 @@ class Part(Generic[F]):
     random: list[str] = field(default_factory=list)
     fit: F | None = None  # None when no record is left for a binomial model
     row: Ints | None = None  # for each record, its row of the fit, or -1
-
-    if TYPE_CHECKING:
-
-        def __getattr__(self, name: str) -> Any: ...
 
     def summary(self) -> dict[str, Any]:
         """As model.json has it."""

@@ -3,10 +3,11 @@
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from scipy.linalg import eigh, null_space
 
 from ...spec import Covariate, Spec
-from ..core.rows import SPACE, Floats, Rows, sums
+from ..core.rows import SPACE, Floats, Ints, Rows, sums
 
 FIELD_COLUMNS = 80
 DRIFTING_FIELD_COLUMNS = 25
@@ -20,6 +21,7 @@ class Curve(NamedTuple):
     columns: Floats  # at each of the variable's levels
     drifting: int = 0  # so many of the leading columns have coefficients that walk over the years
     steady: bool = True  # whether they also have coefficients that are the same in every year
+    sampled: Ints | None = None  # for a covariate that drifts, its lowest and highest level in each year
 
 
 def curves_of(rows: Rows, spec: Spec) -> dict[str, Curve]:
@@ -27,7 +29,10 @@ def curves_of(rows: Rows, spec: Spec) -> dict[str, Curve]:
     curves = {}
     for name, covariate in spec.curves.items():
         columns = basis(rows, name, covariate)
-        curves[name] = Curve(columns, columns.shape[1] if covariate.drift else 0)
+        curves[name] = Curve(columns)
+        if covariate.drift:
+            sampled = pd.Series(rows.codes[name]).groupby(rows.codes["year"]).agg(["min", "max"])
+            curves[name] = Curve(columns, columns.shape[1], sampled=sampled.to_numpy())
     years = len(rows.levels["year"])
     if spec.area and spec.area.drift and years > 1:
         areas = len(rows.levels[spec.area.factor])

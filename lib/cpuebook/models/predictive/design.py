@@ -9,7 +9,7 @@ coefficient, so the records are worked on a year at a time, with the curves' few
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import pairwise
 
@@ -125,13 +125,34 @@ class CurveDesign(Columns):
     def times_in(self, year: int, coefficients: Floats) -> Floats:
         """A b, with every row moved to this year."""
         own = self._loadings_in(year) @ coefficients[self._curved]
-        return self._ones @ coefficients[self._columns_in(year)] + self._columns.times(own)
+        found = self._ones @ coefficients[self._columns_in(year)] + self._columns.times(own)
+        for name, rows, change in self._unsampled(year):
+            found[rows] += change @ self.drift_in(year, name, coefficients)
+        return found
 
     def totals_in(self, year: int, vector: Floats) -> Floats:
         """A' v, likewise."""
         found = sums(self._columns_in(year), vector @ self._ones, self.width)
         found[self._curved] = self._columns.totals(vector) @ self._loadings_in(year)
+        for name, rows, change in self._unsampled(year):
+            found[self.block(drift_term(name))] += np.outer(vector[rows] @ change, self.walk[year]).ravel()
         return found
+
+    def drift_in(self, year: int, name: str, coefficients: Floats) -> Floats:
+        """How far the coefficients of a curve's columns have drifted in this year."""
+        return coefficients[self.block(drift_term(name))].reshape(-1, self.walk.shape[1]) @ self.walk[year]
+
+    def _unsampled(self, year: int) -> Iterator[tuple[str, Ints, Floats]]:
+        """For each covariate that drifts: the rows beyond this year's range, and what takes their columns to its edge.
+
+        A year's drift is known only where it sampled. Carried on beyond that, it can swamp the index.
+        """
+        for name, curve in self.curves.items():
+            if curve.sampled is not None:
+                codes = self.rows.codes[name]
+                nearest = codes.clip(*curve.sampled[year])
+                rows = np.flatnonzero(nearest != codes)
+                yield name, rows, curve.columns[nearest[rows]] - curve.columns[codes[rows]]
 
     def _loadings_in(self, year: int) -> sparse.csr_array:
         return self._loadings[min(year, len(self._loadings) - 1)]
