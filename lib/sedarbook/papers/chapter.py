@@ -111,12 +111,13 @@ class Chapter(Page):
     def listing(self, spec: Spec, name: str = "") -> Markdown:
         """A spec as YAML: the paper's own or `name`d file, with its comments, unless the parameters change it."""
         path = self.path.with_stem(name or self.path.stem)
-        text = path.read_text(encoding="utf-8")
+        text = f"# {path.name}\n{path.read_text(encoding='utf-8')}"
         if spec.settings() != load_spec(path).settings():
             keys = {key: value for key, value in as_mapping(spec).items() if value}
-            text = yaml.safe_dump(_without_folders(keys), sort_keys=False, allow_unicode=True, default_flow_style=None)
+            text = f"# {path.name}, as the parameters change it\n"
+            text += yaml.safe_dump(_without_folders(keys), sort_keys=False, allow_unicode=True, default_flow_style=None)
         fence = "`" * max(3, 1 + text.count("`"))
-        return Markdown(f"{fence}yaml\n# {path.name}\n{text}{fence}")
+        return Markdown(f"{fence}yaml\n{text}{fence}")
 
     def listings(self) -> None:
         """Every spec that has been run."""
