@@ -55,12 +55,12 @@ def test_a_papers_numbers_and_ours_do_not_collide(shown):
 
 def test_each_set_of_tabs_is_closed_and_one_version_needs_none(shown):
     page = Page()
-    page.show("Title")
+    page.show("Title", table("a"))
     page.tabs({"A": "one", "B": ["two", "three"]})
     page.tabs({"A": "four", "B": "five"})
     page.tabs({"A": None, "B": "six"})
-    words = " ".join(web_page(notebook(shown), "").cells[1].source.split())
-    assert words == (
+    words = " ".join(web_page(notebook(shown), "").cells[0].source.split())
+    assert words.partition("It reads. ")[2] == (
         "::::{tab-set} :::{tab-item} A one ::: :::{tab-item} B two three ::: :::: "
         "::::{tab-set} :::{tab-item} A four ::: :::{tab-item} B five ::: :::: six"
     )

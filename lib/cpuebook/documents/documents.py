@@ -112,7 +112,8 @@ def _exhibit(piece: Numbered, kind: str) -> str:
     if kind == "docx":
         title = caption(piece, f'<span id="{_bookmark(piece)}">{piece.label}</span>')
     if isinstance(piece, TablePiece):
-        widths = "".join(f'<col style="width: {width:.1%}">' for width in column_widths(piece))
+        tenths = (int(1000 * width) for width in column_widths(piece))  # of a percent, rounded down to fit the page
+        widths = "".join(f'<col style="width: {width / 10}%">' for width in tenths)
         return f"<table><caption>{title}</caption><colgroup>{widths}</colgroup>{table_rows(piece)}</table>"
     image = f'<img src="data:image/png;base64,{piece.png}" alt="{text(piece.alt)}" width="6in">'
     return f"<figure>{image}<figcaption>{title}</figcaption></figure>"
