@@ -468,7 +468,7 @@ def test_the_maps_follow_a_stock_across_the_date_line(moving):
         assert 170 < west < 177 < 183 < east < 190
         assert len(figure.figure.axes[0].collections[0].get_paths()) > 3, "the Aleutians"
     assert [panel.get_title("left") for panel in yearly.figure.axes[:4]] == ["2000", "2002", "2003", "2005"]
-    distance = float(re.search(r"moves about (\d+) km to the north\.", centre.reading)[1])
+    distance = float(re.search(r"moves about (\d+) km to the north,", centre.reading)[1])
     assert distance == pytest.approx(0.6 * 111, rel=0.25), "from the first three years to the last"
 
 
@@ -522,6 +522,18 @@ def test_the_methods_tell_what_was_done_to_the_files(tmp_path):
         "by trip 6 594",
     ]:
         assert phrase in text
+
+
+def test_clusters_too_coarse_for_a_bootstrap_do_not_cost_the_paper():
+    spec = PREDICTIVE | {"cluster": "year", "diagnostics": {"bootstrap": 2}}
+    [note] = stability.bootstrap(standardize(spec, SMALL))
+    assert note.title == "The bootstrap is left out"
+
+
+def test_a_biennial_survey_has_a_line_that_breaks_where_it_was_missed():
+    data = SMALL.assign(year=2 * SMALL.year - 2000 + 2 * (SMALL.year > 2002))
+    line = figures.index(standardize(FIXED, data)).figure.axes[0].lines[0]
+    assert list(np.isnan(line.get_ydata())) == [False] * 3 + [True] + [False] * 3
 
 
 def test_the_records_by_year_lead_with_what_changed():

@@ -27,7 +27,7 @@ SHORT_LABEL = 8  # characters, which can stand upright under a small panel
 VAGUE = 20  # an upper limit so many times the lower says too little to set an axis or a sentence by
 TURN = 0.15  # of its range, that a curve must come back to be said to turn
 CLEAR = 1.1  # the least ratio between two levels that is worth a sentence
-CLEAR_DRIFT = 0.1  # the same, for a shift along a covariate, in its standard deviations
+CLEAR_DRIFT = 0.25  # the same, for a shift along a covariate, in its standard deviations
 MOST_RECORDS = [0.025, 0.975]  # the quantiles between which a curve is read
 
 
@@ -199,7 +199,7 @@ def _movement(result: Result, part: str, term: str, curves: pd.DataFrame) -> str
     first, last, period = ends(centres)
     name = names.variable(term)
     if abs(last - first) < CLEAR_DRIFT * values.std():
-        return f"{period}, {PARTS[part].response} shows no lasting shift along {name.name}."
+        return f"{period}, {PARTS[part].response} shows little lasting shift along {name.name}."
     before, after = (with_unit(number(mean), name.unit) for mean in (first, last))
     return (
         f"{period}, {PARTS[part].response} shifts: "

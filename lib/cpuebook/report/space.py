@@ -42,6 +42,7 @@ MAPPED_YEARS = 4
 COLOUR_RANGE = 1000  # the highest rate over the lowest that has a colour of its own
 MOST_AREAS = 12  # in the paper. Its files hold them all.
 UNSAMPLED = "†"
+AXES = ["longitude", "latitude"]
 CORNERS = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) / 2
 COMPASS = ["north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west"]
 
@@ -57,14 +58,14 @@ def distribution(result: Result) -> Iterator[Block]:
     yield _mean_map(result, rates, centres)
     if len(centres) > 1:
         yield _yearly_maps(result, rates, centres)
-        yield _centre(result, centres)
+        yield _centre(result, rates, centres)
 
 
 def _squares(result: Result, cells: pd.DataFrame) -> np.ndarray:
     """The longitude and latitude of each cell's corners."""
     side = result.model["space"]["cell_km"] / KM_PER_DEGREE
     sides = side / np.column_stack([np.cos(np.radians(cells.latitude)), np.ones(len(cells))])
-    return cells[["longitude", "latitude"]].to_numpy()[:, None] + CORNERS * sides[:, None]
+    return cells[AXES].to_numpy()[:, None] + CORNERS * sides[:, None]
 
 
 def _box(result: Result, cells: pd.DataFrame, narrowest: float) -> Box:
@@ -101,7 +102,7 @@ def _place(point: pd.Series) -> str:
 
 
 def _mean_map(result: Result, rates: pd.DataFrame, centres: pd.DataFrame) -> Figure:
-    mean = rates.groupby(["latitude", "longitude"], as_index=False)[["rate", "weight"]].mean()
+    mean = rates.groupby(AXES, as_index=False)[["rate", "weight"]].mean()
     box = _box(result, mean, narrowest=1)
     canvas, axes = maps.base_map(box, maps.places_of(result))
     _paint(result, canvas, box, {axes: mean})
@@ -141,13 +142,13 @@ def _yearly_maps(result: Result, rates: pd.DataFrame, centres: pd.DataFrame) -> 
         f"year. A circle marks the centre. {maps.CREDIT}"
     )
     first, last = years.iloc[[0, -1]]
-    stock = rates.assign(stock=rates.rate * rates.weight).pivot_table("stock", ["latitude", "longitude"], "year")
+    stock = rates.assign(stock=rates.rate * rates.weight).pivot_table("stock", AXES, "year")
     overlap = (stock / stock.sum())[[first, last]].min(axis=1).sum()
     reading = f"The stock's predicted distribution in {last} overlaps that of {first} by {overlap:.0%}."
     return figure_of(result, "predicted-cpue-by-year", canvas, caption, "Maps of predicted CPUE.", reading)
 
 
-def _centre(result: Result, centres: pd.DataFrame) -> Figure:
+def _centre(result: Result, rates: pd.DataFrame, centres: pd.DataFrame) -> Figure:
     canvas, axes = panels(2, 2, 2.1)
     for panel, name, sides in zip(axes, ["latitude", "longitude"], ["NS", "EW"], strict=True):
         yearly(panel, centres.year, centres[name])
@@ -155,14 +156,14 @@ def _centre(result: Result, centres: pd.DataFrame) -> Figure:
         panel.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
         panel.yaxis.set_major_formatter(partial(maps.degrees, sides))
     first, last, period = ends(centres.set_index("year"))
-    moved = (last - first) * KM_PER_DEGREE
-    east = moved.longitude * np.cos(np.radians(centres.latitude.mean()))
-    distance = np.hypot(east, moved.latitude)
-    bearing = COMPASS[round(np.arctan2(east, moved.latitude) / (2 * np.pi) * len(COMPASS))]
-    movement = f"moves about {number(distance, 2)} km to the {bearing}"
-    if distance < result.model["space"]["cell_km"]:
-        movement = "moves by less than one cell of the grid"
-    reading = f"{period}, the stock's estimated centre {movement}."
+    km = KM_PER_DEGREE * np.array([np.cos(np.radians(centres.latitude.mean())), 1])  # in a degree, east and north
+    east, north = (last - first)[AXES] * km
+    across = np.hypot(*np.ptp(rates[AXES].to_numpy(), axis=0) * km)
+    bearing = COMPASS[round(np.arctan2(east, north) / (2 * np.pi) * len(COMPASS))]
+    reading = (
+        f"{period}, the stock's estimated centre moves about {number(np.hypot(east, north), 2)} km to the {bearing}, "
+        f"on ground that is {number(across, 2)} km across."
+    )
     caption = "The stock's centre by year: the mean position of the ground, weighted by predicted CPUE."
     return figure_of(result, "centre", canvas, caption, "Line charts of latitude and longitude by year.", reading)
 

@@ -9,13 +9,13 @@ from matplotlib import colormaps
 from .. import diagnostics
 from ..diagnostics.resampling import cluster_columns, holds_variances, trip_factor
 from ..diagnostics.stability import NOTABLE_RHO, sensitivity_runs
-from ..errors import counted, listing
+from ..errors import InputError, counted, listing
 from ..result import Result
 from .columns import without_blanks
 from .drawing import BLUE, ORANGE, legend, panels, series_look, shorten, yearly
 from .exhibit import figure_of, table_of
 from .names import Names
-from .page.blocks import Block, several
+from .page.blocks import Block, Note, several
 from .style import Looks, fixed, formatted, percent, proportion
 
 NOTABLE_DIFFERENCE = 0.05  # in one peel's last year
@@ -100,9 +100,16 @@ def sensitivity(result: Result) -> Iterator[Block]:
 
 @several
 def bootstrap(result: Result) -> Iterator[Block]:
-    if not result.spec.diagnostics.bootstrap:
+    options = result.spec.diagnostics
+    if not options.bootstrap:
         return
-    table = diagnostics.bootstrap(result, progress=False)
+    try:
+        table = diagnostics.bootstrap(result, progress=False)
+    except InputError as error:
+        if options.cluster or options.strata:  # the author asked for this very bootstrap
+            raise
+        yield Note("The bootstrap is left out", str(error))
+        return
     replicates = table.replicates.max()
     canvas, [axes] = panels(height=2.2)
     yearly(axes, table.year, result.index.cv, color=BLUE, label="From the formula")
