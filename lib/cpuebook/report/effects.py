@@ -192,7 +192,7 @@ def drift(result: Result) -> Iterator[Figure]:
 def _movement(result: Result, part: str, term: str, curves: pd.DataFrame) -> str:
     """Where the curve centres the stock, among the records of all years, in the first years and in the last."""
     names = Names(result.spec)
-    values = result.prepared.variables[term].quantile(np.linspace(*MOST_RECORDS, 39))
+    values = result.prepared.variables[term].quantile(np.arange(1, 40) / 40)
     centres = curves.groupby("year").apply(
         lambda curve: np.average(values, weights=np.interp(values, curve.level, curve.effect))
     )

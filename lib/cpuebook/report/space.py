@@ -42,6 +42,7 @@ MAPPED_YEARS = 4
 COLOUR_RANGE = 1000  # the highest rate over the lowest that has a colour of its own
 MOST_AREAS = 12  # in the paper. Its files hold them all.
 UNSAMPLED = "†"
+SMALLEST = 0.012  # of the ground's extent: the least that a cell is drawn, and half the least that an axis spans
 AXES = ["longitude", "latitude"]
 CORNERS = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) / 2
 COMPASS = ["north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west"]
@@ -61,11 +62,20 @@ def distribution(result: Result) -> Iterator[Block]:
         yield _centre(result, rates, centres)
 
 
+def _km_in_a_degree(latitude: float | pd.Series) -> np.ndarray:
+    """East and north."""
+    return KM_PER_DEGREE * np.stack(np.broadcast_arrays(np.cos(np.radians(latitude)), 1), axis=-1)
+
+
+def _across(cells: pd.DataFrame) -> float:
+    """The ground's extent, in km."""
+    return float(np.hypot(*np.ptp(cells[AXES].to_numpy(), axis=0) * _km_in_a_degree(cells.latitude.mean())))
+
+
 def _squares(result: Result, cells: pd.DataFrame) -> np.ndarray:
-    """The longitude and latitude of each cell's corners."""
-    side = result.model["space"]["cell_km"] / KM_PER_DEGREE
-    sides = side / np.column_stack([np.cos(np.radians(cells.latitude)), np.ones(len(cells))])
-    return cells[AXES].to_numpy()[:, None] + CORNERS * sides[:, None]
+    """The longitude and latitude of each cell's corners. Those of fixed stations would be too small to see."""
+    side = max(result.model["space"]["cell_km"], SMALLEST * _across(cells))
+    return cells[AXES].to_numpy()[:, None] + CORNERS * side / _km_in_a_degree(cells.latitude)[:, None]
 
 
 def _box(result: Result, cells: pd.DataFrame, narrowest: float) -> Box:
@@ -116,7 +126,7 @@ def _mean_map(result: Result, rates: pd.DataFrame, centres: pd.DataFrame) -> Fig
     )
     caption = (
         "Predicted CPUE in each cell of the grid, averaged over the years, on a logarithmic scale. "
-        f"Circles mark the stock's centre in each year. {maps.CREDIT}"
+        f"Small cells are drawn larger. Circles mark the stock's centre in each year. {maps.CREDIT}"
     )
     return figure_of(result, "predicted-cpue", canvas, caption, "Map of predicted CPUE.", reading)
 
@@ -150,19 +160,20 @@ def _yearly_maps(result: Result, rates: pd.DataFrame, centres: pd.DataFrame) -> 
 
 def _centre(result: Result, rates: pd.DataFrame, centres: pd.DataFrame) -> Figure:
     canvas, axes = panels(2, 2, 2.1)
-    for panel, name, sides in zip(axes, ["latitude", "longitude"], ["NS", "EW"], strict=True):
+    km = _km_in_a_degree(centres.latitude.mean())
+    margins = SMALLEST * _across(rates) / km
+    for panel, name, sides, margin in zip(axes[::-1], AXES, ["EW", "NS"], margins, strict=True):
         yearly(panel, centres.year, centres[name])
+        panel.set_ylim(centres[name].min() - margin, centres[name].max() + margin)
         panel.set(xlabel="Year", ylabel=name.capitalize())
         panel.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
         panel.yaxis.set_major_formatter(partial(maps.degrees, sides))
     first, last, period = ends(centres.set_index("year"))
-    km = KM_PER_DEGREE * np.array([np.cos(np.radians(centres.latitude.mean())), 1])  # in a degree, east and north
     east, north = (last - first)[AXES] * km
-    across = np.hypot(*np.ptp(rates[AXES].to_numpy(), axis=0) * km)
     bearing = COMPASS[round(np.arctan2(east, north) / (2 * np.pi) * len(COMPASS))]
     reading = (
         f"{period}, the stock's estimated centre moves about {number(np.hypot(east, north), 2)} km to the {bearing}, "
-        f"on ground that is {number(across, 2)} km across."
+        f"on ground that is {number(_across(rates), 2)} km across."
     )
     caption = "The stock's centre by year: the mean position of the ground, weighted by predicted CPUE."
     return figure_of(result, "centre", canvas, caption, "Line charts of latitude and longitude by year.", reading)
