@@ -35,12 +35,12 @@ def by_year(result: Result) -> Iterator[Figure]:
     changed = [series for series in found if series.change.clear]
     caption = "The records by year, the most changed first."
     if len(found) > len(drawn):
-        caption += f" These are {len(drawn)} of the {len(found):,} series that were examined."
+        caption += f" These are {len(drawn)} of the {len(found):,} series."
     sentences = ["Nothing in the records changes clearly from year to year."]
     if changed:
         caption += " A clear change is in orange, with its years shaded."
         show = agreeing(changed, "shows", "show")
-        sentences = [f"Of {len(found):,} yearly series from the records, {len(changed):,} {show} a clear change."]
+        sentences = [f"Of {len(found):,} yearly series that were examined, {len(changed):,} {show} a clear change."]
         sentences += [names.worded(series.words) for series in changed[:MOST_SENTENCES]]
     yield figure_of(result, "records-by-year", canvas, caption, "Small line charts by year.", " ".join(sentences))
 

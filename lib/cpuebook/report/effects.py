@@ -15,9 +15,9 @@ from .. import diagnostics
 from ..errors import listing, sentence_case
 from ..result import Result
 from .drawing import BLUE, GREY, LINE, grid, in_groups, label_levels, panels, ratio_axis
-from .exhibit import figure_of
+from .exhibit import figure_of, finding
 from .names import DAY_OF_YEAR, MONTHS, PARTS, Names, is_month, with_unit
-from .page.blocks import Figure, several
+from .page.blocks import Block, Figure, several
 from .style import agreeing, either, fixed, number, series
 from .trends import ends
 
@@ -28,6 +28,7 @@ VAGUE = 20  # an upper limit so many times the lower says too little to set an a
 TURN = 0.15  # of its range, that a curve must come back to be said to turn
 CLEAR = 1.1  # the least ratio between two levels that is worth a sentence
 CLEAR_DRIFT = 0.25  # the same, for a shift along a covariate, in its standard deviations
+SAME = 1.02  # curves that stay within this ratio would be drawn as one
 MOST_RECORDS = [0.025, 0.975]  # the quantiles between which a curve is read
 
 
@@ -152,7 +153,10 @@ def _shape(result: Result, term: str, table: pd.DataFrame) -> Shape:
     if recipe := result.spec.factors.get(term):
         unit = names.column(recipe.column).unit if recipe.breaks and not recipe.labels else ""
         highest, lowest = (with_unit(names.level(term, level), unit) for level in (best, worst))
-        return Shape("varies with", f"{names.term(term)} (highest for “{highest}” and lowest for “{lowest}”)")
+        extremes = f"highest for “{highest}” and lowest for “{lowest}”"
+        if len(table) < result.prepared.variables[term].nunique():
+            extremes += ", of the levels that are well estimated"
+        return Shape("varies with", f"{names.term(term)} ({extremes})")
     edges = effect[[0, -1]]
     turn = (effect.max() / effect.min()) ** TURN
     if effect.max() > turn * edges.max():
@@ -166,7 +170,7 @@ def _shape(result: Result, term: str, table: pd.DataFrame) -> Shape:
 
 
 @several
-def drift(result: Result) -> Iterator[Figure]:
+def drift(result: Result) -> Iterator[Block]:
     """How each curve that may drift has moved: a line for each year, and a panel for each part."""
     drifting = [name for name, curve in result.spec.curves.items() if curve.drift]
     if not drifting or len(result.index) < 2:
@@ -174,6 +178,10 @@ def drift(result: Result) -> Iterator[Figure]:
     names = Names(result.spec)
     table = diagnostics.drifting_effects(result)
     for term, own in table[table.term.isin(drifting)].astype({"level": float}).groupby("term", sort=False):
+        by_point = own.groupby(["part", "level"]).effect
+        if (by_point.max() < SAME * by_point.min()).all():
+            yield finding(result, f"The effect of {names.term(term)} is estimated to be the same in every year.")
+            continue
         canvas, axes = panels(own.part.nunique(), 2, 2.3)
         sentences = []
         for panel, (part, curves) in zip(axes, own.groupby("part", sort=False), strict=True):

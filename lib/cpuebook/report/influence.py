@@ -29,7 +29,7 @@ def steps(result: Result) -> Iterator[Block]:
     names = Names(result.spec)
     added = {step: names.term(step.removeprefix("+ ")) for step in table}
     if smooths := smooth_terms(result.spec):  # the last step adds them all, with any random terms
-        added[table.columns[-1]] = names.terms([*smooths, *result.estimate.positive.random])
+        added[table.columns[-1]] = names.terms([*result.estimate.positive.random, *smooths])
     canvas, axes, columns = grid(table.shape[1] - 1, sharey=True)
     before = {"color": GREY, "linestyle": "--", "linewidth": 1, "marker": ""}
     for i, panel in enumerate(axes):

@@ -43,6 +43,7 @@ COLOUR_RANGE = 1000  # the highest rate over the lowest that has a colour of its
 MOST_AREAS = 12  # in the paper. Its files hold them all.
 UNSAMPLED = "†"
 SMALLEST = 0.012  # of the ground's extent: the least that a cell is drawn, and half the least that an axis spans
+TALL = 1.5  # times its width. Maps so tall stand in one row.
 AXES = ["longitude", "latitude"]
 CORNERS = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) / 2
 COMPASS = ["north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west"]
@@ -98,7 +99,7 @@ def _paint(result: Result, canvas: Canvas, box: Box, rates: dict[Axes, pd.DataFr
         axes.add_collection(painted)
         axes.add_collection(PolyCollection(coast, facecolors="none", edgecolors="0.3", linewidths=0.4, zorder=2.6))
     ticks = ratio_ticks(bottom, top, most=7)
-    label = fill(Names(result.spec).in_unit("CPUE"), 36)
+    label = fill(Names(result.spec).in_unit("CPUE"), 30)
     bar = canvas.colorbar(painted, ax=list(rates), label=label, ticks=ticks, format="{x:,g}", aspect=30, pad=0.03)
     bar.minorticks_off()
 
@@ -135,7 +136,7 @@ def _yearly_maps(result: Result, rates: pd.DataFrame, centres: pd.DataFrame) -> 
     chosen = np.unique(np.linspace(0, len(centres) - 1, MAPPED_YEARS).round().astype(int))
     years = centres.year.iloc[chosen]
     box = _box(result, rates, narrowest=0.5)
-    columns = len(years) if maps.tallness(box) > 1 else 2
+    columns = len(years) if maps.tallness(box) > TALL else 2
     rows = math.ceil(len(years) / columns)
     width = (maps.WIDTH - maps.AXIS_ROOM) / columns
     height = min(width * maps.tallness(box) + 0.3, (TALLEST - 0.2) / rows)
