@@ -38,8 +38,8 @@ tables:
     label: Addendum Table 1
     kind: index
     series: scalloped subset
-    name: Scalloped hammerhead, addendum
-    caveat: But the main text found too few for an index.
+    name: Scalloped hammerhead, subset
+    caveat: In all sets, the authors found this species too rare for an index.
     caption: >-
       Scalloped hammerhead in the habitat subset, stated to be per 100 hook hours.
       The limits are those of the relative index.
@@ -50,7 +50,7 @@ tables:
     label: Addendum Table 2
     kind: index
     series: great subset
-    name: Great hammerhead, addendum
+    name: Great hammerhead, subset
     caveat: The authors made this habitat subset because the first index had high CVs.
     caption: >-
       Great hammerhead in the habitat subset, stated to be per 100 hook hours.
