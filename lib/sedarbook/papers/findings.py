@@ -12,6 +12,7 @@ from cpuebook.report.page.blocks import PUBLISHED, Block, Markdown, Table, escap
 from ..review import PublishedTable, comparisons, copy_damage, read_paper
 from ..review.advice import advise
 from ..review.findings import DAMAGED, DISAGREE, INFERENCE, OPEN, READ, Finding, findings_of
+from ..review.tables import Paper
 from .series import all_indices, book_papers, final_first, restored_cvs
 
 __all__ = ["all_indices", "restored_cvs"]  # of the released names, those that live elsewhere
@@ -28,8 +29,8 @@ HEADLINE = 5  # the least severity in a chapter's opening
 MOST_HEADLINES = 3
 
 
-def _findings(folder: Path) -> list[Finding]:
-    return [finding for finding in findings_of(read_paper(folder)) if finding.kind != DAMAGED]
+def _findings(paper: Paper) -> list[Finding]:
+    return [finding for finding in findings_of(paper) if finding.kind != DAMAGED]
 
 
 def _link(table: PublishedTable, part: str = "") -> str:
@@ -83,7 +84,7 @@ def advice(folder: Path) -> Iterator[Block]:
 @several
 def headlines(folder: Path) -> Iterator[Block]:
     """The few findings that matter most."""
-    yield from _bullets(map(_item, _headlines(_findings(folder))))
+    yield from _bullets(map(_item, _headlines(_findings(read_paper(folder)))))
 
 
 @several
@@ -91,7 +92,7 @@ def others(folder: Path) -> Iterator[Block]:
     """How much was checked, the findings that `headlines` leaves, and the errata."""
     counts = comparisons(folder)
     yield f"We checked the printed numbers against one another. {_held(counts.checked.sum(), counts.failed.sum())}"
-    findings = _findings(folder)
+    findings = _findings(read_paper(folder))
     rest = findings[len(_headlines(findings)) :]
     yield from _bullets(_item(finding) for finding in rest if finding.severity > ERRATUM)
     if errata := [_item(finding) for finding in rest if finding.severity <= ERRATUM]:
@@ -167,7 +168,7 @@ def ranked() -> Iterator[Block]:
     found = [
         (finding, _item(finding, f"{escape(title)}, "))
         for title, paper in book_papers().items()
-        for finding in _findings(paper.folder)
+        for finding in _findings(paper)
     ]
     by_severity = sorted(found, key=lambda pair: -pair[0].severity)
     for band, severities in BANDS.items():

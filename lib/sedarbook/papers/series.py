@@ -1,12 +1,12 @@
 """The printed series side by side: which CVs to use, the evidence for that, and the files to download."""
 
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import yaml
-from scipy.stats import gmean
 
 from cpuebook.audit.legacy import SAMPLING_SLOPE, cv_slope, legacy_mark
 from cpuebook.errors import listing, sentence_case
@@ -28,6 +28,7 @@ COLUMNS = 3  # of small panels
 STOCK_SYNTHESIS = "#_year month fleet obs se (month 7 is a placeholder; se is sqrt(ln(1 + CV^2)))\n{}-9999 0 0 0 0\n"
 
 
+@cache
 def book_papers() -> dict[str, Paper]:
     """By their short titles, in the book's order."""
     papers = {}
@@ -107,8 +108,8 @@ def cv_against_index() -> Figure:
             sizes.append(f"{mark.inflation:.2g} times for “{table.name}”")
         slope = cv_slope(table.positive_rows("index", "cv"))
         ends = np.array([slope.indices.min(), slope.indices.max()])
-        steepest = gmean(slope.cvs) * (ends / gmean(slope.indices)) ** -SAMPLING_SLOPE
-        panel.plot(ends, steepest, color=GREY, linestyle="--", linewidth=1)
+        height = np.median(slope.cvs * slope.indices**SAMPLING_SLOPE)  # so that the line runs through the points
+        panel.plot(ends, height / ends**SAMPLING_SLOPE, color=GREY, linestyle="--", linewidth=1)
         panel.loglog(slope.indices, slope.cvs, "o", color=colour)
         ratio_axis(panel, panel.dataLim.ymin, panel.dataLim.ymax)
         panel.set_xticks(ends, [f"{end:.2g}" for end in ends])
