@@ -15,7 +15,7 @@ from matplotlib.ticker import MaxNLocator
 
 from .. import diagnostics
 from ..errors import listing
-from ..models.predictive.ground import KM_PER_DEGREE
+from ..models.predictive import KM_PER_DEGREE
 from ..result import Result
 from . import maps
 from .coast import Box, land

@@ -106,10 +106,13 @@ def _drift(result: Result) -> str:
         drifting.insert(0, f"the field's {field['drifting_columns']} broadest patterns")
     if not drifting or len(result.index) < 2:
         return ""
-    return (
+    text = (
         f"We let {listing(drifting)} drift over the years, as a random walk whose variance grows with the time "
         "between them. Such drift counts as a change in abundance, not in catchability."
     )
+    if any(curve.drift for curve in spec.curves.values()):
+        text += " Beyond the range that a year sampled, a curve's drift was held at its value at the nearer end."
+    return text
 
 
 def _walk(result: Result) -> str:
