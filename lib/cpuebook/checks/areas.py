@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import fdtrc
 
+from ..diagnostics.fits import refits
 from ..diagnostics.moves import shift
 from ..diagnostics.readings import AREA_NAME, readings
 from ..diagnostics.refit import predictively
@@ -55,23 +56,26 @@ def ground(result: Result) -> Iterator[Finding]:
 
 def _own_trends(result: Result, name: str) -> pd.Series:
     """Each level's change over all the years, against the average level's, if they differ beyond yearly noise."""
-    records = readings(result).sample
-    cells = records.cpue.groupby([records.variables.year, records.variables[name]], observed=True)
-    logs = np.log(cells.mean().where(cells.agg(np.count_nonzero) >= MIN_POSITIVES)).unstack()
-    logs = logs.loc[:, logs.count() >= max(4, len(logs) / 2)]
-    for _ in range(10):  # take out the years and the levels, whichever cells are blank
-        logs = logs.sub(logs.mean(axis=1), axis=0)
-        logs -= logs.mean()
-    time = logs.notna().mul(logs.index / np.ptp(logs.index), axis=0).where(logs.notna())
-    time -= time.mean()
-    slopes = (time * logs).sum() / (time**2).sum()
-    explained = ((time * slopes) ** 2).sum().sum()
-    left = ((logs - time * slopes) ** 2).sum().sum()
-    added = len(slopes) - 1
-    spare = logs.count().sum() - len(logs) - 2 * added
-    if added < 1 or spare < 4 or not fdtrc(added, spare, explained / added / max(left / spare, 1e-12)) < CHANCE:
-        return slopes[:0]
-    return np.exp(slopes)
+    rows = result.estimate.rows.take(refits(result).chosen)
+    cells, cell = rows.collapse(["year", name])
+    cells = cells.take(np.bincount(cell, rows.mean > 0) >= MIN_POSITIVES)
+    level = cells.codes[name]
+    cells = cells.take(np.bincount(level)[level] >= max(4, len(result.index) / 2))
+    level, names = pd.factorize(cells.values(name))
+    levels = np.eye(len(names))[level]
+    year = cells.values("year")
+    common = np.c_[levels, year[:, None] == np.unique(year)]
+    own = np.c_[levels * (year[:, None] - result.estimate.years[0]) / np.ptp(result.estimate.years), common]
+    if len(names) < 2 or (spare := len(cells) - own.shape[1] + 2) < 4:
+        return pd.Series()
+    logs = np.log(cells.mean)
+    before, after = (np.linalg.lstsq(columns, logs)[0] for columns in (common, own))
+    left = ((logs - own @ after) ** 2).sum()
+    explained = ((logs - common @ before) ** 2).sum() - left
+    if not fdtrc(len(names) - 1, spare, explained / (len(names) - 1) / max(left / spare, 1e-12)) < CHANCE:
+        return pd.Series()
+    slopes = after[: len(names)]
+    return pd.Series(np.exp(slopes - slopes.mean()), names)
 
 
 def own_trends(result: Result) -> Iterator[Finding]:
@@ -84,7 +88,7 @@ def own_trends(result: Result) -> Iterator[Finding]:
         if len(result.estimate.rows.levels[name]) > MOST_AREAS:
             continue
         trends = _own_trends(result, name)
-        if not trends.max() > APART * trends.min():
+        if trends.empty or trends.max() < APART * trends.min():
             continue
         words: Words = (
             "The levels of ",

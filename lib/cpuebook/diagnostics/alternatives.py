@@ -80,7 +80,7 @@ def _adding(result: Result, reading: Reading) -> Alternative:
         keys = {"date": reading.column, "covariates": {name: {"column": "day_of_year", "spline": 3}}}
     series = series_of(reading)
     cause = ("The catch depends on ", *reading.words, ", which was not sampled alike in every year.")
-    if series.change.clear:
+    if series.change.clear and (reading.levels is None or len(reading.levels) <= MANY_LEVELS):
         cause = series.words
     found = _trying(result, keys, cause, ("Adding ", *reading.words, " to the model"), reading.column)
     found = replace(found, values={name: values.to_numpy()})
@@ -171,14 +171,14 @@ def _changed_measurements(result: Result) -> Iterator[Alternative]:
         change = series.change
         if change.clear and change.shape != "drift" and change.size > UNIT_STEP:
             values: np.ndarray = reading.values.copy()
-            apart = np.isin(reading.years, change.years)
+            apart = np.isin(reading.years, min(change.years, change.others, key=len))
             ranks = (pd.Series(values[apart]).rank() - 0.5) / apart.sum()
             values[apart] = np.quantile(values[~apart], ranks)
             if name in result.spec.factors:
                 values = np.searchsorted(result.spec.factors[name].breaks, values, side="right")
             full = refits(result).full
             advice = "If its unit changed, convert it in the file."
-            title: Words = ("Putting those years on the scale of the others",)
+            title: Words = ("Putting every year on one scale",)
             unit = Alternative(series.words, title, full, full, {}, advice, column, (), {name: values}, "values")
             if _fits_better(result, unit, reading.values[apart], reading.values[~apart]):
                 yield unit
