@@ -31,19 +31,28 @@ def _index(args: argparse.Namespace) -> int:
     return int(args.strict and failed)
 
 
-def _paper(args: argparse.Namespace) -> int:
-    from .documents.paper import write_paper
+def _parameters(pairs: list[list[str]]) -> dict[str, Any]:
+    """A dot in a key reaches inside a parameter. A value in brackets or braces is YAML."""
     from .spec import parse_yaml
 
     parameters: dict[str, Any] = {}
-    for key, value in args.parameter:
+    for key, value in pairs:
         *sections, last = key.split(".")
         place = parameters
         for section in sections:
-            if not isinstance(place := place.setdefault(section, {}), dict):
+            place = place.setdefault(section, {})
+            if not isinstance(place, dict):
                 raise InputError(f"-p {key} clashes with an earlier -p. Give one or the other.")
-        structured = value.startswith(("{", "[")) or value == "null"
-        place[last] = parse_yaml(value, f"-p {key}") if structured else value
+        place[last] = value
+        if value.startswith(("{", "[")) or value == "null":
+            place[last] = parse_yaml(value, f"-p {key}")
+    return parameters
+
+
+def _paper(args: argparse.Namespace) -> int:
+    from .documents.paper import write_paper
+
+    parameters = _parameters(args.parameter)
     if args.data:
         parameters["data"] = str(args.data)
     formats = list(dict.fromkeys(args.format.lower().replace(",", " ").split()))

@@ -18,7 +18,7 @@ def species_columns(draft: Draft, columns: list[DataColumn]) -> list[DataColumn]
     """Those that name what was caught, not what was sought: one that holds the target first, and words before codes."""
     found = []
     for column in without(columns, named(columns, words.SOUGHT)):
-        holds_target = column.holds(draft.answers.target).any()
+        holds_target = column.holds(draft.answers.target)
         a_species_catch = column.fractional or column.zeros > MOST_MISSING  # such as Anchoa_spp
         if (column.named(words.SPECIES) and not a_species_catch) or (holds_target and not column.numeric):
             found.append(((not holds_target, column.numeric, not column.named("common")), column))

@@ -16,7 +16,7 @@ SPLINES = {3000: 8, 250: 5, 0: 3}  # a curve's df, by the number of positive rec
 MODEST_SPLINE = 5  # the most for a curve that drifts, or is of anything but place and season
 TIED = 0.3  # with such a share at one value, a spline's knots would coincide
 DRIFTING = (Role.AREA, Role.DAY, Role.SEASON, Role.DEPTH, Role.POSITION)
-UNSAMPLED = 0.1  # a drifting curve runs away beyond the values that a year sampled
+UNSAMPLED = 0.1  # a year says nothing of a drifting curve beyond the values that it sampled
 FIELD_COLUMNS = 25  # for each year
 # A fit takes time as the cube of its width, which leaves out the widest random term, and as its square times that term.
 QUICK_WIDTH = 900

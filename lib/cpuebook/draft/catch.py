@@ -21,7 +21,7 @@ def possible_catches(columns: list[DataColumn]) -> list[DataColumn]:
     """The likeliest first."""
     plain_effort = named(columns, words.PLAIN_EFFORT, words.PLAIN_GEAR, words.PLAIN_TIME)
     found = having(without(columns, plain_effort), Role.CATCH, Role.UNKNOWN, Role.EFFORT)
-    found = [column for column in found if column.amount]
+    found = [column for column in found if column.amount and (column.levels > 1 or column.role is Role.CATCH)]
     return sorted(
         found,
         key=lambda column: (
@@ -45,7 +45,10 @@ def plain_catch(candidates: list[DataColumn]) -> list[str]:
 def draft_catch(draft: Draft, columns: list[DataColumn], years: pd.Series, given: list[str]) -> list[DataColumn]:
     """For a table with one row to a record. Several columns are added together."""
     candidates = possible_catches(columns)
-    question = Question("catch", "Which column is the catch?", listed(candidates), names(columns), "--catch")
+    text = "Which column is the catch?"
+    if not candidates:
+        text += " None looks like one. If the catches are in another file, name that after this one."
+    question = Question("catch", text, listed(candidates), names(columns), "--catch")
     chosen = pick(columns, draft.settle(question, given, plain_catch(candidates)))
     if chosen:
         draft.add(f"catch: {written(names(chosen))}", listed(chosen)[chosen[0].name])

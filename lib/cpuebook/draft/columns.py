@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -47,8 +47,9 @@ class DataColumn:
         labels = self.labels.iloc[rows].reset_index(drop=True).cat.remove_unused_categories()
         return replace(self, labels=labels, numbers=self.numbers.iloc[rows].reset_index(drop=True))
 
-    def holds(self, values: Iterable[str]) -> pd.Series:
-        return pd.Series(among(self.labels.array, values))
+    def holds(self, values: Sequence[str]) -> bool:
+        """Any of them."""
+        return bool(values and among(self.labels.array, values).any())
 
     def named(self, *patterns: str) -> bool:
         return any(re.search(pattern, self.words) for pattern in patterns)

@@ -18,17 +18,9 @@ from .words import Role
 MOST_PROBLEMS = 5  # to report, for each table
 
 
-def draft_spec(
-    data: Path | pd.DataFrame,
-    target: Path = Path("spec.yml"),
-    sheet: str | None = None,
-    *,
-    catches: Path | None = None,
-    catch_sheet: str | None = None,
-    approach: str = "predictive",
-) -> str:
-    """The text of a draft, with no question answered."""
-    return compose(data, target, sheet, catches=catches, catch_sheet=catch_sheet, approach=approach).text
+def draft_spec(data: Path | pd.DataFrame, *, approach: str = "predictive") -> str:
+    """The text of the draft for one table, with no question answered."""
+    return compose(data, Path("spec.yml"), approach=approach).text
 
 
 def compose(

@@ -45,7 +45,7 @@ def exchange(draft: Draft, hauls: Source, lengths: Source) -> Layout:
     hauls.columns = pick(hauls.columns, CONDITIONS)
     lengths.columns = pick(lengths.columns, NUMBERS)
     timing = draft_joined(draft, hauls, lengths, join)
-    holding = [column for column in species if column.holds(draft.answers.target).any()]
+    holding = [column for column in species if column.holds(draft.answers.target)]
     target = draft_target(draft, (holding or species)[0])
     draft.add("  derive: {raised count: {product: [HLNoAtLngt, SubFactor]}}")
     draft.add("  count: raised count", "numbers at length, raised from the subsample")

@@ -49,7 +49,7 @@ def one_table(draft: Draft, source: Source) -> Layout:
     species = species_columns(draft, timing.columns)
     if any(column.levels > 1 or not column.complete for column in species):
         return _several_rows(draft, source, timing, species[0])
-    targets = [name for name in draft.answers.target if not any(column.holds([name]).any() for column in species)]
+    targets = [name for name in draft.answers.target if not any(column.holds([name]) for column in species)]
     catch = draft_catch(draft, timing.columns, timing.years, [*draft.answers.catch, *targets])
     timing.columns = without(timing.columns, catch)
     effort = draft_effort(draft, timing, rate=bool(named(catch, words.RATE)))

@@ -18,12 +18,13 @@ def ask(question: Question) -> list[str]:
     """Only where someone is there to answer."""
     if not (sys.stdin and sys.stdin.isatty() and sys.stdout.isatty()):
         return []
-    print("", *question.lines(), sep="\n")
+    print(*question.lines(), sep="\n")
     while True:
         try:
             reply = input("Type a number or a name (commas between several), or Enter to decide later: ").strip()
         except EOFError:
             return []
+        print()
         parts = re.split(r"\s*,\s*|(?<=\d) +(?=\d+\b)", reply)
         if reply in question.likely:
             parts = [reply]

@@ -44,6 +44,8 @@ def draft_timing(draft: Draft, source: Source) -> Timing:
             readable.append(column)
         except InputError as error:
             faults.append(str(error))
+    if not candidates:
+        faults.append("None looks like one. If it is in a table of trips, name that under `lookup`.")
     text = " ".join(["Which column is the year?", *faults[:1]])
     likely = {column.name: column.about() for column in readable or filter(_like_years, columns)}
     question = Question("year", text, likely, names(source.columns), "--year")

@@ -62,7 +62,7 @@ _OF_EFFORT = "total n num number no.of of in fished fishing"
 _OF_TIME = "set tow haul trip soak time h hrs? hours mins? minutes days"
 
 PLAIN_CATCH = _plain(_CATCH, f"{_COUNT} {_WEIGHT} total fish of in")
-PLAIN_COUNT = _plain(_COUNT, "total fish observed of at.length")  # in a row for one species
+PLAIN_COUNT = _plain(_COUNT, f"{_COUNT} total fish observed of at.length")  # in a row for one species
 PLAIN_RATE = _plain("cpue", f"{_COUNT} {_WEIGHT}")
 PLAIN_EFFORT = _plain(
     f"{_EFFORT} (hook|trap|pot|net|angler).(hours|hrs|days|nights)", f"{_OF_EFFORT} {_OF_TIME} {_GEAR} k?m 2 ha"
@@ -97,7 +97,7 @@ STATION = _any("station stn stat.?rec site location transect grid cell square re
 ROLES = [  # the first that fits
     (Role.CLERICAL, _any(r"calculat\w* modified updated? entered entry created version notes? comments? remarks?")),
     (Role.CATCH, rf"{RATE}|{_any(_CATCH)}( {_any(f'{_COUNT} {_WEIGHT}')})*$"),
-    (Role.DAY, _any("doy yday jday julian day.?of.?(the.)?year year.day week")),
+    (Role.DAY, _any("doy yday jday julian day.?of.?(the.)?year year.day ^week")),
     (Role.POSITION, rf"{LATITUDE}|{LONGITUDE}|{_any('utm easting northing')}|^[xy]( k?m)?$"),
     (Role.DEPTH, "depth"),
     (
