@@ -12,11 +12,11 @@ from cpuebook.project import paper_names
 from cpuebook.report import figures, prose
 from cpuebook.report.exhibit import finding
 from cpuebook.report.page import Page, Parameters
-from cpuebook.report.page.blocks import PUBLISHED, Block, Content, Figure, Table, flatten
+from cpuebook.report.page.blocks import PUBLISHED, Block, Blocks, Content, Figure, Table, flatten, heading
 from cpuebook.report.page.parameters import Keys
 from cpuebook.result import Result, standardize
 
-from .papers import chapter, findings, published
+from .papers import chapter, published
 
 
 def sample(result: Result, opening: str = "The analysis uses") -> str:
@@ -46,7 +46,12 @@ class FirstPublished(published.Published):
         return figures.index_figure(pair, result.spec.paper.scale, label, "")
 
     def findings(self) -> Content:
-        return findings.of_paper(self.folder)
+        sections = {
+            "What matters most": [*self.headlines(), *self.restored_cvs()],
+            "The rest": self.other_findings(),
+            "Repairs to our copy": self.repairs(),
+        }
+        return Blocks(flatten([heading(title, 3), blocks] for title, blocks in sections.items() if blocks))
 
 
 class FirstChapter(chapter.Chapter):
