@@ -2,17 +2,18 @@
 
 import sys
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from numpy.random import Generator
-from simulation.survey_study import analyse
-from simulation.surveys import CLEAN, Simulator, Survey, elapsed, survey
 
+from cpuebook import standardize
 from cpuebook.checks import findings
+from cpuebook.draft import Answers, compose
 from cpuebook.models import Floats
-
-ANALYSES = ("predictive", "sedar", "draft")
+from cpuebook.spec import parse_yaml
+from simulation.surveys import CLEAN, Simulator, Survey, elapsed, survey
 
 
 def cluttered(simulate: Simulator) -> Simulator:
@@ -105,9 +106,56 @@ def lumps(rng: Generator) -> Survey:
     return survey(sets, [], effort="hours", covariates={"depth": {"column": "depth", "spline": 3}})
 
 
-# The checks' thresholds were set on the first, and the second were written afterwards.
+def fixed_stations(rng: Generator) -> Survey:
+    """The same forty stations for eighteen years of a slow decline. The skipper changes, and the water warms."""
+    sets, mean = _plain(rng, 6 * 0.96 ** np.arange(18) * rng.lognormal(0, 0.15, 18))
+    sets["station"] = 100 + sets.index % 40
+    sets["skipper"] = np.where(sets.year + rng.normal(0, 1, len(sets)) < 2004, "Ames", "Bly")
+    sets["sst"] = rng.normal(14 + 0.1 * (sets.year - 1995), 1).round(1)
+    mean = mean * rng.lognormal(0, 0.5, 40)[sets.station - 100]
+    return _counted(rng, sets, mean, factors={"station": "station"}, random=["station"])
+
+
+def scarce(rng: Generator) -> Survey:
+    """One set in six has a catch, of a recovering stock. More hooks are lost each year, and photographs begin."""
+    sets, mean = _plain(rng, 0.2 * 1.07 ** np.arange(10), n=200)
+    sets["hooks_lost"] = rng.poisson(1 + 0.4 * (sets.year - 1995))
+    sets["photo"] = np.where(sets.year > 1999, rng.choice(["yes", "no"], len(sets)), "")
+    return _counted(rng, sets, mean)
+
+
+def cycles(rng: Generator) -> Survey:
+    """Gamma weights from a stock that cycles, on dates that slip later to no effect, in a growing survey."""
+    sets, mean = _plain(rng, np.exp(0.5 * np.sin(np.arange(16) * rng.uniform(0.6, 1.2))), n=180)
+    days = pd.to_timedelta(rng.integers(120, 220, len(sets)) + 2 * (sets.year - 1995), "D")
+    sets["date"] = (pd.to_datetime(sets.year.astype(str)) + days).dt.strftime("%Y-%m-%d")
+    sets["catch"] = ((rng.random(len(sets)) < mean / (0.6 + mean)) * rng.gamma(1.2, 8 * mean**0.7)).round(1)
+    kept = rng.random(len(sets)) < 0.4 + 0.04 * (sets.year - 1995)
+    return survey(sets[kept], [], covariates={"depth": {"column": "depth", "spline": 3}})
+
+
+def regions(rng: Generator) -> Survey:
+    """Lognormal weights in five regions of known size, whose shares of the sets change. The mesh is measured anew."""
+    sets, mean = _plain(rng, np.exp(rng.normal(-0.03, 0.12, 15).cumsum()), n=150)
+    tilt = 1 + 0.03 * (sets.year - 1995)
+    place = (5 * rng.random(len(sets)) ** tilt).astype(int)
+    sets["region"] = np.array(list("VWXYZ"))[place]
+    sets["region_km2"] = 300 + 100 * place
+    sets["mesh"] = rng.normal(np.where(sets.year < 2002, 40, 42), 1).round(1)
+    mean = mean * 1.2**place
+    sets["catch"] = ((rng.random(len(sets)) < mean / (1 + mean)) * rng.lognormal(np.log(10 * mean), 1)).round(2)
+    keys = {"factors": {"region": "region"}, "area": {"factor": "region", "size": "region_km2"}}
+    return survey(sets, [], covariates={"depth": {"column": "depth", "spline": 3}}, **keys)
+
+
+def _named(*simulators: Simulator) -> dict[str, Simulator]:
+    return {simulate.__name__.replace("_", "-"): simulate for simulate in simulators}
+
+
+# The checks' thresholds were set on the first. The second were written afterwards, and nothing was changed for them.
 TUNED_ON = CLEAN | {f"{name}, cluttered": cluttered(simulate) for name, simulate in CLEAN.items()}
-HELD_OUT = {simulate.__name__: simulate for simulate in (long_series, short_series, collapse, neighbours, trips, lumps)}
+TUNED_ON |= _named(long_series, short_series, collapse, neighbours, trips, lumps)
+HELD_OUT = _named(fixed_stations, scarce, cycles, regions)
 
 
 def warnings_drawn(replicates: int, kinds: dict[str, Simulator]) -> pd.DataFrame:
@@ -115,8 +163,10 @@ def warnings_drawn(replicates: int, kinds: dict[str, Simulator]) -> pd.DataFrame
     for name, simulate in kinds.items():
         for replicate in range(replicates):
             drawn = simulate(np.random.default_rng([replicate, *name.encode()]))
-            for analysis in ANALYSES:
-                said = [finding.message for finding in findings(analyse(drawn, analysis)) if finding.serious]
+            answers = Answers(catch=["catch"], effort=[drawn.predictive.get("effort", "none")])
+            draft = parse_yaml(compose(drawn.records, Path("spec.yml"), answers=answers).text, "the draft")
+            for analysis, spec in {"predictive": drawn.predictive, "sedar": drawn.sedar, "draft": draft}.items():
+                said = [finding.message for finding in findings(standardize(spec, drawn.records)) if finding.serious]
                 rows.append((name, analysis, bool(said), " ".join(said)))
     return pd.DataFrame(rows, columns=["survey", "analysis", "warned", "warnings"])
 

@@ -198,7 +198,9 @@ def years_of_positives(result: Result) -> Iterator[Finding]:
     if np.isfinite(ratio):
         text += f" The chance of a catch is {usual:.2f} in other years, so this alone raises it {times(ratio)}."
     advice = "Check that the file lists the zeros, and that the same ground was sampled. If not,"
-    status = warning_if(not ratio < TREND_RATIO)
+    # Unless the best of the other years shows that so many records could all be positive.
+    zeros_due = table.n[is_full].max() * (1 - table.proportion_positive[~is_full].max())
+    status = warning_if(zeros_due > EXPECTED / 2 and not ratio < TREND_RATIO)
     yield Finding("years", status, (text,), advice, excluding(result.spec, years), years=years)
 
 

@@ -30,8 +30,7 @@ from .finding import Finding, effect, warning_if
 RUN = 10  # neighbouring records
 INFLATION = 1.5  # of the variance of a mean
 FEWEST_GROUPS = 8  # in a year
-WITH_A_MISFIT = 2 / 3  # of the usual move is enough
-WITH_A_GOOD_FIT = 1.5  # where the lognormal fits, the gamma is only noisier
+WITH_A_GOOD_FIT = 1.5  # times the usual move: where the lognormal fits, the gamma is only noisier
 ROBUST = {"method": {"variance": "robust"}}
 
 
@@ -78,11 +77,11 @@ def distribution(result: Result) -> Iterator[Finding]:
         text = f"The catches are counts, but are fitted as {fitted}.{effect('A negative binomial model', moved)}"
         remedy = predictively(spec, {"method": {"distribution": "negative_binomial"}})
     elif fitted == "lognormal":
-        bar = WITH_A_GOOD_FIT
+        bar = 1 if misfit else WITH_A_GOOD_FIT
         moved = move(fits.fit(fits.simple), fits.fit(with_distribution(fits.simple, "gamma")))
         text = f"The index depends on the distribution, which is lognormal.{effect('A delta-gamma model', moved)}"
         remedy = {"method": {"distribution": "gamma"} | (ROBUST["method"] if spec.predictive else {})}
-    if moved and moved.size > (WITH_A_MISFIT if misfit else bar):
+    if moved and moved.size > bar:
         check = "residuals" if misfit else "fragility"
         yield Finding(
             check, "warning", (text + misfit,), "Look at the largest catches. If they are right,", remedy, move=moved

@@ -21,7 +21,6 @@ from .sample import cell_name, resized
 
 WILD = 2.0  # the dispersion of zeros and ones is 1; this far off, either way, it is an artefact
 MOST_ROWS = 5000  # that probabilities are averaged over
-PIVOT_MOVE = 0.1
 
 
 def papers_only(check: Callable[[Result, Index], Iterator[Finding]]) -> Callable[[Result], Iterator[Finding]]:
@@ -123,7 +122,7 @@ def pivots(result: Result, index: Index) -> Iterator[Finding]:
         centred = attempt(rows, refits(result).held)
         moved = move(index, centred)
         large, phrase = resized(index, centred)
-        large = large or bool(centred and (np.abs(np.log(centred.values / index.values)) > PIVOT_MOVE).any())
+        large = large or matters(moved)
         if large or abs(values.mean()) > 2 * values.std():
             text = f" = 0, far from the mean of {values.mean():.3g}.{effect('Centring it', moved)} It {phrase}."
             words = ("The random slope ", Term(term), f" in the {part} model pivots at ", Term(name), text)

@@ -180,24 +180,22 @@ def _changed_measurements(result: Result) -> Iterator[Alternative]:
             advice = "If its unit changed, convert it in the file."
             title: Words = ("Putting every year on one scale",)
             unit = Alternative(series.words, title, full, full, {}, advice, column, (), {name: values}, "values")
-            if _fits_better(result, unit, reading.values[apart], reading.values[~apart]):
+            # With the same spread and no better fit, the fishing may simply have moved.
+            own, rest = (pd.Series(reading.values[side]) for side in (apart, ~apart))
+            least = AIC_GAIN if 2 / 3 * rest.std() < own.std() < 1.5 * rest.std() else -AIC_GAIN
+            if not own.between(rest.min(), rest.max()).any() or _gain(result, full, full, unit.values) > least:
                 yield unit
-        if reading.is_condition and change.score > 0.5:
+        spec = without(simple, name)
+        if reading.is_condition and change.score > 0.5 and not _gain(result, spec, simple) < 2 * AIC_GAIN:
             title = ("Leaving ", Term(name), " out of the model")
-            spec = without(simple, name)
             yield Alternative(series.words, title, simple, spec, {}, DECIDE, column, (EITHER,), years=change.years)
 
 
-def _fits_better(result: Result, unit: Alternative, apart: Floats, rest: Floats) -> bool:
-    """Or as well, if the spread changed too: a new unit is then likelier than a new place."""
-    if apart.min() > rest.max() or apart.max() < rest.min():
-        return True  # no value links the two periods
-    spread = apart.std() / max(rest.std(), 1e-12)
-    base = refits(result).fit(unit.base)
-    other = refits(result).fit(unit.spec, values=unit.values)
-    if not (isinstance(base, Prediction) and isinstance(other, Prediction)):
-        return False
-    return other.aic < base.aic - AIC_GAIN or (other.aic < base.aic + AIC_GAIN and not 2 / 3 < spread < 1.5)
+def _gain(result: Result, base: Spec, other: Spec, values: Mapping[str, np.ndarray] | None = None) -> float:
+    """How much lower the other model's AIC is."""
+    before = refits(result).fit(base)
+    after = refits(result).fit(other, values=values)
+    return before.aic - after.aic if isinstance(before, Prediction) and isinstance(after, Prediction) else np.nan
 
 
 def _turnover(result: Result) -> Iterator[Alternative]:

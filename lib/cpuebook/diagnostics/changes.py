@@ -15,6 +15,7 @@ from .words import rounded, spans
 Shape = Literal["step", "drift", "odd years"]
 ERRORS = 3.5  # a clear change is this many standard errors, counting the ordinary variation between years
 FOLLOWS = 3.0  # enough for one series to follow a change that another has already shown
+PICKED = 1.5  # standard errors that scattered years gain just by being picked for their values
 FEWEST = 3  # records, for a year to count
 # A clear change is also this large:
 SPREADS = 0.3  # of a number, in its standard deviations within a year
@@ -72,7 +73,8 @@ class Yearly:
             others = years <= years[end_years(len(years)) - 1]
         elif (like := _like(scaled, apart)).sum() > apart.sum() and (wider := self._fit(known, like))[2] < misfit / 3:
             shape = "odd years"
-            size, errors, _ = wider
+            size = wider[0]
+            errors = wider[1] - PICKED
             apart = like
             others = ~like
         before, after = (float(self.values[known][group].mean()) for group in (others, apart))
@@ -94,7 +96,7 @@ class Yearly:
     def follows(self, change: Change) -> tuple[float, float]:
         """How far it differs between the years of another series' change, and the same in standard errors.
 
-        A step that a steady trend explains nearly as well has no standard errors to its name.
+        A step has no standard errors to its name unless it is abrupt, and fits better than a steady trend.
         """
         known = np.isfinite(self.scaled + self.errors)
         years = self.years[known]
@@ -105,7 +107,10 @@ class Yearly:
         if change.shape == "drift":
             return steady[0], steady[1]
         size, errors, misfit = self._fit(known, apart)
-        return size, 0 if steady_misfit + 1e-9 < 1.5 * misfit else errors
+        edges = np.diff(apart.astype(int))
+        jump = np.diff(self.scaled[known]) @ edges / np.abs(edges).sum()
+        abrupt = jump * size > size**2 / 2 and steady_misfit + 1e-9 > 1.5 * misfit
+        return size, errors if abrupt else 0
 
     def above(self, usual: float, margin: float) -> tuple[int, ...]:
         """The years in which a share is beyond the usual by this margin, and by more than chance."""

@@ -41,9 +41,9 @@ class Move:
         year = f"{_verb(self.in_year)} {self.year}'s value {times(np.exp(self.in_year))} against the other years"
         if max(abs(self.trend), abs(self.in_year)) < 0.02:
             return "hardly moves the index"
-        if self.trend_size <= 1:
+        if self.trend_size < min(1, self.year_size):
             return year
-        if abs(self.in_year) > 1.5 * abs(self.trend):
+        if self.year_size > 1 and abs(self.in_year) > 1.5 * abs(self.trend):
             return f"{trend}, and {year}"
         return trend
 
