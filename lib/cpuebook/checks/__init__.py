@@ -109,7 +109,7 @@ def _explains(cause: Finding, later: Finding, result: Result) -> bool:
     if later.column and matters(later.move):
         return False
     marked = later.years or tuple(result.index.year if later.move else ())
-    if marked and set(marked) <= set(cause.years) and cause.check != "areas":
+    if marked and set(marked) <= set(cause.years) and cause.check not in ("areas", "effort"):
         return True
     one, other = (_pattern(finding, result.estimate.years) for finding in (cause, later))
     return bool(np.ptp(one) and np.ptp(other) and abs(np.corrcoef(one, other)[0, 1]) > SAME_YEARS)

@@ -26,6 +26,7 @@ MOST_LEVELS = 200  # of a factor whose levels are each searched for silent years
 EXPECTED = 15  # positives; to see none instead is beyond chance
 KEPT_FOR_TARGET = 0.1  # of a subset's records
 MANY = 0.1  # of a year's records
+TOGETHER = 1.2  # the ratio by which catches grow as their zeros shrink, for the stock to be the cause
 FADED = 0.15  # of its occurrence at the other end of the series
 
 
@@ -243,6 +244,12 @@ def out_of_step(result: Result) -> Iterator[Finding]:
     for series in both:
         change = series.change
         if not change.clear or change.shape == "drift" or not both[-1].yearly.follows(change)[1] > FOLLOWS:
+            continue
+        size, zeros = (
+            (one.yearly.mean(change.years) + 1e-9) / (one.yearly.mean(change.others) + 1e-9)
+            for one in (both[0], both[-1])
+        )
+        if min(size, 1 / zeros) > TOGETHER or min(1 / size, zeros) > TOGETHER:
             continue
         years, others = sorted([change.years, change.others], key=len)
         words: Words = (f"The catches of {spans(years)} are out of step with the rest.",)

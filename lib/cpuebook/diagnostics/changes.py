@@ -117,9 +117,12 @@ class Yearly:
         beyond = (self.scaled - _angle(usual)) > ERRORS * self.errors
         return tuple(self.years[beyond & (self.values > usual + margin)].tolist())
 
+    def mean(self, years: tuple[int, ...]) -> float:
+        return pd.Series(self.values, self.years).reindex(years).mean()
+
     def over(self, years: tuple[int, ...]) -> str:
         """Its mean over these years, as text."""
-        mean = pd.Series(self.values, self.years).reindex(years).mean()
+        mean = self.mean(years)
         return f"{mean:.0%}" if self.share else rounded(mean)
 
     @property

@@ -87,10 +87,12 @@ class Reading:
         return bool(self.species) or np.nanvar(self.values) * (1 - self.between_years) > 1.5 * np.nanmean(self.values)
 
     def views(self) -> Iterator["Reading"]:
-        """Ways in which a model could hold it. Whole numbers may be codes, as of vessels."""
+        """Ways in which a model could hold it. Scattered whole numbers may be codes, as of vessels."""
         yield self
+        if self.levels is not None or self.is_catch or self.dated:
+            return
         codes, levels = pd.factorize(self.values, sort=True)
-        if self.levels is None and not (self.is_catch or self.dated or (levels % 1).any()) and len(levels) < MOST_CODES:
+        if not (levels % 1).any() and len(levels) < min(MOST_CODES, np.ptp(levels) / 2):
             yield Reading(self.column, np.where(codes < 0, np.nan, codes), self.years, levels.astype(int))
 
     def mean_years(self) -> "Reading":

@@ -24,7 +24,6 @@ Kind = Literal["column", "blanks", "effort", "positive", "zeros", "repeats", "ca
 EFFORT_RATIO = 1.5
 POSITIVE_RATIO = 8.0  # the stock itself moves the typical catch by less
 ZEROS_ANGLE = 0.22  # from 50% of records to 61%
-STEEPEST = 3  # the odds of a catch rise as the typical positive does, or up to this power of it
 MOST_LABELS = 12  # of a column, the commonest
 MOST_AREAS = 100
 CELLS_ACROSS = 5
@@ -116,9 +115,8 @@ def _catches(result: Result) -> Iterator[Series]:
     else:
         chance = fitted.probability
         sizes = pd.Series(np.log(fitted.rate))
-        odds = logit(pd.Series(chance).clip(0.01, 0.99))
-        slope = np.clip(odds.cov(sizes) / max(sizes.var(), 1e-12), 1, STEEPEST) if sizes.count() > 2 else 1
-        expected = expit(slope * (sizes - sizes.median()) + odds.median()).to_numpy()
+        usual = logit(pd.Series(chance).clip(0.01, 0.99).median())
+        expected = expit(sizes - sizes.median() + usual).to_numpy()
     gap = 2 * (np.arcsin(np.sqrt(chance.clip(max=1))) - np.arcsin(np.sqrt(expected)))
     errors = observed.errors * ANGLE / ZEROS_ANGLE
     zeros = replace(observed, values=1 - observed.values, scaled=gap / ZEROS_ANGLE, errors=errors)
