@@ -16,7 +16,8 @@ from cpuebook.cli import main
 from cpuebook.diagnostics.words import worded
 from cpuebook.diagnostics.yearly import records_by_year
 from cpuebook.spec import parse_yaml
-from support import shared
+from support import FIXED, SPEC, shared, survey
+from test_checks import DATA, PLANTED
 
 BARE = {"approach": "predictive", "catch": "catch"}
 PAPERS = {"catch": "catch", "selection": {"random": "none"}, "method": {"back_transform": "half_variance"}}
@@ -80,8 +81,8 @@ def new_net(rng, time):
 
 
 def of(simulators, name, approach="predictive"):
-    survey = simulators[name](np.random.default_rng(0))
-    return getattr(survey, approach), survey.records
+    drawn = simulators[name](np.random.default_rng(0))
+    return getattr(drawn, approach), drawn.records
 
 
 def bare(name):
@@ -150,6 +151,43 @@ def test_the_lines_clear_a_shared_fault(fault, monkeypatch):
     spec = yaml.safe_load(shared("faults", fault, "spec.yml").read_text(encoding="utf-8"))
     [warning] = serious(spec, None)
     assert serious(pasted(spec, warning.action), None) == []
+
+
+def planted(fault, **keys):
+    changes, columns, _ = PLANTED[fault]
+    return SPEC | changes | keys, DATA.assign(**columns)
+
+
+SIZES = {"factor": "area", "size": {"North": 100, "East": 1, "South": 1, "West": 1}}
+FALLING_NORTH = DATA.assign(catch=DATA.catch * np.where(DATA.area == "North", 0.8, 1.1) ** (DATA.year - 2000))
+WIDER_IN_2003 = np.where(DATA.year == 2003, 5.0 ** (DATA.index % 2 * 2 - 1), 1)
+NEW = SPEC | {"approach": "predictive"}
+OTHER_LINES = {
+    "an absurd effort": planted("an absurd effort"),
+    "an absurd catch": planted("an absurd catch"),
+    "effort that drifts": planted("effort that drifts"),
+    "a year unreported": planted("a year unreported"),
+    "a year of positives": planted("a year of positives"),
+    "heavy tails": (NEW | {"method": {"distribution": "lognormal"}}, DATA.assign(catch=DATA.catch * WIDER_IN_2003)),
+    "legacy variance": (FIXED | {"method": {"variance": "legacy"}}, DATA),
+    "a missing interaction": (FIXED, survey(n=6000, years=8, interaction=0.8)),
+    "areas that part": (NEW | {"area": SIZES}, FALLING_NORTH[(DATA.area != "North") | (DATA.index % 3 == 0)]),
+    "fixed trips": (NEW, DATA.assign(season=DATA.year * 100 + DATA.index % 20)),
+    "regions in turns": (NEW, DATA.assign(season=np.where(DATA.year % 2, "Odd", "Even"))),
+    "a Tweedie at its limit": (
+        NEW | {"effort": None, "method": {"distribution": "tweedie"}},
+        DATA.assign(catch=DATA.index % 3),
+    ),
+}
+
+
+@pytest.mark.parametrize("fault", OTHER_LINES)
+def test_the_other_lines_clear_their_warning_and_draw_no_new_one(fault):
+    spec, data = OTHER_LINES[fault]
+    before = serious(spec, data)
+    warning = next(finding for finding in before if finding.remedy)
+    others = {finding.check for finding in before if finding is not warning}
+    assert [one.message for one in serious(pasted(spec, warning.action), data) if one.check not in others] == []
 
 
 UNMENDED = {

@@ -8,6 +8,8 @@ import pytest
 
 from cpuebook import InputError, diagnostics, standardize
 from cpuebook import running as progress
+from cpuebook.diagnostics import fits
+from cpuebook.diagnostics.residuals import TAILS, departures, misfits
 from support import FIXED, SPEC, check, survey
 
 DATA = survey(n=6000, years=8)
@@ -102,6 +104,51 @@ def test_each_sensitivity_run_is_its_own_analysis():
     for name, change in changes.items():
         direct = standardize(spec | change, data).index[["relative_index", "cv"]].to_numpy()
         assert runs.get_group(name)[["relative_index", "cv"]].to_numpy() == pytest.approx(direct), name
+
+
+def test_the_checks_and_the_tables_share_their_fits(monkeypatch):
+    result = standardize(SPEC | {"approach": "predictive", "method": {"distribution": "lognormal"}}, survey())
+    assert len(result.checks)
+    diagnostics.compare_distributions(result)
+    made = []
+    monkeypatch.setattr(fits, "estimate", lambda rows, spec, **options: made.append(spec) or result.estimate)
+    diagnostics.sensitivity(result)
+    assert [spec.approach for spec in made] == ["sedar"]
+
+
+def test_the_other_approach_is_not_thrown_by_a_slope_far_from_zero():
+    data = DATA.assign(catch=DATA.catch * np.exp((DATA.year % 2 - 0.5) * (DATA.depth - 16) / 20), salt=DATA.depth + 30)
+    result = standardize(SPEC | {"approach": "predictive", "covariates": ["salt"]}, data)
+    runs = diagnostics.sensitivity(result).pivot(index="year", columns="run", values="relative_index")
+    assert (runs["The papers' method"] / runs["As reported"] - 1).abs().max() < 0.2
+
+
+def test_the_diagnostics_take_space_drift_a_walk_and_robust_limits():
+    rng = np.random.default_rng(0)
+    data = survey(n=600).assign(lat=rng.uniform(40, 42, 600), lon=rng.uniform(-70, -68, 600), day=np.arange(600) % 20)
+    spec = SPEC | {
+        "approach": "predictive",
+        "covariates": {"depth": {"column": "depth", "spline": 2, "drift": True}},
+        "area": {"factor": "area", "drift": True},
+        "space": {"latitude": "lat", "longitude": "lon"},
+        "method": {"years": "walk", "variance": "robust", "distribution": "gamma"},
+        "cluster": ["year", "day"],
+    }
+    result = standardize(spec, data)
+    left_out = diagnostics.leave_out(result).set_index("term")
+    assert left_out.aic[["space", "area drift", "depth drift", "year walk"]].notna().all()
+    assert not diagnostics.sensitivity(result).note.str.startswith("Failed").any()
+    assert diagnostics.retrospective(result).difference.abs().max() < 0.3
+    assert diagnostics.compare_distributions(result).aic.notna().all()
+    assert set(result.checks.status) <= {"ok", "note"}
+
+
+def test_one_huge_residual_and_misplaced_zeros_are_misfits():
+    residuals = pd.DataFrame({"part": "catch", "residual": np.random.default_rng(0).normal(size=20_000)})
+    assert misfits(diagnostics.residual_summary(residuals)) == {"catch": []}
+    residuals.loc[0, "residual"] = 8
+    assert misfits(diagnostics.residual_summary(residuals)) == {"catch": [TAILS]}
+    assert [departures(pd.DataFrame({"z": [3] * off + [0] * (31 - off)})).clear for off in (3, 19)] == [False, True]
 
 
 def test_the_laplace_aic_finds_an_interaction():

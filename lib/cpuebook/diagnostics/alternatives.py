@@ -31,6 +31,10 @@ EITHER = (
     " If it changes how many fish there are, and not only how easily they are caught, the index should not be "
     "standardized for it. The records cannot tell which."
 )
+RIVAL = (
+    " The target is caught less with it, as when a fleet changes its aim, fish compete for the gear, or one name "
+    "replaces another."
+)
 DECIDE = "Keep it in the model only if it sets catchability, and give your reason under `considered`."
 
 
@@ -85,11 +89,11 @@ def _adding(result: Result, reading: Reading) -> Alternative:
     found = _trying(result, keys, cause, ("Adding ", *reading.words, " to the model"), reading.column)
     found = replace(found, values={name: values.to_numpy()})
     if reading.is_catch and reading.is_patchy:
-        comment = (" The target is caught less with it, as when a fleet changes its aim or fish compete for the gear.",)
+        comment = (RIVAL,)
         advice = "Choose records by what was sought, under `keep` or `subset`, or give your reason under `considered`."
         if reading.species:
             return replace(found, comment=comment, remedy={}, advice=advice)
-        return replace(found, comment=comment, advice="If so,")
+        return replace(found, comment=comment, advice="If it is aim or competition,")
     if reading.is_condition:
         return replace(found, comment=(EITHER,), remedy={}, advice=DECIDE)
     return replace(found, advice="Unless it is a result of the catch,")
@@ -220,12 +224,12 @@ def _curves(result: Result) -> Iterator[Alternative]:
         if freer > curve.spline and screen(result).hint(reading.bins(2 * BINS)).promising():
             shape = "a straight line" if curve.spline == 1 else f"one of {curve.spline} degrees of freedom"
             cause = ("The effect of ", Term(name, quoted=True), f" is a curve that bends more than {shape}.")
-            title = (f"Giving it {freer} degrees of freedom",)
+            title = ("Giving ", Term(name), f" {freer} degrees of freedom")
             yield _trying(result, {"covariates": {name: written | {"spline": freer}}}, cause, title, curve.column)
         if not curve.drift and screen(result).hint(reading.bins(), drifting=True).promising():
             cause = ("The effect of ", Term(name, quoted=True), " changes over the years.")
             keys = {"covariates": {name: written | {"spline": max(curve.spline, 3), "drift": True}}}
-            yield _trying(result, keys, cause, ("Letting it drift",), curve.column)
+            yield _trying(result, keys, cause, ("Letting the effect of ", Term(name), " drift"), curve.column)
 
 
 def _space(result: Result) -> Iterator[Alternative]:
@@ -237,7 +241,7 @@ def _space(result: Result) -> Iterator[Alternative]:
         latitude, longitude = (axis.column for axis in found.position)
         cause = ("The fishing or the fish have moved over the years.",)
         keys = {"space": {"latitude": latitude, "longitude": longitude}}
-        yield _trying(result, keys, cause, ("A spatial field, with equal weight for equal ground,",))
+        yield _trying(result, keys, cause, ("A spatial field that weights equal ground equally",))
 
 
 def _effort(result: Result) -> Iterator[Alternative]:

@@ -29,7 +29,8 @@ def once(compute: Callable[[Result], T]) -> Callable[[Result], T]:
     def kept(result: Result) -> T:
         key = f"{compute.__module__}.{compute.__name__}"
         if key not in result.cache:
-            result.cache[key] = compute(result)
+            with np.errstate(all="ignore"):  # a column that the spec omits may hold anything
+                result.cache[key] = compute(result)
         return result.cache[key]
 
     return kept

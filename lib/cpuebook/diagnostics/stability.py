@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError, sentence_case
+from ..errors import InputError
 from ..models import Estimate, Floats
 from ..result import Result
 from ..spec import Spec, load_spec
 from .alternatives import alternatives
 from .fits import once, refits
 from .refit import held, other_approach, other_delta, random_terms, rescaled, with_distribution
-from .words import Term, Words, listed, worded
+from .words import Column, Term, Words, listed, worded
 
 NOTABLE_RHO = 0.2
 FEWEST_YEARS = 3  # that a peel leaves
@@ -129,7 +129,10 @@ def sensitivity_runs(result: Result) -> list[Run]:
         if other.fit and other.move and other.matters:
             values = rescaled(runs[0].relative_index * np.exp(other.move.yearly), runs[0].relative_index)
             cv = other.fit.cv() * np.sqrt(len(other.fit.rows) / len(result.estimate.rows))
-            runs.append(Run(sentence_case(worded(other.title)), other.title, values, cv))
+            title = other.title
+            if other.column and len(title) == 1:  # it does not name its column
+                title += (" (", Column(other.column), ")")
+            runs.append(Run(worded(title), title, values, cv))
     return runs
 
 
