@@ -163,8 +163,10 @@ def test_nbval_notices_a_changed_number(tmp_path):
     shutil.copytree(ROOT / "lib", tmp_path / "lib")
     shutil.copytree(ROOT / "data", tmp_path / "data")
     shutil.copy(ROOT / "notebooks" / "new-survey.ipynb", tmp_path)
-    [path] = [path for path in (tmp_path / "lib").rglob("*.py") if "2 * log_se" in path.read_text(encoding="utf-8")]
-    path.write_text(path.read_text(encoding="utf-8").replace("2 * log_se", "1.96 * log_se"), encoding="utf-8")
+    limits = "np.exp(REACH * log_se(cv))"
+    [path] = [path for path in (tmp_path / "lib").rglob("*.py") if limits in path.read_text(encoding="utf-8")]
+    changed = path.read_text(encoding="utf-8").replace(limits, limits.replace("REACH", "1.96"))
+    path.write_text(changed, encoding="utf-8")
     command = [sys.executable, "-m", "pytest", "-x", "--nbval", "--nbval-current-env", "new-survey.ipynb"]
     done = subprocess.run(
         command, cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(tmp_path / "lib")}, capture_output=True, check=False
