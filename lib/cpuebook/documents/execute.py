@@ -22,7 +22,7 @@ from ..report.page.parameters import assigned, require_known
 from ..running import STOPPED, clock
 
 
-class _OwnKernel(AsyncKernelManager):
+class OwnKernel(AsyncKernelManager):
     """Ignores the registered kernels, any of which may be another Python."""
 
     @property
@@ -46,8 +46,13 @@ def _announce(cell: nbformat.NotebookNode, cell_index: int) -> None:
         tqdm.write(f"Working on “{title[1]}”", sys.stderr)
 
 
-def execute(source: Path, parameters: Mapping[str, Any], progress: bool = False) -> nbformat.NotebookNode:
-    """The executed notebook. It runs in the current folder, so relative paths mean what the user meant."""
+def execute(
+    source: Path, parameters: Mapping[str, Any], progress: bool = False, kernel: OwnKernel | None = None
+) -> nbformat.NotebookNode:
+    """The executed notebook. It runs in the current folder, so relative paths mean what the user meant.
+
+    A `kernel` that is given is left running.
+    """
     notebook = nbformat.read(source, 4)
     cells = [cell.source for cell in notebook.cells if "parameters" in cell.metadata.get("tags", [])]
     require_known(list(parameters), assigned("\n".join(cells)))
@@ -60,7 +65,8 @@ def execute(source: Path, parameters: Mapping[str, Any], progress: bool = False)
                 kernel_name="python3",
                 language="python",
                 progress_bar=False,
-                kernel_manager_class=_OwnKernel,
+                kernel_manager_class=OwnKernel,
+                km=kernel,
                 on_cell_start=_announce if progress else None,
             )
     except papermill.PapermillExecutionError as error:
