@@ -3,9 +3,11 @@
 import shutil
 
 import nbformat
+import psutil
 import pytest
 
 from sedarbook import book, layout
+from sedarbook.kernels import Kernels
 from support import ROOT
 
 PYTHON = {"language_info": {"name": "python"}}
@@ -33,7 +35,7 @@ def test_a_notebook_reruns_when_anything_it_depends_on_changes(small, tmp_path, 
     (library := tmp_path / "library").mkdir()
     monkeypatch.setattr(book, "LIBRARY", library)
     monkeypatch.setattr(book, "_compile", lambda *_: None)
-    monkeypatch.setattr(book, "execute", lambda path, _: nbformat.read(path, 4))
+    monkeypatch.setattr(Kernels, "run", lambda _, path: nbformat.read(path, 4))
 
     def ran():
         book.build(tmp_path / "out", small)
@@ -54,6 +56,19 @@ def test_a_notebook_without_exhibits_keeps_its_code_and_outputs_in_sight():
     assert (shown.outputs[0].text, shown.metadata) == ("2", {})
     assert '<a href="../notebooks/a.html#b">Table 2</a> and [the method](method.md)' in title.source
     assert "paper.ipynb" in title.source and "paper.pdf" not in title.source
+
+
+def test_a_reused_kernel_forgets_the_notebook_before(small):
+    def printed(code):
+        write_notebook(small, code)
+        cell = kernels.run(small / "book" / "one.ipynb").cells[1]
+        assert cell.execution_count == 1
+        return cell.outputs[0].text.split()
+
+    with Kernels() as kernels:
+        [first] = printed("import os; x = 1; print(os.getpid())")
+        assert printed("import os; print(os.getpid(), 'x' in globals(), len(In))") == [first, "False", "2"]
+    assert not psutil.pid_exists(int(first))
 
 
 def test_the_site_follows_the_prose_and_a_warning_spares_it(small, tmp_path, capsys):

@@ -10,7 +10,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Iterable
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from concurrent.futures import Future, ThreadPoolExecutor, as_completed, wait
 from importlib.metadata import distributions
 from pathlib import Path
 from unittest.mock import patch
@@ -20,7 +20,6 @@ from joblib import cpu_count
 
 from cpuebook.documents.content import pieces, write_files
 from cpuebook.documents.documents import FORMATS, write_documents
-from cpuebook.documents.execute import execute
 from cpuebook.documents.staging import staged
 from cpuebook.errors import InputError
 from cpuebook.project import LIBRARY, ROOT, paper_names
@@ -28,9 +27,11 @@ from cpuebook.report.exports import checksum
 from cpuebook.running import bar
 
 from . import IN_BOOK
+from .kernels import Kernels
 from .layout import is_paper, web_page
 
 SETTINGS = ("_config.yml", "_toc.yml")
+SLOWEST = "new-survey"  # the one notebook that runs all the diagnostics
 NOT_SOURCES = {"__pycache__", "_book"}  # the second is the book's copy inside an installed library
 
 
@@ -40,7 +41,7 @@ class BuildFailed(InputError):
 
 def build(out: Path, root: Path = ROOT) -> None:
     notebooks = [*root.glob("notebooks/*.ipynb"), *root.glob("book/*.ipynb")]
-    notebooks.sort(key=lambda path: -path.stat().st_size)  # the longest start first
+    notebooks.sort(key=lambda path: (path.stem != SLOWEST, -path.stat().st_size))  # the longest start first
     cache = out.absolute() / "cache"
     html = out / "html"
     packages = sorted({f"{package.name} {package.version}" for package in distributions()})
@@ -52,10 +53,12 @@ def build(out: Path, root: Path = ROOT) -> None:
     book_key = hashlib.sha256(f"{sorted(keys.values())}{prose}".encode()).hexdigest()
     if not due and _is_current(html, book_key):
         return
-    with staged(html) as site, tempfile.TemporaryDirectory() as work:
-        _run_all({path: keys[path] for path in due}, cache)
+    with staged(html) as site, tempfile.TemporaryDirectory() as work, ThreadPoolExecutor(cpu_count()) as pool:
+        downloads = _run_all({path: keys[path] for path in due}, cache, pool)
         print("Compiling the book", file=sys.stderr)
         _compile(_sources(root, notebooks, cache, Path(work) / "source"), Path(work), site)
+        for writing in downloads:
+            writing.result()
         for path in notebooks:
             _copy(cache / path.stem, site / "downloads" / path.stem)
         _copy(root / "data" / "example", site / "downloads" / "example")
@@ -105,22 +108,22 @@ def _stamp(folder: Path, key: str) -> None:
     _stamp_file(folder).write_text(f"{key} {_digest([folder])}", encoding="utf-8")
 
 
-def _run_all(keys: dict[Path, str], cache: Path) -> None:
-    """Each notebook has its own kernel, so threads are enough to keep the cores busy."""
-    with (
-        ThreadPoolExecutor(cpu_count()) as pool,
-        patch.dict(os.environ, {IN_BOOK: "1"}, LOKY_MAX_CPU_COUNT="1"),  # a bootstrap finds no spare core
-    ):
-        runs = [pool.submit(_run, path, cache / path.stem, key) for path, key in keys.items()]
+def _run_all(keys: dict[Path, str], cache: Path, pool: ThreadPoolExecutor) -> list[Future[None]]:
+    """Run the notebooks. Their downloads go on being written while the book compiles."""
+    downloads = []
+    with Kernels() as kernels, patch.dict(os.environ, {IN_BOOK: "1"}, LOKY_MAX_CPU_COUNT="1"):  # no core is spare
+        runs = {pool.submit(_run, path, cache / path.stem, kernels): path for path in keys}
         try:
             for run in bar("Running notebooks", iterable=as_completed(runs), total=len(runs), unit="notebook"):
-                run.result()
+                path = runs[run]
+                downloads.append(pool.submit(_write_downloads, run.result(), cache / path.stem, keys[path]))
         finally:
-            pool.shutdown(cancel_futures=True)
+            wait([run for run in runs if not run.cancel()])
+    return downloads
 
 
-def _run(source: Path, folder: Path, key: str) -> None:
-    notebook = execute(source, {})
+def _run(source: Path, folder: Path, kernels: Kernels) -> nbformat.NotebookNode:
+    notebook = kernels.run(source)
     for cell in notebook.cells:
         for output in cell.get("outputs", []):
             if output.get("name") == "stderr":
@@ -129,6 +132,10 @@ def _run(source: Path, folder: Path, key: str) -> None:
         shutil.rmtree(folder)
     folder.mkdir(parents=True)
     nbformat.write(notebook, folder / "paper.ipynb")
+    return notebook
+
+
+def _write_downloads(notebook: nbformat.NotebookNode, folder: Path, key: str) -> None:
     if is_paper(notebook):
         content = pieces(notebook)
         write_files(content, folder)
