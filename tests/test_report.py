@@ -255,6 +255,13 @@ def test_a_map_reads_hemispheres():
     assert (set(points[:, 0]), set(points[:, 1])) == ({150, 155, 160}, {-30, -35})
 
 
+def test_bad_positions_cost_only_the_map_if_the_model_does_not_use_them():
+    data = SMALL.assign(lat=[0, 30.1, 30.2] * 200, lon=[0, -80.1, -80.3] * 200)
+    [note] = maps.effort(standardize(FIXED | {"map": {"latitude": "lat", "longitude": "lon"}}, data))
+    assert note.title == "The map is left out"
+    assert '"lat"' in note.text
+
+
 def test_plotting_a_result_leaves_matplotlib_as_it_was():
     code = (
         "import matplotlib, cpuebook, support; matplotlib.use('agg'); before = dict(matplotlib.rcParams); "

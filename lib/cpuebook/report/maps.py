@@ -19,7 +19,7 @@ from ..result import Result
 from .coast import Box, land
 from .drawing import BLUE, ORANGE, TALLEST, panels
 from .exhibit import figure_of
-from .page.blocks import Figure, several
+from .page.blocks import Figure, Note, several
 
 __getattr__ = partial(released_name, __name__)
 
@@ -100,7 +100,7 @@ def places_of(result: Result) -> Mapping[str, Sequence[float]]:
 
 
 @several
-def effort(result: Result) -> Iterator[Figure]:
+def effort(result: Result) -> Iterator[Figure | Note]:
     """Where the records were taken, if the spec names their positions."""
     if not (position := result.spec.position):
         return
@@ -111,7 +111,11 @@ def effort(result: Result) -> Iterator[Figure]:
     if not placed.any():
         raise InputError(f'Columns "{position.latitude}" and "{position.longitude}" hold no positions. Check `map`.')
     if position != result.spec.space:  # whose positions have been judged already
-        require_positions(records.table, position, records.positions, considered=result.spec.considered)
+        try:
+            require_positions(records.table, position, records.positions, considered=result.spec.considered)
+        except InputError as error:  # the index does not rest on them
+            yield Note("The map is left out", str(error), warning=True)
+            return
     x = unwrapped(longitude[placed])
     y = latitude[placed]
     caught = records.catch.to_numpy()[placed] > 0
