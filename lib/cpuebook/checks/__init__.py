@@ -106,6 +106,8 @@ def _explains(cause: Finding, later: Finding, result: Result) -> bool:
         return False
     if later.column and column_key(later.column) == column_key(cause.column):
         return True
+    if cause.check == "reporting" and later.check == "residuals" and not later.move:
+        return True  # lost and repeated rows look correlated
     if later.column and matters(later.move):
         return False
     marked = later.years or tuple(result.index.year if later.move else ())

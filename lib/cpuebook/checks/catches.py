@@ -20,13 +20,14 @@ from ..records.mix import SpeciesMix
 from ..result import Result
 from ..spec import CatchTable
 from .finding import Finding, effect, excluding, matters, warning_if
-from .values import index_ratio
 
 MOST_LEVELS = 200  # of a factor whose levels are each searched for silent years
 EXPECTED = 15  # positives; to see none instead is beyond chance
 KEPT_FOR_TARGET = 0.1  # of a subset's records
 MANY = 0.1  # of a year's records
 TOGETHER = 1.2  # the ratio by which catches grow as their zeros shrink, for the stock to be the cause
+SAME_SIZE = 2.5  # a ratio of typical catches
+SLIM = 1e-6  # the chance of a run of empty records, at 70% of the rate before it
 FADED = 0.15  # of its occurrence at the other end of the series
 
 
@@ -34,10 +35,11 @@ def repeats(result: Result) -> Iterator[Finding]:
     records = result.prepared
     for series in of_kind(result, "repeats"):
         if years := series.yearly.above(0, MANY):
-            text = f"Many {plural(result.spec.record)} of {spans(years)} repeat another in every value."
-            finding = Finding(
-                "reporting", "warning", (f"{text} They count twice, so the CVs are too small.",), years=years
+            text = (
+                f"Many {plural(result.spec.record)} of {spans(years)} repeat another in every value. "
+                "They count twice, so the CVs are too small."
             )
+            finding = Finding("reporting", "warning", (text,), years=years)
             if records.table.repeats()[records.positions].mean() > MANY * len(years) / len(result.index):
                 yield finding.advising("If they are copies,", {"drop_repeats": True})
             else:
@@ -70,14 +72,16 @@ def renamed(result: Result) -> Iterator[Finding]:
     own = (found.catch / found.sample.effort).groupby(found.years).mean().replace(0, np.nan)
     options = []
     for series in of_kind(result, "column"):
-        other, change = series.reading, series.change
-        if not (other in found.omitted and other and other.is_catch and change.clear):
+        other = series.reading
+        change = series.change
+        if not (other and other in found.omitted and other.is_catch and change.clear):
             continue
         caught = np.nan_to_num(other.values)
         size, errors = index.follows(change)
         opposite = size * (change.after - change.before) < 0 and errors > FOLLOWS
-        alike = 0.4 < np.median(caught[caught > 0]) / np.median(found.catch[found.catch > 0]) < 2.5
-        if not (opposite and alike and min(change.before, change.after) < FADED * max(change.before, change.after)):
+        sizes = np.median(caught[caught > 0]) / np.median(found.catch[found.catch > 0])
+        low, high = sorted([change.before, change.after])
+        if not (opposite and 1 / SAME_SIZE < sizes < SAME_SIZE and low < FADED * high):
             continue
         added = np.log1p((caught / found.sample.effort).groupby(found.years).mean() / own).to_numpy()
         left = abs(replace(index, scaled=index.scaled + added).follows(change)[0] / size)
@@ -106,7 +110,7 @@ def missing_rows(result: Result) -> Iterator[Finding]:
     suspect = np.zeros(len(year), bool)
     for series in of_kind(result, "rows"):
         usual, spread = _usual(series.values)
-        odd = set(series.yearly.above(usual, max(MANY, spread))) & set(others.above(*_usual(others.values)))
+        odd = set(series.yearly.above(usual, spread)) & set(others.above(*_usual(others.values)))
         suspect = ~listed & np.isin(year, list(odd))
         counts = [f"{one} ({suspect[year == one].sum():,} of {(year == one).sum():,})" for one in sorted(odd)]
         text = (
@@ -115,7 +119,7 @@ def missing_rows(result: Result) -> Iterator[Finding]:
         )
     if not suspect.any() and is_separate(result.spec) and (run := int(listed[::-1].argmax())):
         before = listed[-run - max(run, 50) : -run].mean()
-        suspect[-run:] = run * np.log1p(-0.7 * before) < np.log(1e-6)
+        suspect[-run:] = run * np.log1p(-0.7 * before) < np.log(SLIM)
         text = (
             f"The last {counted(run, noun)}, in {spans(np.unique(year[-run:]))}, have no catch row, "
             f"though {before:.0%} of those just before them do."
@@ -210,9 +214,8 @@ def zeros_that_are_not(result: Result) -> Iterator[Finding]:
     for other in found.outcomes:
         if other.levels is not None or (false := false_zeros(found.catch, other.values, found.years)).sum() < 3:
             continue
-        whole = false_zeros(
-            result.prepared.catch.to_numpy(), result.prepared.numbers(other.column), result.estimate.rows.values("year")
-        )
+        records = result.prepared
+        whole = (records.catch.to_numpy() == 0) & (records.numbers(other.column) > 0)
         moved = refits(result).leaving_out(whole)
         years = share_of(false, found.years).above(0, MANY)
         words = (
@@ -245,17 +248,15 @@ def out_of_step(result: Result) -> Iterator[Finding]:
         change = series.change
         if not change.clear or change.shape == "drift" or not both[-1].yearly.follows(change)[1] > FOLLOWS:
             continue
-        size, zeros = (
-            (one.yearly.mean(change.years) + 1e-9) / (one.yearly.mean(change.others) + 1e-9)
-            for one in (both[0], both[-1])
-        )
+        size = both[0].yearly.ratio(change)
+        zeros = both[-1].yearly.ratio(change)
         if min(size, 1 / zeros) > TOGETHER or min(1 / size, zeros) > TOGETHER:
             continue
         years, others = sorted([change.years, change.others], key=len)
         words: Words = (f"The catches of {spans(years)} are out of step with the rest.",)
         for one in both:
             words += (" ", *one.title, f" is {one.yearly.over(years)} there, against {one.yearly.over(others)}.")
-        ratio = index_ratio(result, years, others)
+        ratio = index_by_year(result).ratio(replace(change, years=years, others=others))
         words += (f" The index there is {rounded(ratio)} times that of the rest.",)
         advice = "Check that every year lists its zeros and its catches alike, in one unit. To leave these out,"
         check = "values" if series.kind == "positive" else "reporting"

@@ -132,7 +132,8 @@ def changes_with_the_index(result: Result) -> Iterator[Finding]:
     """A column that the spec omits changes all at once, so no model can measure it, and the index jumps just then."""
     found = readings(result)
     for series in of_kind(result, "column"):
-        reading, change = series.reading, series.change
+        reading = series.reading
+        change = series.change
         if not reading or reading not in [*found.omitted, *found.of_animals] or reading.is_catch:
             continue
         abrupt = abs(change.after - change.before) > REPLACED if series.share else reading.between_years > REPLACED

@@ -1,8 +1,10 @@
 """Does the model fit? A misfit is a warning where it moves the index, or the limits do not allow for it."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from ..diagnostics import stability
 from ..diagnostics.alternatives import alternatives
@@ -27,6 +29,7 @@ from ..models import clusters
 from ..result import Result
 from .finding import Finding, effect, warning_if
 
+MAX_YEAR = 10_000
 RUN = 10  # neighbouring records
 INFLATION = 1.5  # of the variance of a mean
 FEWEST_GROUPS = 8  # in a year
@@ -83,63 +86,77 @@ def distribution(result: Result) -> Iterator[Finding]:
         remedy = {"method": {"distribution": "gamma"} | (ROBUST["method"] if spec.predictive else {})}
     if moved and moved.size > bar:
         check = "residuals" if misfit else "fragility"
-        yield Finding(
-            check, "warning", (text + misfit,), "Look at the largest catches. If they are right,", remedy, move=moved
-        )
+        advice = "Look at the largest catches. If they are right,"
+        yield Finding(check, "warning", (text + misfit,), advice, remedy, move=moved)
     elif misfit:
         yield Finding("residuals", "note", (misfit.strip(),))
 
 
-def narrow_limits(result: Result) -> Iterator[Finding]:
-    """Records that are correlated, or that vary more than the model says, unless the limits allow for it."""
+class Excess(NamedTuple):
+    """A reason for the index to vary more than its limits say."""
+
+    ratio: float  # of variances
+    words: Words
+    keys: Keys
+
+
+def _correlations(result: Result) -> Iterator[Excess]:
+    """Within each column that groups the records, such as a trip or a date, and among neighbours in the file."""
     spec = result.spec
     found = readings(result)
-    residuals = screen(result)
     nouns = plural(spec.record)
-    robust = spec.method.variance == "robust"
-    allowed = residuals.inflation(clusters(found.sample, spec.cluster)) if robust and spec.cluster else 1
-    options: list[tuple[float, Words, Keys]] = []
+    inflation = screen(result).inflation
+    allowed = 1.0
+    if spec.method.variance == "robust" and spec.cluster:
+        allowed = inflation(clusters(found.sample, spec.cluster))
     for reading in found.columns.values():
-        grouping = reading.levels is not None or not ((reading.values % 1 > 0).any() or reading.is_catch)
-        if not grouping or reading in found.outcomes or reading.column in spec.effort or np.isnan(reading.values).any():
+        whole = not (reading.values % 1).any()
+        if not whole or reading.is_catch or reading in found.outcomes or reading.column in spec.effort:
             continue
-        groups = np.unique(reading.values, return_inverse=True)[1]
-        if len(np.unique(groups * 10_000 + found.years)) >= FEWEST_GROUPS * len(result.index):
-            words: Words = (f"{nouns} with the same value of ", reading.name, " are correlated")
+        groups = pd.factorize(reading.values * MAX_YEAR + found.years)[0]
+        if groups.max() >= FEWEST_GROUPS * len(result.index):
+            words = (f"{nouns} with the same value of ", reading.name, " are correlated")
             columns = [reading.column] if reading.dated or reading.is_identifier else [spec.year, reading.column]
-            options.append((residuals.inflation(groups), words, {"cluster": columns, **ROBUST}))
+            yield Excess(inflation(groups) / allowed, words, {"cluster": columns, **ROBUST})
     steps = np.sign(np.diff(found.catch))
-    if abs(steps.sum()) < 0.5 * np.abs(steps).sum():  # unless the file is sorted by catch
-        runs = refits(result).chosen // RUN
-        options.append((residuals.inflation(runs), (f"Neighbouring {nouns} in the file are correlated",), {}))
-    options = [(ratio / allowed, words, keys) for ratio, words, keys in options]
+    if abs(steps.sum()) < np.abs(steps).sum() / 2:  # unless the file is sorted by catch
+        ratio = inflation(refits(result).chosen // RUN) / allowed
+        yield Excess(ratio, (f"Neighbouring {nouns} in the file are correlated",), {})
+
+
+def _overdispersion(result: Result) -> Iterator[Excess]:
     part = result.estimate.positive
-    lacks_a_term = any(other.matters for other in alternatives(result))
-    if spec.predictive and not (robust or lacks_a_term) and part.fit and part.fit.family.name != "normal":
+    if not result.spec.predictive or result.spec.method.variance == "robust" or result.distribution == "lognormal":
+        return
+    if part.fit and not any(other.matters for other in alternatives(result)):  # a missing term would be the cause
         _, observed, fitted = responses(result.estimate, part)
-        weights = (fitted**2 / variance(part.fit, fitted)).clip(1e-300)
+        weights = fitted**2 / variance(part.fit, fitted)
         ratio = ((weights * (observed / fitted - 1)) ** 2).sum() / weights.sum()
-        ratio /= part.fit.dispersion if part.fit.family.name == "gamma" else 1
-        options.append((ratio, ("The catches vary more than the model allows",), ROBUST))
-    options = [option for option in options if option[0] > INFLATION]
-    if options:
-        ratio, words, keys = max(options, key=lambda option: (bool(option[2]), option[0]))
-        words += (f", so the CVs may be too small by a factor of {ratio**0.5:.1f}.",)
-        finding = Finding("residuals", "warning", words, years=tuple(result.index.year))
-        if keys:
-            yield finding.advising("", predictively(spec, keys))
-        else:
-            yield finding.advising("Add a column for the trip or day that groups them, and name it under `cluster`.")
+        if result.distribution == "gamma":
+            ratio /= part.fit.dispersion
+        yield Excess(ratio, ("The catches vary more than the model allows",), ROBUST)
+
+
+def narrow_limits(result: Result) -> Iterator[Finding]:
+    """The largest excess that the limits do not allow for, and if possible one that a spec can mend."""
+    found = [excess for excess in [*_correlations(result), *_overdispersion(result)] if excess.ratio > INFLATION]
+    if not found:
+        return
+    ratio, words, keys = max(found, key=lambda excess: (bool(excess.keys), excess.ratio))
+    words += (f", so the CVs may be too small by a factor of {ratio**0.5:.1f}.",)
+    finding = Finding("residuals", "warning", words, years=tuple(result.index.year))
+    if keys:
+        yield finding.advising("", predictively(result.spec, keys))
+    else:
+        yield finding.advising("Add a column for the trip or day that groups them, and name it under `cluster`.")
 
 
 def retrospective(result: Result) -> Iterator[Finding]:
     fits = refits(result)
     base = fits.fit(fits.simple)
-    if (
-        not base
-        or not result.spec.variables
-        or not (years := stability.last_years(base, result.spec.diagnostics.peels))
-    ):
+    if not base or not result.spec.variables:
+        return
+    if not (years := stability.last_years(base, result.spec.diagnostics.peels)):
         return
     # The longest peel shows whether the others are worth making.
     early = refit(base.rows.take(base.rows.values("year") <= years[-1]), fits.simple, start=base)

@@ -11,7 +11,7 @@ from ..diagnostics.fits import once, refits
 from ..diagnostics.readings import catch_columns
 from ..diagnostics.refit import predictively, unused_name
 from ..diagnostics.words import Aside, Column, rounded, spans, times
-from ..diagnostics.yearly import EFFORT_RATIO, of_kind
+from ..diagnostics.yearly import EFFORT_RATIO, index_by_year, of_kind
 from ..errors import counted, listing
 from ..models import Floats
 from ..result import Result
@@ -104,19 +104,14 @@ def outliers(result: Result) -> Iterator[Finding]:
         limits = {"min": low} if (values < low).any() else {}
         limits |= {"max": high} if (values > high).any() else {}
         finding = Finding("values", warning_if(absurd or matters(moved)), words, column=column, move=moved)
-        if (column in result.prepared.table and not result.prepared.catches) or column not in catch_columns(spec):
+        if not result.prepared.catches or column not in catch_columns(spec):
             yield finding.advising("Correct any that is wrong. To leave them out,", {"keep": {column: limits}})
         else:
             yield finding.advising("Correct any that is wrong.")
 
 
-def index_ratio(result: Result, years: tuple[int, ...], others: tuple[int, ...]) -> float:
-    index = result.index.set_index("year")["index"]
-    return index.reindex(years).mean() / index.reindex(others).mean()
-
-
 def index_effect(result: Result, change: Change) -> str:
-    ratio = index_ratio(result, change.years, change.others)
+    ratio = index_by_year(result).ratio(change)
     if not np.isfinite(ratio):
         return ""
     if abs(np.log(ratio)) < 0.1:
@@ -143,7 +138,7 @@ def effort(result: Result) -> Iterator[Finding]:
         finding = Finding("effort", "warning", words, column=series.column, years=change.years)
         tried = any(other.column == series.column and other.matters for other in alternatives(result))
         if not drifts:  # If the catch kept step with the effort, the unit is the same.
-            serious = not np.log(index_ratio(result, change.years, change.others)) / size > -1 / 3
+            serious = not np.log(index_by_year(result).ratio(change)) / size > -1 / 3
             advice = "Check that its unit is the same in every year, and convert it in the file if not."
             yield finding.advising(advice, status=warning_if(serious))
         elif series.column in spec.columns.values():

@@ -114,11 +114,15 @@ class Yearly:
 
     def above(self, usual: float, margin: float) -> tuple[int, ...]:
         """The years in which a share is beyond the usual by this margin, and by more than chance."""
-        beyond = (self.scaled - _angle(usual)) > ERRORS * self.errors
+        beyond = (self.scaled - angle(usual)) > ERRORS * self.errors
         return tuple(self.years[beyond & (self.values > usual + margin)].tolist())
 
     def mean(self, years: tuple[int, ...]) -> float:
         return pd.Series(self.values, self.years).reindex(years).mean()
+
+    def ratio(self, change: Change) -> float:
+        """Its mean in the years of a change, over that in the others."""
+        return np.divide(self.mean(change.years), self.mean(change.others))
 
     def over(self, years: tuple[int, ...]) -> str:
         """Its mean over these years, as text."""
@@ -171,7 +175,7 @@ def typical(values: Floats, years: np.ndarray, ratio: float | None = None) -> Ye
     return Yearly(found, np.exp(mean) if logged else mean, mean / unit, errors / unit)
 
 
-def _angle(share: Floats | float) -> Floats:
+def angle(share: Floats | float) -> Floats:
     return 2 * np.arcsin(np.sqrt(share)) / ANGLE
 
 
@@ -179,4 +183,4 @@ def shares(count: np.ndarray, n: np.ndarray, years: np.ndarray) -> Yearly:
     """Each year's `count` as a share of its `n` records."""
     n = np.where(n >= FEWEST, n, np.nan)
     share = np.clip(count / n, 0, 1)
-    return Yearly(years, share, _angle(share), n**-0.5 / ANGLE, share=True)
+    return Yearly(years, share, angle(share), n**-0.5 / ANGLE, share=True)

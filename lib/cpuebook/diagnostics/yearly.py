@@ -1,6 +1,7 @@
 """The records by year: every column, the effort, the catches and the ground, each put to the one detector."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -13,7 +14,7 @@ from ..models import SIZE, Floats, Ints, Mask, log_se
 from ..records.files import column_key
 from ..records.table import DataTable
 from ..result import Result
-from .changes import ANGLE, Change, Yearly, shares, typical
+from .changes import Change, Yearly, angle, shares, typical
 from .fits import once, refits
 from .readings import AREA_NAME, FISHING, LATITUDE, LONGITUDE, Reading, catch_columns, readings, sources
 from .residuals import chances
@@ -23,7 +24,8 @@ Kind = Literal["column", "blanks", "effort", "positive", "zeros", "repeats", "ca
 # The least changes that count, as ratios:
 EFFORT_RATIO = 1.5
 POSITIVE_RATIO = 8.0  # the stock itself moves the typical catch by less
-ZEROS_ANGLE = 0.22  # from 50% of records to 61%
+ZEROS_CHANGE = 0.75  # of the change that any other share needs
+MOST_COMPARED = 100_000  # records, for repeats
 MOST_LABELS = 12  # of a column, the commonest
 MOST_AREAS = 100
 CELLS_ACROSS = 5
@@ -60,8 +62,8 @@ class Series:
         return (*self.title, f" {self.yearly.phrase}.")
 
 
-def share_of(marked: Mask | Floats, years: np.ndarray) -> Yearly:
-    table = pd.Series(marked).groupby(years).agg(["sum", "size"])
+def share_of(marked: Mask | Floats | pd.Series, years: np.ndarray) -> Yearly:
+    table = pd.Series(np.asarray(marked)).groupby(years).agg(["sum", "size"])
     return shares(table["sum"].to_numpy(), table["size"].to_numpy(), table.index.to_numpy())
 
 
@@ -99,90 +101,86 @@ def _columns(result: Result) -> Iterator[Series]:
             yield Series("blanks", title, share_of(blank, reading.years), reading.column)
 
 
-def _catches(result: Result) -> Iterator[Series]:
+def _positives(result: Result) -> Iterator[Series]:
     found = readings(result)
     caught = found.catch > 0
     years = found.years[caught]
-    positive = typical(found.sample.cpue.to_numpy()[caught], years, POSITIVE_RATIO)
-    yield Series("positive", ("The typical positive catch rate",), positive)
+    rates = typical(found.sample.cpue.to_numpy()[caught], years, POSITIVE_RATIO)
+    yield Series("positive", ("The typical positive catch rate",), rates)
+    heaps = pd.Series(found.catch[caught]).groupby(years).transform(_heap)
+    yield Series("cap", ("The share of positive catches that pile up at the largest",), share_of(heaps, years))
 
-    # A model of the whole catch says how many zeros to expect. Under a delta model, the typical positive does.
-    observed = share_of(caught, found.years)
-    fitted = (refits(result).counts and refits(result).full_as("negative_binomial")) or result.estimate
+
+def _heap(catch: pd.Series) -> pd.Series:
+    """In a tail that runs out by itself, the largest catch is far rarer than the next. A few may break a limit."""
+    top = catch.quantile(0.98, interpolation="higher")
+    next_below = (catch == catch[catch < top].max()).sum()
+    by_chance = 0.75 * next_below + 3 * (catch > top).sum() + 3
+    return (catch == top) & (next_below > 0 and (catch == top).sum() > by_chance)
+
+
+def _zeros(result: Result) -> Iterator[Series]:
+    """A model of the whole catch says how many zeros to expect. Under a delta model, the typical positive does."""
+    found = readings(result)
+    zeros = share_of(found.catch == 0, found.years)
+    fitted = result.estimate
+    if refits(result).counts:
+        fitted = refits(result).full_as("negative_binomial") or fitted
     if len(fitted.parts) == 1:
-        chance = observed.values
-        expected = pd.Series(chances(fitted)[2]).groupby(fitted.rows.values("year")).mean().to_numpy()
+        chance = 1 - zeros.values
+        expected = share_of(chances(fitted)[2], fitted.rows.values("year")).values
     else:
-        chance = fitted.probability
-        sizes = pd.Series(np.log(fitted.rate))
+        chance = fitted.probability.clip(max=1)
         usual = logit(pd.Series(chance).clip(0.01, 0.99).median())
-        expected = expit(sizes - sizes.median() + usual).to_numpy()
-    gap = 2 * (np.arcsin(np.sqrt(chance.clip(max=1))) - np.arcsin(np.sqrt(expected)))
-    errors = observed.errors * ANGLE / ZEROS_ANGLE
-    zeros = replace(observed, values=1 - observed.values, scaled=gap / ZEROS_ANGLE, errors=errors)
-    if not caught.all():
-        yield Series("zeros", ("The share of zero catches",), zeros)
-
-    # In a tail that runs out by itself, the largest catch is rarer than the one below it.
-    heaps = np.zeros(caught.sum())
-    for rows in pd.Series(years).groupby(years).indices.values():
-        catch = found.catch[caught][rows]
-        top = np.quantile(catch, 0.98, method="higher")
-        next_below = catch == catch[catch < top].max(initial=0)
-        if (catch == top).sum() > 0.75 * next_below.sum() + 3 * (catch > top).sum() + 3 and next_below.any():
-            heaps[rows] = catch == top
-    yield Series("cap", ("The share of positive catches that are the year's largest",), share_of(heaps, years))
+        expected = expit(usual + np.log(fitted.rate / pd.Series(fitted.rate).median()))
+    scaled = (angle(chance) - angle(expected)) / ZEROS_CHANGE
+    yearly = replace(zeros, scaled=scaled, errors=zeros.errors / ZEROS_CHANGE)
+    yield Series("zeros", ("The share of zero catches",), yearly)
 
 
 def _fingerprints(table: DataTable, rows: Ints, apart: set[str]) -> np.ndarray:
     """A number for each of these rows, from every column but those `apart` and any that only numbers the rows."""
     found = np.zeros(len(rows), np.uint64)
     for name in table.columns:
-        try:
-            cells = table.raw(name).iloc[rows]
-        except InputError:
-            continue
-        codes, distinct = pd.factorize(cells)
-        if column_key(name) not in apart and len(distinct) < len(rows):
-            found = pd.util.hash_array(found + codes.astype(np.uint64))
-        elif column_key(name) not in apart and (pd.to_numeric(distinct[:100], errors="coerce") % 1 > 0).any():
-            return np.arange(len(rows), dtype=np.uint64)  # a measurement that never repeats
+        with suppress(InputError):
+            codes, distinct = pd.factorize(table.raw(name).iloc[rows])
+            numbering = (
+                len(distinct) == len(rows) and not (pd.to_numeric(distinct[:100], errors="coerce") % 1 > 0).any()
+            )
+            if column_key(name) not in apart and not numbering:
+                found = pd.util.hash_array(found + codes.astype(np.uint64))
     return found
 
 
-def _repeats(result: Result) -> Iterator[Series]:
-    records = result.prepared
-    years = records.variables.year.to_numpy()
-    if found := records.catches:
-        rows = np.flatnonzero(found.counted & (found.count > 0))
-        prints = _fingerprints(found.table, found.rows[rows], set())
-        alike = pd.DataFrame({"year": years[found.record[rows]], "record": found.record[rows], "row": prints})
-        copies = alike.value_counts(sort=False)
-        # Rows of one animal each may rightly repeat, but then an odd number of times more often than an even one.
-        twice = share_of(copies.to_numpy() % 2 == 0, copies.index.get_level_values("year").to_numpy())
-        yield Series("catch repeats", ("The share of the target's catch rows that appear twice",), twice)
-        others = ~found.species.isna() & ~found.target
-        if others.any():
-            empty = np.bincount(found.record[~found.species.isna()], minlength=len(years)) == 0
-            title = (f"The share of {plural(result.spec.record)} with no catch of any species",)
-            yield Series("rows", title, share_of(empty, years))
+def _catch_rows(result: Result) -> Iterator[Series]:
+    if not (found := result.prepared.catches):
         return
-    # Coarse records repeat by chance: as often as they still do once each year's catches are shuffled.
+    years = result.estimate.rows.values("year")
+    rows = np.flatnonzero(found.counted & (found.count > 0))
+    alike = pd.DataFrame({"record": found.record[rows], "row": _fingerprints(found.table, found.rows[rows], set())})
+    copies = alike.value_counts().reset_index()
+    # Rows of one animal each may rightly repeat, but then an odd number of times more often than an even one.
+    twice = share_of(copies["count"] % 2 == 0, years[copies.record])
+    yield Series("catch repeats", ("The share of the target's catch rows that appear twice",), twice)
+    empty = np.bincount(found.record[~found.species.isna()], minlength=len(years)) == 0
+    if (~found.species.isna() & ~found.target).any():
+        title = (f"The share of {plural(result.spec.record)} with no catch of any species",)
+        yield Series("rows", title, share_of(empty, years))
+
+
+def _repeats(result: Result) -> Iterator[Series]:
+    """Coarse records repeat by chance: about as often as they still do once each year's catches are shuffled."""
+    records = result.prepared
+    if records.catches:
+        return  # each record has a key of its own
     apart = sources(result.spec, [*catch_columns(result.spec), *(one.column for one in readings(result).outcomes)])
     prints = _fingerprints(records.table, records.positions, apart)
-    some = np.flatnonzero(prints % (1 + len(years) // 100_000) == 0)
-    rows = pd.DataFrame({"year": years[some], "row": prints[some], "catch": records.catch.to_numpy()[some]})
-    rows = rows.sort_values("year", kind="stable")
-    shuffled = rows.assign(catch=rows.sample(frac=1, random_state=0).sort_values("year", kind="stable").catch.values)
-    seen, chance = (
-        share_of(one.duplicated().values, one.year.values)
-        for one in (rows.query("catch > 0"), shuffled.query("catch > 0"))
-    )
-    n = rows.query("catch > 0").groupby("year").size().to_numpy()
-    excess = shares(
-        n * (seen.values - 2 * np.minimum(chance.values, np.nan_to_num(chance.values).mean() + 0.1)), n, seen.years
-    )
-    yield Series("repeats", (f"The share of {plural(result.spec.record)} that repeat another, beyond chance,",), excess)
+    rows = pd.DataFrame({"year": records.variables.year, "row": prints, "catch": records.catch})
+    rows = rows[prints % (1 + len(rows) // MOST_COMPARED) == 0].sort_values("year")  # copies stay together
+    shuffled = rows.assign(catch=rows.sample(frac=1, random_state=0).sort_values("year").catch.to_numpy())
+    seen, chance = (one[one.catch > 0].duplicated().groupby(one.year) for one in (rows, shuffled))
+    excess = shares((seen.sum() - 2 * chance.sum()).to_numpy(), seen.size().to_numpy(), seen.size().index.to_numpy())
+    yield Series("repeats", (f"The share of {plural(result.spec.record)} that are copies",), excess)
 
 
 def _coverage(column: str, places: Ints, years: np.ndarray, sizes: Floats | None = None) -> Series:
@@ -237,7 +235,9 @@ def _stands_for_place(reading: Reading) -> bool:
 
 @once
 def _series(result: Result) -> list[Series]:
-    found = [series for make in (_columns, _catches, _repeats, _ground) for series in make(result)]
+    found = [
+        series for make in (_columns, _positives, _zeros, _catch_rows, _repeats, _ground) for series in make(result)
+    ]
     return sorted((one for one in found if np.nan_to_num(one.values).any()), key=lambda one: -one.change.score)
 
 
