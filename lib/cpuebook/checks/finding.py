@@ -74,7 +74,13 @@ def instruction(remedy: Keys) -> str:
     """'write `approach: predictive`, and remove `binomial`.'"""
     lines = [f"`{key}: {flow(value)}`" for key, value in remedy.items() if value is not None]
     gone = [f"`{key}`" for key, value in remedy.items() if value is None]
-    steps = [f"{verb} {listing(items)}" for verb, items in [("write", lines), ("remove", gone)] if items]
+    steps = []
+    if lines:
+        steps.append(f"write {listing(lines)}")
+    if any(isinstance(value, Mapping) for value in remedy.values()):
+        steps[0] += " (within that section, if the spec has it)"
+    if gone:
+        steps.append(f"remove {listing(gone)}")
     return f"{', and '.join(steps)}." if steps else ""
 
 

@@ -13,10 +13,11 @@ from ..result import Result
 from ..spec import Spec
 from .columns import NEAR_YEAR, years_apart
 from .fits import once, refits
-from .moves import Move, move
+from .moves import Move, move, shift
 from .readings import BINS, Reading, readings
 from .refit import Keys, changed, predictively, unused_name, without
-from .screen import screen
+from .screen import WORTH_FITTING, screen
+from .terms import influence
 from .words import Column, Term, Words, listed
 from .yearly import series_of
 
@@ -25,6 +26,7 @@ MANY_LEVELS = 30
 MOST_DF = 10
 RELATED = 0.5  # the correlation of two columns that tell one story
 UNIT_STEP = 3.0  # in the least changes that count: about a standard deviation
+UNIT_RATIO = 1.4  # no two units are nearer
 AIC_GAIN = 4.0
 CELLS_ACROSS = 8
 EITHER = (
@@ -173,7 +175,8 @@ def _changed_measurements(result: Result) -> Iterator[Alternative]:
             continue
         series = series_of(reading)
         change = series.change
-        if change.clear and change.shape != "drift" and change.size > UNIT_STEP:
+        rescaled = not 1 / UNIT_RATIO < series.yearly.ratio(change) < UNIT_RATIO
+        if change.clear and change.shape != "drift" and change.size > UNIT_STEP and rescaled:
             values: np.ndarray = reading.values.copy()
             apart = np.isin(reading.years, min(change.years, change.others, key=len))
             ranks = (pd.Series(values[apart]).rank() - 0.5) / apart.sum()
@@ -189,10 +192,21 @@ def _changed_measurements(result: Result) -> Iterator[Alternative]:
             least = AIC_GAIN if 2 / 3 * rest.std() < own.std() < 1.5 * rest.std() else -AIC_GAIN
             if not own.between(rest.min(), rest.max()).any() or _gain(result, full, full, unit.values) > least:
                 yield unit
+        if not (reading.is_condition and change.score > 0.5 and _influential(result, name, change.years)):
+            continue
         spec = without(simple, name)
-        if reading.is_condition and change.score > 0.5 and not _gain(result, spec, simple) < 2 * AIC_GAIN:
+        if not _gain(result, spec, simple) < 2 * AIC_GAIN:
             title = ("Leaving ", Term(name), " out of the model")
             yield Alternative(series.words, title, simple, spec, {}, DECIDE, column, (EITHER,), years=change.years)
+
+
+def _influential(result: Result, name: str, years: tuple[int, ...]) -> bool:
+    """Whether its influence on the trend, or on these years, is worth a refit."""
+    index = result.estimate
+    table = influence(result)
+    own = np.log(table.influence[table.term == name]).groupby(table.year).sum().reindex(index.years)
+    moved = shift(index.years, own.to_numpy(), index.values, index.cv())
+    return bool(moved and max(moved.trend_size, moved.year_size * (moved.year in years)) > WORTH_FITTING)
 
 
 def _gain(result: Result, base: Spec, other: Spec, values: Mapping[str, np.ndarray] | None = None) -> float:

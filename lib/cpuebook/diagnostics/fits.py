@@ -116,7 +116,7 @@ class Refits:
             rows = rows.take(rows.values("year") <= until)
         if not rows.mean.any():
             raise InputError("No catch is left.")
-        if smooth_terms(spec) or not whole:
+        if smooth_terms(spec) or values or not whole:  # the tables print the last digits of the others
             return estimate(rows, spec, start=own)
         return estimate(rows, spec, reported=spec.predictive)
 

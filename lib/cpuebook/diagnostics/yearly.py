@@ -15,7 +15,7 @@ from ..records.files import column_key
 from ..records.table import DataTable
 from ..result import Result
 from .changes import Change, Yearly, angle, shares, typical
-from .fits import once, refits
+from .fits import MOST_RECORDS, once, refits
 from .readings import AREA_NAME, FISHING, LATITUDE, LONGITUDE, Reading, catch_columns, readings, sources
 from .residuals import chances
 from .words import Column, Level, Words
@@ -25,7 +25,6 @@ Kind = Literal["column", "blanks", "effort", "positive", "zeros", "repeats", "ca
 EFFORT_RATIO = 1.5
 POSITIVE_RATIO = 8.0  # the stock itself moves the typical catch by less
 ZEROS_CHANGE = 0.75  # of the change that any other share needs
-MOST_COMPARED = 100_000  # records, for repeats
 MOST_LABELS = 12  # of a column, the commonest
 MOST_AREAS = 100
 CELLS_ACROSS = 5
@@ -107,14 +106,17 @@ def _positives(result: Result) -> Iterator[Series]:
     years = found.years[caught]
     rates = typical(found.sample.cpue.to_numpy()[caught], years, POSITIVE_RATIO)
     yield Series("positive", ("The typical positive catch rate",), rates)
-    heaps = pd.Series(found.catch[caught]).groupby(years).transform(_heap)
+    catch = found.catch[caught]
+    heaps = np.zeros(len(catch), bool)
+    for rows in pd.Series(years).groupby(years).indices.values():
+        heaps[rows] = _heap(catch[rows])
     yield Series("cap", ("The share of positive catches that pile up at the largest",), share_of(heaps, years))
 
 
-def _heap(catch: pd.Series) -> pd.Series:
+def _heap(catch: Floats) -> Mask:
     """In a tail that runs out by itself, the largest catch is far rarer than the next. A few may break a limit."""
-    top = catch.quantile(0.98, interpolation="higher")
-    next_below = (catch == catch[catch < top].max()).sum()
+    top = np.quantile(catch, 0.98, method="higher")
+    next_below = (catch == catch[catch < top].max(initial=0)).sum()
     by_chance = 0.75 * next_below + 3 * (catch > top).sum() + 3
     return (catch == top) & (next_below > 0 and (catch == top).sum() > by_chance)
 
@@ -148,8 +150,8 @@ def _fingerprints(table: DataTable, rows: Ints, apart: set[str]) -> np.ndarray:
                 len(distinct) == len(rows) and not (pd.to_numeric(distinct[:100], errors="coerce") % 1 > 0).any()
             )
             if column_key(name) not in apart and not numbering:
-                found = pd.util.hash_array(found + codes.astype(np.uint64))
-    return found
+                found = found * np.uint64(1_000_003) + codes.astype(np.uint64)
+    return pd.util.hash_array(found)
 
 
 def _catch_rows(result: Result) -> Iterator[Series]:
@@ -176,7 +178,7 @@ def _repeats(result: Result) -> Iterator[Series]:
     apart = sources(result.spec, [*catch_columns(result.spec), *(one.column for one in readings(result).outcomes)])
     prints = _fingerprints(records.table, records.positions, apart)
     rows = pd.DataFrame({"year": records.variables.year, "row": prints, "catch": records.catch})
-    rows = rows[prints % (1 + len(rows) // MOST_COMPARED) == 0].sort_values("year")  # copies stay together
+    rows = rows[prints % (1 + len(rows) // MOST_RECORDS) == 0].sort_values("year")  # copies stay together
     shuffled = rows.assign(catch=rows.sample(frac=1, random_state=0).sort_values("year").catch.to_numpy())
     seen, chance = (one[one.catch > 0].duplicated().groupby(one.year) for one in (rows, shuffled))
     excess = shares((seen.sum() - 2 * chance.sum()).to_numpy(), seen.size().to_numpy(), seen.size().index.to_numpy())
