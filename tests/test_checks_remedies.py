@@ -218,7 +218,7 @@ def test_a_reason_is_shown_even_where_nothing_was_found_and_never_excuses_a_fail
 
 
 def test_a_condition_of_the_water_is_known_by_its_values():
-    spec, data = of(UNSETTLED, "warming-kills")
+    _, data = of(UNSETTLED, "warming-kills")
     [warning] = serious(BARE | {"covariates": ["v12"]}, data.rename(columns={"bottom_temp": "v12"}))
     assert "how many fish there are" in warning.message
 
