@@ -6,9 +6,6 @@ import numpy as np
 import pandas as pd
 import pytest
 import yaml
-from simulation.drifts import DRIFTS
-from simulation.traps import TRAPS
-from simulation.unsettled import UNSETTLED
 
 from cpuebook import standardize
 from cpuebook.checks import findings
@@ -16,6 +13,9 @@ from cpuebook.cli import main
 from cpuebook.diagnostics.words import worded
 from cpuebook.diagnostics.yearly import records_by_year
 from cpuebook.spec import parse_yaml
+from simulation.drifts import DRIFTS
+from simulation.traps import TRAPS
+from simulation.unsettled import UNSETTLED
 from support import FIXED, SPEC, shared, survey
 from test_checks import DATA, PLANTED
 
