@@ -167,3 +167,14 @@ def test_a_stored_spec_with_further_tables_opens_whole():
 @given(st.text(st.characters(max_codepoint=0x2030) | st.sampled_from("\ufeff\ufffe🐟"), max_size=6))
 def test_any_label_can_be_quoted(label):
     assert parse_yaml(f"only: [{quote(label)}]", "spec") == {"only": [label]}
+
+
+def test_a_pasted_section_adds_to_the_first_but_overrules_nothing(tmp_path):
+    text = "approach: predictive\ncatch: n\nkeep:\nmethod:\n  variance: robust\n"
+    text += "covariates:\n  d: {column: D, spline: 3}\n"
+    pasted = "keep: {year: {except: [2003]}}\nmethod: {years: walk, variance: robust}\n"
+    spec = load_spec(written(tmp_path, text + pasted + "covariates: {t: T, d: {column: D, drift: true}}"))
+    assert (spec.method.variance, spec.method.years, spec.keep["year"].other_than) == ("robust", "walk", ["2003"])
+    assert (list(spec.curves), spec.curves["d"].spline, spec.curves["d"].drift) == (["d", "t"], 3, True)
+    with pytest.raises(InputError, match='line 8: "spline" appears twice'):
+        load_spec(written(tmp_path, text + "covariates: {d: {spline: 7}}"))

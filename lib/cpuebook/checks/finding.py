@@ -77,8 +77,6 @@ def instruction(remedy: Keys) -> str:
     steps = []
     if lines:
         steps.append(f"write {listing(lines)}")
-    if any(isinstance(value, Mapping) for value in remedy.values()):
-        steps[0] += " (within that section, if the spec has it)"
     if gone:
         steps.append(f"remove {listing(gone)}")
     return f"{', and '.join(steps)}." if steps else ""

@@ -57,6 +57,8 @@ def parse_yaml(text: str, name: str) -> Any:
                 raise _too_large(name)
         loader = _Loader(text)
         node = loader.get_single_node()
+        if isinstance(node, yaml.MappingNode):
+            node.value = _joined(node.value)
         check_size(node, name)
         _keep_labels(node)
         return loader.construct_document(node) if node else None
@@ -80,6 +82,28 @@ def _remedy(problem: str) -> str:
     if " tag " in problem:
         return "Remove the tag, or put quotes round text that starts with !."
     return "Indent with spaces, not tabs, close every bracket, and put quotes round text that holds : # or *."
+
+
+def _joined(entries: list[tuple[yaml.Node, yaml.Node]], depth: int = 2) -> list[tuple[yaml.Node, yaml.Node]]:
+    """A section that is written again, as when a check's line is pasted in, adds to the first.
+
+    A key that is given two different values stays repeated, and is refused later.
+    """
+    joined: list[tuple[yaml.Node, yaml.Node]] = []
+    places: dict[object, int] = {}
+    for key, value in entries:
+        place = places.setdefault(key.value if isinstance(key, yaml.ScalarNode) else key, len(joined))
+        if place == len(joined):
+            joined.append((key, value))
+            continue
+        first = joined[place][1]
+        if depth and isinstance(value, yaml.MappingNode) and isinstance(first, yaml.MappingNode):
+            joined[place] = (key, yaml.MappingNode(value.tag, _joined(first.value + value.value, depth - 1)))
+        elif first.value == "":  # a heading with nothing under it yet
+            joined[place] = (key, value)
+        elif not (isinstance(value, yaml.ScalarNode) and value.value == first.value):
+            joined.append((key, value))
+    return joined
 
 
 def _keep_labels(node: yaml.Node | None, labels: bool = False) -> None:
@@ -141,5 +165,5 @@ def _refuse_repeated_keys(node: yaml.MappingNode, name: str) -> None:
     for key, _ in node.value:
         if isinstance(key, yaml.ScalarNode):
             if key.value in seen:
-                raise InputError(f'{name}, line {key.start_mark.line + 1}: "{key.value}" appears twice. Merge the two.')
+                raise InputError(f'{name}, line {key.start_mark.line + 1}: "{key.value}" appears twice. Keep one.')
             seen.add(key.value)
