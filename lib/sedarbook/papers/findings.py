@@ -11,7 +11,7 @@ from cpuebook.report.page.blocks import PUBLISHED, Block, Markdown, Table, escap
 
 from ..review import PublishedTable, comparisons, copy_damage, read_paper
 from ..review.advice import advise
-from ..review.findings import DAMAGED, DISAGREE, INFERENCE, OPEN, READ, Finding, findings_of
+from ..review.findings import DAMAGED, DISAGREE, INFERENCE, OPEN, READ, PaperFinding, findings_of
 from ..review.tables import Paper
 from .series import all_indices, book_papers, final_first, restored_cvs
 
@@ -29,7 +29,7 @@ HEADLINE = 5  # the least severity in a chapter's opening
 MOST_HEADLINES = 3
 
 
-def _findings(paper: Paper) -> list[Finding]:
+def _findings(paper: Paper) -> list[PaperFinding]:
     return [finding for finding in findings_of(paper) if finding.kind != DAMAGED]
 
 
@@ -41,7 +41,7 @@ def _link(table: PublishedTable, part: str = "") -> str:
     return f"[{escape(table.label)}](../notebooks/{table.paper.folder.parent.name}.html#{anchor})"
 
 
-def _source(finding: Finding) -> str:
+def _source(finding: PaperFinding) -> str:
     links: dict[str, str] = {}
     for _, table, comparison in finding.failed:
         link = _link(table, comparison.row["part"])
@@ -51,7 +51,7 @@ def _source(finding: Finding) -> str:
     return ", ".join(links.values()) or escape(finding.where)
 
 
-def _item(finding: Finding, paper: str = "") -> str:
+def _item(finding: PaperFinding, paper: str = "") -> str:
     """A finding as Markdown. `paper` opens its source, on a page that has several."""
     if finding.severity <= ERRATUM:
         return f"{paper}{_source(finding)}. {escape(finding.evidence)}"
@@ -63,7 +63,7 @@ def _bullets(items: Iterable[str]) -> Iterator[Markdown]:
         yield Markdown(text)
 
 
-def _headlines(findings: list[Finding]) -> list[Finding]:
+def _headlines(findings: list[PaperFinding]) -> list[PaperFinding]:
     return [finding for finding in findings[:MOST_HEADLINES] if finding.severity >= HEADLINE]
 
 

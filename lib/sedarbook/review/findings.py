@@ -41,7 +41,7 @@ class Outcome(NamedTuple):
 
 
 @dataclass
-class Finding:
+class PaperFinding:
     """All that one rule found of one kind in a paper, with what other rules found in support. Or a slip in its text."""
 
     where: str  # as in "Tables 2 and 6"
@@ -62,13 +62,13 @@ def outcomes(paper: Paper) -> Iterator[Outcome]:
 
 
 @lru_cache  # a chapter asks again for each table that it marks
-def findings_of(paper: Paper) -> list[Finding]:
+def findings_of(paper: Paper) -> list[PaperFinding]:
     """The most consequential first. Those of the kind DAMAGED are no fault of the paper."""
     failures: dict[tuple[Rule, str], list[Outcome]] = {}
     for outcome in outcomes(paper):
         if not outcome.comparison.holds:
             failures.setdefault((outcome.rule, outcome.kind), []).append(outcome)
-    found: list[Finding] = []
+    found: list[PaperFinding] = []
     for rule, kind in sorted(failures, key=lambda key: bool(key[0].supports)):
         failed = failures[rule, kind]
         main = next((finding for finding in found if finding.failed[0].rule.name == rule.supports), None)
@@ -79,15 +79,15 @@ def findings_of(paper: Paper) -> list[Finding]:
         else:
             where = _where(failed)
             severity = min(rule.severity, max(outcome.comparison.severity for outcome in failed))
-            found.append(Finding(where, rule.name, kind, severity, rule.claim, _evidence(failed, where), failed))
+            found.append(PaperFinding(where, rule.name, kind, severity, rule.claim, _evidence(failed, where), failed))
     found.sort(key=lambda finding: -finding.severity)
     for finding in found:
         _allow_for_revision(finding)
-    found += [Finding(slip["where"], "read", READ, SLIP, "", slip["finding"]) for slip in paper.slips]
+    found += [PaperFinding(slip["where"], "read", READ, SLIP, "", slip["finding"]) for slip in paper.slips]
     return sorted(found, key=lambda finding: -finding.severity)
 
 
-def _allow_for_revision(finding: Finding) -> None:
+def _allow_for_revision(finding: PaperFinding) -> None:
     index = finding.failed[0].table.sibling("index")
     if index.revised_in and finding.severity > REVISED:
         revision = index.paper.tables[index.revised_in]
