@@ -247,3 +247,17 @@ def test_a_duration_as_effort_gets_through_the_checks(tmp_path):
     (tmp_path / "spec.yml").write_text(yaml.safe_dump(BARE | {"data": "sets.csv", "effort": "soak"}), encoding="utf-8")
     assert main(["index", str(tmp_path / "spec.yml"), "--out", str(tmp_path / "out")]) == 0
     assert "Effort neither steps" in (tmp_path / "out" / "checks.csv").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("label", ["S{}".format, int], ids=["like a latitude", "numbered"])
+@pytest.mark.parametrize("seed", range(2))
+def test_poor_skippers_who_leave_are_found_whatever_their_codes(label, seed):
+    def skippers(rng, time):
+        skill = np.sort(rng.normal(0, 0.6, 50))
+        rank = rng.uniform(38 * time, 50).astype(int)
+        return list(map(label, rng.permutation(50)[rank])), np.exp(skill[rank])
+
+    data = sets(seed, who=skippers)
+    [finding] = serious(BARE, data)
+    assert (finding.check, finding.column) == ("fragility", "who")
+    assert serious(pasted(BARE, finding.action), data) == []

@@ -98,6 +98,7 @@ class Excess(NamedTuple):
     ratio: float  # of variances
     words: Words
     keys: Keys
+    column: str = ""
 
 
 def _correlations(result: Result) -> Iterator[Excess]:
@@ -117,7 +118,7 @@ def _correlations(result: Result) -> Iterator[Excess]:
         if groups.max() >= FEWEST_GROUPS * len(result.index):
             words = (f"{nouns} with the same value of ", reading.name, " are correlated")
             columns = [reading.column] if reading.dated or reading.is_identifier else [spec.year, reading.column]
-            yield Excess(inflation(groups) / allowed, words, {"cluster": columns, **ROBUST})
+            yield Excess(inflation(groups) / allowed, words, {"cluster": columns, **ROBUST}, reading.column)
     steps = np.sign(np.diff(found.catch))
     if abs(steps.sum()) < np.abs(steps).sum() / 2:  # unless the file is sorted by catch
         ratio = inflation(refits(result).chosen // RUN) / allowed
@@ -142,9 +143,9 @@ def narrow_limits(result: Result) -> Iterator[Finding]:
     found = [excess for excess in [*_correlations(result), *_overdispersion(result)] if excess.ratio > INFLATION]
     if not found:
         return
-    ratio, words, keys = max(found, key=lambda excess: (bool(excess.keys), excess.ratio))
+    ratio, words, keys, column = max(found, key=lambda excess: (bool(excess.keys), excess.ratio))
     words += (f", so the CVs may be too small by a factor of {ratio**0.5:.1f}.",)
-    finding = Finding("residuals", "warning", words, years=tuple(result.index.year))
+    finding = Finding("residuals", "warning", words, column=column, years=tuple(result.index.year))
     if keys:
         yield finding.advising("", predictively(result.spec, keys))
     else:

@@ -24,6 +24,7 @@ from .yearly import series_of
 MOST_ADDED = 3  # columns that are fitted, the most promising first
 MANY_LEVELS = 30
 MOST_DF = 10
+WORTH_MORE_LEVELS = 1.5  # times the move that a plainer view of the column promises
 RELATED = 0.5  # the correlation of two columns that tell one story
 UNIT_STEP = 3.0  # in the least changes that count: about a standard deviation
 UNIT_RATIO = 1.4  # no two units are nearer
@@ -107,15 +108,18 @@ def _promise(result: Result, reading: Reading) -> tuple[Reading, float, Floats] 
     view, bins = options[-1]
     if view.levels is not None and len(view.levels) > MANY_LEVELS:  # too many to show singly, they may by their age
         options.append((view, view.mean_years().bins(3)))
+    best: tuple[Reading, float, Floats] | None = None
     for view, bins in options:
         if bins.max() >= MAX_LEVELS or not (hint := screen(result).hint(bins)).promising():
             continue
         effects = np.append(hint.effects, 0)[bins]
         # Species that share a habitat are caught together, which says nothing against the index.
         together = view.is_catch and view.is_patchy and np.cov(effects, bins)[0, 1] > 0
-        if not together and not len(years_apart(view.years, view.bins())):
-            return view, hint.size, effects
-    return None
+        if together or len(years_apart(view.years, view.bins())):
+            continue
+        if best is None or hint.size > WORTH_MORE_LEVELS * best[1]:
+            best = view, hint.size, effects
+    return best
 
 
 def _omitted_columns(result: Result) -> Iterator[Alternative]:

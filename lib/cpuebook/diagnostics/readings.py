@@ -87,12 +87,12 @@ class Reading:
         return bool(self.species) or np.nanvar(self.values) * (1 - self.between_years) > 1.5 * np.nanmean(self.values)
 
     def views(self) -> Iterator["Reading"]:
-        """Ways in which a model could hold it. Scattered whole numbers may be codes, as of vessels."""
+        """Ways in which a model could hold it. Whole numbers may be codes, as of vessels."""
         yield self
         if self.levels is not None or self.is_catch or self.dated:
             return
         codes, levels = pd.factorize(self.values, sort=True)
-        if not (levels % 1).any() and len(levels) < min(MOST_CODES, np.ptp(levels) / 2):
+        if not (levels % 1).any() and len(levels) < MOST_CODES:
             yield Reading(self.column, np.where(codes < 0, np.nan, codes), self.years, levels.astype(int))
 
     def mean_years(self) -> "Reading":
@@ -116,7 +116,9 @@ def _read(table: DataTable, name: str, years: np.ndarray, spec: Spec) -> Reading
         values = table.measures(name)
         if not measured:
             values = np.where(np.isin(values, codes_in(values)), np.nan, values)
-        coded = not (values % 1 > 0).any() and len(pd.unique(values)) <= FEW_VALUES and not like_a_catch(values)
+        few = len(pd.unique(values)) <= FEW_VALUES and not like_a_catch(values)
+        lettered = table.raw(name).head(100).astype(str).str.match(r"[A-Za-z]\d").any()  # S12 is a code, not 12° south
+        coded = not (values % 1 > 0).any() and (few or lettered)
         if measured or not (plain_factor or coded):
             return Reading(name, values, years)
     except InputError:
