@@ -114,7 +114,7 @@ def effort(result: Result) -> Iterator[Figure | Note]:
         try:
             require_positions(records.table, position, records.positions, considered=result.spec.considered)
         except InputError as error:  # the index does not rest on them
-            yield Note("The map is left out", str(error), warning=True)
+            yield Note("The map is left out", str(error))
             return
     x = unwrapped(longitude[placed])
     y = latitude[placed]
