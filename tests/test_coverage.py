@@ -10,6 +10,7 @@ import pytest
 from sedarbook.evidence import coverage, trends
 from sedarbook.evidence.stored import design_rows, stored
 from simulation import design_study, designs, scores, survey_study
+from simulation.drifts import DRIFTS
 from simulation.surveys import CLEAN, YEARS
 from simulation.traps import TRAPS
 from support import ROOT
@@ -25,7 +26,7 @@ def test_a_small_coverage_study(tmp_path, monkeypatch):
     arguments = ["--designs", "Longline", "Saturated", "--analyses", "true", "predictive", "--resamples", "3"]
     small = run_study(monkeypatch, tmp_path / "small.csv", *arguments, "--replicates", "20")
     full = design_rows()
-    assert set(full.query("method not in ['bootstrap', 'predictive', 'robust']").replicates) == {1000}
+    assert full.replicates.min() >= 100
     both = small.merge(full, on=design_study.KEYS, suffixes=("", "_full"))
     both = both.query("method in ['independent', 'predictive']")
     assert len(both) == 5
@@ -61,7 +62,8 @@ def test_the_predictive_truth_is_the_mean_catch_of_all_records_moved_to_a_year()
 
 
 def test_scores_count_what_the_limits_hold():
-    index, cv = np.array([1.0, 3.0, np.nan, 0.5]), np.array([0.1, 0.1, np.nan, 0.5])
+    index = np.array([1.0, 3.0, np.nan, 0.5])
+    cv = np.array([0.1, 0.1, np.nan, 0.5])
     found = scores.score(index, cv, np.ones(4), np.array([9, 2, 0, 1]))
     counts = {"years": 3, "coverage": 2, "too_high": 1, "thin_years": 2, "thin_coverage": 1}
     assert {name: found[name] for name in counts} == counts
@@ -92,9 +94,46 @@ def test_a_sound_spec_recovers_the_trend(name):
     assert np.exp(np.mean(errors)) == pytest.approx(1, abs=0.15)
 
 
+def live(name, analyses, replicates):
+    return survey_study.survey_study(name, analyses, replicates).set_index("analysis")
+
+
+@pytest.mark.parametrize("name", [*TRAPS, *DRIFTS])
+def test_the_draft_still_does_as_the_stored_study_says(name):
+    """Two replicates, against the spread of the stored ones."""
+    found = live(name, ["draft"], 2).loc["draft"]
+    full = stored("coverage/surveys.csv").set_index(survey_study.KEYS).loc[name, "draft"]
+    assert found.failed == 0
+    for column in ("trend", "trend_coverage"):
+        spread = full[f"{column}_se"] * (full.replicates / 2) ** 0.5
+        assert found[column] == pytest.approx(full[column], abs=3.5 * spread), column
+
+
+@pytest.mark.parametrize("name", ["contracting-fleet", "range-shift"])
+def test_a_moving_stock_or_fleet_misleads_the_static_model_but_not_the_draft(name):
+    trend = live(name, ["static", "draft"], 3).trend
+    assert trend.between(*trends.GOAL).to_dict() == {"static": False, "draft": True}
+
+
+@pytest.mark.parametrize("name", ["schooling", "day-effects"])
+def test_uneven_catches_need_the_drafts_robust_limits(name):
+    covered = live(name, ["static", "draft"], 10).trend_coverage
+    assert covered["static"] < 0.8 < covered["draft"]
+
+
+def test_the_page_describes_the_surveys_that_are_simulated():
+    pd.testing.assert_frame_equal(stored("coverage/kinds.csv"), survey_study.kinds())
+    assert set(stored("coverage/surveys.csv").query("analysis == 'draft'").survey) == set(survey_study.SURVEYS)
+
+
 def test_the_stored_study_meets_its_goals():
-    assert design_rows().query("method == 'predictive'").coverage.between(*coverage.GOAL).sum() == 10
-    trend = stored("coverage/surveys.csv").pivot_table("trend", "survey", "analysis")
+    predictive = design_rows().query("terms == 'predictive'")
+    met = predictive.coverage.between(*coverage.GOAL).groupby(predictive.method).sum()
+    assert met.to_dict() == {"predictive": 10, "robust": 10}
+    rows = stored("coverage/surveys.csv")
+    trend = rows.pivot_table("trend", "survey", "analysis")
     assert trend.predictive[list(TRAPS)].between(*trends.GOAL).all()
-    assert trend.draft[list(TRAPS)].drop("large-area-falls").between(*trends.GOAL).all()
+    assert trend.draft[[*TRAPS, *DRIFTS]].between(*trends.GOAL).all()
     assert not trend.sedar.drop(["rare-shark", "sets-within-trips"]).between(*trends.GOAL).any(), "they are traps"
+    covered = rows.pivot_table("trend_coverage", "survey", "analysis")
+    assert (covered.draft[list(DRIFTS)] >= trends.LEAST_COVERAGE).all()

@@ -30,6 +30,13 @@ field <- local({
   (found$vectors[, leading] %*% diag(sqrt(found$values[leading])))[cell, ]
 })
 
+# For each record, one whose value is the nearest to its own within the range that was sampled in `year`.
+nearest_sampled <- function(x, year) {
+  low <- tapply(x, records$year, min)[as.character(year)]
+  high <- tapply(x, records$year, max)[as.character(year)]
+  match(pmin(pmax(x, low), high), x)
+}
+
 curves <- sapply(names(job$curves), simplify = FALSE, function(name) {
   curve <- job$curves[[name]]
   x <- if (curve$log) log(records[[name]]) else records[[name]]
@@ -47,7 +54,8 @@ terms_in <- function(year) {
   random <- list(space = field, "space drift" = crossed(field[, seq_len(DRIFTING_FIELD_COLUMNS)], walk))
   if (job$years == "walk") random[["year walk"]] <- walk else fixed$year <- indicators(year, years)
   for (name in names(curves)) {
-    if (job$curves[[name]]$drift) random[[paste(name, "drift")]] <- crossed(curves[[name]], walk)
+    drifting <- curves[[name]][nearest_sampled(records[[name]], year), , drop = FALSE]
+    if (job$curves[[name]]$drift) random[[paste(name, "drift")]] <- crossed(drifting, walk)
   }
   if (!is.null(job$area)) {
     areas <- indicators(records[[job$area]])

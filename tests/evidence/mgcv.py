@@ -71,7 +71,7 @@ def simulate():
     sets["latitude"] = (40 + 3 * northing).round(3)
     sets["longitude"] = (-70 + 4 * easting).round(3)
     sets["zone"] = np.array(list("ABCD"))[zone]
-    sets["depth_m"] = rng.integers(20, 200, size)
+    sets["depth_m"] = rng.integers(20, np.where(year == YEARS[0], 140, 200))  # a drift stops at the depths sampled
     sets["hours"] = rng.integers(2, 7, size) / 4
 
     elapsed = (year - YEARS[0]) / (YEARS[-1] - YEARS[0])
