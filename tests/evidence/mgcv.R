@@ -108,7 +108,7 @@ fit_part <- function(name) {
   covariance <- solve(crossprod(columns[used, ] * sqrt(own$information)) + diag(precision))
   c(own, list(
     used = used, coefficients = coef(fit), precision = precision, covariance = covariance, seconds = seconds,
-    edf = length(precision) - sum(diag(covariance) * precision),
+    edf = length(precision) - sum(diag(covariance) * precision), by_column = 1 - diag(covariance) * precision,
     variances = as.list(setNames(variances, names(blocks))[estimated])
   ))
 }
@@ -121,6 +121,18 @@ weights <- 1 / tabulate(cell)[cell]
 if (!is.null(records$size)) weights <- weights * records$size / ave(weights, records[[job$area]], FUN = sum)
 weights <- weights / sum(weights)
 cluster <- if (is.null(records$cluster)) seq_len(nrow(records)) else records$cluster
+
+# How much of the records' scatter a fit has absorbed, or of the clusters' if that is more.
+absorbed <- sapply(parts, function(part) {
+  n <- sum(part$used)
+  own <- cluster[part$used]
+  constant <- sapply(blocks, function(block) {
+    block <- block[part$used, , drop = FALSE]
+    max(abs(block - block[match(own, own), ])) < 1e-9
+  })
+  between <- sum(part$by_column[c(TRUE, rep(constant, sapply(blocks, ncol)))])
+  max(n / (n - part$edf), length(unique(own)) / (length(unique(own)) - between))
+})
 
 one_year <- function(year) {
   moved <- columns_of(terms_in(rep(year, nrow(records))))
@@ -135,8 +147,7 @@ one_year <- function(year) {
     part <- parts[[name]]
     gradient <- crossprod(moved, shares * if (name == "binomial") 1 - chance else 1) / sum(shares)
     v <- as.vector(part$covariance %*% gradient)
-    n <- sum(part$used)
-    pulls[part$used] <- pulls[part$used] + sqrt(n / (n - part$edf)) * part$score * columns[part$used, ] %*% v
+    pulls[part$used] <- pulls[part$used] + sqrt(absorbed[[name]]) * part$score * columns[part$used, ] %*% v
     model <- model + sum(gradient * v)
     prior <- prior + sum(part$precision * v^2)
   }

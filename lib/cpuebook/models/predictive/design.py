@@ -50,6 +50,7 @@ class CurveDesign(Columns):
         self._ones = indicators(self._cell_ones.take(self._cell, axis=0), self.width)
         self._has_field = SPACE in self.smooths
         self._loadings = self._yearly_loadings() if drifts else [sparse.eye_array(sum(steady.values()), format="csr")]
+        self._transposed = [loadings.T for loadings in self._loadings]  # which take longer to make than to use
         self._all_loadings = sparse.vstack(self._loadings, format="csr")
 
     def _lay_out(self, sizes: dict[str, int], widest: list[str]) -> None:
@@ -185,7 +186,7 @@ class CurveDesign(Columns):
         for period in self._periods:
             with_ones, with_curves = period.products(weights[period.rows])
             products[period.number][:, period.used] = with_ones.T
-            products[period.number][:, curved] = with_curves @ self._loadings[period.number]
+            products[period.number][:, curved] = (self._transposed[period.number] @ with_curves).T
         across = self._all_loadings.T @ products.reshape(-1, self.width)
         found[:, curved] = across.T
         found[curved] = across[:, : self.narrow]

@@ -114,7 +114,7 @@ class _Mode:
         """Make H, and say whether it is exact. Weights that have only changed their scale need no new A'WA."""
         weights = self.weights
         scale = weights.sum() / self._weights.sum()
-        exact = np.allclose(weights, scale * self._weights, rtol=1e-12, atol=0)
+        exact = bool((np.abs(weights - scale * self._weights) <= 1e-12 * weights).all())
         if not exact and not roughly:
             self._weights = weights
             self.gram = self.design.gram(weights)

@@ -52,6 +52,7 @@ class Period:
         places, self.used = compact(ones.ravel(), int(ones.max()) + 1)
         places = places.reshape(ones.shape).astype(np.int32)
         self._ones = indicators(places, len(self.used))
+        self._ones_transposed = self._ones.T  # which takes longer to make than to use
         if columns.field.size:
             cell = columns.cell.astype(np.int32)[:, None]
             cells = len(columns.field)
@@ -63,7 +64,7 @@ class Period:
         values = self.columns.values
         field = self.columns.field
         weighted = values * weights[:, None]
-        with_ones = self._ones.T @ weighted
+        with_ones = self._ones_transposed @ weighted
         with_values = weighted.T @ values
         if not field.size:
             return with_ones, with_values

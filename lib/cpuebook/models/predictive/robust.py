@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.rows import CLUSTER, Floats, Ints, Rows, sums
+from .curves import drift_term
 from .model import PenalizedPart
 from .penalized import PenalizedFit
 
@@ -34,7 +35,11 @@ class RobustVariance:
         own = replace(fit.design.rows.take(row[used]), mean=fit.family.response(records.take(used)))
         eta = fit.eta[row[used]] + np.log(fit.family.exposure(own))
         scores = fit.family.slopes(own, eta, fit.shape).score
-        return Scores(fit, row[used], self.cluster[used], scores * math.sqrt(fit.size / max(fit.size - fit.edf, 1)))
+        absorbed = fit.size / max(fit.size - fit.edf, 1)
+        if CLUSTER in records.codes:
+            clustered = own.having(CLUSTER, self.cluster[used], records.levels[CLUSTER])
+            absorbed = max(absorbed, _absorbed_by_clusters(fit, clustered))
+        return Scores(fit, row[used], self.cluster[used], scores * math.sqrt(absorbed))
 
     def add_year(self, directions: Sequence[Floats], variance: float) -> None:
         """`directions` are H⁻¹g in each fit, and `variance` is the model's own."""
@@ -48,3 +53,20 @@ class RobustVariance:
     def factor(self) -> float:
         """The root mean square ratio of robust to model standard error. It never narrows the limits."""
         return max(1.0, math.sqrt(np.mean(self.ratios)))
+
+
+def _absorbed_by_clusters(fit: PenalizedFit, records: Rows) -> float:
+    """G / (G − edf) for G clusters, counting the terms that are the same throughout each.
+
+    Those are fitted to the clusters as if each were one record: a curve of season takes up part of each day's weather.
+    """
+    design = fit.design
+    clusters = records.crossing([CLUSTER])[1]
+    constant = {name for name in design.rows.codes if records.crossing([CLUSTER, name])[1] == clusters}
+    drifts = {drift_term(name): ["year", name] for name in design.curves}
+    by_column = 1 - fit.information.variances * fit.precision
+    edf = 1.0  # the intercept's
+    for term in [*design.terms, *design.random]:
+        if constant.issuperset(drifts.get(term) or term.split("*")):
+            edf += by_column[design.block(term)].sum()
+    return clusters / max(clusters - edf, 1)
