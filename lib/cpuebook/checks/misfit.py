@@ -166,8 +166,8 @@ def retrospective(result: Result) -> Iterator[Finding]:
         return
     if abs(rho := stability.retrospective(result).difference.mean()) >= stability.NOTABLE_RHO:
         text = (
-            f"Later years revise the last estimate {'down' if rho > 0 else 'up'}, by {abs(rho):.0%} on average "
-            "(Mohn's rho), so the effects of the other variables are changing with time."
+            f"Later years revise the last estimate {'down' if rho > 0 else 'up'} (Mohn's rho is {rho:.2f}), "
+            "so the effects of the other variables are changing with time."
         )
         status = warning_if(result.spec.method.years != "walk")  # which smooths each year towards the next
         yield Finding("fragility", status, (text,), "Treat the last years as provisional.", years=tuple(years))

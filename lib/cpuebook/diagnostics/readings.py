@@ -22,6 +22,7 @@ from .words import Column, Level, Words
 FEW_VALUES = 12  # whole numbers with no more are taken as labels
 MOST_SPECIES = 60  # the commonest of a catch table
 MOST_CODES = 300
+RECORDS_TO_A_CODE = 10  # with fewer, whole numbers would fit as labels by chance
 BINS = 8
 # Values cannot tell a place from a vessel, nor always the water from the way of fishing. These names can.
 LATITUDE = r"(^|[^a-z]|start|mid)lat(itud|$|[^a-z])"
@@ -92,7 +93,7 @@ class Reading:
         if self.levels is not None or self.is_catch or self.dated:
             return
         codes, levels = pd.factorize(self.values, sort=True)
-        if not (levels % 1).any() and len(levels) < MOST_CODES:
+        if not (levels % 1).any() and len(levels) < min(MOST_CODES, len(codes) / RECORDS_TO_A_CODE):
             yield Reading(self.column, np.where(codes < 0, np.nan, codes), self.years, levels.astype(int))
 
     def mean_years(self) -> "Reading":
