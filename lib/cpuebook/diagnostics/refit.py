@@ -12,7 +12,6 @@ from ..spec.schema import Area, Method, PartSpec, Selection
 
 # Keys of a spec, to be merged into it at every depth. None removes a key, which may be a path: method.variance.
 Keys = Mapping[str, object]
-YEAR_WALK = "year walk"
 MOST_END_YEARS = 3
 
 
@@ -75,7 +74,7 @@ def smooth_terms(spec: Spec) -> dict[str, Keys]:
         if curve.drift:
             found[drift_term(name)] = {"covariates": {name: {"drift": False}}}
     if spec.method.years == "walk":
-        found[YEAR_WALK] = {"method": {"years": "free"}}
+        found[drift_term("year")] = {"method": {"years": "free"}}
     return found
 
 

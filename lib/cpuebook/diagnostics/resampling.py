@@ -1,19 +1,18 @@
 """The bootstrap, and a randomization test."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from ..errors import InputError, counted, plural
-from ..models import Estimate, Floats, Ints, Rows, clusters, estimate, limits, one_thread
+from ..models import Estimate, Floats, Ints, Rows, clusters, limits
 from ..models.predictive import Prediction
 from ..result import Result
 from ..running import bar
 from ..spec import Spec
-from .refit import held
+from .refit import held, refit
 
 BATCH = 10
 MOST_ALONE = 0.25  # of the records, in strata of one unit
@@ -61,10 +60,7 @@ def replicate_indices(
     found = []
     for number in numbers:
         sample = resampler.draw(rows, np.random.default_rng([seed, number]), renamed)
-        values = np.full(len(rows.levels["year"]), np.nan)
-        if sample.mean.any():
-            with suppress(InputError), one_thread():
-                values = estimate(sample, spec, start=start).values
+        values = refit(sample, spec, start=start)
         if np.isfinite(values).any():
             # Leaving out the replicates in which a year caught nothing would understate its spread.
             values[np.bincount(sample.codes["year"], sample.mean) == 0] = 0

@@ -10,11 +10,9 @@ import pandas as pd
 
 from ..errors import Check, InputError, counted, listing, quoted, suggest
 from ..spec import Derived, Factor, Filter, Spec
-from .cells import Floats, Positions, label_key, tidy
-from .cells import Mask as Mask
+from .cells import Floats, Mask, Positions, label_key, tidy
 from .files import FROM_DATE, column_key
-from .levels import absent as absent
-from .levels import among as among
+from .levels import absent, among
 from .table import DataTable
 from .times import year_of
 

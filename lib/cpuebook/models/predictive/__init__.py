@@ -1,21 +1,16 @@
 """The approach for a new analysis. Read `model`, then `prediction`; `book/predictive.md` has the formulas."""
 
 from .curves import drift_term
-from .design import MAX_ENTRIES, MAX_NARROW
 from .ground import KM_PER_DEGREE, grid, unwrapped
-from .likelihoods import NegativeBinomial, Tweedie
-from .model import CONTINUOUS, PenalizedPart, counts, rows_of, suits_counts
+from .likelihoods import Tweedie
+from .model import CONTINUOUS, counts, rows_of, suits_counts
 from .penalized import PenalizedFit
 from .prediction import Prediction, estimate
 
 __all__ = [
     "CONTINUOUS",
     "KM_PER_DEGREE",
-    "MAX_ENTRIES",
-    "MAX_NARROW",
-    "NegativeBinomial",
     "PenalizedFit",
-    "PenalizedPart",
     "Prediction",
     "Tweedie",
     "counts",

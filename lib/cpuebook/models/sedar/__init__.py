@@ -11,7 +11,7 @@ Read it from the top down:
     type3, tables       what the papers print of them
 """
 
-from .design import MAX_RANDOM_COLUMNS, Design
+from .design import Design
 from .families import BINOMIAL, GAMMA, NORMAL
 from .glm import newton
 from .index import Index, estimate, lo_g, rows_of
@@ -19,22 +19,18 @@ from .laplace import laplace_aic
 from .mixed import Fit, fit_model
 from .part import SelectedPart
 from .random_terms import try_random
-from .selection import Trial
 from .separation import linked_groups
 from .tables import mixed_table, selection_table, type3_table
-from .type3 import Type3, type3
+from .type3 import type3
 
 __all__ = [
     "BINOMIAL",
     "GAMMA",
-    "MAX_RANDOM_COLUMNS",
     "NORMAL",
     "Design",
     "Fit",
     "Index",
     "SelectedPart",
-    "Trial",
-    "Type3",
     "estimate",
     "fit_model",
     "laplace_aic",
