@@ -27,7 +27,10 @@ def _index(args: argparse.Namespace) -> int:
     with staged(args.out, [args.spec, *input_files(result.spec)]) as folder:
         for name, text in output_files(result).items():
             (folder / name).write_bytes(text.encode())
-    print(f"{result!r}\n\nWrote index.csv and its companions to {args.out}")
+    print(f"{result!r}\n\nChecks")
+    for check in result.checks.itertuples():
+        print(f"{check.status:>7}  {check.message} {check.action}".rstrip())
+    print(f"\nWrote index.csv and its companions to {args.out}")
     return int(args.strict and failed)
 
 

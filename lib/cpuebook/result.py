@@ -212,9 +212,8 @@ class Result:
         return self.index.filter(SHOWN).map(_digits)
 
     def __repr__(self) -> str:
-        checks = [f"{c.status:>7}  {c.message} {c.action}".rstrip() for c in self.checks.itertuples()]
         tables = [self.steps.to_string(index=False), self._shown().to_string(index=False)]
-        return "\n\n".join(["\n".join(self._headline()), *tables, "\n".join(["Checks", *checks])])
+        return "\n\n".join(["\n".join(self._headline()), *tables])
 
     def _repr_html_(self) -> str:
         from html import escape
