@@ -1,8 +1,9 @@
 """The spec: what an analysis is, as data."""
 
 from .load import SpecLike, as_mapping, is_text_file, load_spec
+from .paper import Name
 from .recipes import CatchTable, Derived, Factor, Filter, Lookup
-from .schema import Area, Covariate, Method, Name, PartSpec, Selection, Space, Spec
+from .schema import Area, Covariate, Method, PartSpec, Selection, Space, Spec
 from .section import UNSET
 from .syntax import parse_yaml, quote
 

@@ -1,4 +1,4 @@
-"""The keys of a spec, with its sections for the models and the paper. `book/manual/spec.md` describes them all."""
+"""The keys of a spec, with its sections for the models. `book/manual/spec.md` describes them all."""
 
 import re
 from collections.abc import Mapping
@@ -9,6 +9,7 @@ from pydantic import AfterValidator, Field
 from pydantic import model_validator as validator
 
 from .consistency import PREDICTIVE_ONLY, SEDAR_ONLY, require_consistent
+from .paper import Export, Lengths, Map, Name, PaperSpec
 from .recipes import CatchTable, Derived, Factor, Filter, Lookup, SubsetSpec
 from .section import OneOrMore, Section, Text, Texts, Word, as_list
 
@@ -20,7 +21,6 @@ def _term(value: str) -> str:
 
 Terms = Annotated[list[Annotated[Text, AfterValidator(_term)]], OneOrMore]
 Unit = Annotated[Literal["records", "cells"], Word]
-Year = Annotated[int, Field(ge=0, le=9999)]
 Weights = Annotated[Literal["equal", "observed"], Word]
 
 
@@ -49,14 +49,6 @@ class Area(Section):
 class Space(Section):
     latitude: Text
     longitude: Text
-
-
-class Name(Section):
-    """How a paper speaks of a variable or a column."""
-
-    short = "name"
-    name: Text = ""
-    unit: Text = ""
 
 
 class Selection(Section):
@@ -98,42 +90,6 @@ class Diagnostics(Section):
     cluster: Text | None = None
     peels: int = Field(default=5, ge=0, le=50)
     seed: int = Field(default=1, ge=0)
-
-
-class Map(Section):
-    latitude: Text = ""
-    longitude: Text = ""
-    places: dict[Text, tuple[float, float]] = {}
-
-
-class Lengths(Section):
-    short = "column"
-    column: Text
-    label: Text = "Length"
-    data: Path | None = None
-
-
-class PaperSpec(Section):
-    authors: Texts = []
-    number: Text | None = None
-    date: Text | None = None
-    introduction: Text | None = None
-    discussion: Text | None = None
-    references: Text | None = None
-    scale: Annotated[Literal["mean", "max"], Word] = "mean"
-
-
-class Export(Section):
-    fleet: int = Field(default=1, ge=1)
-    month: float = Field(default=7, ge=1, lt=13)
-    years: tuple[Year | None, Year | None] = (None, None)
-
-    @validator(mode="after")
-    def _ordered(self) -> Self:
-        first, last = self.years
-        if first is not None and last is not None and first > last:
-            raise ValueError(f"`years` runs from {first} back to {last}. Swap them.")
-        return self
 
 
 class Spec(Section):
