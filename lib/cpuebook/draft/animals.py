@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from ..diagnostics import vocabulary
 from ..errors import counted
 from ..records.cells import Positions
 from ..spec import quote
-from . import words
 from .catch import draft_blanks, listed, plain_catch, possible_catches, warn_of_false_zeros
 from .columns import MOST_MISSING, DataColumn, named, names, pick, without
 from .text import NONE, Draft, Question, bracketed, written
@@ -17,10 +17,10 @@ INDENT = "  "
 def species_columns(draft: Draft, columns: list[DataColumn]) -> list[DataColumn]:
     """Those that name what was caught, not what was sought: one that holds the target first, and words before codes."""
     found = []
-    for column in without(columns, named(columns, words.SOUGHT)):
+    for column in without(columns, named(columns, vocabulary.SOUGHT)):
         holds_target = column.holds(draft.answers.target)
         a_species_catch = column.fractional or column.zeros > MOST_MISSING  # such as Anchoa_spp
-        if (column.named(words.SPECIES) and not a_species_catch) or (holds_target and not column.numeric):
+        if (column.named(vocabulary.SPECIES) and not a_species_catch) or (holds_target and not column.numeric):
             found.append(((not holds_target, column.numeric, not column.named("common")), column))
     return [column for _, column in sorted(found, key=lambda ranked: ranked[0])]
 
@@ -40,11 +40,11 @@ def draft_count(
     draft: Draft, species: DataColumn, columns: list[DataColumn], record: Positions, years: pd.Series
 ) -> pd.Series:
     """Returns each row's catch. `record` and `years` are those of the rows."""
-    raising = [column for column in named(columns, words.RAISING) if column.numbers.max() > 1]
-    candidates = possible_catches(without(columns, named(columns, words.RAISING)))
+    raising = [column for column in named(columns, vocabulary.RAISING) if column.numbers.max() > 1]
+    candidates = possible_catches(without(columns, named(columns, vocabulary.RAISING)))
     totals = _repeated_totals(candidates, species, record)
     additive = without(candidates, totals)
-    plain = names(named(additive, words.PLAIN_CATCH, words.PLAIN_COUNT))
+    plain = names(named(additive, vocabulary.PLAIN_CATCH, vocabulary.PLAIN_COUNT))
     if not candidates:
         plain = [NONE]
     elif len(plain) > 1:
@@ -65,7 +65,7 @@ def draft_count(
     if len(chosen) > 1:
         name = "whole count"
         recipes.append(f"{name}: {{sum: {bracketed(names(chosen))}}}")
-    if raising and not count.named(words.RAISED):
+    if raising and not count.named(vocabulary.RAISED):
         recipes.append(f"raised count: {{product: {bracketed([name, raising[0].name])}}}")
         name = "raised count"
     if recipes:

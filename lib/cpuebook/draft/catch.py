@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
+from ..diagnostics import vocabulary
 from ..diagnostics.columns import false_zeros
+from ..diagnostics.vocabulary import Role
 from ..diagnostics.words import spans
 from ..errors import counted
-from . import words
 from .columns import MOST_MISSING, DataColumn, having, named, names, pick, without
 from .text import MOST_LISTED, Draft, Question, written
-from .words import Role
 
 
 def listed(columns: list[DataColumn]) -> dict[str, str]:
@@ -19,13 +19,13 @@ def listed(columns: list[DataColumn]) -> dict[str, str]:
 
 def possible_catches(columns: list[DataColumn]) -> list[DataColumn]:
     """The likeliest first."""
-    plain_effort = named(columns, words.PLAIN_EFFORT, words.PLAIN_GEAR, words.PLAIN_TIME)
+    plain_effort = named(columns, vocabulary.PLAIN_EFFORT, vocabulary.PLAIN_GEAR, vocabulary.PLAIN_TIME)
     found = having(without(columns, plain_effort), Role.CATCH, Role.UNKNOWN, Role.EFFORT)
     found = [column for column in found if column.amount and (column.levels > 1 or column.role is Role.CATCH)]
     return sorted(
         found,
         key=lambda column: (
-            not column.named(words.PLAIN_CATCH),
+            not column.named(vocabulary.PLAIN_CATCH),
             not column.like_a_catch,
             column.role is not Role.CATCH,
             round(column.zeros, 2),
@@ -35,7 +35,11 @@ def possible_catches(columns: list[DataColumn]) -> list[DataColumn]:
 
 def plain_catch(candidates: list[DataColumn]) -> list[str]:
     """The one whose name can mean nothing else. Between a count and a weight, the choice is the user's."""
-    plain = named(candidates, "^catch$") or named(candidates, words.PLAIN_CATCH) or named(candidates, words.PLAIN_RATE)
+    plain = (
+        named(candidates, "^catch$")
+        or named(candidates, vocabulary.PLAIN_CATCH)
+        or named(candidates, vocabulary.PLAIN_RATE)
+    )
     others = [column for column in without(candidates, plain) if column.like_a_catch]
     if len(plain) > 1 or (others and named(plain, "total")):  # which may be the total of those others
         return []
@@ -74,7 +78,7 @@ def warn_of_false_zeros(draft: Draft, catches: list[DataColumn], columns: list[D
     """Where a catch is 0 beside a weight, a count or a length of the same animals."""
     for catch in catches:
         for other in without(having(columns, Role.CATCH, Role.ANIMAL, Role.UNKNOWN), [catch]):
-            if catch.named(words.PLAIN_CATCH) and other.named(words.PLAIN_CATCH):
+            if catch.named(vocabulary.PLAIN_CATCH) and other.named(vocabulary.PLAIN_CATCH):
                 wrong = ((catch.numbers == 0) & (other.numbers > 0)).to_numpy()
             else:
                 wrong = false_zeros(catch.numbers.to_numpy(), other.numbers.to_numpy(), years.to_numpy())

@@ -11,15 +11,15 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from ..diagnostics import vocabulary
 from ..diagnostics.columns import codes_in, like_a_catch
+from ..diagnostics.vocabulary import Role
 from ..errors import InputError, counted, listing
 from ..records.cells import Positions, fold, tidy
 from ..records.files import from_frame
 from ..records.levels import among
 from ..records.table import DataTable
 from ..spec import load_spec
-from . import words
-from .words import Role
 
 NO_READING = re.compile(r"-+|\?+|n\.?[dr]\.?|unk(nown)?|missing|no data|not recorded", re.IGNORECASE)
 WRITTEN_DATE = re.compile(r"\w+[-/. ]\w+[-/., ]+\d\d+( .*|T.*)?")
@@ -58,21 +58,21 @@ class DataColumn:
     def role(self) -> Role:
         """What its name suggests, so far as its values allow."""
         name = self.words
-        if self.zeros > SPARSE and self.like_a_catch and not self.named(words.RATE):
+        if self.zeros > SPARSE and self.like_a_catch and not self.named(vocabulary.RATE):
             name = name.rpartition(" ")[2]  # bay anchovy is no bay
         if name == "day" and self.numbers.max() > 31:
             return Role.DAY
         if self.dated:
             name += " date"
-        could_be_effort = self.amount and not self.named(words.NOT_EFFORT)
-        for role, pattern in words.ROLES:
+        could_be_effort = self.amount and not self.named(vocabulary.NOT_EFFORT)
+        for role, pattern in vocabulary.ROLES:
             if re.search(pattern, name) and (could_be_effort or role is not Role.EFFORT):
                 return role
         return Role.UNKNOWN
 
     @cached_property
     def words(self) -> str:
-        return words.words(self.name)
+        return vocabulary.words(self.name)
 
     @cached_property
     def levels(self) -> int:
@@ -105,7 +105,7 @@ class DataColumn:
 
     @cached_property
     def amount(self) -> bool:
-        return (self.numbers < 0).mean() < STRAY and self.numbers.max() > 0 and not self.named(words.IDENTIFIER)
+        return (self.numbers < 0).mean() < STRAY and self.numbers.max() > 0 and not self.named(vocabulary.IDENTIFIER)
 
     @cached_property
     def steady(self) -> bool:
@@ -122,7 +122,7 @@ class DataColumn:
 
     @cached_property
     def yes_or_no(self) -> bool:
-        return self.levels <= 2 and set(map(fold, self.labels.cat.categories)) <= words.YES | words.NO
+        return self.levels <= 2 and set(map(fold, self.labels.cat.categories)) <= vocabulary.YES | vocabulary.NO
 
     @cached_property
     def level_codes(self) -> pd.Series:
@@ -194,7 +194,9 @@ class Source:
 def _read_column(table: DataTable, name: str) -> DataColumn:
     labels = pd.Series(table.labels(name, quiet=True))
     text = DataColumn(name, labels, pd.Series(np.nan, labels.index))
-    read = table.measures if text.named(words.DURATION, words.LATITUDE, words.LONGITUDE) else table.numbers
+    read = (
+        table.measures if text.named(vocabulary.DURATION, vocabulary.LATITUDE, vocabulary.LONGITUDE) else table.numbers
+    )
     try:
         column = replace(text, numbers=pd.Series(read(name)))
     except InputError as error:

@@ -4,16 +4,17 @@ from pathlib import Path
 
 import pandas as pd
 
+from ..diagnostics import vocabulary
+from ..diagnostics.vocabulary import Role
 from ..errors import counted
 from ..records.cells import fold
 from ..records.files import table_titles
 from ..spec import quote
-from . import ices, words
+from . import ices
 from .columns import Source, having
 from .layout import Layout, one_table, two_tables
 from .model import draft_model
 from .text import Answers, Draft, bracketed
-from .words import Role
 
 MOST_PROBLEMS = 5  # to report, for each table
 
@@ -94,7 +95,7 @@ def _draft_filters(draft: Draft, layout: Layout) -> None:
         if column.levels > 1:
             usual = str(column.labels.mode()[0])
             rule = f"  {quote(column.name)}: {{only: {bracketed([usual])}}}"
-            draft.add(rule, column.about(False), active=fold(usual) in words.YES and column.complete)
+            draft.add(rule, column.about(False), active=fold(usual) in vocabulary.YES and column.complete)
     draft.add("  # Month: {min: 4, max: 11}")
     draft.add("  # Site: {except: [Upper Bay]}")
     draft.add("")

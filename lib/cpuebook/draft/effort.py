@@ -1,13 +1,13 @@
 """Which columns multiply to give the effort."""
 
+from ..diagnostics import vocabulary
+from ..diagnostics.vocabulary import Role
 from ..errors import listing
-from . import words
 from .catch import listed
 from .columns import SPARSE, STRAY, DataColumn, having, named, names, pick, without
 from .text import NONE, Draft, Question, bracketed
 from .timing import Timing
 from .variables import role_of
-from .words import Role
 
 
 def draft_effort(
@@ -42,18 +42,18 @@ def _unexplained(column: DataColumn, timing: Timing) -> bool:
     if not column.amount or column.zeros > STRAY or column.steady:
         return False
     if column.role in (Role.DATE, Role.TRIP, Role.SET):
-        return " " in column.words and not column.named(words.NOT_EFFORT, words.NUMBERING)
+        return " " in column.words and not column.named(vocabulary.NOT_EFFORT, vocabulary.NUMBERING)
     return role_of(column, timing.years) is Role.UNKNOWN
 
 
 def _plain_effort(candidates: list[DataColumn]) -> list[DataColumn]:
     """A measure of the whole effort, or else an amount of gear times a time, if neither has a rival."""
-    if whole := named(candidates, words.PLAIN_EFFORT):
-        kinds = {words.PLAIN_EFFORT: whole}
+    if whole := named(candidates, vocabulary.PLAIN_EFFORT):
+        kinds = {vocabulary.PLAIN_EFFORT: whole}
     else:
         kinds = {
-            words.PLAIN_GEAR: named(candidates, words.AMOUNT_OF_GEAR),
-            words.PLAIN_TIME: named(candidates, words.TIME_FISHED),
+            vocabulary.PLAIN_GEAR: named(candidates, vocabulary.AMOUNT_OF_GEAR),
+            vocabulary.PLAIN_TIME: named(candidates, vocabulary.TIME_FISHED),
         }
     plain = []
     for pattern, rivals in kinds.items():

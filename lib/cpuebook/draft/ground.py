@@ -3,14 +3,15 @@
 import numpy as np
 import pandas as pd
 
+from ..diagnostics import vocabulary
+from ..diagnostics.vocabulary import Role
 from ..errors import InputError
 from ..records.positions import require_positions
 from ..spec import Space
-from . import objections, words
+from . import objections
 from .columns import DataColumn, Source, having, named, names, pick
 from .text import Draft
 from .variables import FEW_LEVELS, Variable
-from .words import Role
 
 MOST_AREA_YEARS = 2000
 
@@ -18,7 +19,7 @@ MOST_AREA_YEARS = 2000
 def find_position(draft: Draft, source: Source, columns: list[DataColumn]) -> list[DataColumn]:
     """Latitude and longitude, if a run would accept them."""
     candidates = sorted(having(columns, Role.POSITION), key=lambda column: round(column.gaps.mean(), 2))
-    position = [*named(candidates, words.LATITUDE)[:1], *named(candidates, words.LONGITUDE)[:1]]
+    position = [*named(candidates, vocabulary.LATITUDE)[:1], *named(candidates, vocabulary.LONGITUDE)[:1]]
     if len(position) < 2 or not all(column.numeric for column in position):
         return []
     latitude, longitude = position
@@ -54,6 +55,6 @@ def name_the_area(variables: list[Variable], columns: list[DataColumn], years: p
             continue
         sized = size_of(column, columns) is not None
         if (sized or variable.role is Role.PLACE) and not objections.often_missing(variable, years, column.gaps):
-            merits[variable] = (sized, list(map(column.named, words.DIVISIONS)), column.levels <= FEW_LEVELS)
+            merits[variable] = (sized, list(map(column.named, vocabulary.DIVISIONS)), column.levels <= FEW_LEVELS)
     if merits:
         max(merits, key=merits.__getitem__).role = Role.AREA

@@ -5,12 +5,12 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
+from ..diagnostics import vocabulary
+from ..diagnostics.vocabulary import Role
 from ..records.cells import Positions
 from ..records.joins import join_keys
 from ..records.table import DataTable
-from . import words
 from .columns import DataColumn, Source, having, named
-from .words import Role
 
 WHEN_AND_WHERE = (Role.DATE, Role.YEAR, Role.SEASON, Role.TRIP, Role.VESSEL, Role.PLACE)
 MOST = 0.5
@@ -36,8 +36,8 @@ class Join:
 
 
 def _numbers_records(column: DataColumn) -> bool:
-    by_name = column.role in (Role.SET, Role.TRIP) or column.named(words.STATION, words.IDENTIFIER)
-    return by_name and not column.named(words.SPECIES)
+    by_name = column.role in (Role.SET, Role.TRIP) or column.named(vocabulary.STATION, vocabulary.IDENTIFIER)
+    return by_name and not column.named(vocabulary.SPECIES)
 
 
 def _possible_keys(columns: list[DataColumn]) -> list[DataColumn]:
@@ -53,12 +53,14 @@ def _possible_keys(columns: list[DataColumn]) -> list[DataColumn]:
 def record_key(source: Source) -> list[str]:
     """In a table with several rows to a record: its number, and whatever that number restarts within."""
     columns = _possible_keys(source.columns)
-    numbers = having(columns, Role.SET) or having(columns, Role.TRIP) or named(columns, words.STATION, "^(id|key)$")
+    numbers = (
+        having(columns, Role.SET) or having(columns, Role.TRIP) or named(columns, vocabulary.STATION, "^(id|key)$")
+    )
     if not numbers:
         return []
     key = [max(numbers, key=lambda column: column.levels).name]
     for column in having(columns, *WHEN_AND_WHERE):
-        allowed = STRADDLING if column.named(*words.DIVISIONS[:2]) else 0
+        allowed = STRADDLING if column.named(*vocabulary.DIVISIONS[:2]) else 0
         if column.complete and column.varies(join_keys([source.table], key)[0]) > allowed:
             key.append(column.name)
     return key

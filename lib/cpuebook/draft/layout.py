@@ -5,12 +5,13 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from ..diagnostics import vocabulary
+from ..diagnostics.vocabulary import Role
 from ..errors import InputError, counted, listing, quoted
 from ..records.cells import Positions
 from ..records.files import column_key
 from ..records.joins import join_keys
 from ..spec import quote
-from . import words
 from .animals import INDENT, draft_column_of_catches, draft_count, draft_target, species_columns
 from .catch import draft_catch
 from .columns import MOST_MISSING, DataColumn, Source, having, named, without
@@ -18,7 +19,6 @@ from .effort import draft_effort
 from .keys import Join, find_join, record_key
 from .text import Draft, Question, bracketed
 from .timing import Timing, draft_timing
-from .words import Role
 
 NO_KEY = 0.9  # a key that repeats in so many of the sets is none
 
@@ -52,7 +52,7 @@ def one_table(draft: Draft, source: Source) -> Layout:
     targets = [name for name in draft.answers.target if not any(column.holds([name]) for column in species)]
     catch = draft_catch(draft, timing.columns, timing.years, [*draft.answers.catch, *targets])
     timing.columns = without(timing.columns, catch)
-    effort = draft_effort(draft, timing, rate=bool(named(catch, words.RATE)))
+    effort = draft_effort(draft, timing, rate=bool(named(catch, vocabulary.RATE)))
     return Layout(source, timing, catch[0].numbers if catch else None, effort)
 
 

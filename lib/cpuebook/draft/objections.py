@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from ..diagnostics.columns import NEAR_YEAR, between_years, is_outcome, years_apart
+from ..diagnostics.vocabulary import Role
 from ..diagnostics.words import spans
 from .columns import MOST_MISSING, DataColumn
 from .variables import Variable
-from .words import Role
 
 NEAR_COPY = 0.9  # the share of a variable's variation that another explains
 NEARLY_ALL = 0.98

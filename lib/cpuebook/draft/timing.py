@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from ..diagnostics import vocabulary
+from ..diagnostics.vocabulary import Role
 from ..errors import InputError
 from ..records import times
 from ..records.table import DataTable
 from ..spec import quote
-from . import words
 from .columns import STRAY, DataColumn, Source, having, named, names, pick, without
 from .text import Draft, Question
-from .words import Role
 
 PLAUSIBLE_YEARS = (1900, 2100)
 
@@ -30,7 +30,7 @@ def draft_timing(draft: Draft, source: Source) -> Timing:
     columns = without(source.columns, having(source.columns, Role.CLERICAL))
     timing = Timing("year", pd.Series(np.nan, range(len(table))), columns)
     faults: list[str] = []
-    candidates = named(columns, "^year$") or named(columns, words.PLAIN_YEAR)
+    candidates = named(columns, "^year$") or named(columns, vocabulary.PLAIN_YEAR)
     if not candidates and not draft.answers.year:
         faults = _draft_date(draft, table, timing)
         if timing.years.notna().any():
@@ -72,8 +72,8 @@ def _years(table: DataTable, column: DataColumn) -> pd.Series:
 def _draft_date(draft: Draft, table: DataTable, timing: Timing) -> list[str]:
     """Add to `timing` from the first column of dates that agrees with it. Failing one, say what is wrong with each."""
     has_years = timing.years.notna().any()
-    candidates = [column for column in timing.columns if column.dated or column.named(words.DATE)]
-    candidates.sort(key=lambda column: (not column.complete, column.words != "date", not column.named(words.DATE)))
+    candidates = [column for column in timing.columns if column.dated or column.named(vocabulary.DATE)]
+    candidates.sort(key=lambda column: (not column.complete, column.words != "date", not column.named(vocabulary.DATE)))
     faults = []
     for column in candidates:
         try:
