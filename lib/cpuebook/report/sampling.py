@@ -140,8 +140,8 @@ def filters(names: Names) -> str:
     return f"{sentence_case(names.records)} were kept if {series(tests)}."
 
 
-def animals_counted(names: Names, where: list[dict[str, Filter]]) -> str:
-    """As in "Animals were counted if fork length was at least 37 cm, or at least 36 cm for females."."""
+def animals_wanted(names: Names, where: list[dict[str, Filter]]) -> str:
+    """Word the tests that an animal must pass, as in "fork length was at least 37 cm, or 36 cm for females"."""
     options = []
     subject = ""
     for rules in where:
@@ -158,7 +158,7 @@ def animals_counted(names: Names, where: list[dict[str, Filter]]) -> str:
                 tests.append(f"{name} was {wanted}")
                 subject = name
         options.append(" and ".join(tests) + whom)
-    return f"Animals were counted if {', or '.join(options)}."
+    return ", or ".join(options)
 
 
 def _is_weighed(result: Result) -> bool:
@@ -186,7 +186,7 @@ def response(result: Result) -> str:
     if unit_given and (spec.effort or weighed):
         text += f", in {spec.unit}"
     if isinstance(spec.catch, CatchTable) and any(spec.catch.where):
-        return f"{text}. {animals_counted(names, spec.catch.where)}"
+        return f"{text}. Animals were counted if {animals_wanted(names, spec.catch.where)}."
     return f"{text}."
 
 
