@@ -125,7 +125,7 @@ def test_a_plain_covariate_is_still_its_columns_name():
         ("predictive", {"positive": {"terms": ["area"]}}, "no use for `positive`"),
         ("predictive", {"method": {"variance": "independent"}}, "no use for `method.variance`"),
         ("predictive", {"random": ["aera"]}, 'Did you mean "area"'),
-        ("predictive", {"random": ["year*area"]}, "name it under `area`"),
+        ("predictive", {"interactions": ["year*area"]}, "takes terms without year"),
         ("predictive", {"area": {"factor": "zone"}}, '`area` names "zone"'),
         ("predictive", {"area": {"factor": "area", "size": {"North": 0}}}, "area.size.North.*greater than 0"),
         ("predictive", {"covariates": {"d": {"column": "d", "splines": 3}}}, 'covariates.d`.*Did you mean "spline"'),

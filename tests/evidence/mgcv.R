@@ -1,27 +1,30 @@
-# The predictive index with a field and drift, with mgcv doing the fitting: Rscript mgcv.R FOLDER
+# The predictive index with a field, drift, smooths and interactions, with mgcv doing the fitting: Rscript mgcv.R FOLDER
 #
 # FOLDER holds job.json and records.csv, which mgcv.py writes. The answer goes to answer.json beside them.
 # Each record comes with the centre of its cell of the grid, in km. Every column and weight is built here, and each
-# term is given to `gam` with a ridge penalty, through `paraPen`.
+# term is given to `gam` with a ridge penalty, through `paraPen`. A smooth's basis and penalty are mgcv's own.
 
 suppressPackageStartupMessages(library(mgcv))
 PRIOR_SD <- 5
 FIELD_COLUMNS <- 80
 DRIFTING_FIELD_COLUMNS <- 25
 FIELD_RANGE <- 0.15
+SMOOTH_COLUMNS <- 10
+DRIFTING_SMOOTH_COLUMNS <- 5
 
 folder <- commandArgs(trailingOnly = TRUE)[1]
 job <- jsonlite::read_json(file.path(folder, "job.json"), simplifyVector = TRUE)
 records <- read.csv(file.path(folder, "records.csv"), encoding = "UTF-8")
 years <- sort(unique(records$year))
-cell <- as.integer(factor(paste(records$east, records$north)))
+in_space <- !is.null(records$east)
+cell <- if (in_space) as.integer(factor(paste(records$east, records$north))) else seq_len(nrow(records))
 
 indicators <- function(x, levels = sort(unique(x))) outer(x, levels, "==") + 0
 
 # Each column of a times each column of b, row by row.
 crossed <- function(a, b) a[, rep(seq_len(ncol(a)), each = ncol(b))] * b[, rep(seq_len(ncol(b)), ncol(a))]
 
-field <- local({
+field <- if (in_space) local({
   distance <- as.matrix(dist(records[match(seq_len(max(cell)), cell), c("east", "north")]))
   d <- sqrt(3) * distance / (FIELD_RANGE * max(distance))
   centring <- diag(nrow(d)) - 1 / nrow(d)
@@ -37,9 +40,25 @@ nearest_sampled <- function(x, year) {
   match(pmin(pmax(x, low), high), x)
 }
 
+# A cubic P-spline with a penalty on first differences, as columns with a ridge penalty: the largest first.
+smooth_columns <- function(x, df, cycle) {
+  if (is.null(cycle)) {
+    inner <- unique(quantile(x, seq(0, 1, length.out = df - 1)))
+    term <- s(x, bs = "ps", k = length(inner) + 2, m = c(2, 1))
+    knots <- c(rep(min(x), 3), inner, rep(max(x), 3))
+  } else {
+    term <- s(x, bs = "cp", k = df + 1, m = c(2, 1))
+    knots <- c(0, cycle)
+  }
+  columns <- smoothCon(term, data.frame(x), list(x = knots), absorb.cons = TRUE, diagonal.penalty = TRUE)[[1]]$X
+  columns %*% svd(columns)$v / sqrt(sum(columns^2) / length(x))
+}
+
+is_smooth <- function(name) isTRUE(job$curves[[name]]$smooth)
 curves <- sapply(names(job$curves), simplify = FALSE, function(name) {
   curve <- job$curves[[name]]
   x <- if (curve$log) log(records[[name]]) else records[[name]]
+  if (is_smooth(name)) return(smooth_columns(x, if (curve$spline > 1) curve$spline else SMOOTH_COLUMNS, curve$cycle))
   qr.Q(qr(scale(splines::ns(x, df = curve$spline), scale = FALSE))) * sqrt(nrow(records))
 })
 
@@ -51,10 +70,16 @@ steps <- scale(steps, scale = FALSE)
 terms_in <- function(year) {
   walk <- steps[match(year, years), ]
   fixed <- c(curves, lapply(records[unlist(job$factors)], indicators))
-  random <- list(space = field, "space drift" = crossed(field[, seq_len(DRIFTING_FIELD_COLUMNS)], walk))
+  random <- list()
+  if (in_space) random <- list(space = field, "space drift" = crossed(field[, seq_len(DRIFTING_FIELD_COLUMNS)], walk))
+  single <- c(fixed, list(year = indicators(year, years)))
+  product <- function(term) Reduce(crossed, single[strsplit(term, "*", fixed = TRUE)[[1]]])
+  for (term in job$interactions) fixed[[term]] <- product(term)
+  for (term in job$random) random[[term]] <- product(term)
   if (job$years == "walk") random[["year walk"]] <- walk else fixed$year <- indicators(year, years)
   for (name in names(curves)) {
     drifting <- curves[[name]][nearest_sampled(records[[name]], year), , drop = FALSE]
+    if (is_smooth(name)) drifting <- drifting[, seq_len(DRIFTING_SMOOTH_COLUMNS)]
     if (job$curves[[name]]$drift) random[[paste(name, "drift")]] <- crossed(drifting, walk)
   }
   if (!is.null(job$area)) {
@@ -68,7 +93,7 @@ columns_of <- function(terms) cbind(1, do.call(cbind, c(terms$fixed, terms$rando
 
 terms <- terms_in(records$year)
 blocks <- c(terms$fixed, terms$random)
-estimated <- names(blocks) %in% names(terms$random)
+estimated <- names(blocks) %in% names(terms$random) | sapply(names(blocks), is_smooth)
 labels <- paste0("X", seq_along(blocks))
 columns <- columns_of(terms)
 

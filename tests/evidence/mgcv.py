@@ -1,4 +1,4 @@
-"""The field, drift and robust limits against mgcv.R, on simulated records.
+"""The field, drift, smooth curves, interactions and robust limits against mgcv.R, on simulated records.
 
 In tests/, `python -m evidence.mgcv [CASE ...]` runs R again and stores its answers in mgcv_answers/.
 """
@@ -56,6 +56,21 @@ CASES = {
         },
         "delta-lognormal; a field and a curve that drift; years as a walk; robust limits",
     ),
+    "smooths": (
+        {
+            "catch": "by_night",
+            "space": None,
+            "factors": {"zone": "zone", "moon": "moon"},
+            "covariates": {
+                "depth": {"column": "depth_m", "smooth": True, "log": True, "drift": True},
+                "hour": {"column": "hour", "cycle": 24, "spline": 7},
+            },
+            "interactions": ["zone*moon"],
+            "random": ["zone*hour", "zone*year"],
+            "method": {"distribution": "lognormal", "variance": "robust"},
+        },
+        "delta-lognormal; a smooth that drifts, and one that joins up; fixed and random interactions",
+    ),
 }
 
 
@@ -82,6 +97,11 @@ def simulate():
     sets["number"] = rng.poisson(8 * sets.hours * np.exp(density + weather) * rng.gamma(3, 1 / 3, size))
     present = rng.logistic(size=size) < 2 + 1.5 * density
     sets["weight"] = (present * 20 * sets.hours * rng.lognormal(density, 0.7)).round(2)
+    sets["hour"] = rng.uniform(0, 24, size).round(2)
+    sets["moon"] = rng.choice(["new", "half", "full"], size)
+    density += np.cos((sets.hour - 2 * zone) * np.pi / 12) + 0.5 * (sets.moon == "new") * (zone == 1)
+    present = rng.logistic(size=size) < 2 + 1.5 * density
+    sets["by_night"] = (present * 20 * sets.hours * rng.lognormal(density, 0.7)).round(2)
     return sets
 
 
@@ -92,24 +112,30 @@ def spec_of(case):
 def job_files(spec, data=None):
     """What R is handed: the settled records, the centre of each one's cell, and the model's settings."""
     prepared = prepare(spec, data)
-    centres = rows_of(prepared, spec).values(SPACE)
     table = prepared.variables.assign(catch=prepared.catch, exposure=prepared.effort / spec.per)
-    table["east"] = centres["east"].round(4)
-    table["north"] = centres["north"].round(4)
+    if spec.space:
+        centres = rows_of(prepared, spec).values(SPACE)
+        table["east"] = centres["east"].round(4)
+        table["north"] = centres["north"].round(4)
     if spec.area and spec.area.size:
         table["size"] = table[spec.area.factor].map(spec.area.size)
     if spec.cluster:
         [column] = spec.cluster
         table["cluster"] = data[column].to_numpy()
+    curves = {
+        name: curve.model_dump(include={"spline", "log", "drift", *curve.model_fields_set} - {"column"})
+        for name, curve in spec.curves.items()
+    }
     job = {
         "distribution": spec.distribution,
         "factors": list(spec.factors),
-        "curves": {name: curve.model_dump(include={"spline", "log", "drift"}) for name, curve in spec.curves.items()},
+        "curves": curves,
         "area": spec.area and spec.area.factor,
         "area_drift": spec.area and spec.area.drift,
         "years": spec.method.years,
         "robust": spec.method.variance == "robust",
     }
+    job |= spec.model_dump(include={"interactions", "random"}, exclude_defaults=True)
     records = table.to_csv(index=False, float_format="%.10g", lineterminator="\n")
     return {"job.json": json.dumps(job, sort_keys=True), "records.csv": records}
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from ..diagnostics.vocabulary import Role
 from .columns import DataColumn
 from .variables import FEW_LEVELS, Variable
-from .words import Role
 
 MAX_VARIABLES = 12
 POSITIVES_PER_COEFFICIENT = 8

@@ -2,16 +2,17 @@
 
 import pandas as pd
 
+from ..diagnostics import vocabulary
 from ..diagnostics.changes import typical
+from ..diagnostics.vocabulary import Role
 from ..errors import listing, quoted
-from . import objections, words
+from . import objections
 from .capacity import AMPLE, Capacity
 from .columns import DataColumn, having, without
 from .ground import name_the_area
 from .layout import Layout
 from .text import Draft
 from .variables import FEW_LEVELS, FEWEST_FOR_A_CURVE, Variable, in_one_year, propose
-from .words import Role
 
 NEARLY_CLEAR = 0.75  # of a change; a run's checks can refit to see whether it matters, and the draft cannot
 
@@ -71,7 +72,7 @@ def _claim(variable: Variable) -> tuple[int, float, bool, bool, int]:
     """Within a role the more complete comes first, then a measurement before its bins, and month before season."""
     column = variable.column
     finer = column.levels if variable.role is Role.SEASON else 0
-    return variable.role, round(column.gaps.mean(), 2), not variable.df, column.named(words.LONGITUDE), -finer
+    return variable.role, round(column.gaps.mean(), 2), not variable.df, column.named(vocabulary.LONGITUDE), -finer
 
 
 def _weigh_against_year(draft: Draft, variables: list[Variable], years: pd.Series) -> None:

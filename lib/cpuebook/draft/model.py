@@ -4,6 +4,7 @@ import re
 
 import pandas as pd
 
+from ..diagnostics.vocabulary import Role
 from ..errors import counted, listing
 from ..records.cells import tidy
 from ..spec import quote
@@ -14,7 +15,6 @@ from .layout import Layout
 from .text import Draft, bracketed
 from .timing import Timing
 from .variables import Variable, in_one_year
-from .words import Role
 
 MAX_LISTED = 25  # of the factors, and of the covariates
 CLUSTERS_A_YEAR = 6  # with fewer, robust limits are too narrow

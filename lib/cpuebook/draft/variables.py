@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from . import words
+from ..diagnostics import vocabulary
+from ..diagnostics.vocabulary import Role
 from .columns import DataColumn
-from .words import Role
 
 FEWEST_FOR_A_CURVE = 7  # distinct values
 FEW_LEVELS = 15
@@ -56,7 +56,7 @@ def role_of(column: DataColumn, years: pd.Series) -> Role:
     role = column.role
     if column.yes_or_no and role < Role.UNKNOWN:
         return Role.CATEGORY
-    if role is Role.PLACE and column.named(words.STATION) and column.levels > FEW_LEVELS:
+    if role is Role.PLACE and column.named(vocabulary.STATION) and column.levels > FEW_LEVELS:
         return Role.STATION
     if role is not Role.UNKNOWN or column.fractional:
         return role
@@ -64,7 +64,7 @@ def role_of(column: DataColumn, years: pd.Series) -> Role:
         return Role.SET  # it counts up the rows, as a set's number within its trip does
     if column.levels > max(FEW_LEVELS, 3 * years.nunique()) and in_one_year(column, years) > 0.9:
         return Role.TRIP
-    if column.numeric and column.levels > FEW_LEVELS and column.named(words.IDENTIFIER):
+    if column.numeric and column.levels > FEW_LEVELS and column.named(vocabulary.IDENTIFIER):
         return Role.SET
     return role
 

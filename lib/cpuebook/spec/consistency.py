@@ -10,15 +10,15 @@ if TYPE_CHECKING:
 
 MAX_VARIABLES = 50
 SEDAR_ONLY = ("selection", "binomial", "positive")
-PREDICTIVE_ONLY = ("area", "random", "space")
+PREDICTIVE_ONLY = ("area", "interactions", "random", "space")
 PREDICTIVE_VARIANCES = ("model", "robust")
 
 
 def require_consistent(spec: "Spec") -> None:
     _check_columns(spec)
     _check_variables(spec)
-    _check_terms("binomial", spec.binomial, ["year", *spec.variables])
-    _check_terms("positive", spec.positive, ["year", *spec.variables])
+    _check_part("binomial", spec.binomial, spec)
+    _check_part("positive", spec.positive, spec)
     if spec.predictive:
         _check_predictive(spec)
     else:
@@ -53,7 +53,7 @@ def _check_variables(spec: "Spec") -> None:
 def _check_sedar(spec: "Spec") -> None:
     keys = [key for key in PREDICTIVE_ONLY if getattr(spec, key)]
     for name, curve in spec.curves.items():
-        keys += [f"covariates.{name}.{key}" for key in ("spline", "log", "drift") if key in curve.model_fields_set]
+        keys += [f"covariates.{name}.{key}" for key in sorted(curve.model_fields_set - {"column"})]
     if spec.distribution not in ("lognormal", "gamma"):
         keys.append(f"method.distribution: {spec.distribution}")
     if spec.method.variance in PREDICTIVE_VARIANCES:
@@ -78,25 +78,38 @@ def _check_predictive(spec: "Spec") -> None:
             f"`approach: predictive` has no use for {_keys(keys)}, since it fits every variable in every part. "
             "Remove what is named, or write `approach: sedar` for the papers' method."
         )
-    named = [("random", name) for name in spec.random]
+    for name, curve in spec.curves.items():
+        if curve.cycle and curve.log:
+            raise ValueError(f'"{name}" has both `cycle` and `log`, but a logarithm cannot join up. Remove one.')
+    named = [("random", name) for name in spec.random if "*" not in name]
     if spec.area:
         named.append(("area", spec.area.factor))
     for key, name in named:
-        if "*" in name:
-            raise ValueError(f'`{key}` takes single factors, not "{name}". For year × area, name it under `area`.')
         if name not in spec.factors:
             raise ValueError(f'`{key}` names "{name}", which is not under `factors`. {suggest(name, spec.factors)}')
-    if len(set(spec.random)) < len(spec.random):
-        raise ValueError(f"`random` lists a factor twice ({listing(spec.random)}). List each once.")
+    _check_interactions(spec)
+
+
+def _check_interactions(spec: "Spec") -> None:
+    _check_terms("interactions", spec.interactions, spec)
+    by_area = [f"year*{spec.area.factor}"] if spec.area else []
+    _check_terms("random", [*spec.interactions, *by_area, *spec.random], spec)
+    for term in [*spec.interactions, *spec.random]:
+        names = term.split("*")
+        if term in spec.interactions and (len(names) < 2 or "year" in names):
+            raise ValueError(f'`interactions` takes terms without year, such as area*season, not "{term}".')
+        if "year" in names and set(names) & set(spec.covariates):
+            raise ValueError(f'`random` cannot take "{term}". To let a covariate change with year, give it `drift`.')
 
 
 def _keys(keys: list[str]) -> str:
     return listing(f"`{key}`" for key in keys)
 
 
-def _check_terms(name: str, part: "PartSpec", known: list[str]) -> None:
+def _check_terms(name: str, terms: list[str], spec: "Spec") -> None:
+    known = ["year", *spec.variables]
     seen: list[set[str]] = []
-    for term in [*(part.terms or []), *(part.candidates or []), *(part.random or [])]:
+    for term in terms:
         variables = term.split("*")
         for variable in variables:
             if variable not in known:
@@ -107,6 +120,10 @@ def _check_terms(name: str, part: "PartSpec", known: list[str]) -> None:
         if set(variables) in seen or len(set(variables)) < len(variables):
             raise ValueError(f'`{name}` repeats itself at "{term}". List each term once, as fixed or random.')
         seen.append(set(variables))
+
+
+def _check_part(name: str, part: "PartSpec", spec: "Spec") -> None:
+    _check_terms(name, [*(part.terms or []), *(part.candidates or []), *(part.random or [])], spec)
     if "year" in (part.random or []):
         raise ValueError(f"`{name}` makes year random, but the index is its fixed effect. Remove it there.")
     if any("*" in term for term in part.candidates or []):

@@ -22,6 +22,7 @@ def _term(value: str) -> str:
 Terms = Annotated[list[Annotated[Text, AfterValidator(_term)]], OneOrMore]
 Unit = Annotated[Literal["records", "cells"], Word]
 Weights = Annotated[Literal["equal", "observed"], Word]
+Continuous = Annotated[Literal["lognormal", "gamma", "tweedie"], Word]
 
 
 class Covariate(Section):
@@ -30,10 +31,14 @@ class Covariate(Section):
     spline: int = Field(default=1, ge=1, le=20)  # degrees of freedom; 1 is a straight line
     log: bool = False
     drift: bool = False
+    smooth: bool = False  # its smoothness is estimated, and `spline` is only the most that it can have
+    cycle: float | None = Field(default=None, gt=0)  # the period after which it joins up
 
 
 def _plain(covariate: Covariate | str) -> Covariate | str:
-    """A covariate with nothing but a column is that column's name."""
+    """A covariate with nothing but a column is that column's name. One with a cycle is smooth."""
+    if isinstance(covariate, Covariate) and covariate.cycle:
+        return covariate.model_copy(update={"smooth": True})
     if isinstance(covariate, Covariate) and covariate.model_fields_set == {"column"}:
         return covariate.column
     return covariate
@@ -81,7 +86,9 @@ class Method(Section):
     variance: Annotated[Literal["model", "robust", "independent", "correlated", "legacy"], Word] = "independent"
     years: Annotated[Literal["free", "walk"], Word] = "free"
     dispersion: Annotated[Literal["estimated", "fixed"], Word] = "estimated"
-    distribution: Annotated[Literal["lognormal", "gamma", "negative_binomial", "tweedie", "auto"], Word] = "lognormal"
+    distribution: (
+        Annotated[Literal["lognormal", "gamma", "negative_binomial", "tweedie", "auto"], Word] | list[Continuous]
+    ) = "lognormal"
 
 
 class Diagnostics(Section):
@@ -123,6 +130,7 @@ class Spec(Section):
     covariates: dict[Text, Annotated[Covariate | Text, Field(union_mode="left_to_right"), AfterValidator(_plain)]] = {}
     area: Area | None = None
     space: Space | None = None
+    interactions: Terms = []
     random: Terms = []
     cluster: Texts = []
     considered: dict[Text, Annotated[Text, Field(min_length=1)]] = {}
@@ -162,7 +170,7 @@ class Spec(Section):
         """As asked for. Each approach has its own default."""
         if self.predictive and "distribution" not in self.method.model_fields_set:
             return "auto"
-        return self.method.distribution
+        return "auto" if isinstance(self.method.distribution, list) else self.method.distribution
 
     @property
     def files(self) -> list[Path]:

@@ -1,5 +1,6 @@
-"""The columns of the smooth terms: a covariate's spline, the spatial field, and the walk over the years."""
+"""The columns of the smooth terms: a covariate's curve, the spatial field, and the walk over the years."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -7,11 +8,15 @@ import pandas as pd
 from scipy.linalg import eigh, null_space
 
 from ...spec import Covariate, Spec
+from ..core.columns import limit
 from ..core.rows import SPACE, Floats, Ints, Rows, sums
 
+SMOOTH_COLUMNS = 10  # unless the spec gives another number
+DRIFTING_SMOOTH_COLUMNS = 5
 FIELD_COLUMNS = 80
 DRIFTING_FIELD_COLUMNS = 25
 FIELD_RANGE = 0.15  # of the greatest distance between cells
+MAX_PRODUCTS = 400  # columns of an interaction with a covariate
 NEGLIGIBLE = 1e-9  # beside the largest singular value or eigenvalue
 
 
@@ -22,6 +27,7 @@ class Curve(NamedTuple):
     drifting: int = 0  # so many of the leading columns have coefficients that walk over the years
     steady: bool = True  # whether they also have coefficients that are the same in every year
     sampled: Ints | None = None  # for a covariate that drifts, its lowest and highest level in each year
+    smooth: bool = False  # whether the variance of its coefficients is estimated, though the term is a fixed one
 
 
 def curves_of(rows: Rows, spec: Spec) -> dict[str, Curve]:
@@ -29,10 +35,13 @@ def curves_of(rows: Rows, spec: Spec) -> dict[str, Curve]:
     curves = {}
     for name, covariate in spec.curves.items():
         columns = basis(rows, name, covariate)
-        curves[name] = Curve(columns)
+        curves[name] = Curve(columns, smooth=covariate.smooth and columns.size > 0)
         if covariate.drift:
             sampled = pd.Series(rows.codes[name]).groupby(rows.codes["year"]).agg(["min", "max"])
-            curves[name] = Curve(columns, columns.shape[1], sampled=sampled.to_numpy())
+            drifting = columns[:, :DRIFTING_SMOOTH_COLUMNS] if covariate.smooth else columns
+            curves[name] = curves[name]._replace(drifting=drifting.shape[1], sampled=sampled.to_numpy())
+    for term in curved_interactions(spec):
+        curves[term] = _product(rows, term, curves)
     years = len(rows.levels["year"])
     if spec.area and spec.area.drift and years > 1:
         areas = len(rows.levels[spec.area.factor])
@@ -43,8 +52,25 @@ def curves_of(rows: Rows, spec: Spec) -> dict[str, Curve]:
         columns = field(rows.levels[SPACE])
         curves[SPACE] = Curve(columns, min(DRIFTING_FIELD_COLUMNS, columns.shape[1]))
     if years == 1:
-        return {name: Curve(curve.columns) for name, curve in curves.items()}
+        return {name: Curve(curve.columns, smooth=curve.smooth) for name, curve in curves.items()}
     return curves
+
+
+def curved_interactions(spec: Spec) -> list[str]:
+    """Those that hold a covariate. Each is a curve of one variable, whose levels are the combinations that occur."""
+    return [term for term in [*spec.interactions, *spec.random] if set(term.split("*")) & set(spec.covariates)]
+
+
+def _product(rows: Rows, term: str, curves: dict[str, Curve]) -> Curve:
+    """Every product of one column of each variable, where a factor's columns mark its levels."""
+    first = np.unique(rows.codes[term], return_index=True)[1]
+    names = term.split("*")
+    own = [curves[name].columns if name in curves else np.eye(len(rows.levels[name])) for name in names]
+    limit(term, math.prod(each.shape[1] for each in own), MAX_PRODUCTS, "Merge levels, or lower `spline`.")
+    columns = np.ones((len(first), 1))
+    for name, each in zip(names, own, strict=True):
+        columns = (columns[:, :, None] * each[rows.codes[name][first], None, :]).reshape(len(first), -1)
+    return Curve(columns, smooth=any(curves[name].smooth for name in names if name in curves))
 
 
 def drift_term(variable: str) -> str:
@@ -52,20 +78,45 @@ def drift_term(variable: str) -> str:
 
 
 def basis(rows: Rows, name: str, covariate: Covariate) -> Floats:
-    """A covariate's columns at each of its values: uncorrelated over the records, with mean 0 and mean square 1."""
+    """A covariate's columns at each of its values, uncorrelated over the records and with mean 0.
+
+    Each has a mean square of 1. A smooth's instead keep their sizes relative to each other, with the largest first.
+    """
     x = rows.levels[name]
     if covariate.log:
         x = np.log(x)
     counts = sums(rows.codes[name], rows.n, len(x))
     share = counts / counts.sum()
     columns = x[:, None] - x[0]
-    if covariate.spline > 1 and len(x) > 2:
-        knots = np.quantile(x.repeat(counts.astype(int)), np.arange(1, covariate.spline) / covariate.spline)
-        columns = _natural_spline(x, knots)
+    values = x.repeat(counts.astype(int))
+    if covariate.smooth and len(x) > 1:
+        df = max(covariate.spline, 3) if covariate.spline > 1 else SMOOTH_COLUMNS
+        columns = _walking_spline(x, np.quantile(values, np.linspace(0, 1, df - 1)), covariate.cycle)
+    elif covariate.spline > 1 and len(x) > 2:
+        columns = _natural_spline(x, np.quantile(values, np.arange(1, covariate.spline) / covariate.spline))
     columns = columns - share @ columns
     _, sizes, directions = np.linalg.svd(columns * np.sqrt(share)[:, None], full_matrices=False)
     kept = sizes > NEGLIGIBLE * sizes[0]
-    return columns @ (directions[kept].T / sizes[kept])
+    scale = np.linalg.norm(sizes) if covariate.smooth else sizes[kept]
+    return columns @ (directions[kept].T / scale)
+
+
+def _walking_spline(x: Floats, knots: Floats, cycle: float | None) -> Floats:
+    """Cubic B-splines, with a column for each step between neighbouring coefficients: a P-spline of order one.
+
+    The curve stays among its coefficients, and a step that no record informs is zero. So it levels off beyond the
+    records. With a `cycle` there are as many splines, evenly spaced, and the last is next to the first.
+    """
+    from scipy.interpolate import BSpline
+
+    if cycle:
+        size = len(knots) + 2
+        same = np.eye(size)
+        splines = BSpline(np.arange(-3, size + 4), np.vstack([same, same[:3]]), 3)(x % cycle / cycle * size)
+        return splines @ np.linalg.pinv(same - np.roll(same, 1, axis=0), rcond=NEGLIGIBLE)
+    knots = np.unique(knots)
+    same = np.eye(len(knots) + 2)
+    return BSpline(np.pad(knots, 3, mode="edge"), same, 3)(x) @ np.linalg.pinv(np.diff(same, axis=0))
 
 
 def _natural_spline(x: Floats, knots: Floats) -> Floats:

@@ -26,7 +26,10 @@ MAX_ENTRIES = 40_000_000  # of the information matrix, less the block of that te
 
 
 class CurveDesign(Columns):
-    """The `rows` are in order of year. The `curves` that are not among the `terms`, and all drifts, are random."""
+    """The `rows` are in order of year. The `curves` that are not among the `terms`, and all drifts, are random.
+
+    Those are the `smooths`. The `shrunk` terms have an estimated variance: the random ones, and smooth covariates.
+    """
 
     def __init__(self, rows: Rows, terms: Sequence[str], random: Sequence[str], curves: Mapping[str, Curve]) -> None:
         super().__init__(rows, terms, random)
@@ -36,8 +39,10 @@ class CurveDesign(Columns):
         drifts = {drift_term(name): curve.drifting * steps for name, curve in curves.items() if curve.drifting}
         levels = {term: math.prod(self.shape(term)) for term in [*terms, *random] if term not in steady}
         factors = sorted(levels, key=levels.__getitem__)
-        self.smooths = [term for term in steady | drifts if term not in terms]
+        self.smooths = [term for term in steady | drifts if term not in [*terms, *random]]
         self.random += self.smooths
+        self.shrunk = [term for term in steady if curves[term].smooth and term in terms] + self.random
+        self.curved = [term for term in self.shrunk if term in steady | drifts]
         self._lay_out(steady | drifts | {term: levels[term] for term in factors}, widest=factors[-1:])
         self._curved = slice(1, 1 + sum(steady.values()) + sum(drifts.values()))
 
@@ -136,12 +141,14 @@ class CurveDesign(Columns):
         found = sums(self._columns_in(year), vector @ self._ones, self.width)
         found[self._curved] = self._columns.totals(vector) @ self._loadings_in(year)
         for name, rows, change in self._unsampled(year):
-            found[self.block(drift_term(name))] += np.outer(vector[rows] @ change, self.walk[year]).ravel()
+            totals = (vector[rows] @ change)[: self.curves[name].drifting]
+            found[self.block(drift_term(name))] += np.outer(totals, self.walk[year]).ravel()
         return found
 
     def drift_in(self, year: int, name: str, coefficients: Floats) -> Floats:
         """How far the coefficients of a curve's columns have drifted in this year."""
-        return coefficients[self.block(drift_term(name))].reshape(-1, self.walk.shape[1]) @ self.walk[year]
+        drift = coefficients[self.block(drift_term(name))].reshape(-1, self.walk.shape[1]) @ self.walk[year]
+        return np.pad(drift, (0, self.curves[name].columns.shape[1] - len(drift)))
 
     def _unsampled(self, year: int) -> Iterator[tuple[str, Ints, Floats]]:
         """For each covariate that drifts: the rows beyond this year's range, and what takes their columns to its edge.
@@ -162,8 +169,8 @@ class CurveDesign(Columns):
         """For each factor's column, the one that takes its place when every row is moved to this year."""
         columns = np.arange(self.width)
         for term in [*self.terms, *self.random]:
-            if term.split("*")[0] == "year":
-                by_year = columns[self.block(term)].reshape(len(self.rows.levels["year"]), -1)
+            if "year" in (names := term.split("*")):
+                by_year = columns[self.block(term)].reshape(self.shape(term)).swapaxes(0, names.index("year"))
                 by_year[:] = by_year[year]
         return columns
 

@@ -13,7 +13,7 @@ from ..core.clusters import clusters
 from ..core.fit import FitFailed, Part
 from ..core.rows import AREA, CLUSTER, EXPOSURE, SIZE, SPACE, Floats, Ints, Rows
 from . import ground
-from .curves import curves_of, drift_term
+from .curves import curved_interactions, curves_of, drift_term
 from .design import CurveDesign
 from .likelihoods import Binomial, Gamma, Likelihood, NegativeBinomial, Normal, Tweedie
 from .penalized import PenalizedFit, fit_penalized
@@ -57,7 +57,7 @@ def _refuse_what_cannot_be_fitted(records: Records, spec: Spec) -> None:
                 "list the value under `missing` if it is a code, or exclude it under `keep`",
             )
     for name in spec.random:
-        if records.variables[name].is_unique:
+        if name in spec.factors and records.variables[name].is_unique:
             raise InputError(
                 f'The random term "{name}" has a level for every {spec.record}, so it cannot be told from chance. '
                 f"Take it out of `random` and `factors`, or name a column that groups several {plural(spec.record)}."
@@ -81,6 +81,8 @@ def distributions(records: Rows, spec: Spec) -> tuple[str, ...]:
     """Those to choose among."""
     if spec.distribution != "auto":
         return (spec.distribution,)
+    if isinstance(spec.method.distribution, list):
+        return tuple(spec.method.distribution)
     if suits_counts(records):
         return ("negative_binomial",)
     return CONTINUOUS
@@ -98,7 +100,7 @@ class Model:
         self.rough = rough
         self.earlier = {part.name: part.fit for part in earlier if isinstance(part.fit, PenalizedFit)}
         self.distributions = distributions(records, spec)
-        self.terms = ["year", *(name for name in spec.variables if name not in spec.random)]
+        self.terms = ["year", *(name for name in spec.variables if name not in spec.random), *spec.interactions]
         self.random = list(spec.random)
         if spec.area:
             self.random.append(f"year*{spec.area.factor}")
@@ -110,6 +112,9 @@ class Model:
         if spec.space:
             variables.append(SPACE)
         self.rows, self.row = records.collapse(variables)
+        for term in curved_interactions(spec):
+            combination, size = self.rows.crossing(term.split("*"))
+            self.rows = self.rows.having(term, combination, np.arange(size))
         self.curves = curves_of(self.rows, spec)
         if clashes := set(spec.variables) & {drift_term(name) for name, c in self.curves.items() if c.drifting}:
             raise InputError(f'"{clashes.pop()}" is the name of a drift in this model. Give that variable another.')
@@ -164,7 +169,8 @@ class Model:
 
     def _remedy(self, term: str) -> str:
         if "*" in term:
-            return f"The term is {term}: remove `area`, or merge areas under `groups`."
+            key = "it" if term in [*self.spec.interactions, *self.spec.random] else "`area`"
+            return f"The term is {term}: remove {key}, or merge levels under `groups`."
         if term in self.spec.random:
             return f'The term is "{term}": take it out of `random` and `factors`.'
         if term in self.spec.variables:

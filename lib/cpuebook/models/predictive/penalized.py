@@ -150,7 +150,7 @@ class _Mode:
         self.shape = shape
         self.precision = precision
         self.value, self.slopes = self._penalized(self.coefficients, self.eta)
-        dear = bool(self.design.smooths)
+        dear = bool(self.design.curved)
         exact = self._inform(roughly=dear)
         last = np.inf
         for _ in range(MAX_ITERATIONS):
@@ -180,14 +180,14 @@ class _Search:
         if earlier:
             starts = zip(self.parameters, earlier.shape, strict=True)
             self.parameters = [parameter._replace(start=start) for parameter, start in starts]
-            self.variances = {term: value for term, value in earlier.variances.items() if term in design.random}
+            self.variances = {term: value for term, value in earlier.variances.items() if term in design.shrunk}
         self.mode = _Mode(design, family, np.array([parameter.start for parameter in self.parameters]))
-        self.free = [term for term in design.random if term not in self.variances]
+        self.free = [term for term in design.shrunk if term not in self.variances]
         self.parameters += map(self._variance, self.free)
 
     def _variance(self, term: str) -> Parameter:
         """The criterion is flat in ln σ² near zero. Adding the sampling variance of one level gives it a slope."""
-        if term in self.design.smooths:
+        if term in self.design.curved:
             return self._smooth_variance(term)
         levels = np.count_nonzero(np.bincount(self.design.grid(term)))
         sampling = min(levels / float(self.mode.weights.sum()), 10)
@@ -196,7 +196,7 @@ class _Search:
     def _smooth_variance(self, term: str) -> Parameter:
         """Its columns differ greatly in size, and the largest sets the shift. `_approach` finds the curvature."""
         information = self.mode.gram.diagonal()[self.design.block(term)]
-        sampling = min(1 / information.max(), 10)
+        sampling = 1 / max(information.max(), 0.1)
         return Parameter(
             START * self.mode.weights.sum() / information.sum(), 1e-6 * sampling, MAX_VARIANCE, 1, sampling
         )
@@ -280,7 +280,7 @@ class _Search:
         if not self.parameters:
             self.criterion(np.zeros(0))
             return
-        if self.design.smooths and self.free:
+        if self.design.curved and self.free:
             self._approach()
         start, low, high, curvature, shift = np.transpose(self.parameters)
         scale = np.sqrt(curvature)
@@ -316,7 +316,7 @@ def fit_penalized(
     """The random terms that an `earlier` fit also has keep their variances."""
     if family.has_residual:
         for term in design.random:
-            if term not in design.smooths and sums(design.grid(term), design.rows.n, 0).max() == 1:
+            if term not in design.curved and sums(design.grid(term), design.rows.n, 0).max() == 1:
                 raise FitFailed("no level of a random term has two records, so it is the residual again", term)
     search = _Search(design, family, earlier)
     tolerance = ROUGH if rough else 1e-6 * family.size**0.5  # rounding grows with the records
@@ -329,7 +329,7 @@ def fit_penalized(
         size=family.size,
         coefficients=mode.coefficients,
         dispersion=family.dispersion(mode.shape),
-        variances={term: search.variances[term] for term in design.random},
+        variances={term: search.variances[term] for term in design.shrunk},
         shape=mode.shape,
         precision=mode.precision,
         information=mode.information,

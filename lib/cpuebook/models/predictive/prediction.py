@@ -11,6 +11,7 @@ from ...spec import Spec
 from ..core.estimate import Estimate
 from ..core.fit import Part
 from ..core.rows import SPACE, Floats, Rows, sums
+from .coefficients import coefficients
 from .curves import field_summary
 from .design import CurveDesign
 from .model import Model, PenalizedPart
@@ -76,6 +77,19 @@ class Prediction(Estimate):
         index, chance, variance = _averages(self.model, design, self.parts, weights)
         errors = np.sqrt(variance) * self.robust_factor
         return replace(self, probability=chance, rate=index / chance, errors=errors)
+
+    def fitted(self) -> Floats:
+        """Each record's expected CPUE in its own year, with its random effects."""
+        *presence, amount = _fits(self.parts)
+        cpue = amount.family.rate(self.design.times(amount.coefficients), amount.shape)
+        for fit in presence:
+            cpue *= fit.family.mean(self.design.times(fit.coefficients))
+        return cpue[self.model.row]
+
+    def coefficients(self) -> list[tuple[str, str, str, float, float]]:
+        """The part, term, level, estimate and standard error of each fixed coefficient."""
+        spec = self.model.spec
+        return [(part.name, *row) for part in self.parts if part.fit for row in coefficients(part.fit, spec)]
 
     def by_year(self) -> Iterator[tuple[int, Floats]]:
         """Each year that has an index, and the CPUE predicted then for each of the model's rows."""
