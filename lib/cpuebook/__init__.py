@@ -1,23 +1,44 @@
-"""Yearly indices of abundance from catch and effort records."""
+"""Yearly indices of abundance from catch and effort records.
 
+`standardize` takes a spec or a formula to a `Result`. `prepare`, `select` and `fit` are its three steps, and
+`diagnostics` asks a review panel's questions of the result.
+"""
+
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from .errors import InputError
 from .released import keep_released_names
 
 if TYPE_CHECKING:
-    from .result import Result, standardize
+    from . import diagnostics
+    from .steps import Choice, Records, Result, fit, prepare, select, standardize
 
-__all__ = ["InputError", "Result", "__version__", "standardize"]
-__version__ = "0.2.0"
+__all__ = [
+    "Choice",
+    "InputError",
+    "Records",
+    "Result",
+    "__version__",
+    "diagnostics",
+    "fit",
+    "prepare",
+    "select",
+    "standardize",
+]
+__version__ = "0.3.0"
 
 keep_released_names()
 
 
 def __getattr__(name: str) -> Any:
     """Import on first use, so that `cpuebook --help` need not wait for pandas."""
+    if name in ("diagnostics", "project", "report"):
+        return import_module(f".{name}", __name__)
     if name not in __all__:
         raise AttributeError(f"module 'cpuebook' has no attribute {name!r}")
-    from . import result
+    return getattr(import_module(".steps", __name__), name)
 
-    return getattr(result, name)
+
+def __dir__() -> list[str]:
+    return __all__

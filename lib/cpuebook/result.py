@@ -1,65 +1,91 @@
-"""`standardize`, and the result that it returns."""
+"""The result of an analysis, and its tables."""
 
-import os
-from functools import cached_property
-from pathlib import Path
+import copy
+from collections.abc import Callable
+from functools import wraps
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from .errors import InputError, counted
+from .errors import counted
 from .models import SIZE, Estimate, estimate, limits, log_se, one_thread, rows_of, sedar, stratified_mean
-from .models.predictive import Prediction
-from .records.prepare import Records, prepare
-from .spec import Spec, SpecLike, load_spec
+from .records.settled import Records
+from .spec import Spec
+from .summary import Summary, formula_of, summarize
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 SHOWN = ["year", "n", "n_positive", "nominal", "index", "cv", "lcl", "ucl", "relative_index", "stratified_mean"]
+UNCHECKED = "The checks have not been run. See `checks` before using this index."
 
 
-def standardize(spec: SpecLike, data: pd.DataFrame | str | os.PathLike[str] | None = None) -> "Result":
-    """Compute a yearly index of abundance.
+def __getattr__(name: str) -> Any:
+    if name not in ("standardize", "with_data"):
+        raise AttributeError(name)
+    from . import steps
 
-    `spec` is the path of a YAML spec, or a mapping with the same keys. `data`, a DataFrame or a file,
-    replaces the spec's records. Input that cannot be used raises `InputError`.
-    """
-    settled = load_spec(spec)
-    if data is not None:
-        settled = with_data(settled, data)
-    with one_thread():
-        return Result(settled, prepare(settled, data if isinstance(data, pd.DataFrame) else None))
+    return getattr(steps, name)
 
 
-def with_data(spec: Spec, data: pd.DataFrame | str | os.PathLike[str]) -> Spec:
-    """The spec for other records, which are no stand-ins and must not be joined to any."""
-    path = None if isinstance(data, pd.DataFrame) else Path(data).absolute()
-    if path and spec.data and path.resolve() == spec.data.resolve():
-        return spec
-    changes: dict[str, Any] = {"data": path, "simulated": False}
-    if spec.simulated and spec.lengths and spec.lengths.data:
-        changes["lengths"] = None
-    if spec.simulated and getattr(spec.catch, "data", None):
-        raise InputError(
-            "The spec's catch table is simulated. Give your own under `catch.data`, with `simulated: false`."
-        )
-    return load_spec(spec, changes)
+def _table(compute: Callable[["Result"], Any]) -> Any:
+    """Make a property that is computed once and handed out as a copy, so that changing it changes nothing else."""
+
+    @wraps(compute)
+    def copied(result: "Result") -> Any:
+        if compute.__name__ not in result.cache:
+            result.cache[compute.__name__] = compute(result)
+        return copy.deepcopy(result.cache[compute.__name__])
+
+    return property(copied)
 
 
 class Result:
-    """The records, the models fitted to them, and their tables. The manual's API page lists the columns."""
+    """An index of abundance, the models behind it, and their tables. `standardize` and `fit` make it.
 
-    def __init__(self, spec: Spec, prepared: Records) -> None:
+    Each table is a new copy whenever it is asked for, so changing one changes nothing else. A result can be pickled.
+
+    Attributes
+    ----------
+    spec : Spec
+        The validated spec, with its keys as attributes. ``result.spec.save(path)`` writes it for `cpuebook paper`.
+    edits : list of str
+        A sentence on each change that was made by hand between the steps.
+    prepared, estimate, cache
+        The settled records, the fitted models and what has been computed from them, as the library's own layers use
+        them. Their fields may change.
+
+    Examples
+    --------
+    >>> result = cpuebook.standardize(EXAMPLE)
+    >>> result.index[["year", "index", "cv"]]
+    >>> result.checks
+    """
+
+    def __init__(self, spec: Spec, prepared: Records, found: Estimate | None = None) -> None:
         self.spec: Spec = spec
         self.prepared: Records = prepared
-        self.estimate: Estimate = estimate(rows_of(prepared, spec), spec, reported=True)
-        self.cache: dict[object, Any] = {}  # what the diagnostics and checks compute only once
+        with one_thread():
+            self.estimate: Estimate = found or estimate(rows_of(prepared, spec), spec, reported=True)
+        self.edits: list[str] = list(prepared.edits)
+        self.cache: dict[object, Any] = {}
 
-    @cached_property
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"cache": {}}
+
+    @_table
     def index(self) -> pd.DataFrame:
-        """One row for each sampled year."""
+        """The index, with a row for each sampled year.
+
+        Its columns are `year`, `n`, `n_positive`, `nominal`, `probability`, `positive_rate`, `index`, `cv`, `lcl`,
+        `ucl`, `relative_index`, `proportion_positive`, `nominal_cv`, `log_se`, and a `note` on any blank. The sizes of
+        areas add `stratified_mean` and `stratified_se`.
+
+        Examples
+        --------
+        >>> result.index.set_index("year")[["index", "lcl", "ucl"]]
+        """
         found = self.estimate
         rows = found.rows
         yearly = rows.collapse(["year"])[0]
@@ -95,11 +121,22 @@ class Result:
             table["stratified_mean"], table["stratified_se"] = stratified_mean(rows)
         return table
 
-    @cached_property
+    @_table
     def area_index(self) -> pd.DataFrame | None:
-        """Each area's own index, from the same fit, if the spec has an `area`."""
-        if not self.spec.area or not isinstance(self.estimate, Prediction):
+        """Each area's own index from the same fit, or None if the spec has no area.
+
+        Its columns are `area`, `year`, `n`, `n_positive`, `index`, `cv`, `lcl` and `ucl`. In a year when an area was
+        not sampled, its index is the model's guess from the others.
+
+        Examples
+        --------
+        >>> result.area_index.pivot(index="year", columns="area", values="index")
+        """
+        if not self.spec.area:
             return None
+        from .models.predictive import Prediction
+
+        assert isinstance(self.estimate, Prediction)
         factor = self.spec.area.factor
         rows = self.estimate.rows
         tables = []
@@ -119,40 +156,147 @@ class Result:
 
     @property
     def records(self) -> pd.DataFrame:
-        """The records that the models saw, indexed by their row in the file."""
-        found = self.prepared
-        amounts = pd.DataFrame({"catch": found.catch, "effort": found.effort, "cpue": found.cpue})
-        variables = found.variables.rename(columns={name: f"{name}_variable" for name in amounts})
-        return pd.concat([variables, amounts], axis=1).rename_axis("row")
+        """The records that the models saw: year, factors, covariates, catch, effort and CPUE.
+
+        They are indexed by their row in the file. The rows of a DataFrame are counted from 1 here, whatever its index.
+
+        Examples
+        --------
+        >>> result.records.groupby("ground").cpue.mean()
+        """
+        return self.prepared.frame
 
     @property
     def steps(self) -> pd.DataFrame:
-        """How many records each step of the preparation removed."""
+        """How many records each `step` of the preparation `removed`, and how many were then `remaining`.
+
+        Examples
+        --------
+        >>> result.steps
+        """
         return self.prepared.steps
 
-    @property
+    @_table
     def subset(self) -> pd.DataFrame | None:
-        """The species or vessels behind the subset, if the spec has one."""
+        """The species or vessels behind the subset, or None if the spec has no subset.
+
+        Examples
+        --------
+        >>> result.subset is None
+        True
+        """
         return self.prepared.subset.table if self.prepared.subset else None
 
-    @cached_property
+    @_table
     def selection(self) -> pd.DataFrame:
-        """The deviance table: one row for each candidate tried."""
-        return sedar.selection_table(self.estimate)
+        """The deviance table, with a row for each candidate tried. It is empty under the predictive approach.
 
-    @cached_property
+        Its columns are `part`, `step`, `term`, `df`, `deviance`, `deviance_df`, `pct_diff`, `delta_pct`, `chi_square`,
+        `p_value`, `selected` and `note`.
+
+        Examples
+        --------
+        >>> sedar_result.selection.query("selected")
+        """
+        return sedar.selection_table(self.estimate.parts)
+
+    @_table
     def mixed_models(self) -> pd.DataFrame:
-        """Fit criteria for each set of random terms tried."""
-        return sedar.mixed_table(self.estimate)
+        """The fit criteria of each set of random terms tried. It is empty under the predictive approach.
 
-    @cached_property
+        Its columns are `part`, `random`, `neg2_log_likelihood`, `aic`, `bic`, `laplace_aic`, the likelihood ratio's
+        `chi_square` and `p_value`, `selected` and `note`.
+
+        Examples
+        --------
+        >>> sedar_result.mixed_models[["part", "random", "aic", "selected"]]
+        """
+        return sedar.mixed_table(self.estimate.parts)
+
+    @_table
     def type3(self) -> pd.DataFrame:
-        """Type 3 tests of the final models' fixed terms, with containment df."""
-        return sedar.type3_table(self.estimate)
+        """Type 3 tests of the final models' fixed terms, as SAS gives them. It is empty under the predictive approach.
 
-    @cached_property
+        Its columns are `part`, `term`, `num_df`, `den_df`, `chi_square`, `f_value`, `p_chi_square` and `p_f`.
+
+        Examples
+        --------
+        >>> sedar_result.type3
+        """
+        return sedar.type3_table(self.estimate.parts)
+
+    @_table
+    def coefficients(self) -> pd.DataFrame:
+        """The fixed effects: each one's `part`, `term`, `level`, `estimate` and `se`, on the scale of the link.
+
+        As in statsmodels and R, a factor's first level is its reference. That level, and any that the records cannot
+        tell from others, has an estimate of 0 and no SE. SAS takes the last level instead.
+
+        Examples
+        --------
+        >>> result.coefficients.query("term == 'bait'")
+        """
+        with one_thread():
+            return pd.DataFrame(self.estimate.coefficients(), columns=["part", "term", "level", "estimate", "se"])
+
+    @_table
+    def fittedvalues(self) -> pd.Series:
+        """The expected catch of each record, given its effort and any random effects.
+
+        If the records came as a DataFrame, this has all of that DataFrame's index, so it can be assigned back. A row
+        that was left out is NaN, and a record of several rows has its value in the first. For a file, the index is that
+        of `records`.
+
+        Examples
+        --------
+        >>> result.records.assign(expected=result.fittedvalues)
+        """
+        return self._lined_up(self._expected(), "fittedvalues")
+
+    @_table
+    def resid(self) -> pd.Series:
+        """Each record's catch less its expected catch, indexed as `fittedvalues` is.
+
+        To judge the distribution, use `cpuebook.diagnostics.quantile_residuals`.
+
+        Examples
+        --------
+        >>> result.resid.groupby(result.records.year).mean()
+        """
+        return self._lined_up(self.prepared.catch - self._expected(), "resid")
+
+    def _expected(self) -> pd.Series:
+        return self.prepared.effort / self.spec.per * self.estimate.fitted()
+
+    def _lined_up(self, values: pd.Series, name: str) -> pd.Series:
+        given = self.prepared.given_index
+        if given is None:
+            return values.rename(name).rename_axis("row")
+        return values.rename(name).reindex(range(1, len(given) + 1)).set_axis(given)
+
+    def summary(self) -> Summary:
+        """Summarize the final models: their terms, variances and fit criteria.
+
+        Returns
+        -------
+        str
+            It shows as it would be printed. The estimates themselves are in `coefficients`.
+
+        Examples
+        --------
+        >>> result.summary()
+        """
+        return summarize(self.estimate, self._headline())
+
+    @_table
     def model(self) -> dict[str, Any]:
-        """The final models, as written to model.json."""
+        """The final models as a dict, as they are written to model.json.
+
+        Examples
+        --------
+        >>> result.model["approach"]
+        'predictive'
+        """
         summary = {
             "records": len(self.estimate.rows),
             "simulated": self.spec.simulated,
@@ -166,24 +310,57 @@ class Result:
 
     @property
     def distribution(self) -> str:
-        """The one that was fitted."""
+        """The distribution that was fitted. A delta model goes by that of its positive part.
+
+        Examples
+        --------
+        >>> sedar_result.distribution
+        'lognormal'
+        """
         return self.estimate.distribution
 
     @property
     def origin(self) -> str:
-        """The label of everything that is computed from these records."""
-        return "Simulated" if self.spec.simulated else f"Computed from {self.prepared.table.name}"
+        """The label of the tables and figures: "Simulated", or "Computed from" and the file's name.
 
-    @cached_property
+        Examples
+        --------
+        >>> result.origin
+        'Simulated'
+        """
+        return self.prepared.origin(self.spec)
+
+    @_table
     def checks(self) -> pd.DataFrame:
-        """What was noticed, most serious first."""
+        """What the checks found, the most serious first. They are run when this is first asked for.
+
+        Its columns are `check`, `status` (fail, warning, note or ok), `message` and `action`.
+
+        Examples
+        --------
+        >>> result.checks.query("status in ['fail', 'warning']")
+        """
         from .checks import findings
 
         rows = [(row.check, row.status, row.message, row.action) for row in findings(self)]
         return pd.DataFrame(rows, columns=["check", "status", "message", "action"])
 
     def plot(self, axes: "Axes | None" = None) -> "Axes":
-        """Draw the index with its limits, and nominal CPUE, on matplotlib `axes` or in a new figure."""
+        """Draw the index with its limits, and nominal CPUE.
+
+        Parameters
+        ----------
+        axes : matplotlib.axes.Axes, optional
+            Where to draw. The default is a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+
+        Examples
+        --------
+        >>> axes = result.plot()
+        """
         from matplotlib import pyplot
 
         from .report.drawing import draw_index
@@ -202,26 +379,25 @@ class Result:
         ]
         if self.spec.predictive:
             lines.append(f"predictive approach; distribution: {self.distribution}")
-        for part in self.estimate.parts:
-            random = part.fit.variances if part.fit else part.random
-            terms = [*part.terms, *(f"random {term}" for term in random)]
-            lines.append(f"{part.name}: {' + '.join(terms)}")
-        return lines
+        lines += [f"{part.name}: {formula_of(part)}" for part in self.estimate.parts]
+        return lines + self.edits
 
     def _shown(self) -> pd.DataFrame:
         return self.index.filter(SHOWN).map(_digits)
 
+    def _remarks(self) -> list[str]:
+        """Showing a result does not run the checks, which can take longer than the fit."""
+        return [] if "checks" in self.cache else [UNCHECKED]
+
     def __repr__(self) -> str:
         tables = [self.steps.to_string(index=False), self._shown().to_string(index=False)]
-        return "\n\n".join(["\n".join(self._headline()), *tables])
+        return "\n\n".join(["\n".join(self._headline()), *tables, *self._remarks()])
 
     def _repr_html_(self) -> str:
         from html import escape
 
-        title, *lines = map(escape, self._headline())
-        with pd.option_context("display.max_colwidth", None):
-            tables = [table.to_html(index=False, border=0) for table in (self._shown(), self.checks)]
-        return f"<p><strong>{title}</strong><br>{'<br>'.join(lines)}</p>{''.join(tables)}"
+        title, *lines = map(escape, self._headline() + self._remarks())
+        return f"<p><strong>{title}</strong><br>{'<br>'.join(lines)}</p>{self._shown().to_html(index=False, border=0)}"
 
 
 def _digits(value: float) -> str:

@@ -1,13 +1,13 @@
 """The two approaches behind one interface. This is the one place that chooses between their models."""
 
 from functools import cache
-from typing import Any, Protocol
+from importlib import import_module
+from typing import Any, Protocol, cast
 
 from threadpoolctl import ThreadpoolController
 
-from ..records.prepare import Records
+from ..records.settled import Records
 from ..spec import Spec
-from . import predictive, sedar
 from .core.estimate import Estimate
 from .core.rows import Rows
 
@@ -22,12 +22,14 @@ class Approach(Protocol):
     def estimate(self, records: Rows, spec: Spec, reported: bool, start: Estimate | None) -> Estimate: ...
 
 
-APPROACHES: dict[str, Approach] = {"sedar": sedar, "predictive": predictive}
+def _approach(spec: Spec) -> Approach:
+    """Import it only now, so that the papers' method stands without the other."""
+    return cast(Approach, import_module(f".{spec.approach}", __package__))
 
 
 def rows_of(records: Records, spec: Spec) -> Rows:
     """One row for each record, holding its CPUE and all else that the spec's models need."""
-    return APPROACHES[spec.approach].rows_of(records, spec)
+    return _approach(spec).rows_of(records, spec)
 
 
 def estimate(records: Rows, spec: Spec, reported: bool = False, start: Estimate | None = None) -> Estimate:
@@ -35,7 +37,7 @@ def estimate(records: Rows, spec: Spec, reported: bool = False, start: Estimate 
 
     A predictive refit holds the variances of the terms that it shares with the estimate that it `start`s from.
     """
-    return APPROACHES[spec.approach].estimate(records, spec, reported, start)
+    return _approach(spec).estimate(records, spec, reported, start)
 
 
 def one_thread() -> Any:

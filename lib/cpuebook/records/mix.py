@@ -1,49 +1,48 @@
 """What else the records caught, from a catch table or from a column for each species."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from types import SimpleNamespace
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from ..errors import Check, InputError, listing, quoted, suggest
 from ..spec import Spec
 from .catches import Catches
-from .cells import Mask
+from .cells import Floats, Mask
+from .counts import refuse_negative
 from .files import column_key
 from .levels import absent, among
+from .settled import Records
 
 
-@dataclass(frozen=True)
-class SpeciesMix:
-    """Answers are for the `kept` records. An unknown count is an absence."""
+def total(records: Records, names: list[str]) -> Floats:
+    """Each record's catch of these species. An unknown count is an absence."""
+    if found := records.catches:
+        return found.total(_rows_of(found, names), len(records.catch))
+    return np.nansum([_counts(records, name) for name in names], axis=0)
 
-    spec: Spec
-    catches: Catches | None
-    kept: Mask
-    column: Callable[[str], NDArray[np.float64]]
 
-    def total(self, names: list[str]) -> NDArray[np.float64]:
-        if found := self.catches:
-            return found.total(_rows_of(found, names), len(self.kept))[self.kept]
-        return np.nansum([self.column(name) for name in names], axis=0)[self.kept]
+def others(records: Records, spec: Spec, names: list[str]) -> pd.DataFrame:
+    """Whether each record caught each species but the target."""
+    if found := records.catches:
+        chosen = _rows_of(found, names) & ~found.target
+        seen = np.zeros((len(records.catch), len(found.species.categories)), bool)
+        seen[found.record[chosen], found.species.codes[chosen]] = True
+        return pd.DataFrame(seen, columns=found.species.categories)
+    if not names:
+        raise InputError(
+            "This subset needs the other species. List their columns under `subset.species`, "
+            "or give `catch` as a table."
+        )
+    target = set(map(column_key, spec.catch))
+    return pd.DataFrame({name: _counts(records, name) > 0 for name in names if column_key(name) not in target})
 
-    def others(self, names: list[str]) -> pd.DataFrame:
-        """Whether each record caught each species but the target."""
-        if found := self.catches:
-            chosen = _rows_of(found, names) & ~found.target
-            seen = np.zeros((len(self.kept), len(found.species.categories)), bool)
-            seen[found.record[chosen], found.species.codes[chosen]] = True
-            return pd.DataFrame(seen[self.kept], columns=found.species.categories)
-        if not names:
-            raise InputError(
-                "This subset needs the other species. List their columns under `subset.species`, "
-                "or give `catch` as a table."
-            )
-        target = set(map(column_key, self.spec.catch))
-        others = [name for name in names if column_key(name) not in target]
-        return pd.DataFrame({name: self.column(name)[self.kept] > 0 for name in others})
+
+def _counts(records: Records, column: str) -> Floats:
+    counts = records.table.numbers(column)[records.positions]
+    refuse_negative(records.table, column, records.positions[counts < 0])
+    return counts
 
 
 def _rows_of(found: Catches, names: list[str]) -> Mask:
@@ -56,3 +55,15 @@ def _rows_of(found: Catches, names: list[str]) -> Mask:
         paper = f"The subset names species that were never recorded: {listing(unseen)}."
         found.table.note(Check("subset", "warning", message, action, paper=paper))
     return (found.count > 0) & (among(found.species, names) if names else ~found.species.isna())
+
+
+class SpeciesMix:
+    def __init__(self, spec: Spec, catches: Catches | None, kept: Mask, column: Any) -> None:
+        self.spec = spec
+        self.records: Any = SimpleNamespace(catches=catches, catch=kept)
+        self.column = column
+
+    def others(self, names: list[str]) -> pd.DataFrame:
+        if self.records.catches:
+            return others(self.records, self.spec, names)
+        return pd.DataFrame({name: self.column(name) > 0 for name in names})

@@ -8,33 +8,37 @@ import pandas as pd
 
 from ..errors import Check, InputError, Status, counted, listing, quoted, suggest
 from ..spec import CatchTable, Spec
-from . import exchange, subsets
+from . import exchange
 from .catches import Catches, group_rows, is_separate, read_catches
 from .cells import Floats, Mask, Positions
-from .columns import describe, factor, limited_values, passes
+from .columns import describe, factor, limited_values, origins, passes
 from .counts import caught_anyway, read_counts, refuse_negative
 from .files import column_key
 from .joins import catch_records
-from .mix import SpeciesMix
-from .positions import require_positions
 from .settled import Records as Records
-from .settled import Step, StepKind
+from .settled import Step, StepKind, observed_levels
 from .sources import catch_table, records_table
+from .subsets import take_subset
 from .table import DataTable
+from .usable import MAX_LEVELS as MAX_LEVELS
+from .usable import finished
 
-MAX_LEVELS = 2000
-FEW_LEVELS = 50  # are never too many
-MAX_LEVELS_PER_RECORD = 0.9
-MAX_YEARS = 300
 SMALL_LOSS = 0.05  # the share of the records that can be lost without a warning
 
 
-def prepare(spec: Spec, data: pd.DataFrame | None = None) -> Records:
-    return settle(spec, records_table(spec, data))
+def prepare(spec: Spec, data: pd.DataFrame | None = None, subset: bool = True) -> Records:
+    records = settle(spec, records_table(spec, data), subset)
+    if data is None:
+        return records
+    return replace(records, given_index=data.index)
 
 
-def settle(spec: Spec, table: DataTable) -> Records:
-    return _Preparation(spec, table).run()
+def settle(spec: Spec, table: DataTable, subset: bool = True) -> Records:
+    """Take the records of a table through every step that the spec asks for, or all but the subset."""
+    records = _Preparation(spec, table).run()
+    if spec.subset and subset:
+        return take_subset(records, spec)
+    return finished(records, spec)
 
 
 class _Preparation:
@@ -56,6 +60,7 @@ class _Preparation:
             )
         self.years = table.years(spec.year)
         self.kept = np.ones(len(self.first), bool)
+        self.dropped_at = np.zeros(len(self.first), int)
         self.steps = [Step("read", [], "Read from the file", 0, len(self.kept) + repeats)]
         if repeats:
             self.steps.append(Step("repeats", [], "Repeated rows", repeats, len(self.kept)))
@@ -71,36 +76,32 @@ class _Preparation:
         effort = np.ones(len(self.kept))
         for column in spec.effort:
             effort = effort * self.amount(column, table.measures(column))
-        variables = {"year": self.per_record(spec.year, self.years)}
+        years = self.per_record(spec.year, self.years)
+        variables = {"year": years}
         for name, recipe in spec.factors.items():
             variables[name] = self.per_record(recipe.column, factor(table, name, recipe, self.first[self.kept]))
         for name, curve in spec.curves.items():
             variables[name] = self.per_record(curve.column, table.measures(curve.column))
-        sampled = variables["year"][self.kept]
         self.drop_incomplete(catch, effort, variables)
-        self.require_catch(catch)
-        subset = self.subset(catch, effort)
-        self.require_catch(catch)
+        if spec.subset and spec.subset.vessel:
+            self.per_record(spec.subset.vessel, table.labels(spec.subset.vessel))
+        self.require_named_columns()
 
         positions = self.first[self.kept]
         rows = table.rows[positions]
         frame = pd.DataFrame({name: values[self.kept] for name, values in variables.items()}, index=rows)
-        frame["year"] = frame["year"].astype(int)
-        for name in spec.factors:
-            frame[name] = _observed(frame[name].array)
-        self.require_variety(frame)
-        self.require_named_columns()
-        self.note_lost_years(sampled, frame.year)
-        if spec.space:
-            require_positions(table, spec.space, positions, self.years, spec.considered)
+        with np.errstate(all="ignore"):
+            cpue = spec.per * catch / effort
+        facts = {"step": self.dropped_at, "position": self.first, "year": years, "cpue": cpue}
+        dropped = {name: values[~self.kept] for name, values in facts.items()}
         return Records(
-            frame,
+            observed_levels(frame.astype({"year": int})),
             catch=pd.Series(catch[self.kept], rows),
             effort=pd.Series(effort[self.kept], rows),
-            cpue=pd.Series(spec.per * catch[self.kept] / effort[self.kept], rows),
+            cpue=pd.Series(cpue[self.kept], rows),
             conditions=self.steps,
-            checks=[*(check for source in self.tables for check in source.checks), *self.checks],
-            subset=subset,
+            dropped=pd.DataFrame(dropped, table.rows[dropped["position"]]),
+            checks=self.checks,
             table=table,
             tables=self.tables,
             positions=positions,
@@ -109,6 +110,7 @@ class _Preparation:
 
     def apply(self, kind: StepKind, columns: list[str], text: str, keep: Mask) -> int:
         removed = int((self.kept & ~keep).sum())
+        self.dropped_at[self.kept & ~keep] = len(self.steps)
         self.kept &= keep
         self.steps.append(Step(kind, columns, text, removed, int(self.kept.sum())))
         if not self.kept.any():
@@ -277,70 +279,10 @@ class _Preparation:
                         status="warning", action=f"{bias} {check.action}", paper=f"{check.paper} {bias}"
                     )
                 return check
-        if self.spec.blank_catch != "zero" and any(table.empty(column).any() for column in columns):
+        sources = origins(table, columns) - table.recipes.keys()
+        if self.spec.blank_catch != "zero" and any(table.empty(column).any() for column in sources):
             return check._replace(action="If a blank means that none was caught, write 0, or set `blank_catch: zero`.")
         return check._replace(action="Their catch is unknown, not zero. Fill it in to win them back.")
-
-    def note_lost_years(self, sampled: Floats, remaining: pd.Series) -> None:
-        lost = np.setdiff1d(pd.unique(sampled[~np.isnan(sampled)]), remaining.unique()).astype(int)
-        if len(lost):
-            message = f"Missing values, zero effort or the subset removed every {self.spec.record} of {listing(lost)}."
-            action = "Such a year has no index although it was sampled. See the table of steps for the cause."
-            paper = f"No {self.spec.record} of {listing(lost)} could be used, so there is no index then."
-            self.checks.append(Check("lost years", "warning", message, action, paper=paper))
-
-    def require_catch(self, catch: Floats) -> None:
-        if not (catch[self.kept] > 0).any():
-            recipe = self.spec.catch
-            names = listing(quoted(recipe.target if isinstance(recipe, CatchTable) else recipe))
-            raise InputError(
-                f"{self.table.name} has no catch of {names} in the {counted(self.kept.sum(), self.spec.record)} "
-                "kept, so there is no index. Check `catch` and the filters."
-            )
-
-    def require_variety(self, frame: pd.DataFrame) -> None:
-        first = frame.year.min()
-        last = frame.year.max()
-        where = f'{self.table.name}, column "{self.spec.year}"'
-        if first == last:
-            raise InputError(f"{where}: only one year ({first}) is left, and an index needs two. Check the filters.")
-        if last - first > MAX_YEARS:
-            raise InputError(
-                f"{where} runs from {first} (row {frame.year.idxmin()}) to {last} (row {frame.year.idxmax()}); "
-                f"the limit is {MAX_YEARS} years. Correct the year that is wrong."
-            )
-        for name, recipe in self.spec.factors.items():
-            levels = len(frame[name].cat.categories)
-            most = np.clip(MAX_LEVELS_PER_RECORD * len(frame), FEW_LEVELS, MAX_LEVELS)
-            if levels > most and name not in self.spec.random:
-                raise InputError(
-                    f'Factor "{name}" (column "{recipe.column}" of {self.table.name}) has {levels:,} levels in '
-                    f"{counted(len(frame), self.spec.record)}, so it looks like an identifier or a measurement. "
-                    f"The limit is {MAX_LEVELS:,} levels, and nine for every ten records. "
-                    "Remove it, give it `breaks` or `groups`, make it a covariate, or list it under `random` "
-                    "with `approach: predictive`."
-                )
-
-    def subset(self, catch: Floats, effort: Floats) -> subsets.Subset | None:
-        recipe = self.spec.subset
-        kept = self.kept
-        if recipe is None:
-            return None
-        mix = SpeciesMix(self.spec, self.catches, kept, lambda column: self.amount(column, self.table.numbers(column)))
-        if recipe.method == "top_vessels":
-            column = recipe.vessel or ""
-            vessel = self.per_record(column, self.table.labels(column))
-            group = mix.total(recipe.species) if recipe.species else catch[kept]
-            found = subsets.top_vessels(vessel[kept], self.spec.per * group / effort[kept], recipe.percentile)
-        elif recipe.method == "association":
-            found = subsets.association(catch[kept] > 0, mix.others(recipe.species), recipe.min_share, recipe.top)
-        else:
-            found = subsets.stephens_maccall(catch[kept] > 0, mix.others(recipe.species), recipe.min_share)
-        summary = {"method": recipe.method, "records_before": int(kept.sum()), **found.summary}
-        keep = kept.copy()
-        keep[kept] = found.keep
-        self.apply("subset", [], found.name, keep)
-        return replace(found, summary=summary)
 
     def require_named_columns(self) -> None:
         """A code listed for a misspelled column would be fitted as a measurement."""
@@ -366,8 +308,3 @@ class _Preparation:
 
 def _status_of_loss(lost: float, records: float) -> Status:
     return "warning" if lost > SMALL_LOSS * records else "note"
-
-
-def _observed(labels: Any) -> pd.Categorical:
-    seen = np.bincount(labels.codes, minlength=len(labels.categories)) > 0
-    return pd.Categorical.from_codes((seen.cumsum() - 1)[labels.codes], labels.categories[seen])

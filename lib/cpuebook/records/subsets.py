@@ -1,22 +1,42 @@
 """Choosing the records that could have caught the target."""
 
 import warnings
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from ..errors import InputError
+from ..spec import Spec
+from . import mix
 from .cells import Floats, Mask
+from .settled import Records, Subset
+from .usable import finished, require_catch
 
 
-@dataclass(frozen=True)
-class Subset:
-    name: str
-    keep: Mask
-    table: pd.DataFrame
-    summary: dict[str, Any]  # as model.json holds it
+def take_subset(records: Records, spec: Spec) -> Records:
+    """Keep the records that the spec's subset chooses."""
+    recipe = spec.subset
+    assert recipe
+    require_catch(records, spec)
+    catch = records.catch.to_numpy()
+    if recipe.method == "top_vessels":
+        if recipe.species:
+            catch = mix.total(records, recipe.species)
+        cpue = spec.per * catch / records.effort.to_numpy()
+        found = top_vessels(records.labels(recipe.vessel or ""), cpue, recipe.percentile)
+    elif recipe.method == "association":
+        found = association(catch > 0, mix.others(records, spec, recipe.species), recipe.min_share, recipe.top)
+    else:
+        found = stephens_maccall(catch > 0, mix.others(records, spec, recipe.species), recipe.min_share)
+    if not found.keep.any():
+        raise InputError(
+            f'No record of {records.table.name} is left: the step "{found.name}" removed the last {len(catch):,}. '
+            "Check the options under `subset`."
+        )
+    summary = {"method": recipe.method, "records_before": len(catch), **found.summary}
+    kept = records.keeping(found.keep, "subset", found.name)
+    return finished(replace(kept, subset=replace(found, summary=summary)), spec)
 
 
 def _common(others: pd.DataFrame, common: pd.Series) -> pd.DataFrame:

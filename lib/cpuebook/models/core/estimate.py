@@ -10,6 +10,7 @@ from .fit import Part
 from .rows import Floats, Rows
 
 REACH = 2  # of the 95% limits, in standard errors. The papers use 2 rather than 1.96.
+Coefficient = tuple[str, str, str, float, float]  # part, term, level, estimate and standard error
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,14 @@ class Estimate(ABC):
 
     @abstractmethod
     def cv(self) -> Floats: ...
+
+    def fitted(self) -> Floats:
+        """The expected CPUE of each record, with its random effects. It is NaN where it is not estimable."""
+        raise NotImplementedError
+
+    def coefficients(self) -> list[Coefficient]:
+        """The fixed effects on the scale of the link, with each factor's first level as its reference."""
+        raise NotImplementedError
 
     def summary(self) -> dict[str, Any]:
         """As model.json has it."""

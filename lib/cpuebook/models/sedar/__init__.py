@@ -14,10 +14,10 @@ Read it from the top down:
 from .design import Design
 from .families import BINOMIAL, GAMMA, NORMAL
 from .glm import newton
-from .index import Index, estimate, lo_g, rows_of
+from .index import Index, combine, estimate, lo_g, rows_of
 from .laplace import laplace_aic
 from .mixed import Fit, fit_model
-from .part import SelectedPart
+from .part import SelectedPart, fit_part
 from .random_terms import try_random
 from .separation import linked_groups
 from .tables import mixed_table, selection_table, type3_table
@@ -31,8 +31,10 @@ __all__ = [
     "Fit",
     "Index",
     "SelectedPart",
+    "combine",
     "estimate",
     "fit_model",
+    "fit_part",
     "laplace_aic",
     "linked_groups",
     "lo_g",

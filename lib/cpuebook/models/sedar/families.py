@@ -20,6 +20,10 @@ class Family:
     def mean(self, eta: Floats) -> Floats:
         return self.moments(eta)[0]
 
+    def __reduce__(self) -> str:
+        """Pickle the name of its constant in this module, since a lambda cannot be pickled."""
+        return self.name.upper()
+
 
 def _logit_moments(eta: Floats) -> tuple[Floats, Floats, Floats]:
     eta = eta.clip(-30, 30)

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit
 
-from ...records.prepare import Records
+from ...records.settled import Records
 from ...spec import Spec
 from ...spec.schema import Method
-from ..core.estimate import Estimate
+from ..core.estimate import Coefficient, Estimate
 from ..core.rows import Floats, Rows
 from .part import SelectedPart, fit_part
 
@@ -49,6 +49,21 @@ class Index(Estimate):
             variance += covariance
         return np.sqrt(_unless_negative(variance)) / self.values
 
+    def fitted(self) -> Floats:
+        """A record that the binomial model leaves out is in a level with no catch, or with no zero."""
+        chance = (self.rows.mean > 0).astype(float)
+        if self.binomial.fit and (row := self.binomial.row) is not None:
+            chance = np.where(row < 0, chance, expit(self.binomial.fit.eta)[row])
+        amount = self.positive.fit
+        assert amount
+        rate = np.exp(amount.design.predict(amount.coefficients, self.rows))
+        if self.distribution == "lognormal":
+            rate *= np.exp(amount.dispersion / 2)
+        return np.where(chance > 0, chance * rate, 0)
+
+    def coefficients(self) -> list[Coefficient]:
+        return [(part.name, *row) for part in self.parts if part.fit for row in part.fit.contrasts()]
+
 
 def _unless_negative(variance: Floats) -> Floats:
     return np.where(variance < 0, np.nan, variance)
@@ -62,6 +77,10 @@ def estimate(records: Rows, spec: Spec, reported: bool = False, start: Estimate 
     """The papers' fits are quick, so they make no use of a `start`."""
     binomial = fit_part("binomial", records, spec, reported)
     positive = fit_part("positive", records, spec, reported)
+    return combine(records, spec, binomial, positive)
+
+
+def combine(records: Rows, spec: Spec, binomial: SelectedPart, positive: SelectedPart) -> Index:
     probability, probability_variance = _probability(binomial, records.levels["year"])
     rate, rate_variance = _positive_rate(positive, spec.method)
     return Index(

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -46,6 +47,20 @@ class Fit(Fitted):
         estimable = (np.abs(functions @ null) <= 1e-6 * (1 + np.abs(functions) @ np.abs(null))).all(axis=1)
         rows = np.where(estimable[:, None], functions[:, self.design.kept], np.nan)
         return rows @ self.coefficients[self.design.kept], ((rows @ self.covariance) * rows).sum(axis=1)
+
+    def contrasts(self) -> list[tuple[str, str, float, float]]:
+        """Each fixed column's term, level, estimate and SE. A reference or aliased level has 0, and no SE."""
+        design = self.design
+        kept, matrix = design.first_level_contrasts()
+        estimates = np.zeros(design.fixed_width)
+        errors = np.full(design.fixed_width, np.nan)
+        estimates[kept] = matrix @ self.coefficients[design.kept]
+        errors[kept] = np.sqrt(((matrix @ self.covariance) * matrix).sum(axis=1))
+        labels = [("intercept", "")]
+        for term in design.terms:
+            levels = [design.rows.levels[name] for name in design.split(term)[0]]
+            labels += [(term, ":".join(map(str, cell))) for cell in product(*levels)]
+        return [(*label, estimate, error) for label, estimate, error in zip(labels, estimates, errors, strict=True)]
 
 
 class _Linearized(NamedTuple):

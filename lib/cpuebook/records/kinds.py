@@ -1,0 +1,35 @@
+"""The spec of a formula, for which the records say whether a plain name is a factor or a covariate."""
+
+import os
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from ..spec import Spec, load_spec
+from ..spec.formula import model_keys
+from .cells import is_filled
+from .files import column_key
+from .sources import records_table
+from .table import DataTable
+
+
+def spec_of_formula(formula: str, data: pd.DataFrame | str | os.PathLike[str] | None, keys: Mapping[str, Any]) -> Spec:
+    """Text is a factor, as in R. A file is all text, so there it is what most of the column holds that counts."""
+    frame = data if isinstance(data, pd.DataFrame) else None
+    if frame is None and data is not None:
+        keys = {**keys, "data": data}
+    names_alone = model_keys(formula, keys, is_number=lambda column: False)
+    table = records_table(load_spec(names_alone), frame)
+    return load_spec(model_keys(formula, keys, lambda column: _is_number(table, column, as_typed=frame is not None)))
+
+
+def _is_number(table: DataTable, column: str, as_typed: bool) -> bool:
+    values = table.raw(column)
+    if values.dtype.kind in "iufm":
+        return True
+    if (as_typed and values.dtype != object) or column_key(column) in table.recipes:
+        return False
+    texts = pd.Series(values.dropna().unique()).astype(str)
+    texts = texts[texts.map(is_filled)].str.replace(",", ".")
+    return pd.to_numeric(texts, errors="coerce").notna().mean() > 0.5
