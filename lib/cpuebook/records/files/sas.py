@@ -12,7 +12,6 @@ import pandas as pd
 from ...errors import InputError
 from .sheet import Entry, Request
 
-SIGNATURE = re.compile(rb"HEADER RECORD\*|\*\*COMPRESSED\*\*|\x00{12}\xc2\xea\x81\x60")
 CARD = 80  # bytes; a transport file is a whole number of these
 MEMBER = re.compile(rb"HEADER RECORD\*{7}MEMB(?:ER|V8) +HEADER RECORD!{7}")
 ROWS = re.compile(rb"HEADER RECORD\*{7}OBS(?:V8)? +HEADER RECORD!{7}(.{15}).{17}")
