@@ -1,0 +1,36 @@
+"""Writing a spec to a file, from which it loads again as it was."""
+
+import os
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from ..errors import InputError
+from .load import as_mapping
+from .schema import Spec
+
+
+def save_spec(spec: Spec, path: Path) -> None:
+    """Files are named from the spec's own folder, so that they can be moved together. No file is overwritten."""
+    keys = _relative(as_mapping(spec), path.absolute().parent)
+    text = yaml.safe_dump(keys, sort_keys=False, allow_unicode=True, default_flow_style=None)
+    try:
+        with path.open("x", encoding="utf-8") as file:
+            file.write(text)
+    except FileExistsError:
+        raise InputError(f"{path} already exists, and is left as it is. Name another file.") from None
+    except OSError as error:
+        raise InputError(f"{path} cannot be written: {error.strerror}. Check its folder.") from None
+
+
+def _relative(value: Any, folder: Path) -> Any:
+    if isinstance(value, dict):
+        return {key: _relative(item, folder) for key, item in value.items() if item is not None}
+    if isinstance(value, list):
+        return [_relative(item, folder) for item in value]
+    if isinstance(value, str) and Path(value).is_absolute() and os.path.isfile(value):  # noqa: PTH113 (text may be long)
+        with suppress(ValueError):  # on Windows, another drive has no relative path
+            return Path(os.path.relpath(value, folder)).as_posix()
+    return value
