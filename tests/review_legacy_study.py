@@ -9,7 +9,7 @@ import pandas as pd
 from scipy.special import expit, logit
 
 from cpuebook import InputError, standardize
-from cpuebook.audit.legacy import inflation, legacy_mark
+from cpuebook.audit.legacy import LOW_CORRELATION, inflation, legacy_mark
 from cpuebook.audit.printed import PrintedTable
 
 SEEDS = range(3000, 4000)  # none of which was used to choose the rule's thresholds
@@ -83,7 +83,8 @@ def study(seeds):
             continue
         for name, table in made.items():
             row = {"cvs": name, "years": len(table), "inflation": (table.cv / made["independent"].cv).median()}
-            row["stated"] = inflation(table["index"].median())
+            row["least"] = inflation(table["index"].median(), LOW_CORRELATION)
+            row["most"] = inflation(table["index"].median(), 1)
             for label, counts in PRINTED_WITH.items():
                 row[label] = marked(as_printed(table, counts, table["index"].mean()))
             rows.append(row)
@@ -103,5 +104,6 @@ if __name__ == "__main__":
     found = study(SEEDS)
     print(rates(found).round(1))
     caught = found[(found.cvs == "legacy") & found.n]
-    print("True inflation over that stated, where marked:")
-    print((caught.inflation / caught.stated).quantile([0.05, 0.5, 0.95]).round(2))
+    print(f"Of {len(caught)} legacy tables marked, the share whose true factor is")
+    print(f"below the stated range: {(caught.inflation < caught.least).mean():.1%}")
+    print(f"above it: {(caught.inflation > caught.most).mean():.1%}")

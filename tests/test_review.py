@@ -22,6 +22,13 @@ TRAMMEL, FSU = "bonnethead-trammel", "hammerhead-fsu"
 PAPERS = [ENP, GILLNET, BLACKTIP, TRAMMEL, FSU]
 DISAGREE, INFERENCE, DAMAGED = "numbers disagree", "our inference", "our copy is damaged"
 OPEN, READ = "open question", "read in the text"
+read_once = cache(read_paper)
+
+
+@pytest.fixture(autouse=True)
+def read_each_folder_once(monkeypatch):
+    monkeypatch.setattr("sedarbook.review.findings.read_paper", read_once)
+    monkeypatch.setattr("sedarbook.papers.findings.read_paper", read_once)
 
 
 def everything(folder):
@@ -66,21 +73,24 @@ KNOWN = [
     (ENP, "Table 3", "repairs", DAMAGED, "25 read|55 read|451", ("frequencies", r"percent=.*$", ",")),
     (ENP, "Table 2", "total-records", OPEN, "37,479|37,481", ("stated", "37481", "37479")),
     (ENP, "Table 2", "nominal-cv-source", INFERENCE, "29 years", ("index", r",0\.\d{3}$", ",0.100")),
-    (ENP, "Table 2", "cv-too-large", INFERENCE, "0.33 to 1.06|611 to 2,591", ("index", *scale_cvs(0.2))),
-    (ENP, "Table 2", "legacy-variance", INFERENCE, "0.67 ± 0.01|3.4 times|4.8", ("index", *scale_cvs(0.05))),
+    (ENP, "Table 2", "cv-too-large", INFERENCE, "0.33 to 1.06|611 to 2,591|0.07 to 0.14", ("index", *scale_cvs(0.2))),
+    (ENP, "Table 2", "legacy-variance", INFERENCE, "0.67 ± 0.01|2.3 to 4.8 times too large in a typical year|0.2 to 1",
+     ("index", *scale_cvs(0.05))),
     (FSU, "Table 3", "legacy-variance", INFERENCE, "0.82 ± 0.10|revised|0.29 to 0.73", ("index", "17.3159", "1.7316")),
-    (GILLNET, "Table 7", "legacy-variance", INFERENCE, "0.80 ± 0.09|one year, 2000",
+    (GILLNET, "Table 7", "legacy-variance", INFERENCE, "0.80 ± 0.09|one year, 2000|median 1.7 times|1.3 to 2.0",
      ("index-juvenile", "4.14", "1.14")),
-    (GILLNET, "Table 2", "total-records", OPEN, "1,360|1,320|APL|2.9%|3 df there and 4 in Table 5",
-     ("stated", "1320", "1360")),
-    (GILLNET, "Table 1", "model-records", OPEN, "1,304|36 sets|lack one area",
+    (GILLNET, "Table 2", "total-records", OPEN, "1,360|1,320|APL|2.9%", ("stated", "1320", "1360")),
+    (GILLNET, "Table 1", "model-records", OPEN, "1,304|36 sets|lack one area|3 df there and 4 in Table 5",
      ("deviance-sandbar", r"null,(1303|35),", lambda m: "null,41," if m[1] == "35" else "null,1359,")),
-    (GILLNET, "Table 1", "model-years", OPEN, "12 years|13", ("deviance-sandbar", "year,24", "year,23")),
-    (GILLNET, "Table 3", "level-names", DISAGREE, "Winter|Summer", ("frequencies", "Winter", "Summer")),
+    (GILLNET, "Table 1", "model-years", OPEN, "12 years|13|22 to 27 df|Table 2 that seems to come from another run",
+     ("deviance-sandbar", "year,24", "year,23")),
+    (GILLNET, "Table 3", "read", READ, "Winter|Summer", ("tables.yml", "^slips:", "settled:")),
     (GILLNET, "Table 5", "deviance-ratio", DISAGREE, "1.157|0.448", ("deviance-juvenile", "1.157", "0.448")),
     (GILLNET, "Table 5", "aic", DISAGREE, "228.0|228.4", ("mixed-juvenile", "228.0", "228.4")),
     (GILLNET, "Table 1", "saturated-fit", INFERENCE, "−18E307", ("mixed-sandbar", "-18E307", "")),
-    (GILLNET, "Table 2", "cv-too-small", INFERENCE, "at least 94|is 42|1.8 to 2.0", ("index-sandbar", *scale_cvs(2))),
+    (GILLNET, "Table 2", "cv-too-small", INFERENCE, "at least 94|is 42", ("index-sandbar", *scale_cvs(2))),
+    (GILLNET, "Table 2", "cv-below-design", INFERENCE, "1.5 to 2.0|13 years", ("index-sandbar", *scale_cvs(1.5))),
+    (GILLNET, "Table 6", "cv-below-design", INFERENCE, "1.6 to 2.0|11 years", ("index-adult", *scale_cvs(1.5))),
     (GILLNET, "Table 6", "cv-too-small", INFERENCE, "is 31", ("index-adult", *scale_cvs(2))),
     (GILLNET, "Table 2", "nominal-cv-scale", INFERENCE, "1999|2000", ("index-sandbar", ",0.70$", ",1.00")),
     (BLACKTIP, "Table 2", "repairs", DAMAGED, "1565|1578|2101|2172|1623|1112|1341|2481|0.203 read as 0.293",
@@ -89,7 +99,7 @@ KNOWN = [
     (BLACKTIP, "Table 2", "mean-one", DAMAGED, "0.994", ("index", "1.201", "1.291")),
     (BLACKTIP, "Table 1C", "reml-comparison", INFERENCE, "subregion × length",
      ("mixed", r" \+ subregion\*length", "")),
-    (BLACKTIP, "Table 1C", "final-terms", OPEN, "omits length × spacing",
+    (BLACKTIP, "Table 1C", "final-terms", OPEN, "omits length × spacing, which is in Table 1B.",
      ("mixed", r"year\*days", "year*days + length*spacing")),
     (BLACKTIP, "Table 1C", "likelihood-ratio", OPEN, "0.0027|9 df|1 df",
      ("mixed", "25.3,<0.0001", "25.3,0.0027")),
@@ -110,10 +120,11 @@ KNOWN = [
     (FSU, "Addendum Table 1", "subset-counts", OPEN, "37 positive|is 11|8 of the 417", ("stated", r"1\.9", "6.9")),
     (FSU, "Table 1", "pct-diff", DISAGREE, "100.000|40.6", ("deviance", "100.000", "40.606")),
     (FSU, "Table 1", "candidates", OPEN, "oxygen", ("tables.yml", "  oxygen: continuous\n", "")),
-    (FSU, "Table 2", "caption-species", DISAGREE, "scalloped|great",
-     ("tables.yml", "scalloped hammerhead  #", "great hammerhead  #")),
+    (FSU, "Table 2", "read", READ, "scalloped|great", ("tables.yml", "^slips:", "settled:")),
     (FSU, "Table 3", "catch-without-index", INFERENCE, "2015", ("index", "2015,0.0010", "2015,0.0000")),
-    (FSU, "Addendum Table 2", "units", INFERENCE, "100 hook hours", ("tables.yml", "per: 100", "per: 1")),
+    (FSU, "Addendum Table 2", "units", INFERENCE, "0.0026 per 100 hook hours|at least 0.20|addendum's two captions",
+     ("tables.yml", "per: 100", "per: 1")),
+    (FSU, "Addendum Table 1", "units", INFERENCE, "0.0038|at least 0.28", ("tables.yml", "per: 100", "per: 1")),
     (GILLNET, "Methods", "read", READ, "2005|2009", ("tables.yml", "^slips:", "settled:")),
     (TRAMMEL, "Sampling methods", "read", READ, "2007|2011", ("tables.yml", "^slips:", "settled:")),
     (TRAMMEL, "Summary and data analysis", "read", READ, "2002|1992", ("tables.yml", "^slips:", "settled:")),
@@ -190,11 +201,10 @@ PLANTED = [
     ("cv-too-small", GILLNET, "Table 7", ("index-juvenile", *scale_cvs(0.3))),
     ("cv-too-large", GILLNET, "Table 7", ("index-juvenile", *scale_cvs(5))),
     ("subset-counts", FSU, "Addendum Table 2", ("addendum-great", ",83,", ",93,")),
-    ("units", FSU, "Addendum Table 1", ("tables.yml", "species: great", "species: scalloped")),
-    ("caption-species", FSU, "Table 1", ("tables.yml", "great( hammerhead\n    binomial)", r"smooth\1")),
+    ("units", FSU, "Table 3", ("tables.yml", "per: 1,", "per: 100,")),
+    ("cv-below-design", GILLNET, "Table 7", ("index-juvenile", *scale_cvs(0.15))),
     ("frequencies", ENP, "Table 3", ("frequencies", "52.4", "52.9")),
     ("frequencies", GILLNET, "Table 3", ("frequencies", "1996,1.9", "1996,2.0")),
-    ("level-names", ENP, "Table 3", ("frequencies", "Wet", "Rainy")),
 ]
 # fmt: on
 
@@ -233,11 +243,10 @@ def test_an_innocent_reading_is_no_finding_but_a_real_fault_is(tmp_path, paper, 
         (GILLNET, "Table 5", "model-records", ("deviance-juvenile", "null,1358", "null,1360"), DISAGREE),
         (BLACKTIP, "Table 1C", "likelihood-ratio", ("mixed", "25.3,<0.0001", "25.3,0.0500"), DISAGREE),
         (FSU, "Table 1", "selection", ("deviance", "6.23", "8.23"), DISAGREE),
-        # All 592 sets in the model; a fall in deviance as small as its p-value; no area missing, or none of that size.
-        (FSU, "Addendum Table 1", "subset-counts", ("deviance", "26.11", "34.67"), DISAGREE),
-        (FSU, "Table 1", "thresholds", ("deviance", "0.1919", "0.2130"), DISAGREE),
-        (GILLNET, "Table 2", "total-records", ("deviance-sandbar", "area,1287", "area,1286"), DISAGREE),
-        (GILLNET, "Table 2", "total-records", ("stated", "1320", "1310"), DISAGREE),
+        # Without the reading that the manifest gives, whose arithmetic test_review_readings.py checks.
+        (FSU, "Addendum Table 1", "subset-counts", ("tables.yml", " subset-counts:", " settled:"), DISAGREE),
+        (FSU, "Table 1", "thresholds", ("tables.yml", " thresholds:", " settled:"), DISAGREE),
+        (GILLNET, "Table 2", "total-records", ("tables.yml", " total-records:", " settled:"), DISAGREE),
     ],
 )
 def test_numbers_disagree_only_where_no_reading_reconciles_them(tmp_path, paper, table, rule, edit, kind):
@@ -263,7 +272,7 @@ def test_findings_are_ranked_plain_and_counted(paper):
     assert not findings["finding"].str.contains(r"[*_`|]").any()
     sentences = findings["finding"].str.split(r"(?<=\.) (?![a-z])")
     assert sentences.explode().str.split().str.len().max() <= 30
-    assert findings["finding"].str.split().str.len().max() <= 110
+    assert findings["finding"].str.split().str.len().max() <= 150
     assert not findings["finding"].str.contains("our copy|repair", case=False).any()
     reported = set(findings_of(paper)["rule"].str.split().explode()) - {"repairs", "read"}
     assert set(counts.query("failed > 0")["rule"]) == reported
@@ -276,7 +285,7 @@ def test_a_chapter_shows_each_finding_once_and_the_repairs_apart(paper):
 
     folder = DATA / paper / "published"
     first, rest, repairs = (items(part(folder)) for part in (shown.headlines, shown.others, shown.repairs))
-    assert 1 <= len(first) <= 3
+    assert len(first) == min(3, (review_paper(folder).severity >= 5).sum())
     assert len(first + rest) == len(set(first + rest)) == len(review_paper(folder))
     assert len(repairs) == len(copy_damage(folder))
     assert [line for line in items(shown.of_paper(folder)) if line.startswith("- ")] == first + rest + repairs
@@ -288,7 +297,7 @@ def test_the_findings_page_lists_each_finding_once():
     errata = re.findall(r"^- ", text.partition("### Errata")[2], flags=re.MULTILINE)
     total = sum(len(review_paper(DATA / paper / "published")) for paper in PAPERS)
     assert numbers == [str(number + 1) for number in range(total - len(errata))]
-    assert len(errata) >= 10
+    assert len(errata) >= 20
     assert shown.tally().data[list(shown.KINDS.values())].to_numpy().sum() == total
 
 
@@ -319,18 +328,32 @@ def marks(paper, key):
 def test_disputed_and_repaired_cells_are_marked():
     both = "* Repaired in our copy. † Questioned in our findings."
     assert marks(FSU, "deviance") == (["3.3*", "0.0692†", "100.000†", "0.1759†"], both)
-    assert marks(GILLNET, "frequencies") == (["Winter†"], "† Questioned in our findings.")
+    assert marks(GILLNET, "mixed-juvenile") == (["228.0†"], "† Questioned in our findings.")
     assert marks(BLACKTIP, "type3") == ([], "")
-    assert len(marks(ENP, "index")[0]) == 2 * 29  # both columns of CVs
+    assert marks(ENP, "index") == ([], "Our findings question every printed CV and nominal CV.")
+
+
+def test_only_the_marks_in_the_rows_shown_are_explained():
+    table = published_tables(DATA / FSU / "published")["deviance"]
+    rows = table.printed.groupby("part").groups
+    assert shown.marked(table, rows["binomial"])[1] == ""
+    assert shown.marked(table, rows["positive"])[1].startswith("* Repaired")
 
 
 def test_the_first_releases_names_still_work():
     assert cpuebook.review.review_paper is review_paper
 
 
-def test_a_small_gap_ranks_below_a_large_one():
-    small, large = (only(findings_of(paper), "Table 2", "total-records") for paper in (ENP, TRAMMEL))
+def test_a_small_gap_ranks_below_a_large_one(tmp_path):
+    large = review_paper(edited(tmp_path, TRAMMEL, ("index", "0.2072", "0.2172")))
+    small, large = (only(found, "Table 2", "proportion") for found in (findings_of(TRAMMEL), large))
     assert small["severity"].item() < large["severity"].item()
+
+
+def test_the_gillnet_finding_opens_with_the_check_that_infers_no_counts():
+    first = review_paper(DATA / GILLNET / "published").iloc[0]
+    assert first.rule == "cv-below-design cv-too-small saturated-fit"
+    assert first.finding.index("1.5 to 2.0 times") < first.finding.index("at least 94")
 
 
 def test_a_table_keeps_its_digits_its_blanks_and_its_repairs():
@@ -380,7 +403,7 @@ def test_every_number_as_extracted_is_in_the_paper(paper):
     assert transcribed - in_paper == set()
 
 
-@pytest.mark.parametrize("paper", [ENP, GILLNET, TRAMMEL])
+@pytest.mark.parametrize("paper", [ENP, GILLNET, TRAMMEL, FSU])
 def test_each_slip_is_in_the_paper(paper):
     text = " ".join((shared("papers") / f"{paper}.txt").read_text(encoding="utf-8").split())
     slips = read_paper(DATA / paper / "published").slips

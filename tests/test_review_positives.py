@@ -5,15 +5,25 @@ import pandas as pd
 import pytest
 
 from cpuebook import standardize
-from cpuebook.audit.printed import Row
 from sedarbook.papers.findings import restored_cvs
 from sedarbook.review import read_paper
-from sedarbook.review.positives import fewest_positives, recover, recover_freely, restored
+from sedarbook.review.positives import recover, restored
 from support import PAPERS, ROOT
 
 GILLNET = ROOT / "data" / "sandbar-blacknose-gillnet" / "published"
 YEAR_ONLY = {"year": "year", "catch": "catch", "binomial": {"terms": ["year"]}, "positive": {"terms": ["year"]}}
 YEAR_ONLY["method"] = {"dispersion": "fixed"}  # so that the binomial part adds exactly 1/k − 1/n to CV²
+
+
+def recover_freely(cv, rounding):
+    """With no total given: the fewest positives that give every CV to within its rounding."""
+    fits = (recover(cv, total) for total in range(len(cv) + 1, 10 * len(cv)))
+    return next(fit for fit in fits if fit.gap <= rounding)
+
+
+def fewest_positives(n, nominal_cv):
+    """The floor that a nominal CV of SD/mean over 10 sets. The SD is least when the positives are all equal."""
+    return n / (1 + (10 * nominal_cv) ** 2 * (n - 1) / n)
 
 
 def rare_species(seed):
@@ -63,6 +73,8 @@ def test_the_gillnet_cvs_fall_into_classes(key, total, unaided):
     # The nominal CVs, which played no part, mark the years with one positive: only they reach √n/10.
     nominal = paper.tables[key].values.nominal_cv[years.index]
     assert list(nominal == (np.sqrt(years.n) / 10).round(2)) == list(years.inferred_positives == 1)
+    assert (years.inferred_positives >= fewest_positives(years.n, nominal + 0.005)).all()
+    assert list(years.design_cv) == pytest.approx(list(10 * nominal / np.sqrt(years.n)))
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -72,15 +84,15 @@ def test_the_floor_on_positives_is_never_above_the_truth_and_is_met_by_equal_cat
 
     def floor(positives):
         catch = pd.Series([*positives, *np.zeros(n - k)])
-        return fewest_positives(Row(0, {"n": str(n), "nominal_cv": f"{catch.std() / catch.mean() / 10:.4f}"}))
+        return fewest_positives(n, catch.std() / catch.mean() / 10)
 
     assert floor(rng.lognormal(0, 0.6, k)) < k
-    assert k - 0.01 < floor(np.ones(k)) <= k
+    assert floor(np.ones(k)) == pytest.approx(k)
 
 
 def test_the_restored_cvs_come_with_their_check_and_their_caveat():
     [table] = restored_cvs(GILLNET)
-    for words in ["13 of the 13 meet", "11 of the 11 meet", "0.309, on 36 positives", "42 positives", "of 0.38"]:
+    for words in ["1.8 to 2.0 times", "nominal CV allows", "0.309", "36 positives", "42 positives", "of 0.38"]:
         assert words in table.reading
 
 

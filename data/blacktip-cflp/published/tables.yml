@@ -4,9 +4,17 @@ diagnostics: >-
   The authors saw outliers but no clear pattern in the residuals, and some negative skew in ln CPUE, which they
   thought usual for logbook data. They judged the data fit for the analysis, and were more concerned by the few trips
   of the last two years.
+questions:
+  - >-
+    Why does standardizing change 2010 so much? Nominal CPUE is then 2.48 times its mean, the highest of the series,
+    and the index is 0.84. The year has only 19 trips, as the authors warn, so a few large catches could be the reason.
+  - >-
+    Are the trips of 2007–2010 comparable with the earlier ones? They fall from 299 in 2006 to 84 in 2007, which the
+    authors put down to new regulations. The model allows for gear and area, but not for which vessels stayed.
 tables:
   - key: type3
     label: Tables 1A and 1B
+    part_labels: {binomial: Table 1A, positive: Table 1B}
     kind: type3
     caption: Type 3 tests of the fixed effects in the final binomial (A) and positive (B) models.
   - key: mixed
@@ -25,5 +33,7 @@ tables:
     trend: >-
       The authors read the index as rising for its first three years, variable and without trend over much of
       1999–2007, and back near its first level in 2008–2010.
+    claim: no trend
+    claim_years: [1999, 2007]
     caveat: The authors warn that the last two years have few trips, and that catchability may have changed.
     garbled: true

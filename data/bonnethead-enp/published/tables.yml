@@ -1,13 +1,18 @@
 record: trip
 selection: {alpha: 0.05, min_delta_pct: 1}
-levels: {year: 29, area: 6, target: 6, season: [Dry, Wet], fisher: [Skilled, Other]}
+levels: {year: 29, area: 6, target: 6, season: 2, fisher: 2}
 diagnostics: The authors judged their diagnostic plots acceptable.
 slips:
   - where: Methods
     finding: >-
-      The list of factors leaves out target, which is in the abstract, in Tables 1 and 3, and in the final binomial
+      The list of factors leaves out the target species, which is in the abstract, in Tables 1 and 3, and in the final binomial
       model.
     look_for: ["year, fisher, season, and area", "YEAR+AREA+TARGET"]
+questions:
+  - >-
+    Does the choice of trips shape the trend? The subset keeps every trip that caught a bonnethead, but keeps the others
+    only if they caught one of three associated species. That selects on the outcome: if those species became commoner,
+    the proportion positive would fall. The authors had no reliable record of place or bait by which to choose instead.
 tables:
   - key: deviance
     label: Table 1
@@ -27,6 +32,8 @@ tables:
     caption: Trips, and standardized and nominal bonnetheads per angler hour, by year.
     name: Bonnethead, Everglades anglers
     trend: The authors read the index as a gradual decline since about 1985.
+    claim: a decline
+    claim_years: [1985, 2011]
   - key: frequencies
     label: Table 3
     kind: frequencies

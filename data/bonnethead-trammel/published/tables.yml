@@ -5,12 +5,16 @@ diagnostics: The authors judged from their diagnostic plots that the fit was acc
 slips:
   - where: Sampling methods
     finding: >-
-      No estuary's collections are said to run past 2007, but Table 2 reaches 2011. The dates may be those of an
+      The text ends every estuary's sampling by 2007, but Table 2 reaches 2011. The dates may be those of an
       earlier report.
     look_for: [December 2007, through 2007, 2001 to 2007, 1994 to 2011]
   - where: Summary and data analysis
     finding: Lo et al. is cited as 2002, and the references rightly give 1992.
     look_for: [Lo et al (2002), Lo et al. (2002), Squire. 1992]
+questions:
+  - >-
+    Does the increase hold in the estuaries that were sampled throughout? Winyah Bay joined the survey in 2001, the year
+    in which the share of positive sets doubled. The model allows for area, but gives every area the same trend.
 tables:
   - key: deviance
     label: Table 1
@@ -35,3 +39,4 @@ tables:
     caption: Sets, positive sets, and nominal and standardized age 1+ bonnetheads per net hour, by year.
     name: Bonnethead, trammel nets
     trend: The authors read both the nominal and the standardized series as an increase over the years of the survey.
+    claim: an increase

@@ -4,9 +4,8 @@ import math
 from functools import partial
 
 from ..errors import listing
-from .legacy import FEWEST_YEARS
 from .printed import PrintedTable, Row
-from .rounding import TINY, Span, exact, follows, total
+from .rounding import Span, exact, follows, total
 from .rule import MINOR, Comparison, Comparisons, compare, rule
 
 MULTIPLIER = 2  # of the papers' limits
@@ -112,7 +111,7 @@ def proportion(table: PrintedTable) -> Comparisons:
                 note += ", the nearest whole count"
             comparison = compare(row, "proportion_positive", exact(k / n), note)
             if row["n_positive"] and printed.meets(exact(k / (n + 1))):
-                comparison = comparison._replace(reading=f"One more record, {k:.0f} of {n + 1}, would give it.")
+                comparison = comparison._replace(reading=f"One more record, making {k:.0f} of {n + 1}, would fit.")
             if math.isclose(k / n, printed.value, rel_tol=SMALL_GAP):
                 comparison = comparison._replace(severity=MINOR)
             yield comparison
@@ -120,46 +119,10 @@ def proportion(table: PrintedTable) -> Comparisons:
 
 @rule(7, "A year with catch has no index.", inference=True, supports="implied-records")
 def catch_without_index(table: PrintedTable) -> Comparisons:
-    reading = "Its catch may have dropped out of a model, so the gap should not be read as zero."
+    reading = "That year's catch may have dropped out of a model, so the gap should not be read as zero."
     for row in table.rows():
         for column in ("nominal", "n_positive", "proportion_positive"):
             if row.value(column) > 0:
                 detail = f"{row.name} has {row.heading(column)} {row[column]} but no index"
                 yield Comparison(bool(row["index"]), detail, row, "index", reading)
                 break
-
-
-@rule(5, "The nominal CVs appear not to measure the spread of the raw catch rates.", inference=True)
-def nominal_cv_source(table: PrintedTable) -> Comparisons:
-    columns = ("index", "cv", "nominal")
-    rows = table.positive_rows(*columns, "nominal_cv")
-    # Where the two CVs are equal, the fit says nothing about where the nominal one came from.
-    if sum(not row.span("cv").meets(row.span("nominal_cv")) for row in rows) < FEWEST_YEARS:
-        return
-    fits = True
-    gap = 0.0
-    for row in rows:
-        ours = follows(lambda index, cv, nominal: index * cv / nominal, *map(row.span, columns))
-        fits &= ours.meets(row.span("nominal_cv"))
-        gap = max(gap, abs(ours.value / row.value("nominal_cv") - 1))
-    detail = (
-        f"in all {len(rows)} years they are the standardized standard error over the nominal mean, within {gap:.0%}"
-    )
-    yield Comparison(not fits, detail, column="nominal_cv")
-
-
-@rule(5, "The nominal CVs appear to be SD/mean divided by 10, not by √n.", inference=True)
-def nominal_cv_scale(table: PrintedTable) -> Comparisons:
-    rows = table.positive_rows("n", "nominal_cv")
-    if len(rows) < FEWEST_YEARS:
-        return
-    reached = []
-    exceeded = False
-    for row in rows:
-        ceiling = math.sqrt(row.count("n")) / 10
-        exceeded |= row.span("nominal_cv").low > ceiling + TINY
-        if row.span("nominal_cv").meets(exact(ceiling)):
-            reached.append(row.name)
-    reading = "On that formula, a year with one positive record shows √n/10, and none can show more."
-    detail = f"they peak at √n/10 in {listing(reached)}"
-    yield Comparison(exceeded or not reached, detail, column="nominal_cv", reading=reading)

@@ -11,18 +11,19 @@ import numpy as np
 from scipy.special import stdtrit
 
 from ..models import Floats
+from .nominal import DESIGN_BASED, over_design
 from .printed import PrintedTable, Row
-from .rule import DOUBTFUL, GRAVEST, Comparison, Comparisons, rule
+from .rule import DOUBTFUL, FEWEST_YEARS, GRAVEST, Comparison, Comparisons, rule
 
-FEWEST_YEARS = 5  # for a pattern across years to count as evidence
 SAMPLING_SLOPE = 0.5
 LEAST_SLOPE = 0.58  # presence alone gives 0.5 / (1 − p) with hardly any scatter, so a test is not enough
 CONFIDENCE = 0.95  # one-sided
 LARGE_CV = 2  # times 1 / √positives. A common species can have a steep slope, but then its CVs are small.
 USUAL_RECORDS = 100  # a year, where a table does not say
 USUAL_SHARE = 0.5  # positive, likewise
-LIKELY_CORRELATION = 0.5  # ρ is not printed. The mark needs it to be positive, so this is the middle of its range.
-LEAST_INFLATION = 1.4  # that could leave the mark
+LOW_CORRELATION = 0.2  # ρ is not printed. From here up to 1, it changes the shape of the mark very little.
+LEAST_INFLATION = 1.7  # at ρ = 1, for an index small enough to bear the mark
+ABOVE_DESIGN = 1.4  # the median of CV over design-based CV that counts as a second sign
 
 
 class Slope(NamedTuple):
@@ -37,12 +38,17 @@ class Slope(NamedTuple):
 
 class Mark(NamedTuple):
     slope: Slope
-    inflation: float  # of the CV in a typical year, probably
-    most_inflation: float
+    typical: float  # the median index
     leans_on: str  # a year without which there is no mark, if there is one
 
+    @property
+    def size(self) -> str:
+        """The range of the inflation, as words to follow "the CVs are"."""
+        least = inflation(self.typical, LOW_CORRELATION)
+        return f"{least:.1f} to {inflation(self.typical, 1):.1f} times too large in a typical year"
 
-def inflation(index: float, correlation: float = LIKELY_CORRELATION) -> float:
+
+def inflation(index: float, correlation: float) -> float:
     """The legacy CV over the sound one, if the two parts' CVs are equal. It is less if they are not."""
     return np.sqrt(1 + correlation / (2 * index))
 
@@ -74,7 +80,7 @@ def legacy_mark(table: PrintedTable) -> Mark | None:
     typical = np.median(slope.indices)
     farthest = rows.pop(np.abs(np.log(slope.indices / typical)).argmax())
     leans_on = "" if cv_slope(rows).too_steep else farthest.name
-    return Mark(slope, inflation(typical), inflation(typical, correlation=1), leans_on)
+    return Mark(slope, typical, leans_on)
 
 
 def _records(row: Row) -> float:
@@ -88,10 +94,11 @@ def _positives(row: Row) -> float:
 
 @rule(
     8,
-    "The CVs appear to be inflated by the legacy variance formula.",
+    "The CVs may be too large, through an old variance formula that has a term in the wrong units.",
     inference=True,
-    caveat="The factor depends on the units in which the index was fitted. A model that gives all years one variance "
-    "of untransformed CPUE can leave the same mark, so see whether this is a delta-lognormal index.",
+    caveat="Only the program that made the table can confirm this. Any factor depends on the units in which the index "
+    "was fitted. A model that gives all years one variance of untransformed CPUE can leave the same pattern, so see "
+    "whether this is a delta-lognormal index.",
 )
 def legacy_variance(table: PrintedTable) -> Comparisons:
     mark = legacy_mark(table)
@@ -99,17 +106,25 @@ def legacy_variance(table: PrintedTable) -> Comparisons:
         yield Comparison(True, "")
         return
     detail = (
-        f"they fall as the index rises, with a slope of {mark.slope.value:.2f} ± {mark.slope.error:.2f} on log "
+        f"the CV falls as the index rises, with a slope of {mark.slope.value:.2f} ± {mark.slope.error:.2f} on log "
         f"scales, where sampling error can hardly give more than {SAMPLING_SLOPE}"
     )
-    reading = (
-        f"That is the formula's mark. It would make them about {mark.inflation:.2g} times too large in a typical year, "
-        f"and at most {mark.most_inflation:.2g}."
-    )
-    if mark.inflation < LEAST_INFLATION:
-        reading = "The index must then have been rescaled, so the table cannot say by how much they are too large."
+    reading = "The old formula, which we call legacy, leaves such a slope. "
+    if inflation(mark.typical, 1) < LEAST_INFLATION:
+        reading += "It does so only in a small index, so this one would have to be rescaled, which hides the factor."
+    else:
+        reading += (
+            f"It would make these CVs {mark.size}, and more in a low year. That range supposes a correlation of "
+            f"{LOW_CORRELATION} to 1 between the model's two parts; the true value is not printed."
+        )
     severity = GRAVEST
     if mark.leans_on:
-        reading += f" But the slope leans on one year, {mark.leans_on}, so the evidence is weak."
-        severity = DOUBTFUL
+        reading += f" The slope leans on one year, {mark.leans_on}, "
+        ratio = over_design(table).drop(mark.leans_on, errors="ignore").median()
+        if ratio >= ABOVE_DESIGN:
+            reading += f"but in the others the printed CV is a median {ratio:.1f} times that of the raw catch rates."
+            reading += f" {DESIGN_BASED}"
+        else:
+            reading += "so the evidence is weak."
+            severity = DOUBTFUL
     yield Comparison(False, detail, column="cv", reading=reading, severity=severity)

@@ -4,6 +4,7 @@ import itertools
 import re
 from collections.abc import Callable, Iterable
 from decimal import Decimal
+from functools import cache
 from typing import NamedTuple
 
 NUMBER = re.compile(r"<?[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,3})?")
@@ -30,6 +31,7 @@ def decimals(text: str) -> int:
     return -int(Decimal(text.lstrip("<")).as_tuple().exponent)
 
 
+@cache  # every rule reads the same cells again
 def unrounded(text: str, signed: bool = False) -> Span:
     """'0.29' is 0.285 to 0.295, and '<.0001' is 0 to 0.0001."""
     value = float(text.lstrip("<"))

@@ -12,6 +12,7 @@ from .rounding import Span, decimals
 GRAVEST = 9  # severities, from a fault in an index's weight to a gap that changes little
 DOUBTFUL = 5
 MINOR = 2
+FEWEST_YEARS = 5  # for a pattern across years to count as evidence
 MOST_DIGITS = 12
 EVERY_ROW = Row(None, {})
 

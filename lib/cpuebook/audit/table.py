@@ -7,11 +7,11 @@ import pandas as pd
 from ..errors import InputError, listing, suggest
 from ..records.cells import NOT_A_NUMBER, STYLES, tidy
 from ..records.files import column_key, read_sheet
-from . import index_rules, legacy
+from . import index_rules, legacy, nominal
 from .printed import PrintedTable
 from .rule import Comparison, evidence, rules_in
 
-RULES = rules_in(legacy, index_rules)
+RULES = rules_in(legacy, index_rules, nominal)
 REQUIRED = ("year", "index", "cv")
 KNOWN = (*REQUIRED, "lcl", "ucl", "n", "n_positive", "proportion_positive", "nominal", "nominal_cv", "relative_index")
 BLANKS = {*NOT_A_NUMBER, "-", "–"}

@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from cpuebook.audit.rule import EVERY_ROW
-from cpuebook.errors import counted
+from cpuebook.errors import counted, listing
 from cpuebook.report.page.blocks import PUBLISHED, Block, Markdown, Table, escape, heading, several
 
 from ..review import PublishedTable, comparisons, copy_damage, read_paper
@@ -17,13 +17,10 @@ from .series import all_indices, book_papers, final_first, restored_cvs
 
 __all__ = ["all_indices", "restored_cvs"]  # of the released names, those that live elsewhere
 
-KINDS = {
-    DISAGREE: "Cannot both be right",
-    OPEN: "Open question",
-    INFERENCE: "Our inference",
-    READ: "Read, not computed",
-}
+KINDS = {DISAGREE: "Cannot both be right", OPEN: "Open question", INFERENCE: "Our inference", READ: "Found by reading"}
 BANDS = {"Could change an assessment": range(7, 10), "Worth knowing before reusing the numbers": range(4, 7)}
+MARKS = {"*": "Repaired in our copy", "†": "Questioned in our findings"}
+ALL = slice(None)
 ERRATUM = 3  # the highest severity of one
 HEADLINE = 5  # the least severity in a chapter's opening
 MOST_HEADLINES = 3
@@ -111,6 +108,12 @@ def repairs(folder: Path) -> Iterator[Block]:
 
 
 @several
+def questions(folder: Path) -> Iterator[Block]:
+    """What a review panel might ask the authors. These are not faults."""
+    yield from _bullets(map(escape, read_paper(folder).questions))
+
+
+@several
 def of_paper(folder: Path) -> Iterator[Block]:
     """All that there is to say of one paper's printed numbers."""
     sections = {
@@ -124,28 +127,27 @@ def of_paper(folder: Path) -> Iterator[Block]:
             yield from blocks
 
 
-def marked(table: PublishedTable) -> tuple[pd.DataFrame, str]:
-    """The printed cells with a mark on each that we repaired or dispute, and a sentence that explains the marks."""
-    repaired = pd.DataFrame(False, table.printed.index, table.printed.columns)
-    disputed = repaired.copy()
+def marked(table: PublishedTable, rows: pd.Index | slice = ALL) -> tuple[pd.DataFrame, str]:
+    """Printed rows with a mark on each cell that we repaired or dispute, and sentences that explain the marks.
+
+    A column that is disputed as a whole is named in a sentence, and its cells are not marked.
+    """
+    marks = pd.DataFrame("", table.printed.index, table.printed.columns)
     for number, column in table.repairs[["row", "column"]].to_numpy():
-        repaired.loc[number, column] = column not in table.ROW.WORDS
+        if column not in table.ROW.WORDS:
+            marks.loc[number, column] = "*"
+    columns = set()
     for finding in findings_of(table.paper):
-        for _, source, comparison in finding.failed:
-            if source is table:
-                for row in table.rows(comparison.column):
-                    if comparison.row in (row, EVERY_ROW):
-                        disputed.loc[row.number, comparison.column] = True
-    cells = table.printed
-    notes = []
-    for mark, where, meaning in [
-        ("*", repaired, "Repaired in our copy"),
-        ("†", disputed, "Questioned in our findings"),
-    ]:
-        cells = cells.mask(where, cells + mark)
-        if where.any(axis=None):
-            notes.append(f"{mark} {meaning}.")
-    return cells, " ".join(notes)
+        for _, source, (_, _, row, column, *_) in finding.failed:
+            if source is table and row is EVERY_ROW and column:
+                columns.add(row.heading(column))
+            elif source is table and row[column]:
+                marks.loc[row.number, column] = marks.loc[row.number, column].rstrip("†") + "†"
+    shown = marks.loc[rows].to_numpy().sum()
+    notes = [f"{mark} {meaning}." for mark, meaning in MARKS.items() if mark in shown]
+    if columns:
+        notes.append(f"Our findings question every printed {listing(sorted(columns))}.")
+    return (table.printed + marks).loc[rows], " ".join(notes)
 
 
 def tally() -> Table:
@@ -157,7 +159,7 @@ def tally() -> Table:
         row = {"Paper": title, "Comparisons": checked, "Hold": checked - counts.failed.sum()}
         rows.append(row | {name: kinds.count(kind) for kind, name in KINDS.items()})
     data = pd.DataFrame(rows)
-    caption = "Comparisons among each paper's printed numbers, and findings of each kind."
+    caption = "How many comparisons we made among each paper's printed numbers, and our findings of each kind."
     reading = _held(data.Comparisons.sum(), (data.Comparisons - data.Hold).sum())
     return Table("tally", PUBLISHED, caption, data, data.astype(str), reading=reading)
 

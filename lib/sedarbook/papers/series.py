@@ -9,23 +9,71 @@ import pandas as pd
 import yaml
 
 from cpuebook.audit.legacy import SAMPLING_SLOPE, cv_slope, legacy_mark
-from cpuebook.errors import listing, sentence_case
-from cpuebook.models import log_se
+from cpuebook.errors import sentence_case
+from cpuebook.models import limits, log_se
 from cpuebook.project import ROOT
-from cpuebook.report.drawing import BLUE, GREY, ORANGE, draw_index, legend, panels, ratio_axis, styled
+from cpuebook.report.drawing import (
+    BLUE,
+    GOLD,
+    GREEN,
+    GREY,
+    ORANGE,
+    draw_index,
+    legend,
+    panels,
+    ratio_axis,
+    styled,
+    yearly,
+)
 from cpuebook.report.exports import csv_text
 from cpuebook.report.page.blocks import PUBLISHED, Block, Figure, Table, several
+from cpuebook.report.style import Format, formatted, once, percent
+from cpuebook.report.trends import fitted_trend
 
 from ..review.advice import advise
 from ..review.cv_rules import extent
-from ..review.positives import Recovery, fewest_positives, recover_freely, restored
-from ..review.sizes import model_size
-from ..review.steps import entered
+from ..review.positives import restored
 from ..review.tables import Paper, PublishedTable, index_with_limits, read_paper
 
 OURS = "Our inference"
 COLUMNS = 3  # of small panels
-STOCK_SYNTHESIS = "#_year month fleet obs se (month 7 is a placeholder; se is sqrt(ln(1 + CV^2)))\n{}-9999 0 0 0 0\n"
+BAR_GAP = 0.24  # years
+BARS = {
+    "printed_cv": ("Printed", BLUE),
+    "our_inferred_cv": ("Restored", ORANGE),
+    "sensitivity_mild_cv": ("Mild sensitivity run", GOLD),
+    "sensitivity_strong_cv": ("Strong sensitivity run", GREEN),
+}
+# Each run takes the first of these CVs that a series has.
+ADVISED = ["our_inferred_cv", "printed_cv"]
+RUNS = {
+    "printed": ["printed_cv"],
+    "advised": ADVISED,
+    "sensitivity_mild": ["sensitivity_mild_cv", *ADVISED],
+    "sensitivity_strong": ["sensitivity_strong_cv", *ADVISED],
+}
+CSV_COLUMNS = ["year", "n", "index", *BARS, "series", "fleet", "caption", "our_advice"]
+STOCK_SYNTHESIS = (
+    "# Run: {}. A marked se is our inference, and is not in the paper.\n"
+    "#_year month fleet obs se (month 7 is a placeholder; se is sqrt(ln(1 + CV^2)))\n{}-9999 0 0 0 0\n"
+)
+SIGNS = {"a decline": -1, "no trend": 0, "an increase": 1}
+VERDICTS = {  # by whether a reading holds with the printed CVs, and with ours
+    (True, True): "survives both the printed limits and ours",
+    (True, False): "survives the printed limits but not ours",
+    (False, True): "survives our limits but not the printed ones",
+    (False, False): "is not established by the printed limits or by ours",
+}
+RESTORED: dict[str, tuple[str, Format]] = {
+    "series": ("Series", str),
+    "year": ("Year", str),
+    "n": ("N", str),
+    "printed_cv": ("Printed CV", ".2f"),
+    "design_cv": ("Design-based CV", ".2f"),
+    "restored_cv": ("Restored CV", ".2f"),
+    "inferred_positives": ("Inferred positives", str),
+    "refitted_cv": ("Refitted CV", ".2f"),
+}
 
 
 @cache
@@ -54,46 +102,86 @@ def _title(table: PublishedTable) -> str:
 
 
 def which_cvs() -> Table:
-    rows = []
-    for table in _all_series():
-        action, reason, _ = advise(table)
-        rows.append((_title(table), action, reason))
+    rows = [(_title(table), *advise(table)[:2]) for table in _all_series()]
     data = pd.DataFrame(rows, columns=["Series", "What we would do", "Why"])
-    caption = (
-        "What we would do with the CVs of each printed series. Each is the one that its authors put forward, "
-        "in the table named, unless they have since revised it."
-    )
-    return Table("which-cvs", OURS, caption, data, data)
+    shown = data[["Series"]].assign(**{"What we would do, and why": data["What we would do"] + " " + data.Why})
+    caption = "What we would do with the CVs of each printed series. The table numbers are the papers' own."
+    return Table("which-cvs", OURS, caption, data, shown)
+
+
+def _with_our_cvs(table: PublishedTable) -> pd.DataFrame:
+    """The years that have an index, with the printed CV and any that we offer beside it."""
+    years = table.values[["year", "n", "index"]].assign(printed_cv=table.values.cv, **advise(table).cvs)
+    return years.dropna(subset="index")
 
 
 def downloads() -> dict[str, str]:
-    """Every printed series in one CSV file, and for Stock Synthesis both as printed and as we would use it."""
+    """Every printed series in one CSV file, and a file for Stock Synthesis for each of the RUNS."""
     frames = []
-    printed = "# Every series, as printed.\n"
-    advised = "# The series that the authors put forward. A marked se is our inference, and is not in the paper.\n"
+    runs = dict.fromkeys(RUNS, "")
     for fleet, table in enumerate(_all_series(), 1):
-        action, reason, our_cv = advise(table)
-        years = table.values.dropna(subset="index")[["year", "n", "index", "cv"]]
-        years = years.assign(our_inferred_cv=our_cv, series=_title(table), fleet=fleet, caption=table.caption)
-        years["our_advice"] = f"{action} {reason}"
-        frames.append(years.rename(columns={"cv": "printed_cv"}).round({"our_inferred_cv": 3}))
-        printed += _fleet(years, years.cv)
-        if our_cv is not None:
-            advised += _fleet(years, years.our_inferred_cv, " # our inference")
-        elif not table.revised_in:
-            advised += _fleet(years, years.cv)
-    return {
-        "series.csv": csv_text(pd.concat(frames)),
-        "stock_synthesis_printed.dat": STOCK_SYNTHESIS.format(printed),
-        "stock_synthesis_advised.dat": STOCK_SYNTHESIS.format(advised),
-    }
+        action, reason, _ = advise(table)
+        years = _with_our_cvs(table).assign(series=_title(table), fleet=fleet, caption=table.caption)
+        frames.append(years.assign(our_advice=f"{action} {reason}"))
+        for run, preferred in RUNS.items():
+            if run == "printed" or not table.revised_in:
+                runs[run] += _fleet(years, next(column for column in preferred if column in years))
+    files = {f"stock_synthesis_{run}.dat": STOCK_SYNTHESIS.format(run, rows) for run, rows in runs.items()}
+    return files | {"series.csv": csv_text(pd.concat(frames)[CSV_COLUMNS])}
 
 
-def _fleet(years: pd.DataFrame, cv: pd.Series, comment: str = "") -> str:
+def _fleet(years: pd.DataFrame, column: str) -> str:
     text = f"# {years.series.iloc[0]}\n"
-    for year, fleet, index, se in zip(years.year, years.fleet, years["index"], log_se(cv), strict=True):
+    comment = "" if column == "printed_cv" else " # our inference"
+    for year, fleet, index, se in zip(years.year, years.fleet, years["index"], log_se(years[column]), strict=True):
         text += f"{year} 7 {fleet} {index} {se:.4f}{comment}\n"
     return text
+
+
+@styled
+def limits_to_use(folder: Path) -> Figure:
+    """Each of a paper's indices, with its printed limits beside those that we would use or try."""
+    series = final_first(read_paper(folder).of_kind("index"))
+    figure, axes = panels(len(series), COLUMNS, 1.9)
+    bars = {}
+    for panel, table in zip(axes, series, strict=True):
+        years = _with_our_cvs(table)
+        index = years["index"] / years["index"].mean()
+        yearly(panel, years.year, index, color=GREY, linewidth=0.7, markersize=2.5)
+        for k, (column, cv) in enumerate(years.filter(BARS).items()):
+            label, colour = BARS[column]
+            bars[label] = panel.vlines(years.year + k * BAR_GAP, *limits(index, cv), color=colour)
+        ratio_axis(panel, *panel.dataLim.intervaly)
+        panel.locator_params("x", nbins=4)
+        panel.set_title(table.name, fontsize=8.5)
+    axes[0].set_ylabel("Index over its mean")
+    figure.legend(bars.values(), bars, loc="outside lower center", ncols=len(bars))
+    caption = (
+        "The 95% limits from the printed CVs, on a log scale. Beside them are any others that we would use, or try in "
+        "sensitivity runs; where there are none, ours are the printed ones. Each trend below is a straight line "
+        "through ln index. Its limits come from the CVs, or from the scatter about the line if that is larger."
+    )
+    reading = " ".join(map(_survival, series))
+    return Figure("limits-to-use", OURS, caption, "Line charts with error bars.", figure, reading=reading)
+
+
+def _survival(table: PublishedTable) -> str:
+    """Whether the authors' reading of a trend holds with the printed CVs, and with ours that differ most from them."""
+    years = _with_our_cvs(table)
+    years = years[years.year.between(*table.claim_years)]
+    printed = fitted_trend(years.assign(cv=years.printed_cv))
+    ours = fitted_trend(years.assign(cv=years.iloc[:, -1]))
+    if not (printed and ours):
+        return ""
+    verdict = "and the paper states no trend"
+    if table.claim:
+        holds = tuple(np.sign(trend.change) * trend.clear == SIGNS[table.claim] for trend in (printed, ours))
+        verdict = f"so the authors' reading of {table.claim} {VERDICTS[holds]}"
+    second = "" if ours.limits == printed.limits else f", or {ours.limits} with our CVs"
+    return (
+        f"{table.name}: from {years.year.min()} to {years.year.max()} the index changes by "
+        f"{percent(printed.change, printed.digits)} a year (95% limits {printed.limits}{second}), {verdict}."
+    )
 
 
 @styled
@@ -105,13 +193,13 @@ def cv_against_index() -> Figure:
         colour = BLUE
         if mark := legacy_mark(table):
             colour = ORANGE
-            sizes.append(f"{mark.inflation:.2g} times for “{table.name}”")
+            sizes.append(f"For “{table.name}”, the formula would make the CVs {mark.size}.")
         slope = cv_slope(table.positive_rows("index", "cv"))
         ends = np.array([slope.indices.min(), slope.indices.max()])
         height = np.median(slope.cvs * slope.indices**SAMPLING_SLOPE)  # so that the line runs through the points
         panel.plot(ends, height / ends**SAMPLING_SLOPE, color=GREY, linestyle="--", linewidth=1)
         panel.loglog(slope.indices, slope.cvs, "o", color=colour)
-        ratio_axis(panel, panel.dataLim.ymin, panel.dataLim.ymax)
+        ratio_axis(panel, *panel.dataLim.intervaly)
         panel.set_xticks(ends, [f"{end:.2g}" for end in ends])
         panel.minorticks_off()
         panel.set_title(f"{table.name}\nSlope {slope.value:.2f} ± {slope.error:.2f}", fontsize=8.5)
@@ -120,12 +208,9 @@ def cv_against_index() -> Figure:
     caption = (
         "CV against index for every printed series, on log scales, with a point for each year. The CVs are adjusted "
         f"to the same number of records in every year. The dashed line falls with a slope of {SAMPLING_SLOPE}, about "
-        "the steepest that sampling error gives. Orange series fall clearly faster: the mark of the legacy formula."
+        "the steepest that sampling error gives. Orange series fall clearly faster, as under the legacy formula."
     )
-    reading = f"In a typical year, the formula would make the CVs too large by about {listing(sizes)}."
-    return Figure(
-        "cv-against-index", OURS, caption, "Small scatter plots of CV against index.", figure, reading=reading
-    )
+    return Figure("cv-against-index", OURS, caption, "Small scatter plots.", figure, reading=" ".join(sizes))
 
 
 @styled
@@ -146,57 +231,29 @@ def all_indices() -> Figure:
     return Figure("all-indices", PUBLISHED, caption, "Small line charts of every index.", figure, reading=reading)
 
 
-def _how_well(table: PublishedTable, years: pd.DataFrame, fit: Recovery) -> Iterator[str]:
-    """Sentences on how closely the counts give the printed CVs, and on what else in the paper bears on them."""
-    yield (
-        f"{sentence_case(table.series)}: the text's {fit.positives.sum()} positives, with a variance of "
-        f"{fit.variance:.2f} in ln CPUE, give all {len(years)} printed CVs to within {fit.gap:.3f}."
-    )
-    rows = table.positive_rows("n", "cv")
-    rounding = max(row.span("cv").high - row.value("cv") for row in rows)
-    if free := recover_freely(years.printed_cv.to_numpy(), rounding):
-        yield f"The CVs alone lead to {free.positives.sum()}."
-    if all(row["nominal_cv"] for row in rows):
-        met = fit.positives >= [fewest_positives(row) for row in rows]
-        yield f"The nominal CVs set a floor under each year's count, and {met.sum()} of the {len(met)} meet it."
-    deviance = table.sibling("deviance")
-    if size := model_size(deviance, "positive"):
-        final = entered(deviance, "positive")[-1]
-        yield (
-            f"But the paper's {deviance.label} prints a variance of {final['deviance_df']}, on {size.value} positives, "
-            "so the restoration supposes that the final model had other records."
-        )
-
-
 @several
 def restored_cvs(folder: Path) -> Iterator[Block]:
     """The CVs with the binomial variance put back, for any series that was printed without it."""
     frames = []
-    sentences: list[str] = []
+    sentences = []
     for table in read_paper(folder).of_kind("index"):
         if found := restored(table):
             years, fit = found
             years.insert(0, "series", sentence_case(table.series))
             frames.append(years)
-            sentences += _how_well(table, years, fit)
+            sentences.append(
+                f"For {table.series}, the inferred counts add to the text's {fit.positives.sum()} positives. With a "
+                f"variance of {fit.variance:.2f} in ln CPUE, they give all {len(years)} printed CVs to within "
+                f"{fit.gap:.3f}. {table.restoration}".strip()
+            )
     if not frames:
         return
     data = pd.concat(frames, ignore_index=True)
-    shown = {
-        "Series": data.series.mask(data.series.duplicated(), ""),
-        "Year": data.year.astype(str),
-        "n": data.n.astype(str),
-        "Index": data["index"].map("{:.3f}".format),
-        "Printed CV": data.printed_cv.map("{:.2f}".format),
-        "Inferred positives": data.inferred_positives.astype(str),
-        "Refitted CV": data.refitted_cv.map("{:.2f}".format),
-        "Restored CV": data.restored_cv.map("{:.2f}".format),
-    }
     caption = (
-        "CVs with the binomial variance restored. The first five columns are the paper's. "
-        "The inferred positives are the whole counts that best give the printed CVs from the positive part alone, "
-        "as in the refitted column. The restored CV adds the variance of the proportion positive."
+        "The CVs with the uncertainty in the proportion positive restored. Only the year, N and the printed CV are the "
+        "paper's. The design-based CV is 10 × the printed nominal CV / √N. The inferred positives are the whole counts "
+        "that best reproduce the printed CVs from the positive catches alone; the refitted CV shows how closely."
     )
-    ratio = extent(data.restored_cv / data.printed_cv, 1)
-    reading = f"The restored CVs are {ratio} times the printed ones. {' '.join(sentences)}"
-    yield Table("restored-cvs", OURS, caption, data, pd.DataFrame(shown), reading=reading)
+    reading = f"The restored CVs are {extent(data.restored_cv / data.printed_cv, 1)} times the printed ones."
+    shown = once(formatted(data, RESTORED), "Series")
+    yield Table("restored-cvs", OURS, caption, data, shown, reading=" ".join([reading, *sentences]))

@@ -4,36 +4,40 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from cpuebook.audit.legacy import inflation, legacy_mark
+from cpuebook.audit.legacy import LOW_CORRELATION, inflation, legacy_mark
+from cpuebook.audit.nominal import over_design
 
 from .cv_rules import extent
 from .positives import restored
 from .tables import PublishedTable
 
+SENSITIVITY = {"sensitivity_mild_cv": LOW_CORRELATION, "sensitivity_strong_cv": 1}  # the ρ that each supposes
+
 
 class Advice(NamedTuple):
     action: str
     reason: str
-    our_cv: pd.Series | None = None  # by the table's rows, where we would not use the printed one
+    cvs: dict[str, pd.Series]  # those that we offer beside the printed ones, by their column in the download
 
 
 def advise(table: PublishedTable) -> Advice:
-    printed = extent(table.values.cv)
-    keep = f"Keep the printed CVs, {printed}."
+    years = table.values
+    keep = f"Keep the printed CVs, {extent(years.cv)}"
+    ratios = over_design(table)
     if found := restored(table):
         cv = found[0].restored_cv
-        reason = f"The printed {printed} appear to leave out the uncertainty in the proportion positive."
-        return Advice(f"Use the restored CVs, {extent(cv)}.", reason, cv)
+        reason = f"The printed {extent(years.cv)} seem to leave out the uncertainty in how often the species is caught."
+        if len(ratios):
+            reason += f" The raw catch rates give CVs {extent(1 / ratios, 1)} times as large."
+        return Advice(f"Use our restored CVs, {extent(cv)}.", reason, {"our_inferred_cv": cv.round(3)})
     mark = legacy_mark(table)
     if not mark:
-        return Advice(keep, f"We find no fault in them. {table.caveat}".strip())
-    if mark.leans_on:
-        reason = f"They may be about {mark.inflation:.2g} times too large, but the evidence leans on one year."
-        return Advice(keep, reason)
-    reason = (
-        f"The legacy variance formula seems to make the printed {printed} about {mark.inflation:.2g} times too large."
-    )
+        return Advice(f"{keep}.", f"We find no fault in them. {table.caveat}".strip(), {})
+    action = f"{keep}, and try our smaller ones in sensitivity runs."
     if table.revised_in:
-        return Advice(f"Use the authors' revision, {table.paper.tables[table.revised_in].label}.", reason)
-    cv = table.values.cv / table.values["index"].map(inflation)
-    return Advice(f"Ask for a rerun. Meanwhile, use our estimates of {extent(cv)}.", reason, cv)
+        action = f"Use the authors' revision, {table.paper.tables[table.revised_in].label}, in place of this series."
+    reason = f"An old variance formula may have made the printed CVs {mark.size}."
+    if len(ratios):
+        reason += f" They are a median {ratios.median():.1f} times the CVs that the raw catch rates give."
+    cvs = {column: round(years.cv / inflation(years["index"], rho), 3) for column, rho in SENSITIVITY.items()}
+    return Advice(action, f"{reason} A rerun by the authors would settle it.", cvs)

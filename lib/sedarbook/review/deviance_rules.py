@@ -6,11 +6,10 @@ from functools import partial
 from scipy.special import fdtrc
 
 from cpuebook.audit.printed import Row
-from cpuebook.audit.rounding import Span, exact, follows
+from cpuebook.audit.rounding import Span, follows
 from cpuebook.audit.rule import Comparison, Comparisons, compare, rule
 
-from .sizes import model_size
-from .steps import chi_square_of, entered, normal_likelihood, p_from, records_of, steps, term_dfs
+from .steps import chi_square_of, normal_likelihood, p_from, records_of, steps, term_dfs
 from .tables import PublishedTable, is_selected, spelled
 
 
@@ -99,23 +98,23 @@ def f_ratio(table: PublishedTable) -> Comparisons:
         yield compare(row, "chi_square", follows(operator.mul, row.span("f_value"), row.span("df")))
 
 
-@rule(4, "A term's df does not fit its levels.", tables="deviance type3", misreadable=False)
+@rule(3, "A term's df does not fit its levels.", tables="deviance type3", misreadable=False)
 def term_df(table: PublishedTable) -> Comparisons:
     for row, df in term_dfs(table):
         most = table.paper.most_df(row["term"])
-        detail = f"{spelled(row['term'])} takes {df} df, and the levels in the methods allow {most}"
-        reading = "Records with no value, kept as a level of their own, would explain it." if df == most + 1 else ""
+        detail = f"{spelled(row['term'])} takes {df} df, but the levels that the methods give it allow only {most}"
+        reading = "Records with no value may have been kept as a level of their own." if df == most + 1 else ""
         yield Comparison(0 <= df <= most, detail, row, "df", reading)
 
 
 @rule(3, "A candidate is missing from the table.", tables="deviance", misreadable=False)
 def candidates(table: PublishedTable) -> Comparisons:
     for factor in table.paper.levels:
-        detail = f"the methods name {factor} as a candidate, and no row shows it"
+        detail = f"the methods name {factor} as a candidate term, but no row shows it"
         yield Comparison(bool(table.rows(term=factor)), detail, reading="It may have been tried and not reported.")
 
 
-@rule(4, "A term enters without meeting the paper's thresholds.", tables="deviance")
+@rule(3, "A term enters without meeting the paper's thresholds.", tables="deviance")
 def thresholds(table: PublishedTable) -> Comparisons:
     for row, before, null in steps(table, "deviance_df", "p_value"):
         if not is_selected(row) or row["term"] == "year":  # year is kept whatever its test says
@@ -124,32 +123,11 @@ def thresholds(table: PublishedTable) -> Comparisons:
         gain = _reduction(row, before, null)
         detail = f"{row.name} enters with a gain of only {gain.value:.2f}%"
         yield Comparison(gain.high >= table.paper.selection["min_delta_pct"], detail, row, "delta_pct")
-
-        reading = ""
-        implied = _chi_square_of_the_fall(row, before, table)
-        if p_from(exact(implied), table.paper.most_df(row["term"])).value < alpha:
-            reading = (
-                f"Its fall in deviance implies a chi-square near {implied:.1f}, not the printed {row['chi_square']}, "
-                "so that test is probably on other records, and the term may well belong."
-            )
-        detail = f"{row.name} has p = {row['p_value']}, and the methods ask for less than {alpha}"
-        yield Comparison(row.span("p_value").low < alpha, detail, row, "p_value", reading)
+        detail = f"{row.name} enters with p = {row['p_value']}, though the methods ask for less than {alpha}"
+        yield Comparison(row.span("p_value").low < alpha, detail, row, "p_value")
 
 
-def _chi_square_of_the_fall(row: Row, before: Row, table: PublishedTable) -> float:
-    """What the fall in deviance/df implies if no record is lost, or 0 if that is unknown."""
-    size = model_size(table, row["part"])
-    if not size:
-        return 0
-    earlier = [model for model in entered(table, row["part"]) if model.count("step") < row.count("step")]
-    df_before = size.value - 1 - sum(table.paper.most_df(model["term"]) for model in earlier)
-    df_after = df_before - table.paper.most_df(row["term"])
-    return chi_square_of(
-        row["part"], size.value, before.value("deviance_df") * df_before, row.value("deviance_df") * df_after
-    )
-
-
-@rule(4, "The paper's rule would have chosen another term.", tables="deviance")
+@rule(3, "The paper's rule would have chosen another term.", tables="deviance")
 def selection(table: PublishedTable) -> Comparisons:
     for row, before, null in steps(table, "deviance_df", "p_value"):
         significant = row.span("p_value").high < table.paper.selection["alpha"]
@@ -161,7 +139,7 @@ def selection(table: PublishedTable) -> Comparisons:
             yield Comparison(bool(table.override), f"{row.name} qualifies (p {row['p_value']}) and is left out", row)
         for winner in chosen:
             detail = (
-                f"{row.name} has a deviance/df of {row['deviance_df']}, "
+                f"{row.name} has the lower deviance/df, {row['deviance_df']}, "
                 f"yet {spelled(winner['term'])} is chosen, with {winner['deviance_df']}"
             )
             reading = ""

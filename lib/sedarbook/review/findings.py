@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from cpuebook.audit import index_rules, legacy
+from cpuebook.audit import index_rules, legacy, nominal
 from cpuebook.audit.rule import Comparison, Rule, evidence, rules_in
 from cpuebook.errors import listing
 
 from . import cv_rules, deviance_rules, mixed_rules, sample_rules
 from .tables import Paper, PublishedTable, read_paper
 
-RULES = rules_in(legacy, index_rules, deviance_rules, mixed_rules, sample_rules, cv_rules)
+RULES = rules_in(legacy, index_rules, nominal, deviance_rules, mixed_rules, sample_rules, cv_rules)
 DISAGREE = "numbers disagree"
 OPEN = "open question"
 INFERENCE = "our inference"
@@ -58,7 +58,8 @@ def outcomes(paper: Paper) -> Iterator[Outcome]:
         for rule in RULES:
             if table.kind in rule.tables.split():
                 for comparison in rule.compare(table):
-                    yield Outcome(rule, table, comparison)
+                    reading = table.readings.get(rule.name, comparison.reading)
+                    yield Outcome(rule, table, comparison._replace(reading=reading))
 
 
 @lru_cache  # a chapter asks again for each table that it marks
@@ -69,9 +70,9 @@ def findings_of(paper: Paper) -> list[PaperFinding]:
         if not outcome.comparison.holds:
             failures.setdefault((outcome.rule, outcome.kind), []).append(outcome)
     found: list[PaperFinding] = []
-    for rule, kind in sorted(failures, key=lambda key: bool(key[0].supports)):
+    for rule, kind in sorted(failures, key=lambda key: (bool(key[0].supports), -key[0].severity)):
         failed = failures[rule, kind]
-        main = next((finding for finding in found if finding.failed[0].rule.name == rule.supports), None)
+        main = next((finding for finding in found if rule.supports in finding.rule.split()), None)
         if main:
             main.rule += f" {rule.name}"
             main.evidence += f" {_evidence(failed, main.where)}"

@@ -122,7 +122,7 @@ def likelihood_ratio(table: PublishedTable) -> Comparisons:
             statistic = row.span("lr_chi_square")
             comparison = compare(row, "p_value", p_from(statistic, df), f" from {row['lr_chi_square']} on {df} df")
             if row.span("p_value").meets(p_from(statistic, 1)):
-                comparison = comparison._replace(reading="The printed p fits a test on 1 df, as for a random term.")
+                comparison = comparison._replace(reading="The printed p fits 1 df, as if the term were random.")
             yield comparison
 
 
@@ -138,7 +138,7 @@ def lowest_aic(table: PublishedTable) -> Comparisons:
             yield Comparison(chosen.span("aic").low <= best.span("aic").high, detail, chosen, "aic")
 
 
-@rule(4, "The final model's fixed terms differ between tables.", tables="mixed", misreadable=False)
+@rule(3, "The final model's fixed terms differ between tables.", tables="mixed", misreadable=False)
 def final_terms(table: PublishedTable) -> Comparisons:
     reading = "This table may stop short of the final model." if table.selected_inferred else ""
     for chosen in table.rows(selected="true"):
@@ -147,26 +147,25 @@ def final_terms(table: PublishedTable) -> Comparisons:
             if not rows:
                 continue
             theirs = {row["term"] for row in rows} | {"year"}
-            model = f"the {chosen['part']} model here"
+            model = f"the final {chosen['part']} model in this table"
+            label = other.part_labels.get(chosen["part"], other.label)
             if added := _fixed(chosen) - theirs:
-                yield Comparison(False, f"{model} adds {_spelled(added)} to that of {other.label}")
+                yield Comparison(False, f"{model} adds {_spelled(added)} to that of {label}")
             omitted = theirs - _fixed(chosen)
-            yield Comparison(
-                not omitted, f"{model} omits {_spelled(omitted)}, which is in {other.label}", reading=reading
-            )
+            yield Comparison(not omitted, f"{model} omits {_spelled(omitted)}, which is in {label}", reading=reading)
 
 
-@rule(5, "Restricted likelihoods are compared across different fixed effects.", tables="mixed", inference=True)
+@rule(3, "Restricted likelihoods are compared across different fixed effects.", tables="mixed", inference=True)
 def reml_comparison(table: PublishedTable) -> Comparisons:
-    reading = "Such likelihoods are not on one scale, so that step would need maximum-likelihood fits."
+    reading = "Restricted (REML) likelihoods cannot compare different fixed terms; that needs maximum likelihood."
     for before, row in _pairs(table):
         changed = _fixed(row) ^ _fixed(before)
-        detail = f"AIC goes from {before['aic']} to {row['aic']} with the fixed term {_spelled(changed)}"
+        detail = f"the fixed term {_spelled(changed)} is judged by its REML AIC, {row['aic']} against {before['aic']}"
         yield Comparison(not changed, detail, row, "aic", reading)
 
 
 @rule(8, "An AIC has overflowed.", tables="mixed", inference=True, supports="cv-too-small")
 def saturated_fit(table: PublishedTable) -> Comparisons:
     for row in table.rows("aic"):
-        detail = f"{row.name} has an AIC of {minus(row['aic'])}, which suggests a saturated fit with no variance"
+        detail = f"{row.name} has an AIC of {minus(row['aic'])}, which suggests that it had no variance"
         yield Comparison(abs(row.value("aic")) < OVERFLOW, detail, row, "aic")

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import minimize_scalar
 
-from cpuebook.audit.printed import Row
+from cpuebook.audit.nominal import over_design
 from cpuebook.models import Floats, Ints, log_se
 from cpuebook.models.sedar import lo_g
 
@@ -57,15 +57,6 @@ def recover(cv: Floats, total: int) -> Recovery:
     return Recovery(positives, variance, positive_cv(variance, positives), gap(variance))
 
 
-def recover_freely(cv: Floats, rounding: float) -> Recovery | None:
-    """With no total given: the fewest positives that give every CV to within its rounding.
-
-    A multiple of the counts, with the same multiple of the variance, can fit as well.
-    """
-    fits = (recover(cv, total) for total in range(len(cv) + 1, MOST_A_YEAR * len(cv) + 1))
-    return next((fit for fit in fits if fit.gap <= rounding), None)
-
-
 def restored(table: PublishedTable) -> tuple[pd.DataFrame, Recovery] | None:
     """An index table's years with the binomial variance put back, if its CVs are those of the positive part alone.
 
@@ -84,18 +75,10 @@ def restored(table: PublishedTable) -> tuple[pd.DataFrame, Recovery] | None:
     cv = np.sqrt(years.cv**2 + 1 / fit.positives - 1 / years.n)  # the two parts' squared CVs add
     found = years[["year", "n", "index"]].assign(
         printed_cv=years.cv,
+        design_cv=years.cv / years.year.astype(str).map(over_design(table)),
         inferred_positives=fit.positives,
         refitted_cv=fit.cv,
         restored_cv=cv,
         restored_log_se=log_se(cv),
     )
     return found, fit
-
-
-def fewest_positives(row: Row) -> float:
-    """The floor that a year's nominal CV, read as SD/mean over 10, puts under its positives.
-
-    For a given number of positives, the SD is least when they are all equal.
-    """
-    n = row.count("n")
-    return n / (1 + (10 * row.span("nominal_cv").high) ** 2 * (n - 1) / n)

@@ -1,77 +1,35 @@
 """Rules that hold one table against another, or against the text: counts, units and labels."""
 
 from cpuebook.audit.rounding import Span, exact, total
-from cpuebook.audit.rule import DOUBTFUL, GRAVEST, MINOR, Comparison, Comparisons, compare, rule
-from cpuebook.errors import counted, listing
+from cpuebook.audit.rule import Comparison, Comparisons, compare, rule
+from cpuebook.errors import counted
 
-from .sizes import (
-    SMALL_GAP,
-    counted_positives,
-    expected_size,
-    model_size,
-    modelled_records,
-    positives_allowed,
-    share_of,
-)
+from .sizes import SMALL_GAP, counted_positives, expected_size, model_size, share_of
 from .steps import term_dfs
-from .tables import PublishedTable, StatedEffort, is_selected
+from .tables import PublishedTable, is_selected
 
-UNIT_GAP = 10  # between two series said to measure the same catch rate
-
-
-def _counts_agree(found: int, expected: Span, detail: str, reading: str) -> Comparison:
-    severity = MINOR if abs(found / expected.value - 1) < SMALL_GAP else GRAVEST
-    return Comparison(exact(found).meets(expected), detail, reading=reading, severity=severity)
+UNIT_GAP = 10  # how far an index may lie below the least catch rate that its positives imply
 
 
-def _short_factors(table: PublishedTable) -> dict[str, str]:
-    """The factors that have fewer levels in this series' binomial selection than in another's, each with a sentence."""
-    short = {}
-    deviance = table.sibling("deviance")
-    ours = _binomial_dfs(deviance)
-    for other in table.paper.of_kind("deviance"):
-        for term, df in _binomial_dfs(other).items():
-            if ours.get(term, df) < df:
-                short[term] = (
-                    f"{deviance.label} appears to lack one {term} altogether, "
-                    f"since {term} takes {ours[term]} df there and {df} in {other.label}."
-                )
-    return short
-
-
-def _binomial_dfs(table: PublishedTable) -> dict[str, int]:
-    return {row["term"]: df for row, df in term_dfs(table) if row["part"] == "binomial"}
-
-
-@rule(5, "The table and the text give different totals.")
+@rule(3, "The table and the text give different totals.")
 def total_records(table: PublishedTable) -> Comparisons:
-    stated = int(table.stated("n") or 0)
-    if not stated:
-        return
-    n = table.count("n")
-    reading = ""
-    if n < stated:
-        reading = f"The table may leave out {table.paper.record}s that the models did not use."
-    for factor, sentence in _short_factors(table).items():
-        for row in table.sibling("frequencies").rows("percent", factor=factor):
-            if share_of(row["percent"], n).meets(exact(n - stated)):
-                reading = (
-                    f"The text may leave out {row.name}, whose {row['percent']}% of them is about the "
-                    f"{n - stated} in question. {sentence}"
-                )
-    yield _counts_agree(n, exact(stated), f"the years add to {table.records(n)}, and the text says {stated:,}", reading)
+    if stated := int(table.stated("n") or 0):
+        n = table.count("n")
+        reading = f"The table may leave out {table.paper.record}s that the models did not use." if n < stated else ""
+        detail = f"the years add to {table.records(n)}, but the text says {stated:,}"
+        yield Comparison(n == stated, detail, reading=reading)
 
 
 @rule(6, "The table and the text give different proportions positive.")
 def percent_positive(table: PublishedTable) -> Comparisons:
     if (percent := table.stated("percent_positive")) and (k := counted_positives(table)):
         n = table.count("n")
-        detail = f"the years give {k:,} of {table.records(n)}, or {k / n:.1%}, and the text says {percent}%"
+        detail = f"the table has {k:,} positives in {table.records(n)}, or {k / n:.1%}, but the text says {percent}%"
         left_out = max(int(table.stated("n") or n) - n, 0)
         reading = ""
         if Span(k, k, k + left_out).meets(share_of(percent, n + left_out)):
             reading = f"The {table.records(left_out)} that only the text counts could make up the difference."
-        yield _counts_agree(k, share_of(percent, n), detail, reading)
+        yield Comparison(exact(k).meets(share_of(percent, n)), detail, reading=reading)
 
 
 @rule(4, "The text's percentage positive may count animals.", inference=True, supports="percent-positive")
@@ -80,7 +38,7 @@ def catch_as_positives(table: PublishedTable) -> Comparisons:
     if percent and catch and n and (k := counted_positives(table)):
         fits_catch = exact(int(catch)).meets(share_of(percent, int(n)))
         fits_table = exact(k).meets(share_of(percent, table.count("n")))
-        detail = f"the text's figure appears to be the catch of {int(catch):,} over its {table.records(int(n))}"
+        detail = f"the text's figure appears to be its {int(catch):,} animals divided by its {table.records(int(n))}"
         yield Comparison(fits_table or not fits_catch, detail)
 
 
@@ -99,13 +57,13 @@ def _model_sizes(table: PublishedTable, printed: bool) -> Comparisons:
             records = f"about {records}, to judge by its deviance/df and its chi-square for year"
         detail = f"the {null['part']} model has {records}, while {expected.source}"
         if size.high < (1 - SMALL_GAP) * expected.size.low:
-            missing_values = "Missing values would explain it, since SAS leaves incomplete records out of a model."
-            yield Comparison(False, detail, null, "df", " ".join(_short_factors(table).values()) or missing_values)
+            reading = "Missing values would explain it, since SAS leaves incomplete records out of a model."
+            yield Comparison(False, detail, null, "df", reading)
         else:
             yield Comparison(size.low <= expected.size.high, detail, null, "df")
 
 
-@rule(4, "The selection did not use the same records as the index.", tables="deviance", misreadable=False)
+@rule(4, "The models and the index table do not have the same records.", tables="deviance", misreadable=False)
 def model_records(table: PublishedTable) -> Comparisons:
     yield from _model_sizes(table, printed=True)
 
@@ -121,11 +79,11 @@ def model_years(table: PublishedTable) -> Comparisons:
     for row, df in term_dfs(table):
         if is_selected(row) and (row["part"], row["term"]) == ("positive", "year"):
             years = len(index.positive_rows("index"))
-            detail = f"the positive model has {df + 1} years of the {years} in {index.label}"
-            yield Comparison(df + 1 >= years, detail, row, "df", "It may have lost one with those records.")
+            detail = f"the positive model has {df + 1} years, while {index.label} has an index for {years}"
+            yield Comparison(df + 1 >= years, detail, row, "df", "It may lack the records of a year's only catch.")
 
 
-@rule(8, "The subset seems to hold more than the whole.")
+@rule(5, "The subset seems to hold more than the whole survey.")
 def subset_counts(table: PublishedTable) -> Comparisons:
     whole = table.paper.tables.get(table.subset_of)
     if not whole:
@@ -138,36 +96,23 @@ def subset_counts(table: PublishedTable) -> Comparisons:
         k = counted_positives(table)
         n = whole.count("n")
         share = share_of(percent, n)
-        detail = (
-            f"it has {k:,} positive {table.paper.record}s, but the text's {percent}% of all {n:,} is {share.value:.0f}"
-        )
-        comparison = Comparison(k <= share.high, detail)
-        if k <= positives_allowed(percent, whole).high:
-            modelled = modelled_records(whole).value
-            reading = (
-                f"The text gives no denominator. It may mean {share_of(percent, modelled).value:.0f} of the "
-                f"{modelled:,} or so that its models use, and any of the rest may be positive."
-            )
-            comparison = comparison._replace(reading=reading, severity=DOUBTFUL)
-        yield comparison
+        detail = f"the subset has {k:,} positives, but the text's {percent}% of {table.records(n)} is {share.value:.0f}"
+        yield Comparison(k <= share.high, detail)
 
 
-def _effort(effort: StatedEffort) -> str:
-    return counted(effort["per"], effort["unit"]).removeprefix("1 ")
-
-
-@rule(6, "One of two tables appears to state the wrong unit.", inference=True)
+@rule(6, "The caption appears to state the wrong unit.", inference=True)
 def units(table: PublishedTable) -> Comparisons:
-    whole = table.paper.tables.get(table.subset_of)
-    if whole and table.effort and whole.effort and whole.species == table.species:
-        ours, theirs = (each.values["index"].mean() for each in (table, whole))
-        ratio = (ours / table.effort["per"]) / (theirs / whole.effort["per"])
+    """A positive record holds at least one animal, which puts a floor under the mean catch rate."""
+    positives = expected_size(table, "positive")
+    if table.effort and positives:
+        per, unit = table.effort["per"], table.effort["unit"]
+        least = positives.size.value / table.count("n") * per / table.paper.most_effort
+        mean = table.values["index"].mean()
         detail = (
-            f"this index averages {ours:.2g} per {_effort(table.effort)}, "
-            f"while {whole.label} averages {theirs:.2g} per {_effort(whole.effort)}"
+            f"the index averages {mean:.2g} per {counted(per, unit)}, but one animal in each positive "
+            f"{table.paper.record} would give at least {least:.2f}"
         )
-        reading = "The trend and the CVs do not depend on which is right."
-        yield Comparison(1 / UNIT_GAP < ratio < UNIT_GAP, detail, column="index", reading=reading)
+        yield Comparison(mean * UNIT_GAP > least, detail)
 
 
 @rule(4, "A series divided by its mean should average 1.")
@@ -179,14 +124,6 @@ def mean_one(table: PublishedTable) -> Comparisons:
         yield Comparison(added.meets(exact(len(rows))), detail)
 
 
-@rule(3, "The caption names another species.", tables="deviance mixed type3")
-def caption_species(table: PublishedTable) -> Comparisons:
-    index = table.sibling("index")
-    if table.species and index.species:
-        detail = f"the caption names {table.species}, but the models lead to {index.label}, of {index.species}"
-        yield Comparison(table.species == index.species, detail)
-
-
 @rule(3, "The percentages do not follow from the counts.", tables="frequencies")
 def frequencies(table: PublishedTable) -> Comparisons:
     for factor in table.printed["factor"].unique():
@@ -196,17 +133,3 @@ def frequencies(table: PublishedTable) -> Comparisons:
     for year in index.rows("n"):
         for row in table.rows("percent", factor="year", level=year["year"]):
             yield compare(row, "percent", exact(100 * year.count("n") / index.count("n")))
-
-
-@rule(2, "The table and the methods name different levels.", tables="frequencies", misreadable=False)
-def level_names(table: PublishedTable) -> Comparisons:
-    for factor, levels in table.paper.levels.items():
-        if isinstance(levels, list) and (rows := {row["level"]: row for row in table.rows(factor=factor)}):
-            extra = [level for level in rows if level not in levels]
-            absent = listing(level for level in levels if level not in rows)
-            for level in extra:
-                yield Comparison(
-                    False, f"{factor} has {level} where the methods have {absent or 'none'}", rows[level], "level"
-                )
-            if not extra:
-                yield Comparison(not absent, f"{factor} lacks {absent}, which the methods have")

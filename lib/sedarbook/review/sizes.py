@@ -28,19 +28,13 @@ def counted_positives(index: PublishedTable) -> int:
     return index.count("n_positive") or sum(round(row.count("n") * row.value("proportion_positive")) for row in rows)
 
 
-def modelled_records(index: PublishedTable) -> Span:
-    """Those of an index table's records that are in its binomial model: all, unless the selection shows fewer."""
-    everything = exact(index.count("n"))
-    return min(model_size(index.sibling("deviance"), "binomial") or everything, everything)
-
-
 def positives_allowed(percent: str, index: PublishedTable) -> Span:
     """The positives among an index table's records, by a percentage whose denominator the text does not give.
 
     It may be of them all, or of just those in the binomial model, and then any of the rest may be positive.
     """
     n = index.count("n")
-    fewest = modelled_records(index).low
+    fewest = min((model_size(index.sibling("deviance"), "binomial") or exact(n)).low, n)
     share = share_of(percent, fewest)
     return Span(share.low, share_of(percent, n).value, share.high + n - fewest)
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, fields
 from functools import cached_property
 from itertools import zip_longest
 from pathlib import Path
-from typing import ClassVar, TypedDict
+from typing import ClassVar, Literal, TypedDict
 
 import pandas as pd
 import yaml
@@ -78,10 +78,14 @@ class PublishedTable(PrintedTable):
     series: str = ""
     name: str = ""
     trend: str = ""
+    claim: str = ""
+    claim_years: Sequence[float] = (0, math.inf)
     caveat: str = ""
+    restoration: str = ""
+    part_labels: dict[str, str] = field(default_factory=dict)
     binomial_unit: str = ""
     mean_one: Sequence[str] = ()
-    species: str = ""
+    readings: dict[str, str] = field(default_factory=dict)
     effort: StatedEffort | None = None
     subset_of: str = ""
     revised_in: str = ""
@@ -145,9 +149,11 @@ class Paper:
     stated: dict[tuple[str, str], str]
     record: str = "record"
     selection: dict[str, float] = field(default_factory=dict)
-    levels: dict[str, int | str | list[str]] = field(default_factory=dict)
+    levels: dict[str, int | Literal["continuous"]] = field(default_factory=dict)
     diagnostics: str = ""
+    most_effort: float = math.inf
     slips: Sequence[Slip] = ()
+    questions: Sequence[str] = ()
 
     def of_kind(self, kind: str) -> list[PublishedTable]:
         return [table for table in self.tables.values() if table.kind == kind]
@@ -157,9 +163,7 @@ class Paper:
         if factor not in self.levels:
             raise InputError(f'"{factor}" is not under `levels` in tables.yml. {suggest(factor, self.levels)}')
         levels = self.levels[factor]
-        if levels == "continuous":
-            return 2
-        return levels if isinstance(levels, int) else len(levels)
+        return 2 if levels == "continuous" else levels
 
     def most_df(self, term: str) -> int:
         return math.prod(self.level_count(factor) - 1 for factor in term.split("*"))
@@ -196,7 +200,7 @@ def _fields_of(target: type, entries: dict) -> dict:
 
 def _repairs(cells: pd.DataFrame, path: Path) -> pd.DataFrame:
     repairs = []
-    for number, row in cells.iterrows():
+    for number, row in enumerate(cells.to_dict("records")):
         if not row.get("extracted"):
             continue
         reasons = row.get("reason", "").split("; ")
