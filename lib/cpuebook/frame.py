@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from .errors import InputError
-from .records import by_hand, settled
+from .records import settled
 from .records.subsets import take_subset
 from .spec import Spec
 
@@ -41,6 +41,10 @@ class Records(pd.DataFrame):
         if not hasattr(self, "_settled") or self.index.name != "row" or not self.index.is_unique:
             raise InputError(LOST)
         found = self._settled
+        if not self._queries and self.equals(found.frame.set_axis(found.own_index)):
+            return found
+        from .records import by_hand
+
         for condition, before, after in self._queries:
             found = by_hand.with_rows(found, self._spec, before)
             found = by_hand.with_rows(found, self._spec, after, condition)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .errors import counted
-from .models import SIZE, Estimate, estimate, limits, log_se, one_thread, rows_of, sedar, stratified_mean
+from .models import SIZE, Estimate, estimate, limits, log_se, one_thread, rows_of, sedar
 from .records.settled import Records
 from .spec import Spec
 from .summary import Summary, formula_of, summarize
@@ -118,6 +118,8 @@ class Result:
             }
         )
         if SIZE in rows.codes:
+            from .models.core.areas import stratified_mean
+
             table["stratified_mean"], table["stratified_se"] = stratified_mean(rows)
         return table
 
@@ -134,25 +136,10 @@ class Result:
         """
         if not self.spec.area:
             return None
-        from .models.predictive import Prediction
+        from .models.predictive.areas import area_index
 
-        assert isinstance(self.estimate, Prediction)
-        factor = self.spec.area.factor
-        rows = self.estimate.rows
-        tables = []
-        for code, area in enumerate(rows.levels[factor]):
-            with one_thread():
-                own = self.estimate.within(factor, area)
-            inside = rows.codes[factor] == code
-            years = rows.codes["year"][inside]
-            table = pd.DataFrame({"area": area, "year": own.years})
-            table["n"] = np.bincount(years, minlength=len(table))
-            table["n_positive"] = np.bincount(years[rows.mean[inside] > 0], minlength=len(table))
-            table["index"] = own.values
-            table["cv"] = own.cv()
-            table["lcl"], table["ucl"] = limits(own.values, own.cv())
-            tables.append(table)
-        return pd.concat(tables, ignore_index=True)
+        with one_thread():
+            return area_index(self.estimate, self.spec.area.factor)
 
     @property
     def records(self) -> pd.DataFrame:

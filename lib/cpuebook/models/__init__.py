@@ -1,7 +1,6 @@
 """From settled records to an index. Each approach has a package, on a shared core. Nothing here knows of files."""
 
 from .approaches import estimate, one_thread, rows_of
-from .core.areas import stratified_mean
 from .core.clusters import clusters
 from .core.estimate import REACH, Estimate, limits, log_se
 from .core.fit import Fitted, Part
@@ -27,7 +26,6 @@ __all__ = [
     "log_se",
     "one_thread",
     "rows_of",
-    "stratified_mean",
     "sums",
     "variables_of",
 ]

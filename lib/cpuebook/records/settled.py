@@ -129,6 +129,7 @@ def observed_levels(variables: pd.DataFrame) -> pd.DataFrame:
     factors = {}
     for name, column in variables.select_dtypes("category").items():
         labels = column.array
-        seen = np.bincount(labels.codes, minlength=len(labels.categories)) > 0
-        factors[name] = pd.Categorical.from_codes((seen.cumsum() - 1)[labels.codes], labels.categories[seen])
+        seen = np.bincount(labels.codes[labels.codes >= 0], minlength=len(labels.categories)) > 0
+        codes = np.append(seen.cumsum() - 1, -1)[labels.codes]
+        factors[name] = pd.Categorical.from_codes(codes, labels.categories[seen])
     return variables.assign(**factors)

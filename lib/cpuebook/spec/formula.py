@@ -42,7 +42,7 @@ def model_keys(formula: str, keys: Mapping[str, Any], is_number: Callable[[str],
     """Return the keys of the spec that a formula means, together with the other `keys` that were given."""
     response, _, right = formula.partition("~")
     catch = [variable for term in _terms(response) for variable in term]
-    if not catch or any(variable.options for variable in catch) or re.search("[:*]", response):
+    if not catch or re.search(r"[^\w\s.+]", re.sub("`[^`]*`", "", response)):
         raise InputError(f'The formula must begin with the column of catch, or a sum of columns, not "{response}~".')
     fixed, random = _fixed_and_random(right, str(keys.get("year", "year")))
     found: dict[str, Any] = {"catch": [variable.column for variable in catch]}

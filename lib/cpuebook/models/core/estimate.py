@@ -46,13 +46,13 @@ class Estimate(ABC):
     @abstractmethod
     def cv(self) -> Floats: ...
 
+    @abstractmethod
     def fitted(self) -> Floats:
         """The expected CPUE of each record, with its random effects. It is NaN where it is not estimable."""
-        raise NotImplementedError
 
+    @abstractmethod
     def coefficients(self) -> list[Coefficient]:
         """The fixed effects on the scale of the link, with each factor's first level as its reference."""
-        raise NotImplementedError
 
     def summary(self) -> dict[str, Any]:
         """As model.json has it."""

@@ -8,7 +8,6 @@ from collections.abc import Mapping, Sequence
 from functools import cache, cached_property
 
 import numpy as np
-import pandas as pd
 from scipy.linalg import lapack
 
 from ..core.columns import Columns, limit
@@ -31,11 +30,6 @@ def independent_columns(gram: Floats) -> tuple[Ints, Floats]:
             np.divide(row, math.sqrt(pivot), factor[len(kept), j:])
             kept.append(j)
     return np.array(kept, np.intp), factor[: len(kept)]
-
-
-def _cells(rows: Rows, factors: list[str]) -> pd.MultiIndex:
-    """Each row's levels of these factors, of which there may be none."""
-    return pd.MultiIndex.from_arrays([np.zeros(len(rows)), *map(rows.values, factors)])
 
 
 class Design(Columns):
@@ -106,24 +100,6 @@ class Design(Columns):
         if self._sloped:
             parts *= self._value
         return parts.sum(axis=0)
-
-    def predict(self, coefficients: Floats, rows: Rows) -> Floats:
-        """η of other rows, or NaN where it is not estimable. A random effect that was not fitted is zero."""
-        # Adding a vector of the null space to the coefficients changes just the rows that are not estimable.
-        both = np.column_stack([coefficients, np.zeros(self.width)])
-        both[: self.fixed_width, 1] = self.null_space @ np.cos(np.arange(self.null_space.shape[1]))
-        totals = np.tile(both[0], (len(rows), 1))
-        for term in [*self.terms, *self.random]:
-            factors, covariates = self.split(term)
-            columns, first = np.unique(self.entries(term)[0], return_index=True)
-            match = _cells(self.rows.take(first), factors).get_indexer(_cells(rows, factors))
-            effect = both[columns[match]]
-            effect[match < 0] = np.nan if term in self.terms else 0
-            for name in covariates:
-                centre = self.centre.get(term, 0) if term in self.terms else 0
-                effect *= rows.values(name)[:, None] - centre
-            totals += effect
-        return np.where(np.abs(totals[:, 1]) < 1e-6, totals[:, 0], np.nan)
 
     def first_level_contrasts(self) -> tuple[Ints, Floats]:
         """The columns that R and statsmodels would keep, and the matrix that gives their coefficients from ours."""

@@ -50,16 +50,9 @@ class Index(Estimate):
         return np.sqrt(_unless_negative(variance)) / self.values
 
     def fitted(self) -> Floats:
-        """A record that the binomial model leaves out is in a level with no catch, or with no zero."""
-        chance = (self.rows.mean > 0).astype(float)
-        if self.binomial.fit and (row := self.binomial.row) is not None:
-            chance = np.where(row < 0, chance, expit(self.binomial.fit.eta)[row])
-        amount = self.positive.fit
-        assert amount
-        rate = np.exp(amount.design.predict(amount.coefficients, self.rows))
-        if self.distribution == "lognormal":
-            rate *= np.exp(amount.dispersion / 2)
-        return np.where(chance > 0, chance * rate, 0)
+        from .fitted import expected_cpue
+
+        return expected_cpue(self.rows, self.binomial, self.positive)
 
     def coefficients(self) -> list[Coefficient]:
         return [(part.name, *row) for part in self.parts if part.fit for row in part.fit.contrasts()]

@@ -1,54 +1,23 @@
 """Which of a file's tables holds the records."""
 
-from collections.abc import Collection
-from pathlib import Path, PurePosixPath
+from pathlib import PurePosixPath
 
-from ...decoding import read_bytes
 from ...errors import Check, InputError, listing, quoted, suggest
 from ..cells import fold
-from .formats import entries
 from .grid import matches
-from .sheet import FROM_DATE, Allowance, Entry, Request, Sheet, column_key
-
-MAX_TABLES = 5000
+from .sheet import FROM_DATE, Entry, Sheet, column_key
 
 
-def read_sheet(
-    path: Path, wanted: Collection[str] = (), sheet: str | None = None, encoding: str | None = None
-) -> Sheet:
-    """The `wanted` columns help to find the table. Those that are absent are the caller's to report."""
-    keys = set(map(column_key, wanted))
-    try:
-        held = _tables(path, keys, sheet, encoding)
-        named = _named(held, path.name, sheet)
-        entry = _best(named, path.name, keys)
-        found = entry.read(f"{path.name} ({entry.title})" if len(held) > 1 else path.name)
-    except MemoryError:
-        raise InputError(f"{path.name} does not fit in memory. Remove the columns that are not needed.") from None
-    if not len(found.frame):
-        raise InputError(f"{found.name} has no records below its header. Check that it is the right file.")
+def read_best(held: list[Entry], name: str, sheet: str | None, keys: set[str]) -> Sheet:
+    """Read the table that `sheet` names, or else the one with most of the wanted columns."""
+    named = _named(held, name, sheet)
+    entry = _best(named, name, keys)
+    found = entry.read(f"{name} ({entry.title})" if len(held) > 1 else name)
     others = [_mention(other) for other in named if other is not entry and not other.notes]
     if others:
-        message = f'{path.name} also holds {listing(others)}. "{entry.title}" was read, since its columns fit best.'
+        message = f'{name} also holds {listing(others)}. "{entry.title}" was read, since its columns fit best.'
         found.checks.append(Check("file", "note", message, "Name the table with `sheet`."))
     return found
-
-
-def table_titles(path: Path, encoding: str | None = None) -> list[str]:
-    """What `sheet` can name, leaving out notes. A file that is one table has one title, which may be blank."""
-    held = _tables(path, set(), None, encoding)
-    return [entry.title for entry in held if entry.is_table or len(held) == 1]
-
-
-def _tables(path: Path, keys: set[str], sheet: str | None, encoding: str | None) -> list[Entry]:
-    held = entries(read_bytes(path), path.name, Request(keys, sheet, encoding, Allowance(path.name)))
-    if not held:
-        raise InputError(f"{path.name} is empty, or holds no table. Check the file, and unpack any zip inside it.")
-    if len(held) > MAX_TABLES:
-        raise InputError(
-            f"{path.name} holds {len(held):,} tables; the limit is {MAX_TABLES:,}. Put them under one header."
-        )
-    return held
 
 
 def _mention(entry: Entry) -> str:
@@ -59,7 +28,7 @@ def _mention(entry: Entry) -> str:
 
 def _named(held: list[Entry], name: str, sheet: str | None) -> list[Entry]:
     """A title will do in full, or by any part of it, with or without a file's extension."""
-    if not sheet or [entry.title for entry in held] == [""]:
+    if not sheet:
         return held
     title = fold(sheet).replace("\\", "/")
     named = [entry for entry in held if fold(entry.title) == title]

@@ -61,7 +61,9 @@ def entries(raw: bytes, name: str, request: Request) -> list[Entry]:
         return found
 
     if rows:
-        return [Entry(block.title, block.header, partial(read, block)) for block in grid.blocks(rows, request.keys)]
+        from .stacked import blocks
+
+        return [Entry(block.title, block.header, partial(read, block)) for block in blocks(rows, request.keys)]
     return [Entry("", whole.header, partial(read, whole), notes=grid.is_prose(head[top + 1 :], len(whole.header)))]
 
 

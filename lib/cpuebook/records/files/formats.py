@@ -1,4 +1,4 @@
-"""Telling a file's format by its first bytes, and opening what is compressed."""
+"""Opening a file: its format is told by its first bytes, once any compression is undone."""
 
 import bz2
 import gzip
@@ -7,13 +7,16 @@ import lzma
 import re
 import zipfile
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from importlib import import_module
+from pathlib import Path
 from typing import IO, Any
 
+from ...decoding import read_bytes
 from ...errors import InputError
-from .sheet import Allowance, Entry, Request
+from .sheet import Allowance, Entry, Request, Sheet, column_key
 
+MAX_TABLES = 5000
 CHUNK = 2**20  # bytes
 COMPRESSIONS: dict[str, tuple[bytes, Callable[[IO[bytes]], Any]]] = {
     "gzip": (rb"\x1f\x8b", gzip.open),
@@ -29,6 +32,43 @@ READERS = {
     "r": rb"RD[ABX][23]\r?\n|X\n\0\0\0[\2\3]|B\n[\2\3]\0\0\0|A\r?\n[23]\r?\n\d{6}\r?\n",
     "sas": rb"HEADER RECORD\*|\*\*COMPRESSED\*\*|\x00{12}\xc2\xea\x81\x60",
 }
+
+
+def read_sheet(
+    path: Path, wanted: Collection[str] = (), sheet: str | None = None, encoding: str | None = None
+) -> Sheet:
+    """The `wanted` columns help to find the table. Those that are absent are the caller's to report."""
+    keys = set(map(column_key, wanted))
+    try:
+        held = _tables(path, keys, sheet, encoding)
+        if [entry.title for entry in held] == [""]:
+            found = held[0].read(path.name)
+        else:
+            from .choice import read_best
+
+            found = read_best(held, path.name, sheet, keys)
+    except MemoryError:
+        raise InputError(f"{path.name} does not fit in memory. Remove the columns that are not needed.") from None
+    if not len(found.frame):
+        raise InputError(f"{found.name} has no records below its header. Check that it is the right file.")
+    return found
+
+
+def table_titles(path: Path, encoding: str | None = None) -> list[str]:
+    """What `sheet` can name, leaving out notes. A file that is one table has one title, which may be blank."""
+    held = _tables(path, set(), None, encoding)
+    return [entry.title for entry in held if entry.is_table or len(held) == 1]
+
+
+def _tables(path: Path, keys: set[str], sheet: str | None, encoding: str | None) -> list[Entry]:
+    held = entries(read_bytes(path), path.name, Request(keys, sheet, encoding, Allowance(path.name)))
+    if not held:
+        raise InputError(f"{path.name} is empty, or holds no table. Check the file, and unpack any zip inside it.")
+    if len(held) > MAX_TABLES:
+        raise InputError(
+            f"{path.name} holds {len(held):,} tables; the limit is {MAX_TABLES:,}. Put them under one header."
+        )
+    return held
 
 
 def entries(raw: bytes, name: str, request: Request) -> list[Entry]:

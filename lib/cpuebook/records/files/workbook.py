@@ -10,6 +10,7 @@ from ..cells import NoValue, decimal_marks, fold
 from . import grid
 from .gaps import Place, find_gaps
 from .sheet import Entry, Request, Sheet, column_key, within
+from .stacked import blocks
 
 SAMPLE_ROWS = 1000
 
@@ -42,7 +43,7 @@ def entries(raw: bytes, name: str, request: Request) -> list[Entry]:
             # Among numbers, True would pass for 1.
             rows = [[str(cell) if isinstance(cell, bool) else cell for cell in row] for row in rows]
             sheet = _Worksheet(raw, title, rows, cells.merged_cell_ranges or [], request)
-            for block in grid.blocks(rows, request.keys):
+            for block in blocks(rows, request.keys):
                 notes = len(rows) < 2 or len(rows[0]) < 2
                 read = partial(sheet.read, block)
                 found.append(Entry(within(title, block.title), block.header, read, notes, in_workbook=True))
