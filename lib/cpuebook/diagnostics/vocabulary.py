@@ -5,6 +5,7 @@ A *plain* name can mean nothing else, because its other words are only units and
 """
 
 import re
+from collections.abc import Container
 from enum import IntEnum, auto
 
 
@@ -19,6 +20,7 @@ class Role(IntEnum):
     STATION = auto()
     DAY = auto()
     SEASON = auto()
+    CLOCK = auto()  # the hour at which fishing began
     DEPTH = auto()
     MEASURE = auto()
     PLACE = auto()
@@ -47,6 +49,14 @@ def named(name: str, *patterns: str) -> bool:
     """Say whether a column's name matches any of this module's patterns."""
     text = words(name)
     return any(re.search(pattern, text) for pattern in patterns)
+
+
+def role_of(name: str, ruled_out: Container[Role] = ()) -> Role:
+    """Give the first role that a column's name suggests, passing over any that its values have ruled out."""
+    for role, pattern in ROLES:
+        if role not in ruled_out and named(name, pattern):
+            return role
+    return Role.UNKNOWN
 
 
 def _any(choices: str) -> str:
@@ -84,6 +94,7 @@ AMOUNT_OF_GEAR = _any(rf"{_GEAR} \w+hooks rods lines skates? people fishers dive
 TIME_FISHED = _any(rf"{_TIME} soak\w* minutes mins days nights (tow|trawl|fishing).time time.fished")
 DURATION = _any(f"{_TIME} effort")  # only its name tells 2:30 from a time of day
 NOT_EFFORT = _any("to from after before since between size type units? start end")
+END = _any(r"end\w* stop finish\w* haul\w* retriev\w* out up")
 RATE = _any("cpue npue wpue density (catch|kg|lbs|n|number|fish).per")
 RAISING = _any("sub.?factor raising expansion")
 RAISED = _any("total raised expanded")
@@ -92,9 +103,10 @@ _NUMBERED = "( ?(id|key|no|nr|num|number|code|name))?"
 NUMBERING = rf"^\w+{_NUMBERED}$"
 IDENTIFIER = _any("id key reference ref code serial index row") + "|(?<!total)(?<!catch)(?<!s) (no|nr)$"
 SPECIES = _any("species spp? itis tsn taxon common.name scientific.name aphia especie espécie espèce specie")
+OF_ANIMALS = _any("disposition fate condition status alive age size tag specimen fish animal category")
 SOUGHT = _any(r"target\w* sought pref\w* bait directed type group count number")
-LATITUDE = _any(r"(start|mid)?lat(itud\w*|dd)?")
-LONGITUDE = _any(r"(start|mid)?(lon|long|lng)(itud\w*|dd)?")
+LATITUDE = _any(r"(start|mid)?lat(itud\w*|dd)? pos(ition)?.n")
+LONGITUDE = _any(r"(start|mid)?(lon|long|lng)(itud\w*|dd)? pos(ition)?.e")
 DEPTH = _any(r"\w*depth\w*")
 WATER = _any(
     r"\w*temp[cf]? \w*temperatur\w* sst sal \w*salin\w* conductivity "
@@ -107,14 +119,15 @@ DIVISIONS = [  # of the ground, the best for an area first
     _any("areas section sector seg segment site location locality"),
 ]
 AREA = "|".join(DIVISIONS[:2])
-STATION = _any("station stn stat.?rec site location transect grid cell square rectangle")
+STATION = _any("station stn stat.?rec site location transect grid cell square rectangle psu sampl(e|ing).unit")
 
 ROLES = [  # the first that fits
     (Role.CLERICAL, _any(r"calculat\w* modified updated? entered entry created version notes? comments? remarks?")),
     (Role.CATCH, rf"{RATE}|{_any(_CATCH)}( {_any(f'{_COUNT} {_WEIGHT}')})*$"),
     (Role.DAY, _any("doy yday jday julian day.?of.?(the.)?year year.day ^week")),
-    (Role.POSITION, rf"{LATITUDE}|{LONGITUDE}|{_any('utm easting northing')}|^[xy]( k?m)?$"),
+    (Role.POSITION, rf"{LATITUDE}|{LONGITUDE}|{_any('utm easting northing position')}|^[xy]( k?m)?$"),
     (Role.DEPTH, DEPTH),
+    (Role.CLOCK, _any("hour$ (time|hour).of.day")),
     (Role.MEASURE, rf"{WATER}|{_any('wind current speed moon lunar')}"),
     (Role.MEASURE, _any("slope cover visibility hour$ horsepower hp tonnage (vessel|boat).(length|size|power)")),
     (Role.EFFORT, rf"{AMOUNT_OF_GEAR}|{TIME_FISHED}|{_any(f'{_EFFORT} distance towed (tow|haul).length')}"),

@@ -15,7 +15,7 @@ INDENT = "  "
 
 
 def species_columns(draft: Draft, columns: list[DataColumn]) -> list[DataColumn]:
-    """Those that name what was caught, not what was sought: one that holds the target first, and words before codes."""
+    """List the columns that name what was caught: one that holds the target first, and names before codes."""
     found = []
     for column in without(columns, named(columns, vocabulary.SOUGHT)):
         holds_target = column.holds(draft.answers.target)
@@ -26,7 +26,7 @@ def species_columns(draft: Draft, columns: list[DataColumn]) -> list[DataColumn]
 
 
 def draft_target(draft: Draft, species: DataColumn) -> pd.Series:
-    """Returns which rows are the target's: all, while the question stands."""
+    """Write the target, and return which rows are its own: all of them, while the question stands."""
     draft.add(f"  species: {quote(species.name)}")
     likely = {str(name): counted(rows, "row") for name, rows in species.labels.value_counts().items()}
     question = Question("target", "Which species is the target? Several are added together.", likely, flag="--target")
@@ -39,7 +39,7 @@ def draft_target(draft: Draft, species: DataColumn) -> pd.Series:
 def draft_count(
     draft: Draft, species: DataColumn, columns: list[DataColumn], record: Positions, years: pd.Series
 ) -> pd.Series:
-    """Returns each row's catch. `record` and `years` are those of the rows."""
+    """Write the column of each row's catch, and return its values. `record` and `years` are those of the rows."""
     raising = [column for column in named(columns, vocabulary.RAISING) if column.numbers.max() > 1]
     candidates = possible_catches(without(columns, named(columns, vocabulary.RAISING)))
     totals = _repeated_totals(candidates, species, record)
@@ -79,7 +79,7 @@ def draft_count(
 
 
 def _repeated_totals(columns: list[DataColumn], species: DataColumn, record: Positions) -> list[DataColumn]:
-    """Those that are the same on each of a set's rows for a species, as a total is beside numbers at length."""
+    """List the columns that repeat on a species' rows in a set, as a total does beside numbers at length."""
     group = record * (species.levels + 1) + species.labels.cat.codes.to_numpy(np.intp)
     several = np.flatnonzero((record >= 0) & pd.Series(group).duplicated(keep=False))
     if len(several) < 0.2 * len(group):
@@ -88,14 +88,17 @@ def _repeated_totals(columns: list[DataColumn], species: DataColumn, record: Pos
 
 
 def draft_column_of_catches(draft: Draft, key: str, columns: list[DataColumn]) -> pd.Series:
-    """For a table of catches that names no species, but has a column for each. Returns each row's catch."""
+    """Draft a table of catches that has a column for each species, and return each row's catch."""
     candidates = possible_catches(columns)
-    draft.add(f'  derive: {{every row: {{column: {quote(key)}, groups: {{fish: [""]}}, other: fish}}}}')
     draft.add("  species: every row", "no column of species was recognized; if there is one, name it and the target")
     draft.add("  target: fish")
     question = Question("count", "Which column is the catch?", listed(candidates), names(columns), "--catch")
     given = draft.answers.catch or draft.answers.target
-    for count in pick(columns, draft.settle(question, given, plain_catch(candidates), INDENT)):
-        draft.add(f"  count: {quote(count.name)}")
-        return count.numbers
-    return pd.Series(1, columns[0].labels.index)
+    chosen = pick(columns, draft.settle(question, given, plain_catch(candidates), INDENT))
+    name = "whole count" if len(chosen) > 1 else "".join(names(chosen))
+    draft.add(f"  count: {quote(name)}", active=bool(chosen))
+    draft.add("  derive:")
+    draft.add(f'    every row: {{column: {quote(key)}, groups: {{fish: [""]}}, other: fish}}')
+    if len(chosen) > 1:
+        draft.add(f"    {name}: {{sum: {bracketed(names(chosen))}}}")
+    return chosen[0].numbers if chosen else pd.Series(1, columns[0].labels.index)

@@ -15,6 +15,7 @@ from ..diagnostics import vocabulary
 from ..diagnostics.columns import codes_in, like_a_catch
 from ..diagnostics.vocabulary import Role
 from ..errors import InputError, counted, listing
+from ..records import times
 from ..records.cells import Positions, fold, tidy
 from ..records.files import from_frame
 from ..records.levels import among
@@ -22,7 +23,6 @@ from ..records.table import DataTable
 from ..spec import load_spec
 
 NO_READING = re.compile(r"-+|\?+|n\.?[dr]\.?|unk(nown)?|missing|no data|not recorded", re.IGNORECASE)
-WRITTEN_DATE = re.compile(r"\w+[-/. ]\w+[-/., ]+\d\d+( .*|T.*)?")
 MOST_MISSING = 0.05  # the share of the records that blanks may cost a draft
 MOSTLY = 0.8
 SPARSE = 0.2  # a share of zeros that few measurements have
@@ -40,8 +40,8 @@ class DataColumn:
 
     @classmethod
     def of(cls, name: str, values: pd.Series) -> "DataColumn":
-        """From whole numbers."""
-        return cls(name, values.astype("Int64").astype("category"), values.astype(float))
+        """Make a column of numbers that the file does not hold."""
+        return cls(name, values.convert_dtypes().astype("category"), values.astype(float))
 
     def take(self, rows: Positions) -> "DataColumn":
         labels = self.labels.iloc[rows].reset_index(drop=True).cat.remove_unused_categories()
@@ -52,7 +52,7 @@ class DataColumn:
         return bool(values and among(self.labels.array, values).any())
 
     def named(self, *patterns: str) -> bool:
-        return any(re.search(pattern, self.words) for pattern in patterns)
+        return vocabulary.named(self.name, *patterns)
 
     @cached_property
     def role(self) -> Role:
@@ -64,11 +64,12 @@ class DataColumn:
             return Role.DAY
         if self.dated:
             name += " date"
-        could_be_effort = self.amount and not self.named(vocabulary.NOT_EFFORT)
-        for role, pattern in vocabulary.ROLES:
-            if re.search(pattern, name) and (could_be_effort or role is not Role.EFFORT):
-                return role
-        return Role.UNKNOWN
+        ruled_out = []
+        if not self.amount or self.named(vocabulary.NOT_EFFORT):
+            ruled_out.append(Role.EFFORT)
+        if not self.numbers.max() <= 24 or self.named(vocabulary.END):
+            ruled_out.append(Role.CLOCK)
+        return vocabulary.role_of(name, ruled_out)
 
     @cached_property
     def words(self) -> str:
@@ -118,7 +119,16 @@ class DataColumn:
 
     @cached_property
     def dated(self) -> bool:
-        return not self.numeric and any(WRITTEN_DATE.fullmatch(text) for text in self.labels.cat.categories[:1])
+        """Whether it is text, and its middle label is a date."""
+        return not self.numeric and any(map(times.date_readings, self.labels.cat.categories[self.levels // 2 :][:1]))
+
+    @cached_property
+    def dates(self) -> dict[str, pd.Series]:
+        """Its dates, under each order of day, month and year that fits them all. Empty if it is no column of dates."""
+        if self.role is Role.POSITION or not (self.dated or self.named(vocabulary.DATE)):
+            return {}
+        found = times.possible_dates([*self.labels.cat.categories, ""])
+        return {order: pd.Series(days[self.labels.cat.codes]) for order, days in found.items()}
 
     @cached_property
     def yes_or_no(self) -> bool:
@@ -156,7 +166,7 @@ def names(columns: Iterable[DataColumn]) -> list[str]:
     return [column.name for column in columns]
 
 
-def pick(columns: Iterable[DataColumn], wanted: list[str]) -> list[DataColumn]:
+def pick(columns: Iterable[DataColumn], wanted: Iterable[str]) -> list[DataColumn]:
     found = {column.name: column for column in columns}
     return [found[name] for name in wanted if name in found]
 

@@ -6,7 +6,7 @@ import pandas as pd
 
 from ..diagnostics import vocabulary
 from ..diagnostics.vocabulary import Role
-from ..errors import counted
+from ..errors import InputError, counted
 from ..records.cells import fold
 from ..records.files import table_titles
 from ..spec import quote
@@ -14,13 +14,14 @@ from . import ices
 from .columns import Source, having
 from .layout import Layout, one_table, two_tables
 from .model import draft_model
+from .spellings import ask_of_renamed_levels
 from .text import Answers, Draft, bracketed
 
 MOST_PROBLEMS = 5  # to report, for each table
 
 
 def draft_spec(data: Path | pd.DataFrame, *, approach: str = "predictive") -> str:
-    """The text of the draft for one table, with no question answered."""
+    """Return the text of the draft for one table, with no question answered."""
     return compose(data, Path("spec.yml"), approach=approach).text
 
 
@@ -34,30 +35,18 @@ def compose(
     approach: str = "predictive",
     answers: Answers | None = None,
 ) -> Draft:
-    """A spec to be saved as `target`. A second table is named by `catches`, `catch_sheet` or both."""
-    one_file = isinstance(data, Path) and not (sheet or catches or catch_sheet)
-    if one_file and {ices.HAULS, ices.LENGTHS} <= set(table_titles(data)):
-        sheet = ices.HAULS
-        catch_sheet = ices.LENGTHS
-    sources = [Source(data, sheet, target.parent)]
-    if catches or catch_sheet:
-        sources.append(Source(catches or data, catch_sheet, target.parent))
-
+    """Draft a spec to be saved as `target`. A second table is named by `catches`, `catch_sheet` or both."""
+    sources = read_sources(data, target, sheet, catches, catch_sheet)
     draft = Draft(answers or Answers())
     table = sources[0].table
     draft.add(f"# Drafted from {table.name} ({counted(len(table), 'row')}). Check the catch and effort first.")
     draft.add(f"title: {quote(f'Standardized catch rates from {table.name}')}")
     draft.add("species: red drum", "as a sentence would name it", active=False)
     draft.add("record: record", "what one record is: set, trip, tow")
-    if exchange := ices.hauls_and_lengths(sources):
-        layout = ices.exchange(draft, *exchange)
-    elif len(sources) == 2:
-        layout = two_tables(draft, sources)
-    else:
-        layout = one_table(draft, sources[0])
-    _draft_cells(draft, sources)
-    _draft_filters(draft, layout)
+    layout = draft_records(draft, sources)
     _draft_approach(draft, approach, sources, target)
+    timing = layout.timing
+    timing.columns = [ask_of_renamed_levels(draft, column, timing.years) for column in timing.columns]
     draft_model(draft, layout, approach == "predictive")
     if draft.derived:
         draft.add("derive:", "columns made from others")
@@ -70,8 +59,35 @@ def compose(
     return draft
 
 
+def read_sources(
+    data: Path | pd.DataFrame, target: Path, sheet: str | None, catches: Path | None, catch_sheet: str | None
+) -> list[Source]:
+    """Read the table of records, and any of catches. An ICES exchange file holds both."""
+    if catches or catch_sheet:
+        return [Source(data, sheet, target.parent), Source(catches or data, catch_sheet, target.parent)]
+    try:
+        return [Source(data, sheet, target.parent)]
+    except InputError:  # as when it holds several tables
+        if sheet or not isinstance(data, Path) or not {ices.HAULS, ices.LENGTHS} <= set(table_titles(data)):
+            raise
+    return read_sources(data, target, ices.HAULS, None, ices.LENGTHS)
+
+
+def draft_records(draft: Draft, sources: list[Source]) -> Layout:
+    """Write the lines that say where the records are, what their year, catch and effort are, and which to keep."""
+    if exchange := ices.hauls_and_lengths(sources):
+        layout = ices.exchange(draft, *exchange)
+    elif len(sources) == 2:
+        layout = two_tables(draft, sources)
+    else:
+        layout = one_table(draft, sources[0])
+    _draft_cells(draft, sources)
+    _draft_filters(draft, layout)
+    return layout
+
+
 def _draft_cells(draft: Draft, sources: list[Source]) -> None:
-    """Codes for a missing value, and cells that cannot be read."""
+    """List the codes for a missing value, and warn of cells that cannot be read."""
     codes: dict[str, list[str]] = {}
     for source in sources:
         problems = [*source.problems, *(column.problem for column in source.columns if column.problem)]
@@ -89,8 +105,8 @@ def _draft_cells(draft: Draft, sources: list[Source]) -> None:
 def _draft_filters(draft: Draft, layout: Layout) -> None:
     draft.add("")
     draft.add("keep:", "filters; min and max are inclusive")
-    for name, rule in layout.filters.items():
-        draft.add(f"  {name}: {{{rule}}}")
+    for rule, comment in layout.filters.items():
+        draft.add(rule, comment)
     for column in having(layout.timing.columns, Role.USABLE):
         if column.levels > 1:
             usual = str(column.labels.mode()[0])

@@ -5,7 +5,7 @@ import pandas as pd
 
 from ..diagnostics import vocabulary
 from ..diagnostics.vocabulary import Role
-from ..errors import InputError
+from ..errors import InputError, listing, quoted
 from ..records.positions import require_positions
 from ..spec import Space
 from . import objections
@@ -17,19 +17,26 @@ MOST_AREA_YEARS = 2000
 
 
 def find_position(draft: Draft, source: Source, columns: list[DataColumn]) -> list[DataColumn]:
-    """Latitude and longitude, if a run would accept them."""
-    candidates = sorted(having(columns, Role.POSITION), key=lambda column: round(column.gaps.mean(), 2))
+    """Return the latitude and longitude, if a run would accept them. Warn of positions that cannot be used."""
+    candidates = having(columns, Role.POSITION)
+    candidates.sort(key=lambda column: (round(column.gaps.mean(), 2), not column.fractional))
     position = [*named(candidates, vocabulary.LATITUDE)[:1], *named(candidates, vocabulary.LONGITUDE)[:1]]
-    if len(position) < 2 or not all(column.numeric for column in position):
+    if len(position) < 2:
+        if candidates:
+            draft.warn(
+                f"The positions in {listing(quoted(names(candidates)))} are not used as a pair. If the file has a "
+                "latitude and a longitude in degrees, give those columns such names, and draft again."
+            )
         return []
-    latitude, longitude = position
-    whole = pick(source.columns, names(position))
-    known = np.flatnonzero(~whole[0].gaps & ~whole[1].gaps)
+    latitude, longitude = pick(source.columns, names(position))
+    gaps = latitude.gaps | longitude.gaps
     try:
-        require_positions(source.table, Space(latitude=latitude.name, longitude=longitude.name), known)
+        require_positions(source.table, Space(latitude=latitude.name, longitude=longitude.name), np.flatnonzero(~gaps))
     except InputError as error:
-        draft.warn(f"The positions are not used. {error}")
+        draft.warn(f"The positions are not used. {error} Then draft again.")
         return []
+    if not all(column.complete for column in position):
+        draft.warn(f"The positions are missing in {gaps.mean():.0%} of rows, so they are only mapped.")
     return position
 
 

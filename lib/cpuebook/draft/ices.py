@@ -1,61 +1,59 @@
-"""ICES's exchange format (DATRAS), whose columns are known and need no guessing."""
+"""ICES's exchange format (DATRAS), whose columns need no guessing, under their old names or their new."""
 
 from ..errors import InputError
+from ..records.exchange import found_in
 from .animals import draft_target
-from .columns import Source, pick
+from .columns import DataColumn, Source, names, pick
 from .effort import draft_effort
 from .keys import join_on
 from .layout import Layout, by_record, draft_joined
-from .text import Draft
+from .text import Draft, bracketed
 
 HAULS = "HH"
 LENGTHS = "HL"
-KEY = ["Survey", "Year", "Quarter", "Country", "Ship", "Gear", "StNo", "HaulNo"]
-SPECIES = ["ValidAphiaID", "Valid_Aphia", "AphiaID", "ScientificName_WoRMS"]  # SpecCode mixes two systems of codes
-NUMBERS = ["HLNoAtLngt", "SubFactor"]
-CONDITIONS = [
-    "Year",
-    "Quarter",
-    "Ship",
-    "Gear",
-    "Month",
-    "Day",
-    "DayNight",
-    "ShootLat",
-    "ShootLong",
-    "Depth",
-    "HaulDur",
-]
-FILTERS = {"HaulVal": "only: [V]", "StdSpecRecCode": "except: [0]"}  # a valid haul, whose catch was recorded
+KEY = "Survey Year Quarter Country Ship Gear StNo HaulNo"
+SPECIES = "ValidAphiaID Valid_Aphia AphiaID ScientificName_WoRMS"  # SpecCode mixes two systems of codes
+NUMBERS = "HLNoAtLngt SubFactor"
+CONDITIONS = "Year Quarter Ship Gear Month Day DayNight ShootLat ShootLong Depth HaulDur"
+FILTERS = {"HaulVal": ("V", "valid hauls"), "StdSpecRecCode": ("1", "hauls that recorded every standard species")}
 MOST_MISSING = 0.01  # what one country did not measure is blank on all its ground
 
 
+def _columns(source: Source, old_names: str) -> list[DataColumn]:
+    return pick(source.columns, found_in(source.table, old_names))
+
+
 def hauls_and_lengths(sources: list[Source]) -> list[Source]:
-    """The two tables in that order, if they are ICES's."""
-    hauls = [source for source in sources if {"HaulNo", "HaulDur", "HaulVal"} <= set(source.table.header)]
-    lengths = [source for source in sources if {"HaulNo", *NUMBERS} <= set(source.table.header)]
+    """Return the two tables in that order, if they are ICES's."""
+    hauls = [source for source in sources if len(_columns(source, "HaulNo HaulDur HaulVal")) == 3]
+    lengths = [source for source in sources if len(_columns(source, f"HaulNo {NUMBERS}")) == 3]
     return [*hauls, *lengths] if len(hauls) == len(lengths) == 1 else []
 
 
 def exchange(draft: Draft, hauls: Source, lengths: Source) -> Layout:
+    """Draft the raised numbers at length, per hour, in the hauls whose zeros can be believed."""
     if draft.answers.catch:
         raise InputError("In an ICES exchange file the catch is the raised number at length. Leave out --catch.")
-    join = join_on(hauls.table, lengths.table, [name for name in KEY if name in hauls.table and name in lengths.table])
-    species = pick(lengths.columns, SPECIES) or pick(lengths.columns, ["SpecCode"])
-    hauls.columns = pick(hauls.columns, CONDITIONS)
-    lengths.columns = pick(lengths.columns, NUMBERS)
-    timing = draft_joined(draft, hauls, lengths, join)
+    filters = {}
+    for name, (code, meaning) in FILTERS.items():
+        for column in _columns(hauls, name):
+            if column.holds([code]):
+                filters[f"  {column.name}: {{only: [{code}]}}"] = meaning
+                draft.settled[f"keep {column.name} {code}"] = [
+                    meaning,
+                    f"leaving out {(column.labels != code).sum():,}",
+                ]
+    species = _columns(lengths, SPECIES) or _columns(lengths, "SpecCode")
+    hauls.columns = _columns(hauls, CONDITIONS)
+    lengths.columns = _columns(lengths, NUMBERS)
+    key = [name for name in found_in(hauls.table, KEY) if name in lengths.table]
+    timing, join = draft_joined(draft, hauls, lengths, join_on(hauls.table, lengths.table, key))
     holding = [column for column in species if column.holds(draft.answers.target)]
     target = draft_target(draft, (holding or species)[0])
-    draft.add("  derive: {raised count: {product: [HLNoAtLngt, SubFactor]}}")
-    draft.add("  count: raised count", "numbers at length, raised from the subsample")
-    effort = draft_effort(draft, timing, per=60, unit="fish per hour")
-    filters = {name: rule for name, rule in FILTERS.items() if name in hauls.table}
-    return Layout(
-        hauls,
-        timing,
-        by_record(target, join.record, len(hauls.table)),
-        effort,
-        most_missing=MOST_MISSING,
-        filters=filters,
+    draft.add(f"  derive: {{raised count: {{product: {bracketed(names(lengths.columns))}}}}}")
+    draft.add(
+        "  count: raised count", "numbers at length, raised from the subsample, or the total if none was measured"
     )
+    effort = draft_effort(draft, timing, per=60, unit="fish per hour")
+    catch = by_record(target, join.record, len(hauls.table))
+    return Layout(hauls, timing, catch, effort, most_missing=MOST_MISSING, filters=filters)

@@ -1,21 +1,24 @@
-"""The columns that identify a record, within one table or between a table of sets and one of catches."""
+"""The columns that identify a record, in one table or between sets and their catches, and the evidence against them."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from ..diagnostics import vocabulary
 from ..diagnostics.vocabulary import Role
+from ..errors import counted
 from ..records.cells import Positions
 from ..records.joins import join_keys
 from ..records.table import DataTable
-from .columns import DataColumn, Source, having, named
+from .columns import MOSTLY, STRAY, DataColumn, Source, having, named, without
 
 WHEN_AND_WHERE = (Role.DATE, Role.YEAR, Role.SEASON, Role.TRIP, Role.VESSEL, Role.PLACE)
 MOST = 0.5
 STRADDLING = 0.2  # the share of records that may lie in two areas, as a trip may
 AGREEING = 0.7  # the share of the matches that a further column of the key must keep
+FEW = 0.005  # a share of records that may be pooled unasked, as slips of typing would make them seem
+UNSHARED = 0.6  # a measure of the animals has this many values in a record, for each that its species have
 
 
 @dataclass
@@ -23,16 +26,11 @@ class Join:
     columns: list[str]
     record: Positions  # for each row of catches, its row of sets, or -1
     repeats: int  # the sets that share their key with an earlier one
-    renamed: dict[str, str] = field(default_factory=dict)  # a key's name among the catches, and among the sets
+    doubt: str = ""  # why it may be wrong
 
     @property
     def matched(self) -> float:
         return float((self.record >= 0).mean())
-
-    @property
-    def several(self) -> bool:
-        """Whether a set may have several rows of catch. Row numbers that match by chance never give it that."""
-        return bool(pd.Series(self.record[self.record >= 0]).duplicated().any())
 
 
 def _numbers_records(column: DataColumn) -> bool:
@@ -41,7 +39,7 @@ def _numbers_records(column: DataColumn) -> bool:
 
 
 def _possible_keys(columns: list[DataColumn]) -> list[DataColumn]:
-    """Those that number the records come first."""
+    """List the columns that could be part of a key, with those that number the records first."""
     found = []
     for column in columns:
         whole = column.role in (*WHEN_AND_WHERE, Role.GEAR, Role.DAY, Role.UNKNOWN) and not column.fractional
@@ -51,7 +49,7 @@ def _possible_keys(columns: list[DataColumn]) -> list[DataColumn]:
 
 
 def record_key(source: Source) -> list[str]:
-    """In a table with several rows to a record: its number, and whatever that number restarts within."""
+    """In a table with several rows to a record, find its number, and whatever that number restarts within."""
     columns = _possible_keys(source.columns)
     numbers = (
         having(columns, Role.SET) or having(columns, Role.TRIP) or named(columns, vocabulary.STATION, "^(id|key)$")
@@ -59,11 +57,42 @@ def record_key(source: Source) -> list[str]:
     if not numbers:
         return []
     key = [max(numbers, key=lambda column: column.levels).name]
-    for column in having(columns, *WHEN_AND_WHERE):
-        allowed = STRADDLING if column.named(*vocabulary.DIVISIONS[:2]) else 0
+    for column in without(having(columns, *WHEN_AND_WHERE), named(columns, "time")):  # which may be each animal's
+        allowed = STRADDLING if column.named(vocabulary.AREA) else 0
         if column.complete and column.varies(join_keys([source.table], key)[0]) > allowed:
             key.append(column.name)
     return key
+
+
+def pooling(record: Positions, species: list[DataColumn], counts: list[DataColumn], others: list[DataColumn]) -> str:
+    """Give the evidence, if any, that rows which share a record come from different sets.
+
+    A species may rightly repeat within a record if its rows differ in something about the animals, such as length or
+    sex, if they repeat one total, or if each row is one animal, so that there are no `counts`. It may not if they
+    differ in anything else.
+    """
+
+    def distinct(*columns: DataColumn) -> int:
+        rows = pd.concat([pd.Series(record), *(column.labels for column in columns)], axis=1)
+        return int((~rows.duplicated() & (record >= 0)).sum())
+
+    listed = distinct(*species)
+    allowed = FEW * distinct()
+    of_animals = [column for column in counts if column.fractional]
+    for column in without(others, [*species, *counts]):
+        parted = distinct(*species, column)
+        if parted - listed <= allowed or (column.numbers.diff() == 1).mean() > MOSTLY:
+            continue  # it tells few rows apart, or only numbers them
+        by_name = column.role in (Role.CATCH, Role.ANIMAL, Role.CLERICAL) or column.named(vocabulary.OF_ANIMALS)
+        measure = column.role is Role.UNKNOWN and column.numeric and distinct(column) > UNSHARED * parted
+        if not (by_name or measure or column.named(vocabulary.AREA)):
+            return f'a species repeats within a record, in rows that differ in "{column.name}"'
+        of_animals.append(column)
+    repeats = (record >= 0).sum() - distinct(*species, *of_animals)
+    totals = [column for column in counts if column.levels > 1 and distinct(*species, column) == listed]
+    if counts and not totals and repeats > STRAY * len(record):
+        return f"a species repeats within a record in {counted(repeats, 'row')}, with no length or sex to part them"
+    return ""
 
 
 def join_on(sets: DataTable, catches: DataTable, columns: list[str]) -> Join:
@@ -74,42 +103,48 @@ def join_on(sets: DataTable, catches: DataTable, columns: list[str]) -> Join:
     return Join(columns, record, len(keyed) - len(first))
 
 
-def find_join(sets: Source, catches: Source) -> Join | None:
-    """The key that best tells the sets apart, of those that find a set for most rows of catch."""
+def add_aliases(sets: Source, catches: Source) -> dict[str, str]:
+    """Give the sets any key that the catches call by another name. Returns the sets' own name for each."""
+    aliases = {}
     own = _possible_keys(sets.columns)
-    shared = [column for column in own if column.name in catches.table and column.levels > 1]
-    joins = [_widen(sets.table, catches.table, column.name, shared) for column in shared[:3]]
-    for other in _possible_keys(catches.columns):
-        if other.name not in sets.table and (one := _other_name(other, own, len(sets.table))):
-            sets.table.add(other.name, sets.table.raw(one.name).to_numpy())
-            join = _widen(sets.table, catches.table, other.name, shared)
-            joins.append(replace(join, renamed={other.name: one.name}))
-    return max(
-        (join for join in joins if join.matched > MOST),
-        key=lambda join: (-round(join.repeats / len(sets.table), 1), join.several, not join.renamed, len(join.columns)),
-        default=None,
-    )
+    for key in _possible_keys(catches.columns):
+        if key.name in sets.table or (key.numeric and not _numbers_records(key)):
+            continue
+        fits = {}  # the best holds the same labels, and fewest others
+        for column in own:
+            known = key.labels.cat.categories.isin(column.labels.cat.categories).mean()
+            if known > MOST and (_numbers_records(column) or column.levels == len(sets.table)):
+                fits[column.name] = (-round(known, 1), column.levels)
+        if fits:
+            aliases[key.name] = min(fits, key=fits.__getitem__)
+            sets.table.add(key.name, sets.table.raw(aliases[key.name]).to_numpy())
+    return aliases
 
 
-def _other_name(key: DataColumn, columns: list[DataColumn], rows: int) -> DataColumn | None:
-    """The column that holds the same labels, and fewest others."""
-    if key.numeric and not _numbers_records(key):
-        return None
-    found = []
-    for column in columns:
-        known = key.labels.cat.categories.isin(column.labels.cat.categories)
-        if known.mean() > MOST and (_numbers_records(column) or column.levels == rows):
-            found.append((-round(known.mean(), 1), column.levels, column))
-    return min(found, key=lambda fit: fit[:2])[2] if found else None
+def find_join(sets: Source, catches: Source, aliases: dict[str, str]) -> Join:
+    """Find the key that best tells the sets apart, of those that find a set for most rows of catch."""
+    keys = [column for column in _possible_keys(catches.columns) if column.name in sets.table and column.levels > 1]
+    shared = [column for column in keys if column.name not in aliases]
+    joins = [_widen(sets.table, catches.table, first, keys) for first in [*shared[:3], *without(keys, shared)]]
+
+    def merit(join: Join) -> tuple:
+        repeats = round(join.repeats / len(sets.table), 1)
+        return join.matched > MOST, -repeats, not join.doubt, join.columns[0] not in aliases
+
+    return max(joins, key=merit, default=join_on(sets.table, catches.table, []))
 
 
-def _widen(sets: DataTable, catches: DataTable, first: str, shared: list[DataColumn]) -> Join:
+def _widen(sets: DataTable, catches: DataTable, first: DataColumn, shared: list[DataColumn]) -> Join:
     """Add the columns on which the two tables agree: any while sets repeat, and dates and places anyway."""
-    join = join_on(sets, catches, [first])
-    for column in shared:
-        if column.name != first:
-            wider = join_on(sets, catches, [*join.columns, column.name])
-            useful = wider.repeats < join.repeats or (column.role in WHEN_AND_WHERE and not column.gaps.any())
-            if useful and wider.matched > AGREEING * join.matched:
-                join = wider
+    join = join_on(sets, catches, [first.name])
+    for column in without(shared, [first]):
+        wider = join_on(sets, catches, [*join.columns, column.name])
+        must_agree = column.role in WHEN_AND_WHERE and not column.gaps.any()
+        if wider.matched > AGREEING * join.matched:
+            if must_agree or wider.repeats < join.repeats:
+                join = replace(wider, doubt=join.doubt)
+        elif must_agree:
+            join.doubt = f'the two tables disagree on "{column.name}"'
+    if join.columns == [first.name] and first.role is not Role.SET and (first.numbers.diff()[1:] == 1).all():
+        join.doubt = "the tables may match only by the numbers of their rows"
     return join

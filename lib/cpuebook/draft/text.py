@@ -57,6 +57,7 @@ class Answers:
     year: Sequence[str] = ()
     target: Sequence[str] = ()
     ask: Callable[[Question], list[str]] = lambda question: []
+    join: Sequence[str] = ()
 
 
 @dataclass
@@ -65,7 +66,7 @@ class Draft:
     lines: list[str] = field(default_factory=list)
     derived: list[tuple[str, str]] = field(default_factory=list)  # lines to go under `derive`, with comments
     warnings: list[str] = field(default_factory=list)
-    settled: dict[str, list[str]] = field(default_factory=dict)  # the answers, by key
+    settled: dict[str, list[str]] = field(default_factory=dict)  # the answers and other choices, for the summary
     unanswered: dict[int, Question] = field(default_factory=dict)  # by the number of its line
 
     def add(self, text: str, comment: str = "", active: bool = True) -> None:

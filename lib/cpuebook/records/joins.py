@@ -1,40 +1,48 @@
 """Matching rows on the columns that identify them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from itertools import product
 
 import numpy as np
 import pandas as pd
 
 from ..errors import InputError, counted, listing
-from .cells import Mask, Positions, label_key
+from . import times
+from .cells import BadCell, Mask, Positions, label_key
 from .table import DataTable, Link
 
 
 def join_keys(tables: Sequence[DataTable], columns: Sequence[str]) -> list[Positions]:
-    """For each table, codes that are equal where all `columns` are, and -1 where any is blank."""
+    """For each table, codes that are equal where all `columns` are, and -1 where any is blank.
+
+    Two files may spell one date differently, so each column is read in the way that matches most of its values.
+    """
     key = np.zeros(sum(map(len, tables)), np.intp)
     blank = np.zeros(len(key), bool)
     for column in columns:
         known: dict[str, int] = {}
         parts = []
-        for labels in _key_labels(tables, column):
-            codes = [known.setdefault(label_key(level), len(known)) for level in labels.categories]
-            parts.append(np.array([*codes, -1])[labels.codes])
+        labels = [table.labels(column, quiet=True) for table in tables]
+        options = (_spellings(own.categories.tolist(), as_dates=len(tables) > 1) for own in labels)
+        agreed = max(product(*options), key=lambda texts: len(set(texts[0]).intersection(texts[-1])))
+        for own, texts in zip(labels, agreed, strict=True):
+            codes = [known.setdefault(text, len(known)) for text in texts]
+            parts.append(np.array([*codes, -1])[own.codes])
         joined = np.concatenate(parts)
         blank |= joined < 0
         key = pd.factorize(key * (len(known) + 1) + joined + 1)[0]
     return np.split(np.where(blank, -1, key), np.cumsum([len(table) for table in tables])[:-1])
 
 
-def _key_labels(tables: Sequence[DataTable], column: str) -> list[pd.Categorical]:
-    """Two files may spell one date differently."""
-    labels = [table.labels(column, quiet=True) for table in tables]
-    if len(tables) > 1 and set(labels[0].categories).isdisjoint(labels[1].categories):
-        try:
-            return [pd.Categorical(table.dates(column)) for table in tables]
-        except InputError:
-            pass
-    return labels
+def _spellings(levels: list[str], as_dates: bool) -> Iterator[list]:
+    """Spell a key's levels as they are, then as dates in each order that fits, with their times and without."""
+    yield list(map(label_key, levels))
+    if as_dates:
+        for days in times.possible_dates(levels).values():
+            with suppress(BadCell):
+                yield list(zip(days.tolist(), times.hours(levels), strict=True))
+            yield days.tolist()
 
 
 def catch_records(records: DataTable, catches: DataTable, join: list[str], kept: Mask) -> Positions:

@@ -8,7 +8,6 @@ import pandas as pd
 
 from ..errors import Check, InputError, Status, counted, listing, quoted, suggest
 from ..spec import CatchTable, Spec
-from . import exchange
 from .catches import Catches, group_rows, is_separate, read_catches
 from .cells import Floats, Mask, Positions
 from .columns import describe, factor, limited_values, origins, passes
@@ -23,6 +22,7 @@ from .table import DataTable
 from .usable import MAX_LEVELS as MAX_LEVELS
 from .usable import finished
 
+ICES_COLUMNS = ("DataType", "SpecCode", "SpeciesCode")  # any of them may mark an exchange file
 SMALL_LOSS = 0.05  # the share of the records that can be lost without a warning
 
 
@@ -210,8 +210,11 @@ class _Preparation:
             record = catch_records(self.table, table, recipe.join, self.kept)
             self.tables.append(table)
         found = read_catches(table, spec, recipe, record, self.kept)
-        exchange.note_other_codes(found, recipe)
-        self.catches = found = exchange.as_caught(found, self.table, self.first, self.kept, spec, recipe.count or "")
+        if any(name in source for source in self.tables for name in ICES_COLUMNS):
+            from .exchange import as_caught
+
+            found = as_caught(found, self.table, self.first, self.kept, spec, recipe)
+        self.catches = found
         return found.total(found.counted, len(self.kept))
 
     def drop_incomplete(self, catch: Floats, effort: Floats, variables: dict[str, Any]) -> None:
@@ -266,7 +269,8 @@ class _Preparation:
         used = before
         if found := self.catches:
             table = found.table
-            used = np.isin(np.arange(len(table)), found.rows[found.counted & before[found.record]])
+            filled_in = table.empty(columns[0])[found.rows] & ~gap[found.record]  # as from an ICES file's totals
+            used = np.isin(np.arange(len(table)), found.rows[found.counted & before[found.record] & ~filled_in])
         for column in columns:
             if evidence := caught_anyway(table, column, self.spec, used):
                 check = check._replace(

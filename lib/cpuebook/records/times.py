@@ -3,11 +3,12 @@
 import datetime
 import re
 from collections.abc import Sequence
+from contextlib import suppress
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import InputError
 from .cells import PLAIN, BadCell, Floats, is_filled
 
 SEASON = re.compile(r"(\d{4}) ?[-/–] ?(\d{4}|\d\d)")
@@ -17,14 +18,11 @@ MONTHS = ("january", "february", "march", "april", "may", "june", "july", "augus
 DURATION = re.compile(r"(?:(\d{1,4}) days?,? )?(\d{1,5}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?", re.ASCII)
 # As OpenDocument and lubridate write one: PT26H30M00S, 1d 2H 30M 0S.
 LETTERED_DURATION = re.compile(r"p?(?:(\d{1,4})d ?)?t?(?:(\d{1,5})h ?)?(\d\d?)m ?(\d\d?(?:\.\d+)?)s", re.ASCII)
+DEGREES_AND_MINUTES = re.compile(r"\d+( \d+[.,]\d|[°º˚])")  # as 17 10,62, which has three numbers but is no date
 # Unless its format is [h]:mm, Excel shows a duration of a day or more as a date just after one of these.
 EXCEL_EPOCHS = (datetime.date(1899, 12, 31), datetime.date(1904, 1, 1))
 SERIAL_DAYS = (10_000, 73_000)  # Excel's numbers for the days from 1927 to 2099
 ORDERS = ["dmy", "mdy", "ymd"]
-
-
-class AmbiguousDates(InputError):
-    """Nothing in the column tells the day from the month."""
 
 
 def remedy(text: str) -> str:
@@ -56,12 +54,12 @@ def hours(texts: Sequence[str]) -> Floats:
     """Clock times (06:30, 6:30 PM, 0630, or whole hours throughout) as hours after midnight."""
     if all(len(text) <= 2 and int(text) <= 24 for text in texts if text.isdecimal()):
         texts = [f"{text}00" if text.isdecimal() else text for text in texts]
-    dated = any(":" in text and _readings(text) for text in texts)
+    dated = any(":" in text and date_readings(text) for text in texts)
     values = np.full(len(texts), np.nan)
     for i, text in enumerate(map(str.casefold, texts)):
         if not is_filled(text):
             continue
-        if dated and ":" not in text and _readings(text):  # Excel and R leave out a time of midnight
+        if dated and ":" not in text and date_readings(text):  # Excel and R leave out a time of midnight
             text = "00:00"
         if text.isdecimal():
             text = f"{text.zfill(4)[:-2]}:{text.zfill(4)[-2:]}"
@@ -90,7 +88,7 @@ def duration(text: str) -> float:
         days, whole, minutes, seconds = (float(part or 0) for part in match.groups())
         return 24 * days + whole + minutes / 60 + seconds / 3600
     if re.search("1899|1900|1904", text):
-        for days in ((date - epoch).days for date in _readings(text).values() for epoch in EXCEL_EPOCHS):
+        for days in ((date - epoch).days for date in date_readings(text).values() for epoch in EXCEL_EPOCHS):
             if -1 <= days <= 31:  # Access dates a bare time a day before Excel does
                 return 24 * max(days, 0) + (_clock(text) if ":" in text else 0)
     return np.nan
@@ -109,8 +107,11 @@ def durations(texts: Sequence[str]) -> Floats:
     return values
 
 
-def _readings(text: str) -> dict[str, datetime.date]:
+@lru_cache(100_000)
+def date_readings(text: str) -> dict[str, datetime.date]:
     """The date under each order that fits, or under "any" if the spelling settles it."""
+    if DEGREES_AND_MINUTES.match(text):
+        return {}
     text = CLOCK.sub("", text.casefold())
     if re.fullmatch(r"\d{8}", text):
         text = f"{text[:4]}-{text[4:6]}-{text[6:]}"
@@ -151,11 +152,14 @@ def _full_year(digits: str) -> int:
 
 def dates(texts: Sequence[str], order: str | None) -> NDArray[np.datetime64]:
     """One order of day and month must fit the whole column; if two do and they differ, the spec must say."""
-    readings = {i: _readings(text) for i, text in enumerate(texts) if is_filled(text)}
+    readings = {}
     orders = [order] if order else ORDERS
-    for i, found in readings.items():
+    for i, text in enumerate(texts):
+        if not is_filled(text):
+            continue
+        found = readings[i] = date_readings(text)
         if not found:
-            raise BadCell(i, f"is not a date. {remedy(texts[i])}")
+            raise BadCell(i, f"is not a date. {remedy(text)}")
         if "any" not in found and not (orders := [o for o in orders if o in found]):
             raise BadCell(i, "does not fit the column's order of day and month. Write dates one way, as 2004-03-31")
     values = np.full(len(texts), np.datetime64("NaT", "D"))
@@ -163,6 +167,16 @@ def dates(texts: Sequence[str], order: str | None) -> NDArray[np.datetime64]:
         choices = {found.get("any") or found[o] for o in orders}
         if len(choices) > 1:
             options = " or ".join(f"`date_order: {o}`" for o in orders)
-            raise BadCell(i, f"can be read as more than one date. Set {options}", AmbiguousDates)
+            raise BadCell(i, f"can be read as more than one date. Set {options}")
         values[i] = choices.pop()
     return values
+
+
+def possible_dates(texts: Sequence[str]) -> dict[str, NDArray[np.datetime64]]:
+    """Read the texts in each order that fits them all, leaving out an order that gives the same dates as another."""
+    found: dict[bytes, tuple] = {}
+    for order in ORDERS:
+        with suppress(BadCell):
+            days = dates(texts, order)
+            found.setdefault(days.tobytes(), (order, days))
+    return dict(found.values())

@@ -14,14 +14,16 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from rdata.parser import parse_data
+from rdata.parser._xdr import ParserXDR
 
 from ...errors import Check, InputError
 from ..cells import Floats
 from .sheet import Entry, Request, Sheet, column_key, from_frame, within
 
-SIGNATURE = re.compile(rb"RD[ABX][23]\r?\n|X\n\0\0\0[\2\3]|B\n[\2\3]\0\0\0|A\r?\n[23]\r?\n\d{6}\r?\n")
 SECONDS = {"secs": 1, "mins": 60, "hours": 3600, "days": 86400, "weeks": 604800}
 LONGEST = 250e9  # seconds from 1970 to nearly the year 10000
+STRING_TYPE = 9
 MARKED_ENCODINGS = {4: "cp1252", 8: "utf-8"}  # by the flag on a string
 # Classes whose numbers mean what they say.
 PLAIN = {"AsIs", "labelled", "haven_labelled", "vctrs_vctr", "double", "integer", "numeric", "units", "ts", "table"}
@@ -72,19 +74,45 @@ class _Vector:
     def texts(self) -> list[Any]:
         if self.kind == "DIGITS":
             return [None if np.isnan(number) else f"{number:.15g}" for number in self.numbers()]
-        return [_text(node, self.request) for node in self.stored]
+        nodes = {id(node): node for node in self.stored}
+        decoded = {key: _text(node, self.request) for key, node in nodes.items()}
+        return [decoded[id(node)] for node in self.stored]
 
     def numbers(self) -> Floats:
         with np.errstate(invalid="ignore"):  # R's NA is a signalling NaN, which arithmetic makes a quiet one
             return np.ma.filled(self.stored.astype(float), np.nan) + 0.0
 
 
-def entries(raw: bytes, name: str, request: Request) -> list[Entry]:
-    import rdata
+class _Parser(ParserXDR):
+    """R stores a text column string by string, and rdata is slow at each. This parses each distinct string once."""
 
+    def __init__(self, data: bytes) -> None:
+        super().__init__(memoryview(data), expand_altrep=False, altrep_constructor_dict={})
+        self.strings: dict[bytes, Any] = {}
+
+    def parse_R_object(self, references: Any = None, bytecode: Any = None, info_int: int | None = None) -> Any:
+        start = self.file.tell()
+        stored = self.file.read(8)  # a string's flags, which end with its type, and its length
+        if info_int is not None or stored[3] != STRING_TYPE:
+            self.file.seek(start)
+            return super().parse_R_object(references, bytecode, info_int)
+        stored += self.file.read(max(int.from_bytes(stored[4:], signed=True), 0))
+        if stored not in self.strings:
+            self.file.seek(start)
+            self.strings[stored] = super().parse_R_object()
+        return self.strings[stored]
+
+
+def _parse(raw: bytes) -> Any:
+    if usual := re.match(rb"(RDX[23]\n)?X\n", raw):
+        return _Parser(raw[usual.end() :]).parse_all()
+    return parse_data(raw, expand_altrep=False)
+
+
+def entries(raw: bytes, name: str, request: Request) -> list[Entry]:
     try:
         with warnings.catch_warnings(action="ignore"):
-            parsed = rdata.parser.parse_data(raw, expand_altrep=False)
+            parsed = _parse(raw)
     except Exception:  # rdata has no class of error to itself
         raise InputError(
             f"{name} cannot be read as R data. It is damaged, or it holds more than tables, such as a fitted model. "

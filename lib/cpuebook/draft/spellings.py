@@ -1,0 +1,36 @@
+"""Levels that may be one thing under two names, as a vessel is when a later clerk writes R/V before it."""
+
+from itertools import permutations
+
+import pandas as pd
+
+from ..diagnostics.vocabulary import words
+from ..spec import quote
+from .columns import DataColumn
+from .text import Draft, Question, bracketed
+
+MOST_LEVELS = 30  # with more, one that is split in two matters little
+
+
+def ask_of_renamed_levels(draft: Draft, column: DataColumn, years: pd.Series) -> DataColumn:
+    """Ask of a level that takes over from one whose name it holds, or is held in. Returns the column to use."""
+    if column.numeric or column.levels > MOST_LEVELS:
+        return column
+    spans = years.groupby(column.labels, observed=True).agg(["min", "max"])
+    for old, new in permutations(spans.itertuples(), 2):
+        shorter, longer = sorted((set(words(level.Index).split()) for level in (old, new)), key=len)
+        if not (shorter and shorter <= longer and old.max <= new.min and old.min < new.max):
+            continue
+        groups = {level: [level] for level in spans.index}
+        groups[old.Index] += groups.pop(new.Index)
+        members = ", ".join(f"{quote(level)}: {bracketed(group)}" for level, group in groups.items())
+        recipe = f"column: {quote(column.name)}, groups: {{{members}}}"
+        text = f'In "{column.name}", "{new.Index}" takes over from "{old.Index}" in {new.min:.0f}. Are they the same?'
+        answer = draft.answers.ask(Question("answer", text, {"yes": "merge them", "no": "keep them apart"}))
+        if answer == ["yes"]:
+            draft.derive(name := f"merged {column.name}", recipe)
+            labels = column.labels.cat.remove_categories(new.Index).mask(column.labels == new.Index, old.Index)
+            return DataColumn(name, labels, column.numbers)
+        if not answer:
+            draft.warn(f"{text} They are kept apart. To merge them, give their factor as {{{recipe}}}.")
+    return column
