@@ -65,7 +65,7 @@ def test_text_is_a_factor_and_numbers_are_not_in_a_file_or_a_frame(sets, tmp_pat
     sets.to_csv(path := tmp_path / "sets~1.csv", sep=";", decimal=",", index=False)
     assert list(cpuebook.prepare("catch ~ area + deep + depth", path).spec.factors) == ["area", "deep"]
     path.write_text(path.read_text(encoding="utf-8").replace(";15,1;", ";15,l;"), encoding="utf-8")
-    with pytest.raises(InputError, match='column "depth", row \\d+: "15,l"'):
+    with pytest.raises(InputError, match=r'column "depth", row \d+: "15,l"'):
         cpuebook.prepare("catch ~ depth", path)
 
 

@@ -55,25 +55,46 @@ class Records(pd.DataFrame):
 
     @property
     def spec(self) -> Spec:
-        """The spec that these records follow. It has no `subset` until that has been applied."""
+        """The spec that these records follow. It has no `subset` until that has been applied.
+
+        Examples
+        --------
+        >>> cpuebook.prepare(EXAMPLE).spec.factors
+        """
         if self._spec.subset and not self._settled.subset:
             return self._spec.model_copy(update={"subset": None})
         return self._spec
 
     @property
     def steps(self) -> pd.DataFrame:
-        """How many records each `step` has `removed`, and how many were then `remaining`."""
+        """How many records each `step` has `removed`, and how many were then `remaining`.
+
+        Examples
+        --------
+        >>> cpuebook.prepare(EXAMPLE, years=[2014, 2020]).steps
+        """
         return self.prepared.steps
 
     @property
     def subset(self) -> pd.DataFrame | None:
-        """The species or vessels behind the subset, or None if there is no subset."""
+        """The species or vessels behind the subset, or None if there is no subset.
+
+        Examples
+        --------
+        >>> cpuebook.prepare(EXAMPLE, subset={"method": "top_vessels", "vessel": "Ground"}).subset
+        """
         found = self._settled.subset
         return found.table.copy() if found else None
 
     @property
     def origin(self) -> str:
-        """Where the records come from: "Simulated", or "Computed from" and the file's name."""
+        """Where the records come from: "Simulated", or "Computed from" and the file's name.
+
+        Examples
+        --------
+        >>> cpuebook.prepare(EXAMPLE).origin
+        'Simulated'
+        """
         return self._settled.origin(self._spec)
 
     def query(self, expr: str, *, level: int = 0, **options: Any) -> Any:

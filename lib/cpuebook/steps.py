@@ -146,27 +146,57 @@ class Choice:
 
     @property
     def terms(self) -> list[str]:
-        """The fixed terms, in their order of entry."""
+        """The fixed terms, in their order of entry.
+
+        Examples
+        --------
+        >>> records = cpuebook.prepare(sedar_result.spec, sets)
+        >>> cpuebook.select(records, "positive").terms
+        """
         return list(self._found.terms)
 
     @property
     def random(self) -> list[str]:
-        """The random terms."""
+        """The random terms.
+
+        Examples
+        --------
+        >>> records = cpuebook.prepare(sedar_result.spec, sets)
+        >>> cpuebook.select(records, "positive").random
+        """
         return list(self._found.random)
 
     @property
     def formula(self) -> str:
-        """Both kinds of term, in the form that `fit` takes."""
+        """Both kinds of term, in the form that `fit` takes.
+
+        Examples
+        --------
+        >>> records = cpuebook.prepare(sedar_result.spec, sets)
+        >>> cpuebook.select(records, "positive").formula
+        """
         return formula_of(self._found)
 
     @property
     def table(self) -> pd.DataFrame:
-        """The deviance table, with the columns of `Result.selection`."""
+        """The deviance table, with the columns of `Result.selection`.
+
+        Examples
+        --------
+        >>> records = cpuebook.prepare(sedar_result.spec, sets)
+        >>> cpuebook.select(records, "positive").table
+        """
         return sedar.selection_table([self._found])
 
     @property
     def mixed_models(self) -> pd.DataFrame:
-        """The fit criteria of each set of random terms, with the columns of `Result.mixed_models`."""
+        """The fit criteria of each set of random terms, with the columns of `Result.mixed_models`.
+
+        Examples
+        --------
+        >>> records = cpuebook.prepare(sedar_result.spec, sets)
+        >>> cpuebook.select(records, "positive").mixed_models
+        """
         return sedar.mixed_table([self._found])
 
     def __repr__(self) -> str:
