@@ -7,22 +7,15 @@ from ..project import ROOT
 Box = tuple[float, float, float, float]  # west, south, east, north
 
 
-def _shoreline(box: Box) -> tuple[np.ndarray, np.ndarray]:
-    """The points of every ring, and where each ring ends. The detailed extract serves if it holds the whole box."""
-    for name in ("detail", "world"):
-        with np.load(ROOT / "data" / "coastline" / f"{name}.npz") as stored:
-            holds_box = (stored["box"][:2] <= box[:2]).all() and (stored["box"][2:] >= box[2:]).all()
-            if holds_box or name == "world":
-                points = stored["steps"].cumsum(axis=1).T * stored["unit"]
-                ends = stored["sizes"].cumsum()
-                break
-    return points, ends
-
-
 def land(box: Box) -> list[np.ndarray]:
-    """Rings of (longitude, latitude) that reach into the box, as detailed as is stored for it."""
+    """List the rings of (longitude, latitude) that reach into the box. Those of lakes run clockwise."""
     west, south, east, north = box
-    points, ends = _shoreline(box)
+    for name in ("detail", "world"):  # the first serves if it holds the whole box
+        with np.load(ROOT / "data" / "coastline" / f"{name}.npz") as stored:
+            points = stored["steps"].cumsum(axis=1).T * stored["unit"]
+            ends = stored["sizes"].cumsum()
+            if (stored["box"][:2] <= box[:2]).all() and (stored["box"][2:] >= box[2:]).all():
+                break
     starts = np.concatenate([[0], ends[:-1]])
     low = np.minimum.reduceat(points, starts)
     high = np.maximum.reduceat(points, starts)

@@ -6,7 +6,8 @@ from functools import partial
 import matplotlib.figure
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import PolyCollection
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import Bbox
@@ -53,7 +54,8 @@ def tallness(box: Box) -> float:
 def draw_coast(axes: Axes, box: Box, width: float) -> None:
     """Make the axes a map of the box, about `width` inches across."""
     west, south, east, north = box
-    axes.add_collection(PolyCollection(land(box), facecolors="#e8e4da", edgecolors="#8a867c", linewidths=0.4, zorder=2))
+    shore = Path.make_compound_path(*map(Path, land(box)))  # in one path, the lakes are holes
+    axes.add_artist(PathPatch(shore, facecolor="#e8e4da", edgecolor="#8a867c", linewidth=0.4, zorder=2))
     axes.set(xlim=(west, east), ylim=(south, north))
     axes.set_box_aspect(tallness(box))
     axes.spines[:].set_visible(True)
