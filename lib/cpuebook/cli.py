@@ -4,6 +4,7 @@ import argparse
 import atexit
 import gc
 import io
+import signal
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -17,8 +18,8 @@ from .project import paper_names
 def _index(args: argparse.Namespace) -> int:
     from .documents.staging import staged
     from .report.exports import input_files, output_files
-    from .result import standardize
     from .running import clock
+    from .steps import standardize
 
     with clock("Fitting the models"):
         result = standardize(args.spec, args.data)
@@ -66,21 +67,34 @@ def _paper(args: argparse.Namespace) -> int:
 
 def _new(args: argparse.Namespace) -> int:
     from .draft import Answers, compose
+    from .draft.compose import read_sources
+    from .draft.like import draft_like
     from .draft.terminal import ask, spec_beside, summary
+    from .report.continued import published_series
 
     target = args.out or spec_beside(args.file)
     if target.exists():
         raise InputError(f"{target} already exists, and is left as it is. Name another file with --out.")
-    answers = Answers(args.catch, args.effort, args.year, args.target, ask)
-    draft = compose(
-        args.file,
-        target,
-        args.sheet,
-        catches=args.catches,
-        catch_sheet=args.catch_sheet,
-        approach=args.approach,
-        answers=answers,
-    )
+    answers = Answers(args.catch, args.effort, args.year, args.target, ask, args.join)
+    if args.like:
+        if args.approach == "predictive":
+            raise InputError("--like drafts the paper's own method. Leave out --approach, or leave out --like.")
+        name = f"{args.like}/{args.series}" if args.series else args.like
+        series = published_series(name)
+        sources = read_sources(args.file, target, args.sheet, args.catches, args.catch_sheet)
+        draft = draft_like(series, sources, target.parent, answers, {key: rest for key, *rest in args.match})
+    elif args.series or args.match:
+        raise InputError("--series and --match go with --like PAPER. Add it, or leave them out.")
+    else:
+        draft = compose(
+            args.file,
+            target,
+            args.sheet,
+            catches=args.catches,
+            catch_sheet=args.catch_sheet,
+            approach=args.approach or "predictive",
+            answers=answers,
+        )
     draft.save(target)
     print(summary(draft, target))
     return 0
@@ -144,6 +158,7 @@ def _parser() -> argparse.ArgumentParser:
     for flag, name, text in [
         ("--catch", "COLUMN", "the catch; several are added together"),
         ("--effort", "COLUMN", "the effort, or none; several are multiplied"),
+        ("--join", "COLUMN", "the columns that identify one set or trip"),
         ("--target", "SPECIES", "the species, as the file writes it; several are added together"),
     ]:
         new.add_argument(flag, nargs="+", action="extend", default=[], metavar=name, help=text)
@@ -152,10 +167,17 @@ def _parser() -> argparse.ArgumentParser:
     new.add_argument("--sheet", metavar="NAME", help="the sheet or table to read, if FILE holds several")
     new.add_argument("--catch-sheet", metavar="NAME", help="the sheet or table of catches, in CATCHES or else in FILE")
     new.add_argument(
-        "--approach",
-        choices=["predictive", "sedar"],
-        default="predictive",
-        help="sedar drafts the papers' method (default: predictive)",
+        "--approach", choices=["predictive", "sedar"], help="sedar drafts the papers' method (default: predictive)"
+    )
+    new.add_argument("--like", metavar="PAPER", help=f"draft the analysis of one of: {', '.join(paper_names())}")
+    new.add_argument("--series", metavar="NAME", help="which of that paper's series, if it has several")
+    new.add_argument(
+        "--match",
+        nargs="+",
+        action="append",
+        default=[],
+        metavar=("THEIRS", "YOURS"),
+        help="answer a question of --like, as in --match depth_m Depth, or --match depth_m none to do without it",
     )
     audit = command(
         _audit,
@@ -178,6 +200,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
     args = _parser().parse_args(argv)
+    if argv is None:  # the program is ours. Leave by the usual way, which ends the workers and clears the staging.
+        signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
     try:
         return int(args.run(args))
     except InputError as error:

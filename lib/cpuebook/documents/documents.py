@@ -28,7 +28,7 @@ STYLES = Path(__file__).with_name("styles")
 PAGE_CHARACTERS = 98  # about what a line of table type holds
 PADDING = 3  # characters, in each column
 LONGEST_WORD = 24  # characters. A longer one may be broken.
-CAPITAL = 0.4  # of a character: how much wider a capital is
+CAPITAL = 0.4  # of a character: how much wider a capital is, or another broad one
 NARROWEST = 0.7  # of the page, for a table
 
 
@@ -51,7 +51,7 @@ def _markdown(source: str) -> str:
 
 
 def _width(words: str) -> float:
-    return len(words) + CAPITAL * len(re.findall("[A-Z%]", words))
+    return len(words) + CAPITAL * len(re.findall("[A-Z%<mw]", words))
 
 
 def column_widths(table: TablePiece) -> list[float]:

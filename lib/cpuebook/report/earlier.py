@@ -7,15 +7,17 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError, counted, listing
+from ..errors import InputError, counted, listing, sentence_case
 from ..models import limits
 from ..records.table import DataTable
 from ..result import Result
-from ..spec import Spec
+from ..spec import Spec, load_spec
 from .columns import without_blanks
+from .continued import published_series
+from .differences import Difference, differences
 from .drawing import draw_index, legend, panels, series_look, shorten, yearly
 from .exhibit import figure_of, table_of
-from .page.blocks import Block, heading, several
+from .page.blocks import Block, Table, heading, several
 from .style import Looks, above_or_below, agreeing, fixed, formatted
 from .trends import Trend, fitted_trend, slope
 
@@ -47,6 +49,8 @@ def aligned(result: Result, path: Path) -> pd.DataFrame:
     now = result.index.assign(now=result.index.relative_index)[["year", "now"]]
     table = read(path).merge(now, how="left")
     both = table.dropna(subset="now")
+    if len(both) < 2 and result.spec.paper.continues:  # its years are right, and another survey's need not overlap
+        return table.assign(earlier=table["index"] / table["index"].mean())
     if len(both) < 2:
         raise InputError(
             f"{path.name} shares {counted(len(both), 'year')} with this index, and a comparison needs two. "
@@ -74,15 +78,21 @@ def comparison(result: Result) -> Iterator[Block]:
         f"This index with its 95% limits, and {listing(f'“{label}”' for label in series)}. "
         "An earlier index is scaled to the same mean as this one over their common years."
     )
+    if result.spec.paper.continues:
+        caption += " The index that this paper continues is drawn from its published table."
     if any(table.cv.notna().any() for table in series.values()):
-        caption += " Vertical lines are its 95% limits."
-    agreements = [_agreement(result, label, table) for label, table in series.items()]
+        caption += " Vertical lines are the 95% limits that an earlier index's CVs give."
+    agreements = [_agreement(result, label, table) for label, table in series.items() if table.now.count() > 1]
+    if len(agreements) < len(series):
+        caption += " One that shares fewer than two years with it is scaled to its own mean, so only shapes compare."
     reading = " ".join(map(_reading, agreements))
     yield heading(f"Comparison with {agreeing(series, 'the earlier index', 'earlier indices')}", 3)
     yield figure_of(result, "earlier", canvas, caption, "Line chart of this index and earlier ones.", reading)
+    if not agreements:
+        return
     columns: Looks = {
         "label": ("Earlier index", str),
-        "years": ("Common years", ".0f"),
+        "years": ("Years", ".0f"),
         "correlation": ("Correlation", ".2f"),
         "trend_earlier": ("Yearly trend, earlier", "+.1%"),
         "limits_earlier": ("Its 95% limits", lambda trend: trend.limits),
@@ -93,8 +103,40 @@ def comparison(result: Result) -> Iterator[Block]:
     }
     data = pd.DataFrame(agreements)
     text = without_blanks(formatted(data, columns))
-    caption = "This index and each earlier one, over their common years."
+    caption = "This index (now) and each earlier one, over the years that both have."
     yield table_of(result, "earlier", data.drop(columns=["limits_earlier", "limits_now"]), text, caption)
+
+
+def continuation(result: Result) -> str:
+    """Say which published index this one continues, if any."""
+    if not result.spec.paper.continues:
+        return ""
+    series = published_series(result.spec.paper.continues)
+    first, last = series.spec["years"]
+    added = (result.index.year > int(last)).sum()
+    text = f"This paper continues {series.cited}, whose index runs from {first} to {last}"
+    return f"{text}, and adds {counted(added, 'later year')}." if added else f"{text}."
+
+
+@several
+def departures(result: Result) -> Iterator[Block]:
+    """List how the analysis differs from the published one that it continues."""
+    if not result.spec.paper.continues:
+        return
+    series = published_series(result.spec.paper.continues)
+    ours = load_spec(result.spec, {"years": [result.index.year.min(), result.index.year.max()]})
+    found = pd.DataFrame(differences(load_spec(series.spec), ours, series.stated), columns=Difference._fields)
+    yield heading("Differences from the earlier analysis", 3)
+    yield f"The final models of {series.cited} had {series.models}. Ours are given in the Results."
+    if found.empty:
+        yield f"Our choice of records, our candidate terms and our method are those of {series.cited}."
+        return
+    shown = found.map(sentence_case).set_axis(["Topic", "Earlier analysis", "This analysis"], axis=1)
+    caption = f"How this analysis differs from that of {series.cited}."
+    reading = (
+        f"We chose the records and built the models as that paper did, except in {counted(len(found), 'respect')}."
+    )
+    yield Table("differences", result.origin, caption, found, shown, reading=reading)
 
 
 class Agreement(NamedTuple):
@@ -137,13 +179,13 @@ def _agreement(result: Result, label: str, table: pd.DataFrame) -> Agreement:
 
 
 def _reading(found: Agreement) -> str:
-    span = f"Over the {found.years} years that it shares with “{found.label}” ({found.first} to {found.last})"
+    span = f"Over the {found.years} years ({found.first} to {found.last}) that it shares with “{found.label}”"
     if abs(found.widest_gap) < SAME:
         return f"{span}, this index is within {SAME:.0%} of it in every year."
-    sentences = [f"{span}, this index has too few for a trend."]
+    sentences = [f"{span}, this index cannot show a trend, since they are too few."]
     if found.limits_now:
         sentences = [f"{span}, this index {found.limits_now}, while the earlier one {found.limits_earlier}."]
     if pd.notna(found.correlation):
-        sentences.append(f"Their correlation is {fixed(found.correlation)}.")
+        sentences.append(f"The correlation of the two indices is {fixed(found.correlation)}.")
     gap = above_or_below(1 + found.widest_gap)
     return " ".join([*sentences, f"They differ most in {found.widest_year}, when this index is {gap} the earlier."])

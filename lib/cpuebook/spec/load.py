@@ -9,6 +9,7 @@ from pydantic import ValidationError
 
 from ..decoding import decode, read_bytes
 from ..errors import InputError
+from ..project import ROOT
 from .schema import Spec
 from .syntax import check_size, parse_yaml
 
@@ -26,11 +27,11 @@ def load_spec(source: SpecLike, changes: Mapping[str, Any] | None = None) -> Spe
     if isinstance(source, Spec):
         raw = as_mapping(source)
     elif isinstance(source, Mapping):
-        raw = _located(source, Path.cwd())
+        raw = located(source, Path.cwd())
     else:
         name = Path(source).name
         raw = _from_file(Path(source).absolute())
-    raw = _merged(raw, _located(changes or {}, Path.cwd()))
+    raw = _merged(raw, located(changes or {}, Path.cwd()))
     try:
         return Spec.model_validate(raw)
     except ValidationError as error:
@@ -45,10 +46,10 @@ def as_mapping(spec: Spec) -> dict[str, Any]:
 def _from_file(path: Path, depth: int = 0) -> dict[str, Any]:
     if depth > MAX_EXTENDS:
         raise InputError(f"{path.name}: `extends` goes through more than {MAX_EXTENDS} files. Is it circular?")
-    return _located(_read_yaml(path), path.parent, depth)
+    return located(_read_yaml(path), path.parent, depth)
 
 
-def _located(keys: Mapping[str, Any], folder: Path, depth: int = 0) -> dict[str, Any]:
+def located(keys: Mapping[str, Any], folder: Path, depth: int = 0) -> dict[str, Any]:
     """The keys with their paths made absolute, on top of the spec that they extend."""
     check_size(keys, "The spec")
     raw = _with_paths(keys, ["data", "extends"], folder)
@@ -80,6 +81,8 @@ def _with_paths(section: Any, keys: Iterable[str], folder: Path) -> Any:
             if "/" in path:  # ~/sets.csv is in the home folder, but ~sets.csv is only a name
                 path = os.path.expanduser(path)  # noqa: PTH111 (pathlib raises for an unknown user)
             section[key] = folder / path
+            if path.startswith("book:"):  # a file that comes with the package, wherever that is installed
+                section[key] = ROOT / "data" / path.removeprefix("book:")
     return section
 
 

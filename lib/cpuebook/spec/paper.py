@@ -36,6 +36,7 @@ class PaperSpec(Section):
     authors: Texts = []
     number: Text | None = None
     date: Text | None = None
+    continues: Text | None = None
     introduction: Text | None = None
     discussion: Text | None = None
     references: Text | None = None

@@ -14,6 +14,8 @@ UNSET = "CHANGE ME"  # what a draft says where it could not guess
 
 
 def _text(value: Any) -> Any:
+    if isinstance(value, str) and value == UNSET:
+        raise ValueError(f"It still says {UNSET}. Fill it in; the comment beside it has hints.")
     if isinstance(value, int | float | datetime.date | str | Path):
         return str(value).strip()
     return value

@@ -7,6 +7,7 @@ from ...models import Part
 from ...models.sedar import Index
 from ...result import Result
 from .. import sampling, trends
+from ..continued import published_series
 from ..exhibit import finding
 from ..names import Names
 from ..page.blocks import Markdown, escape, several
@@ -57,13 +58,14 @@ def standardization(result: Result) -> Iterator[Markdown]:
 
 def diagnostics(result: Result) -> str:
     options = result.spec.diagnostics
-    checks = ["randomized quantile residuals", "runs under other choices"]
+    checks = ["randomized quantile residuals", "refits under other choices of model and records"]
     if options.peels:
         checks.append("a retrospective analysis")
     if options.bootstrap:
         checks.append("a bootstrap")
     return (
-        f"{trends.METHOD} Step and influence plots (Bentley et al. 2012) show why the index differs from nominal CPUE. "
+        f"{trends.METHOD} Step and influence plots (Bentley et al. 2012) "
+        "show why the standardized index differs from nominal CPUE, the plain yearly mean. "
         f"The models were checked by {listing(checks)}. These diagnostics are in the appendix."
     )
 
@@ -97,4 +99,6 @@ def references(result: Result) -> Markdown:
         works.append(LO)
     if result.spec.subset and result.spec.subset.method == "stephens_maccall":
         works.append(STEPHENS)
-    return Markdown("\n\n".join(works))
+    if continued := result.spec.paper.continues:
+        works.append(published_series(continued).reference)
+    return Markdown("\n\n".join(sorted(works)))

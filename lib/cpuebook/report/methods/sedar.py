@@ -26,22 +26,20 @@ def _which_parts(parts: list[str]) -> str:
 def _parts(result: Result, index: Index) -> str:
     noun = escape(result.spec.record)
     form = "delta-lognormal"
-    positive = "A normal model was fitted to ln CPUE"
+    positive = "The positive part, a normal model, was fitted to ln CPUE"
     if result.spec.method.distribution == "gamma":
         form = "delta-gamma form of the delta"
-        positive = "A gamma model with a log link was fitted to the CPUE"
-    binomial = (
-        f"No {plural(noun)} were left for a binomial model once the all-zero and all-positive levels were set aside."
-    )
+        positive = "The positive part, a gamma model with a log link, was fitted to the CPUE"
+    binomial = f"No binomial model was fitted: every {noun} is in a year or factor level where all or none had a catch."
     if fit := index.binomial.fit:
         unit = counted(fit.size, noun)
         if fit.cells:
-            unit = f"events over trials in {counted(fit.size, 'cell')}"
+            unit = f"events over trials in {counted(fit.size, 'cell')} (groups of {plural(noun)} alike in every term)"
         phi = "fixed at 1"
         if fit.estimated_dispersion:
             phi = f"estimated at {fit.dispersion:.2f}"
         binomial = (
-            f"A binomial model with a logit link gives the probability of a positive {noun}; "
+            f"The binomial part, with a logit link, gives the probability that a {noun} is positive (has a catch); "
             f"it was fitted to {unit}, with the dispersion {phi}."
         )
     positives = counted(result.index.n_positive.sum(), f"positive {noun}")
@@ -69,12 +67,12 @@ def _selection(result: Result, index: Index) -> str:
             "At each step the term that most reduced the deviance per degree of freedom entered, "
             f"if the reduction was at least {rule.min_delta:g}% of the null model's and its chi-square test gave "
             f"*p* < {rule.alpha:g}.",
-            "Year entered first." if rule.year_first else "Year competed with the rest, and was kept in any case.",
+            "Year entered first." if rule.year_first else "Year was tried like any other term, but always kept.",
         ]
         if rule.interactions:
             sentences.append("Two-way interactions of the selected terms were then tried by the same rule.")
         if (rule.binomial_unit or spec.method.binomial_unit) == "cells" and selected[0].name == "binomial":
-            sentences.append("The binomial deviances are those of the cells that all candidates form.")
+            sentences.append("To select the binomial terms, records alike in every candidate were pooled in cells.")
     if given := [part.name for part in index.parts if not part.trials]:
         sentences.append(f"The terms of {_which_parts(given)} were set in advance.")
     return " ".join(sentences)
@@ -108,16 +106,16 @@ def _index(result: Result, index: Index) -> str:
     if any(name in part.terms for part in index.parts for name in result.spec.covariates):
         means += ", and covariates at their means"
     if method.distribution == "gamma":
-        rate = "the positive mean taken back from the log scale"
+        rate = "the mean CPUE of positive catches, taken back from the log scale"
     elif method.back_transform == "lo":
-        rate = f"the positive mean with Lo's bias correction, on {index.positive.year_df:,} degrees of freedom"
+        rate = f"the mean CPUE of positive catches, with Lo's bias correction on {index.positive.year_df:,} df"
     else:
-        rate = r"the positive mean with the correction $\exp(s^2/2)$"
-    where = "where $V_p$ and $V_c$ are their variances"
+        rate = r"the mean CPUE of positive catches, corrected by $\exp(s^2/2)$ for the residual variance $s^2$"
+    where = "where $V_p$ and $V_c$ are the variances of $p$ and $c$"
     if method.variance != "independent":
         where += rf", and $\rho$ = {fixed(index.correlation)} is the correlation of the two parts across years"
     paragraphs = [
-        f"{means}. With $p$ the probability and $c$ {rate},",
+        f"{means}. In each year $p$ is the probability of a catch, and $c$ is {rate}. The index and its variance are",
         "$$\nI = p\\,c\n$$",
         f"$$\n\\text{{Var}}(I) = c^2 V_p + p^2 V_c{CROSS_TERMS[method.variance]}\n$$",
         rf"{where}. The 95% limits are $I/C$ and $I \times C$, "

@@ -1,0 +1,30 @@
+# What `cpuebook new --like` and an updated paper need to know of this paper. The manual's page on commands has the keys.
+cited: Carlson and Bethea (SEDAR21-DW-01)
+reference: >-
+  Carlson, J. and Bethea, D. Standardized catch rates of sandbar and blacknose shark from a fishery-independent gillnet
+  survey in northwest Florida. SEDAR21-DW-01.
+models: year alone in both parts
+columns:
+  soak_hours: {about: "the soak time, in hours", also: [soak hr, soak hrs, soak h], median: [0.3, 12]}
+  area: the area (one of five bays and sounds)
+  month: {about: "the month, from 1 to 12", median: [1, 12]}
+  start_time: the time of day at which the net was set
+  depth_m: {about: "the depth, in metres", also: [depth (m)], median: [1, 9]}
+  net: the net (its meshes changed in 2005)
+  stage: {about: the life stage, also: [life stage]}
+  fork_length_cm: {about: "the fork length, in cm", also: [fl cm, fork length (cm)], median: [20, 200], optional: true}
+  latitude: {about: the latitude, also: [lat], optional: true}
+  longitude: {about: the longitude, also: [lon, long], optional: true}
+series:
+  sandbar:
+    index: published/index-sandbar.csv
+    spec:
+      extends: ../sandbar.yml
+      names: &names {soak_hours: {name: soak time, unit: hours}, start_hour: hour of setting}
+  juvenile-blacknose:
+    index: published/index-juvenile.csv
+    models: year, area, season and depth in the binomial part, and year and time of setting in the positive part
+    spec: {extends: ../spec.yml, names: *names}
+  adult-blacknose:
+    index: published/index-adult.csv
+    spec: {extends: ../adult.yml, names: *names}
