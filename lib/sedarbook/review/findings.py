@@ -145,7 +145,7 @@ def copy_damage(folder: Path) -> pd.DataFrame:
 def _repairs(table: PublishedTable) -> Iterator[str]:
     for number, column, extracted, value, reason in table.repairs.to_numpy():
         row = table.rows()[number]
-        yield reason if column in row.WORDS else f"{row.heading(column)} {extracted} read as {value} ({row.name})"
+        yield reason if column in row.WORDS else f"{row.heading(column)} {extracted} read as {value} for {row.name}"
 
 
 def comparisons(folder: Path) -> pd.DataFrame:
