@@ -4,6 +4,8 @@ Each survey is simulated record by record and fitted by the library, so the tabl
 arithmetic. Copy the result into book/manual/review.md.
 """
 
+from functools import cache
+
 import numpy as np
 import pandas as pd
 from scipy.special import expit, logit
@@ -45,6 +47,7 @@ def survey(rng):
     return records, SPEC | {"binomial": part, "positive": part}
 
 
+@cache
 def tables(seed):
     """One survey's index table, by the way that its CVs were made."""
     records, spec = survey(np.random.default_rng(seed))

@@ -70,7 +70,7 @@ def scale_cvs(factor):
 # fmt: off
 KNOWN = [
     (ENP, "Table 1", "repairs", DAMAGED, "214|285|05729|05743|4823", ("deviance", r"(?<=e),\w+=.*$", ",,")),
-    (ENP, "Table 3", "repairs", DAMAGED, "25 read|55 read|451", ("frequencies", r"percent=.*$", ",")),
+    (ENP, "Table 3", "repairs", DAMAGED, "25 changed|55 changed|451", ("frequencies", r"percent=.*$", ",")),
     (ENP, "Table 2", "total-records", OPEN, "37,479|37,481", ("stated", "37481", "37479")),
     (ENP, "Table 2", "nominal-cv-source", INFERENCE, "29 years", ("index", r",0\.\d{3}$", ",0.100")),
     (ENP, "Table 2", "cv-too-large", INFERENCE, "0.33 to 1.06|611 to 2,591|0.07 to 0.14", ("index", *scale_cvs(0.2))),
@@ -93,7 +93,7 @@ KNOWN = [
     (GILLNET, "Table 6", "cv-below-design", INFERENCE, "1.6 to 2.0|11 years", ("index-adult", *scale_cvs(1.5))),
     (GILLNET, "Table 6", "cv-too-small", INFERENCE, "is 31", ("index-adult", *scale_cvs(2))),
     (GILLNET, "Table 2", "nominal-cv-scale", INFERENCE, "1999|2000", ("index-sandbar", ",0.70$", ",1.00")),
-    (BLACKTIP, "Table 2", "repairs", DAMAGED, "1565|1578|2101|2172|1623|1112|1341|2481|0.203 read as 0.293",
+    (BLACKTIP, "Table 2", "repairs", DAMAGED, "1565|1578|2101|2172|1623|1112|1341|2481|0.203 changed to 0.293",
      ("index", r"[a-z]+=.*$", ",")),
     (BLACKTIP, "Table 1C", "repairs", DAMAGED, "5793.8", ("mixed", r"\w+=.*$", ",")),
     (BLACKTIP, "Table 2", "mean-one", DAMAGED, "0.994", ("index", "1.201", "1.291")),
@@ -103,7 +103,7 @@ KNOWN = [
      ("mixed", r"year\*days", "year*days + length*spacing")),
     (BLACKTIP, "Table 1C", "likelihood-ratio", OPEN, "0.0027|9 df|1 df",
      ("mixed", "25.3,<0.0001", "25.3,0.0027")),
-    (TRAMMEL, "Table 1", "repairs", DAMAGED, "767 read as 797|first letters|39.36 read as 33.31",
+    (TRAMMEL, "Table 1", "repairs", DAMAGED, "767 changed to 797|first letters|39.36 changed to 33.31",
      ("deviance", r'(?<=e),\w+=.*$', ",,")),
     (TRAMMEL, "Table 1", "log-likelihood", DAMAGED, "−639.1530", ("deviance", "639.1530", "693.1540")),
     (TRAMMEL, "Table 2", "total-records", OPEN, "6,403|6,896", ("stated", "6896", "6403")),
@@ -111,7 +111,7 @@ KNOWN = [
     (TRAMMEL, "Table 2", "catch-as-positives", DISAGREE, "appears to be|1,603|6,896", ("stated", ",23$", ",12.6")),
     (TRAMMEL, "Table 2", "proportion", OPEN, "0.2072|0.2077|81 of 391", ("index", "0.2072", "0.2077")),
     (TRAMMEL, "Table 1", "term-df", OPEN, "Depth takes 3 df", ("tables.yml", "depth: 3", "depth: 4")),
-    (FSU, "Addendum Table 1", "repairs", DAMAGED, "240696 read as 2.40696",
+    (FSU, "Addendum Table 1", "repairs", DAMAGED, "240696 changed to 2.40696",
      ("addendum-scalloped", r"\w+=.*$", ",")),
     (FSU, "Table 1", "implied-records", INFERENCE, "417|592",
      ("deviance", "26.11|43.72", lambda m: {"26.11": "34.67", "43.72": "39.60"}[m[0]])),
@@ -285,7 +285,7 @@ def test_a_chapter_shows_each_finding_once_and_the_repairs_apart(paper):
 
     folder = DATA / paper / "published"
     first, rest, repairs = (items(part(folder)) for part in (shown.headlines, shown.others, shown.repairs))
-    assert len(first) == min(3, (review_paper(folder).severity >= 5).sum())
+    assert len(first) == (review_paper(folder).severity >= 5).sum() <= 3
     assert len(first + rest) == len(set(first + rest)) == len(review_paper(folder))
     assert len(repairs) == len(copy_damage(folder))
     assert [line for line in items(shown.of_paper(folder)) if line.startswith("- ")] == first + rest + repairs

@@ -1,14 +1,22 @@
 """The page that computes the trammel index without the library."""
 
 import ast
+from functools import cache
 
 import nbformat
 import pytest
 
+import cpuebook
 from support import ROOT
 
 NOTEBOOK = nbformat.read(ROOT / "book" / "by-hand.ipynb", 4)
 CELLS = [cell.source for cell in NOTEBOOK.cells if cell.cell_type == "code"]
+standardize_once = cache(cpuebook.standardize)
+
+
+@pytest.fixture(autouse=True)
+def run_the_library_once(monkeypatch):
+    monkeypatch.setattr(cpuebook, "standardize", standardize_once)
 
 
 def test_the_cells_are_short_and_only_the_last_calls_the_library():

@@ -142,7 +142,7 @@ def test_simulated_tables_are_told_apart():
 
 
 def test_no_year_is_inflated_by_more_than_the_most_that_we_state():
-    surveys = [made for made in map(study.tables, range(8)) if "legacy" in made]
+    surveys = [made for made in map(study.tables, range(2000, 2008)) if "legacy" in made]
     assert len(surveys) >= 4
     for made in surveys:
         ratio = (made["legacy"].cv / made["independent"].cv).dropna()

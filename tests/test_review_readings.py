@@ -76,7 +76,7 @@ def test_the_questions_quote_the_tables():
     [no_catch] = years(FSU).query("nominal == 0").itertuples()
     assert f"{no_catch.n} sets of {no_catch.Index}" in asked[FSU]
     positive = years(TRAMMEL).proportion_positive
-    assert round(positive[2001] / positive[2000], 1) == 2.1
+    assert f"from {positive[2000]:.1%} to {positive[2001]:.1%}" in asked[TRAMMEL]
     assert "selects on the outcome" in asked[ENP]
 
 

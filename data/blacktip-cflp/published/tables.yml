@@ -9,8 +9,8 @@ questions:
     Why does standardizing change 2010 so much? Nominal CPUE is then 2.48 times its mean, the highest of the series,
     and the index is 0.84. The year has only 19 trips, as the authors warn, so a few large catches could be the reason.
   - >-
-    Are the trips of 2007–2010 comparable with the earlier ones? They fall from 299 in 2006 to 84 in 2007, which the
-    authors put down to new regulations. The model allows for gear and area, but not for which vessels stayed.
+    Are the trips of 2007–2010 comparable with the earlier ones? Their number falls from 299 in 2006 to 84 in 2007,
+    which the authors presume is due to regulation. The model allows for gear and area, but not for which vessels stayed.
 tables:
   - key: type3
     label: Tables 1A and 1B

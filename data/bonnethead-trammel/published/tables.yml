@@ -14,7 +14,8 @@ slips:
 questions:
   - >-
     Does the increase hold in the estuaries that were sampled throughout? Winyah Bay joined the survey in 2001, the year
-    in which the share of positive sets doubled. The model allows for area, but gives every area the same trend.
+    in which the share of positive sets rose from 6.6% to 13.6%. The model allows for area, but gives every area the
+    same trend.
 tables:
   - key: deviance
     label: Table 1

@@ -55,8 +55,8 @@ tables:
     name: Scalloped hammerhead, subset
     caveat: Before they made this habitat subset, the authors found the species too rare for an index.
     caption: >-
-      Scalloped hammerhead in the habitat subset, stated to be per 100 hook hours.
-      The limits are those of the relative index.
+      Scalloped hammerhead in the habitat subset, stated to be per 100 hook hours, though the values appear to be per
+      hook hour. The limits are those of the relative index.
     subset_of: index
     effort: {per: 100, unit: hook hour}
     readings:
@@ -73,8 +73,8 @@ tables:
     name: Great hammerhead, subset
     caveat: The authors made this habitat subset because their first index, from all sets, had high CVs.
     caption: >-
-      Great hammerhead in the habitat subset, stated to be per 100 hook hours.
-      The limits are those of the relative index.
+      Great hammerhead in the habitat subset, stated to be per 100 hook hours, though the values appear to be per
+      hook hour. The limits are those of the relative index.
     subset_of: index
     effort: {per: 100, unit: hook hour}
     readings: {units: *per-hook-hour}

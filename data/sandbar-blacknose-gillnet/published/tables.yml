@@ -37,7 +37,7 @@ tables:
     readings:
       model-records: Table 1 appears to lack one area altogether, since area takes 3 df there and 4 in Table 5.
       model-years: >-
-        Table 1's final model has these fewer records too: its BIC implies 22 to 27 df, which fits 36 positive sets and
+        Table 1's final model also lacks those records: its BIC implies 22 to 27 df, which fits 36 positive sets and
         not 42. So it is Table 2 that seems to come from another run.
   - key: mixed-sandbar
     label: Table 1
@@ -55,8 +55,8 @@ tables:
     readings:
       total-records: The text may leave out area APL, whose 2.9% of the sets would be about the 40 in question.
     restoration: >-
-      No year's count is below the least that its nominal CV allows. Table 1 prints a smaller variance, 0.309, but
-      from a run with only 36 positives.
+      No year's count is below the least that its nominal CV allows. The paper's Table 1 prints a smaller variance,
+      0.309, but from a run with only 36 positives.
   - key: frequencies
     label: Table 3
     kind: frequencies

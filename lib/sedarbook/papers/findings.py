@@ -23,7 +23,6 @@ MARKS = {"*": "Repaired in our copy", "†": "Questioned in our findings"}
 ALL = slice(None)
 ERRATUM = 3  # the highest severity of one
 HEADLINE = 5  # the least severity in a chapter's opening
-MOST_HEADLINES = 3
 
 
 def _findings(paper: Paper) -> list[PaperFinding]:
@@ -60,10 +59,6 @@ def _bullets(items: Iterable[str]) -> Iterator[Markdown]:
         yield Markdown(text)
 
 
-def _headlines(findings: list[PaperFinding]) -> list[PaperFinding]:
-    return [finding for finding in findings[:MOST_HEADLINES] if finding.severity >= HEADLINE]
-
-
 def _held(checked: int, failed: int) -> str:
     return f"Of {counted(checked, 'comparison')}, {checked - failed:,} hold to within rounding."
 
@@ -81,7 +76,7 @@ def advice(folder: Path) -> Iterator[Block]:
 @several
 def headlines(folder: Path) -> Iterator[Block]:
     """The few findings that matter most."""
-    yield from _bullets(map(_item, _headlines(_findings(read_paper(folder)))))
+    yield from _bullets(_item(finding) for finding in _findings(read_paper(folder)) if finding.severity >= HEADLINE)
 
 
 @several
@@ -89,8 +84,7 @@ def others(folder: Path) -> Iterator[Block]:
     """How much was checked, the findings that `headlines` leaves, and the errata."""
     counts = comparisons(folder)
     yield f"We checked the printed numbers against one another. {_held(counts.checked.sum(), counts.failed.sum())}"
-    findings = _findings(read_paper(folder))
-    rest = findings[len(_headlines(findings)) :]
+    rest = [finding for finding in _findings(read_paper(folder)) if finding.severity < HEADLINE]
     yield from _bullets(_item(finding) for finding in rest if finding.severity > ERRATUM)
     if errata := [_item(finding) for finding in rest if finding.severity <= ERRATUM]:
         yield "Errata:"

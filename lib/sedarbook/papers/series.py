@@ -67,10 +67,10 @@ VERDICTS = {  # by whether a reading holds with the printed CVs, and with ours
 RESTORED: dict[str, tuple[str, Format]] = {
     "series": ("Series", str),
     "year": ("Year", str),
-    "n": ("N", str),
     "printed_cv": ("Printed CV", ".2f"),
     "design_cv": ("Design-based CV", ".2f"),
     "restored_cv": ("Restored CV", ".2f"),
+    "n": ("N", str),
     "inferred_positives": ("Inferred positives", str),
     "refitted_cv": ("Refitted CV", ".2f"),
 }
@@ -188,12 +188,8 @@ def _survival(table: PublishedTable) -> str:
 def cv_against_index() -> Figure:
     series = _all_series()
     figure, axes = panels(len(series), COLUMNS, 2.1)
-    sizes = []
     for panel, table in zip(axes, series, strict=True):
-        colour = BLUE
-        if mark := legacy_mark(table):
-            colour = ORANGE
-            sizes.append(f"For “{table.name}”, the formula would make the CVs {mark.size}.")
+        colour = ORANGE if legacy_mark(table) else BLUE
         slope = cv_slope(table.positive_rows("index", "cv"))
         ends = np.array([slope.indices.min(), slope.indices.max()])
         height = np.median(slope.cvs * slope.indices**SAMPLING_SLOPE)  # so that the line runs through the points
@@ -210,7 +206,7 @@ def cv_against_index() -> Figure:
         f"to the same number of records in every year. The dashed line falls with a slope of {SAMPLING_SLOPE}, about "
         "the steepest that sampling error gives. Orange series fall clearly faster, as under the legacy formula."
     )
-    return Figure("cv-against-index", OURS, caption, "Small scatter plots.", figure, reading=" ".join(sizes))
+    return Figure("cv-against-index", OURS, caption, "Small scatter plots of CV against index.", figure)
 
 
 @styled
@@ -242,7 +238,7 @@ def restored_cvs(folder: Path) -> Iterator[Block]:
             years.insert(0, "series", sentence_case(table.series))
             frames.append(years)
             sentences.append(
-                f"For {table.series}, the inferred counts add to the text's {fit.positives.sum()} positives. With a "
+                f"For {table.series}, the inferred counts add to the paper's {fit.positives.sum()} positives. With a "
                 f"variance of {fit.variance:.2f} in ln CPUE, they give all {len(years)} printed CVs to within "
                 f"{fit.gap:.3f}. {table.restoration}".strip()
             )
@@ -250,7 +246,7 @@ def restored_cvs(folder: Path) -> Iterator[Block]:
         return
     data = pd.concat(frames, ignore_index=True)
     caption = (
-        "The CVs with the uncertainty in the proportion positive restored. Only the year, N and the printed CV are the "
+        "CVs with the uncertainty in the proportion positive restored. Only the year, printed CV and sets (N) are the "
         "paper's. The design-based CV is 10 × the printed nominal CV / √N. The inferred positives are the whole counts "
         "that best reproduce the printed CVs from the positive catches alone; the refitted CV shows how closely."
     )

@@ -81,7 +81,6 @@ def findings_of(paper: Paper) -> list[PaperFinding]:
             where = _where(failed)
             severity = min(rule.severity, max(outcome.comparison.severity for outcome in failed))
             found.append(PaperFinding(where, rule.name, kind, severity, rule.claim, _evidence(failed, where), failed))
-    found.sort(key=lambda finding: -finding.severity)
     for finding in found:
         _allow_for_revision(finding)
     found += [PaperFinding(slip["where"], "read", READ, SLIP, "", slip["finding"]) for slip in paper.slips]
@@ -145,7 +144,7 @@ def copy_damage(folder: Path) -> pd.DataFrame:
 def _repairs(table: PublishedTable) -> Iterator[str]:
     for number, column, extracted, value, reason in table.repairs.to_numpy():
         row = table.rows()[number]
-        yield reason if column in row.WORDS else f"{row.heading(column)} {extracted} read as {value} for {row.name}"
+        yield reason if column in row.WORDS else f"{row.heading(column)} {extracted} changed to {value} for {row.name}"
 
 
 def comparisons(folder: Path) -> pd.DataFrame:
