@@ -18,6 +18,10 @@ BENTLEY = (
     "Bentley, N., Kendrick, T.H., Starr, P.J. and Breen, P.A. 2012. Influence plots and metrics: tools for better "
     "understanding fisheries catch-per-unit-effort standardizations. *ICES Journal of Marine Science* 69: 84–88."
 )
+EILERS = (
+    "Eilers, P.H.C. and Marx, B.D. 1996. Flexible smoothing with B-splines and penalties. "
+    "*Statistical Science* 11: 89–121."
+)
 LO = (
     "Lo, N.C., Jacobson, L.D. and Squire, J.L. 1992. Indices of relative abundance from fish spotter data based on "
     "delta-lognormal models. *Canadian Journal of Fisheries and Aquatic Sciences* 49: 2515–2526."
@@ -95,6 +99,8 @@ def models(result: Result) -> str:
 def references(result: Result) -> Markdown:
     """The works that the Methods cite."""
     works = [BENTLEY]
+    if any(curve.smooth for curve in result.spec.curves.values()):
+        works.append(EILERS)
     if result.estimate.binomial.fit or not result.spec.predictive:
         works.append(LO)
     if result.spec.subset and result.spec.subset.method == "stephens_maccall":
