@@ -5,9 +5,12 @@ import os
 import stat
 import subprocess
 import sys
+import time
+from contextlib import suppress
 from pathlib import Path
 
 import nbformat
+import psutil
 import pytest
 import yaml
 from joblib import delayed
@@ -32,6 +35,26 @@ for _ in range(600):
     if not pathlib.Path("seen").exists():
         time.sleep(0.05)
 """
+# Each worker leaves its process's number, and waits.
+BUSY = """
+import os, pathlib, time
+from joblib import delayed
+from cpuebook.running import in_parallel
+def wait():
+    pathlib.Path(f"{os.getpid()}.pid").touch()
+    time.sleep(600)
+list(in_parallel([delayed(wait)(), delayed(wait)()], 2))
+"""
+# The command, with the notebook of the working folder in place of the book's, or with no kernel at all.
+COMMAND = """
+import pathlib, sys
+from cpuebook import cli
+from cpuebook.documents import paper
+paper.ROOT = pathlib.Path.cwd()
+if sys.argv.pop() == "no kernel":
+    paper.execute = lambda *_, **__: exec(pathlib.Path("busy.txt").read_text(), {})
+sys.exit(cli.main())
+"""
 
 
 @pytest.fixture
@@ -47,7 +70,7 @@ def cluttered(tmp_path, monkeypatch):
 
 
 def notebook(folder, code):
-    cells = [nbformat.v4.new_code_cell(code)]
+    cells = [nbformat.v4.new_code_cell(f"spec = None\n{code}", metadata={"tags": ["parameters"]})]
     nbformat.write(nbformat.v4.new_notebook(cells=cells), folder / "one.ipynb")
     return folder / "one.ipynb"
 
@@ -92,6 +115,32 @@ def test_a_killed_kernel_or_worker_gets_a_message(tmp_path):
         execute(notebook(tmp_path, "import os; os._exit(9)"), {})
     with pytest.raises(InputError, match=r"worker process was stopped.*memory"):
         list(in_parallel([delayed(os._exit)(9)], 2))
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows ends a process without telling it")
+@pytest.mark.parametrize("how", ["kernel", "no kernel"])
+def test_a_terminated_command_leaves_no_process_and_no_folder(tmp_path, how):
+    (tmp_path / "notebooks").mkdir()
+    notebook(tmp_path, BUSY).rename(tmp_path / "notebooks" / "new-survey.ipynb")
+    (tmp_path / "busy.txt").write_text(BUSY, encoding="utf-8")
+    (tmp_path / "spec.yml").write_text("catch: n", encoding="utf-8")
+    command = psutil.Popen([sys.executable, "-c", COMMAND, "paper", "spec.yml", how], cwd=tmp_path)
+    while len(list(tmp_path.glob("*.pid"))) < 2:
+        assert command.poll() is None
+        time.sleep(0.1)
+    started = command.children(recursive=True)
+    assert {int(path.stem) for path in tmp_path.glob("*.pid")} <= {process.pid for process in started}
+    assert list(tmp_path.glob("results/.cpuebook-*"))
+    command.terminate()
+    try:
+        assert command.wait(120) == 143
+        _, alive = psutil.wait_procs(started, timeout=20)
+        assert [process for process in alive if process.status() != psutil.STATUS_ZOMBIE] == []
+    finally:
+        for process in started:
+            with suppress(psutil.NoSuchProcess):
+                process.kill()
+    assert not (tmp_path / "results").exists()
 
 
 def test_outputs_are_staged_with_the_permissions_of_any_new_folder(tmp_path):

@@ -106,11 +106,16 @@ def _described(spec: Spec) -> Iterator[tuple[str, str]]:
     for name, recipe in spec.factors.items():
         yield f"effect of {names.term(name)}", "random" if name in spec.random else _levels(names, recipe)
     for name, curve in spec.curves.items():
-        yield f"effect of {names.term(name)}", "a curve" if curve.spline > 1 else "a straight line"
+        shape = "a curve" if curve.spline > 1 or curve.smooth else "a straight line"
+        yield f"effect of {names.term(name)}", f"{shape} in its logarithm" if curve.log else shape
+    if spec.space:
+        yield "effect of position", "a spatial field"
+    if spec.area:
+        yield f"effect of year × {names.term(spec.area.factor)}", "random"
     for name, part in [("binomial", spec.binomial), ("positive", spec.positive)]:
         terms = f"selected from {names.terms(part.candidates or []) or 'all the variables'}"
         if part.terms is not None or spec.predictive:
-            terms = f"set in advance: {names.terms(part.terms or ['year', *spec.variables])}"
+            terms = f"set in advance: {names.terms(part.terms or ['year', *spec.variables, *spec.interactions])}"
         if part.random is not None:
             terms += f"; random terms: {names.terms(part.random) or NONE}"
         yield f"terms of the {name} model", terms
