@@ -1,5 +1,7 @@
 """Tables that are right, and merely rounded, raise no finding; and the audit of anyone's index table."""
 
+from functools import cache
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,7 +10,7 @@ from scipy import stats
 
 from cpuebook.audit import audit_index
 from cpuebook.errors import InputError
-from sedarbook.review import comparisons, review_paper
+from sedarbook.review import comparisons, read_paper, review_paper
 
 LEVELS = {"year": 12, "area": 5, "season": 3, "depth": 2}
 
@@ -90,7 +92,8 @@ def paper_tables(rng):
 
 
 @pytest.mark.parametrize("seed", range(25))
-def test_a_correctly_rounded_paper_raises_no_finding(tmp_path, seed):
+def test_a_correctly_rounded_paper_raises_no_finding(tmp_path, monkeypatch, seed):
+    monkeypatch.setattr("sedarbook.review.findings.read_paper", cache(read_paper))
     rng = np.random.default_rng(seed)
     tables = paper_tables(rng)
     for key, table in tables.items():

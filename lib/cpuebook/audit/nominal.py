@@ -1,6 +1,5 @@
 """How a table's nominal CVs were made, and the design-based CVs that follow from them."""
 
-import numpy as np
 import pandas as pd
 
 from ..errors import listing
@@ -28,7 +27,7 @@ def over_design(table: PrintedTable) -> pd.Series:
     ratios = {}
     if years_at_ceiling(table):
         for row in table.positive_rows("n", "cv", "nominal_cv"):
-            ratios[row.name] = row.value("cv") * np.sqrt(row.count("n")) / (10 * row.value("nominal_cv"))
+            ratios[row.name] = row.value("cv") * row.count("n") ** 0.5 / (10 * row.value("nominal_cv"))
     return pd.Series(ratios, dtype=float)
 
 

@@ -8,6 +8,7 @@ from itertools import zip_longest
 from pathlib import Path
 from typing import ClassVar, Literal, TypedDict
 
+import numpy as np
 import pandas as pd
 import yaml
 
@@ -200,9 +201,8 @@ def _fields_of(target: type, entries: dict) -> dict:
 
 def _repairs(cells: pd.DataFrame, path: Path) -> pd.DataFrame:
     repairs = []
-    for number, row in enumerate(cells.to_dict("records")):
-        if not row.get("extracted"):
-            continue
+    for number in np.flatnonzero(cells.get("extracted", [])):
+        row = cells.loc[number]
         reasons = row.get("reason", "").split("; ")
         pairs = row["extracted"].split("; ")
         if len(reasons) == 1:
