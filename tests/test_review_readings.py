@@ -75,6 +75,8 @@ def test_the_questions_quote_the_tables():
 
     [no_catch] = years(FSU).query("nominal == 0").itertuples()
     assert f"{no_catch.n} sets of {no_catch.Index}" in asked[FSU]
+    [df] = [df for df in range(1, 10) if round(stats.chi2.sf(26.11, df), 3) == 0.001]
+    assert f"fits {df} df" in asked[FSU]
     positive = years(TRAMMEL).proportion_positive
     assert f"from {positive[2000]:.1%} to {positive[2001]:.1%}" in asked[TRAMMEL]
     assert "selects on the outcome" in asked[ENP]

@@ -19,8 +19,9 @@ slips:
 questions:
   - >-
     How should an assessment treat a year with no catch? No great hammerhead was caught in the 21 sets of 2012, so that
-    year has no index, and the addendum has no row for it. The method cannot estimate a zero, but leaving the year out
-    hides what may be the lowest point.
+    year has no index, and the addendum has no row for it. Table 1's binomial model did hold all nine years, since its
+    test of year fits 8 df. The method cannot estimate a zero, but leaving the year out hides what may be the lowest
+    point.
   - >-
     What lowered the addendum's CVs? The authors made the habitat subset for that purpose. But the addendum's columns
     resemble those of a NOAA program with a newer variance formula, so a change of formula may have helped too.
