@@ -4,6 +4,7 @@ import re
 import shutil
 import subprocess
 import sys
+from functools import cache
 
 import docx
 import nbformat
@@ -49,16 +50,18 @@ def write(folder, data, spec, formats="html,docx,pdf"):
     return main(["paper", str(folder / "spec.yml"), "--format", formats, "--out", str(folder / "out")])
 
 
+@cache
 def texts(out):
-    word = docx.Document(out / "paper.docx")
-    found = {
-        "html": html(out).body.get_text(),
-        "docx": " ".join("".join(p.xpath(".//w:t/text()")) for p in word.element.xpath("//w:p")),
-        "pdf": " ".join(page.extract_text() for page in pypdf.PdfReader(out / "paper.pdf").pages),
-    }
+    """The words of each document that was written."""
+    found = {"html": html(out).body.get_text()}
+    if (out / "paper.pdf").exists():
+        word = docx.Document(out / "paper.docx")
+        found["docx"] = " ".join("".join(p.xpath(".//w:t/text()")) for p in word.element.xpath("//w:p"))
+        found["pdf"] = " ".join(page.extract_text() for page in pypdf.PdfReader(out / "paper.pdf").pages)
     return {kind: " ".join(text.split()) for kind, text in found.items()}
 
 
+@cache
 def html(out):
     return BeautifulSoup((out / "paper.html").read_text(encoding="utf-8"), "html.parser")
 
@@ -81,11 +84,14 @@ def out(tmp_path_factory):
         "lengths": {"column": "depth", "label": "Length $cm$"},
         "paper": {"authors": ["First *author*"], "introduction": "We fished.", "discussion": "discussion.md"},
     }
-    assert write(folder, data, spec) == 0
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("LOKY_MAX_CPU_COUNT", "1")
+        assert write(folder, data, spec) == 0
     return folder / "out"
 
 
 def test_text_stays_text_in_every_format(out):
+    assert set(texts(out)) == {"html", "docx", "pdf"}
     for kind, text in texts(out).items():
         for phrase in [TITLE, *LEVELS.values(), "$ per <i>hour</i> #2", "First *author*", "<script>alert(1)</script>"]:
             assert phrase in text, (kind, phrase)
@@ -162,15 +168,25 @@ def test_a_colon_in_the_folder_keeps_the_figures(out, tmp_path):
     assert len(docx.Document(folder / "paper.docx").inline_shapes) == 1
 
 
+def blank(figure, file, **_):
+    Image.new("RGB", (7, 3)).save(file, "png")
+
+
+def sketch(figure, file, **_):
+    """Paint every artist, but small, and without the layout, which takes most of the time."""
+    figure.set_layout_engine("none")
+    PAINT(figure, file, format="png", dpi=20)
+
+
 @pytest.fixture
 def no_kernel(run_cells, monkeypatch):
-    """The command runs its notebook in this process, which saves starting another. Figures are still painted."""
+    """The command runs its notebook in this process, which saves starting another. Figures are left blank."""
 
     def execute(source, parameters, progress):
         return run_cells(nbformat.read(source, 4), **parameters)
 
     monkeypatch.setattr("cpuebook.documents.paper.execute", execute)
-    monkeypatch.setattr(Figure, "savefig", PAINT)
+    monkeypatch.setattr(Figure, "savefig", blank)
 
 
 DATA = survey(n=300, years=4)
@@ -198,7 +214,9 @@ AWKWARD |= {
 
 
 @pytest.mark.parametrize("name", AWKWARD)
-def test_awkward_records_still_make_a_paper(tmp_path, no_kernel, capsys, name):
+def test_awkward_records_still_make_a_paper(tmp_path, no_kernel, monkeypatch, capsys, name):
+    if "one year" in name or name == "nothing estimable":  # their figures have the least to show
+        monkeypatch.setattr(Figure, "savefig", sketch)
     assert write(tmp_path, *AWKWARD[name], "html") == 0
     text = html(tmp_path / "out").get_text(" ")
     assert not re.search(r"\b(nan|inf)\b", text)
@@ -236,9 +254,12 @@ def test_a_failed_run_leaves_the_earlier_paper(out, tmp_path, no_kernel, capsys)
 @pytest.mark.parametrize("name", CASES)
 def test_each_shared_case_becomes_a_paper(tmp_path, no_kernel, monkeypatch, name):
     case = shared(name)
-    if case.name not in ("red-drum-mixed", "kodiak-cod"):  # painting takes half of the time
-        monkeypatch.setattr(Figure, "savefig", lambda _, file, **__: Image.new("RGB", (7, 3)).save(file, "png"))
-    quick = ["-p", "changes", "{diagnostics: {bootstrap: 2, peels: 1}}"]
+    quick = ["-p", "changes", "{diagnostics: {bootstrap: 0, peels: 1}}"]
+    if case.name in ("red-drum-mixed", "kodiak-cod"):  # one of each approach goes the whole way
+        monkeypatch.setattr(Figure, "savefig", sketch)
+        quick[-1] = "{diagnostics: {bootstrap: 2, peels: 1}}"
+    else:
+        quick += ["--format", "html"]
     assert main(["paper", str(case / "spec.yml"), *quick, "--out", str(tmp_path)]) == 0
     assert subprocess.run([sys.executable, shared("compare.py"), case, tmp_path], check=False).returncode == 0
     title = yaml.safe_load((case / "spec.yml").read_text(encoding="utf-8"))["title"]

@@ -12,7 +12,7 @@ from cpuebook import InputError, __version__, standardize
 from cpuebook.cli import main
 from cpuebook.documents.staging import staged
 from cpuebook.report.exports import csv_text
-from support import FIXED, ROOT, survey
+from support import FIXED, survey
 
 
 def contents(folder):
@@ -81,7 +81,9 @@ def test_the_same_input_gives_the_same_files_and_a_record_of_itself(tmp_path):
 
 
 def test_stand_ins_are_labelled_in_the_exports(tmp_path):
-    assert main(["index", str(ROOT / "data" / "example" / "survey.yml"), "--out", str(tmp_path)]) == 0
+    survey(n=200).to_csv(tmp_path / "sets.csv", index=False)
+    (tmp_path / "spec.yml").write_text("{data: sets.csv, simulated: true, catch: catch}", encoding="utf-8")
+    assert main(["index", str(tmp_path / "spec.yml"), "--out", str(tmp_path)]) == 0
     assert b"SIMULATED" in contents(tmp_path)["stock_synthesis.dat"]
     assert json.loads(contents(tmp_path)["model.json"])["simulated"] is True
 

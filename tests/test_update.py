@@ -244,3 +244,10 @@ def test_every_option_of_the_method_is_told_and_no_wording_is():
                     continue
                 [found] = differences(spec, changed)
                 assert "_" not in str(found)
+
+
+def test_a_stored_update_opens_whole():
+    spec = load_spec(ROOT / "tests" / "fixtures" / "spec-format-1-update.yml")
+    assert published_series(spec.paper.continues).cited == "Carlson and Bethea (SEDAR21-DW-01)"
+    assert pd.read_csv(*spec.earlier.values())["index"][0] == 0.039
+    assert spec.derive["depth_m"].column == "Depth"

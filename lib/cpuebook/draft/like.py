@@ -27,6 +27,7 @@ Keys = dict[str, Any]
 COMMENTS = {
     "ignore": "the file's own columns with names that `derive` uses; if one is the right column, delete it in both",
     "years": "null leaves an end open",
+    "effort": "columns to multiply; if you change them, change `per` and `unit` too",
     "derive": "the paper's names for its columns, and what they are in this file",
     "keep": "filters; min and max are inclusive",
     "earlier": "the published index, which comes with cpuebook",
@@ -60,7 +61,7 @@ class _Matcher:
             plain = [NONE] if wanted.optional else []
         text = f"Which column of {source.table.name} is {wanted.about}?"
         likely = {column.name: column.about() for column in suited}
-        none = f"do without it; in the spec, delete every line that names {name}"
+        none = f"do without it (by hand, delete {name} wherever the spec names it)"
         answer = self.settle(Question(name, text, likely, held, none=none), plain)
         if isinstance(answer, Question) or not answer:
             return answer
