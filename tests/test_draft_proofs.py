@@ -285,7 +285,8 @@ def test_a_level_that_changes_its_name_is_asked_about(new, monkeypatch, tmp_path
     spec = tmp_path / "draft.yml"
     spec.write_text(spec.read_text(encoding="utf-8").replace("boat: boat ", f"boat: {recipe} "), encoding="utf-8")
     assert prepare(spec).boat.value_counts().to_dict() == {"F/V Ann Marie": 160, "Tern": 80}
-    assert "takes over" not in new(frame.assign(boat=np.where(SETS.index % 2, "Ann Marie", "Ann Marie II")))[1]
+    assert "takes over" not in new(frame.assign(boat=np.where(SETS.year < 2004, "Ann Marie", "Ann Marie II")))[1]
+    assert "takes over" not in new(frame.assign(boat=np.where(SETS.index % 2, "Ann", "Ann Marie")))[1]
 
     for typed, levels in [("1\n", 2), ("2\n", 3)]:
         for name, stream in [("stdin", io.StringIO(typed)), ("stdout", io.StringIO())]:

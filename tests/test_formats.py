@@ -18,7 +18,7 @@ import xlwt
 
 from command import refusal, run, run_spec
 from cpuebook import InputError
-from cpuebook.records.files import choice, table_titles
+from cpuebook.records.files import formats, table_titles
 from cpuebook.records.prepare import prepare
 from cpuebook.records.table import DataTable
 from cpuebook.spec import load_spec
@@ -614,5 +614,5 @@ PACKED = {
 
 @pytest.mark.parametrize("kind", PACKED)
 def test_what_a_packed_file_may_expand_to(tmp_path, monkeypatch, capsys, kind):
-    monkeypatch.setattr(choice, "Allowance", partial(choice.Allowance, size=100_000))
+    monkeypatch.setattr(formats, "Allowance", partial(formats.Allowance, size=100_000))
     assert "expands beyond the limit" in refusal(tmp_path, capsys, {"data": str(PACKED[kind](tmp_path)), "catch": "n"})

@@ -13,12 +13,12 @@ from .text import MOST_LISTED, Draft, Question, written
 
 
 def listed(columns: list[DataColumn]) -> dict[str, str]:
-    """As a question shows them."""
+    """Describe each column as a question about the catch or effort shows it."""
     return {column.name: f"{column.about()}; {column.zeros:.0%} zeros" for column in columns}
 
 
 def possible_catches(columns: list[DataColumn]) -> list[DataColumn]:
-    """The likeliest first."""
+    """List the columns that could be the catch, the likeliest first."""
     plain_effort = named(columns, vocabulary.PLAIN_EFFORT, vocabulary.PLAIN_GEAR, vocabulary.PLAIN_TIME)
     found = having(without(columns, plain_effort), Role.CATCH, Role.UNKNOWN, Role.EFFORT)
     found = [column for column in found if column.amount and (column.levels > 1 or column.role is Role.CATCH)]
@@ -34,7 +34,7 @@ def possible_catches(columns: list[DataColumn]) -> list[DataColumn]:
 
 
 def plain_catch(candidates: list[DataColumn]) -> list[str]:
-    """The one whose name can mean nothing else. Between a count and a weight, the choice is the user's."""
+    """Name the one column whose name can mean nothing else. Between a count and a weight, the choice is the user's."""
     plain = (
         named(candidates, "^catch$")
         or named(candidates, vocabulary.PLAIN_CATCH)
@@ -47,7 +47,7 @@ def plain_catch(candidates: list[DataColumn]) -> list[str]:
 
 
 def draft_catch(draft: Draft, columns: list[DataColumn], years: pd.Series, given: list[str]) -> list[DataColumn]:
-    """For a table with one row to a record. Several columns are added together."""
+    """Write the catch of a table with one row to a record, and return its columns, which are added together."""
     candidates = possible_catches(columns)
     text = "Which column is the catch?"
     if not candidates:
@@ -75,7 +75,7 @@ def draft_blanks(draft: Draft, catch: DataColumn) -> None:
 
 
 def warn_of_false_zeros(draft: Draft, catches: list[DataColumn], columns: list[DataColumn], years: pd.Series) -> None:
-    """Where a catch is 0 beside a weight, a count or a length of the same animals."""
+    """Warn where a catch is 0 beside a weight, a count or a length of the same animals."""
     for catch in catches:
         for other in without(having(columns, Role.CATCH, Role.ANIMAL, Role.UNKNOWN), [catch]):
             if catch.named(vocabulary.PLAIN_CATCH) and other.named(vocabulary.PLAIN_CATCH):

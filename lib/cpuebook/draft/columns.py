@@ -4,7 +4,7 @@ import os
 import re
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -32,11 +32,29 @@ QUANTITIES = (Role.CATCH, Role.EFFORT, Role.DAY, Role.DEPTH, Role.MEASURE)
 
 @dataclass(eq=False)
 class DataColumn:
+    """A column as labels and as numbers, with a summary of its values."""
+
     name: str
     labels: pd.Series  # categorical
     numbers: pd.Series  # all blank in a column of text
-    codes: list[str] = field(default_factory=list)  # what stands for missing in the file, and is blank here
+    codes: Sequence[str] = ()  # what stands for missing in the file, and is blank here
     problem: str = ""  # why a run would refuse it as numbers
+
+    def __post_init__(self) -> None:
+        numbers = self.numbers.dropna()
+        levels = self.labels.cat.categories
+        self.words = vocabulary.words(self.name)
+        self.levels = len(levels)
+        self.gaps = self.labels.isna()
+        self.complete = self.gaps.mean() <= MOST_MISSING
+        self.commonest = self.labels.value_counts(normalize=True).max()  # the share of the commonest value
+        self.yes_or_no = self.levels <= 2 and set(map(fold, levels)) <= vocabulary.YES | vocabulary.NO
+        self.numeric = not numbers.empty
+        self.dated = not self.numeric and any(map(times.date_readings, levels[self.levels // 2 :][:1]))
+        self.fractional = (numbers % 1 > 0).any()
+        self.zeros = (self.numbers == 0).mean()
+        self.amount = (numbers < 0).mean() < STRAY and numbers.max() > 0 and not self.named(vocabulary.IDENTIFIER)
+        self.like_a_catch = self.amount and like_a_catch(numbers.to_numpy())
 
     @classmethod
     def of(cls, name: str, values: pd.Series) -> "DataColumn":
@@ -48,7 +66,7 @@ class DataColumn:
         return replace(self, labels=labels, numbers=self.numbers.iloc[rows].reset_index(drop=True))
 
     def holds(self, values: Sequence[str]) -> bool:
-        """Any of them."""
+        """Say whether any of these values occurs in it."""
         return bool(values and among(self.labels.array, values).any())
 
     def named(self, *patterns: str) -> bool:
@@ -56,7 +74,7 @@ class DataColumn:
 
     @cached_property
     def role(self) -> Role:
-        """What its name suggests, so far as its values allow."""
+        """The role that its name suggests, so far as its values allow."""
         name = self.words
         if self.zeros > SPARSE and self.like_a_catch and not self.named(vocabulary.RATE):
             name = name.rpartition(" ")[2]  # bay anchovy is no bay
@@ -72,55 +90,9 @@ class DataColumn:
         return vocabulary.role_of(name, ruled_out)
 
     @cached_property
-    def words(self) -> str:
-        return vocabulary.words(self.name)
-
-    @cached_property
-    def levels(self) -> int:
-        return len(self.labels.cat.categories)
-
-    @cached_property
-    def gaps(self) -> pd.Series:
-        return self.labels.isna()
-
-    @cached_property
-    def complete(self) -> bool:
-        return self.gaps.mean() <= MOST_MISSING
-
-    @cached_property
-    def numeric(self) -> bool:
-        return bool(self.numbers.notna().any())
-
-    @cached_property
-    def fractional(self) -> bool:
-        return bool((self.numbers % 1 > 0).any())
-
-    @cached_property
-    def zeros(self) -> float:
-        return float((self.numbers == 0).mean())
-
-    @cached_property
-    def commonest(self) -> float:
-        """The share of the commonest value."""
-        return float(self.labels.value_counts(normalize=True).max())
-
-    @cached_property
-    def amount(self) -> bool:
-        return (self.numbers < 0).mean() < STRAY and self.numbers.max() > 0 and not self.named(vocabulary.IDENTIFIER)
-
-    @cached_property
     def steady(self) -> bool:
         """Whether an amount is within a quarter of one value in most records."""
         return bool(self.numbers.quantile(0.95) < 1.25 * self.numbers.quantile(0.05))
-
-    @cached_property
-    def like_a_catch(self) -> bool:
-        return self.amount and like_a_catch(self.numbers.to_numpy())
-
-    @cached_property
-    def dated(self) -> bool:
-        """Whether it is text, and its middle label is a date."""
-        return not self.numeric and any(map(times.date_readings, self.labels.cat.categories[self.levels // 2 :][:1]))
 
     @cached_property
     def dates(self) -> dict[str, pd.Series]:
@@ -130,17 +102,8 @@ class DataColumn:
         found = times.possible_dates([*self.labels.cat.categories, ""])
         return {order: pd.Series(days[self.labels.cat.codes]) for order, days in found.items()}
 
-    @cached_property
-    def yes_or_no(self) -> bool:
-        return self.levels <= 2 and set(map(fold, self.labels.cat.categories)) <= vocabulary.YES | vocabulary.NO
-
-    @cached_property
-    def level_codes(self) -> pd.Series:
-        """Blank where the column is."""
-        return self.labels.cat.codes.mask(self.gaps)
-
     def varies(self, groups: Positions) -> float:
-        """The share of the groups within which it has more than one value."""
+        """Give the share of the groups within which it has more than one value."""
         return float((self.labels.cat.codes.groupby(groups).nunique() > 1).mean())
 
     def about(self, as_numbers: bool = True) -> str:
@@ -203,32 +166,25 @@ class Source:
 
 def _read_column(table: DataTable, name: str) -> DataColumn:
     labels = pd.Series(table.labels(name, quiet=True))
-    text = DataColumn(name, labels, pd.Series(np.nan, labels.index))
-    read = (
-        table.measures if text.named(vocabulary.DURATION, vocabulary.LATITUDE, vocabulary.LONGITUDE) else table.numbers
-    )
+    measured = vocabulary.named(name, vocabulary.DURATION, vocabulary.LATITUDE, vocabulary.LONGITUDE)
+    codes: list[str] = []
+    problem = ""
     try:
-        column = replace(text, numbers=pd.Series(read(name)))
+        numbers = pd.Series(table.measures(name) if measured else table.numbers(name))
     except InputError as error:
-        column = _numbers_among_words(text, str(error))
-    if not column.numeric:
-        return text
-    suspects = codes_in(column.numbers.dropna().to_numpy())
-    numbers = column.numbers.mask(column.numbers.isin(suspects))
+        # It is still a column of numbers if its words mean no reading, or are few and its name is a quantity's.
+        levels = labels.cat.categories
+        values = pd.Series(pd.to_numeric(levels.to_numpy(), errors="coerce"), levels, float).where(np.isfinite)
+        numbers = labels.map(values).astype(float)
+        words = list(levels[values.isna()])
+        codes = list(filter(NO_READING.fullmatch, words))
+        if not words or codes != words:
+            problem = str(error)
+            if numbers.count() <= MOSTLY * labels.count() or DataColumn(name, labels, numbers).role not in QUANTITIES:
+                numbers[:] = np.nan
+    if numbers.isna().all():
+        return DataColumn(name, labels, numbers)
+    suspects = codes_in(numbers.dropna().to_numpy())
+    numbers = numbers.mask(numbers.isin(suspects))
     labels = labels.mask(numbers.isna()).cat.remove_unused_categories()
-    return DataColumn(name, labels, numbers, [*column.codes, *map(tidy, suspects)], column.problem)
-
-
-def _numbers_among_words(text: DataColumn, problem: str) -> DataColumn:
-    """It is a column of numbers if the words mean no reading, or are few and the name is that of a quantity."""
-    levels = text.labels.cat.categories
-    values = pd.to_numeric(levels.to_numpy(), errors="coerce").astype(float)
-    others = list(levels[~np.isfinite(values)])
-    numbers = pd.Series(np.append(values, np.nan)[text.labels.cat.codes]).mask(text.labels.isin(others))
-    codes = list(filter(NO_READING.fullmatch, others))
-    if others and codes == others:
-        return replace(text, numbers=numbers, codes=codes)
-    column = replace(text, numbers=numbers, codes=codes, problem=problem)
-    if numbers.count() > MOSTLY * text.labels.count() and column.role in QUANTITIES:
-        return column
-    return text
+    return DataColumn(name, labels, numbers, [*codes, *map(tidy, suspects)], problem)

@@ -13,7 +13,7 @@ from .variables import role_of
 def draft_effort(
     draft: Draft, timing: Timing, rate: bool = False, per: int = 1, unit: str = "catch per unit effort"
 ) -> list[DataColumn]:
-    """Takes them out of `timing.columns`. A catch that is a `rate` needs none."""
+    """Write the effort, and take its columns out of `timing.columns`. A catch that is a `rate` needs none."""
     columns = timing.columns
     candidates = having(columns, Role.EFFORT)
     plain = names(_plain_effort(candidates))
@@ -38,7 +38,7 @@ def draft_effort(
 
 
 def _unexplained(column: DataColumn, timing: Timing) -> bool:
-    """Whether it could be an effort under a name that says nothing, or little, such as "search time"."""
+    """Say whether a column could be an effort under a name that says little, such as "search time"."""
     if not column.amount or column.zeros > STRAY or column.steady:
         return False
     if column.role in (Role.DATE, Role.TRIP, Role.SET):
@@ -47,7 +47,7 @@ def _unexplained(column: DataColumn, timing: Timing) -> bool:
 
 
 def _plain_effort(candidates: list[DataColumn]) -> list[DataColumn]:
-    """A measure of the whole effort, or else an amount of gear times a time, if neither has a rival."""
+    """Find a measure of the whole effort, or else an amount of gear and a time, if no other column could be either."""
     if whole := named(candidates, vocabulary.PLAIN_EFFORT):
         kinds = {vocabulary.PLAIN_EFFORT: whole}
     else:

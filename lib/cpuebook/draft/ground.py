@@ -41,7 +41,7 @@ def find_position(draft: Draft, source: Source, columns: list[DataColumn]) -> li
 
 
 def size_of(area: DataColumn, columns: list[DataColumn]) -> DataColumn | None:
-    """A column named as a size, with one value above zero in each area."""
+    """Find a column named as a size, with one value above zero in each area."""
     for column in columns:
         bare = column.words in ("area", "size") and column.fractional  # whole numbers may only label the areas
         if (column.role is Role.SIZE or bare) and column is not area and column.levels > 1:
@@ -52,7 +52,7 @@ def size_of(area: DataColumn, columns: list[DataColumn]) -> DataColumn | None:
 
 
 def name_the_area(variables: list[Variable], columns: list[DataColumn], years: pd.Series) -> None:
-    """One division of the ground gets trends of its own: one with sizes, or else the best by name."""
+    """Make one division of the ground the area, which has trends of its own: one with sizes, or else the best named."""
     merits = {}
     for variable in variables:
         column = variable.column

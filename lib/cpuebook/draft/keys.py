@@ -2,14 +2,13 @@
 
 from dataclasses import dataclass, replace
 
-import numpy as np
 import pandas as pd
 
 from ..diagnostics import vocabulary
 from ..diagnostics.vocabulary import Role
 from ..errors import counted
 from ..records.cells import Positions
-from ..records.joins import join_keys
+from ..records.joins import find, join_keys
 from ..records.table import DataTable
 from .columns import MOSTLY, STRAY, DataColumn, Source, having, named, without
 
@@ -97,10 +96,7 @@ def pooling(record: Positions, species: list[DataColumn], counts: list[DataColum
 
 def join_on(sets: DataTable, catches: DataTable, columns: list[str]) -> Join:
     own, theirs = join_keys([sets, catches], columns)
-    keyed = pd.Series(own).loc[own >= 0]
-    first = keyed.drop_duplicates()
-    record = np.append(first.index, -1)[pd.Index(first).get_indexer(theirs)]
-    return Join(columns, record, len(keyed) - len(first))
+    return Join(columns, find(theirs, own), pd.Series(own[own >= 0]).duplicated().sum())
 
 
 def add_aliases(sets: Source, catches: Source) -> dict[str, str]:

@@ -98,7 +98,7 @@ def _draft_key(draft: Draft, key: list[str], doubt: str, columns: list[DataColum
 
 
 def two_tables(draft: Draft, sources: list[Source]) -> Layout:
-    """The sets come first, unless the names of the columns show otherwise."""
+    """Draft a table of sets and one of their catches. The sets come first, unless the names show otherwise."""
 
     def like_catches(source: Source) -> tuple[bool, bool, bool]:
         species = any(column.levels > 1 for column in species_columns(draft, source.columns))

@@ -1,4 +1,4 @@
-"""Reasons to leave a variable out of a draft. A function that returns text gives its reason, or nothing."""
+"""Reasons to leave a variable out of a draft. A function that returns text gives its reason, or an empty string."""
 
 import numpy as np
 import pandas as pd
@@ -12,7 +12,7 @@ from .variables import Variable
 NEAR_COPY = 0.9  # the share of a variable's variation that another explains
 NEARLY_ALL = 0.98
 BINS = 20
-STAND_INS = {(Role.SEASON, Role.DAY), (Role.POSITION, Role.AREA), (Role.POSITION, Role.STATION)}
+IMPLIED_BY = {(Role.SEASON, Role.DAY), (Role.POSITION, Role.AREA), (Role.POSITION, Role.STATION)}
 BY_ROLE = {
     Role.CATCH: "an outcome of the catch, by its name",
     Role.ANIMAL: "an outcome of the catch, by its name",
@@ -43,7 +43,7 @@ def weigh_alone(variables: list[Variable], catch: pd.Series | None) -> None:
 
 
 def _other_catches(columns: list[DataColumn]) -> list[DataColumn]:
-    """Among columns with no telling name. One of 0 and 1 may mark a kind of gear, unless it has company."""
+    """List the columns whose values look like catches. A lone column of 0 and 1 may mark a kind of gear instead."""
     catches = [column for column in columns if column.like_a_catch]
     binary = [column for column in columns if column.levels == 2 and column.amount and column.zeros]
     if len(catches) + len(binary) > 2:
@@ -61,7 +61,7 @@ def _follows(column: DataColumn, catch: pd.Series) -> bool:
 
 
 def often_missing(variable: Variable, years: pd.Series, lost: pd.Series, most: float = MOST_MISSING) -> str:
-    """`lost` are the records that the variables so far have cost."""
+    """Object to a variable whose blanks would cost too many records, beside those `lost` to the others."""
     gaps = variable.column.gaps
     if variable.role is Role.LOG_EFFORT:  # those records are lost anyway
         return ""
@@ -76,7 +76,7 @@ def often_missing(variable: Variable, years: pd.Series, lost: pd.Series, most: f
 
 
 def tied_to_year(variable: Variable, years: pd.Series) -> str:
-    """By the checks' own tests, so that no run says to remove what was drafted."""
+    """Object to a variable confounded with year, by the checks' own tests, so that no run says to remove it."""
     column = variable.column
     if years.nunique() < 2:
         return ""
@@ -88,12 +88,12 @@ def tied_to_year(variable: Variable, years: pd.Series) -> str:
 
 
 def stood_for(variable: Variable, chosen: list[Variable], space: bool) -> str:
-    """By the field, or by a variable that is in already."""
+    """Object to a variable that is collinear with the spatial field, or with a variable that is in already."""
     if space and variable.role is Role.PLACE:
         return "`space` stands for it"
     for other in chosen:
         follows = f"it follows from {other.column.name}"
-        if (variable.role, other.role) in STAND_INS:
+        if (variable.role, other.role) in IMPLIED_BY:
             return follows
         if other.random and not variable.random and (variable.role, other.role) != (Role.PLACE, Role.STATION):
             continue  # what is the same throughout a trip or station can still be told from its random effect
@@ -107,27 +107,23 @@ def stood_for(variable: Variable, chosen: list[Variable], space: bool) -> str:
 
 
 def _explained(variable: Variable, by: Variable) -> float:
-    """The share of its variation between the other's levels or bins: adjusted R², or Goodman and Kruskal's tau."""
-    groups = by.column.level_codes
-    if by.df and by.column.levels > BINS:
-        groups = np.ceil(BINS * by.column.numbers.rank(pct=True))
+    """Give the share of its variation between the other's levels or bins: adjusted R² or Goodman and Kruskal's tau."""
     column = variable.column
-    known = ~column.gaps & groups.notna()
-    groups = groups[known]
+    known = ~column.gaps & ~by.column.gaps
+    groups = by.column.labels.cat.codes[known]
+    if by.df and by.column.levels > BINS:
+        groups = np.ceil(BINS * by.column.numbers[known].rank(pct=True))
     records = len(groups)
-    if records <= groups.nunique():
+    if records <= groups.nunique() or column.labels[known].nunique() < 2:
         return 0.0
     if variable.df:
         values = column.numbers[known]
         if variable.log:
             values = np.log(values.where(values > 0))
-        total = ((values - values.mean()) ** 2).sum()
-        within = ((values - values.groupby(groups).transform("mean")) ** 2).sum()
+        unexplained = 1 - between_years(values.to_numpy(), groups.to_numpy())
     else:
-        codes = column.level_codes[known]
+        codes = column.labels.cat.codes[known]
         cells = codes.groupby([groups, codes]).size()
-        total = records - (codes.value_counts() ** 2).sum() / records
         within = records - (cells**2 / cells.groupby(level=0).transform("sum")).sum()
-    if not total:
-        return 0.0
-    return float(1 - within / (records - groups.nunique()) / (total / (records - 1)))
+        unexplained = within / (records - (codes.value_counts() ** 2).sum() / records)
+    return 1 - unexplained * (records - 1) / (records - groups.nunique())

@@ -6,20 +6,22 @@ import pandas as pd
 
 from ..diagnostics.vocabulary import words
 from ..spec import quote
-from .columns import DataColumn
+from .columns import STRAY, DataColumn
 from .text import Draft, Question, bracketed
 
 MOST_LEVELS = 30  # with more, one that is split in two matters little
+SUCCESSOR = {"2", "3", "ii", "iii"}  # Dana II is another ship than Dana
 
 
 def ask_of_renamed_levels(draft: Draft, column: DataColumn, years: pd.Series) -> DataColumn:
     """Ask of a level that takes over from one whose name it holds, or is held in. Returns the column to use."""
-    if column.numeric or column.levels > MOST_LEVELS:
+    if column.numeric or not column.complete or column.levels > MOST_LEVELS:
         return column
-    spans = years.groupby(column.labels, observed=True).agg(["min", "max"])
-    for old, new in permutations(spans.itertuples(), 2):
+    spans = years.groupby(column.labels, observed=True).agg(["min", "max", "size"])
+    for old, new in permutations(spans[spans["size"] > STRAY * len(years)].itertuples(), 2):
         shorter, longer = sorted((set(words(level.Index).split()) for level in (old, new)), key=len)
-        if not (shorter and shorter <= longer and old.max <= new.min and old.min < new.max):
+        alike = shorter and shorter <= longer and not SUCCESSOR & (longer - shorter)
+        if not alike or old.max > new.min or old.min == new.max:
             continue
         groups = {level: [level] for level in spans.index}
         groups[old.Index] += groups.pop(new.Index)

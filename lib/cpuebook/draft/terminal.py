@@ -15,7 +15,7 @@ def spec_beside(data: Path) -> Path:
 
 
 def ask(question: Question) -> list[str]:
-    """Only where someone is there to answer."""
+    """Put a question to the terminal, if there is one. No answer leaves it for later."""
     if not (sys.stdin and sys.stdin.isatty() and sys.stdout.isatty()):
         return []
     print(*question.lines(), sep="\n")

@@ -40,7 +40,7 @@ class Question:
         return list(map(_printable, lines))
 
     def match(self, answer: str) -> str:
-        """The answer as the file spells it."""
+        """Return the answer as the file spells it."""
         known = [*self.numbered.values(), *self.likely, *self.allowed]
         for name in known:
             if label_key(column_key(name)) == label_key(column_key(answer)):
@@ -70,7 +70,7 @@ class Draft:
     unanswered: dict[int, Question] = field(default_factory=dict)  # by the number of its line
 
     def add(self, text: str, comment: str = "", active: bool = True) -> None:
-        """A line that is not active is commented out, at its own indentation."""
+        """Write a line. One that is not active is commented out, at its own indentation."""
         if not active:
             text = re.sub(r"^ *", r"\g<0># ", text)
         if comment:
@@ -85,7 +85,7 @@ class Draft:
         self.add(f"# WARNING: {text}")
 
     def settle(self, question: Question, given: Sequence[str], plain: Sequence[str], indent: str = "") -> list[str]:
-        """The answer given, or else the plain one, or else the user's. Failing all, the question is written in."""
+        """Return the answer given, or else the plain one, or else the user's. Failing all, write the question in."""
         found = list(map(question.match, given)) or list(plain) or self.answers.ask(question)
         if not found:
             self.add(f"{indent}{question.key}: {UNSET}")
@@ -111,12 +111,12 @@ class Draft:
 
 
 def _printable(text: str) -> str:
-    """YAML allows no control character, even in a comment."""
+    """Blank what cannot be printed, since YAML allows no control character, even in a comment."""
     return "".join(letter if letter.isprintable() else " " for letter in text)
 
 
 def written(values: Iterable[str]) -> str:
-    """One value, or a list of several, as YAML."""
+    """Write one value, or a list of several, as YAML."""
     texts = list(values)
     return quote(texts[0]) if len(texts) == 1 else bracketed(texts)
 

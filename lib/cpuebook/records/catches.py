@@ -10,7 +10,6 @@ from ..spec import CatchTable, Spec
 from .cells import Floats, Mask, Positions, fold, label_key, skeleton
 from .columns import passes
 from .counts import read_counts, refuse_negative
-from .joins import join_keys
 from .levels import absent, among
 from .table import DataTable
 
@@ -48,9 +47,9 @@ class Catches:
 
 def group_rows(table: DataTable, recipe: CatchTable) -> tuple[Positions, Positions]:
     """For a file with several rows to a record: each row's record, and each record's first row."""
-    [key] = join_keys([table], recipe.join)
-    key = np.where(key < 0, -1 - np.arange(len(key)), key)  # a row with a blank key stands alone, to be counted
-    record = pd.factorize(key)[0]
+    rows = pd.Series(range(len(table)))
+    key = rows.groupby([table.labels(column, quiet=True) for column in recipe.join], observed=True).ngroup()
+    record = pd.factorize(key.fillna(-1 - rows))[0]  # a row with a blank key stands alone, to be counted
     return record, np.unique(record, return_index=True)[1]
 
 

@@ -1,4 +1,4 @@
-"""Matching rows on the columns that identify them."""
+"""Matching the rows of two tables on the columns that identify them."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -24,7 +24,7 @@ def join_keys(tables: Sequence[DataTable], columns: Sequence[str]) -> list[Posit
         known: dict[str, int] = {}
         parts = []
         labels = [table.labels(column, quiet=True) for table in tables]
-        options = (_spellings(own.categories.tolist(), as_dates=len(tables) > 1) for own in labels)
+        options = (_spellings(own.categories.tolist()) for own in labels)
         agreed = max(product(*options), key=lambda texts: len(set(texts[0]).intersection(texts[-1])))
         for own, texts in zip(labels, agreed, strict=True):
             codes = [known.setdefault(text, len(known)) for text in texts]
@@ -35,14 +35,13 @@ def join_keys(tables: Sequence[DataTable], columns: Sequence[str]) -> list[Posit
     return np.split(np.where(blank, -1, key), np.cumsum([len(table) for table in tables])[:-1])
 
 
-def _spellings(levels: list[str], as_dates: bool) -> Iterator[list]:
+def _spellings(levels: list[str]) -> Iterator[list]:
     """Spell a key's levels as they are, then as dates in each order that fits, with their times and without."""
     yield list(map(label_key, levels))
-    if as_dates:
-        for days in times.possible_dates(levels).values():
-            with suppress(BadCell):
-                yield list(zip(days.tolist(), times.hours(levels), strict=True))
-            yield days.tolist()
+    for days in times.possible_dates(levels).values():
+        with suppress(BadCell):
+            yield list(zip(days.tolist(), times.hours(levels), strict=True))
+        yield days.tolist()
 
 
 def catch_records(records: DataTable, catches: DataTable, join: list[str], kept: Mask) -> Positions:
@@ -53,7 +52,7 @@ def catch_records(records: DataTable, catches: DataTable, join: list[str], kept:
         "if the rows are copies"
     )
     _refuse_repeated_keys(records, own, kept, join, consequence)
-    return _find(theirs, own)
+    return find(theirs, own)
 
 
 def link(records: DataTable, further: DataTable, join: list[str]) -> Link:
@@ -63,7 +62,7 @@ def link(records: DataTable, further: DataTable, join: list[str]) -> Link:
         "under `lookup` if the rows are copies"
     )
     _refuse_repeated_keys(further, theirs, np.isin(theirs, own), join, consequence)
-    positions = _find(own, theirs)
+    positions = find(own, theirs)
     if (positions < 0).all():
         raise InputError(
             f"No row of {further.name} matches {records.name} on {listing(join)}. "
@@ -82,7 +81,7 @@ def _refuse_repeated_keys(table: DataTable, keys: Positions, used: Mask, join: l
         )
 
 
-def _find(keys: Positions, among: Positions) -> Positions:
+def find(keys: Positions, among: Positions) -> Positions:
     """The position of each key among the others, or -1."""
     keyed = np.flatnonzero(among >= 0)
     positions = np.full(max(keys.max(), among.max()) + 2, -1)

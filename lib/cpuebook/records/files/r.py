@@ -67,7 +67,7 @@ class _Vector:
 
     @cached_property
     def items(self) -> list[tuple[str, "_Vector"]]:
-        """Of a list. Those with no name are numbered."""
+        """The names and values in a list. Those with no name are numbered."""
         names = dict(enumerate(self.attribute("names").texts()))
         return [(names.get(i) or str(i + 1), _Vector.of(node, self.request)) for i, node in enumerate(self.stored)]
 
@@ -190,7 +190,7 @@ def _values(column: _Vector) -> Any:
     if "POSIXlt" in classes:
         return _clock_times(column)
     if column.kind in ("STR", "DIGITS"):
-        return pd.array(column.texts(), "str")
+        return pd.Categorical(column.texts())
     if column.kind == "LGL":
         return pd.arrays.BooleanArray(np.ma.getdata(column.stored), np.ma.getmaskarray(column.stored))
     if column.kind not in ("INT", "REAL"):
@@ -202,7 +202,7 @@ def _values(column: _Vector) -> Any:
     if classes <= PLAIN:
         return numbers
     if "factor" in classes:
-        return pd.array([None, *column.attribute("levels").texts()], "str")[np.nan_to_num(numbers).astype(int)]
+        return pd.Categorical([None, *column.attribute("levels").texts()])[np.nan_to_num(numbers).astype(int)]
     if "Date" in classes:
         return _moments(numbers * SECONDS["days"]).strftime("%Y-%m-%d")
     if "POSIXct" in classes:
@@ -211,7 +211,7 @@ def _values(column: _Vector) -> Any:
 
 
 def _seconds(column: _Vector, classes: set[str]) -> Floats:
-    """Of any kind of duration."""
+    """Give any kind of duration in seconds."""
     numbers = column.numbers()
     if "difftime" in classes:
         return numbers * SECONDS[column.attribute("units").texts()[0]]
@@ -226,7 +226,7 @@ def _seconds(column: _Vector, classes: set[str]) -> Floats:
 
 
 def _clock_times(column: _Vector) -> Any:
-    """From the list of fields that strptime() makes."""
+    """Make dates and times from the list of fields that strptime() makes."""
     fields = (field.numbers() for _, field in column.items[:6])
     second, minute, hour, day, month, year = np.broadcast_arrays(*fields)
     months = (12 * (year + 1900 - 1970) + month).astype("timedelta64[M]")
