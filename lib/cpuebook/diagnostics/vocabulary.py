@@ -119,6 +119,7 @@ DIVISIONS = [  # of the ground, the best for an area first
     _any("areas section sector seg segment site location locality"),
 ]
 AREA = "|".join(DIVISIONS[:2])
+HABITAT = _any(r"habitat substrat\w* bottom seabed sediment veg\w* reef")
 STATION = _any("station stn stat.?rec site location transect grid cell square rectangle psu sampl(e|ing).unit")
 
 ROLES = [  # the first that fits

@@ -52,16 +52,17 @@ def size_of(area: DataColumn, columns: list[DataColumn]) -> DataColumn | None:
 
 
 def name_the_area(variables: list[Variable], columns: list[DataColumn], years: pd.Series) -> None:
-    """Make one division of the ground the area, which has trends of its own: one with sizes, or else the best named."""
+    """Make one division of the ground the area: one with sizes, or else the best by name, a habitat last."""
     merits = {}
     for variable in variables:
         column = variable.column
-        if variable.role not in (Role.PLACE, Role.UNKNOWN) or variable.objection or variable.df or variable.random:
+        ground = variable.role is Role.PLACE or column.named(vocabulary.HABITAT)
+        if not (ground or variable.role is Role.UNKNOWN) or variable.objection or variable.df or variable.random:
             continue
         if column.levels * years.nunique() > MOST_AREA_YEARS or column.commonest > 0.95:
             continue
         sized = size_of(column, columns) is not None
-        if (sized or variable.role is Role.PLACE) and not objections.often_missing(variable, years, column.gaps):
+        if (sized or ground) and not objections.often_missing(variable, years, column.gaps):
             merits[variable] = (sized, list(map(column.named, vocabulary.DIVISIONS)), column.levels <= FEW_LEVELS)
     if merits:
         max(merits, key=merits.__getitem__).role = Role.AREA
