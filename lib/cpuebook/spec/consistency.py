@@ -20,7 +20,9 @@ def require_consistent(spec: "Spec") -> None:
     _check_part("binomial", spec.binomial, spec)
     _check_part("positive", spec.positive, spec)
     if spec.predictive:
-        _check_predictive(spec)
+        from .predictive import check_predictive
+
+        check_predictive(spec)
     else:
         _check_sedar(spec)
 
@@ -62,51 +64,16 @@ def _check_sedar(spec: "Spec") -> None:
         keys.append("method.years: walk")
     if keys:
         raise ValueError(
-            f"The papers' method (`approach: sedar`, the default) has no use for {_keys(keys)}. "
+            f"The papers' method (`approach: sedar`, the default) has no use for {listed_keys(keys)}. "
             "Write `approach: predictive`, or remove what is named."
         )
 
 
-def _check_predictive(spec: "Spec") -> None:
-    keys = [key for key in SEDAR_ONLY if getattr(spec, key).model_fields_set]
-    usable = {"distribution", "years"}
-    if spec.method.variance in PREDICTIVE_VARIANCES:
-        usable.add("variance")
-    keys += [f"method.{key}" for key in sorted(spec.method.model_fields_set - usable)]
-    if keys:
-        raise ValueError(
-            f"`approach: predictive` has no use for {_keys(keys)}, since it fits every variable in every part. "
-            "Remove what is named, or write `approach: sedar` for the papers' method."
-        )
-    for name, curve in spec.curves.items():
-        if curve.cycle and curve.log:
-            raise ValueError(f'"{name}" has both `cycle` and `log`, but a logarithm cannot join up. Remove one.')
-    named = [("random", name) for name in spec.random if "*" not in name]
-    if spec.area:
-        named.append(("area", spec.area.factor))
-    for key, name in named:
-        if name not in spec.factors:
-            raise ValueError(f'`{key}` names "{name}", which is not under `factors`. {suggest(name, spec.factors)}')
-    _check_interactions(spec)
-
-
-def _check_interactions(spec: "Spec") -> None:
-    _check_terms("interactions", spec.interactions, spec)
-    by_area = [f"year*{spec.area.factor}"] if spec.area else []
-    _check_terms("random", [*spec.interactions, *by_area, *spec.random], spec)
-    for term in [*spec.interactions, *spec.random]:
-        names = term.split("*")
-        if term in spec.interactions and (len(names) < 2 or "year" in names):
-            raise ValueError(f'`interactions` takes terms without year, such as area*season, not "{term}".')
-        if "year" in names and set(names) & set(spec.covariates):
-            raise ValueError(f'`random` cannot take "{term}". To let a covariate change with year, give it `drift`.')
-
-
-def _keys(keys: list[str]) -> str:
+def listed_keys(keys: list[str]) -> str:
     return listing(f"`{key}`" for key in keys)
 
 
-def _check_terms(name: str, terms: list[str], spec: "Spec") -> None:
+def check_terms(name: str, terms: list[str], spec: "Spec") -> None:
     known = ["year", *spec.variables]
     seen: list[set[str]] = []
     for term in terms:
@@ -123,7 +90,7 @@ def _check_terms(name: str, terms: list[str], spec: "Spec") -> None:
 
 
 def _check_part(name: str, part: "PartSpec", spec: "Spec") -> None:
-    _check_terms(name, [*(part.terms or []), *(part.candidates or []), *(part.random or [])], spec)
+    check_terms(name, [*(part.terms or []), *(part.candidates or []), *(part.random or [])], spec)
     if "year" in (part.random or []):
         raise ValueError(f"`{name}` makes year random, but the index is its fixed effect. Remove it there.")
     if any("*" in term for term in part.candidates or []):

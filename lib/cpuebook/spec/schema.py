@@ -22,7 +22,7 @@ def _term(value: str) -> str:
 Terms = Annotated[list[Annotated[Text, AfterValidator(_term)]], OneOrMore]
 Unit = Annotated[Literal["records", "cells"], Word]
 Weights = Annotated[Literal["equal", "observed"], Word]
-Continuous = Annotated[Literal["lognormal", "gamma", "tweedie"], Word]
+Distribution = Literal["lognormal", "gamma", "negative_binomial", "tweedie", "auto", "best"]
 
 
 class Covariate(Section):
@@ -86,9 +86,7 @@ class Method(Section):
     variance: Annotated[Literal["model", "robust", "independent", "correlated", "legacy"], Word] = "independent"
     years: Annotated[Literal["free", "walk"], Word] = "free"
     dispersion: Annotated[Literal["estimated", "fixed"], Word] = "estimated"
-    distribution: (
-        Annotated[Literal["lognormal", "gamma", "negative_binomial", "tweedie", "auto"], Word] | list[Continuous]
-    ) = "lognormal"
+    distribution: Annotated[Distribution, Word] = "lognormal"
 
 
 class Diagnostics(Section):
@@ -170,7 +168,7 @@ class Spec(Section):
         """As asked for. Each approach has its own default."""
         if self.predictive and "distribution" not in self.method.model_fields_set:
             return "auto"
-        return "auto" if isinstance(self.method.distribution, list) else self.method.distribution
+        return self.method.distribution
 
     @property
     def files(self) -> list[Path]:
@@ -189,6 +187,12 @@ class Spec(Section):
         else:
             del settings["method"]["years"]
         return settings
+
+    def save(self, path: str | Path) -> None:
+        """Write this spec to a new YAML file."""
+        from .saving import save_spec
+
+        save_spec(self, Path(path))
 
     @property
     def position(self) -> Space | None:

@@ -5,7 +5,7 @@ import pandas as pd
 
 from ...errors import InputError, listing, quoted, suggest
 from ...records.cells import label_key
-from ...records.prepare import Records
+from ...records.settled import Records
 from ...spec.schema import Area
 from .rows import AREA, SIZE, Floats, Rows, sums
 

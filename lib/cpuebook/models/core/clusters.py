@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...records.prepare import Records
+from ...records.settled import Records
 from .rows import Ints
 
 

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ...errors import InputError, counted, plural
-from ...records.prepare import Records
+from ...records.settled import Records
 from ...spec import Spec
 from ..core.areas import area_sizes
 from ..core.clusters import clusters
@@ -79,11 +79,9 @@ def suits_counts(records: Rows) -> bool:
 
 def distributions(records: Rows, spec: Spec) -> tuple[str, ...]:
     """Those to choose among."""
-    if spec.distribution != "auto":
+    if spec.distribution not in ("auto", "best"):
         return (spec.distribution,)
-    if isinstance(spec.method.distribution, list):
-        return tuple(spec.method.distribution)
-    if suits_counts(records):
+    if spec.distribution == "auto" and suits_counts(records):
         return ("negative_binomial",)
     return CONTINUOUS
 
@@ -91,13 +89,17 @@ def distributions(records: Rows, spec: Spec) -> tuple[str, ...]:
 class Model:
     """A spec's terms on some records. A part is fitted when it is first needed.
 
-    A `rough` fit does without its last digits. Terms that the `earlier` parts also have keep their variances.
+    A `rough` fit does without its last digits. Terms that the `earlier` parts also have `hold` their variances, or
+    else start from them.
     """
 
-    def __init__(self, records: Rows, spec: Spec, rough: bool, earlier: tuple[Part, ...] = ()) -> None:
+    def __init__(
+        self, records: Rows, spec: Spec, rough: bool, earlier: tuple[Part, ...] = (), hold: bool = True
+    ) -> None:
         self.records = records
         self.spec = spec
         self.rough = rough
+        self.hold = hold
         self.earlier = {part.name: part.fit for part in earlier if isinstance(part.fit, PenalizedFit)}
         self.distributions = distributions(records, spec)
         self.terms = ["year", *(name for name in spec.variables if name not in spec.random), *spec.interactions]
@@ -158,7 +160,7 @@ class Model:
         if earlier and earlier.family.name != family.name:
             earlier = None
         try:
-            fit = fit_penalized(self.design_of(rows), family, self.rough, earlier)
+            fit = fit_penalized(self.design_of(rows), family, self.rough, earlier, self.hold)
         except FitFailed as failure:
             size = counted(len(y), self.spec.record)
             remedy = self._remedy(failure.term)

@@ -159,7 +159,7 @@ class _Mode:
             if not exact and (not dear or size < settled or size > QUICK_ENOUGH * last):
                 exact = self._inform()
                 continue
-            if size < settled:
+            if size < settled and (last < np.inf or size < SETTLED):  # under a tight prior, a small step is much
                 determinants = float(np.log(precision[1:]).sum()) - self.information.log_determinant
                 return self.value + self.family.constant(self.rows, shape) + determinants / 2
             weights = self.weights
@@ -172,7 +172,7 @@ class _Mode:
 class _Search:
     """For the shape, and for the variances that no `earlier` fit supplies."""
 
-    def __init__(self, design: CurveDesign, family: Likelihood, earlier: PenalizedFit | None) -> None:
+    def __init__(self, design: CurveDesign, family: Likelihood, earlier: PenalizedFit | None, hold: bool) -> None:
         self.design = design
         self.family = family
         self.parameters = list(family.parameters)
@@ -182,8 +182,11 @@ class _Search:
             self.parameters = [parameter._replace(start=start) for parameter, start in starts]
             self.variances = {term: value for term, value in earlier.variances.items() if term in design.shrunk}
         self.mode = _Mode(design, family, np.array([parameter.start for parameter in self.parameters]))
-        self.free = [term for term in design.shrunk if term not in self.variances]
-        self.parameters += map(self._variance, self.free)
+        self.free = [term for term in design.shrunk if not hold or term not in self.variances]
+        for term in self.free:
+            parameter = self._variance(term)
+            start = max(self.variances.get(term, parameter.start), parameter.low)
+            self.parameters.append(parameter._replace(start=start))
 
     def _variance(self, term: str) -> Parameter:
         """The criterion is flat in ln σ² near zero. Adding the sampling variance of one level gives it a slope."""
@@ -207,11 +210,12 @@ class _Search:
         Those of smooth terms may be anywhere over many powers of ten, which the search would be slow to cross.
         """
         shapes = len(self.family.parameters)
-        values, low, high, _, shift = np.transpose(self.parameters)
+        values, low, high, curvature, shift = np.transpose(self.parameters)
         own = slice(shapes, None)
         for _ in range(MAX_SCORINGS):
             self.criterion(values, settled=ROUGHLY_SETTLED)
             score, information = self._scoring()
+            values[:shapes], curvature[:shapes] = self._better_shape()
             moving = (score > 0) | (values[own] > low[own])
             step = np.zeros(len(score))
             unit = np.maximum(information.diagonal(), 1e-300)[moving] ** -0.5  # the variances differ vastly in size
@@ -222,9 +226,18 @@ class _Search:
             values[own] += step
             if step @ information @ step < NEAR**2:
                 break
-        curvature = np.maximum(information.diagonal() * (values + shift)[own] ** 2, LEAST_CURVATURE)
-        for k, (start, found) in enumerate(zip(values[own], curvature, strict=True), shapes):
-            self.parameters[k] = self.parameters[k]._replace(start=start, curvature=found)
+        curvature[own] = np.maximum(information.diagonal() * (values + shift)[own] ** 2, LEAST_CURVATURE)
+        self.parameters = list(map(Parameter, values, low, high, curvature, shift))
+
+    def _better_shape(self) -> tuple[Floats, Floats]:
+        """Newton's step for each of its parameters, and their curvatures. A wrong dispersion misleads the scoring."""
+        mode = self.mode
+        _, low, high, curvature, shift = np.reshape(self.family.parameters, (-1, 5)).T
+        edf = self.design.width - mode.information.variances @ mode.precision
+        down, here, up = self._nearby(edf / mode.weights.sum(), 0, [np.exp(-STEP), 1, np.exp(STEP)])
+        curvature = np.maximum((2 * here - up - down) / STEP**2, curvature / 2)
+        step = np.clip((up - down) / (2 * STEP) / curvature, -1, 1)
+        return np.clip((mode.shape + shift) * np.exp(step) - shift, low, high), curvature
 
     def _scoring(self) -> tuple[Floats, Floats]:
         """The slope in each free variance, and their expected information, were the weights to stay as they are."""
@@ -242,6 +255,7 @@ class _Search:
         return ((precision * mode.coefficients) ** 2 - diagonal) @ member / 2, information / 2
 
     def criterion(self, values: Floats, settled: float = SETTLED) -> float:
+        self.tried = values
         shape, variances = np.split(values, [len(self.family.parameters)])
         self.variances.update(zip(self.free, variances.tolist(), strict=True))
         precision = np.full(self.design.width, PRIOR_SD**-2)
@@ -257,21 +271,27 @@ class _Search:
         leverage = self.design.quadratic(mode.information.inverse, mode.information.variances)
         up, down = (self.family.slopes(rows, mode.eta + step, mode.shape).weight for step in (STEP, -STEP))
         pull = mode.information.solve(self.design.totals(rows.n * leverage * (up - down) / (2 * STEP)))
-        pulled = self.design.times(pull)
-
-        def at(shape: Floats) -> float:
-            value, score, weight = self.family.slopes(rows, mode.eta, shape)
-            each = value - (leverage * weight + pulled * score) / 2
-            return float(rows.n @ each) + self.family.constant(rows, shape)
-
+        below, above = self._nearby(leverage, self.design.times(pull), [1 - STEP, 1 + STEP])
         shifts = [parameter.shift for parameter in self.family.parameters]
-        steps = np.diag(STEP * (mode.shape + shifts))
-        found = [(at(mode.shape + step) - at(mode.shape - step)) / (2 * step.sum()) for step in steps]
+        found = list((above - below) / (2 * STEP * (mode.shape + shifts)))
         spread = mode.coefficients * (mode.coefficients - pull) + mode.information.variances
         for term in self.free:
             variance = self.variances[term]
             found.append(float((spread[self.design.block(term)] - variance).sum()) / (2 * variance**2))
         return np.array(found)
+
+    def _nearby(self, leverage: Floats | float, pulled: Floats | float, factors: list[float]) -> Floats:
+        """What depends on the shape in the criterion, as each of its parameters is multiplied by each factor."""
+        mode = self.mode
+
+        def at(shape: Floats) -> float:
+            value, score, weight = self.family.slopes(mode.rows, mode.eta, shape)
+            each = value - (leverage * weight + pulled * score) / 2
+            return float(mode.rows.n @ each) + self.family.constant(mode.rows, shape)
+
+        shifts = [parameter.shift for parameter in self.family.parameters]
+        steps = np.diag(mode.shape + shifts)
+        return np.array([[at(mode.shape + (factor - 1) * step) for step in steps] for factor in factors])
 
     def maximize(self, tolerance: float) -> None:
         """Move to the best parameters, to within so many standard errors."""
@@ -294,14 +314,16 @@ class _Search:
         for _ in range(MAX_SEARCHES):
             near = np.c_[np.maximum(low, start - REACH * scale), np.minimum(high, start + REACH * scale)]
             found = minimize(objective, start, jac=True, bounds=near, method="L-BFGS-B", options=options)
-            if (np.abs(found.x - start) < 0.999 * REACH * scale).all():
+            slope = np.abs(np.clip(found.x - found.jac, low, high) - found.x)
+            level = slope.max() <= max(0.05, 2 * tolerance)
+            if level and (np.abs(found.x - start) < 0.999 * REACH * scale).all():
                 break
             start = found.x
-        self.criterion(np.exp(found.x / scale) - shift)
+        if not np.array_equal(best := np.exp(found.x / scale) - shift, self.tried):
+            self.criterion(best)
         shapes = len(self.family.parameters)
         terms = [*[""] * shapes, *self.free]
-        slope = np.abs(np.clip(found.x - found.jac, low, high) - found.x)
-        if slope.max() > max(0.05, 2 * tolerance):
+        if not level:
             raise FitFailed("its variances do not settle", terms[slope.argmax()])
         for term, x, least, most in zip(self.free, found.x[shapes:], low[shapes:], high[shapes:], strict=True):
             if x >= most:
@@ -311,14 +333,14 @@ class _Search:
 
 
 def fit_penalized(
-    design: CurveDesign, family: Likelihood, rough: bool = False, earlier: PenalizedFit | None = None
+    design: CurveDesign, family: Likelihood, rough: bool = False, earlier: PenalizedFit | None = None, hold: bool = True
 ) -> PenalizedFit:
-    """The random terms that an `earlier` fit also has keep their variances."""
+    """The random terms that an `earlier` fit also has `hold` their variances, or else start from them."""
     if family.has_residual:
         for term in design.random:
             if term not in design.curved and sums(design.grid(term), design.rows.n, 0).max() == 1:
                 raise FitFailed("no level of a random term has two records, so it is the residual again", term)
-    search = _Search(design, family, earlier)
+    search = _Search(design, family, earlier, hold)
     tolerance = ROUGH if rough else 1e-6 * family.size**0.5  # rounding grows with the records
     with np.errstate(over="ignore", invalid="ignore"):  # a step that overflows is halved
         search.maximize(tolerance)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...spec import Spec
-from ..core.estimate import Estimate
+from ..core.estimate import Coefficient, Estimate
 from ..core.fit import Part
 from ..core.rows import SPACE, Floats, Rows, sums
 from .coefficients import coefficients
@@ -19,6 +19,7 @@ from .penalized import PenalizedFit
 from .robust import RobustVariance
 
 MAX_LOG_SE = 25  # beyond it the CV overflows
+CLEAR_CHANGE = 4  # standard errors
 
 
 class Predicted(NamedTuple):
@@ -63,7 +64,7 @@ class Prediction(Estimate):
         return summary
 
     def rival(self, distribution: str) -> "Prediction | None":
-        """The index under another distribution that `auto` has already fitted."""
+        """The index under another distribution that has already been fitted."""
         parts = self.tried.get(distribution)
         if not isinstance(parts, tuple):
             return None
@@ -86,7 +87,7 @@ class Prediction(Estimate):
             cpue *= fit.family.mean(self.design.times(fit.coefficients))
         return cpue[self.model.row]
 
-    def coefficients(self) -> list[tuple[str, str, str, float, float]]:
+    def coefficients(self) -> list[Coefficient]:
         """The part, term, level, estimate and standard error of each fixed coefficient."""
         spec = self.model.spec
         return [(part.name, *row) for part in self.parts if part.fit for row in coefficients(part.fit, spec)]
@@ -100,7 +101,7 @@ class Prediction(Estimate):
 def estimate(records: Rows, spec: Spec, reported: bool = False, start: Estimate | None = None) -> Prediction:
     """Fit each distribution that the spec allows, and keep the one with the lowest AIC."""
     earlier: tuple[Part, ...] = start.parts if start else ()
-    model = Model(records, spec, rough=not reported, earlier=earlier)
+    model = Model(records, spec, rough=not reported or spec.distribution == "best", earlier=earlier)
     tried: dict[str, tuple[PenalizedPart, ...] | InputError] = {}
     for name in model.distributions:
         try:
@@ -110,8 +111,31 @@ def estimate(records: Rows, spec: Spec, reported: bool = False, start: Estimate 
     fitted = {name: parts for name, parts in tried.items() if isinstance(parts, tuple)}
     if not fitted:
         raise last_error
-    best = min(fitted, key=lambda name: _aic(fitted[name]))
+    best, *others = sorted(fitted, key=lambda name: _aic(fitted[name]))
+    if spec.distribution == "best" and best == "lognormal" and others and _spread_changes(records, fitted[best][-1]):
+        best = others[0]
+    if model.rough and reported:  # only the one that was chosen needs its last digits
+        model = Model(records, spec, rough=False, earlier=fitted[best], hold=False)
+        tried[best] = fitted[best] = model.parts(best)
     return _index(model, best, fitted[best], tried)
+
+
+def _spread_changes(records: Rows, positive: PenalizedPart) -> bool:
+    """Whether the squared residuals of ln CPUE clearly follow the year, or the year's mean.
+
+    The lognormal's mean is exp(η + s²/2) with one s² for all years, so it would then bend the trend. Small counts
+    do this: as they fall, the ones pile up.
+    """
+    assert positive.fit and positive.row is not None
+    used = positive.row >= 0
+    eta = positive.fit.eta[positive.row[used]]
+    squares = (np.log(records.mean[used]) - eta) ** 2
+    year = records.codes["year"][used]
+    for yearly in (records.values("year")[used], sums(year, eta, 0)[year] / np.bincount(year)[year]):
+        scores = (yearly - yearly.mean()) * (squares - squares.mean())
+        if abs(scores.sum()) > CLEAR_CHANGE * np.linalg.norm(scores):
+            return True
+    return False
 
 
 def _index(model: Model, distribution: str, parts: tuple[PenalizedPart, ...], tried: dict[str, Any]) -> Prediction:
