@@ -1,23 +1,20 @@
 """How large a model the records can bear, and how large a one can be fitted quickly."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from ..diagnostics.vocabulary import Role
+from ..diagnostics.vocabulary import HABITAT, Role
+from ..models.predictive.curves import DRIFTING_FIELD_COLUMNS, DRIFTING_SMOOTH_COLUMNS
 from .columns import DataColumn
-from .variables import FEW_LEVELS, Variable
+from .variables import FEW_LEVELS, SEASONS, Variable
 
 MAX_VARIABLES = 12
 POSITIVES_PER_COEFFICIENT = 8
 AMPLE = 150  # positive records; with fewer there is no field and no drift
-SPLINES = {3000: 8, 250: 5, 0: 3}  # a curve's df, by the number of positive records
-MODEST_SPLINE = 5  # the most for a curve that drifts, or is of anything but place and season
-TIED = 0.3  # with such a share at one value, a spline's knots would coincide
 DRIFTING = (Role.AREA, Role.DAY, Role.SEASON, Role.DEPTH, Role.POSITION)
 UNSAMPLED = 0.1  # a year says nothing of a drifting curve beyond the values that it sampled
-FIELD_COLUMNS = 25  # for each year
 # A fit takes time as the cube of its width, which leaves out the widest random term, and as its square times that term.
 QUICK_WIDTH = 900
 QUICK_WORK = 2e9
@@ -28,14 +25,6 @@ class Capacity:
     positives: int
     years: pd.Series
     space: bool
-
-    def spline(self, variable: Variable) -> int:
-        df = next(df for fewest, df in SPLINES.items() if self.positives >= fewest)
-        if variable.role not in DRIFTING:
-            df = min(df, MODEST_SPLINE)
-        if variable.column.commonest > TIED and variable.role is not Role.SEASON:
-            return 1
-        return min(df, variable.column.levels - 2)
 
     def objection(self, variable: Variable, chosen: list[Variable]) -> str:
         if len(chosen) >= MAX_VARIABLES:
@@ -53,13 +42,21 @@ class Capacity:
         """The smallest first, while there is room."""
         if self.positives < AMPLE or self.years.nunique() < 3:
             return
-        for variable in sorted(chosen, key=lambda variable: variable.coefficients):
+        for variable in sorted(chosen, key=_drifting_columns):
             curve = variable.role in DRIFTING and variable.df and self._unsampled(variable.column) <= UNSAMPLED
             if curve or variable.role is Role.AREA:
-                drifting = replace(variable, drift=True, df=min(variable.df, MODEST_SPLINE))
-                if not self._too_slow([drifting, *(other for other in chosen if other is not variable)], QUICK_WIDTH):
-                    variable.drift = True
-                    variable.df = drifting.df
+                variable.drift = True
+                if self._too_slow(chosen, QUICK_WIDTH):
+                    variable.drift = False
+
+    def allow_interactions(self, chosen: list[Variable]) -> None:
+        """Fish move between areas with the season, and a stock may leave its poor habitat first."""
+        few = [each for each in chosen if not each.df and not each.random and each.column.levels <= FEW_LEVELS]
+        for variable in few if self.positives >= AMPLE else ():
+            if variable.role is Role.AREA:
+                variable.by_season = next((other for other in chosen if other.role in SEASONS), None)
+            elif variable.column.named(HABITAT):
+                variable.by_year = not any(other.by_year for other in chosen)
 
     def _unsampled(self, column: DataColumn) -> float:
         """The share of all the records that lie outside one year's range, on average."""
@@ -71,8 +68,13 @@ class Capacity:
     def _too_slow(self, terms: list[Variable], most: int) -> bool:
         years = self.years.nunique()
         random = [term.column.levels for term in terms if term.random]
-        random += [term.column.levels * years for term in terms if term.role is Role.AREA]
+        random += [term.column.levels * years for term in terms if term.role is Role.AREA or term.by_year]
         widest = max(random, default=0)
         width = sum(random) - widest + sum(term.coefficients for term in terms)
-        width += years * (FIELD_COLUMNS * self.space + sum(term.coefficients for term in terms if term.drift))
+        drifting = sum(_drifting_columns(term) for term in terms if term.drift)
+        width += years * (DRIFTING_FIELD_COLUMNS * self.space + drifting)
         return width > most or width**2 * widest > QUICK_WORK
+
+
+def _drifting_columns(variable: Variable) -> int:
+    return DRIFTING_SMOOTH_COLUMNS if variable.df else variable.coefficients

@@ -29,7 +29,7 @@ def choose(draft: Draft, layout: Layout, predictive: bool, position: list[DataCo
         lost = position[0].gaps | position[1].gaps
         columns = without(columns, having(columns, Role.POSITION))
 
-    variables = _candidates(columns, layout, predictive, capacity)
+    variables = _candidates(columns, layout, predictive)
     objections.weigh_alone(variables, layout.catch)
     _weigh_against_year(draft, variables, years)
     name_the_area(variables, columns, years)
@@ -50,18 +50,19 @@ def choose(draft: Draft, layout: Layout, predictive: bool, position: list[DataCo
             if variable.role is not Role.LOG_EFFORT:
                 lost = lost | variable.column.gaps
     if predictive:
+        capacity.allow_interactions(chosen)
         capacity.allow_drift(chosen)
     return variables, space
 
 
-def _candidates(columns: list[DataColumn], layout: Layout, predictive: bool, capacity: Capacity) -> list[Variable]:
+def _candidates(columns: list[DataColumn], layout: Layout, predictive: bool) -> list[Variable]:
     variables = [found for column in columns if (found := propose(column, layout.timing.years))]
     for variable in variables:
         column = variable.column
         months = variable.role is Role.SEASON and column.numeric and FEWEST_FOR_A_CURVE <= column.levels <= 12
-        if predictive and (variable.df or months):
-            variable.df = capacity.spline(variable)
-        elif variable.role is Role.DAY:  # the papers' method has no curves, so months come first
+        if predictive and months:
+            variable.df = 1
+        elif not predictive and variable.role is Role.DAY:  # the papers' method has no curves, so months come first
             variable.role = Role.MEASURE
     if predictive:
         variables += [Variable(column, Role.LOG_EFFORT, df=1, log=True) for column in layout.effort]

@@ -37,7 +37,7 @@ def draft_model(draft: Draft, layout: Layout, predictive: bool) -> None:
     for section, listed in entries.items():
         draft.add(f"{section}:")
         for variable, recipe in listed[:MAX_LISTED]:
-            draft.add(f"  {keys[variable]}: {recipe}", _comment(variable), active=not variable.objection)
+            draft.add(f"  {quote(keys[variable])}: {recipe}", _comment(variable), active=not variable.objection)
         if len(listed) > MAX_LISTED:
             draft.add(f"  # Left out and not listed: {counted(len(listed) - MAX_LISTED, 'column')}.")
     if layout.of_animals:
@@ -49,6 +49,7 @@ def draft_model(draft: Draft, layout: Layout, predictive: bool) -> None:
     else:
         draft.add("selection: {year_first: true, random: single}", "random: single, forward or none")
     if position:
+        draft.settled["space" if space else "map only"] = names(position)
         latitude, longitude = map(quote, names(position))
         columns = f"{{latitude: {latitude}, longitude: {longitude}}}"
         if space:
@@ -60,7 +61,7 @@ def draft_model(draft: Draft, layout: Layout, predictive: bool) -> None:
     for variable in chosen:
         spoken = quote(re.sub(r" (id|key|no|code)$", "", variable.column.words) or "variable")
         entry = f'{{name: {spoken}, unit: ""}}' if variable.df else spoken
-        draft.add(f"  {keys[variable]}: {entry}", active=False)
+        draft.add(f"  {quote(keys[variable])}: {entry}", active=False)
 
 
 def _trip_in_year(draft: Draft, column: DataColumn, layout: Layout) -> DataColumn:
@@ -84,9 +85,9 @@ def _keys(variables: list[Variable]) -> dict[Variable, str]:
     keys: dict[Variable, str] = {}
     for variable in variables:
         name = re.sub(r"\W+", "_", variable.column.name.lower()).strip("_") or "variable"
-        while name in ("year", "null", "space") or quote(name) in keys.values():
+        while name in ("year", "null", "space") or name in keys.values():
             name += "_2"
-        keys[variable] = quote(name)
+        keys[variable] = name
     return keys
 
 
@@ -95,10 +96,15 @@ def _recipe(variable: Variable, predictive: bool) -> tuple[str, str]:
     column = quote(variable.column.name)
     if not variable.df:
         return "factors", column
-    options = {"log: true": variable.log, f"spline: {variable.df}": variable.df > 1, "drift: true": variable.drift}
-    if predictive and any(options.values()):
+    if predictive:
+        options = {
+            "log: true": variable.log,
+            "smooth: true": variable.role is not Role.LOG_EFFORT,
+            f"cycle: {variable.cycle}": variable.cycle,
+            "drift: true": variable.drift,
+        }
         return "covariates", f"{{column: {column}, {', '.join(filter(options.get, options))}}}"
-    if predictive or variable.role is Role.UNKNOWN:
+    if variable.role is Role.UNKNOWN:
         return "covariates", column
     thirds = variable.column.numbers.quantile([1 / 3, 2 / 3])
     digits = 2 if thirds.iloc[1] - thirds.iloc[0] > 0.05 * thirds.abs().max() else 4
@@ -120,14 +126,19 @@ def _comment(variable: Variable) -> str:
 def _draft_random_terms(
     draft: Draft, chosen: list[Variable], keys: dict[Variable, str], columns: list[DataColumn]
 ) -> None:
-    random = [keys[variable] for variable in chosen if variable.random]
-    comment = "factors with many levels, such as trip or station"
+    random = [quote(keys[variable]) for variable in chosen if variable.random]
+    for variable in chosen:
+        if variable.by_year:
+            random.append(quote(f"year*{keys[variable]}"))
+        if variable.by_season:
+            random.append(quote(f"{keys[variable]}*{keys[variable.by_season]}"))
+    comment = "factors with many levels, such as trip or station, and interactions"
     draft.add(f"random: [{', '.join(random or ['trip'])}]", comment, active=bool(random))
     for area in chosen:
         if area.role is not Role.AREA:
             continue
         draft.add("area:", "each area has good and poor years of its own, and its own index")
-        draft.add(f"  factor: {keys[area]}")
+        draft.add(f"  factor: {quote(keys[area])}")
         draft.add("  drift: true", "and may have a lasting trend", active=area.drift)
         if size := size_of(area.column, columns):
             draft.add(f"  size: {quote(size.name)}", "weights each area by its size")
@@ -138,6 +149,7 @@ def _draft_random_terms(
 
 def _draft_limits(draft: Draft, variables: list[Variable], timing: Timing) -> None:
     draft.add("method:")
+    draft.add("  distribution: best", "the Tweedie, delta-gamma or delta-lognormal, whichever suits the records")
     draft.add("  variance: robust", "limits that hold even if the distribution does not fit")
     draft.add("  years: walk", "only if different ground is fished in different years", active=False)
     trips = [[variable.column] for variable in variables if variable.role is Role.TRIP]

@@ -12,17 +12,21 @@ FEWEST_FOR_A_CURVE = 7  # distinct values
 FEW_LEVELS = 15
 MANY_LEVELS = 100
 RECORDS_PER_LEVEL = 10
-MEASURED = (Role.DAY, Role.DEPTH, Role.MEASURE, Role.POSITION, Role.EFFORT, Role.SIZE)
+YEAR_LENGTHS = (12, 52, 365)  # in months, weeks and days
+SEASONS = (Role.DAY, Role.SEASON)
+MEASURED = (Role.DAY, Role.CLOCK, Role.DEPTH, Role.MEASURE, Role.POSITION, Role.EFFORT, Role.SIZE)
 
 
 @dataclass(eq=False)
 class Variable:
     column: DataColumn
     role: Role
-    df: int = 0  # of a curve; a factor has none
+    df: int = 0  # the least that a curve takes; a factor has none
     random: bool = False
     log: bool = False
     drift: bool = False
+    by_year: bool = False  # whether it has a random interaction with year
+    by_season: "Variable | None" = None  # the season with which it has one
     objection: str = ""  # why it is left commented out
 
     @property
@@ -31,6 +35,15 @@ class Variable:
         if self.random:
             return 0
         return self.df or self.column.levels - 1
+
+    @property
+    def cycle(self) -> int:
+        """The period of a time of day, or of a season that is sampled at both ends of the year; otherwise 0."""
+        if self.role is Role.CLOCK:
+            return 24
+        low, high = self.column.numbers.agg(["min", "max"])
+        periods = YEAR_LENGTHS if self.role in SEASONS else ()
+        return next((period for period in periods if 0.9 * period < high - low <= period), 0)
 
 
 def propose(column: DataColumn, years: pd.Series) -> Variable | None:

@@ -1,6 +1,8 @@
 """The predictive approach, worded from what was fitted. Each paragraph is Markdown."""
 
 from ...errors import counted, listing, plural
+from ...models import variables_of
+from ...models.predictive import Prediction
 from ...result import Result
 from ..names import MOST_NAMED, Names
 from ..page.blocks import escape
@@ -10,7 +12,7 @@ from ..style import agreeing, number, series
 def paragraphs(result: Result) -> list[str]:
     sentences = [
         [_distribution(result), _choice(result)],
-        [escape(_terms(result))],
+        [escape(_terms(result)), escape(_smooths(result))],
         [_field(result), escape(_drift(result)), _walk(result)],
         [_fitting(result)],
         [_index(result)],
@@ -45,8 +47,14 @@ def _distribution(result: Result) -> str:
 
 
 def _choice(result: Result) -> str:
-    if result.spec.distribution != "auto" or result.distribution == "negative_binomial":
+    found = result.estimate
+    if not isinstance(found, Prediction) or len(found.tried) == 1:
         return ""
+    if any(isinstance(aic, float) and aic < found.aic for aic in found.compared.values()):
+        return (
+            "A delta-lognormal model had a lower AIC, but the spread of ln CPUE changes over the years, which would "
+            "bend its trend. Of the Tweedie and delta-gamma models, this had the lower AIC."
+        )
     return "Of the Tweedie, delta-gamma and delta-lognormal models, this had the lowest AIC."
 
 
@@ -66,21 +74,41 @@ def _terms(result: Result) -> str:
     if factors:
         kinds.append(_as(factors, "a factor", "factors"))
     by_df: dict[int, list[str]] = {}
+    smooths: list[str] = []
     for name, curve in spec.curves.items():
         scale = "the logarithm of " if curve.log else ""
-        by_df.setdefault(curve.spline, []).append(scale + names.term(name))
+        same_kind = smooths if curve.smooth else by_df.setdefault(curve.spline, [])
+        same_kind.append(scale + names.term(name))
     if lines := by_df.pop(1, None):
         kinds.append(_as(lines, "a straight line", "straight lines"))
     for df, curves in sorted(by_df.items()):
         kinds.append(f"{_as(curves, 'a natural cubic spline', 'natural cubic splines')} with {df} degrees of freedom")
+    if smooths:
+        kinds.append(_as(smooths, "a smooth curve", "smooth curves"))
+    if spec.interactions:
+        kinds.append(_as(list(map(names.term, spec.interactions)), "an interaction", "interactions"))
     if random := result.estimate.positive.random:
-        kinds.append(f"{names.terms(random)} as random intercepts")
+        noun = "effects" if set(variables_of(random)) & set(spec.covariates) else "intercepts"
+        kinds.append(f"{names.terms(random)} as random {noun}")
     if "space" in result.model:
         kinds.append("a spatial field")
     subject = "Each part holds" if result.estimate.binomial.fit else "The model holds"
     text = f"{subject} {series(kinds)}."
     if spec.variables:
         text += " No term was selected away, since leaving out one that drifts with time would bias the index."
+    return text
+
+
+def _smooths(result: Result) -> str:
+    curves = result.spec.curves
+    if not any(curve.smooth for curve in curves.values()):
+        return ""
+    text = (
+        "A smooth curve is a cubic P-spline with a penalty on first differences (Eilers and Marx 1996). Its "
+        "smoothness is estimated, and it levels off beyond the records."
+    )
+    if cyclic := [Names(result.spec).term(name) for name, curve in curves.items() if curve.cycle]:
+        text += f" For {listing(cyclic)}, its two ends join."
     return text
 
 
