@@ -12,7 +12,8 @@ from numpy.random import Generator
 from scipy.special import expit
 
 from cpuebook import standardize
-from cpuebook.models import CLUSTER, EXPOSURE, Floats, Ints, Rows, clusters, estimate
+from cpuebook.models import CLUSTER, EXPOSURE, Floats, Ints, Rows, estimate
+from cpuebook.models.core.clusters import clusters
 from cpuebook.models.sedar import Design, Index
 from cpuebook.project import ROOT
 from cpuebook.spec import Spec, load_spec

@@ -13,6 +13,7 @@ from cpuebook.spec import parse_yaml
 
 from .designs import DESIGNS
 from .drifts import DRIFTS
+from .habits import HABITS
 from .replicates import Scores, repeat
 from .scores import score, summarize
 from .surveys import Survey
@@ -22,7 +23,7 @@ from .untried import UNTRIED
 
 KEYS = ["survey", "analysis"]
 # A kind's place among SURVEYS seeds its replicates, so a new kind goes last.
-GROUPS = {"traps": TRAPS, "drifts": DRIFTS, "unsettled": UNSETTLED, "untried": UNTRIED}
+GROUPS = {"traps": TRAPS, "drifts": DRIFTS, "unsettled": UNSETTLED, "untried": UNTRIED, "habits": HABITS}
 SURVEYS = {name: simulate for group in GROUPS.values() for name, simulate in group.items()}
 ANALYSES = ["sedar", "predictive", "static", "draft"]
 # An index has no scale of its own, and many of these truths have none either.
