@@ -239,4 +239,4 @@ def test_the_command_takes_every_key(tmp_path, capsys):
     smooths = {"space", "space drift", "depth drift", "area drift", "year walk"}
     assert set(model["catch"]["variances"]) == {"boat", "year*area", *smooths}
     assert pd.read_csv(tmp_path / "out" / "index.csv").relative_index.between(0.7, 1.3).all()
-    assert "random space drift" in capsys.readouterr().out
+    assert "+ space drift" in capsys.readouterr().out

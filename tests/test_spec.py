@@ -154,6 +154,13 @@ def test_a_stored_spec_with_space_opens_whole():
     assert list(spec.considered) == ["Gear"]
 
 
+def test_a_stored_spec_with_smooths_opens_whole():
+    spec = opened_whole("smooths")
+    assert [(curve.smooth, curve.cycle) for curve in spec.curves.values()] == [(True, None), (True, 24)]
+    assert (spec.interactions, spec.random) == (["region*season"], ["region*hour", "year*bottom"])
+    assert spec.distribution == "best"
+
+
 def test_a_stored_spec_with_further_tables_opens_whole():
     spec = opened_whole("tables")
     [trips] = spec.lookup

@@ -11,6 +11,7 @@ DRIFTING_FIELD_COLUMNS <- 25
 FIELD_RANGE <- 0.15
 SMOOTH_COLUMNS <- 10
 DRIFTING_SMOOTH_COLUMNS <- 5
+TAIL <- 0.005
 
 folder <- commandArgs(trailingOnly = TRUE)[1]
 job <- jsonlite::read_json(file.path(folder, "job.json"), simplifyVector = TRUE)
@@ -43,7 +44,8 @@ nearest_sampled <- function(x, year) {
 # A cubic P-spline with a penalty on first differences, as columns with a ridge penalty: the largest first.
 smooth_columns <- function(x, df, cycle) {
   if (is.null(cycle)) {
-    inner <- unique(quantile(x, seq(0, 1, length.out = df - 1)))
+    inner <- unique(sort(x)[1 + round((length(x) - 1) * seq(TAIL, 1 - TAIL, length.out = df - 1))])
+    x <- pmin(pmax(x, min(inner)), max(inner))
     term <- s(x, bs = "ps", k = length(inner) + 2, m = c(2, 1))
     knots <- c(rep(min(x), 3), inner, rep(max(x), 3))
   } else {

@@ -13,6 +13,7 @@ from ..core.rows import SPACE, Floats, Ints, Rows, sums
 
 SMOOTH_COLUMNS = 10  # unless the spec gives another number
 DRIFTING_SMOOTH_COLUMNS = 5
+TAIL = 0.005  # of the records at each end, over which a smooth is level, so that a wild value cannot stretch it
 FIELD_COLUMNS = 80
 DRIFTING_FIELD_COLUMNS = 25
 FIELD_RANGE = 0.15  # of the greatest distance between cells
@@ -91,7 +92,8 @@ def basis(rows: Rows, name: str, covariate: Covariate) -> Floats:
     values = x.repeat(counts.astype(int))
     if covariate.smooth and len(x) > 1:
         df = max(covariate.spline, 3) if covariate.spline > 1 else SMOOTH_COLUMNS
-        columns = _walking_spline(x, np.quantile(values, np.linspace(0, 1, df - 1)), covariate.cycle)
+        knots = np.quantile(values, np.linspace(TAIL, 1 - TAIL, df - 1), method="nearest")
+        columns = _walking_spline(x, knots, covariate.cycle)
     elif covariate.spline > 1 and len(x) > 2:
         columns = _natural_spline(x, np.quantile(values, np.arange(1, covariate.spline) / covariate.spline))
     columns = columns - share @ columns
@@ -114,9 +116,10 @@ def _walking_spline(x: Floats, knots: Floats, cycle: float | None) -> Floats:
         same = np.eye(size)
         splines = BSpline(np.arange(-3, size + 4), np.vstack([same, same[:3]]), 3)(x % cycle / cycle * size)
         return splines @ np.linalg.pinv(same - np.roll(same, 1, axis=0), rcond=NEGLIGIBLE)
-    knots = np.unique(knots)
+    knots = np.unique(knots) if np.ptp(knots) else x[[0, -1]]
     same = np.eye(len(knots) + 2)
-    return BSpline(np.pad(knots, 3, mode="edge"), same, 3)(x) @ np.linalg.pinv(np.diff(same, axis=0))
+    splines = BSpline(np.pad(knots, 3, mode="edge"), same, 3)(x.clip(knots[0], knots[-1]))
+    return splines @ np.linalg.pinv(np.diff(same, axis=0))
 
 
 def _natural_spline(x: Floats, knots: Floats) -> Floats:

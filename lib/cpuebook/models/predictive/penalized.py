@@ -197,12 +197,15 @@ class _Search:
         return Parameter(START, 1e-6 * sampling, MAX_VARIANCE, levels / 2, sampling)
 
     def _smooth_variance(self, term: str) -> Parameter:
-        """Its columns differ greatly in size, and the largest sets the shift. `_approach` finds the curvature."""
+        """Its columns differ greatly in size, and the largest sets the shift. `_approach` finds the curvature.
+
+        A covariate's is at most that of a fixed coefficient, which keeps it finite where nothing is ever caught.
+        """
         information = self.mode.gram.diagonal()[self.design.block(term)]
         sampling = 1 / max(information.max(), 0.1)
-        return Parameter(
-            START * self.mode.weights.sum() / information.sum(), 1e-6 * sampling, MAX_VARIANCE, 1, sampling
-        )
+        most = PRIOR_SD**2 if term in self.design.bases or "*" in term else MAX_VARIANCE
+        start = START * self.mode.weights.sum() / max(information.sum(), 0.1)
+        return Parameter(min(start, most), 1e-6 * sampling, most, 1, sampling)
 
     def _approach(self) -> None:
         """Bring the variances near their best by Fisher's scoring, and measure the curvature there.
@@ -326,7 +329,7 @@ class _Search:
         if not level:
             raise FitFailed("its variances do not settle", terms[slope.argmax()])
         for term, x, least, most in zip(self.free, found.x[shapes:], low[shapes:], high[shapes:], strict=True):
-            if x >= most:
+            if x >= most and self.variances[term] > MAX_VARIANCE / 2:
                 raise FitFailed("a random term's variance grows without limit", term)
             if x <= least + 1e-9:
                 self.variances[term] = 0.0
