@@ -1,8 +1,14 @@
 import ast
+import os
 import warnings
 
 import nbformat
 import pytest
+
+# Before NumPy is imported. Where two workers' BLAS threads compete for the cores, a test can take ten times as long.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ.setdefault("OMP_NUM_THREADS", "1")
+os.environ["CPUEBOOK_RAISE"] = "1"  # a check that raises fails the test, instead of being reported as not run
 
 
 @pytest.fixture
@@ -12,8 +18,15 @@ def shown(monkeypatch):
 
     collected = []
 
-    def display(data, raw, metadata):
-        collected.append(nbformat.v4.new_output("display_data", data, metadata=metadata))
+    places = {}
+
+    def display(data, raw, metadata, display_id=None, update=False):
+        output = nbformat.NotebookNode(output_type="display_data", data=data, metadata=metadata)
+        if update:
+            places.get(display_id, {}).update(output)
+        else:
+            collected.append(output)
+            places[display_id] = output
 
     monkeypatch.setattr(outputs, "display", display)
     monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda *_, **__: None)
@@ -46,3 +59,28 @@ def run_cells(shown, monkeypatch, capsys):
         return notebook
 
     return run
+
+
+@pytest.fixture(scope="module")
+def results():
+    return {}
+
+
+@pytest.fixture
+def shared_fits(results, monkeypatch):
+    """An analysis that a module's tests repeat is fitted and checked once."""
+    from cpuebook import steps
+    from sedarbook.papers import chapter
+
+    fit = steps.fit
+
+    def remembered(records):
+        if records.prepared.edits or not records.spec.data:
+            return fit(records)
+        key = records.spec.model_dump_json()
+        if key not in results:
+            results[key] = fit(records)
+        return results[key]
+
+    monkeypatch.setattr(steps, "fit", remembered)
+    monkeypatch.setattr(chapter, "fit", remembered)

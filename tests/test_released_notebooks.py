@@ -1,53 +1,62 @@
-"""A copy of any released notebook still runs. Each release's code cells are in a folder of fixtures."""
+"""A copy of any released notebook still runs, and gives the numbers that its own release gave.
+
+Each release's code cells are in a folder of fixtures, with the numbers that `released_numbers.py` stored.
+"""
+
+import json
 
 import pytest
 from nbformat.v4 import new_code_cell, new_notebook
 
 from cpuebook.documents.content import exhibits, pieces
-from support import ROOT
+from released_numbers import COMMITS, FIXTURES, YEARS, cells, numbers, parameters
 
-QUICK = {"bootstrap": 0, "changes": {"diagnostics": {"peels": 0}}}
-# The parameters, which keep the slow ones short, and some of what each must show.
+# Some of what each must show.
 FIRST = {
-    "bonnethead-trammel": ({**QUICK, "first_year": 2007}, "table-published-index table-index figure-lengths"),
-    "bonnethead-enp": ({**QUICK, "first_year": 2008}, "table-interview table-associates figure-length-frequency"),
-    "sandbar-blacknose-gillnet": ({**QUICK, "first_year": 2003}, "table-index-sandbar figure-index-adult-blacknose"),
-    "blacktip-cflp": ({**QUICK, "last_year": 1999}, "table-catch-share figure-continuity figure-override"),
-    "hammerhead-fsu": (QUICK, "table-comparison table-index-great-hammerhead-habitat-subset"),
-    "new-survey": (QUICK, "table-index figure-index table-checks"),
-    "coverage": ({}, ""),
-    "findings": ({}, "table-tally figure-all-indices"),
-    "validation": ({}, ""),
+    "bonnethead-trammel": "table-published-index table-index figure-lengths",
+    "bonnethead-enp": "table-interview table-associates figure-length-frequency",
+    "sandbar-blacknose-gillnet": "table-index-sandbar figure-index-adult-blacknose",
+    "blacktip-cflp": "table-catch-share figure-continuity figure-override",
+    "hammerhead-fsu": "table-comparison table-index-great-hammerhead-habitat-subset",
+    "new-survey": "table-index figure-index table-checks",
+    "coverage": "",
+    "findings": "table-tally figure-all-indices",
+    "validation": "",
 }
-# The five chapters share their call for a panel's questions, so one of them is enough to ask them.
-SECOND = {
-    "bonnethead-trammel": ({"first_year": 2007}, "figure-published-index figure-index table-index figure-lengths"),
-    "bonnethead-enp": ({"first_year": 2008}, "table-interview table-associates figure-length-frequency"),
-    "sandbar-blacknose-gillnet": ({"first_year": 2003}, "table-mean-length-sandbar table-restored-cvs"),
-    "blacktip-cflp": ({"last_year": 1999}, "table-catch-share figure-continuity figure-published-nominal"),
-    "hammerhead-fsu": (QUICK, "table-comparison table-checks table-index-great-hammerhead-in-its-habitat"),
-    "new-survey": (QUICK, "table-index figure-index table-checks"),
-    "coverage": ({}, ""),
-    "findings": ({}, "table-tally figure-all-indices"),
-    "validation": ({}, ""),
+SECOND = FIRST | {
+    "bonnethead-trammel": "figure-published-index figure-index table-index figure-lengths",
+    "sandbar-blacknose-gillnet": "table-mean-length-sandbar table-restored-cvs",
+    "blacktip-cflp": "table-catch-share figure-continuity figure-published-nominal",
+    "hammerhead-fsu": "table-comparison table-checks table-index-great-hammerhead-in-its-habitat",
 }
+THIRD = SECOND | {
+    "bonnethead-trammel": "figure-published-index table-published-index table-type3 figure-lengths",
+    "sandbar-blacknose-gillnet": "table-published-index-sandbar table-restored-cvs",
+    "hammerhead-fsu": "table-comparison table-checks table-published-addendum-great",
+}
+SHOWS = dict(zip(COMMITS, [FIRST, SECOND, THIRD], strict=True))
 
 
-def rerun(run_cells, folder, name, parameters, expected):
-    sources = (ROOT / "tests" / "fixtures" / folder / f"{name}.txt").read_text(encoding="utf-8").split("# %%\n")
-    content = pieces(run_cells(new_notebook(cells=list(map(new_code_cell, sources[1:]))), **parameters))
+@pytest.mark.parametrize(("folder", "name"), [(folder, name) for name in FIRST for folder in COMMITS])
+def test_a_released_notebook_gives_its_numbers(run_cells, shared_fits, folder, name):
+    notebook = new_notebook(cells=list(map(new_code_cell, cells(folder, name))))
+    content = pieces(run_cells(notebook, **parameters(folder, name)))
     assert len(exhibits(content)) >= 2
-    assert set(expected.split()) <= {piece.id for piece in exhibits(content)}
+    assert set(SHOWS[folder][name].split()) <= {piece.id for piece in exhibits(content)}
     assert [piece.title for piece in content if "left out" in getattr(piece, "title", "")] == []
-    return content
+    if folder == "released":
+        labels = [piece.label for piece in content if piece.kind == "table"]
+        assert labels == [f"Table {i + 1}" for i in range(len(labels))]
+
+    stored = json.loads((FIXTURES / folder / "numbers.json").read_text(encoding="utf-8"))
+    expected = {key.removeprefix(f"{name} "): values for key, values in stored.items() if key.startswith(name)}
+    found = numbers({path: text for piece in content for path, text in getattr(piece, "files", {}).items()})
+    assert found.keys() == expected.keys()
+    assert "index.csv cv" in found or name not in YEARS
+    for key, values in expected.items():
+        assert found[key] == pytest.approx(values, rel=1e-6), key
 
 
-@pytest.mark.parametrize("name", FIRST)
-def test_a_notebook_of_the_first_release_runs(run_cells, name):
-    labels = [piece.label for piece in rerun(run_cells, "released", name, *FIRST[name]) if piece.kind == "table"]
-    assert labels == [f"Table {i + 1}" for i in range(len(labels))]
-
-
-@pytest.mark.parametrize("name", SECOND)
-def test_a_notebook_of_the_second_release_runs(run_cells, name):
-    rerun(run_cells, "released-2", name, *SECOND[name])
+def test_the_released_calculation_by_hand_still_agrees_with_the_library(capsys):
+    exec("".join(cells("released-3", "by-hand")), {})
+    assert "All 18 simulated years agree." in capsys.readouterr().out
