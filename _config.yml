@@ -13,6 +13,8 @@ sphinx:
     extensions:
       - jupyter_book
       - myst_nb
+      - sphinx.ext.autodoc
+      - sphinx.ext.napoleon
       - sphinx_book_theme
       - sphinx_comments
       - sphinx_copybutton
@@ -21,12 +23,16 @@ sphinx:
       - sphinx-mathjax-offline
     html_static_path: [book/_static]
     html_css_files: [book.css]
+    html_js_files: [book.js]
     html_copy_source: false
     html_show_copyright: false
     smartquotes: false
     myst_heading_anchors: 3
-    nb_code_prompt_show: Show the code
-    nb_code_prompt_hide: Hide the code
+    napoleon_use_rtype: false
+    napoleon_use_ivar: true
+    autodoc_typehints: none
+    autodoc_member_order: bysource
+    default_role: literal
     html_theme_options:
       use_download_button: false
       navbar_persistent: []
