@@ -3,6 +3,7 @@
 import hashlib
 import re
 import shutil
+from functools import cache
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 from urllib.request import url2pathname
@@ -13,96 +14,129 @@ from playwright.sync_api import sync_playwright
 
 from cpuebook.cli import main
 from cpuebook.project import paper_names
+from cpuebook.spec import load_spec
+from sedarbook.papers.chapter import YAML_KEY
 from support import PAPERS, ROOT, unavailable
 
-DEVIANCE = "table-published-deviance-binomial table-published-deviance-positive"
-SELECTION = "table-selection-binomial table-selection-positive"
-INDEX = "table-published-index |"
-FIGURE = "figure-published-index |"
-# For each paper, in the chapter's order: a number of its own, the published exhibits under it, and then the rerun's.
+DEVIANCE = "published-deviance-binomial published-deviance-positive"
+SELECTION = "selection-binomial selection-positive"
+# For each paper, in the chapter's order: a number, and the exhibits under it. S stands for any number of our own.
 ITEMS = {
     "bonnethead-trammel": [
-        ("Figure 4", FIGURE),
-        ("Table 1", f"{DEVIANCE} table-published-mixed table-published-type3 | {SELECTION} table-mixed table-type3"),
-        ("Table 2", INDEX),
-        ("Figure 1", "figure-published-map | figure-map"),
-        ("Figure 3a", "| figure-residuals-binomial"),
-        ("Figure 3b", "| figure-positive-fit figure-residuals-positive"),
-        ("Figure 2", "| figure-lengths"),
+        ("Figure 4", "published-index"),
+        ("Table S", f"first-rows steps {SELECTION}"),
+        ("Table 1", DEVIANCE),
+        ("Table S", "mixed type3"),
+        ("Table 1", "published-mixed published-type3"),
+        ("Figure S", "published-index-rerun"),
+        ("Table 2", "published-index"),
+        ("Figure 1", "published-map"),
+        ("Figure S", "map"),
+        ("Figure 2", "lengths"),
+        ("Figure 3a", "residuals-binomial"),
+        ("Figure 3b", "positive-fit residuals-positive"),
     ],
     "bonnethead-enp": [
-        ("Figure 3", FIGURE),
-        ("Table S", "| table-associates"),
-        ("Table 1", f"{DEVIANCE} table-published-mixed | {SELECTION} table-mixed"),
-        ("Table 2", INDEX),
-        ("Table 3", "table-published-frequencies | table-frequencies"),
-        ("Figure 1", "figure-published-map |"),
-        ("Figure 2", "table-interview |"),
-        ("Figure 4", "| figure-positive-fit"),
-        ("Figure 5", "| figure-length-frequency"),
+        ("Figure 3", "published-index"),
+        ("Table S", "first-rows steps associates"),
+        ("Table 3", "published-frequencies"),
+        ("Table S", f"frequencies {SELECTION}"),
+        ("Table 1", DEVIANCE),
+        ("Table S", "mixed"),
+        ("Table 1", "published-mixed"),
+        ("Figure S", "published-index-rerun"),
+        ("Table 2", "published-index"),
+        ("Figure 1", "published-map"),
+        ("Figure 2", "interview"),
+        ("Figure 4", "positive-fit"),
+        ("Figure 5", "length-frequency"),
     ],
-    "sandbar-blacknose-gillnet": [  # the paper uses 2 and 3 twice
-        ("Figure 2", "figure-published-index-sandbar |"),
-        ("Figure 4", "figure-published-index-adult figure-published-index-juvenile |"),
-        ("Table S", "| table-randomization-juvenile-blacknose"),
-        (
-            "Table 1",
-            "table-published-deviance-sandbar-binomial table-published-deviance-sandbar-positive "
-            "table-published-mixed-sandbar | "
-            "table-selection-binomial-sandbar table-selection-positive-sandbar table-mixed-sandbar",
-        ),
-        ("Figure S", "| figure-override-sandbar"),
-        ("Table 2", "table-published-index-sandbar |"),
-        ("Table 3", "table-published-frequencies | table-frequencies"),
-        (
-            "Table 5",
-            "table-published-deviance-juvenile-binomial table-published-deviance-juvenile-positive "
-            "table-published-mixed-juvenile | table-selection-binomial-juvenile-blacknose "
-            "table-selection-positive-juvenile-blacknose table-mixed-juvenile-blacknose",
-        ),
-        ("Table 6", "table-published-index-adult |"),
-        ("Table 7", "table-published-index-juvenile |"),
-        ("Figure 1", "figure-published-map | figure-map"),
-        ("Figure 3", "| figure-positive-fit-sandbar"),
-        ("Figure 5", "| figure-positive-fit-adult-blacknose figure-positive-fit-juvenile-blacknose"),
-        ("Figure 2", "| figure-lengths-sandbar"),
-        ("Figure 3", "| figure-lengths-blacknose"),
+    "sandbar-blacknose-gillnet": [
+        ("Figure 2", "published-index-sandbar"),
+        ("Figure 4", "published-index-adult published-index-juvenile"),
+        ("Table S", "first-rows steps"),
+        ("Table 3", "published-frequencies"),
+        ("Table S", "frequencies selection-binomial-juvenile-blacknose selection-positive-juvenile-blacknose"),
+        ("Table 5", "published-deviance-juvenile-binomial published-deviance-juvenile-positive"),
+        ("Table S", "mixed-juvenile-blacknose"),
+        ("Table 5", "published-mixed-juvenile"),
+        ("Figure S", "published-index-juvenile-rerun"),
+        ("Table 7", "published-index-juvenile"),
+        ("Table S", "randomization-juvenile-blacknose"),
+        ("Figure S", "published-index-sandbar-rerun"),
+        ("Table 2", "published-index-sandbar"),
+        ("Figure S", "published-index-adult-rerun"),
+        ("Table 6", "published-index-adult"),
+        ("Table 1", "published-deviance-sandbar-binomial published-deviance-sandbar-positive published-mixed-sandbar"),
+        ("Table S", "selection-binomial-sandbar selection-positive-sandbar mixed-sandbar"),
+        ("Figure S", "override-sandbar"),
+        ("Figure 1", "published-map"),
+        ("Figure S", "map"),
+        ("Figure 2 (lengths)", "lengths-sandbar"),  # the paper uses 2 and 3 twice
+        ("Figure 3 (lengths)", "lengths-blacknose"),
+        ("Figure 3", "positive-fit-sandbar"),
+        ("Figure 5", "positive-fit-adult-blacknose positive-fit-juvenile-blacknose"),
     ],
     "blacktip-cflp": [
-        ("Figure 7", FIGURE),
-        ("Unnumbered table", "table-levels |"),
-        ("Table S", f"| {SELECTION} table-catch-share"),
-        ("Tables 1A and 1B", "table-published-type3 | table-type3"),
-        ("Table 1C", "table-published-mixed | table-mixed"),
-        ("Table 2", INDEX),
-        ("Figure 1", "figure-published-map |"),
-        ("Figure 3", "figure-published-nominal | figure-nominal"),
-        ("Figure 2", "| figure-coefficients"),
-        ("Figure 4", "| figure-residuals-binomial"),
-        ("Figure 5", "| figure-positive-fit"),
-        ("Figure 6", "| figure-residuals-positive"),
-        ("Figure 8", "| figure-continuity"),
+        ("Figure 7", "published-index"),
+        ("Table S", "first-rows steps"),
+        ("Unnumbered table", "levels"),
+        ("Figure 2", "coefficients"),
+        ("Table S", f"{SELECTION} type3 mixed"),
+        ("Tables 1A and 1B", "published-type3"),
+        ("Table 1C", "published-mixed"),
+        ("Figure S", "published-index-rerun"),
+        ("Table 2", "published-index"),
+        ("Figure 8", "continuity"),
+        ("Table S", "catch-share"),
+        ("Figure 1", "published-map"),
+        ("Figure 3", "published-nominal"),
+        ("Figure S", "nominal"),
+        ("Figure 4", "residuals-binomial"),
+        ("Figure 5", "positive-fit"),
+        ("Figure 6", "residuals-positive"),
     ],
     "hammerhead-fsu": [
-        ("Figure S", "figure-published-addendum-great figure-published-addendum-scalloped |"),
-        ("Addendum Table 1", "table-published-addendum-scalloped |"),
-        ("Addendum Table 2", "table-published-addendum-great |"),
-        ("Table S", "| table-nominal-scalloped-hammerhead"),
-        ("Figure 2", FIGURE),
-        ("Table 3", INDEX),
-        ("Table 1", f"{DEVIANCE} | {SELECTION}"),
-        ("Figure S", "| figure-override"),
-        ("Table 2", "table-published-mixed | table-mixed"),
-        ("Figure 1", "figure-published-map | figure-map"),
-        ("Figure 3", "| figure-positive-fit figure-residuals-binomial"),
+        ("Figure S", "published-addendum-great published-addendum-scalloped"),
+        ("Figure 2", "published-index"),
+        ("Table S", f"first-rows steps {SELECTION}"),
+        ("Table 1", DEVIANCE),
+        ("Table S", "mixed"),
+        ("Table 2", "published-mixed"),
+        ("Figure S", "override published-index-rerun"),
+        ("Table 3", "published-index"),
+        ("Table S", "nominal-scalloped-hammerhead"),
+        ("Figure S", "published-addendum-great-rerun"),
+        ("Addendum Table 2", "published-addendum-great"),
+        ("Figure S", "published-addendum-scalloped-rerun"),
+        ("Addendum Table 1", "published-addendum-scalloped"),
+        ("Figure 1", "published-map"),
+        ("Figure S", "map"),
+        ("Figure 3", "positive-fit residuals-binomial"),
     ],
 }
-# The tallest that each may be on a desktop, in pixels.
-HEIGHTS = dict(zip(PAPERS, [7_318, 8_875, 11_698, 8_428, 9_336], strict=True))
+IN_WORDS = {"interview", "levels"}  # published tables that hold no results
+NO_CHOICE = {
+    "title",
+    "data",
+    "simulated",
+    "record",
+    "date",
+    "ignore",
+    "diagnostics",
+    "map",
+    "lengths",
+    "names",
+    "paper",
+}
+TALLEST = 14_000  # pixels, on a desktop
 LINKS = "[...document.querySelectorAll('a[href], img, script[src], link[href]')].map(e => e.href || e.src)"
 OVERFLOW = "document.documentElement.scrollWidth - document.documentElement.clientWidth"
-CLIPPED = """() => [...document.querySelectorAll('figure .scroll, #the-spec-and-the-code pre')]
+CLIPPED = """() => [...document.querySelectorAll('.scroll, div.cell_input pre, .highlight-yaml pre')]
     .filter(e => e.scrollWidth > e.clientWidth || e.scrollHeight > e.clientHeight + 1).map(e => e.textContent)"""
+CELLS = "figure => [...figure.querySelectorAll('td')].map(cell => cell.textContent)"
+OPEN_ALL_TABS = "document.querySelectorAll('.sd-tab-content').forEach(tab => tab.style.display = 'block')"
+SETTLED = "async () => { for (const _ of [1, 2, 3]) await new Promise(requestAnimationFrame) }"
 COLOURS = """() => [...document.querySelectorAll('figure :is(th, td, figcaption, .origin)')].map(e => {
     let under = e;
     while (getComputedStyle(under).backgroundColor == 'rgba(0, 0, 0, 0)') under = under.parentElement;
@@ -126,13 +160,9 @@ def site(tmp_path_factory):
     return out / "html"
 
 
+@cache
 def page(site, name):
     return BeautifulSoup((site / "notebooks" / f"{name}.html").read_text(encoding="utf-8"), "html.parser").article
-
-
-def tab_of(element):
-    content = element.find_parent(class_="sd-tab-content")
-    return content.find_previous_sibling("label").text.strip() if content else None
 
 
 def test_every_paper_is_listed():
@@ -143,14 +173,15 @@ def test_every_paper_is_listed():
 def test_every_table_and_figure_has_its_place(site, name):
     article = page(site, name)
     order = []
-    for label, places in ITEMS[name]:
-        published, rerun = (ids.split() for ids in places.split("|"))
-        for place in [*published, *rerun]:
-            [found] = article.select(f"figure#{place}")
-            assert re.fullmatch(rf"{label}((?<=S)\d+)?\.", found.figcaption.strong.text), place
-            assert found.select("tbody tr, img"), place
-            assert found.select_one(".origin").text.startswith("Simulated" if place in rerun else "Published"), place
-            order.append(place)
+    for label, names in ITEMS[name]:
+        for key in names.split():
+            kind = "figure" if label.startswith("Figure") and key not in IN_WORDS else "table"
+            [found] = article.select(f"figure#{kind}-{key}")
+            assert re.fullmatch(rf"{re.escape(label)}((?<=S)\d+|, part \d)?\.", found.figcaption.strong.text), key
+            assert found.select("tbody tr, img"), key
+            origin = "Published" if key.startswith("published") or key in IN_WORDS else "Simulated"
+            assert found.select_one(".origin").text.startswith(origin), key
+            order.append(found["id"])
     assert [found["id"] for found in article.select("figure") if found["id"] in order] == order
     assert "is left out" not in " ".join(title.text for title in article.select(".admonition-title"))
     assert "Which numbers to use" in article.select_one("h3").text
@@ -166,18 +197,20 @@ def test_a_chapter_opens_on_the_paper_and_never_on_an_empty_tab(site, name):
         assert "Published" not in titles[1:] and titles[0] != "Simulated"
         opened = tabs.select_one(".sd-tab-content")
         assert opened.select("img") or "lacks the picture" not in opened.text
-    for printed in article.select("figure[id^=table-published-]"):  # the findings link to these
-        assert tab_of(printed) in ("Published", None)
+    opening = article.select_one("#the-question-and-the-answer")
+    assert {origin.text for origin in opening.select(".origin")} == {"Published.", "Our inference."}
+    assert opening.select("#figure-limits-to-use") and not opening.select(".cell_input")
+    assert "differs from the paper" not in article.text
     assert [title.text for title in article.select("div.admonition > .admonition-title")] == ["Published and simulated"]
 
 
 @pytest.mark.parametrize("name", PAPERS)
 def test_each_index_is_beside_its_rerun_and_the_stand_ins_are_explained(site, name):
     article = page(site, name)
-    for kind in ("table", "figure"):
-        indices = article.select(f"[id^={kind}-published-index], [id^={kind}-published-addendum]")
-        assert {found.select_one(".origin").text for found in indices} == {"Published, and simulated."}
-    for table in article.select("[id^=table-published-index], [id^=table-published-addendum]"):
+    indices = article.select("[id^=table-published-index], [id^=table-published-addendum]")
+    drawn = [article.select_one(f"#{table['id'].replace('table', 'figure')}-rerun") for table in indices]
+    assert {found.select_one(".origin").text for found in indices + drawn} == {"Published, and simulated."}
+    for table in indices:
         assert {"Published index", "Simulated index"} <= {heading.text for heading in table.select("th")}
     both_formulas = bool(article.find("th", string="Simulated CV, legacy"))
     assert both_formulas == (name in ("bonnethead-enp", "hammerhead-fsu"))
@@ -187,15 +220,22 @@ def test_each_index_is_beside_its_rerun_and_the_stand_ins_are_explained(site, na
 
 
 @pytest.mark.parametrize("name", PAPERS)
-def test_a_chapter_shows_every_spec_and_then_the_call_that_runs_it(site, name):
-    section = page(site, name).select_one("#the-spec-and-the-code")
-    listings = section.select(".highlight-yaml")
-    files = [path for path in (ROOT / "data" / name).glob("*.yml") if path.stem != "map"]
-    expected = {f"# {path.name}\n{path.read_text(encoding='utf-8')}".strip() for path in files}
-    assert {listing.text.strip() for listing in listings} == expected
-    call = listings[-1].find_next(class_="cell_input")
-    assert "= cpuebook.standardize(chapter.spec())" in call.text
-    assert not call.find_parent("details")
+def test_each_step_is_a_short_cell_in_sight_beside_the_choices_that_it_uses(site, name):
+    article = page(site, name)
+    cells = [cell.text.strip() for cell in article.select(".cell_input")]
+    assert max(len(cell.splitlines()) for cell in cells) <= 5
+    assert not article.select("details")
+    spec = load_spec(ROOT / "data" / name / "spec.yml")
+    steps = {"records": "cpuebook.prepare(", "choice-of-terms": "cpuebook.select(", "final-models": "cpuebook.fit("}
+    for section, call in (steps | ({"subset": "apply_subset()"} if spec.subset else {})).items():
+        [cell] = [cell for cell in article.select(f"#the-{section} .cell_input") if call in cell.text]
+        assert cell.find_next("figure").select_one(".origin").text == "Simulated.", section
+    listed = {line for listing in article.select(".highlight-yaml") for line in listing.text.splitlines()}
+    for path in (ROOT / "data" / name).glob("*.yml"):
+        text = path.read_text(encoding="utf-8")
+        if path.stem == "spec":
+            text = "".join(match[0] for match in YAML_KEY.finditer(text) if match[1] not in NO_CHOICE)
+        assert path.stem in ("map", "update") or set(text.splitlines()) <= listed, path
 
 
 def test_the_tutorials_paper_is_numbered_in_order_and_answers_the_panel(site):
@@ -220,8 +260,13 @@ def test_exhibits_are_labelled_and_described(site, name):
         assert re.match(expected, origin), found["id"]
     assert all(len(image["alt"]) > 30 for image in article.select("img"))
     assert not re.search(r"\b(nan|inf|NaN)\b|<NA>", " ".join(p.text for p in article.select("p, td")))
-    for code in article.select(".cell_input"):
-        assert code.find_parent("details") or code.find_parent(id="the-spec-and-the-code")
+    labels = [found.strong.text for found in article.select("figure figcaption")]
+    assert len(labels) == len(set(labels))
+
+
+def test_no_page_folds_its_code_away(site):
+    for path in pages(site):
+        assert "Show code cell" not in path.read_text(encoding="utf-8"), path
 
 
 def test_a_second_build_runs_no_notebook(site, capsys):
@@ -263,6 +308,10 @@ def test_pages_are_whole_offline_and_fit_a_phone(browser, site):
         assert tab.evaluate("[...document.images].every(image => image.naturalWidth > 0)"), path
         assert tab.locator(".math").count() == tab.locator(".math mjx-container").count(), path
         assert tab.locator("mjx-merror, [data-mjx-error]").count() == 0, path
+        if path.name != "paper.html":
+            tab.evaluate(OPEN_ALL_TABS)
+            tab.evaluate(SETTLED)
+            assert tab.evaluate(CLIPPED) == [], path
         assert tab.evaluate(OVERFLOW) <= 0, path
         equations += tab.locator("mjx-container").count()
     assert equations > 50
@@ -305,13 +354,18 @@ def test_chapters_are_short_and_their_tabs_work(browser, site):
     tab, problems = watched(browser, viewport={"width": 1300, "height": 900})
     for name in PAPERS:
         tab.goto((site / "notebooks" / f"{name}.html").as_uri())
-        assert tab.evaluate("document.documentElement.scrollHeight") <= HEIGHTS[name], name
+        assert tab.evaluate("document.documentElement.scrollHeight") <= TALLEST, name
         assert tab.evaluate(CLIPPED) == [], name
-    published, rerun = tab.locator("#table-published-mixed"), tab.locator("#table-mixed")
-    assert (published.is_visible(), rerun.is_visible()) == (True, False)
-    tab.locator(".sd-tab-label", has_text="Simulated").last.click()
-    assert (published.is_visible(), rerun.is_visible()) == (False, True)
-    tab.set_viewport_size({"width": 375, "height": 700})
-    tab.evaluate("document.querySelectorAll('.sd-tab-set > input:last-of-type').forEach(tab => tab.checked = true)")
+    great, scalloped = (tab.locator(f"#table-published-addendum-{name}") for name in ("great", "scalloped"))
+    assert (great.is_visible(), scalloped.is_visible()) == (True, False)
+    tab.locator(".sd-tab-label", has_text="Scalloped").last.click()
+    assert (great.is_visible(), scalloped.is_visible()) == (False, True)
+    tab.evaluate("location.hash = 'table-published-addendum-great'")  # as the findings' links do
+    great.wait_for(state="visible", timeout=5000)
+
+    wide = great.evaluate(CELLS)
+    tab.set_viewport_size({"width": 390, "height": 700})
+    tab.evaluate(SETTLED)
+    assert great.locator("table").count() > 1 and set(great.evaluate(CELLS)) == set(wide)
     assert tab.evaluate(OVERFLOW) <= 0
     assert problems == []

@@ -14,8 +14,11 @@ PYTHON = {"language_info": {"name": "python"}}
 
 
 @pytest.fixture
-def small(tmp_path):
-    """A book of one page and one notebook."""
+def small(tmp_path, monkeypatch):
+    """A book of one page and one notebook, from a library of no files."""
+    (tmp_path / "library").mkdir()
+    monkeypatch.setattr(book, "LIBRARY", tmp_path / "library")
+    monkeypatch.setattr(book, "distributions", list)
     root = tmp_path / "root"
     shutil.copytree(ROOT / "book" / "_static", root / "book" / "_static")
     shutil.copy(ROOT / "_config.yml", root)
@@ -32,8 +35,7 @@ def write_notebook(root, code):
 
 
 def test_a_notebook_reruns_when_anything_it_depends_on_changes(small, tmp_path, monkeypatch, capsys):
-    (library := tmp_path / "library").mkdir()
-    monkeypatch.setattr(book, "LIBRARY", library)
+    library = tmp_path / "library"
     monkeypatch.setattr(book, "_compile", lambda *_: None)
     monkeypatch.setattr(Kernels, "run", lambda _, path: nbformat.read(path, 4))
 
@@ -71,14 +73,18 @@ def test_a_reused_kernel_forgets_the_notebook_before(small):
     assert not psutil.pid_exists(int(first))
 
 
-def test_the_site_follows_the_prose_and_a_warning_spares_it(small, tmp_path, capsys):
-    start = tmp_path / "out/html/book/start.html"
-    book.build(tmp_path / "out", small)
-    (small / "book" / "start.md").write_text("# Start\n\nNew words.", encoding="utf-8")
-    book.build(tmp_path / "out", small)
-    assert "New words." in start.read_text(encoding="utf-8")
-    start.unlink()
-    book.build(tmp_path / "out", small)
+def test_the_site_follows_the_prose_and_a_warning_spares_it(small, tmp_path, capsys, monkeypatch):
+    """A copy stands in for jupyter-book until the warnings, since test_book.py has it compile the whole book."""
+    start = tmp_path / "out/html/book/start.md"
+    with monkeypatch.context() as patch:
+        patch.setattr(Kernels, "run", lambda _, path: nbformat.read(path, 4))
+        patch.setattr(book, "_compile", lambda source, _, site: shutil.copytree(source, site, dirs_exist_ok=True))
+        book.build(tmp_path / "out", small)
+        (small / "book" / "start.md").write_text("# Start\n\nNew words.", encoding="utf-8")
+        book.build(tmp_path / "out", small)
+        assert "New words." in start.read_text(encoding="utf-8")
+        start.unlink()
+        book.build(tmp_path / "out", small)
     assert start.exists()
     assert "\r" not in capsys.readouterr().err, "a log gets no progress bar"
 

@@ -61,13 +61,17 @@ def test_another_file_and_other_years(run_cells, tmp_path, name):
     assert (index.year.min(), index.year.max()) == (first, last)
     assert str(tmp_path) not in words
     first_tab = {piece.tab.title for piece in exhibits(content) if piece.tab and piece.tab.position == 0}
-    assert "Your records" in first_tab and first_tab.isdisjoint({"Published", "Beside the paper"})
+    assert "Published" not in first_tab
+    assert ("Your records",) in {piece.tab[1:] for piece in content if piece.tab and piece.tab.position == 0}
+    labels = [piece.label for piece in exhibits(content)]
+    assert len(labels) == len(set(labels))
     for piece in exhibits(content):
         assert re.match("Published|Our inference|Computed from mine.csv", piece.source), piece.id
         assert piece.source.startswith("Computed") or "Your records" not in (piece.tab or ())
     ids = [piece.id for piece in exhibits(content)]
     assert len(ids) == len(set(ids))
     assert [place for place in PANEL.split() if not any(found.startswith(place) for found in ids)] == []
+    assert "table-first-rows" not in ids, "a reader's own rows may be confidential"
     assert "figure-length-frequency" not in ids, "stand-in lengths must not show"
     keep = {column: rule for column, rule in spec.keep.items() if not rule.outside}
     direct = standardize(spec.model_copy(update={"years": (first, last), "keep": keep}), tmp_path / "mine.csv")
@@ -159,10 +163,14 @@ def test_other_registered_kernels_are_ignored(tmp_path, monkeypatch):
 
 
 def test_nbval_notices_a_changed_number(tmp_path):
-    """The limits' multiplier becomes 1.96 in a copy of the library."""
+    """The limits' multiplier becomes 1.96 in a copy of the library. The notebook stops at its table of the index."""
     shutil.copytree(ROOT / "lib", tmp_path / "lib")
-    shutil.copytree(ROOT / "data", tmp_path / "data")
-    shutil.copy(ROOT / "notebooks" / "new-survey.ipynb", tmp_path)
+    shutil.copytree(ROOT / "data" / "example", tmp_path / "data" / "example")
+    stored = notebook("new-survey")
+    cells = [cell for cell in stored.cells if cell.cell_type == "code"]
+    before = next(i for i, cell in enumerate(cells) if "tables.index(" in cell.source)
+    stored.cells = cells[: before + 1]
+    nbformat.write(stored, tmp_path / "new-survey.ipynb")
     limits = "np.exp(REACH * log_se(cv))"
     [path] = [path for path in (tmp_path / "lib").rglob("*.py") if limits in path.read_text(encoding="utf-8")]
     changed = path.read_text(encoding="utf-8").replace(limits, limits.replace("REACH", "1.96"))
@@ -172,18 +180,21 @@ def test_nbval_notices_a_changed_number(tmp_path):
         command, cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(tmp_path / "lib")}, capture_output=True, check=False
     )
     assert b"Cell outputs differ" in done.stdout
-    cells = [cell for cell in notebook("new-survey").cells if cell.cell_type == "code"]
-    before = next(i for i, cell in enumerate(cells) if "tables.index(" in cell.source)
     assert f"1 failed, {before} passed".encode() in done.stdout, "the cells before the index are unchanged"
 
 
-def test_regenerating_a_paper_from_the_command_line(tmp_path):
-    options = ["-p", "first_year", "2016", "-p", "bootstrap", "0", "-p", "method.variance", "correlated"]
+def test_regenerating_a_paper_from_the_command_line(tmp_path, capsys):
+    options = ["-p", "first_year", "2015", "-p", "last_year", "2018", "-p", "method.variance", "correlated"]
     options += ["-p", "great_habitat", "{depth_m: {min: 3}}", "--format", "html", "--out", str(tmp_path)]
-    assert main(["paper", "hammerhead-fsu", *options]) == 0
-    assert list(pd.read_csv(tmp_path / "index.csv").year) == [2016, 2017, 2018, 2019]
+    assert main(["paper", "hammerhead-fsu", "-p", "bootstrap", "0", *options]) == 0
+    assert list(pd.read_csv(tmp_path / "index.csv").year) == [2015, 2016, 2017, 2018]
     assert "depth_m: at least 3" in list(pd.read_csv(tmp_path / "addendum-great" / "steps.csv").step)
-    assert "correlation of the two parts" in (tmp_path / "paper.html").read_text(encoding="utf-8")
+    html = " ".join((tmp_path / "paper.html").read_text(encoding="utf-8").split())
+    assert "correlation of the two parts" in html
+    top = html[: html.index("Can a longline survey")]
+    assert "from 2015 to 2018, instead of from 2011 to 2019" in top and "In “addendum-great”" in top
+    warning = "records.csv goes on to 2019, but the analysis stops at 2018. That leaves out 65 sets."
+    assert warning in top and f"Warning. {warning}" in capsys.readouterr().err
     assert not (tmp_path / "paper.pdf").exists()
 
 
@@ -213,7 +224,7 @@ def test_further_analyses_keep_what_sets_them_apart():
     assert list(page.spec("addendum-great").keep) == ["depth_m", "habitat"]
     assert list(page.spec("addendum-great", {"region": {"except": "x"}}).keep) == ["depth_m", "region"]
     for path in ROOT.glob("data/*/*.yml"):
-        if path.parent.name in PAPERS and path.stem != "map":
+        if path.parent.name in PAPERS and path.stem not in ("map", "update"):
             assert chapter(path.parent.name).spec(path.stem).model_dump() == load_spec(path).model_dump(), path
 
 
@@ -321,7 +332,9 @@ def test_notebooks_call_only_what_the_manual_lists(name):
     used = {alias.name for node in imports for alias in node.names} - modules
     for node in ast.walk(code):
         if isinstance(node, ast.Attribute) and ast.unparse(node.value) in {*modules, "page", "chapter", "published"}:
-            shared_with_page = ast.unparse(node.value) == "chapter" and hasattr(Page, node.attr)
+            shared_with_page = (
+                ast.unparse(node.value) == "chapter" and node.attr in vars(Page).keys() - vars(Chapter).keys()
+            )
             used.add(f"page.{node.attr}" if shared_with_page else ast.unparse(node))
     assert len(used) > 10
     assert used - documented() == set()

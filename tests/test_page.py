@@ -3,10 +3,11 @@
 import nbformat
 import pandas as pd
 import pytest
+from matplotlib.collections import PolyCollection
 
 from cpuebook import standardize
 from cpuebook.documents.content import exhibits, file_name, pieces
-from cpuebook.report.drawing import panels
+from cpuebook.report.drawing import draw_index, every_year, panels
 from cpuebook.report.page import Page
 from cpuebook.report.page.blocks import Figure, Table, several
 from sedarbook.layout import web_page
@@ -46,7 +47,7 @@ def test_a_papers_numbers_and_ours_do_not_collide(shown):
     content = pieces(notebook(shown))
     assert [file_name(piece) for piece in exhibits(content)] == [
         "tables/addendum-01-a.csv",
-        "tables/addendum-01-b.csv",
+        "tables/addendum-01-part-02-b.csv",
         "figures/s01-c.png",
         "figures/03b-d.png",
         "tables/s01-e.csv",
@@ -59,7 +60,7 @@ def test_each_set_of_tabs_is_closed_and_one_version_needs_none(shown):
     page.tabs({"A": "one", "B": ["two", "three"]})
     page.tabs({"A": "four", "B": "five"})
     page.tabs({"A": None, "B": "six"})
-    words = " ".join(web_page(notebook(shown), "").cells[0].source.split())
+    words = " ".join(web_page(notebook(shown), "").cells[-1].source.split())
     assert words.partition("It reads. ")[2] == (
         "::::{tab-set} :::{tab-item} A one ::: :::{tab-item} B two three ::: :::: "
         "::::{tab-set} :::{tab-item} A four ::: :::{tab-item} B five ::: :::: six"
@@ -79,3 +80,28 @@ def test_real_records_are_named_once_and_simulated_ones_everywhere(shown, tmp_pa
     first, _, published = exhibits(pieces(notebook(shown)))
     assert first.csv == f"Year,origin\n2000,{result.origin}\n"
     assert published.source == "Published"
+
+
+@pytest.mark.parametrize(
+    ("years", "breaks"),
+    [
+        ([1990, 1992, 1994, 1995, 1996, 1998, 2000], []),  # biennial, with one odd year
+        ([1984, 1987, 1990, 1993, 1995, 1997, 1999, 2001, 2003], []),  # triennial, then biennial
+        ([2001, 2003, 2005, 2009, 2011], [2006]),
+        ([2001, 2002, 2003, 2005, 2006], [2004]),
+        ([2000, 2005, 2010], [2001, 2006]),
+        ([2000], []),
+    ],
+)
+def test_a_line_breaks_only_where_a_survey_was_missed(years, breaks):
+    series = every_year(years, [1.0] * len(years))
+    assert list(series.index[series.isna()]) == breaks
+
+
+@pytest.mark.parametrize(("upper", "bands", "ceiling"), [(2, 1, 2.1), (30, 0, 1.4)])
+def test_limits_that_would_fill_a_figure_are_drawn_as_bars(upper, bands, ceiling):
+    _, [axes] = panels()
+    draw_index(axes, pd.DataFrame({"year": [1, 2, 3], "index": 1.0, "lcl": 1 / upper, "ucl": upper}), "mean")
+    assert len(axes.findobj(PolyCollection)) == bands
+    assert len(axes.collections[-1].get_segments()) == 3 * (1 - bands)
+    assert axes.get_ylim() == pytest.approx((0, ceiling))

@@ -1,13 +1,14 @@
 """An executed notebook as a page of the book."""
 
 import re
+from itertools import groupby
 
 from nbformat import NotebookNode
-from nbformat.v4 import new_markdown_cell, new_notebook
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from cpuebook.documents.content import cell_pieces, exhibits, page_order, pieces, web_exhibit
 from cpuebook.report.page.blocks import escape
-from cpuebook.report.page.pieces import FigurePiece, NotePiece, Piece, Tab, TablePiece, TextPiece
+from cpuebook.report.page.pieces import FigurePiece, NotePiece, Piece, TablePiece, TextPiece
 
 DOWNLOADS = {
     "paper.docx": "Word",
@@ -15,6 +16,7 @@ DOWNLOADS = {
     "paper.html": "one HTML file",
     "paper.ipynb": "executed notebook",
 }
+HIDDEN = {"hide-input", "parameters"}  # the tags of cells whose code a page leaves out
 # A Markdown link to something that only the built book has, and which MyST therefore cannot check.
 BUILT_LINK = re.compile(r"(?<!\\)\[([^]]+)\]\((\.\./(?:downloads/|[^\s)]+\.html)[^)]*)\)")
 
@@ -42,52 +44,29 @@ def web_page(notebook: NotebookNode, downloads: str) -> NotebookNode:
 
 
 def _as_paper(notebook: NotebookNode, downloads: str) -> list[NotebookNode]:
-    """Outputs become Markdown cells, so that they are searched and their headings count.
-
-    Code follows what it shows, and is folded. In the appendix it is open unless tagged `hide-input`.
-    """
-    cells: list[NotebookNode] = []
-    waiting = []  # code that comes before the title, or before the appendix's heading
+    """Outputs become Markdown cells, so that they are searched and their headings count."""
+    cells = []
     for cell in page_order(notebook):
-        shown = _myst(list(cell_pieces(cell)), downloads)
-        tags = cell.metadata.get("tags", [])
-        folded = "hide-input" in tags or "appendix" not in tags
-        if cell.cell_type == "code":
-            cell.outputs = []
-            cell.metadata = {"tags": ["hide-input"] if folded else []}
-            waiting.append(cell)
-        if shown:
+        if cell.cell_type == "code" and HIDDEN.isdisjoint(cell.metadata.get("tags", [])):
+            cells.append(new_code_cell(cell.source))
+        if shown := _myst(list(cell_pieces(cell)), downloads):
             cells.append(new_markdown_cell(shown))
-        if shown or (cells and folded):
-            cells += waiting
-            waiting = []
-    return cells + waiting
+    return cells
 
 
 def _myst(content: list[Piece], downloads: str) -> str:
-    parts = []
-    tab = None
-    for piece in content:
-        if piece.tab != tab:
-            parts += _change_tab(tab, piece.tab)
-            tab = piece.tab
-        parts.append(_piece(piece, downloads))
-    parts += _change_tab(tab, None)
+    parts: list[str] = []
+    for tab, group in groupby(content, lambda piece: piece.tab):
+        shown = [_piece(piece, downloads) for piece in group]
+        if not tab:
+            parts += shown
+            continue
+        if tab.position:
+            parts.pop()  # the set is not closed after all
+        else:
+            parts.append("::::{tab-set}")
+        parts += [f":::{{tab-item}} {escape(tab.title)}", *shown, ":::", "::::"]
     return "\n\n".join(parts).strip()
-
-
-def _change_tab(old: Tab | None, new: Tab | None) -> list[str]:
-    same_set = old and new and new.position > old.position
-    fences = []
-    if old:
-        fences.append(":::")
-    if old and not same_set:
-        fences.append("::::")
-    if new and not same_set:
-        fences.append("::::{tab-set}")
-    if new:
-        fences.append(f":::{{tab-item}} {escape(new.title)}")
-    return fences
 
 
 def _piece(piece: Piece, downloads: str) -> str:

@@ -9,14 +9,15 @@ from typing import Any
 from cpuebook.errors import counted
 from cpuebook.models import sedar
 from cpuebook.project import paper_names
-from cpuebook.report import figures, prose
+from cpuebook.report import prose
 from cpuebook.report.exhibit import finding
-from cpuebook.report.page import Page, Parameters
-from cpuebook.report.page.blocks import PUBLISHED, Block, Blocks, Content, Figure, Table, flatten, heading
+from cpuebook.report.page import Parameters
+from cpuebook.report.page.blocks import Block, Content, Figure, Table, flatten
 from cpuebook.report.page.parameters import Keys
-from cpuebook.result import Result, standardize
+from cpuebook.result import Result
+from cpuebook.steps import standardize
 
-from .papers import chapter, published
+from .papers import chapter, findings, published
 
 
 def sample(result: Result, opening: str = "The analysis uses") -> str:
@@ -40,18 +41,10 @@ class FirstPublished(published.Published):
         return prose.trend(self.index(key), subject)
 
     def figure(self, result: Result, key: str = "index") -> Figure:
-        origin = result.origin
-        label = f"{PUBLISHED} (left); {origin[0].lower()}{origin[1:]} (right)"
-        pair = {PUBLISHED: self.index(key), origin: result.index}
-        return figures.index_figure(pair, result.spec.paper.scale, label, "")
+        return replace(self.index_figure(key, rerun=result), key="index")
 
     def findings(self) -> Content:
-        sections = {
-            "What matters most": [*self.headlines(), *self.restored_cvs()],
-            "The rest": self.other_findings(),
-            "Repairs to our copy": self.repairs(),
-        }
-        return Blocks(flatten([heading(title, 3), blocks] for title, blocks in sections.items() if blocks))
+        return findings.of_paper(self.folder)
 
 
 class FirstChapter(chapter.Chapter):
@@ -70,6 +63,8 @@ class FirstChapter(chapter.Chapter):
     def show(self, *content: Content, series: str = "", paper: str = "") -> None:
         """`paper` names the counterpart in the paper."""
         for block in flatten(content):
+            if isinstance(block, Table):
+                block = replace(block, number="")  # these pages number their tables in order
             if paper and isinstance(block, Table | Figure):
                 block = replace(block, caption=f"{block.caption} After the paper's {paper}.")
             super().show(block, series=series)
@@ -84,8 +79,8 @@ class FirstChapter(chapter.Chapter):
 
     def provenance(self, result: Result) -> Block:
         if (self.folder / "published").is_dir():
-            return super().provenance(result)
-        return Page.provenance(self, result)
+            return chapter.origin_of(result.spec)
+        return super().provenance(result)
 
 
 Chapter = FirstChapter  # the name that those notebooks import

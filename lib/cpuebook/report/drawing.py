@@ -53,6 +53,7 @@ SLANTED_ROOM = 3.5  # characters, across the axis, that a slanted label takes
 UPRIGHT_ROOM = 1.05
 MARGIN = 0.4  # inches of a figure's height that go to its legend and labels
 HIGHEST_LIMIT = 3.5  # times the highest estimate. An upper limit beyond it runs off the top.
+HEADROOM = 1.4  # times the highest estimate, where most upper limits run off the top in any case
 LONGEST_STEP = 3  # years between surveys that a line may cross
 SCALES = {"mean": "mean", "max": "maximum"}
 TALLEST = 3.8  # inches. A figure cannot be split, so a taller one could leave half of a page empty.
@@ -119,10 +120,11 @@ def yearly(axes: Axes, years: Any, values: Any, **style: Any) -> None:
 
 
 def every_year(years: Any, values: Any) -> pd.Series:
-    """With a blank in each gap that is longer than the shortest, so that a biennial survey still has a line."""
+    """Put a blank where a survey was missed. A gap that is usual, or the same as its neighbour, is the schedule."""
     years = np.asarray(years, int)
-    gaps = np.diff(years)
-    missed = years[:-1][gaps > gaps.min(initial=LONGEST_STEP)] + 1
+    gaps = pd.Series(np.diff(years))
+    planned = (gaps <= gaps.median()) | (gaps == gaps.shift(1)) | (gaps == gaps.shift(-1))
+    missed = years[:-1][~planned | (gaps > LONGEST_STEP)] + 1
     return pd.Series(np.asarray(values, float), years).reindex(np.union1d(years, missed))
 
 
@@ -192,13 +194,24 @@ def shorten(label: object, most: int = 24) -> str:
     return f"{text[: most - 1]}…"
 
 
+def mostly_off_the_top(table: pd.DataFrame) -> bool:
+    return bool(table.ucl.median() > HIGHEST_LIMIT * table["index"].max())
+
+
 def draw_band(axes: Axes, table: pd.DataFrame, size: float = 1, **style: Any) -> None:
-    """An index, over `size`, within its limits."""
+    """An index, over `size`, within its limits. A year without neighbours has a bar in place of the band.
+
+    So has every year if most upper limits are out of sight, since a band would then fill the figure.
+    """
     low = every_year(table.year, table.lcl / size)
     high = every_year(table.year, table.ucl / size)
-    axes.fill_between(low.index, low, high, color=BLUE, alpha=0.15, linewidth=0, label="95% limits")
-    alone = low.notna() & low.shift().isna() & low.shift(-1).isna()
-    axes.vlines(low.index[alone], low[alone], high[alone], color=BLUE, alpha=0.25, linewidth=5)
+    bars = low.notna()
+    label = "95% limits"
+    if not mostly_off_the_top(table):
+        axes.fill_between(low.index, low, high, color=BLUE, alpha=0.15, linewidth=0, label=label)
+        bars &= low.shift().isna() & low.shift(-1).isna()
+        label = ""
+    axes.vlines(low.index[bars], low[bars], high[bars], color=BLUE, alpha=0.4, linewidth=1.2, label=label)
     yearly(axes, table.year, table["index"] / size, color=BLUE, zorder=3, **style)
 
 
@@ -217,6 +230,6 @@ def draw_index(axes: Axes, table: pd.DataFrame, scale: str, nominal: bool = True
     clipped = bool(highest > HIGHEST_LIMIT * top)
     ceiling = 1.05 * np.nanmax([top, highest, 1])
     if clipped:
-        ceiling = HIGHEST_LIMIT * top
+        ceiling = (HEADROOM if mostly_off_the_top(table) else HIGHEST_LIMIT) * top
     axes.set(xlabel="Year", ylabel=f"Index over its {SCALES[scale]}", ylim=(0, ceiling))
     return clipped

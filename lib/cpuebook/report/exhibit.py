@@ -6,11 +6,16 @@ from collections.abc import Sequence
 import pandas as pd
 from matplotlib.figure import Figure as Canvas
 
+from ..errors import counted
+from ..frame import Records
 from ..result import Result
+from ..steps import Choice
 from .page.blocks import Figure, Table
 
+Source = Result | Records | Choice  # a result, or what an earlier step of the analysis gave
 
-def finding(result: Result, *sentences: str) -> str:
+
+def finding(result: Source, *sentences: str) -> str:
     """A paragraph about a result. If the records are simulated it opens by saying so."""
     text = " ".join(filter(None, sentences))
     if not text or not result.spec.simulated:
@@ -20,12 +25,17 @@ def finding(result: Result, *sentences: str) -> str:
     return f"In the simulated records, {text}"
 
 
-def figure_of(result: Result, key: str, canvas: Canvas, caption: str, alt: str, reading: str = "") -> Figure:
+def subset_size(result: Result | Records) -> str:
+    [step] = [step for step in result.prepared.conditions if step.kind == "subset"]
+    return f"The subset keeps {step.remaining:,} of {counted(step.remaining + step.removed, result.spec.record)}."
+
+
+def figure_of(result: Source, key: str, canvas: Canvas, caption: str, alt: str, reading: str = "") -> Figure:
     return Figure(key, result.origin, caption, alt, canvas, reading=finding(result, reading))
 
 
 def table_of(
-    result: Result,
+    result: Source,
     key: str,
     data: pd.DataFrame,
     shown: pd.DataFrame,

@@ -10,9 +10,10 @@ import pandas as pd
 
 from ..diagnostics.refit import trend_change
 from ..errors import counted, listing, plural
+from ..frame import Records
 from ..result import Result
 from .drawing import BLUE, GREY, ORANGE, SCALES, SECOND, draw_index, legend, panels, shorten, styled, yearly
-from .exhibit import figure_of, finding
+from .exhibit import figure_of, finding, subset_size
 from .names import Names, bracketed
 from .page.blocks import Figure, several
 from .style import above_or_below, raises_or_lowers
@@ -21,23 +22,6 @@ from .trends import extremes
 MOST_BARS = 18  # in one column
 CLOSE = 0.02  # two series that differ by less in every year look alike
 NOTABLE_CHANGE = 0.05  # in the last years against the first
-
-
-@styled
-def index_figure(tables: dict[str, pd.DataFrame], scale: str, origin: str, reading: str) -> Figure:
-    figure, axes = panels(len(tables), 2, 2.9, sharex=True)
-    clipped = [draw_index(panel, table, scale) for panel, table in zip(axes, tables.values(), strict=True)]
-    if len(axes) > 1:
-        top = max(panel.get_ylim()[1] for panel in axes)
-        for panel, title in zip(axes, tables, strict=True):
-            panel.set(ylim=(0, top), title=shorten(title, 42))
-        axes[1].set_ylabel("")
-    legend(figure, axes[-1])
-    caption = f"The standardized index with its 95% limits, and nominal CPUE, each over its {SCALES[scale]}."
-    if any(clipped):
-        caption += " Some upper limits run off the top."
-    alt = " ".join(["Line chart of the index by year, in a band for its limits.", *map(extremes, tables.values())])
-    return Figure("index", origin, caption, alt, figure, reading=reading)
 
 
 def against_nominal(table: pd.DataFrame) -> str:
@@ -58,10 +42,16 @@ def against_nominal(table: pd.DataFrame) -> str:
     )
 
 
+@styled
 def index(result: Result) -> Figure:
-    title = result.origin if result.spec.simulated else ""
-    reading = finding(result, against_nominal(result.index))
-    return index_figure({title: result.index}, result.spec.paper.scale, result.origin, reading)
+    scale = result.spec.paper.scale
+    figure, [axes] = panels(height=2.9)
+    caption = f"The standardized index with its 95% limits, and nominal CPUE, each over its {SCALES[scale]}."
+    if draw_index(axes, result.index, scale):
+        caption += " Some upper limits run off the top."
+    legend(figure, axes)
+    alt = f"Line chart of the index by year, in a band for its limits. {extremes(result.index)}"
+    return figure_of(result, "index", figure, caption, alt, against_nominal(result.index))
 
 
 @styled
@@ -132,7 +122,7 @@ def nominal_figure(table: pd.DataFrame, unit: str, record: str, origin: str) -> 
 
 
 @several
-def coefficients(result: Result) -> Iterator[Figure]:
+def coefficients(result: Result | Records) -> Iterator[Figure]:
     table = result.subset
     subset = result.prepared.subset
     if table is None or subset is None or "coefficient" not in table:
@@ -157,7 +147,7 @@ def coefficients(result: Result) -> Iterator[Figure]:
     reading += (
         f"The cut-off of {facts['lowest_probability_kept']:.3f} keeps "
         f"{counted(facts['false_positives'], result.spec.record)} "
-        f"without the target, and drops {facts['false_negatives']:,} with it."
+        f"without the target, and drops {facts['false_negatives']:,} with it. {subset_size(result)}"
     )
     caption = "Coefficients of the Stephens and MacCall regression."
     if endless := list(table.species[~table.finite]):

@@ -8,6 +8,7 @@ from .. import diagnostics
 from ..diagnostics.refit import end_years
 from ..errors import listing, sentence_case
 from ..result import Result
+from ..steps import Choice
 from .columns import shown, without_blanks
 from .exhibit import finding, table_of
 from .names import DISTRIBUTIONS, PARTS, Names
@@ -31,9 +32,16 @@ SELECTION = [
 
 
 @several
-def selection(result: Result) -> Iterator[Table]:
+def selection(*choices: Result | Choice | str) -> Iterator[Table]:
+    """The deviance tables of a result, or of what `select` chose. A formula has none."""
+    for choice in choices:
+        if not isinstance(choice, str):
+            yield from _selection(choice, choice.selection if isinstance(choice, Result) else choice.table)
+
+
+def _selection(result: Result | Choice, trials: pd.DataFrame) -> Iterator[Table]:
     names = Names(result.spec)
-    for part, data in result.selection.groupby("part"):
+    for part, data in trials.groupby("part"):
         caption = (
             f"Forward selection for the {part} part. The term that enters at each step is in bold. "
             "%DIFF is the fall in deviance per degree of freedom from the null model, and DELTA% this step's share."

@@ -10,11 +10,12 @@ import pandas as pd
 from ..checks import findings
 from ..diagnostics import randomization_test
 from ..errors import counted, listing, plural, sentence_case
+from ..frame import Records
 from ..released import released_name
 from ..result import Result
 from . import prose, sampling
 from .columns import shown, side_by_side, without_blanks
-from .exhibit import table_of
+from .exhibit import subset_size, table_of
 from .names import Names
 from .page.blocks import Block, Markdown, Table, escape, several
 from .style import Looks, as_sentence, formatted, p_phrase
@@ -27,7 +28,7 @@ ALPHA = 0.05
 BLANKS = {"no catch": "nothing was caught", "not estimable": "the model cannot estimate it"}
 
 
-def steps(result: Result) -> Table | Markdown:
+def steps(result: Result | Records) -> Table | Markdown:
     """A sentence will do if no condition was applied."""
     data = result.steps
     noun = result.spec.record
@@ -48,7 +49,7 @@ def steps(result: Result) -> Table | Markdown:
 
 
 @several
-def frequencies(result: Result, years: bool = True) -> Iterator[Table]:
+def frequencies(result: Result | Records, years: bool = True) -> Iterator[Table]:
     variables = result.prepared.variables
     names = Names(result.spec)
     factors = list(result.spec.factors)
@@ -116,7 +117,7 @@ def checks(result: Result, actions: bool = True) -> Table:
 
 
 @several
-def associates(result: Result, most: int = 10) -> Iterator[Table]:
+def associates(result: Result | Records, most: int = 10) -> Iterator[Table]:
     data = result.subset
     names = Names(result.spec)
     if data is None or "association" not in data:
@@ -131,7 +132,7 @@ def associates(result: Result, most: int = 10) -> Iterator[Table]:
         f"The species most often caught with {names.species or 'the target'}. "
         f"{sentence_case(names.records)} with the target or a species in bold are kept."
     )
-    reading = f"The closest associates are {listing(data.species[data.selected])}."
+    reading = f"The closest associates are {listing(data.species[data.selected])}. {subset_size(result)}"
     yield table_of(result, "associates", data, formatted(data[:most], columns), caption, reading, data.selected[:most])
 
 
@@ -152,7 +153,7 @@ def randomization(result: Result, factor: str, year: int) -> Table:
 
 
 @several
-def catch_share(result: Result, species: list[str], group: str, threshold: float = 0.75) -> Iterator[Block]:
+def catch_share(result: Result | Records, species: list[str], group: str, threshold: float = 0.75) -> Iterator[Block]:
     """How much of each record's catch a group of species makes up."""
     share = result.prepared.share_of(species)
     noun = result.spec.record

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 import pandas as pd
 
-from cpuebook.errors import counted
+from cpuebook.errors import counted, listing
 from cpuebook.models import sedar
 from cpuebook.report.columns import COLUMNS
 from cpuebook.report.drawing import BLUE, SECOND, draw_index, legend, panels, styled, yearly
@@ -17,7 +17,7 @@ from cpuebook.result import Result
 
 # The columns that are compared, by their names in a heading.
 COMPARED = {"nominal": "nominal", "index": "index", "cv": "CV"}
-FORMULAS = {"independent": "default", "legacy": "legacy"}
+FORMULAS = {"independent": "default"}
 TITLES = {"index": "Standardized index", "nominal": "Nominal CPUE"}
 
 Exhibit = TypeVar("Exhibit", Table, Figure)
@@ -50,34 +50,37 @@ class Beside:
         if self.nominal:
             modelled = counted(len(self.result.records), self.result.spec.record)
             caption += f" The rerun's index rests on {modelled}, and its nominal CPUE on {len(self.nominal.records):,}."
+        if self.over_mean:
+            caption += " The rerun is divided by the mean of its own years."
         origin = self.result.origin
         source = f"{PUBLISHED}, and {origin[0].lower()}{origin[1:]}"
-        return replace(exhibit, source=source, caption=f"{exhibit.caption} {caption}", tone="other")
+        return replace(exhibit, source=source, caption=f"{exhibit.caption} {caption.strip()}", tone="other")
 
     def table(self, published: Table, printed: pd.DataFrame, legacy: bool) -> Table:
         """The `published` table, whose numbers are `printed`, with the rerun's columns after its own."""
         years = self.years()
         compared = [column for column in printed if column in COMPARED]
         looks = {column: (f"{self.name} {COMPARED[column]}", COLUMNS[column][1]) for column in compared}
-        ratios = []
+        sentences = []
         estimate = self.result.estimate
         if legacy and isinstance(estimate, sedar.Index):
             del looks["cv"]
-            for formula, word in FORMULAS.items():
-                years[f"cv_{formula}"] = estimate.cv(formula)
-                looks[f"cv_{formula}"] = (f"{self.name} CV, {word}", ".2f")
-                ratio = years[f"cv_{formula}"] / printed.set_index("year").cv
+            for formula in dict.fromkeys([estimate.formula, "legacy"]):
+                word = FORMULAS.get(formula, formula)
+                years[f"cv_{formula}"] = cv = pd.Series(estimate.cv(formula), years.index)
+                if cv.count():
+                    looks[f"cv_{formula}"] = (f"{self.name} CV, {word}", ".2f")
+                ratio = cv / printed.set_index("year").cv
                 if ratio.count():
-                    ratios.append(
-                        f"{ratio.min():.2f} to {ratio.max():.2f} times the printed ones by the {word} formula"
-                    )
+                    sizes = f"{ratio.min():.2f} to {ratio.max():.2f}"
+                    sentences.append(f"The {word} formula gives CVs of {sizes} times the printed ones.")
+                if blank := listing(years.index[cv.isna() & pd.notna(estimate.cv("independent"))], 30):
+                    sentences.append(f"The {word} formula gives a negative variance, and so no CV, in {blank}.")
         ours = years.reindex(printed.year).reset_index()[list(looks)]
         headings = {COLUMNS[column][0]: f"{PUBLISHED} {COMPARED[column]}" for column in compared}
         shown = pd.concat([published.shown.rename(columns=headings), formatted(ours, looks)], axis=1)
         data = published.data.join(ours.add_prefix(f"{self.name.lower()}_"))
-        both = replace(published, data=data, shown=shown)
-        if ratios:
-            both.reading = finding(self.result, f"The CVs are {', and '.join(ratios)}.")
+        both = replace(published, data=data, shown=shown, reading=finding(self.result, *sentences))
         return self.labelled(both, f"Only the last {len(looks)} columns are the rerun's.")
 
 
@@ -100,5 +103,5 @@ def index_figure(key: str, caption: str, printed: pd.DataFrame, scale: str, reru
     legend(canvas, axes[0])
     figure = Figure(key, PUBLISHED, caption, "Line chart by year, with a band for the published limits.", canvas)
     if rerun:
-        return rerun.labelled(figure, "The rerun is on the same scale.")
+        return rerun.labelled(figure, "" if rerun.over_mean else "The rerun is on the paper's scale.")
     return figure

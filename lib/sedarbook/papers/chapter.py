@@ -1,16 +1,20 @@
 """The page of one paper: its published items, and beside them a rerun under the notebook's parameters."""
 
 import os
-from collections.abc import Mapping
+import re
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
 import yaml
 
-from cpuebook.errors import InputError
+from cpuebook.errors import InputError, counted
 from cpuebook.project import ROOT
+from cpuebook.report import figures, prose, tables
+from cpuebook.report.differences import differences
 from cpuebook.report.exports import csv_text
 from cpuebook.report.page import Page, Parameters
 from cpuebook.report.page.blocks import (
@@ -26,18 +30,24 @@ from cpuebook.report.page.blocks import (
     flatten,
     heading,
     in_series,
+    several,
+    with_number,
 )
-from cpuebook.report.page.outputs import emit_files
+from cpuebook.report.page.outputs import emit_files, emit_text
+from cpuebook.report.page.page import title_and_byline
 from cpuebook.report.page.parameters import Keys
-from cpuebook.result import Result, standardize
+from cpuebook.result import Result
 from cpuebook.spec import Spec, as_mapping, load_spec
+from cpuebook.steps import PARTS, fit, prepare
 
 from .. import IN_BOOK
+from .edits import following, removed_by_hand
 from .published import Published
 
 Rerun = Content | Mapping[str, Content]  # a mapping names the series, on a page that has several
 YOURS = "Your records"
 ANSWERS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+YAML_KEY = re.compile(r"^(\w+):.*\n(?: .*\n)*", re.MULTILINE)  # with all of its lines
 
 
 class Chapter(Page):
@@ -48,8 +58,9 @@ class Chapter(Page):
         self.parameters = parameters or Parameters()
         self.path = ROOT / "data" / name / "spec.yml"
         self.simulated = True
-        self._numbers: dict[tuple[type, str], str] = {}  # the paper's own, by kind of exhibit and key
         self._specs: dict[str, Spec] = {}  # those that were run, by name
+        self._changes: dict[str, list[str]] = {}  # how each analysis differs from the paper's, by name
+        self._stated: dict[str, str] = {}  # what the paper did, where its spec has only an invention
 
     @property
     def folder(self) -> Path:
@@ -58,6 +69,11 @@ class Chapter(Page):
     @cached_property
     def published(self) -> Published:
         return Published(self.folder / "published")
+
+    @property
+    def changed(self) -> bool:
+        """Whether a parameter or an edit has made the analysis other than the paper's."""
+        return any(self._changes.values())
 
     def spec(self, name: str = "", keep: Keys | None = None) -> Spec:
         """The paper's spec under the parameters, or a `name`d one beside it, whose own filters `keep` replaces."""
@@ -78,6 +94,7 @@ class Chapter(Page):
         """Exclude ranges of dates, and say which apply. Those made up for the stand-ins apply to nothing else."""
         if seasons is None and self.spec().simulated:
             return "The closed seasons are invented for the stand-ins, since the paper does not list the real ones."
+        self._stated[f"restriction on {column}"] = "outside the closed seasons, which the paper does not list"
         invented = load_spec(self.path).keep.get(column)
         if seasons:
             self.parameters.keep[column] = {"outside": seasons}
@@ -87,35 +104,91 @@ class Chapter(Page):
             return ""
         return "No closed seasons were given, so no trip was removed for them. Set the parameter closed_seasons."
 
-    def side_analysis(self, name: str, keep: Keys | None = None) -> Result | None:
-        """Run a further spec, and attach its files. If these records cannot support it, the page says why."""
-        with self.optional(f"The analysis “{name}”"):
-            result = standardize(self.spec(name, keep))
-            self.attach(result, name)
-            self._specs[name] = result.spec
-            return result
-        return None
+    def begin(self, result: Result | None = None, title: str = "") -> None:
+        """Show the title, whose records these are, and how the analysis differs from the paper's.
+
+        The last two hold their places at the top, and are rewritten when a result is attached.
+        """
+        spec = self.spec()
+        self.show(title_and_byline(spec, self.parameters.changes.get("title") or title))
+        self._describe(spec, [], update=False)
+        emit_text("", display_id="later years")
+        if result:
+            self.attach(result)
+
+    def _describe(self, spec: Spec, edits: list[str], update: bool = True) -> None:
+        self.simulated = spec.simulated
+        emit_text(origin_of(spec), display_id="origin", update=update)
+        self._list_changes("", [*map(str, differences(load_spec(self.path), spec, self._stated)), *edits], update)
+
+    def _list_changes(self, name: str, changes: list[str], update: bool = True) -> None:
+        self._changes[name] = changes
+        listed = "".join(f"\n- {escape(change)}" for changes in self._changes.values() for change in changes)
+        text = listed and f"**This run differs from the paper's analysis.**\n{listed}"
+        emit_text(Markdown(text), display_id="changes", update=update)
 
     def attach(self, result: Result, folder: str = "") -> None:
         """The book shows no checks of stand-ins, so it is spared them and the files that need them."""
+        self._specs[folder or self.path.stem] = result.spec
+        if not folder:
+            self._describe(result.spec, result.edits)
+            emit_text(self._later_years(result), display_id="later years", update=True)
         if IN_BOOK in os.environ and result.spec.simulated:
             emit_files({Path(folder, "index.csv").as_posix(): csv_text(result.index.assign(origin=result.origin))})
         else:
             super().attach(result, folder)
 
-    def begin(self, result: Result, title: str = "") -> None:
-        self.simulated = result.spec.simulated
-        self._specs[self.path.stem] = result.spec
-        super().begin(result, self.parameters.changes.get("title") or title)
+    def _later_years(self, result: Result) -> Note | str:
+        """A warning of records after the last year. Stand-ins from after the paper's are there to be left out."""
+        spec = result.spec
+        last = spec.years[1]
+        later = result.prepared.dropped.year
+        if spec.simulated:
+            later = later[later <= load_spec(self.path).years[1]]
+        if not last or not (later > last).any():
+            return ""
+        text = (
+            f"{result.prepared.table.name} goes on to {later.max():.0f}, but the analysis stops at {last}. That leaves "
+            f"out {counted((later > last).sum(), spec.record)}. To take them in, set last_year to {later.max():.0f}."
+        )
+        return Note("Warning", text)
 
-    def listing(self, spec: Spec, name: str = "") -> Markdown:
-        """A spec as YAML: the paper's own or `name`d file, with its comments, unless the parameters change it."""
+    def side_analysis(self, name: str, keep: Keys | None = None, like: Result | None = None) -> Result | None:
+        """Run a further spec, and attach its files. If these records cannot support it, the page says why.
+
+        It takes up what was changed by hand in the result that it is `like`, except where it has its own choice.
+        """
+        with self.optional(f"The analysis “{name}”"):
+            spec = self.spec(name, keep)
+            self._list_changes(name, [f"In “{name}”: {change}" for change in differences(self.spec(name), spec)])
+            if like:
+                spec = following(like.spec, self.spec(), spec)
+                self.show(self.listing(spec, name))
+            records = prepare(spec, subset=False)
+            if like and like.prepared.edits:
+                removed = records.index.isin(removed_by_hand(like))
+                records = records[~removed]
+                self.show(
+                    f"This analysis leaves out {counted(removed.sum(), spec.record)}: those that were removed by "
+                    "hand, and any others of a year or level that was removed whole. Its values are the file's."
+                )
+            result = fit(records.apply_subset())
+            self.attach(result, name)
+            return result
+        return None
+
+    def listing(self, spec: Spec, name: str = "", keys: Sequence[str] = ()) -> Markdown:
+        """A spec, or some of its keys, as YAML. What is as in the paper's own or `name`d file keeps its comments."""
         path = self.path.with_stem(name or self.path.stem)
-        text = f"# {path.name}\n{path.read_text(encoding='utf-8')}"
-        if spec.settings() != load_spec(path).settings():
-            keys = {key: value for key, value in as_mapping(spec).items() if value}
-            text = f"# {path.name}, as the parameters change it\n"
-            text += yaml.safe_dump(_without_folders(keys), sort_keys=False, allow_unicode=True, default_flow_style=None)
+        source = path.read_text(encoding="utf-8")
+        written = {match[1]: match[0] for match in YAML_KEY.finditer(source)}
+        usual = load_spec(path).settings()
+        for key, value in spec.settings().items():
+            if value != usual.get(key) and (not name or key in (*written, *PARTS)):
+                changed = {key: _without_folders(as_mapping(spec).get(key))}
+                written[key] = yaml.safe_dump(changed, sort_keys=False, allow_unicode=True)
+        comment = YAML_KEY.split(source)[0]
+        text = f"# {path.name}\n{comment}{''.join(written.get(key, '') for key in keys or written)}"
         fence = "`" * max(3, 1 + text.count("`"))
         return Markdown(f"{fence}yaml\n{text}{fence}")
 
@@ -123,54 +196,63 @@ class Chapter(Page):
         """Every spec that has been run."""
         self.tabs({name: self.listing(spec, name) for name, spec in self._specs.items()})
 
+    @several
+    def first_rows(self, spec: Spec) -> Iterator[Table]:
+        """The layout of the stand-ins' file. A reader's own rows may be confidential, and are never shown."""
+        if spec.simulated and spec.data:
+            rows = pd.read_csv(spec.data, nrows=3, dtype=str, keep_default_na=False).drop(columns=spec.ignore)
+            shown = rows.rename(lambda row: f"Row {row + 2}").T.reset_index(names="Column")  # as Excel numbers them
+            yield Table("first-rows", SIMULATED, f"The first rows of {spec.data.name}.", rows, shown)
+
+    @several
+    def index(
+        self,
+        result: Result | None,
+        key: str = "index",
+        series: str = "",
+        nominal: Result | None = None,
+        legacy: bool = False,
+    ) -> Iterator[Block]:
+        """A rerun beside the printed index. Unless it only repeats the paper, it first comes in full by itself."""
+        if result and result.prepared.edits:
+            yield from in_series(tables.steps(result), f"{series} as edited".strip())
+        if result and (self.changed or not self.simulated):
+            yield from in_series([prose.summary(result), figures.index(result), tables.index(result)], series)
+        if result:
+            both = self.published.index_figure(key, series, result, nominal)
+            yield replace(both, key=f"{both.key}-rerun", reading="")
+        yield self.published.index_table(key, result, nominal, legacy)
+
     def stand_ins(self) -> None:
         """What the stand-in records match, what they do not, and what is invented."""
-        if self.simulated:
-            text = (self.folder / "stand-ins.md").read_text(encoding="utf-8")
-            self.show(heading("The stand-in records", 3), Markdown(text))
-
-    def label(self, block: Table | Figure) -> str:
-        return self._numbers.get((type(block), block.key)) or super().label(block)
+        if not self.simulated:
+            return
+        text = (self.folder / "stand-ins.md").read_text(encoding="utf-8")
+        if self.changed:
+            invented = text[text.index("- **Invented") :]
+            text = f"This run differs from the paper's analysis, so it need not give the paper's numbers.\n\n{invented}"
+        self.show(heading("The stand-in records", 3), Markdown(text))
 
     def numbered(self, label: str, published: Content, rerun: Rerun = None) -> list[Block]:
-        """What the paper has under a number, if only in words, followed by the rerun of it."""
+        """What the paper has under a number, then the rerun, which takes the number if the paper has only words."""
         if isinstance(published, str):
-            published = Markdown(f"*The paper's {label}:* {escape(published)}")
-        blocks = flatten([published, self._unread(rerun)])
-        self._numbers |= {(type(block), block.key): label for block in blocks if isinstance(block, Table | Figure)}
-        return blocks
+            return [Markdown(f"*The paper's {label}:* {escape(published)}"), *with_number(_blocks(rerun), label)]
+        return [*with_number(published, label), *_blocks(rerun)]
 
     def exhibit(self, label: str, published: Content, rerun: Rerun = None) -> None:
         """One of the paper's tables or figures, under its own number, and the rerun of it."""
-        if isinstance(published, str):
-            self.show(self.numbered(label, published, rerun))
-        else:
-            self._both(label, published, self._unread(rerun))
+        self.show(self.numbered(label, published, rerun))
 
     def together(self, label: str, both: Table | Figure, alone: Rerun) -> None:
         """An exhibit that holds the paper's numbers and the rerun's. Real records come first, `alone`."""
-        ours = [] if self.simulated else _blocks(alone)
-        self.tabs({YOURS: ours, "Beside the paper": both}, label or self.label(both))
+        self.show([] if self.simulated else _blocks(alone), with_number(both, label))
 
     def compare(self, published: Content, rerun: Rerun) -> None:
-        """What the paper says of something that has no number in it, and the rerun."""
-        label = self.label(published) if isinstance(published, Table | Figure) else ""
-        self._both(label, published, _blocks(rerun))
-
-    def _unread(self, rerun: Rerun) -> list[Block]:
-        """A sentence about invented records would be taken for the paper's, so they get none."""
-        if self.simulated:
-            return [replace(block, reading="") for block in _blocks(rerun) if isinstance(block, Table | Figure)]
-        return _blocks(rerun)
-
-    def _both(self, label: str, published: Content, ours: list[Block]) -> None:
-        if not self.simulated:
-            self.tabs({YOURS: ours, PUBLISHED: published}, label)
-            return
-        paragraphs = [i for i, block in enumerate(ours) if isinstance(block, Markdown)]
-        if paragraphs:
-            ours.insert(paragraphs[0], Markdown("*This describes our rerun on simulated records, not the paper.*"))
-        self.tabs({PUBLISHED: published, SIMULATED: ours}, label)
+        """What the paper says of something, and the rerun, each under a tab."""
+        ours = _blocks(rerun)
+        if self.simulated and any(isinstance(block, Markdown) for block in ours):
+            ours.insert(0, Markdown("*This describes our rerun on simulated records, not the paper.*"))
+        self.tabs({PUBLISHED: published, SIMULATED: ours} if self.simulated else {YOURS: ours, PUBLISHED: published})
 
     def section(self, title: str) -> None:
         """A heading for what only some runs show."""
@@ -186,19 +268,21 @@ class Chapter(Page):
             raise InputError(f"The parameter `diagnose` takes true or false, not {diagnose!r}.")
         return answer
 
-    def provenance(self, result: Result) -> Block:
-        """Published and computed exhibits share this page, so each keeps its label."""
-        if result.spec.simulated:
-            text = (
-                "The paper's records are not available. Published marks its own numbers. Simulated marks our rerun "
-                "on stand-in records, built to match them: agreement proves nothing. Keep it out of any assessment."
-            )
-            return Note("Published and simulated", text, warning=True)
+
+def origin_of(spec: Spec) -> Note:
+    """Published and computed exhibits share a chapter, so each keeps its label."""
+    if spec.simulated:
         text = (
-            f"The results on this page are computed from {result.prepared.table.name}. What is labelled "
-            "Published, and the account of the survey, are the paper's and may not describe these records."
+            "The paper's records are not available. Published marks its own numbers. Simulated marks our rerun on "
+            "stand-in records. Those were built to give the paper's numbers under the paper's analysis, so agreement "
+            "proves nothing. Keep simulated results out of any assessment."
         )
-        return Note(YOURS, text)
+        return Note("Published and simulated", text, warning=True)
+    text = (
+        f"The results on this page are computed from {spec.data.name if spec.data else 'your DataFrame'}. What is "
+        "labelled Published, and the account of the survey, are the paper's and may not describe these records."
+    )
+    return Note(YOURS, text)
 
 
 def _blocks(rerun: Rerun) -> list[Block]:
@@ -207,11 +291,12 @@ def _blocks(rerun: Rerun) -> list[Block]:
     return flatten(rerun)
 
 
-def _without_folders(keys: dict[str, Any]) -> dict[str, Any]:
+def _without_folders(value: Any) -> Any:
     """Files go by name alone, so that the page can be shared."""
-    for key, value in keys.items():
-        if isinstance(value, dict):
-            keys[key] = _without_folders(value)
-        elif isinstance(value, str) and Path(value).is_absolute():
-            keys[key] = Path(value).name
-    return keys
+    if isinstance(value, dict):
+        return {key: _without_folders(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return list(map(_without_folders, value))
+    if isinstance(value, str) and Path(value).is_absolute():
+        return Path(value).name
+    return value

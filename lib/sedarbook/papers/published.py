@@ -19,6 +19,7 @@ from ..review import index_with_limits, read_paper
 from ..review.tables import PublishedTable
 from . import findings
 from .beside import Beside, index_figure
+from .series import limits_to_use
 from .sketch import sketch
 
 PARTS = ("binomial", "positive")
@@ -26,17 +27,15 @@ PARTS = ("binomial", "positive")
 
 def _printed_table(found: PublishedTable, key: str, caption: str, rows: pd.Index) -> Table:
     """Some rows of a table, with the choices in bold and disputed or repaired cells marked."""
-    marked, marks = findings.marked(found)
-    marked = marked.loc[rows]
+    marked, marks = findings.marked(found, rows)
     chosen = []
     if "selected" in found.values and not found.values.selected[rows].all():
         chosen = list(found.values.selected[rows])
         caption += " Choices are in bold."
-    if not marked.equals(found.printed.loc[rows]):
-        caption += f" {marks}"
+    caption = f"{caption} {marks}".strip()
     if found.kind == "deviance":
         marked = marked.drop(columns="part")
-    return Table(key, PUBLISHED, caption, found.printed.loc[rows], _typeset(marked), chosen)
+    return Table(key, PUBLISHED, caption, found.printed.loc[rows], _typeset(marked), chosen, number=found.label)
 
 
 def _typeset(printed: pd.DataFrame) -> pd.DataFrame:
@@ -181,6 +180,12 @@ class Published:
 
     def advice(self) -> Blocks[Block]:
         return findings.advice(self.folder)
+
+    def limits_to_use(self) -> Figure:
+        return limits_to_use(self.folder)
+
+    def questions(self) -> Blocks[Block]:
+        return findings.questions(self.folder)
 
     def headlines(self) -> Blocks[Block]:
         return findings.headlines(self.folder)

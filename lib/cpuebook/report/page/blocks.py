@@ -55,6 +55,7 @@ class Exhibit(Displayed):
     caption: str
     reading: str = field(default="", kw_only=True)  # the sentence that follows it
     tone: Tone = field(default="other", kw_only=True)  # for a source that is not in TONES
+    number: str = field(default="", kw_only=True)  # as in "Table 2", if it is not to take the page's next
 
 
 @dataclass
@@ -104,6 +105,16 @@ def in_series(content: Content, series: str) -> list[Block]:
         if series and isinstance(block, Table | Figure):
             caption = f"{sentence_case(series)}. {block.caption}"
             blocks[i] = replace(block, key=f"{block.key} {series}", caption=caption)
+    return blocks
+
+
+def with_number(content: Content, number: str) -> list[Block]:
+    """The blocks, with the first table or figure and all of its kind under a published paper's number."""
+    blocks = flatten(content)
+    kinds = [type(block) for block in blocks if isinstance(block, Exhibit)]
+    for i, block in enumerate(blocks):
+        if number and isinstance(block, Table | Figure) and type(block) is kinds[0]:
+            blocks[i] = replace(block, number=number)
     return blocks
 
 

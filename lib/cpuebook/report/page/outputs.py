@@ -24,18 +24,20 @@ NUMBER = r"([<+−-]?[\d.,]+(E\d+|e[+−-]\d+| ± [\d.]+| \([\d.]+\))?%?)?[*†]
 PICTURE_WIDTH = 700  # pixels, in Jupyter
 
 
-def _emit(data: dict[str, str], piece: Piece, **metadata: object) -> None:
-    display(data, raw=True, metadata={METADATA: piece.model_dump(mode="json"), **metadata})
+def _emit(data: dict[str, str], piece: Piece, **options: Any) -> None:
+    metadata = {METADATA: piece.model_dump(mode="json"), "image/png": {"width": PICTURE_WIDTH}}
+    display(data, raw=True, metadata=metadata, **options)
 
 
-def emit_text(block: str | Markdown | Note, tab: Tab | None, about: str = "") -> None:
+def emit_text(block: str | Markdown | Note, tab: Tab | None = None, about: str = "", **options: Any) -> None:
+    """With IPython's `display_id` among the options, even empty text holds a place, which `update` can fill later."""
     if isinstance(block, Note):
         quotation = f"> **{escape(block.title)}.** {escape(block.text)}"
-        _emit({"text/markdown": quotation}, NotePiece(**vars(block), tab=tab))
+        _emit({"text/markdown": quotation}, NotePiece(**vars(block), tab=tab), **options)
         return
     text = escape(block) if isinstance(block, str) else block.text
-    if text:
-        _emit({"text/markdown": text}, TextPiece(text=text, about=about, tab=tab))
+    if text or options:
+        _emit({"text/markdown": text}, TextPiece(text=text, about=about, tab=tab), **options)
 
 
 def emit_files(files: dict[str, str]) -> None:
@@ -71,7 +73,7 @@ def emit_figure(figure: Figure, place: ExhibitPiece) -> None:
         "image/png": _png(figure.figure, piece.source),
         "text/plain": f"{piece.label}: {_fingerprint(figure.figure)}",
     }
-    _emit(picture, piece, **{"image/png": {"width": PICTURE_WIDTH}})
+    _emit(picture, piece)
     display({"text/markdown": _title(piece)}, raw=True, metadata={})
 
 

@@ -8,11 +8,17 @@ from typing import ClassVar
 
 from ...errors import InputError
 from ...result import Result
-from .blocks import TONES, Block, Content, Figure, Markdown, Note, Table, escape, flatten, heading, in_series
+from ...spec import Spec
+from .blocks import TONES, Block, Content, Figure, Markdown, Note, Table, escape, heading, in_series, with_number
 from .outputs import emit_figure, emit_result, emit_table, emit_text
 from .pieces import ExhibitPiece, Tab
 
 LONGEST_ID = 80  # characters. It becomes a file's name.
+
+
+def title_and_byline(spec: Spec, title: str) -> list[Block]:
+    byline = [", ".join(spec.paper.authors), spec.paper.number, spec.paper.date]
+    return [heading(title or spec.title, 1), Markdown("\\\n".join(escape(line) for line in byline if line))]
 
 
 class Page:
@@ -38,10 +44,7 @@ class Page:
         self.show(self.opening(result, title))
 
     def opening(self, result: Result, title: str = "") -> Iterator[Block]:
-        paper = result.spec.paper
-        yield heading(title or result.spec.title, 1)
-        byline = [", ".join(paper.authors), paper.number, paper.date]
-        yield Markdown("\\\n".join(escape(line) for line in byline if line))
+        yield from title_and_byline(result.spec, title)
         yield self.provenance(result)
 
     def provenance(self, result: Result) -> Block:
@@ -65,17 +68,12 @@ class Page:
     def tabs(self, tabs: Mapping[str, Content], label: str = "") -> None:
         """One exhibit in several versions, by their titles.
 
-        A `label` takes the place of the page's own numbers, for the first table or figure and all of its kind.
+        A `label` takes the place of the page's own numbers, for each version's first table or figure and its kind.
         """
-        versions = {title: blocks for title, content in tabs.items() if (blocks := flatten(content))}
-        exhibits = [block for block in flatten(versions.values()) if isinstance(block, Table | Figure)]
+        versions = {title: blocks for title, content in tabs.items() if (blocks := with_number(content, label))}
         for position, (title, blocks) in enumerate(versions.items()):
-            tab = Tab(position, title) if len(versions) > 1 else None
             for block in blocks:
-                if exhibits and type(block) is type(exhibits[0]):
-                    self._show(block, label, tab)
-                else:
-                    self._show(block, tab=tab)
+                self._show(block, Tab(position, title) if len(versions) > 1 else None)
 
     @contextmanager
     def optional(self, what: str) -> Iterator[None]:
@@ -86,15 +84,19 @@ class Page:
             self.show(Note(f"{what} is left out", str(error)))
 
     def label(self, block: Table | Figure) -> str:
-        """The block's number, as in "Table 2". It is settled the first time that it is asked for or shown."""
+        """The block's number, as in "Table 2". It is settled the first time that it is asked for or shown.
+
+        No two blocks get the same. Those that bring one number between them are its parts.
+        """
         kind = type(block).__name__
         if (kind, block.key) not in self._labels:
-            stem = f"{kind} {self.prefix}"
+            stem = f"{block.number}, part " if block.number else f"{kind} {self.prefix}"
             self._counts[stem] += 1
-            self._labels[kind, block.key] = f"{stem}{self._counts[stem]}"
+            label = f"{stem}{self._counts[stem]}"
+            self._labels[kind, block.key] = label.removesuffix(", part 1")
         return self._labels[kind, block.key]
 
-    def _show(self, block: Block, label: str = "", tab: Tab | None = None) -> None:
+    def _show(self, block: Block, tab: Tab | None = None) -> None:
         Page._current = self
         if not isinstance(block, Table | Figure):
             emit_text(block, tab)
@@ -102,7 +104,7 @@ class Page:
         name = f"{type(block).__name__} {block.key}".lower()
         place = ExhibitPiece(
             id=re.sub(r"[^a-z0-9]+", "-", name).strip("-")[:LONGEST_ID],
-            label=label or self.label(block),
+            label=self.label(block),
             source="" if block.source == self._said else block.source,
             tone=self._tones.get(block.source, block.tone),
             caption=block.caption,

@@ -9,8 +9,8 @@ from IPython import get_ipython
 
 from ...errors import InputError, suggest
 from ...records.files import column_key
-from ...result import with_data
 from ...spec import Spec, SpecLike, as_mapping, load_spec
+from ...steps import with_data
 
 Keys = Mapping[str, Any]
 
@@ -45,18 +45,14 @@ class Parameters:
 
         `keep` replaces the filters that the variant adds.
         """
-        spec = load_spec(spec)
-        own = _difference(as_mapping(load_spec(variant or spec)), as_mapping(spec))
-        added = own.pop("keep", None) or {}
+        base = spec = load_spec(spec)
         if self.data:
             spec = with_data(spec, self.data)
-        for change in [self.changes, self.options, own]:
+        for change in [self.changes, self.options]:
             spec = load_spec(spec, change)
-        if keep is not None:
-            added = dict(keep)
-        rules = as_mapping(spec).get("keep", {}) | added
+        spec = varied(spec, base, load_spec(variant or base), keep)
         years = [usual if given is None else given for given, usual in zip(self.years, spec.years, strict=True)]
-        return load_spec(spec, {"keep": self._filters(rules), "years": years})
+        return load_spec(spec, {"keep": self._filters(as_mapping(spec)["keep"]), "years": years})
 
     def _filters(self, rules: dict[str, Any]) -> dict[str, Any]:
         for column, rule in self.keep.items():
@@ -68,6 +64,14 @@ class Parameters:
             else:
                 raise InputError(f'There is no filter on "{column}" to remove. {suggest(column, rules)}')
         return rules
+
+
+def varied(spec: Spec, base: Spec, variant: Spec, keep: Keys | None = None) -> Spec:
+    """Give a spec whatever sets a `variant` apart from its `base`. `keep` replaces the filters that it adds."""
+    own = _difference(as_mapping(variant), as_mapping(base))
+    added = own.get("keep") or {}
+    rules = as_mapping(spec).get("keep", {}) | dict(added if keep is None else keep)
+    return load_spec(spec, own | {"keep": rules})
 
 
 def _difference(spec: dict[str, Any], base: dict[str, Any]) -> dict[str, Any]:
