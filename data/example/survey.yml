@@ -16,12 +16,14 @@ factors:
 covariates:
   hooks: {column: Hooks, log: true}
   soak_hours: {column: Soak hours, log: true}
-  day_of_year: {column: day_of_year, spline: 5, drift: true}
-  temperature: {column: Temperature, spline: 5}
+  day_of_year: {column: day_of_year, smooth: true, drift: true}
+  temperature: {column: Temperature, smooth: true}
+random: [ground*day_of_year]
 area:
   factor: ground
   drift: true
 method:
+  distribution: best
   variance: robust
 cluster: [year, day_of_year]
 space: {latitude: Latitude, longitude: Longitude}
