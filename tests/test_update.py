@@ -150,11 +150,12 @@ def test_a_dropped_column_takes_with_it_all_that_rests_on_it():
     ("flags", "message"),
     [
         (["--like", "hammerhead"], 'Did you mean "hammerhead-fsu"'),
-        (["--like", "hammerhead-fsu"], '"hammerhead-fsu/great", "hammerhead-fsu/great-addendum"'),
+        (["--like", "hammerhead-fsu"], '"great", "great-addendum" and "scalloped-addendum"'),
         (["--like", "hammerhead-fsu/great", "--match", "dept", "none"], 'Did you mean "depth_m"'),
         (["--like", "hammerhead-fsu/great", "--match", "bait", "worm"], 'There is no "worm"'),
         (["--like", "hammerhead-fsu/great", "--match", "bait", "bait", "survey"], "Name one column as the bait"),
         (["--like", "hammerhead-fsu/great", "--approach", "predictive"], "the paper's own method"),
+        (["--like", "blacktip-cflp", "--series", "great"], "only one"),
         (["--series", "great"], "go with --like"),
     ],
 )

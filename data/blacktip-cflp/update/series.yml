@@ -20,10 +20,10 @@ invented: [landed]
 columns:
   sets: {about: the number of sets in the trip, median: [1, 100]}
   hooks_per_set: {about: the number of hooks in one set, median: [50, 3000]}
-  gear: the gear
+  gear: {about: the gear}
   stat_area: {about: the statistical area (1 to 21 in the Gulf), also: [statistical area]}
-  landed: the date of landing
-  received: the date on which the report was received
+  landed: {about: the date of landing}
+  received: {about: the date on which the report was received}
   days_at_sea: {about: the days at sea, median: [1, 30]}
   crew: {about: the number of crew, median: [1, 10]}
   line_miles: {about: "the length of the longline, in miles", median: [0.5, 30]}

@@ -21,9 +21,9 @@ spec:
 columns:
   numPeople: {about: the number of anglers, also: [anglers], median: [1, 10]}
   hoursFished: {about: the hours fished, median: [0.5, 16]}
-  areaFished: the Park's code for the area fished
-  fishingPartyComposition: the kind of party (skilled, family, novice or sustenance)
-  commonName_pref: the species that the party sought
+  areaFished: {about: the Park's code for the area fished}
+  fishingPartyComposition: {about: "the kind of party (skilled, family, novice or sustenance)"}
+  commonName_pref: {about: the species that the party sought}
   month: {about: "the month, from 1 to 12", median: [1, 12]}
 stated:
   effect of area: six areas, made from the Park's codes in a way that the paper does not give

@@ -19,7 +19,7 @@ columns:
   salinity_ppt: {about: "the salinity, in ppt", also: [salinity, sal], median: [2, 45]}
   depth_m: {about: "the depth, in metres", also: [depth (m)], median: [0.3, 3]}
   fork_length_cm: {about: "the fork length, in cm", also: [fl cm, fork length (cm)], median: [20, 150]}
-  sex: the sex
+  sex: {about: the sex}
   total_length_cm: {about: "the total length, in cm", also: [tl cm, total length (cm)], median: [20, 180], optional: true}
   latitude: {about: the latitude, also: [lat], optional: true}
   longitude: {about: the longitude, also: [lon, long], optional: true}

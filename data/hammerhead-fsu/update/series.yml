@@ -6,8 +6,8 @@ reference: >-
 columns:
   hooks: {about: the number of hooks, median: [10, 1000]}
   soak_hours: {about: "the soak time, in hours", also: [soak hr, soak hrs, soak h], median: [0.3, 12]}
-  region: the region
-  survey: the kind of station (fixed or random)
+  region: {about: the region}
+  survey: {about: the kind of station (fixed or random)}
   month: {about: "the month, from 1 to 12", median: [1, 12]}
   bait: {about: the bait, also: [bait type]}
   depth_m: {about: "the depth, in metres", also: [depth (m)], median: [0.5, 300]}

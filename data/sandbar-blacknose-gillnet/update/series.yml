@@ -6,11 +6,11 @@ reference: >-
 models: year alone in both parts
 columns:
   soak_hours: {about: "the soak time, in hours", also: [soak hr, soak hrs, soak h], median: [0.3, 12]}
-  area: the area (one of five bays and sounds)
+  area: {about: the area (one of five bays and sounds)}
   month: {about: "the month, from 1 to 12", median: [1, 12]}
-  start_time: the time of day at which the net was set
+  start_time: {about: the time of day at which the net was set}
   depth_m: {about: "the depth, in metres", also: [depth (m)], median: [1, 9]}
-  net: the net (its meshes changed in 2005)
+  net: {about: the net (its meshes changed in 2005)}
   stage: {about: the life stage, also: [life stage]}
   fork_length_cm: {about: "the fork length, in cm", also: [fl cm, fork length (cm)], median: [20, 200], optional: true}
   latitude: {about: the latitude, also: [lat], optional: true}

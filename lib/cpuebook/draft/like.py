@@ -7,8 +7,7 @@ place of its answer until it is written out.
 
 import json
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -16,14 +15,14 @@ from ..errors import InputError, listing, quoted, suggest
 from ..records.cells import skeleton
 from ..records.files import column_key
 from ..records.levels import absent, among
-from ..report.continued import Column, Series, mentions
-from ..spec import UNSET, Spec, parse_yaml, quote
+from ..report.continued import Keys, Series, mentions
+from ..spec import UNSET, Spec, parse_yaml
 from ..spec.section import as_list
-from .columns import DataColumn, Source, names, pick
+from .columns import DataColumn, Source, pick
 from .compose import draft_records
 from .text import NONE, Answers, Draft, Question
 
-Keys = dict[str, Any]
+NEEDLESS_QUOTES = re.compile(r'(?<!\\)"(?!null")(\w[\w. -]*)(?<! )"', re.IGNORECASE)
 COMMENTS = {
     "ignore": "the file's own columns with names that `derive` uses; if one is the right column, delete it in both",
     "years": "null leaves an end open",
@@ -35,72 +34,24 @@ COMMENTS = {
 }
 
 
-@dataclass
-class _Matcher:
-    """Finds the file's counterparts of the paper's columns and labels, and asks wherever it is not sure."""
-
-    draft: Draft
-    given: dict[str, Sequence[str]]  # answers that have not been used yet, by the keys of their questions
-
-    def settle(self, question: Question, plain: list[str]) -> Any:
-        question.flag = f"--match {quote(question.key)}"
-        answer = self.draft.settle(question, self.given.pop(question.key, ()), plain)
-        return [item for item in answer if item != NONE] if answer else question
-
-    def column(self, name: str, wanted: Column, source: Source, sections: list[Keys]) -> Any:
-        """A name is trusted if the values suit it, and no column holds more of the labels that `sections` list."""
-        spellings = [skeleton(column_key(other)) for other in [name, *wanted.also]]
-        labels = [label for label in mentions(sections) if not label.isdigit()]
-        held = {column.name: sum(column.holds([label]) for label in labels) for column in source.columns}
-        taken = list(mentions(list(self.draft.settled.values())))
-        suited = [column for column in source.columns if wanted.suits(column.numbers)]
-        suited.sort(key=lambda column: (-held[column.name], column.name in taken, column.numeric))
-        plain = [other for other in names(suited) if skeleton(column_key(other)) in spellings]
-        plain = [other for other in plain if held[other] == max(held.values())]
-        if len(plain) != 1:
-            plain = [NONE] if wanted.optional else []
-        text = f"Which column of {source.table.name} is {wanted.about}?"
-        likely = {column.name: column.about() for column in suited}
-        none = f"do without it (by hand, delete {name} wherever the spec names it)"
-        answer = self.settle(Question(name, text, likely, held, none=none), plain)
-        if isinstance(answer, Question) or not answer:
-            return answer
-        column, *others = pick(source.columns, answer)
-        if others:
-            raise InputError(f"Name one column as {wanted.about}, not {listing(quoted(answer))}.")
-        if not wanted.suits(column.numbers):
-            self.draft.warn(
-                f'"{column.name}" ({column.about()}) does not look like {wanted.about}. If its unit is another, '
-                f"convert it under `derive`, as in {name}: {{sum: {quote(column.name)}, times: 0.1, plus: 0}}"
-            )
-        for section in sections:
-            self.labels(name, column, section)
-        return column.name
-
-    def labels(self, name: str, column: DataColumn, section: Keys) -> None:
-        """Ask about each list with a label that the column lacks, unless all that it holds are listed."""
-        levels = column.labels.dropna()
-        all_listed = among(levels.array, mentions(section)).all()
-        for key, labels in section.items():
-            lacking = isinstance(labels, list) and absent(levels.array, filter(None, labels))
-            if f"{name}.{key}" in self.given or (lacking and not all_listed):
-                text = f'Which values of "{column.name}" stand for {listing(quoted(labels))}?'
-                likely = {str(level): f"{rows:,} rows" for level, rows in levels.value_counts().items()}
-                none = "" if key == "only" else "the file has no such records"
-                section[key] = self.settle(Question(f"{name}.{key}", text, likely, none=none), [])
-
-
-def draft_like(
-    series: Series, sources: list[Source], folder: Path, answers: Answers, given: dict[str, Sequence[str]]
-) -> Draft:
-    """Draft a spec to be saved in `folder`. `given` holds answers about the paper's columns and labels."""
+def draft_like(series: Series, sources: list[Source], folder: Path, answers: Answers, given: Keys) -> Draft:
+    """Draft a spec to be saved in `folder`. `given` holds answers, by the keys of their questions."""
     paper = series.spec
-    theirs = paper["catch"] if isinstance(paper["catch"], dict) else {"count": paper["catch"]}
-    asked = Draft(_with_defaults(answers, theirs | {"date": paper["date"]}, sources))
+    theirs = paper["catch"] if isinstance(paper["catch"], dict) else {"catch": paper["catch"]}
+    usual = theirs | {"year": paper["date"]}
+
+    def ask(question: Question) -> list[str]:
+        """The paper's own species or column needs no question, if the file offers it."""
+        wanted = set(map(column_key, as_list(usual.get(question.key, UNSET))))
+        same = [name for name in question.likely if column_key(name) in wanted]
+        return same if len(same) == len(wanted) else answers.ask(question)
+
+    count = [name for name in as_list(theirs.get("count", [])) if name in sources[-1].table]
+    asked = Draft(replace(answers, catch=answers.catch or count, effort=answers.effort or [NONE], ask=ask))
     sets = draft_records(asked, sources).source
-    animals = next((source for source in sources if source is not sets), sets)
+    animals = sources[-1] if sets is sources[0] else sources[0]
     own = parse_yaml(asked.text, "The draft")
-    keys = paper | {"date": None, "effort": None, "names": None} | own
+    keys = paper | {"date": None, "effort": [], "names": None} | own
     keys["keep"] = paper.get("keep", {}) | (own["keep"] or {})
     keys["years"][1] = None
     keys["simulated"] = (folder / sets.path).resolve() == paper["data"].resolve()
@@ -115,22 +66,20 @@ def draft_like(
         asked.warn("The catch is one column, so the paper's choice by size, stage or other species is not made.")
         keys |= {"subset": None, "lengths": None}
 
-    aliases = parse_yaml("\n".join(text for text, _ in asked.derived), "The draft") or {}
-    aliases.pop("hour of day", None)
-    match = _Matcher(asked, dict(given))
+    aliases = parse_yaml("\n".join(text for text, _ in asked.derived if "hour of day" not in text), "The draft") or {}
     for name, wanted in series.columns.items():
         if name not in mentions(keys) or (name == "month" and keys["date"]):
             continue
         of_animal = name in mentions([catch["where"], keys.get("lengths")])
-        sections = [rules[name] for rules in [keys["keep"], *catch["where"]] if name in rules]
-        grouped = [recipe for recipe in keys["factors"].values() if isinstance(recipe, dict) and "groups" in recipe]
-        sections += [recipe["groups"] for recipe in grouped if recipe["column"] == name]
-        answer = match.column(name, wanted, animals if of_animal else sets, sections)
+        lists = [rules[name] for rules in [keys["keep"], *catch["where"]] if name in rules]
+        grouped = [recipe for recipe in keys["factors"].values() if "groups" in mentions(recipe)]
+        lists += [recipe["groups"] for recipe in grouped if recipe["column"] == name]
+        answer = _column(asked, given, name, wanted, animals if of_animal else sets, lists)
         if not answer:
             _drop(name, keys, catch)
         elif column_key(answer) != column_key(name):
             (catch.setdefault("derive", {}) if of_animal else aliases)[name] = answer
-    for name in match.given:
+    for name in given:
         raise InputError(f'--match names "{name}", which this draft does not need. {suggest(name, asked.settled)}')
     keys["derive"] = aliases | keys.get("derive", {})
     keys["ignore"] = [name for name in keys["derive"] if name in sets.table]
@@ -141,7 +90,6 @@ def draft_like(
     if _counted(keys["catch"]) != _counted(paper["catch"]):
         keys |= {"title": f"Standardized catch rates from {sets.table.name}", "species": None, "unit": own["unit"]}
     draft = Draft(answers, settled=asked.settled)
-    draft.add(f"# The analysis of {series.cited}, drafted for {sets.table.name}.")
     for warning in [*asked.warnings, *series.advice]:
         draft.warn(warning)
     draft.add("species: red drum", "as a sentence would name it", active=False)
@@ -149,26 +97,62 @@ def draft_like(
     return draft
 
 
-def _with_defaults(answers: Answers, catch: Keys, sources: list[Source]) -> Answers:
-    """Answer with the paper's species and columns wherever the file has them. The effort is matched later."""
+def _settle(draft: Draft, given: Keys, question: Question, plain: list[str]) -> Any:
+    """Give the answers, of which there are none for NONE, or else the question itself."""
+    question.flag = f'--match "{question.key}"'
+    answer = draft.settle(question, given.pop(question.key, ()), plain)
+    return [item for item in answer if item != NONE] if answer else question
 
-    def present(key: str, source: Source) -> list[str]:
-        wanted = as_list(catch.get(key, []))
-        found = all(name in source.table for name in wanted)
-        if key == "target":
-            found = any(column.holds(wanted) for column in source.columns)
-        return wanted if found else []
 
-    if not answers.target or "target" in catch:  # or else --target names a column of catches
-        answers = replace(answers, catch=answers.catch or present("count", sources[-1]))
-    if "year" not in sources[0].table:
-        answers = replace(answers, year=answers.year or present("date", sources[0]))
-    return replace(
-        answers,
-        join=answers.join or present("join", sources[-1]),
-        target=answers.target or present("target", sources[-1]),
-        effort=answers.effort or [NONE],
-    )
+def _column(draft: Draft, given: Keys, name: str, wanted: Keys, source: Source, lists: list[Keys]) -> Any:
+    """Find one of the paper's columns. Its name is trusted if the values suit it, and none has more of its labels."""
+    spellings = [skeleton(column_key(other)) for other in [name, *wanted.get("also", [])]]
+    labels = [label for label in mentions(lists) if not label.isdigit()]
+    held = {column.name: sum(column.holds([label]) for label in labels) for column in source.columns}
+    columns = sorted(source.columns, key=lambda column: (-held[column.name], column.numeric))
+    if "median" in wanted:
+        low, high = map(float, wanted["median"])
+        columns = [column for column in columns if low <= column.numbers.median() <= high]
+    likely = {column.name: column.about() for column in columns}
+    plain = [
+        other for other in likely if skeleton(column_key(other)) in spellings and held[other] == max(held.values())
+    ]
+    if len(plain) != 1:
+        plain = [NONE] if "optional" in wanted else []
+    text = f"Which column of {source.table.name} is {wanted['about']}?"
+    none = f"do without it (by hand, delete {name} wherever the spec names it)"
+    answer = _settle(draft, given, Question(name, text, likely, held, none=none), plain)
+    if isinstance(answer, Question) or not answer:
+        return answer
+    column, *others = pick(source.columns, answer)
+    if others:
+        raise InputError(f"Name one column as {wanted['about']}.")
+    if column.name not in likely:
+        draft.warn(
+            f'"{column.name}" ({column.about()}) does not look like {wanted["about"]}. If its unit is another, '
+            f'convert it under `derive`, as in {name}: {{sum: "{column.name}", times: 0.1, plus: 0}}'
+        )
+    for section in lists:
+        _labels(draft, given, name, column, section)
+    return column.name
+
+
+def _labels(draft: Draft, given: Keys, name: str, column: DataColumn, section: Keys) -> None:
+    """Ask about each list with a label that the column lacks, if it has others. Tell which it has in no list."""
+    levels = column.labels.dropna()
+    unlisted = listing(levels[~among(levels.array, mentions(section))].unique())
+    for key, labels in list(section.items()):
+        if not isinstance(labels, list):
+            continue
+        if f"{name}.{key}" in given or (unlisted and absent(levels.array, filter(None, labels))):
+            text = f'Which values of "{column.name}" stand for {listing(quoted(labels))}?'
+            none = "" if key == "only" else "the file has no such records"
+            likely = levels.value_counts().map("{:,} rows".format).to_dict()
+            section[key] = _settle(draft, given, Question(f"{name}.{key}", text, likely, none=none), [])
+            if not section[key]:
+                del section[key]
+        elif unlisted:
+            draft.settled[f"values of {column.name} that the spec does not name"] = [unlisted]
 
 
 def _counted(catch: Any) -> str:
@@ -180,7 +164,7 @@ def _counted(catch: Any) -> str:
 
 def _drop(name: str, keys: Keys, catch: Keys) -> None:
     """Take a column out of a spec, with everything that rests on it."""
-    keys["effort"] = [column for column in keys["effort"] or [] if column != name]
+    keys["effort"] = [column for column in keys["effort"] if column != name]
     catch["where"] = [rules for rules in catch["where"] if name not in rules]
     for key in ("map", "lengths", "diagnostics"):
         if name in mentions(keys.get(key)):
@@ -200,19 +184,10 @@ def _write(draft: Draft, section: Keys, indent: str = "") -> None:
             draft.add(f"{key}:", COMMENTS.get(key, ""))
             _write(draft, value, "  ")
         elif value:
-            draft.add(f"{indent}{quote(key)}: {_flow(value)}", COMMENTS.get(key, ""))
+            entry = json.dumps({key: value}, ensure_ascii=False, default=lambda question: UNSET)[1:-1]  # JSON is YAML
+            draft.add(indent + NEEDLESS_QUOTES.sub(r"\1", entry), COMMENTS.get(key, ""))
             for question in mentions(value):
                 if isinstance(question, Question):
                     draft.unanswered[len(draft.lines)] = question
                     for line in question.lines():
                         draft.add(f"{indent}#   {line}")
-
-
-def _flow(value: Any) -> str:
-    if isinstance(value, dict):
-        return f"{{{', '.join(f'{quote(key)}: {_flow(item)}' for key, item in value.items() if item)}}}"
-    if isinstance(value, list):
-        return f"[{', '.join(map(_flow, value))}]"
-    if isinstance(value, str):
-        return value if re.fullmatch(r"-?[0-9.]+", value) else quote(value)
-    return UNSET if isinstance(value, Question) else json.dumps(value)

@@ -1,40 +1,26 @@
 """The published series that an author's paper continues, as the paper's data folder describes it."""
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
 
-import pandas as pd
-
-from ..errors import InputError, listing, quoted, suggest
+from ..errors import InputError, suggest
 from ..project import ROOT, paper_names
 from ..spec import parse_yaml
 from ..spec.load import located
-from ..spec.section import Section
+
+Keys = dict[str, Any]
 
 
-class Column(Section):
-    """A column that the published analysis needs, and how to know it in another file."""
-
-    short = "about"
-    about: str
-    also: tuple[str, ...] = ()  # other names that can mean nothing else
-    median: tuple[float, float] | None = None  # the limits that it lies between, if it is in the paper's unit
-    optional: bool = False  # only a figure needs it
-
-    def suits(self, values: pd.Series) -> bool:
-        return not self.median or self.median[0] <= values.median() <= self.median[1]
-
-
-class Series(Section):
+class Series(NamedTuple):
     """One published index. `book/manual/commands.md` describes the file that it is read from."""
 
     cited: str
     reference: str
     models: str
-    spec: dict[str, Any]
-    columns: dict[str, Column]
-    stated: dict[str, str] | None = None
-    advice: tuple[str, ...] = ()
+    spec: Keys
+    columns: dict[str, Keys]
+    stated: Keys | None = None
+    advice: Sequence[str] = ()
 
 
 def published_series(name: str) -> Series:
@@ -46,8 +32,8 @@ def published_series(name: str) -> Series:
     common = parse_yaml(path.read_text(encoding="utf-8"), path.name)
     options = common.pop("series", {"": {}})
     if chosen not in options:
-        names = (f"{paper}/{option}".rstrip("/") for option in options)
-        raise InputError(f"Name a series of that paper: {listing(quoted(names))}.")
+        remedy = suggest(chosen, filter(None, options)) or "It has only one, so name none."
+        raise InputError(f"Name one series of {paper} with --series. {remedy}")
     entry = common | options[chosen]
     spec = entry["spec"] = located(entry["spec"], path.parent)
     spec["earlier"] = {entry["cited"].removeprefix("the "): f"book:{paper}/{entry.pop('index')}"}

@@ -75,9 +75,8 @@ def differences(before: Spec, after: Spec, stated: Mapping[str, str] | None = No
     """
     old = dict(_described(before)) | dict(stated or {})
     new = dict(_described(after))
-    if before.approach != after.approach:  # the one has no counterpart to the other's options
-        old = {topic: words for topic, words in old.items() if topic in new or topic not in OPTIONS.values()}
-    found = [(topic, old.get(topic, NONE), new.get(topic, NONE)) for topic in old | new]
+    unshared = (old.keys() ^ new.keys()) & set(OPTIONS.values())  # options that only one approach has
+    found = [(topic, old.get(topic, NONE), new.get(topic, NONE)) for topic in old | new if topic not in unshared]
     for name, recipe in before.derive.items():
         if after.derive.get(name, recipe) != recipe:
             found.append((Names(before).column(name).name, "as first defined", "calculated in another way"))

@@ -14,7 +14,7 @@ from ..result import Result
 from ..spec import Spec, load_spec
 from .columns import without_blanks
 from .continued import published_series
-from .differences import Difference, differences
+from .differences import differences
 from .drawing import draw_index, legend, panels, series_look, shorten, yearly
 from .exhibit import figure_of, table_of
 from .page.blocks import Block, Table, heading, several
@@ -125,18 +125,18 @@ def departures(result: Result) -> Iterator[Block]:
         return
     series = published_series(result.spec.paper.continues)
     ours = load_spec(result.spec, {"years": [result.index.year.min(), result.index.year.max()]})
-    found = pd.DataFrame(differences(load_spec(series.spec), ours, series.stated), columns=Difference._fields)
+    found = differences(load_spec(series.spec), ours, series.stated)
+    table = pd.DataFrame(found, columns=["Topic", "Earlier analysis", "This analysis"]).map(sentence_case)
     yield heading("Differences from the earlier analysis", 3)
     yield f"The final models of {series.cited} had {series.models}. Ours are given in the Results."
-    if found.empty:
+    if not found:
         yield f"Our choice of records, our candidate terms and our method are those of {series.cited}."
         return
-    shown = found.map(sentence_case).set_axis(["Topic", "Earlier analysis", "This analysis"], axis=1)
     caption = f"How this analysis differs from that of {series.cited}."
     reading = (
         f"We chose the records and built the models as that paper did, except in {counted(len(found), 'respect')}."
     )
-    yield Table("differences", result.origin, caption, found, shown, reading=reading)
+    yield Table("differences", result.origin, caption, table, table, reading=reading)
 
 
 class Agreement(NamedTuple):
