@@ -84,8 +84,7 @@ def test_renamed_columns_and_later_years_give_the_papers_records(name):
     assert str(ROOT) not in Path("sets.yml").read_text(encoding="utf-8")
     series = published_series(name)
     topics = {found.topic.lower() for found in differences(load_spec(series.spec), ours, series.stated)}
-    regrouped = ["effect of target"] if paper == "bonnethead-enp" else []
-    assert topics == {"years", *(series.stated or ()), *regrouped}
+    assert topics == {"years", *(series.stated or ())}
 
 
 def test_a_draft_runs_in_another_folder_and_installation(tmp_path, monkeypatch):
@@ -185,7 +184,7 @@ def test_red_drum_gets_the_papers_filters_on_the_right_columns():
         (
             "hammerhead-fsu/great",
             "soak_hours Soak_Time, region Site, survey none, bait none, depth_m Depth",
-            ["continues SEDAR77-DW14, whose index runs from 2011 to 2019.", "Effect of bait", "3 years (2016 to 2018)"],
+            ["continues the analysis of SEDAR77-DW14, whose index runs from 2011 to 2019.", "Effect of bait", "3 years (2016 to 2018)"],
         ),
         (
             "sandbar-blacknose-gillnet/sandbar",

@@ -10,12 +10,15 @@ models: >-
   of the four factors
 spec:
   extends: ../spec.yml
+  species: blacktip shark
   names:
     landed: landing date
     stat_area: statistical area
     line_miles: {name: longline length, unit: miles}
     length: longline length
-    hooks_per_set: hooks per set
+    days: days at sea
+    days_at_sea: {name: time at sea, unit: days}
+    days_to_report: {name: delay in reporting, unit: days}
 invented: [landed]
 columns:
   sets: {about: the number of sets in the trip, median: [1, 100]}

@@ -9,6 +9,7 @@ models: >-
   random interaction of year and area
 spec:
   extends: ../spec.yml
+  species: bonnethead
   ignore: null
   lengths: null              # the book's lengths are stand-ins
   names:
@@ -27,6 +28,7 @@ columns:
   month: {about: "the month, from 1 to 12", median: [1, 12]}
 stated:
   effect of area: six areas, made from the Park's codes in a way that the paper does not give
+  effect of target: six levels, made from the species sought in a way that the paper does not give
 advice:
   - >-
     The paper does not say which of the Park's codes make its six areas, nor which species make each target. The groups

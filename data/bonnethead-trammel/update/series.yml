@@ -7,6 +7,7 @@ index: published/index.csv
 models: area, month, year and temperature in the binomial part, and depth and year in the positive part
 spec:
   extends: ../spec.yml
+  species: bonnethead
   names: {soak_minutes: {name: soak time, unit: minutes}, temperature: {name: water temperature, unit: °C}}
 columns:
   soak_minutes: {about: "the soak time, in minutes", also: [soak min, soak mins, soak time min], median: [8, 120]}
@@ -18,8 +19,8 @@ columns:
     median: [0, 35]
   salinity_ppt: {about: "the salinity, in ppt", also: [salinity, sal], median: [2, 45]}
   depth_m: {about: "the depth, in metres", also: [depth (m)], median: [0.3, 3]}
-  fork_length_cm: {about: "the fork length, in cm", also: [fl cm, fork length (cm)], median: [20, 150]}
+  fork_length_cm: {about: "the fork length, in cm", also: [fl cm, fl (cm), fork length (cm)], median: [20, 150]}
   sex: {about: the sex}
-  total_length_cm: {about: "the total length, in cm", also: [tl cm, total length (cm)], median: [20, 180], optional: true}
+  total_length_cm: {about: "the total length, in cm", also: [tl cm, tl (cm), total length (cm)], median: [20, 180], optional: true}
   latitude: {about: the latitude, also: [lat], optional: true}
   longitude: {about: the longitude, also: [lon, long], optional: true}

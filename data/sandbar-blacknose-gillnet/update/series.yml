@@ -12,7 +12,7 @@ columns:
   depth_m: {about: "the depth, in metres", also: [depth (m)], median: [1, 9]}
   net: {about: the net (its meshes changed in 2005)}
   stage: {about: the life stage, also: [life stage]}
-  fork_length_cm: {about: "the fork length, in cm", also: [fl cm, fork length (cm)], median: [20, 200], optional: true}
+  fork_length_cm: {about: "the fork length, in cm", also: [fl cm, fl (cm), fork length (cm)], median: [20, 200], optional: true}
   latitude: {about: the latitude, also: [lat], optional: true}
   longitude: {about: the longitude, also: [lon, long], optional: true}
 series:
@@ -20,11 +20,12 @@ series:
     index: published/index-sandbar.csv
     spec:
       extends: ../sandbar.yml
+      species: sandbar shark
       names: &names {soak_hours: {name: soak time, unit: hours}, start_hour: hour of setting}
   juvenile-blacknose:
     index: published/index-juvenile.csv
-    models: year, area, season and depth in the binomial part, and year and time of setting in the positive part
-    spec: {extends: ../spec.yml, names: *names}
+    models: year, area, season and depth in the binomial part, and year and set time in the positive part
+    spec: {extends: ../spec.yml, species: juvenile blacknose shark, names: *names}
   adult-blacknose:
     index: published/index-adult.csv
-    spec: {extends: ../adult.yml, names: *names}
+    spec: {extends: ../adult.yml, species: adult blacknose shark, names: *names}

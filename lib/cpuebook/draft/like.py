@@ -22,7 +22,7 @@ from .columns import DataColumn, Source, pick
 from .compose import draft_records
 from .text import NONE, Answers, Draft, Question
 
-NEEDLESS_QUOTES = re.compile(r'(?<!\\)"(?!null")(\w[\w. -]*)(?<! )"', re.IGNORECASE)
+NEEDLESS_QUOTES = re.compile(r'(?<!\\)"(?!null")(-?\w[\w./ -]*)(?<! )"', re.IGNORECASE)
 COMMENTS = {
     "ignore": "the file's own columns with names that `derive` uses; if one is the right column, delete it in both",
     "years": "null leaves an end open",
@@ -87,12 +87,12 @@ def draft_like(series: Series, sources: list[Source], folder: Path, answers: Ans
 
     if keys["effort"] == as_list(paper["effort"]):
         keys |= {"per": paper.get("per"), "unit": paper["unit"]}
-    if _counted(keys["catch"]) != _counted(paper["catch"]):
-        keys |= {"title": f"Standardized catch rates from {sets.table.name}", "species": None, "unit": own["unit"]}
     draft = Draft(answers, settled=asked.settled)
     for warning in [*asked.warnings, *series.advice]:
         draft.warn(warning)
-    draft.add("species: red drum", "as a sentence would name it", active=False)
+    if _counted(keys["catch"]) != _counted(paper["catch"]):
+        keys |= {"title": f"Standardized catch rates from {sets.table.name}", "species": None, "unit": own["unit"]}
+        draft.add(f"species: {paper['species']}", "write yours, as a sentence would name it", active=False)
     _write(draft, {key: keys.get(key) for key in Spec.model_fields})
     return draft
 

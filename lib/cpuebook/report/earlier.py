@@ -114,7 +114,7 @@ def continuation(result: Result) -> str:
     series = published_series(result.spec.paper.continues)
     first, last = series.spec["years"]
     added = (result.index.year > int(last)).sum()
-    text = f"This paper continues {series.cited}, whose index runs from {first} to {last}"
+    text = f"This paper continues the analysis of {series.cited}, whose index runs from {first} to {last}"
     return f"{text}, and adds {counted(added, 'later year')}." if added else f"{text}."
 
 

@@ -43,7 +43,7 @@ def condition(names: Names, column: str, rule: Filter) -> str:
 
     dated = any(isinstance(limit, datetime.date) for limit in rule.limits)
     bounds = BOUNDS_IN_TIME if dated or plain(column).name in ("year", "month") else BOUNDS
-    parts = []
+    parts = [f"the same throughout the {names.spec.record}"] if rule.single else []
     if rule.min is not None and rule.max is not None:
         parts.append(f"from {value(rule.min)} to {measure(rule.max)}")
     elif rule.min is not None:
@@ -58,8 +58,6 @@ def condition(names: Names, column: str, rule: Filter) -> str:
         parts.append(f"outside {counted(len(rule.outside), bounds['span'])}")
     elif rule.outside:
         parts.append(f"outside {listing(f'{value(low)} to {measure(high)}' for low, high in rule.outside)}")
-    if rule.single:
-        parts.append(f"the same throughout the {names.spec.record}")
     return " and ".join(parts) or "of any value"
 
 

@@ -62,7 +62,7 @@ def standardization(result: Result) -> Iterator[Markdown]:
 
 def diagnostics(result: Result) -> str:
     options = result.spec.diagnostics
-    checks = ["randomized quantile residuals", "refits under other choices of model and records"]
+    checks = ["randomized quantile residuals", "sensitivity runs"]
     if options.peels:
         checks.append("a retrospective analysis")
     if options.bootstrap:
