@@ -151,7 +151,7 @@ def test_a_name_that_matches_nothing_is_pointed_out():
         ("Month", {"min": 4}, "April or later"),
         ("depth_m", {"min": -2, "max": 30}, "from −2 to 30 m"),
         ("Bay", {"except": ["North", "East", "West"]}, "not North, East or West"),
-        ("Gear", {"only": ["Longline"], "single": True}, "Longline and the same throughout the record"),
+        ("Gear", {"only": ["Longline"], "single": True}, "the same throughout the record and Longline"),
         ("Landed", {"outside": [["2004-03-01", "2004-06-30"]]}, "outside 1 March 2004 to 30 June 2004"),
     ],
 )
@@ -473,7 +473,7 @@ def test_the_maps_follow_a_stock_across_the_date_line(moving):
     for figure in (mean, yearly, *maps.effort(moving)):
         west, east = figure.figure.axes[0].get_xlim()
         assert 170 < west < 177 < 183 < east < 190
-        assert len(figure.figure.axes[0].collections[0].get_paths()) > 3, "the Aleutians"
+        assert len(figure.figure.axes[0].patches[0].get_path().to_polygons()) > 3, "the Aleutians"
     assert [panel.get_title("left") for panel in yearly.figure.axes[:4]] == ["2000", "2002", "2003", "2005"]
     distance = float(re.search(r"moves about (\d+) km to the north,", centre.reading)[1])
     assert distance == pytest.approx(0.6 * 111, rel=0.25), "from the first three years to the last"

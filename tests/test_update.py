@@ -11,7 +11,7 @@ from bs4 import BeautifulSoup
 
 import cpuebook
 from cpuebook.cli import main
-from cpuebook.report.continued import published_series
+from cpuebook.continued import published_series
 from cpuebook.report.differences import differences
 from cpuebook.spec import load_spec
 from support import ROOT, SPEC, shared
@@ -184,7 +184,11 @@ def test_red_drum_gets_the_papers_filters_on_the_right_columns():
         (
             "hammerhead-fsu/great",
             "soak_hours Soak_Time, region Site, survey none, bait none, depth_m Depth",
-            ["continues the analysis of SEDAR77-DW14, whose index runs from 2011 to 2019.", "Effect of bait", "3 years (2016 to 2018)"],
+            [
+                "continues the analysis of SEDAR77-DW14, whose index runs from 2011 to 2019.",
+                "Effect of bait",
+                "3 years (2016 to 2018)",
+            ],
         ),
         (
             "sandbar-blacknose-gillnet/sandbar",

@@ -66,11 +66,11 @@ def _paper(args: argparse.Namespace) -> int:
 
 
 def _new(args: argparse.Namespace) -> int:
+    from .continued import published_series
     from .draft import Answers, compose
     from .draft.compose import read_sources
     from .draft.like import draft_like
     from .draft.terminal import ask, spec_beside, summary
-    from .report.continued import published_series
 
     target = args.out or spec_beside(args.file)
     if target.exists():

@@ -11,11 +11,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from ..continued import Keys, Series, mentions
 from ..errors import InputError, listing, quoted, suggest
 from ..records.cells import skeleton
 from ..records.files import column_key
 from ..records.levels import absent, among
-from ..report.continued import Keys, Series, mentions
 from ..spec import UNSET, Spec, parse_yaml
 from ..spec.section import as_list
 from .columns import DataColumn, Source, pick

@@ -1,7 +1,7 @@
 """How one spec's analysis differs from another's, in a paper's words."""
 
 from collections.abc import Iterator, Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..errors import listing, sentence_case
 from ..records.cells import tidy
@@ -118,7 +118,7 @@ def _described(spec: Spec) -> Iterator[tuple[str, str]]:
         if part.random is not None:
             terms += f"; random terms: {names.terms(part.random) or NONE}"
         yield f"terms of the {name} model", terms
-    settings = spec.settings() | {"distribution": spec.distribution}
+    settings: dict[str, Any] = spec.settings() | {"distribution": spec.distribution}
     for option, topic in OPTIONS.items():
         section, _, key = option.rpartition(".")
         values = settings.get(section, {}) if section else settings

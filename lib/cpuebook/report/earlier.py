@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..continued import published_series
 from ..errors import InputError, counted, listing, sentence_case
 from ..models import limits
 from ..records.table import DataTable
 from ..result import Result
 from ..spec import Spec, load_spec
 from .columns import without_blanks
-from .continued import published_series
 from .differences import differences
 from .drawing import draw_index, legend, panels, series_look, shorten, yearly
 from .exhibit import figure_of, table_of

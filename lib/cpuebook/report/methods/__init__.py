@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
+from ...continued import published_series
 from ...errors import listing
 from ...models import Part
 from ...models.sedar import Index
 from ...result import Result
 from .. import sampling, trends
-from ..continued import published_series
 from ..exhibit import finding
 from ..names import Names
 from ..page.blocks import Markdown, escape, several

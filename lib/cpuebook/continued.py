@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from ..errors import InputError, suggest
-from ..project import ROOT, paper_names
-from ..spec import parse_yaml
-from ..spec.load import located
+from .errors import InputError, suggest
+from .project import ROOT, paper_names
+from .spec import parse_yaml
+from .spec.load import located
 
 Keys = dict[str, Any]
 
