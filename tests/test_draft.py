@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from cpuebook import InputError, __version__, standardize
+from cpuebook import InputError, __version__, fit, prepare, standardize
 from cpuebook.cli import main
 from cpuebook.draft import draft_spec
 from cpuebook.spec import load_spec, parse_yaml
@@ -62,8 +62,8 @@ def test_nothing_is_overwritten(tmp_path, capsys):
 def test_awkward_names_are_quoted(tmp_path):
     names = {"catch": "Catch: #sharks", "hours": "Soak [h], *", "area": "null", "season": "Season {a}\nb"}
     survey().rename(columns=names).to_csv(tmp_path / "a #1.csv", index=False)
-    result = standardize(drafted(tmp_path, tmp_path / "a #1.csv", "--catch", "Catch: #sharks"))
-    assert (result.spec.catch, result.spec.effort) == (["Catch: #sharks"], ["Soak [h], *"])
+    records = prepare(drafted(tmp_path, tmp_path / "a #1.csv", "--catch", "Catch: #sharks"))
+    assert (records.spec.catch, records.spec.effort) == (["Catch: #sharks"], ["Soak [h], *"])
 
 
 def test_what_cannot_be_guessed_must_be_filled_in(tmp_path, capsys):
@@ -141,7 +141,7 @@ def test_why_there_is_no_year(tmp_path, capsys, frame, cause):
 @pytest.mark.parametrize("letter", ["\x01", "\x1b", "\x7f", "\x85", "\x9f", "\u2028", "\ufffe"])
 def test_a_control_character_leaves_the_draft_valid(letter):
     frame = survey(n=200).replace({"North": f"No{letter}rth"}).rename(columns={"season": f"sea{letter}son"})
-    assert len(standardize(spec_of(frame), frame).prepared.variables.area.unique()) == 4
+    assert prepare(spec_of(frame), frame).area.nunique() == 4
 
 
 def test_the_comment_leads_to_the_papers_method(tmp_path, monkeypatch):
@@ -326,9 +326,9 @@ def test_what_would_sink_the_run_is_left_out_with_its_reason(name, values, reaso
 
 def test_trip_numbers_that_restart_each_year_are_different_trips():
     frame = survey().assign(trip=lambda f: f.index % 12 + 1)
-    result = standardize(spec_of(frame), frame)
-    [trip] = result.spec.random
-    assert result.prepared.variables[trip].nunique() == frame.groupby(["year", "trip"]).ngroups
+    records = prepare(spec_of(frame), frame)
+    [trip] = [name for name in records.spec.random if "trip" in name]
+    assert records[trip].nunique() == frame.groupby(["year", "trip"]).ngroups
 
 
 def test_zeros_and_ones_are_gear_alone_and_species_in_company():
@@ -397,7 +397,7 @@ def test_the_date_is_that_of_the_fishing():
     assert (spec_of(frame).year, spec_of(frame).date) == ("year", None)
     frame["Fished"] = [f"{year}-0{1 + row % 9}-15" for row, year in enumerate(frame.pop("year"))]
     frame["year_built"] = 1970 + frame.index % 9
-    assert list(standardize(spec_of(frame), frame).index.year) == list(range(2000, 2006))
+    assert sorted(set(prepare(spec_of(frame), frame).year)) == list(range(2000, 2006))
 
 
 def test_the_species_sought_is_not_the_species_caught():
@@ -411,9 +411,9 @@ def test_the_species_sought_is_not_the_species_caught():
 def test_a_code_for_missing_is_no_measurement(code, approach):
     frame = survey().astype({"depth": object, "hours": object})
     frame.loc[:19, "depth"] = frame.loc[20:24, "hours"] = code
-    result = standardize(spec_of(frame, approach=approach), frame)
-    assert result.spec.missing == {"depth": [str(code)], "hours": [str(code)]}
-    assert result.steps.remaining.iloc[-1] == len(frame) - 25
+    records = prepare(spec_of(frame, approach=approach), frame)
+    assert records.spec.missing == {"depth": [str(code)], "hours": [str(code)]}
+    assert records.steps.remaining.iloc[-1] == len(frame) - 25
     frame.loc[:500, "depth"] = code
     assert not re.search(r"breaks: \[-", draft_spec(frame, approach=approach))
 
@@ -428,13 +428,13 @@ def test_a_stray_word_does_not_hide_the_effort():
 
 def test_a_duration_is_effort_and_a_time_of_day_is_not():
     frame = survey().drop(columns="hours").assign(Soak="26:30", haul_time=lambda f: [f"{i % 24}:15" for i in f.index])
-    assert set(standardize(spec_of(frame), frame).prepared.effort) == {26.5}
+    assert set(prepare(spec_of(frame), frame).effort) == {26.5}
 
 
 def test_positions_with_a_hemisphere_are_mapped():
     frame = survey().assign(Lat=lambda f: [f"{30 + row % 4 * 5}S" for row in f.index], Lon="150E")
-    result = standardize(spec_of(frame), frame)
-    assert set(result.prepared.degrees(result.spec.position.latitude)) == {-30, -35, -40, -45}
+    records = prepare(spec_of(frame), frame)
+    assert set(records.prepared.degrees(records.spec.position.latitude)) == {-30, -35, -40, -45}
     assert spec_of(frame.assign(Lat="north")).position is None
 
 
@@ -468,9 +468,9 @@ def test_false_zeros(tmp_path, capsys, count, other):
 
 def test_a_row_for_each_animal(tmp_path):
     folder = ROOT / "data" / "sandbar-blacknose-gillnet"
-    result = standardize(edit(drafted(tmp_path, folder / "records.csv"), "CHANGE ME", "Sandbar shark"))
-    assert result.steps.remaining[0] == pd.read_csv(folder / "records.csv").set_id.nunique()
-    assert not {"sex", "stage", "fork_length_cm"} & set(result.spec.variables)
+    records = prepare(edit(drafted(tmp_path, folder / "records.csv"), "CHANGE ME", "Sandbar shark"))
+    assert records.steps.remaining[0] == pd.read_csv(folder / "records.csv").set_id.nunique()
+    assert not {"sex", "stage", "fork_length_cm"} & set(records.spec.variables)
 
 
 def sets_and_catches():
@@ -485,7 +485,7 @@ def sets_and_catches():
 
 
 def yearly_catch(path):
-    records = standardize(edit(path, "CHANGE ME", "Cod")).prepared
+    records = prepare(edit(path, "CHANGE ME", "Cod")).prepared
     assert len(records.catch) == 300
     return list(records.catch.groupby(records.variables.year).sum())
 
@@ -554,7 +554,7 @@ def test_sets_whose_keys_repeat_are_not_taken_for_the_catches(tmp_path, capsys):
     catches.query("species == 'Cod'")[["year", "haul", "number"]].to_csv(tmp_path / "b.csv", index=False)
     path = drafted(tmp_path, tmp_path / "a.csv", tmp_path / "b.csv", "--catch", "number")
     assert "repeats in 600 rows of a.csv" in capsys.readouterr().out
-    records = standardize(edit(path, "record: record", "drop_repeats: true\nrecord: record")).prepared
+    records = prepare(edit(path, "record: record", "drop_repeats: true\nrecord: record")).prepared
     assert list(records.catch.groupby(records.variables.year).sum()) == list(expected)
 
 
@@ -562,7 +562,7 @@ def test_a_target_finds_its_column_whatever_that_is_called(tmp_path):
     sets, catches, expected = sets_and_catches()
     rows = sets.merge(catches.drop(columns="id"), how="left").rename(columns={"species": "Laji"})
     rows.drop(columns="set_ref").to_csv(tmp_path / "a.csv", index=False)
-    records = standardize(drafted(tmp_path, tmp_path / "a.csv", "--target", "cod")).prepared
+    records = prepare(drafted(tmp_path, tmp_path / "a.csv", "--target", "cod")).prepared
     assert list(records.catch.groupby(records.variables.year).sum()) == list(expected)
 
 
@@ -621,9 +621,10 @@ def test_real_files(tmp_path, files):
     assert [list(filter(None, guess)) for guess in guesses] == [part.split() for part in expected.split("|")]
     assert spec.year.lower() == "year"
     edit(path, "  variance: robust", "  distribution: lognormal\n  variance: robust")  # `auto` would fit three
-    result = standardize(path)
-    assert result.index.query("n_positive > 0")["index"].notna().all()
-    assert result.steps.remaining.iloc[-1] > 0.95 * result.steps.remaining[0]
+    records = prepare(path)
+    assert len(records) > 0.95 * records.steps.remaining[0]
+    recent = records[records.year >= sorted(set(records.year))[-5:][0]]  # time grows as the cube of the years
+    assert fit(recent).index.query("n_positive > 0")["index"].notna().all()
 
 
 def test_the_real_exchange_file(tmp_path):

@@ -1,6 +1,7 @@
 """Files as people really save them give the result of a clean one, or a message that names the cause."""
 
 import gzip
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -23,9 +24,15 @@ def csv(frame=CLEAN, **options):
     return frame.to_csv(index=False, lineterminator="\n", **options).encode()
 
 
-def same_as_clean(path, spec=FIXED, clean=CLEAN):
+@cache
+def clean_index():
+    return standardize(FIXED, CLEAN).index
+
+
+def same_as_clean(path, spec=FIXED, clean=None):
     result = standardize(spec, path)
-    pd.testing.assert_frame_equal(result.index, standardize(FIXED, clean).index, rtol=1e-9)
+    expected = clean_index() if clean is None else standardize(FIXED, clean).index
+    pd.testing.assert_frame_equal(result.index, expected, rtol=1e-9)
     return result
 
 

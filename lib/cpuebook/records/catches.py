@@ -68,7 +68,10 @@ def _within(table: DataTable, recipe: CatchTable, target: Mask) -> Mask:
         f"Of {counted(target.sum(), 'row')} for the target, {(target & ~within).sum():,} "
         "do not pass `catch.where` and do not count as catch."
     )
-    table.note(Check("catch", "note", message))
+    paper = (
+        f"Of {counted(target.sum(), 'row')} for the species, {(target & ~within).sum():,} were of a kind not counted."
+    )
+    table.note(Check("catch", "note", message, paper=paper))
     if lost := (target & unknown & ~within).sum():
         message = f"{counted(lost, 'row')} for the target fail `catch.where` only because a value is blank."
         action = "Fill in the values: these animals are counted as not caught."
