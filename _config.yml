@@ -33,6 +33,7 @@ sphinx:
     autodoc_typehints: none
     autodoc_member_order: bysource
     default_role: literal
+    nitpick_ignore_regex: [["py:class", ".*"]]  # the types in docstrings are words, not links
     html_theme_options:
       use_download_button: false
       navbar_persistent: []
