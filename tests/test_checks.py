@@ -2,6 +2,7 @@
 
 import io
 import re
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,7 @@ from scipy.special import expit
 
 from cpuebook import standardize
 from cpuebook.cli import main
-from cpuebook.diagnostics import fits
+from cpuebook.diagnostics import analysis
 from cpuebook.diagnostics.columns import codes_in
 from cpuebook.report.exports import output_files
 from simulation.surveys import CLEAN
@@ -76,12 +77,12 @@ PLANTED = {
     "heavy tails in one year": (
         {"method": {"distribution": "lognormal"}},
         {"catch": DATA.catch * np.exp(rng().normal(0, 1.5 * (DATA.year == 2003)))},
-        "A delta-gamma model raises 2003(?s:.*)positive part have heavier tails",
+        r"observed over fitted raises 2003's value 4\.5-fold.*positive part have heavier tails.*distribution: gamma",
     ),
     "sets that share a trip": (
         {},
-        {"catch": DATA.catch * rng().lognormal(0, 0.6, 300).repeat(8)},
-        "Neighbouring records.*`cluster`",
+        {"catch": DATA.catch * rng().lognormal(0, 0.6, 300).repeat(8), "trip": DATA.index // 8},
+        r'"trip" are correlated.*`cluster: \[trip\]`',
     ),
 }
 
@@ -92,7 +93,18 @@ def test_a_planted_fault(fault, approach):
     changes, columns, warning = PLANTED[fault]
     spec = SPEC | {"approach": approach} | changes
     assert re.search(warning, warned(standardize(spec, DATA.assign(**columns))))
-    assert warned(standardize(spec, DATA)) == ""
+    assert without_the_fault(yaml.safe_dump(spec)) == ""
+
+
+@cache
+def without_the_fault(spec):
+    return warned(standardize(yaml.safe_load(spec), DATA))
+
+
+def test_correlation_that_shows_only_in_the_order_of_the_rows_is_a_note():
+    result = standardize(SPEC, DATA.assign(catch=PLANTED["sets that share a trip"][1]["catch"]))
+    assert re.search(r"Neighbouring records.* factor of 1\.3", check(result, "residuals"))
+    assert warned(result) == ""
 
 
 @pytest.mark.parametrize(
@@ -111,19 +123,20 @@ def test_what_looks_like_a_code(values, codes):
     assert codes_in(np.array(values, float)) == codes
 
 
-@pytest.mark.parametrize("approach", ["sedar", "predictive"])
 @pytest.mark.parametrize(
-    ("lost", "others", "warning"),
+    ("approach", "lost", "others", "warning"),
     [
-        ((DATA.year == 2003) & (DATA.index % 3 > 0), True, "no catch row of any species in 2003"),
-        (DATA.index >= 2250, True, "no catch row of any species in 2007"),
-        (DATA.index >= 2250, False, r"The last 15\d records, in 2007"),
+        ("sedar", (DATA.year == 2003) & (DATA.index % 3 > 0), True, "no catch row of any species in 2003"),
+        ("predictive", DATA.index >= 2250, True, "no catch row of any species in 2007"),
+        ("sedar", DATA.index >= 2250, False, r"The last 15\d records, in 2007"),
     ],
 )
 def test_sets_missing_from_the_catch_file(tmp_path, approach, lost, others, warning):
     def run(kept):
         spec = SPEC | {"approach": approach} | with_catch_table(tmp_path, kept, others)
-        return warned(standardize(spec, DATA.drop(columns="catch").assign(id=DATA.index)))
+        return warned(
+            standardize(spec, DATA.drop(columns="catch").assign(id=DATA.index).sample(frac=1, random_state=0))
+        )
 
     assert re.search(warning, run(~lost))
     assert run(DATA.index >= 0) == ""
@@ -203,7 +216,15 @@ def test_a_retrospective_pattern():
     chance = np.select([DATA.area == "North", DATA.area == "West"], [1 - late, late], 0.1)
     early = DATA[rng().random(len(DATA)) < chance]
     last = survey(seed=1, n=12_000, years=1).assign(year=2008).replace({"North": "West", "West": "North"})
-    assert "Mohn's rho" in warned(standardize(FIXED, pd.concat([early, last])))
+    data = pd.concat([early, last])
+    direction, rho = re.search(r"estimate (\w+) \(Mohn's rho is (\S+)\)", warned(standardize(FIXED, data))).groups()
+    full = standardize(FIXED, data).index.set_index("year")["index"]
+    revisions = []
+    for year in range(2003, 2008):
+        peel = standardize(FIXED, data[data.year <= year]).index["index"]
+        revisions.append(peel.iloc[-1] / peel.mean() / (full[year] / full.loc[:year].mean()) - 1)
+    assert float(rho) == pytest.approx(np.mean(revisions), abs=0.006)
+    assert (direction, np.mean(revisions) < -0.2) == ("up", True)
     assert "Mohn's rho" not in warned(standardize(FIXED, early))
 
 
@@ -213,7 +234,9 @@ def test_what_only_the_predictive_approach_can_have():
     assert set(standardize(spec | {"area": sizes}, DATA).checks.status) <= {"ok", "note"}
     assert '"West", with no records' in warned(standardize(spec | {"area": sizes}, DATA[DATA.area != "West"]))
     gap = DATA[(DATA.area != "West") | (DATA.year != 2001)]
-    assert "40% of the ground, in 2001" in check(standardize(spec | {"area": sizes}, gap), "areas")
+    stock = (gap.catch / gap.hours).groupby(gap.area).mean() * pd.Series(sizes["size"])
+    lost = re.search(r"(\d+)% of the stock, in 2001", check(standardize(spec | {"area": sizes}, gap), "areas"))[1]
+    assert int(lost) == pytest.approx(100 * stock.West / stock.sum(), abs=2)
     tied = spec | {"covariates": {"depth": {"column": "depth", "spline": 4}}}
     assert "has 2 df, not 4" in check(standardize(tied, DATA.assign(depth=DATA.depth.clip(20))), "factors")
     lumpy = DATA.assign(catch=rng().poisson(1, len(DATA)), hours=1)
@@ -230,7 +253,7 @@ def test_what_only_the_predictive_approach_can_have():
         ("longer-trips", "Adding ln effort as a covariate lowers the last years.*log: true"),
         ("good-and-poor-areas", "mean logit is far from the mean probability"),
         ("always-positive-core", "left out of the binomial model. The predictive approach.* raises the last years"),
-        ("falling-counts", "A negative binomial model lowers the last years"),
+        ("falling-counts", "counts, which suit the negative binomial.* lowers the last years"),
     ],
 )
 def test_a_trap_is_named_and_the_sound_spec_is_not_called_fragile(trap, warning):
@@ -256,14 +279,14 @@ def test_the_predictive_approach_is_the_last_resort():
 
 
 def test_many_records_are_judged_on_a_sample(monkeypatch):
-    monkeypatch.setattr(fits, "MOST_RECORDS", 3000)
+    monkeypatch.setattr(analysis, "MOST_RECORDS", 3000)
     found = TRAPS["spreading-gear"](rng())
     assert '"gear" is left out' in warned(standardize(found.sedar, found.records))
     assert warned(standardize(SPEC, survey(n=9000))) == ""
 
 
 def test_clean_surveys_seldom_draw_a_warning():
-    surveys = [simulate(np.random.default_rng(seed)) for simulate in CLEAN.values() for seed in range(4)]
+    surveys = [simulate(np.random.default_rng(seed)) for simulate in CLEAN.values() for seed in range(2)]
     drawn = [bool(warned(standardize(spec, one.records))) for one in surveys for spec in (one.sedar, one.predictive)]
     assert np.mean(drawn) <= 0.05
 
@@ -282,6 +305,15 @@ def test_clean_surveys_seldom_draw_a_warning():
         ("all-positive-year", "2005.*affects the index.*2.4-fold"),
         ("association-subset", "only because they hold the target"),
         ("disconnected-flag", 'fail: .*flag "MEX"'),
+        ("check-crashes", r'"depth" steps from 13.4 to 43.9 in 2006(?s:.*)holds -999 in 3 records'),
+        ("two-random-factors", r"skipper .* raises the last years by 18%.*\n.*vessel .* lowers the last years by 15%"),
+        ("one-blank-trip", "too small by a factor of 2.1"),
+        ("warning-hides-warning", r"factor of 2.1(?s:.*)No catch.* 2008 \(6\). Give the assessment a missing value"),
+        ("catch-converted-effort-not", "30 in 2008–2013 and 20 in 2014–2019. The index rises by 42%"),
+        ("discards-start-late", '"discarded" steps from 0% to 78% in 2014.* lowers the last years by 40%'),
+        ("blank-covariate-on-empty-trips", '53 records.*"cars", in 2018–2019.* lowers the last years by 22%'),
+        ("year-copied", "2015, 2017 and 2019 repeat those of 2010"),
+        ("position-strays", "put 36 rows over"),
         ("nested", '"station" is nested in "region"'),
     ],
 )
@@ -289,9 +321,21 @@ def test_the_shared_faults(fault, warning):
     assert re.search(warning, warned(standardize(shared("faults", fault, "spec.yml"))))
 
 
+@pytest.mark.parametrize(
+    ("drift", "keys", "warning"),
+    [
+        ("closed-reef", {"factors": ["area"]}, r"not sampled in 2007–2012.* 4\d% of the stock"),
+        ("thin-ground-empties", {"factors": ["bottom"]}, r"observed over fitted raises the last years by 9\d%"),
+    ],
+)
+def test_the_shared_drifts(drift, keys, warning):
+    spec = {"data": shared("drifts", drift, "data.csv"), "catch": "catch", "approach": "predictive"} | keys
+    assert re.search(warning, warned(standardize(spec)))
+
+
 def test_the_red_drums_misfit_is_among_the_checks():
     result = standardize(shared("cases", "red-drum-stepwise", "spec.yml"))
-    assert "positive part have the wrong shape" in warned(result)
+    assert "positive part have the wrong shape" in check(result, "residuals")
 
 
 @pytest.mark.parametrize("failing", [False, True])

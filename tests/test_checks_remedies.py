@@ -1,4 +1,4 @@
-"""A change in the records draws one warning that names it, and the lines that the warning suggests clear it."""
+"""A change in the records draws a warning that names it, and the lines that the warning suggests clear it."""
 
 import re
 
@@ -11,7 +11,7 @@ from cpuebook import standardize
 from cpuebook.checks import findings
 from cpuebook.cli import main
 from cpuebook.diagnostics.words import worded
-from cpuebook.diagnostics.yearly import records_by_year
+from cpuebook.report.changes import records_by_year
 from cpuebook.spec import parse_yaml
 from simulation.drifts import DRIFTS
 from simulation.traps import TRAPS
@@ -93,7 +93,7 @@ PLAIN = sets()
 EARLY = PLAIN.year <= 2003
 SEASONS = PLAIN.year.astype(str) + "-" + (PLAIN.year + 1).astype(str).str[2:]
 RENAMED = (PLAIN.year >= 2006) & (PLAIN.index % 3 > 0)
-# The spec and records, and what the one warning must say.
+# The spec and records, and what a warning must say.
 MENDED = {
     "a gear that spreads": (lambda: (BARE, sets(q7=sonar)), 'column "q7".*lowers the last years'),
     "the same, by the papers' method": (lambda: (PAPERS, sets(q7=sonar)), 'column "q7".*lowers the last years'),
@@ -129,27 +129,34 @@ MENDED = {
     "longer trips": (lambda: of(TRAPS, "longer-trips", "sedar"), "ln effort"),
     "a gear that selection drops": (lambda: of(TRAPS, "spreading-gear", "sedar"), '"gear" is left out'),
     "a line for a curve": (lambda: of(TRAPS, "drifting-season", "sedar"), '"day" is a curve'),
-    "small counts": (lambda: of(TRAPS, "falling-counts", "sedar"), "negative binomial"),
+    "small counts": (lambda: of(TRAPS, "falling-counts", "sedar"), "suit the negative binomial"),
     "good and poor areas": (lambda: of(TRAPS, "good-and-poor-areas", "sedar"), "mean logit"),
     "trips": (lambda: of(TRAPS, "sets-within-trips", "sedar"), '"trip_id" are correlated'),
 }
 
 
 @pytest.mark.parametrize("fault", MENDED)
-def test_one_warning_whose_lines_clear_it(fault):
+def test_a_warning_whose_lines_clear_every_warning(fault):
     make, says = MENDED[fault]
     spec, data = make()
-    [warning] = serious(spec, data)
-    assert re.search(says, warning.message)
+    [warning] = [finding for finding in serious(spec, data) if re.search(says, finding.message)]
     assert warning.remedy
     assert [finding.message for finding in serious(pasted(spec, warning.action), data)] == []
 
 
-@pytest.mark.parametrize("fault", ["duplicate-catch-rows", "species-two-names", "unidentified-share", "slope-origin"])
-def test_the_lines_clear_a_shared_fault(fault, monkeypatch):
+@pytest.mark.parametrize(
+    ("fault", "says"),
+    [
+        ("duplicate-catch-rows", "In 2019–2021, 100% of the target's catch rows appear twice"),
+        ("species-two-names", "Counting both raises the last years 2.1-fold"),
+        ("unidentified-share", "Counting both lowers the last years by 68%"),
+        ("slope-origin", "Centring it raises the last years 2.8-fold"),
+    ],
+)
+def test_the_lines_clear_a_shared_fault(fault, says, monkeypatch):
     monkeypatch.chdir(shared("faults", fault))
     spec = yaml.safe_load(shared("faults", fault, "spec.yml").read_text(encoding="utf-8"))
-    [warning] = serious(spec, None)
+    [warning] = [finding for finding in serious(spec, None) if says in finding.message]
     assert serious(pasted(spec, warning.action), None) == []
 
 
@@ -214,7 +221,7 @@ def test_a_reason_is_shown_even_where_nothing_was_found_and_never_excuses_a_fail
     assert "Considered: Inert." in list(checks.action)
     assert checks.action.str.contains('Did you mean "depth"').sum() == 1
     spec = BARE | {"factors": ["net"], "considered": {"net": "We know."}}
-    assert [finding.status for finding in serious(spec, sets(net=new_net))] == ["fail"]
+    assert serious(spec, sets(net=new_net))[0].status == "fail"
 
 
 def test_a_condition_of_the_water_is_known_by_its_values():
@@ -232,7 +239,7 @@ def test_a_result_of_the_catch_is_not_offered_as_a_variable():
 
 def test_the_most_changed_column_comes_first():
     first = records_by_year(standardize(BARE, sets(c3=lambda rng, time: (new_net(rng, time)[0], 1))))[0]
-    assert (first.column, first.change.shape, first.change.years[0]) == ("c3", "step", 2006)
+    assert re.fullmatch(r'The share of "." in column "c3" steps from \d+% to \d+% in 2006.', worded(first.words))
 
 
 def test_a_paper_words_a_finding_without_the_names_of_columns():
@@ -246,7 +253,7 @@ def test_a_duration_as_effort_gets_through_the_checks(tmp_path):
     PLAIN.assign(soak=[f"1:{m - 60:02}" for m in minutes]).to_csv(tmp_path / "sets.csv", index=False)
     (tmp_path / "spec.yml").write_text(yaml.safe_dump(BARE | {"data": "sets.csv", "effort": "soak"}), encoding="utf-8")
     assert main(["index", str(tmp_path / "spec.yml"), "--out", str(tmp_path / "out")]) == 0
-    assert "Effort neither steps" in (tmp_path / "out" / "checks.csv").read_text(encoding="utf-8")
+    assert "effort shows no step of 20%" in (tmp_path / "out" / "checks.csv").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize("label", ["S{}".format, int], ids=["like a latitude", "numbered"])

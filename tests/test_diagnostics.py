@@ -8,7 +8,7 @@ import pytest
 
 from cpuebook import InputError, diagnostics, standardize
 from cpuebook import running as progress
-from cpuebook.diagnostics import fits
+from cpuebook.diagnostics import analysis
 from cpuebook.diagnostics.residuals import TAILS, departures, misfits
 from support import FIXED, SPEC, check, survey
 
@@ -111,7 +111,7 @@ def test_the_checks_and_the_tables_share_their_fits(monkeypatch):
     assert len(result.checks)
     diagnostics.compare_distributions(result)
     made = []
-    monkeypatch.setattr(fits, "estimate", lambda rows, spec, **options: made.append(spec) or result.estimate)
+    monkeypatch.setattr(analysis, "estimate", lambda rows, spec, **options: made.append(spec) or result.estimate)
     diagnostics.sensitivity(result)
     assert [spec.approach for spec in made] == ["sedar"]
 
@@ -175,6 +175,16 @@ def test_the_bootstrap_is_the_same_on_any_number_of_cores():
     one, two = (diagnostics.bootstrap(QUIET, 25, jobs=jobs, progress=False) for jobs in (1, 2))
     pd.testing.assert_frame_equal(one, two, check_exact=True)
     assert not one.equals(diagnostics.bootstrap(QUIET, 25, seed=2, jobs=1, progress=False))
+
+
+def test_the_bootstraps_percentiles_are_the_95_percent_limits_of_a_mean():
+    """With year alone, a delta-gamma index is the plain mean, which is nearly normal in 1,000 records."""
+    data = survey(n=2000, years=2)
+    result = standardize({"catch": "catch", "factors": [], "method": {"distribution": "gamma"}}, data)
+    table = diagnostics.bootstrap(result, 200, jobs=1)
+    years = data.groupby("year").catch
+    for end, z in [("low", -1.96), ("high", 1.96)]:
+        assert ((table[end].to_numpy() - years.mean()) / years.sem()).to_numpy() == pytest.approx(z, abs=0.5)
 
 
 def test_the_bootstrap_finds_clustering():

@@ -7,11 +7,21 @@ from typing import Literal, NamedTuple
 
 
 class InputError(ValueError):
-    """Input that cannot be used. The message names the cause and the remedy."""
+    """Input that cannot be used.
+
+    The message names the cause and the remedy.
+
+    Examples
+    --------
+    >>> try:
+    ...     cpuebook.standardize("Sharks ~ Grund", sets, date="Date")
+    ... except cpuebook.InputError as error:
+    ...     print(error)
+    """
 
 
 def suggest(name: object, known: Iterable[object]) -> str:
-    """A sentence offering the nearest known name, or listing them if none is near."""
+    """Offer the nearest known name in a sentence, or list them if none is near."""
     names = {str(option).casefold(): str(option) for option in known}
     near = difflib.get_close_matches(str(name).casefold(), names, n=1, cutoff=0.5)
     if near:
@@ -24,7 +34,7 @@ def quoted(values: Iterable[object]) -> list[str]:
 
 
 def listing(values: Iterable[object], most: int = 8) -> str:
-    """'a, b and c', cut short after `most` items."""
+    """Join values as "a, b and c", cut short after `most` of them."""
     items = [str(value) for value in values]
     if len(items) > most + 1:
         items = [*items[:most], f"{len(items) - most:,} more"]
@@ -32,7 +42,7 @@ def listing(values: Iterable[object], most: int = 8) -> str:
 
 
 def plural(noun: str) -> str:
-    """'sets', 'passes', 'surveys', 'fisheries', 'units of effort'."""
+    """Make a noun plural, as in sets, passes, surveys, fisheries and units of effort."""
     head, of, rest = noun.partition(" of ")
     if head.endswith(("s", "x", "z", "ch", "sh")):
         head += "es"
@@ -44,7 +54,7 @@ def plural(noun: str) -> str:
 
 
 def counted(n: float, noun: str) -> str:
-    """'1 set', '1,204 sets'."""
+    """Write a count with its noun, as "1 set" or "1,204 sets"."""
     if n == 1:
         return f"1 {noun}"
     return f"{int(n):,} {plural(noun)}"

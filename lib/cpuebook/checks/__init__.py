@@ -1,150 +1,111 @@
-"""The checks on an analysis. Each is a function of a `Result` that yields what it finds."""
+"""The checks on an analysis. Each is a function of an `Analysis` that yields what it finds."""
 
-from collections.abc import Iterator
-from dataclasses import replace
-
-import numpy as np
-
-from ..diagnostics.alternatives import alternatives
-from ..diagnostics.fits import once
+from ..diagnostics.analysis import Analysis, analysis_of, once
+from ..diagnostics.refit import without
 from ..diagnostics.words import Column
 from ..errors import suggest
-from ..models import Floats, one_thread
+from ..models import one_thread
 from ..records.files import column_key
 from ..result import Result
-from . import areas, catches, design, fits, misfit, papers, sample, values
-from .finding import Finding, matters
+from . import areas, catches, design, fits, misfit, papers, repeats, sample, values
+from .finding import Finding
+from .passed import PASSED
 
 __all__ = ["Finding", "findings"]
 
-
-def other_models(result: Result) -> Iterator[Finding]:
-    for other in alternatives(result):
-        if other.move and other.matters:
-            words = (*other.cause, " ", *other.title, f" {other.move.phrase}.", *other.comment)
-            yield Finding(other.check, "warning", words, other.advice, other.remedy, other.column, move=other.move)
-
-
-# Causes come before what they cause: a later warning that an earlier one explains is only a note.
+# Faults of the records come before those of the model, which they may cause.
 CHECKS = [
-    design.redundant,
-    design.tied_to_year,
-    papers.estimable,
-    values.missing_codes,
-    values.outliers,
+    fits.usable_index,
+    values.suspect_values,
     values.effort,
-    catches.repeats,
-    catches.renamed,
+    repeats.repeated_records,
+    repeats.repeated_catch_rows,
+    catches.other_names,
     catches.missing_rows,
     catches.unreported,
     catches.years_of_positives,
-    catches.zeros_that_are_not,
-    catches.cap,
-    catches.kept_for_the_target,
-    areas.ground,
-    design.changes_with_the_index,
-    sample.thin_levels,
-    other_models,
+    catches.false_zero_catches,
+    catches.catch_limit,
     catches.out_of_step,
+    sample.dropped_records,
+    sample.association_subset,
+    areas.unsampled_ground,
+    sample.thin_levels,
+    misfit.other_models,
+    design.redundant_variables,
+    design.tied_to_year,
+    design.changes_with_the_index,
     areas.own_trends,
-    papers.mean_logit,
     papers.pivots,
     sample.pure_levels,
-    misfit.distribution,
+    misfit.fitted_rates,
     misfit.narrow_limits,
     misfit.retrospective,
-    sample.years,
-    fits.outcomes,
+    sample.sparse_years,
+    fits.estimated_variances,
     papers.selection,
-    papers.variances,
+    papers.dispersion,
     papers.other_approach,
 ]
-SAME_YEARS = 0.7  # the correlation over the years of two findings with one cause
+OF_THE_MODEL = ("fragility", "residuals", "design")
 ORDER = ["fail", "warning", "note", "ok"]
-# What is said of each kind of check that finds nothing.
-PASSED = {
-    "years": "Every year from the first to the last was sampled, and has both zeros and positives.",
-    "positives": (
-        f"There are at least {sample.FEW_OVERALL} positives, and at least {sample.FEW_IN_A_YEAR} in each year with any."
-    ),
-    "levels": "Every level of every factor has both zeros and positives.",
-    "effort": "Effort neither steps nor drifts between years.",
-    "values": "No value looks like a code for missing, or lies far from the rest.",
-    "reporting": "No year or level looks unsampled or unreported.",
-    "design": "Every variable can be told from year.",
-    "estimable": "The index is estimable in every year with a catch.",
-    "fits": "Every model that was tried converged.",
-    "fragility": "No other model that these checks try moves the index by much more than its own uncertainty.",
-    "residuals": "The residuals show no large misfit.",
-}
 
 
 @once
 def findings(result: Result) -> list[Finding]:
-    """What reading the files and the checks noticed, most serious first."""
+    """List what reading the files and the checks noticed: by status, and then by how far each moves the index."""
+    analysis = analysis_of(result)
     found: list[Finding] = []
     with one_thread():
-        for finding in (finding for check in CHECKS for finding in check(result)):
-            if finding.status == "warning" and any(_explains(cause, finding, result) for cause in found):
-                finding = replace(finding, status="note", advice="A warning above may be its cause.", remedy={})
-            found.append(finding)
+        for check in CHECKS:
+            yielded, error = analysis.attempt(check)
+            for finding in yielded:
+                # A column's first fault is to be dealt with before another model of it is worth trying.
+                same_column = finding.column and any(one.serious and one.column == finding.column for one in found)
+                later = same_column and finding.status == "warning" and finding.check in OF_THE_MODEL
+                found.append(finding._replace(status="note") if later else finding)
+            if error:
+                text = f"The check of {check.__name__.replace('_', ' ')} was not run."
+                advice = f"The index is not affected. Please report this fault of cpuebook's: {error}."
+                found.append(Finding("not run", "warning", text, advice))
     names = {finding.check for finding in found}
-    if result.index["index"].count() < 2:
-        names |= {"fragility", "residuals"}  # they had nothing to try
-    if any(matters(finding.move) and finding.check == "residuals" for finding in found):
-        names.add("fragility")
-    if result.index.n_positive.eq(result.index.n).any():
-        names.add("years")
-    passed = [Finding(name, "ok", (message,)) for name, message in PASSED.items() if name not in names]
-    read = [_worth_its_gaps(Finding.of(row), result) for row in result.prepared.checks]
-    return sorted([*_considered([*read, *found], result), *passed], key=lambda finding: ORDER.index(finding.status))
+    found[:0] = [_unless_needed(analysis, Finding.of(row)) for row in result.prepared.checks]
+    if "not run" not in names:
+        if not result.spec.effort:
+            names.add("effort")
+        if analysis.index["index"].count() < 2:
+            names.update(OF_THE_MODEL)  # they had nothing to try
+        found += [Finding(name, "ok", text) for name, text in PASSED.items() if name not in names]
+    return sorted(_considered(found, analysis), key=lambda one: (ORDER.index(one.status), -one.shift.distance))
 
 
-def _explains(cause: Finding, later: Finding, result: Result) -> bool:
-    """Whether they are about one column; or the later has no evidence of its own, and marks the same years."""
-    if not cause.serious:
-        return False
-    if later.column and column_key(later.column) == column_key(cause.column):
-        return True
-    if cause.check == "reporting" and later.check == "residuals" and not later.move:
-        return True  # lost and repeated rows look correlated
-    if later.column and matters(later.move):
-        return False
-    marked = later.years or tuple(result.index.year if later.move else ())
-    if marked and set(marked) <= set(cause.years) and cause.check not in ("areas", "effort"):
-        return True
-    one, other = (_pattern(finding, result.estimate.years) for finding in (cause, later))
-    return bool(np.ptp(one) and np.ptp(other) and abs(np.corrcoef(one, other)[0, 1]) > SAME_YEARS)
-
-
-def _pattern(finding: Finding, years: np.ndarray) -> Floats:
-    if finding.move and not finding.years:
-        return np.nan_to_num(finding.move.yearly)
-    return np.isin(years, finding.years).astype(float)
-
-
-def _worth_its_gaps(finding: Finding, result: Result) -> Finding:
+def _unless_needed(analysis: Analysis, finding: Finding) -> Finding:
     """Reading the files advises taking out a column with gaps. That would be wrong if the index depends on it."""
-    names = [name for name, column in result.spec.columns.items() if column == finding.column]
-    if finding.check == "missing values" and finding.serious and names and design.needed(result, names[0]):
-        return replace(finding, status="note", advice="Fill the gaps if you can. Keep it: the index depends on it.")
+    model = analysis.final_model
+    gappy = finding.check == "missing values" and finding.serious
+    names = [name for name, column in model.columns.items() if gappy and column == finding.column]
+    if any(analysis.attempt(lambda _: (analysis.shift(model, without(model, name)).matters for name in names))[0]):
+        return finding._replace(status="note", advice="Fill the gaps if you can. Keep it: the index depends on it.")
     return finding
 
 
-def _considered(found: list[Finding], result: Result) -> list[Finding]:
-    """A warning becomes a note if the spec gives a reason for its check or its column. Every reason is shown."""
-    spec = result.spec
+def _considered(found: list[Finding], analysis: Analysis) -> list[Finding]:
+    """Make a warning a note if the spec gives a reason for its check or its column. Every reason is shown."""
+    spec = analysis.spec
     for name, reason in spec.considered.items():
         key = column_key(spec.columns.get(name, name))
-        met = [i for i, one in enumerate(found) if key in (one.check, column_key(one.column)) and one.status != "fail"]
+        about = [i for i, one in enumerate(found) if key in map(column_key, (one.check, one.column))]
+        met = [i for i in about if found[i].status in ("warning", "note")]
         for i in [i for i in met if found[i].serious] or met[:1]:
-            found[i] = replace(found[i], status="note", reason=reason)
-        known = name in spec.columns or any(name in table for table in result.prepared.tables)
-        if not met and known:
+            found[i] = found[i]._replace(status="note", reason=reason)
+        if met:
+            continue
+        if name in spec.columns or any(name in table for table in analysis.records.tables):
             found.append(Finding("considered", "note", (Column(name), " was considered."), reason=reason))
-        elif not met:
-            options = [*(one.check for one in found), *result.prepared.table.columns]
-            words = (f"Nothing was found under “{name}”, for which a reason is given.",)
+        else:
+            options = [*(one.check for one in found), *analysis.records.table.columns]
             advice = f"`considered` takes a column, or the name of a check. {suggest(name, options)}"
-            found.append(Finding("considered", "note", words, advice))
+            found.append(
+                Finding("considered", "note", f"Nothing was found under “{name}”, for which a reason is given.", advice)
+            )
     return found

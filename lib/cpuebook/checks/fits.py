@@ -1,47 +1,75 @@
 """How the fits themselves turned out."""
 
-from collections.abc import Iterator
+import numpy as np
+import pandas as pd
 
-from ..diagnostics.fits import refits
+from ..diagnostics.analysis import Analysis
 from ..diagnostics.words import Term, spans
 from ..models.predictive import Prediction, Tweedie
-from ..result import Result
-from .finding import Finding
+from ..spec import Spec
+from . import papers
+from .finding import Finding, Findings, warning_if
 
 HUGE_CV = 2.0
+ABSURD_CV = 100
+# The bounds on the index over the nominal. They are wider below, since one wild catch inflates a nominal.
+IN_A_YEAR = (1e-4, 100)
+IN_THE_MEDIAN_YEAR = (0.01, 20)
 EXACT = 2e-6  # a residual variance at the floor of its search
 
 
-def in_part(part: str) -> str:
-    """A model with one part needs no name."""
-    return "the model" if part == "catch" else f"the {part} model"
+def absurd_years(table: pd.DataFrame, spec: Spec) -> pd.Series:
+    """Find the years of an index table whose index or CV is not finite, or is too far from the records to be one.
+
+    The papers' method leaves a year blank on purpose where it is not estimable.
+    """
+    table = table[table.n_positive > 0]
+    if not spec.predictive:
+        table = table.dropna(subset="index").fillna({"cv": 0})
+    ratio = table["index"] / table.nominal
+    low, high = IN_THE_MEDIAN_YEAR
+    return table.year[~(ratio.between(*IN_A_YEAR) & (table.cv < ABSURD_CV) & (low < ratio.median() < high))]
 
 
-def outcomes(result: Result) -> Iterator[Finding]:
-    index = result.estimate
+def usable_index(analysis: Analysis) -> Findings:
+    table = analysis.index.set_index("year")
+    advice = (
+        "Look for a variable that changes with year, a level or an extreme value that has no catch, "
+        "or a curve that runs beyond its records, which `smooth: true` holds flat."
+    )
+    if len(years := absurd_years(analysis.index, analysis.spec)):
+        worst = table.loc[np.log(table["index"] / table.nominal)[years].abs().fillna(np.inf).idxmax()]
+        text = (
+            f"The index cannot be used in {spans(years)}. In {worst.name} it is {worst['index']:.3g} with a CV of "
+            f"{worst.cv:.3g}, where the nominal is {worst.nominal:.3g}. No file is written for an assessment."
+        )
+        yield Finding("estimable", "fail", text, advice)
+    elif len(vague := table.index[table.cv > HUGE_CV]):
+        text = f"The CV is over {HUGE_CV:g} in {spans(vague)}: the records say almost nothing of the index there."
+        yield Finding("estimable", "warning", text, advice)
+    yield from papers.not_estimable(analysis)
+
+
+def estimated_variances(analysis: Analysis) -> Findings:
+    index = analysis.estimate
     for part in index.parts:
-        for term, variance in part.fit.variances.items() if part.fit else ():
-            if variance == 0 and term in part.random:
-                words = ("The variance of ", Term(term), f" in {in_part(part.name)} is estimated at zero.")
-                yield Finding("variances", "note", words)
+        for term in part.random:
+            if part.fit and part.fit.variances.get(term) == 0:
+                model = "the model" if part.name == "catch" else f"the {part.name} model"
+                yield Finding(
+                    "variances", "note", ("The variance of ", Term(term), f" in {model} is estimated at zero.")
+                )
     fit = index.positive.fit
     if len(index.parts) == 2 and fit and fit.dispersion < EXACT:
         text = "The positive model fits its records exactly, so the CVs reflect the binomial part alone."
-        yield Finding(
-            "variances", "warning", (text,), "Check that catch is not just 0 or 1, and that `effort` is given."
-        )
+        yield Finding("variances", "warning", text, "Check that catch is not just 0 or 1, and that `effort` is given.")
     if not isinstance(index, Prediction):
         return
-    fit = index.parts[-1].fit
     for name, outcome in index.tried.items():
         if isinstance(outcome, Exception):
-            yield Finding("fits", "note", (f"The {name} distribution could not be chosen.",), str(outcome))
-    power = fit.family.power(fit.shape) if fit and isinstance(fit.family, Tweedie) else 1.5
-    if not 1.011 < power < 1.989:
-        text = f"The Tweedie power is at its limit, {power:.2f}, so that distribution does not suit these catches."
-        better = "negative_binomial" if refits(result).counts else "gamma"
-        yield Finding("fits", "warning", (text,), "", {"method": {"distribution": better}})
-    if len(years := result.index.year[result.index.cv > HUGE_CV]):
-        text = f"The CV is over {HUGE_CV:g} in {spans(years)}: the records say almost nothing of the index there."
-        advice = "Look for a variable that changes with year, or a level or extreme value that has no catch."
-        yield Finding("estimable", "warning", (text,), advice, years=tuple(years))
+            yield Finding("fits", "note", f"The {name} distribution could not be chosen.", str(outcome))
+    fit = index.parts[-1].fit
+    if fit and isinstance(fit.family, Tweedie) and not 1.011 < (power := fit.family.power(fit.shape)) < 1.989:
+        text = f"The Tweedie power is at its limit, {power:.2f}, so that distribution gets only the mean right."
+        robust = analysis.spec.method.variance == "robust"
+        yield Finding("fits", warning_if(not robust), text, "", {} if robust else {"method": {"variance": "robust"}})

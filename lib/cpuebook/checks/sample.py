@@ -1,19 +1,16 @@
-"""Years and levels with no catch, little catch, or nothing else."""
-
-from collections.abc import Iterator
+"""Which records there are: those that a step dropped, and years and levels with no catch, little, or nothing else."""
 
 import numpy as np
 import pandas as pd
 
-from ..diagnostics.fits import refits
-from ..diagnostics.moves import move
-from ..diagnostics.refit import predictively
-from ..diagnostics.words import Aside, Level, Term, Words, listed, spans
+from ..diagnostics.analysis import Analysis
+from ..diagnostics.shifts import IndexShift, shift_between, shift_by
+from ..diagnostics.words import Aside, Column, Level, Term, Words, listed, spans
 from ..errors import counted, listing, plural
 from ..models import Estimate, variables_of
 from ..models.sedar import Index
-from ..result import Result
-from .finding import Finding, effect, matters, warning_if
+from ..records.mix import others
+from .finding import Finding, Findings, warning_if
 
 FEW_OVERALL = 30
 FEW_IN_A_YEAR = 5
@@ -21,136 +18,165 @@ FEW_IN_A_LEVEL = 4  # positives, or zeros
 MOST_THIN = 3  # levels that are refitted
 LONG_GAP = 25  # years
 RESIZED = 1.5  # a ratio in the index's size, or in its CV
+KEPT_FOR_TARGET = 0.1  # of a subset's records
 MERGE = "Merge such a level with a neighbour under `groups`, or exclude it under `keep`."
 
 
-def _sized(years: pd.DataFrame, column: str) -> str:
-    return listing((f"{year} ({n:,})" for year, n in zip(years.year, years[column], strict=True)), 30)
+def dropped_records(analysis: Analysis) -> Findings:
+    """Count each step's records back into the nominal. A shift is a note if the author chose to drop them."""
+    records = analysis.records
+    table = analysis.index.set_index("year")
+    effort = records.effort.groupby(records.variables.year).median()
+    for number, lost in records.dropped.groupby("step"):
+        step = records.conditions[number]
+        chosen = step.kind in ("filter", "subset", "by hand")
+        if step.kind == "filter" and step.columns[0] in records.table:  # which also drops its blanks, unasked
+            blank = records.table.labels(step.columns[0], quiet=True).isna()[lost.position]
+            chosen = blank.mean() < 0.5
+        cpue = lost.cpue.fillna(analysis.spec.per * lost.get("catch", np.nan) / lost.year.map(effort))
+        back = cpue[np.isfinite(cpue)].groupby(lost.year).agg(["sum", "size"]).reindex(table.index, fill_value=0)
+        ratios = (table.n + back["sum"] / table.nominal) / (table.n + back["size"])
+        shift = shift_by(analysis.estimate, ratios.to_numpy())
+        if shift.matters and step.kind != "zero effort":
+            words = (
+                f"The catch of the {counted(len(lost), analysis.spec.record)} dropped ",
+                ("on account of ", listed(map(Column, step.columns))) if step.columns else f"by the step “{step.text}”",
+                f", in {spans(table.index[back['size'] > 0])}, is unlike the rest.",
+                shift.sentence("Counting them in the nominal"),
+            )
+            advice = "" if chosen else "Fill in what they lack, or take the column out of the spec."
+            yield Finding("dropped", warning_if(not chosen), words, advice, {}, "".join(step.columns[:1]), shift)
 
 
-def years(result: Result) -> Iterator[Finding]:
-    table = result.index
-    noun = result.spec.record
-    if gaps := sorted(set(range(table.year.min(), table.year.max())) - set(table.year)):
-        finding = Finding(
-            "years", "note", (f"Some years have no {plural(noun)}", Aside(", so no row"), f": {spans(gaps)}.")
+def association_subset(analysis: Analysis) -> Findings:
+    """It keeps every positive, so the share of positives moves less than the stock."""
+    records = analysis.records
+    if not records.subset or "associates" not in records.subset.summary:
+        return
+    alone = ~others(records, analysis.spec, records.subset.summary["associates"]).any(axis=1).to_numpy()
+    if alone.any():
+        shift = analysis.leaving_out(alone)
+        text = (
+            f"The subset keeps {alone.sum():,} of its {counted(len(alone), analysis.spec.record)} ({alone.mean():.0%}) "
+            f"only because they hold the target, which flattens any trend.{shift.sentence()}"
         )
-        if table.year.diff().max() > LONG_GAP:
-            finding = finding.advising("Check that every year is written with four digits.", status="warning")
-        yield finding
-    if len(none := table[table.n_positive == 0]):
-        text = f"No catch, so no index ({plural(noun)} in brackets): {_sized(none, 'n')}."
+        status = warning_if(shift.matters or alone.mean() > KEPT_FOR_TARGET)
+        remedy = {"subset": {"method": "stephens_maccall"}}
+        yield Finding("subset", status, text, "To go by the other species alone,", remedy, shift=shift)
+
+
+def _by_year(counts: pd.Series) -> str:
+    return listing((f"{year} ({n:,})" for year, n in counts.items()), 30)
+
+
+def sparse_years(analysis: Analysis) -> Findings:
+    table = analysis.index.set_index("year")
+    years = analysis.years
+    positives = table.n_positive
+    noun = analysis.spec.record
+    if len(gaps := np.setdiff1d(range(years[0], years[-1]), years)):
+        words = f"Some years have no {plural(noun)}", Aside(", so no row"), f": {spans(gaps)}."
+        advice = "Check that every year is written with four digits." if np.diff(years).max() > LONG_GAP else ""
+        yield Finding("years", warning_if(advice), words, advice)
+    if none := _by_year(table.n[positives == 0]):
         advice = "Give the assessment a missing value for such a year, not a zero."
-        yield Finding("years", "warning", (text,), advice, years=tuple(none.year))
-    if (table.n_positive == table.n).all():
+        yield Finding("years", "warning", f"No catch, so no index ({plural(noun)} in brackets): {none}.", advice)
+    if analysis.rows.mean.all():
         advice = f"Check that the file lists the {plural(noun)} that caught nothing."
-        yield Finding("years", "warning", (f"Every {noun} is positive.",), advice)
+        yield Finding("years", "warning", f"Every {noun} is positive.", advice)
 
     text = ""
-    if (total := table.n_positive.sum()) < FEW_OVERALL:
-        text = f"Only {total} of {counted(table.n.sum(), noun)} are positive. "
-    if len(few := table[table.n_positive.between(1, FEW_IN_A_YEAR - 1)]):
-        text += f"Some years have fewer than {FEW_IN_A_YEAR} positive {plural(noun)}: {_sized(few, 'n_positive')}."
+    if positives.sum() < FEW_OVERALL:
+        text = f"Only {positives.sum()} of {counted(table.n.sum(), noun)} are positive. "
+    if few := _by_year(positives[positives.between(1, FEW_IN_A_YEAR - 1)]):
+        text += f"Some years have fewer than {FEW_IN_A_YEAR} positive {plural(noun)}: {few}."
     if text:
-        yield Finding(
-            "positives",
-            "warning",
-            (text.strip(),),
-            "Keep the models small, and treat the index as rough.",
-            years=tuple(few.year),
-        )
+        yield Finding("positives", "warning", text.strip(), "Keep the models small, and treat the index as rough.")
 
-    first, last = result.spec.export.years
-    estimated = table.year[table["index"].notna()]
-    if len(outside := estimated[~estimated.between(first or 0, last or 9999)]):
+    first, last = analysis.spec.export.years
+    estimated = table["index"].dropna().loc[first:last].index
+    if len(outside := table["index"].dropna().index.difference(estimated)):
         text = f"The files for Stock Synthesis and JABBA leave out {spans(outside)}, outside the years asked for."
-        status = warning_if(len(outside) == len(estimated))
-        yield Finding("exports", status, (text,), "To have them, widen `export.years`.")
+        yield Finding("exports", warning_if(estimated.empty), text, "To have them, widen `export.years`.")
 
 
-def resized(base: Estimate, other: Estimate | None) -> tuple[bool, str]:
-    """Whether the size of the index or of its CV changes much, and a phrase on the year where it changes most."""
-    if other is None or not np.isfinite(ratios := np.log(other.values / base.values)).any():
-        return False, "leaves no index"
-    with np.errstate(divide="ignore", invalid="ignore"):  # a CV can be zero
-        cvs = np.log(other.cv() / base.cv())
-    typical = pd.DataFrame([ratios, cvs]).median(axis=1).abs().max()
-    year = np.nanargmax(np.abs(ratios))
+def resized(base: Estimate | None, other: Estimate | None) -> tuple[bool, str, IndexShift]:
+    """Say whether the index shifts, or it or its CV changes much in size, and word the year that changes most."""
+    shift = shift_between(base, other)
+    if not (base and other and shift.year):
+        return False, "leaves no index", shift
+    ratios = np.log([other.values / base.values, other.cv() / base.cv()])
+    year = np.nanargmax(np.abs(ratios[0]))
     before, after = (f"{one.values[year]:.3g} (CV {one.cv()[year]:.2f})" for one in (base, other))
-    return typical > np.log(RESIZED), f"moves {base.years[year]} from {before} to {after}"
+    large = shift.matters or any(np.abs(np.nanmedian(ratios, axis=1)) > np.log(RESIZED))
+    return large, f"moves {base.years[year]} from {before} to {after}", shift
 
 
-def thin_levels(result: Result) -> Iterator[Finding]:
-    """A level where the odd positive, or the odd zero, sets a logit far from the others'."""
-    index = result.estimate
-    rows = index.rows
+def thin_levels(analysis: Analysis) -> Findings:
+    """Look for a level where the odd positive, or the odd zero, sets a logit far from the others'."""
+    spec = analysis.spec
+    rows = analysis.rows
     kinds = {"positive": rows.mean > 0, "zero": rows.mean == 0}
     found = []
-    for name in set(variables_of(term for part in index.parts for term in part.terms)) & set(result.spec.factors):
+    for name in spec.factors.keys() & variables_of(term for part in analysis.estimate.parts for term in part.terms):
         for kind, odd in kinds.items():
             count = np.bincount(rows.codes[name], odd)
-            expected = np.bincount(rows.codes[name]) * odd.mean()
-            thin = np.flatnonzero((count > 0) & (count <= FEW_IN_A_LEVEL) & (expected > 2 * count))
-            found += [(count[i] / expected[i], name, i, kind) for i in thin]
+            share = count / np.bincount(rows.codes[name]) / odd.mean()  # of the number expected
+            found += [
+                (share[i], name, i, kind)
+                for i in np.flatnonzero((count > 0) & (count <= FEW_IN_A_LEVEL) & (share < 0.5))
+            ]
     for _, name, i, kind in sorted(found)[:MOST_THIN]:
         level = rows.codes[name] == i
         odd = level & kinds[kind]
-        other = refits(result).rerun(~odd)
-        moved = move(index, other)
-        large, phrase = resized(index, other)
-        if large or matters(moved):
+        large, phrase, shift = resized(*analysis.without_records(odd))
+        if large:
             text = (
-                f" has only {counted(odd.sum(), kind)} in {counted(level.sum(), result.spec.record)}. "
+                f" has only {counted(odd.sum(), kind)} in {counted(level.sum(), spec.record)}. "
                 f"Removing {'it' if odd.sum() == 1 else 'them'} {phrase}."
             )
-            words = (Term(name), " ", Level(name, rows.levels[name][i]), text)
-            yield Finding("fragility", "warning", words, MERGE, {}, result.spec.columns[name], move=moved)
+            words = Term(name), " ", Level(name, rows.levels[name][i]), text
+            yield Finding("fragility", "warning", words, MERGE, {}, spec.columns[name], shift)
 
 
 def cell_name(term: str, level: tuple) -> Words:
-    words: Words = ()
-    for name, value in zip(term.split("*"), level, strict=True):
-        words += (" with ", Term(name), " ", Level(name, value))
-    return words[1:]
+    pieces = [
+        (" with ", (Term(name), " ", Level(name, value))) for name, value in zip(term.split("*"), level, strict=True)
+    ]
+    return pieces[0][1], *pieces[1:]
 
 
-def pure_levels(result: Result) -> Iterator[Finding]:
-    """Levels that are all zeros or all positives. The papers' method leaves them out of the binomial model."""
-    spec = result.spec
-    index = result.estimate
-    rows = index.rows
-    caught = rows.mean > 0
+def pure_levels(analysis: Analysis) -> Findings:
+    """Note the levels that are all zeros or all positives. The papers' method leaves them out of the binomial model."""
+    spec = analysis.spec
+    index = analysis.estimate
+    rows = analysis.rows
     left_out = []
     if isinstance(index, Index) and index.binomial.fit:
         left_out = [pure for pure in index.binomial.left_out if pure.term != "year" or pure.round]
     for term, positive in dict.fromkeys((pure.term, pure.positive) for pure in left_out):
-        first, *others = same = [pure for pure in left_out if (pure.term, pure.positive) == (term, positive)]
+        first, *rest = same = [pure for pure in left_out if (pure.term, pure.positive) == (term, positive)]
         text = f" has {'only positives' if positive else 'no catch'} in {counted(first.records, spec.record)}"
         if first.round:
             text += " once other such levels are set aside"
         text += ", so it is left out of the binomial model."
-        if others:
-            total = counted(sum(pure.records for pure in same), spec.record)
-            text += f" In all, {len(same)} such levels are, with {total}."
-        finding = Finding(
-            "levels", "note", (*cell_name(term, first.level), text), MERGE, column=spec.columns.get(term, "")
-        )
-        if positive and matters(moved := refits(result).between_approaches):
-            words = (*finding.words, effect("The predictive approach, which keeps them in,", moved))
-            finding = Finding("levels", "warning", words, "", predictively(spec, {}), move=moved)
-        yield finding
+        if rest:
+            text += (
+                f" In all, {len(same)} such levels are, with {counted(sum(one.records for one in same), spec.record)}."
+            )
+        yield Finding("levels", "note", (cell_name(term, first.level), text), MERGE, {}, spec.columns.get(term, ""))
     for name in spec.factors:
         if len(levels := rows.levels[name]) == 1 or name in spec.random:
             continue
         n = np.bincount(rows.codes[name])
-        positives = np.bincount(rows.codes[name], caught)
-        for what, pure in [("is no catch", positives == 0), ("are only positives", (positives == n) & ~caught.all())]:
-            where = (Term(name), " ", *listed(Level(name, level) for level in levels[pure]))
-            if not pure.any():
+        share = np.bincount(rows.codes[name], rows.mean > 0) / n
+        for what, pure in [("is no catch", share == 0), ("are only positives", share == 1)]:
+            text = "They stay in the model."
+            if not spec.predictive and not share[pure].any() and name in variables_of(index.positive.terms):
+                text = "The positive model has no record for them, and averages over the other levels."
+            elif not spec.predictive and name in index.binomial.terms:
                 continue
-            if not spec.predictive and not positives[pure].any() and name in variables_of(index.positive.terms):
-                words = ("The positive model has no record for ", *where, ", and averages over the other levels.")
-                yield Finding("levels", "note", words, MERGE)
-            elif spec.predictive or name not in index.binomial.terms:
-                text = f" ({counted(n[pure].sum(), spec.record)}). They stay in the model."
-                yield Finding("levels", "note", (f"There {what} in ", *where, text))
+            if pure.any() and not pure.all():
+                where = Term(name), " ", listed(Level(name, level) for level in levels[pure])
+                words = f"There {what} in ", where, f" ({counted(n[pure].sum(), spec.record)}). {text}"
+                yield Finding("levels", "note", words)

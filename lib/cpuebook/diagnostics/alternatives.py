@@ -1,31 +1,29 @@
-"""Would another reasonable model move the index? One list of alternatives, fitted where the residuals promise one."""
+"""Would another reasonable model move the index? Alternatives are fitted where a score test expects a shift."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from ..models import Estimate, Floats, variables_of
-from ..models.predictive import Prediction
-from ..records.prepare import MAX_LEVELS
-from ..result import Result
+from ..models import Estimate, variables_of
+from ..records.usable import MAX_LEVELS
 from ..spec import Spec
+from .analysis import Analysis, once
 from .columns import NEAR_YEAR, years_apart
-from .fits import once, refits
-from .moves import Move, move, shift
-from .readings import BINS, Reading, readings
+from .profiles import BINS, FEW_VALUES, Profile, profiles
 from .refit import Keys, changed, predictively, unused_name, without
-from .screen import WORTH_FITTING, screen
-from .terms import influence
-from .words import Column, Term, Words, listed
-from .yearly import series_of
+from .score import score_tests
+from .shifts import IndexShift, shift_between, shift_by
+from .terms import yearly_influences
+from .words import Term, Words
 
-MOST_ADDED = 3  # columns that are fitted, the most promising first
+MOST_ADDED = 4  # columns that are fitted, those with the largest expected shift first
 MANY_LEVELS = 30
+MOST_CODES = 300  # whole numbers that are tried as labels
+YEARS_TO_A_LEVEL = 2.5  # with fewer, as when nearly every day has its own, levels cannot be told from year or chance
 MOST_DF = 10
-WORTH_MORE_LEVELS = 1.5  # times the move that a plainer view of the column promises
-RELATED = 0.5  # the correlation of two columns that tell one story
+WORTH_MORE_LEVELS = 1.5  # times the shift that is expected of the column as a curve
 UNIT_STEP = 3.0  # in the least changes that count: about a standard deviation
 UNIT_RATIO = 1.4  # no two units are nearer
 AIC_GAIN = 4.0
@@ -41,247 +39,227 @@ RIVAL = (
 DECIDE = "Keep it in the model only if it sets catchability, and give your reason under `considered`."
 
 
-@dataclass(frozen=True)
-class Alternative:
-    """Its finding reads: the `cause`, the `title` and how far that moves the index, then the `comment`."""
+class Alternative(NamedTuple):
+    """Another model, and its fit. Its finding reads: the `cause`, the `title`, the `shift`, then the `comment`."""
 
+    column: str
     cause: Words
     title: Words
-    base: Spec
-    spec: Spec
-    remedy: Keys = field(default_factory=dict)
+    fit: Estimate | None
+    shift: IndexShift
+    remedy: Keys
     advice: str = ""
-    column: str = ""
-    comment: Words = ()
-    values: Mapping[str, np.ndarray] = field(default_factory=dict)  # of its new variables, for the sampled records
+    comment: str = ""
     check: str = "fragility"
-    fit: Estimate | None = None
-    move: Move | None = None
-    years: tuple[int, ...] = ()  # if given, a move in any other single year is not of this cause
-
-    @property
-    def matters(self) -> bool:
-        if self.move and self.years and self.move.year not in self.years:
-            return self.move.trend_size > 1
-        return bool(self.move and self.move.matters)
 
 
-def _trying(result: Result, keys: Keys, cause: Words, title: Words, column: str = "") -> Alternative:
-    """The predictive model with these keys, which are also the remedy."""
-    full = refits(result).full
-    return Alternative(cause, title, full, changed(full, keys), predictively(result.spec, keys), column=column)
+def _fitted(analysis: Analysis, base: Spec, spec: Spec, **values: np.ndarray) -> tuple[Estimate | None, IndexShift]:
+    fit = analysis.fit(spec, values=values)
+    return fit, shift_between(analysis.fit(base), fit)
 
 
-def _adding(result: Result, reading: Reading) -> Alternative:
-    spec = result.spec
-    name = unused_name(spec, "day" if reading.dated else reading.column)
-    values = pd.Series(reading.values)
-    keys: dict[str, object]
-    if reading.levels is not None:
-        keys = {"factors": {name: reading.column}}
-        values = values.fillna(-1).astype(int)
-    else:
-        keys = {"covariates": {name: {"column": reading.column, "spline": 3}}}
-        values = values.fillna(values.groupby(reading.years).transform("median")).fillna(values.median())
-    if reading.dated:
-        keys = {"date": reading.column, "covariates": {name: {"column": "day_of_year", "spline": 3}}}
-    series = series_of(reading)
-    cause = ("The catch depends on ", *reading.words, ", which was not sampled alike in every year.")
-    if series.change.clear and (reading.levels is None or len(reading.levels) <= MANY_LEVELS):
-        cause = series.words
-    found = _trying(result, keys, cause, ("Adding ", *reading.words, " to the model"), reading.column)
-    found = replace(found, values={name: values.to_numpy()})
-    if reading.is_catch and reading.is_patchy:
-        comment = (RIVAL,)
+def _with_keys(
+    analysis: Analysis, keys: Keys, values: Mapping[str, np.ndarray] | None = None
+) -> tuple[Estimate | None, IndexShift, Keys]:
+    """Fit the predictive model with these keys, which are also the remedy."""
+    base = analysis.all_terms
+    return *_fitted(analysis, base, changed(base, keys), **values or {}), predictively(analysis.spec, keys)
+
+
+def _aic_gain(base: Estimate | None, other: Estimate | None) -> float:
+    """Give the fall in AIC from one fit to the other, or NaN under the papers' method."""
+    return getattr(base, "aic", np.nan) - getattr(other, "aic", np.nan)
+
+
+def _expected_shift(analysis: Analysis, profile: Profile, bins: np.ndarray) -> float:
+    """Give the size of the shift that a score test expects of these bins of a column, or 0 if it is no candidate."""
+    if profile.levels is not None and len(profile.levels) > FEW_VALUES:
+        cells = len(pd.unique(profile.values + len(profile.levels) * profile.years))
+        if cells / len(profile.levels) < min(YEARS_TO_A_LEVEL, len(analysis.years) / 2):
+            return 0
+    if bins.max() >= MAX_LEVELS or not (test := score_tests(analysis).test(bins)).worth_fitting():
+        return 0
+    # Species that share a habitat are caught together, which says nothing against the index.
+    together = profile.is_fish and np.cov(test.effects, bins)[0, 1] > 0
+    return 0 if together or len(years_apart(profile.years, profile.bins())) else test.shift.size
+
+
+def _best_form(analysis: Analysis, profile: Profile) -> tuple[float, Profile]:
+    """Take a column as it is or, since whole numbers may be codes, as labels. Give its expected shift too."""
+    best = _expected_shift(analysis, profile, profile.bins())
+    labels = profile
+    if profile.is_number:
+        few = len(pd.unique(profile.values)) < min(MOST_CODES, len(profile.values) / 10)
+        if not (profile.is_whole and few) or profile.is_catch or profile.dated:
+            return best, profile
+        labels = profile.as_labels()
+    size = _expected_shift(analysis, labels, labels.bins())
+    if labels.bins().max() > MANY_LEVELS:  # too many to show singly, they may differ by their mean year
+        size = max(size, _expected_shift(analysis, labels, labels.mean_years().bins(3)))
+    return (size, labels) if size > WORTH_MORE_LEVELS * best else (best, profile)
+
+
+def _omitted_columns(analysis: Analysis) -> Iterator[Alternative]:
+    options = [_best_form(analysis, one) for one in profiles(analysis).omitted if one.between_years < NEAR_YEAR]
+    for size, profile in sorted(options, key=lambda option: -option[0])[:MOST_ADDED]:
+        if size:
+            yield _adding(analysis, profile)
+
+
+def _adding(analysis: Analysis, profile: Profile) -> Alternative:
+    column = profile.column
+    name = unused_name(analysis.spec, "day" if profile.dated else column)
+    keys: Keys = {"factors": {name: column}}
+    values = pd.Series(profile.bins())
+    if profile.is_number:
+        keys = {"covariates": {name: {"column": column, "spline": 3}}}
+        values = pd.Series(profile.values)
+        values = values.fillna(values.groupby(profile.years).transform("median")).fillna(values.median())
+    if profile.dated:
+        keys = {"date": column, "covariates": {name: {"column": "day_of_year", "spline": 3}}}
+    cause: Words = "The catch depends on ", profile.words, ", which was not sampled alike in every year."
+    if profile.yearly.change.clear and profile.bins().max() < MANY_LEVELS:
+        cause = profile.yearly.words
+    fit, shift, remedy = _with_keys(analysis, keys, {name: values.to_numpy()})
+    advice = "Unless it is a result of the catch,"
+    comment = RIVAL if profile.is_fish else ""
+    if profile.species:
+        remedy = {}
         advice = "Choose records by what was sought, under `keep` or `subset`, or give your reason under `considered`."
-        if reading.species:
-            return replace(found, comment=comment, remedy={}, advice=advice)
-        return replace(found, comment=comment, advice="If it is aim or competition,")
-    if reading.is_condition:
-        return replace(found, comment=(EITHER,), remedy={}, advice=DECIDE)
-    return replace(found, advice="Unless it is a result of the catch,")
+    elif profile.is_condition:
+        advice = "If it sets catchability,"
+        comment = EITHER
+    return Alternative(column, cause, ("Adding ", profile.words, " to the model"), fit, shift, remedy, advice, comment)
 
 
-def _promise(result: Result, reading: Reading) -> tuple[Reading, float, Floats] | None:
-    """How a model should hold it, the size of the move to expect, and its effect on each record."""
-    options = [(view, view.bins()) for view in reading.views()]
-    view, bins = options[-1]
-    if view.levels is not None and len(view.levels) > MANY_LEVELS:  # too many to show singly, they may by their age
-        options.append((view, view.mean_years().bins(3)))
-    best: tuple[Reading, float, Floats] | None = None
-    for view, bins in options:
-        if bins.max() >= MAX_LEVELS or not (hint := screen(result).hint(bins)).promising():
-            continue
-        effects = np.append(hint.effects, 0)[bins]
-        # Species that share a habitat are caught together, which says nothing against the index.
-        together = view.is_catch and view.is_patchy and np.cov(effects, bins)[0, 1] > 0
-        if together or len(years_apart(view.years, view.bins())):
-            continue
-        if best is None or hint.size > WORTH_MORE_LEVELS * best[1]:
-            best = view, hint.size, effects
-    return best
-
-
-def _omitted_columns(result: Result) -> Iterator[Alternative]:
-    found = readings(result)
-    placing = [axis.column for axis in found.position]
-    offered = [one for one in found.omitted if one.column not in placing and one.between_years < NEAR_YEAR]
-    promising = list(filter(None, (_promise(result, reading) for reading in offered)))
-    promising.sort(key=lambda promise: (-round(np.log2(promise[1])), not promise[0].is_catch))
-    effects = {reading: own for reading, _, own in promising}
-    # A column that tells the same story as a likelier one is named with it, and not fitted.
-    ranked = list(effects)
-    for _ in range(MOST_ADDED):
-        if not ranked:
-            return
-        first, *rest = ranked
-        related = [one for one in rest if abs(np.corrcoef(effects[first], effects[one])[0, 1]) > RELATED]
-        ranked = [one for one in rest if one not in related]
-        added = _adding(result, first)
-        if related:
-            others = listed((one.name for one in related), most=3)
-            added = replace(added, comment=(*added.comment, " It changes together with ", *others, "."))
-        yield added
-
-
-def _unselected_variables(result: Result) -> Iterator[Alternative]:
+def _unselected_variables(analysis: Analysis) -> Iterator[Alternative]:
     """A variable that drifts with time has little deviance left once year is in, and is the one that must stay."""
-    simple = refits(result).simple
-    for name, column in result.spec.columns.items():
-        lacking = [part for part in result.estimate.parts if part.fit and name not in [*part.terms, *part.random]]
-        reading = _variable(result, name)
-        if not lacking or reading.bins().max() >= MAX_LEVELS or not screen(result).hint(reading.bins()).promising(0.2):
+    base = analysis.final_model
+    for name, column in analysis.spec.columns.items():
+        lacking = [part for part in analysis.estimate.parts if part.fit and name not in [*part.terms, *part.random]]
+        bins = profiles(analysis).variable(name).bins()
+        if lacking and bins.max() < MAX_LEVELS and score_tests(analysis).test(bins).worth_fitting(0.2):
+            keys: Keys = {part.name: {"terms": [*part.terms, name]} for part in lacking}
+            gone = {f"{part}.candidates": None for part in keys if getattr(analysis.spec, part).candidates}
+            where = "both models" if lacking[1:] else f"the {lacking[0].name} model"
+            cause = Term(name, quoted=True), f" is left out of {where}."
+            fitted = _fitted(analysis, base, changed(base, keys))
+            yield Alternative(column, cause, "Putting it in", *fitted, {**keys, **gone})
+
+
+def _measurements(analysis: Analysis) -> Iterator[tuple[str, Profile]]:
+    """List the variables of the final models that come from a column of numbers, other than the effort."""
+    spec = analysis.spec
+    for name in variables_of(term for part in analysis.estimate.parts for term in part.terms):
+        profile = profiles(analysis).columns.get(spec.columns.get(name, ""))
+        if profile and profile.is_number and profile.column not in spec.effort:
+            yield name, profile
+
+
+def _new_units(analysis: Analysis) -> Iterator[Alternative]:
+    """A measurement that steps may have a new unit. Its odd years are mapped to the quantiles of the rest."""
+    base = analysis.all_terms
+    for name, profile in _measurements(analysis):
+        change = profile.yearly.change
+        if not change.abrupt or change.size < UNIT_STEP or 1 / UNIT_RATIO < profile.yearly.ratio(change) < UNIT_RATIO:
             continue
-        keys = {part.name: {"terms": [*part.terms, name], "candidates": None} for part in lacking}
-        where = "both models" if lacking[1:] else f"the {lacking[0].name} model"
-        cause = (Term(name, quoted=True), f" is left out of {where}.")
-        remedy: dict[str, object] = {part: {"terms": terms["terms"]} for part, terms in keys.items()}
-        remedy |= {f"{part}.candidates": None for part in keys if getattr(result.spec, part).candidates}
-        yield Alternative(cause, ("Putting it in",), simple, changed(simple, keys), remedy, column=column)
-
-
-def _variable(result: Result, name: str) -> Reading:
-    found = readings(result)
-    values = found.sample.variables[name]
-    column = result.spec.columns[name]
-    if name in result.spec.covariates:
-        return Reading(column, values.to_numpy(), found.years)
-    return Reading(column, values.cat.codes.to_numpy(float), found.years, np.asarray(values.cat.categories))
-
-
-def _changed_measurements(result: Result) -> Iterator[Alternative]:
-    """A measurement in the model that changes over the years may have a new unit, or be a cause of abundance."""
-    simple = refits(result).simple
-    used = variables_of(term for part in result.estimate.parts for term in part.terms)
-    for name, column in result.spec.columns.items():
-        reading = readings(result).columns.get(column)
-        if name not in used or not reading or reading.levels is not None or column in result.spec.effort:
-            continue
-        series = series_of(reading)
-        change = series.change
-        rescaled = not 1 / UNIT_RATIO < series.yearly.ratio(change) < UNIT_RATIO
-        if change.clear and change.shape != "drift" and change.size > UNIT_STEP and rescaled:
-            values: np.ndarray = reading.values.copy()
-            apart = np.isin(reading.years, min(change.years, change.others, key=len))
-            ranks = (pd.Series(values[apart]).rank() - 0.5) / apart.sum()
-            values[apart] = np.quantile(values[~apart], ranks)
-            if name in result.spec.factors:
-                values = np.searchsorted(result.spec.factors[name].breaks, values, side="right")
-            full = refits(result).full
+        values = pd.Series(profile.values)
+        apart = np.isin(profile.years, min(change.years, change.others, key=len))
+        own = values[apart].dropna()
+        rest = values[~apart].dropna()
+        mapped: np.ndarray = analysis.sample.numbers(profile.column).copy()
+        mapped[own.index] = np.quantile(rest, (own.rank() - 0.5) / len(own))
+        if name in analysis.spec.factors:
+            mapped = np.searchsorted(analysis.spec.factors[name].breaks, mapped, side="right")
+        fit, shift = _fitted(analysis, base, base, **{name: mapped})
+        # With the same spread and no better fit, the fishing may simply have moved.
+        least = AIC_GAIN if 2 / 3 < own.std() / rest.std() < 1.5 else -AIC_GAIN
+        if not own.between(rest.min(), rest.max()).any() or _aic_gain(analysis.fit(base), fit) > least:
+            title = "Putting every year on one scale"
             advice = "If its unit changed, convert it in the file."
-            title: Words = ("Putting every year on one scale",)
-            unit = Alternative(series.words, title, full, full, {}, advice, column, (), {name: values}, "values")
-            # With the same spread and no better fit, the fishing may simply have moved.
-            own, rest = (pd.Series(reading.values[side]) for side in (apart, ~apart))
-            least = AIC_GAIN if 2 / 3 * rest.std() < own.std() < 1.5 * rest.std() else -AIC_GAIN
-            if not own.between(rest.min(), rest.max()).any() or _gain(result, full, full, unit.values) > least:
-                yield unit
-        if not (reading.is_condition and change.score > 0.5 and _influential(result, name, change.years)):
+            yield Alternative(profile.column, profile.yearly.words, title, fit, shift, {}, advice, check="values")
+
+
+def _conditions(analysis: Analysis) -> Iterator[Alternative]:
+    """A condition of the water that changes over the years may be a cause of abundance."""
+    base = analysis.final_model
+    for name, profile in _measurements(analysis):
+        if not profile.is_condition or profile.yearly.change.score < 0.5:
             continue
-        spec = without(simple, name)
-        if not _gain(result, spec, simple) < 2 * AIC_GAIN:
-            title = ("Leaving ", Term(name), " out of the model")
-            yield Alternative(series.words, title, simple, spec, {}, DECIDE, column, (EITHER,), years=change.years)
+        table = yearly_influences(analysis.estimate)
+        influence = table[table.term == name].groupby("year").influence.prod()
+        expected = shift_by(analysis.estimate, influence.reindex(analysis.years).to_numpy())
+        if (expected.size if expected.year in profile.yearly.change.years else expected.trend_size) > 1:
+            fit, shift = _fitted(analysis, base, without(base, name))
+            if not _aic_gain(fit, analysis.fit(base)) < 2 * AIC_GAIN:
+                title = "Leaving ", Term(name), " out of the model"
+                yield Alternative(profile.column, profile.yearly.words, title, fit, shift, {}, DECIDE, EITHER)
 
 
-def _influential(result: Result, name: str, years: tuple[int, ...]) -> bool:
-    """Whether its influence on the trend, or on these years, is worth a refit."""
-    index = result.estimate
-    table = influence(result)
-    own = np.log(table.influence[table.term == name]).groupby(table.year).sum().reindex(index.years)
-    moved = shift(index.years, own.to_numpy(), index.values, index.cv())
-    return bool(moved and max(moved.trend_size, moved.year_size * (moved.year in years)) > WORTH_FITTING)
-
-
-def _gain(result: Result, base: Spec, other: Spec, values: Mapping[str, np.ndarray] | None = None) -> float:
-    """How much lower the other model's AIC is."""
-    before = refits(result).fit(base)
-    after = refits(result).fit(other, values=values)
-    return before.aic - after.aic if isinstance(before, Prediction) and isinstance(after, Prediction) else np.nan
-
-
-def _turnover(result: Result) -> Iterator[Alternative]:
+def _turnover(analysis: Analysis) -> Iterator[Alternative]:
     """A random term takes its levels to be alike, whenever they were sampled."""
-    for name in screen(result).random:
-        mean_year = _variable(result, name).mean_years()
-        if mean_year.between_years < NEAR_YEAR and screen(result).hint(mean_year.bins(3)).promising(0.01):
-            extra = unused_name(result.spec, "mean year")
-            cause = ("The levels of ", Term(name), " that were sampled later differ from those sampled earlier.")
-            title = ("Allowing for each level's mean year",)
-            trial = _trying(result, {"covariates": {extra: extra}}, cause, title, result.spec.columns[name])
-            fixed = {"random": [other for other in screen(result).random if other != name] or None}
-            remedy = predictively(result.spec, fixed if result.spec.predictive else {})
-            yield replace(trial, values={extra: mean_year.values}, remedy=remedy, advice="To make it a fixed term,")
+    spec = analysis.spec
+    tests = score_tests(analysis)
+    for name in tests.random:
+        mean_year = profiles(analysis).variable(name).mean_years()
+        if mean_year.between_years < NEAR_YEAR and tests.test(mean_year.bins(3)).worth_fitting(0.01):
+            extra = unused_name(spec, "mean year")
+            fit, shift, _ = _with_keys(analysis, {"covariates": {extra: extra}}, {extra: mean_year.values})
+            cause = "The levels of ", Term(name), " that were sampled later differ from those sampled earlier."
+            title = "Allowing for each level's mean year"
+            fixed = {"random": [other for other in spec.random if other != name] or None} if spec.predictive else {}
+            advice = "To make it a fixed term,"
+            yield Alternative(mean_year.column, cause, title, fit, shift, predictively(spec, fixed), advice)
 
 
-def _curves(result: Result) -> Iterator[Alternative]:
-    for name, curve in result.spec.curves.items():
-        reading = _variable(result, name)
+def _curves(analysis: Analysis) -> Iterator[Alternative]:
+    test = score_tests(analysis).test
+    for name, curve in analysis.spec.curves.items():
+        profile = profiles(analysis).variable(name)
         written = curve.model_dump(exclude_defaults=True)
-        freer = min(2 * curve.spline + 1, MOST_DF)
-        if freer > curve.spline and screen(result).hint(reading.bins(2 * BINS)).promising():
+        effect = "The effect of ", Term(name, quoted=True)
+        df = min(2 * curve.spline + 1, MOST_DF)
+        if not curve.smooth and df > curve.spline and test(profile.bins(2 * BINS)).worth_fitting():
             shape = "a straight line" if curve.spline == 1 else f"one of {curve.spline} degrees of freedom"
-            cause = ("The effect of ", Term(name, quoted=True), f" is a curve that bends more than {shape}.")
-            title = ("Giving ", Term(name), f" {freer} degrees of freedom")
-            yield _trying(result, {"covariates": {name: written | {"spline": freer}}}, cause, title, curve.column)
-        if not curve.drift and screen(result).hint(reading.bins(), drifting=True).promising():
-            cause = ("The effect of ", Term(name, quoted=True), " changes over the years.")
-            keys = {"covariates": {name: written | {"spline": max(curve.spline, 3), "drift": True}}}
-            yield _trying(result, keys, cause, ("Letting the effect of ", Term(name), " drift"), curve.column)
+            cause = effect, f" is a curve that bends more than {shape}."
+            found = _with_keys(analysis, {"covariates": {name: written | {"spline": df}}})
+            yield Alternative(curve.column, cause, ("Giving ", Term(name), f" {df} degrees of freedom"), *found)
+        if not curve.drift and test(profile.bins(), drifting=True).worth_fitting():
+            if not curve.smooth:
+                written["spline"] = max(curve.spline, 3)
+            found = _with_keys(analysis, {"covariates": {name: written | {"drift": True}}})
+            title = "Letting the effect of ", Term(name), " drift"
+            yield Alternative(curve.column, (effect, " changes over the years."), title, *found)
 
 
-def _space(result: Result) -> Iterator[Alternative]:
-    found = readings(result)
-    if result.spec.space or not found.position:
+def _space(analysis: Analysis) -> Iterator[Alternative]:
+    found = profiles(analysis)
+    if analysis.spec.space or not found.position:
         return
-    cells = found.cells(CELLS_ACROSS)
-    if any(screen(result).hint(cells, drifting, equal=True).promising() for drifting in (False, True)):
-        latitude, longitude = (axis.column for axis in found.position)
-        cause = ("The fishing or the fish have moved over the years.",)
-        keys = {"space": {"latitude": latitude, "longitude": longitude}}
-        yield _trying(result, keys, cause, ("A spatial field that weights equal ground equally",))
+    cells = found.cells(CELLS_ACROSS).bins()
+    if any(score_tests(analysis).test(cells, drifting, equal=True).worth_fitting() for drifting in (False, True)):
+        north, east = found.position
+        cause = "The fishing or the fish have moved over the years, by ", north.name, " and ", east.name, "."
+        fitted = _with_keys(analysis, {"space": {"latitude": north.column, "longitude": east.column}})
+        yield Alternative(north.column, cause, "A spatial field that weights equal ground equally", *fitted)
 
 
-def _effort(result: Result) -> Iterator[Alternative]:
+def _effort(analysis: Analysis) -> Iterator[Alternative]:
     """A longer trip is likelier to catch something, which dividing by effort does not allow for."""
-    spec = result.spec
+    spec = analysis.spec
     for column in spec.effort:
-        reading = readings(result).columns[column]
-        if column not in spec.columns.values() and screen(result).hint(reading.bins()).promising():
+        profile = Profile(column, analysis.sample.numbers(column), profiles(analysis).years)
+        if column not in spec.columns.values() and score_tests(analysis).test(profile.bins()).worth_fitting():
             name = unused_name(spec, "effort")
-            cause = ("Catch is not in proportion to ", Column(column), ", which differs between years.")
-            keys = {"covariates": {name: {"column": column, "log": True}}}
-            trial = _trying(result, keys, cause, ("Adding ln effort as a covariate",), column)
-            yield replace(trial, values={name: reading.values})
+            cause = "Catch is not in proportion to ", profile.name, ", which differs between years."
+            found = _with_keys(
+                analysis, {"covariates": {name: {"column": column, "log": True}}}, {name: profile.values}
+            )
+            yield Alternative(column, cause, "Adding ln effort as a covariate", *found)
 
 
 @once
-def alternatives(result: Result) -> list[Alternative]:
-    """Those that were fitted, each with its move. Causes in the records come before the shape of the model."""
-    fits = refits(result)
-    found = []
-    for offer in [_changed_measurements, _omitted_columns, _turnover, _effort, _curves, _unselected_variables, _space]:
-        for other in offer(result):
-            fit = fits.fit(other.spec, values=other.values)
-            found.append(replace(other, fit=fit, move=move(fits.fit(other.base), fit)))
-    return found
+def alternatives(analysis: Analysis) -> list[Alternative]:
+    """List the other models that move the index, and any change of unit. The records come before the model's shape."""
+    offers = [_new_units, _conditions, _space, _omitted_columns, _turnover, _effort, _curves, _unselected_variables]
+    return [other for offer in offers for other in offer(analysis) if other.shift.matters or other.check == "values"]

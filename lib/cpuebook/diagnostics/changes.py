@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,27 +10,23 @@ from scipy.special import ndtri, stdtr
 
 from ..models import Floats, Mask
 from .refit import end_years
-from .words import rounded, spans
+from .words import Words, rounded, spans
 
-Shape = Literal["step", "drift", "odd years"]
 ERRORS = 3.5  # a clear change is this many standard errors, counting the ordinary variation between years
 FOLLOWS = 3.0  # enough for one series to follow a change that another has already shown
-PICKED = 1.5  # standard errors that scattered years gain just by being picked for their values
+SELECTION_BIAS = 1.5  # standard errors that scattered years gain just by being picked for their values
 FEWEST = 3  # records, for a year to count
 # A clear change is also this large:
-SPREADS = 0.3  # of a number, in its standard deviations within a year
+DEVIATIONS = 0.3  # of a number, in its standard deviations within a year
 ANGLE = 0.3  # of a share, in 2 arcsin √p: from 42% to 57%, or from nothing to 2%
 
 
-@dataclass(frozen=True)
-class Change:
-    shape: Shape
-    years: tuple[int, ...]  # those that stand apart; of a drift, the last
-    others: tuple[int, ...]  # those that they are held against
-    before: float  # in the others
-    after: float
-    size: float  # in units of the least that counts
-    errors: float  # the same, in standard errors
+class Change(NamedTuple):
+    shape: Literal["step", "drift", "odd years"]
+    years: np.ndarray  # those that stand apart; of a drift, the last
+    others: np.ndarray  # those that they are compared with
+    size: float = 0  # in units of the least that counts
+    errors: float = 0  # the same, in standard errors
 
     @property
     def score(self) -> float:
@@ -40,112 +36,116 @@ class Change:
     def clear(self) -> bool:
         return self.score >= 1
 
+    @property
+    def abrupt(self) -> bool:
+        return self.clear and self.shape != "drift"
+
+
+class Regression(NamedTuple):
+    slope: float
+    z: float  # its size in standard errors
+    squares: float  # of the residuals
+
 
 @dataclass(frozen=True)
 class Yearly:
-    """`scaled` and its `errors` are `values` on a scale whose unit is the least change that counts."""
+    """A yearly series. `scaled` and its `errors` are its `values` in units of the least change that counts."""
 
     years: np.ndarray
     values: Floats
     scaled: Floats
     errors: Floats
+    title: Words = ""
     share: bool = False
 
     @cached_property
+    def known(self) -> Mask:
+        return np.isfinite(self.scaled + self.errors)
+
+    @cached_property
     def change(self) -> Change:
-        """The shape that fits best: a line, or one run of years against the rest."""
-        known = np.isfinite(self.scaled + self.errors)
-        if known.sum() < 2:
-            return Change("step", (), (), np.nan, np.nan, 0, 0)
-        years = self.years[known]
-        scaled = self.scaled[known]
+        """The shape that fits best: a line, one run of years against the rest, or scattered years against the rest."""
+        years = self.years[self.known]
+        scaled = self.scaled[self.known]
+        if len(years) < 2:
+            return Change("step", years[:0], years[:0])
         apart = _best_run(scaled)
-        shape: Shape = "odd years"
+        run = self.regression(apart)
+        line = self.regression(years / np.ptp(years))
+        if len(years) > 3 and line.squares < run.squares:
+            ends = end_years(len(years))
+            return Change("drift", years[-ends:], years[:ends], abs(line.slope), line.z)
+        alike = np.abs(scaled - scaled[apart].mean()) < np.abs(scaled - np.median(scaled[~apart]))
+        if alike.sum() > apart.sum() and (odd := self.regression(alike)).squares < run.squares / 3:
+            return Change("odd years", years[alike], years[~alike], abs(odd.slope), odd.z - SELECTION_BIAS)
         if np.diff(apart).sum() == 1 and apart.sum() > 1:
-            shape = "step"
-            apart = apart == apart[-1]
-        size, errors, misfit = self._fit(known, apart)
-        others = ~apart
-        if len(years) > 3 and (line := self._fit(known, years / np.ptp(years)))[2] < misfit:
-            shape = "drift"
-            size, errors, _ = line
-            apart = years >= years[-end_years(len(years))]
-            others = years <= years[end_years(len(years)) - 1]
-        elif (like := _like(scaled, apart)).sum() > apart.sum() and (wider := self._fit(known, like))[2] < misfit / 3:
-            shape = "odd years"
-            size = wider[0]
-            errors = wider[1] - PICKED
-            apart = like
-            others = ~like
-        before, after = (float(self.values[known][group].mean()) for group in (others, apart))
-        return Change(
-            shape, tuple(years[apart].tolist()), tuple(years[others].tolist()), before, after, abs(size), errors
-        )
+            return Change("step", years[apart == apart[-1]], years[apart == apart[0]], abs(run.slope), run.z)
+        return Change("odd years", years[apart], years[~apart], abs(run.slope), run.z)
 
-    def _fit(self, known: Mask, x: np.ndarray) -> tuple[float, float, float]:
-        """The slope of the known years on x, the same in standard errors, and the squares that are left."""
+    def regression(self, x: np.ndarray) -> Regression:
+        """Regress the known years on x. The z allows for their own errors and for their scatter, whichever is more."""
         x = x - x.mean()
-        scaled = self.scaled[known] - self.scaled[known].mean()
-        slope = float(x @ scaled / (x @ x))
-        left = float(((scaled - slope * x) ** 2).sum())
-        errors = abs(slope) * (x @ x) / np.sqrt(x**2 @ self.errors[known] ** 2 + 1e-12)
-        if (spare := len(x) - 2) and left:  # or fewer, by the scatter of the years, as a normal deviate
-            errors = min(errors, -ndtri(stdtr(spare, -abs(slope) * np.sqrt(x @ x * spare / left))))
-        return slope, float(errors), left
+        scaled = self.scaled[self.known] - self.scaled[self.known].mean()
+        slope = x @ scaled / (x @ x)
+        squares = ((scaled - slope * x) ** 2).sum()
+        z = abs(slope) * (x @ x) / np.sqrt(x**2 @ self.errors[self.known] ** 2 + 1e-12)
+        if (df := len(x) - 2) and squares:
+            z = min(z, -ndtri(stdtr(df, -abs(slope) * np.sqrt(x @ x * df / squares))))
+        return Regression(slope, z, squares)
 
-    def follows(self, change: Change) -> tuple[float, float]:
-        """How far it differs between the years of another series' change, and the same in standard errors.
+    def follows(self, change: Change) -> float:
+        """Measure how far it differs in the years of another series' change, or give 0 if that could be chance.
 
-        A step has no standard errors to its name unless it is abrupt, and fits better than a steady trend.
+        To follow a step it must change abruptly, and fit that step better than a steady trend.
         """
-        known = np.isfinite(self.scaled + self.errors)
-        years = self.years[known]
+        years = self.years[self.known]
         apart = np.isin(years, change.years)
         if apart.all() or not apart.any():
-            return 0, 0
-        *steady, steady_misfit = self._fit(known, years / np.ptp(years))
+            return 0
+        line = self.regression(years / np.ptp(years))
         if change.shape == "drift":
-            return steady[0], steady[1]
-        size, errors, misfit = self._fit(known, apart)
+            return line.slope if line.z > FOLLOWS else 0
+        step = self.regression(apart)
         edges = np.diff(apart.astype(int))
-        jump = np.diff(self.scaled[known]) @ edges / np.abs(edges).sum()
-        abrupt = jump * size > size**2 / 2 and steady_misfit + 1e-9 > 1.5 * misfit
-        return size, errors if abrupt else 0
+        jump = np.diff(self.scaled[self.known]) @ edges / np.abs(edges).sum()
+        abrupt = jump / step.slope > 0.5 and line.squares + 1e-9 > 1.5 * step.squares
+        return step.slope if abrupt and step.z > FOLLOWS else 0
 
-    def above(self, usual: float, margin: float) -> tuple[int, ...]:
-        """The years in which a share is beyond the usual by this margin, and by more than chance."""
+    def above(self, usual: float, margin: float) -> list[int]:
+        """List the years in which a share is beyond the usual by this margin, and by more than chance."""
         beyond = (self.scaled - angle(usual)) > ERRORS * self.errors
-        return tuple(self.years[beyond & (self.values > usual + margin)].tolist())
+        return self.years[beyond & (self.values > usual + margin)].tolist()
 
-    def mean(self, years: tuple[int, ...]) -> float:
-        return pd.Series(self.values, self.years).reindex(years).mean()
+    def mean(self, years: np.ndarray | list[int]) -> float:
+        return np.nanmean(self.values[np.isin(self.years, years)], axis=0)
 
     def ratio(self, change: Change) -> float:
-        """Its mean in the years of a change, over that in the others."""
-        return np.divide(self.mean(change.years), self.mean(change.others))
+        """Divide its mean in the years of a change by that in the others."""
+        return self.mean(change.years) / self.mean(change.others)
 
-    def over(self, years: tuple[int, ...]) -> str:
-        """Its mean over these years, as text."""
-        mean = self.mean(years)
-        return f"{mean:.0%}" if self.share else rounded(mean)
+    def over(self, years: np.ndarray | list[int]) -> str:
+        """Write its mean over these years."""
+        return f"{self.mean(years):.0%}" if self.share else rounded(self.mean(years))
 
     @property
     def phrase(self) -> str:
-        """To follow a subject: 'drifts from 60 in 2001–2003 to 140 in 2010–2012'."""
-        change = self.change
-        if not change.years:
+        """Its change, to follow a subject: "drifts from 60 in 2001–2003 to 140 in 2010–2012"."""
+        shape, years, others, *_ = self.change
+        if not len(years):
             return "is known in too few years to compare"
-        before = self.over(change.others)
-        after = self.over(change.years)
-        if change.shape == "step":
-            return f"steps from {before} to {after} in {change.years[0]}"
-        if change.shape == "drift":
-            return f"drifts from {before} in {spans(change.others)} to {after} in {spans(change.years)}"
-        return f"is {after} in {spans(change.years)}, against {before} in other years"
+        if shape == "step":
+            return f"steps from {self.over(others)} to {self.over(years)} in {years[0]}"
+        if shape == "drift":
+            return f"drifts from {self.over(others)} in {spans(others)} to {self.over(years)} in {spans(years)}"
+        return f"is {self.over(years)} in {spans(years)}, against {self.over(others)} in other years"
+
+    @property
+    def words(self) -> Words:
+        return self.title, f" {self.phrase}."
 
 
 def _best_run(values: Floats) -> Mask:
-    """The run of neighbouring values, or else the rest, whose own mean explains most: whichever is fewer."""
+    """Mark the run of neighbouring values whose own mean explains most, or the rest if they are fewer."""
     n = len(values)
     totals = np.append(0, np.cumsum(values - values.mean()))
     start, stop = np.triu_indices(n, 1)
@@ -155,32 +155,24 @@ def _best_run(values: Floats) -> Mask:
     return run if run.sum() <= n / 2 else ~run
 
 
-def _like(values: Floats, apart: Mask) -> Mask:
-    """Every value that is nearer to those apart than to the median of the rest."""
-    return np.abs(values - values[apart].mean()) < np.abs(values - np.median(values[~apart]))
-
-
-def typical(values: Floats, years: np.ndarray, ratio: float | None = None) -> Yearly:
-    """A number's mean by year; geometric if it is always positive. `ratio` is then the least change that counts."""
+def typical(values: Floats, years: np.ndarray, title: Words = "", ratio: float = 0) -> Yearly:
+    """Take a number's mean by year, geometric if it is positive. `ratio` is then the least change that counts."""
     logged = not (values <= 0).any()
-    known = np.isfinite(values)
-    values = np.log(values[known]) if logged else values[known]
-    year, found = pd.factorize(years, sort=True)
-    year = year[known]
-    n = np.bincount(year, minlength=len(found))
-    mean = np.bincount(year, values, len(found)) / np.where(n >= FEWEST, n, np.nan)
-    variance = np.bincount(year, (values - mean[year]) ** 2, len(found)) / np.maximum(n - 1, 1)
-    unit = np.log(ratio) if ratio else SPREADS * max(pd.Series(variance).mean() ** 0.5, 0.1 * values.std(), 1e-12)
-    errors = np.sqrt(variance / np.maximum(n, 1))
-    return Yearly(found, np.exp(mean) if logged else mean, mean / unit, errors / unit)
+    scale = pd.Series(np.log(values) if logged else values)
+    grouped = scale.groupby(years)
+    mean = grouped.mean().where(grouped.count() >= FEWEST).to_numpy()
+    unit = np.log(ratio) if ratio else DEVIATIONS * max(1e-12, grouped.var().mean() ** 0.5, 0.1 * scale.std())
+    errors = grouped.sem().to_numpy()
+    return Yearly(np.unique(years), np.exp(mean) if logged else mean, mean / unit, errors / unit, title)
 
 
 def angle(share: Floats | float) -> Floats:
     return 2 * np.arcsin(np.sqrt(share)) / ANGLE
 
 
-def shares(count: np.ndarray, n: np.ndarray, years: np.ndarray) -> Yearly:
-    """Each year's `count` as a share of its `n` records."""
-    n = np.where(n >= FEWEST, n, np.nan)
-    share = np.clip(count / n, 0, 1)
-    return Yearly(years, share, angle(share), n**-0.5 / ANGLE, share=True)
+def shares(marked: np.ndarray, years: np.ndarray, title: Words = "") -> Yearly:
+    """Take each year's share of the records that are marked."""
+    year, found = pd.factorize(years, sort=True)
+    n = np.bincount(year)
+    share = np.bincount(year, marked) / np.where(n >= FEWEST, n, np.nan)
+    return Yearly(found, share, angle(share), n**-0.5 / ANGLE, title, share=True)

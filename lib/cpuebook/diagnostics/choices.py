@@ -8,7 +8,7 @@ from ..models import one_thread
 from ..models.predictive import CONTINUOUS, Prediction, counts
 from ..models.sedar import Design, Fit, Index, fit_model, try_random
 from ..result import Result
-from .fits import refits
+from .analysis import analysis_of
 from .refit import smooth_terms, trend_change, with_distribution, without
 
 
@@ -19,12 +19,30 @@ def prediction(result: Result, what: str) -> Prediction:
 
 
 def leave_out(result: Result) -> pd.DataFrame:
-    """The AIC, and the change in trend as a fraction, when each term but year is left out of every part."""
+    """Leave each term but year out of every part, and see what changes.
+
+    A `trend_change` is a fraction of the trend: the mean of the last three years over that of the first three.
+
+    Parameters
+    ----------
+    result : Result
+        An analysis under the predictive approach.
+
+    Returns
+    -------
+    DataFrame
+        The `term` left out, which may be the field or a drift, with `aic`, `delta_aic`, `trend_change` and `note`.
+
+    Examples
+    --------
+    >>> small = cpuebook.standardize("Sharks ~ Ground + Bait", sets, date="Date", approach="predictive")
+    >>> table = diagnostics.leave_out(small)
+    """
     full = prediction(result, "The table of terms left out")
-    fits = refits(result)
+    analysis = analysis_of(result)
     found = [("none", full.aic, 0.0, "")]
     for term in [*full.positive.terms[1:], *full.positive.random, *smooth_terms(result.spec)]:
-        if isinstance(other := fits.fit(without(fits.held, term), whole=True), Prediction):
+        if isinstance(other := analysis.fit(without(analysis.frozen, term), whole=True), Prediction):
             found.append((term, other.aic, trend_change(other.values, full.values), ""))
         else:
             found.append((term, np.nan, np.nan, "The model cannot be fitted without it."))
@@ -34,14 +52,30 @@ def leave_out(result: Result) -> pd.DataFrame:
 
 
 def compare_distributions(result: Result) -> pd.DataFrame:
-    """Each distribution's AIC, change in trend and median CV.
+    """Fit the same terms under each distribution.
 
-    The negative binomial gives chances of counts, not densities of CPUE, so it has no `delta_aic` to the rest.
+    The negative binomial gives chances of counts, not densities of CPUE, so it has no `delta_aic` to the rest. A
+    `trend_change` is a fraction of the trend: the mean of the last three years over that of the first three.
+
+    Parameters
+    ----------
+    result : Result
+        An analysis under the predictive approach.
+
+    Returns
+    -------
+    DataFrame
+        `distribution`, `aic`, `delta_aic`, `trend_change`, `median_cv`, `selected` and `note`.
+
+    Examples
+    --------
+    >>> small = cpuebook.standardize("Sharks ~ Ground + Bait", sets, date="Date", approach="predictive")
+    >>> table = diagnostics.compare_distributions(small)
     """
     fitted = prediction(result, "The comparison of distributions")
     found = []
     for name in CONTINUOUS if counts(fitted.rows) is None else ["negative_binomial", *CONTINUOUS]:
-        other = refits(result).outcome(with_distribution(result.spec, name), whole=True)
+        other = analysis_of(result).outcome(with_distribution(result.spec, name), whole=True)
         if isinstance(other, Prediction):
             cv = pd.Series(other.cv()).median()
             change = trend_change(other.values, fitted.values)
@@ -55,10 +89,23 @@ def compare_distributions(result: Result) -> pd.DataFrame:
 
 
 def compare_random_terms(result: Result) -> pd.DataFrame:
-    """The binomial part's pseudo-likelihood AIC beside its Laplace AIC.
+    """Set the binomial part's pseudo-likelihood AIC beside its Laplace AIC.
 
-    The rows are the models that were compared; if none were, each year interaction is tried alone.
-    The predictive approach has none: see `leave_out`.
+    The rows are the models that were compared. If none were, each year interaction is tried alone.
+
+    Parameters
+    ----------
+    result : Result
+        An analysis by the papers' method. A predictive one gives no rows: see `leave_out`.
+
+    Returns
+    -------
+    DataFrame
+        `random`, `aic`, `laplace_aic`, `selected` and `note`.
+
+    Examples
+    --------
+    >>> table = diagnostics.compare_random_terms(sedar_result)
     """
     columns = ["random", "aic", "laplace_aic", "selected", "note"]
     if not isinstance(result.estimate, Index) or not (fit := result.estimate.binomial.fit):

@@ -17,9 +17,7 @@ ENOUGH = 10  # records, to judge a column by
 
 
 def codes_in(values: Floats) -> list[float]:
-    """The values, such as −9 and 999, that have the look of a code for missing and stand apart from the rest."""
-    if not np.isin(values, CODES).any():
-        return []
+    """Find the values, such as −9 and 999, that have the look of a code for missing and stand apart from the rest."""
     distinct, counts = np.unique(values[np.isfinite(values)], return_counts=True)
     coded = np.isin(distinct, CODES)
     if coded.all():
@@ -41,13 +39,13 @@ def codes_in(values: Floats) -> list[float]:
 
 
 def like_a_catch(values: Floats) -> bool:
-    """Catches pile up at zero, with a long tail. A column of 0 and 1 may as well mark a kind of gear."""
+    """Say whether values pile up at zero, with a long tail. A column of 0 and 1 may as well mark a kind of gear."""
     known = pd.Series(values).dropna()
     return bool(known.min() == 0 and (known == 0).mean() > 0.02 and known.nunique() > 2 and known.skew() > 0.8)
 
 
 def _goes_with_the_catch(values: Floats, catch: Floats, years: np.ndarray) -> bool:
-    """Whether, at least in a quarter of the years, it is often filled in with a catch, and zero or blank without."""
+    """Say whether, in a quarter of the years or more, a column is zero or blank just when the catch is zero."""
     filled = pd.Series(np.nan_to_num(values) != 0)
     in_catches = filled[catch > 0].groupby(years[catch > 0]).mean()
     in_zeros = filled[catch == 0].groupby(years[catch == 0])
@@ -55,8 +53,14 @@ def _goes_with_the_catch(values: Floats, catch: Floats, years: np.ndarray) -> bo
     return bool((in_zeros.sum() / expected)[expected >= ENOUGH / 2].quantile(0.25) < 0.05 and in_catches.max() > 0.2)
 
 
-def is_outcome(values: Floats, catch: Floats, years: np.ndarray) -> bool:
-    """Whether it results from the catch, as its weight, its rate, or a total that holds it."""
+def is_outcome(values: Floats, catch: Floats, years: np.ndarray, labels: bool = False) -> bool:
+    """Say whether a column results from the catch, as its weight, its rate, or a total that holds it would.
+
+    The codes of `labels` count by whether they differ from the usual label of a record with no catch.
+    """
+    if labels:
+        codes = pd.Series(values).fillna(-1)
+        values = (codes != codes[catch == 0].mode().min()).to_numpy(float)
     if _goes_with_the_catch(values, catch, years):
         return True
     known = np.isfinite(values + catch)
@@ -72,21 +76,27 @@ def is_outcome(values: Floats, catch: Floats, years: np.ndarray) -> bool:
 
 
 def false_zeros(catch: Floats, other: Floats, years: np.ndarray) -> Mask:
-    """The records with no catch, although a column that otherwise goes with it, such as its weight, has some."""
+    """Mark the records with no catch where a column that otherwise goes with it, such as its weight, has some."""
     twins = (other[catch > 0] > 0).sum() > 0.9 * (catch > 0).sum() and _goes_with_the_catch(other, catch, years)
     return twins & (catch == 0) & (other > 0)
 
 
 def between_years(values: Floats, years: np.ndarray) -> float:
-    """The share of its variance that lies between years."""
+    """Give the share of a column's variance that lies between years."""
     column = pd.Series(values)
     if not column.var() > 0:
         return 0.0
     return float(1 - (column - column.groupby(years).transform("mean")).var() / column.var())
 
 
+def in_one_year(values: np.ndarray, years: np.ndarray) -> float:
+    """Give the share of a column's distinct values that occur in one year only. NaN is no value."""
+    grouped = pd.Series(years).groupby(values)
+    return float((grouped.min() == grouped.max()).mean())
+
+
 def years_apart(years: np.ndarray, levels: Ints, random: bool = False) -> np.ndarray:
-    """The years that no chain of shared levels joins to the largest group of years."""
+    """Find the years that no chain of shared levels joins to the largest group of years."""
     pairs = pd.DataFrame({"year": years, "level": levels})[levels >= 0].dropna().drop_duplicates()
     year, found = pd.factorize(pairs.year, sort=True)
     group = np.zeros(len(found), np.intp)

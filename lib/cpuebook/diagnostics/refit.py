@@ -1,6 +1,7 @@
 """A spec with one thing changed, its fit, and the trend of an index."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 
 import numpy as np
 
@@ -31,7 +32,7 @@ def _merged(section: Keys, keys: Keys) -> Keys:
 
 
 def predictively(spec: Spec, keys: Keys) -> Keys:
-    """Keys that need the predictive approach, with whatever else it takes to bring this spec to it."""
+    """Add to these keys whatever it takes to bring the spec to the predictive approach."""
     if spec.predictive:
         return keys
     unused = [key for key in ("selection", "binomial", "positive") if getattr(spec, key).model_fields_set]
@@ -40,15 +41,15 @@ def predictively(spec: Spec, keys: Keys) -> Keys:
 
 
 def unused_name(spec: Spec, wanted: str) -> str:
-    """For a new variable."""
+    """Make a name for a new variable, which the spec does not yet use."""
     name = "".join(letter if letter.isalnum() else "_" for letter in wanted)
     while name in spec.variables or name.lower() in ("year", "null", "space"):
         name += "2"
     return name
 
 
-def held(spec: Spec, index: Estimate, wanted: Callable[[str], bool] = lambda term: True, random: bool = True) -> Spec:
-    """The spec fixed at its final models, or at those of their fixed terms that are `wanted`."""
+def freeze_terms(spec: Spec, index: Estimate, wanted: Callable[[str], bool] = bool, random: bool = True) -> Spec:
+    """Fix the spec at its final models, or at those of their fixed terms that are `wanted`."""
     if not spec.predictive:
         parts = {
             part.name: PartSpec(terms=list(filter(wanted, part.terms)), random=part.random if random else [])
@@ -64,7 +65,7 @@ def held(spec: Spec, index: Estimate, wanted: Callable[[str], bool] = lambda ter
 
 
 def smooth_terms(spec: Spec) -> dict[str, Keys]:
-    """The spec's field, drifts and walk, each with the keys that take it out."""
+    """List the spec's field, drifts and walk, each with the keys that take it out."""
     found: dict[str, Keys] = {}
     if spec.space:
         found[SPACE] = {"space": None, "map": None}
@@ -79,7 +80,7 @@ def smooth_terms(spec: Spec) -> dict[str, Keys]:
 
 
 def without(spec: Spec, term: str) -> Spec:
-    """A `held` spec less a term, and less every interaction that holds it."""
+    """Take a term, and every interaction that holds it, out of a spec whose terms are frozen."""
 
     def others(terms: list[str] | None) -> list[str]:
         return [other for other in terms or [] if not set(term.split("*")) <= set(other.split("*"))]
@@ -94,6 +95,7 @@ def without(spec: Spec, term: str) -> Spec:
         update={
             "factors": {name: spec.factors[name] for name in others(list(spec.factors))},
             "covariates": {name: spec.covariates[name] for name in others(list(spec.covariates))},
+            "interactions": others(spec.interactions),
             "random": others(spec.random),
             "area": spec.area if spec.area and others([f"year*{spec.area.factor}"]) else None,
         }
@@ -104,17 +106,12 @@ def with_distribution(spec: Spec, name: str) -> Spec:
     return spec.model_copy(update={"method": spec.method.model_copy(update={"distribution": name})})
 
 
-def other_delta(distribution: str) -> str:
-    """The delta model to compare a distribution with."""
-    return "gamma" if distribution == "lognormal" else "lognormal"
-
-
 def random_terms(index: Estimate) -> list[str]:
     return list(dict.fromkeys(term for part in index.parts for term in part.random))
 
 
 def other_approach(spec: Spec, index: Estimate) -> Spec:
-    """The same records and variables under the other approach's defaults. A random factor stays random.
+    """Make a spec for the same records and variables under the other approach's defaults. A random factor stays random.
 
     The papers have no curves: their authors bin a covariate, and so does this. A straight line would misfit,
     and its random slope by year would pivot at zero, far from the records.
@@ -132,47 +129,37 @@ def other_approach(spec: Spec, index: Estimate) -> Spec:
     for name, curve in spec.curves.items():
         quartiles = np.quantile(index.rows.values(name), [0.25, 0.5, 0.75], method="lower")
         factors[name] = Factor(column=curve.column, breaks=np.unique(quartiles).tolist(), closed="right")
-    changes |= {"approach": "sedar", "factors": factors, "covariates": {}, "area": None, "space": None, "random": []}
-    return spec.model_copy(update=changes)
-
-
-def attempt(rows: Rows, spec: Spec, reported: bool = False, start: Estimate | None = None) -> Estimate | None:
-    if not rows.mean.any():
-        return None
-    try:
-        with one_thread():
-            return estimate(rows, spec, reported, start)
-    except InputError:
-        return None
+    changes |= {"approach": "sedar", "factors": factors, "covariates": {}, "area": None, "space": None}
+    return spec.model_copy(update=changes | {"random": [], "interactions": []})
 
 
 def refit(rows: Rows, spec: Spec, reported: bool = False, start: Estimate | None = None) -> Floats:
-    """The index by year, all NaN if it cannot be fitted."""
-    found = attempt(rows, spec, reported, start)
-    return found.values if found else np.full(len(rows.levels["year"]), np.nan)
+    """Compute the index by year, which is all NaN if it cannot be fitted."""
+    if rows.mean.any():
+        with suppress(InputError), one_thread():
+            return estimate(rows, spec, reported, start).values
+    return np.full(len(rows.levels["year"]), np.nan)
 
 
 def rescaled(series: Floats, to: Floats) -> Floats:
-    """`series` with the same mean as `to` over the years that both have. An index has no scale of its own."""
+    """Give `series` the same mean as `to` over the years that both have. An index has no scale of its own."""
     both = np.isfinite(series) & np.isfinite(to)
-    if not both.any():
-        return series * np.nan
-    return series * (to[both].mean() / series[both].mean())
+    return series * (to[both].mean() / series[both].mean() if both.any() else np.nan)
 
 
 def end_years(years: int) -> int:
-    """How many years at each end of a series make its trend: three, or fewer in a series shorter than six."""
+    """Count the years at each end of a series that make its trend: three, or fewer in a series shorter than six."""
     return min(MOST_END_YEARS, years // 2)
 
 
 def trend(series: Floats) -> float:
-    """The mean of the last estimates over that of the first."""
+    """Divide the mean of the last estimates by that of the first."""
     known = series[np.isfinite(series)]
     ends = end_years(len(known))
     return float(known[-ends:].mean() / known[:ends].mean()) if ends else np.nan
 
 
 def trend_change(series: Floats, base: Floats) -> float:
-    """How far the trend of `series` is above that of `base`, as a fraction, over the years that both have."""
+    """Measure how far the trend of `series` is above that of `base`, as a fraction, over the years that both have."""
     both = np.isfinite(series) & np.isfinite(base)
     return trend(series[both]) / trend(base[both]) - 1

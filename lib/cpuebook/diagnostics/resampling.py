@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError, counted, plural
-from ..models import Estimate, Floats, Ints, Rows, clusters, limits
+from ..models import Estimate, Floats, Ints, Rows, limits
+from ..models.core.clusters import clusters
 from ..models.predictive import Prediction
 from ..result import Result
 from ..running import bar
 from ..spec import Spec
-from .refit import held, refit
+from .refit import freeze_terms, refit
 
 BATCH = 10
 MOST_ALONE = 0.25  # of the records, in strata of one unit
@@ -48,7 +49,7 @@ class Resampler:
         return sample
 
     def holds_whole(self, codes: np.ndarray) -> bool:
-        """Whether each level of a factor lies within one unit."""
+        """Say whether each level of a factor lies within one unit."""
         return len(np.unique(np.column_stack([codes, self.unit]), axis=0)) == len(np.unique(codes))
 
 
@@ -56,7 +57,7 @@ def replicate_indices(
     rows: Rows, spec: Spec, resampler: Resampler, seed: int, numbers: range, start: Estimate | None = None
 ) -> Floats:
     """Each replicate has a random stream of its own, so the result does not depend on who computes it."""
-    renamed = [name for name in spec.random if resampler.holds_whole(rows.codes[name])]
+    renamed = [name for name in spec.factors if name in spec.random and resampler.holds_whole(rows.codes[name])]
     found = []
     for number in numbers:
         sample = resampler.draw(rows, np.random.default_rng([seed, number]), renamed)
@@ -73,8 +74,30 @@ def bootstrap(
 ) -> pd.DataFrame:
     """Resample within years, and refit the final models with their terms held.
 
-    The spec's `diagnostics` section gives the defaults, and any further `strata` or `cluster`.
-    `lcl` and `ucl` come from the bootstrap CV as the analytic limits do; `low` and `high` are percentiles.
+    The spec's `diagnostics` section gives any further `strata` or `cluster`.
+
+    Parameters
+    ----------
+    result : Result
+        A fitted analysis.
+    replicates : int, optional
+        At least 2. The default is the spec's `diagnostics.bootstrap`.
+    seed : int, optional
+        The default is the spec's `diagnostics.seed`.
+    jobs : int, default -1
+        The number of processes, or -1 for one on each core. It does not change the result.
+    progress : bool, default True
+        Whether to show a bar on a terminal.
+
+    Returns
+    -------
+    DataFrame
+        `year`, `index`, the bootstrap `cv`, the limits `lcl` and `ucl` that follow from it as the analytic ones do, the
+        2.5% and 97.5% points `low` and `high`, `replicates`, and the number that `failed`.
+
+    Examples
+    --------
+    >>> table = diagnostics.bootstrap(sedar_result, replicates=10, jobs=1)
     """
     from joblib import delayed
 
@@ -88,7 +111,7 @@ def bootstrap(
     if replicates < 2:
         raise InputError(f"A bootstrap needs at least 2 replicates, not {replicates}. 200 is usual.")
     resampler = _resampler(result)
-    spec = held(result.spec, index)
+    spec = freeze_terms(result.spec, index)
     start = index if holds_variances(result) else None
     batches = (range(first, min(first + BATCH, replicates)) for first in range(0, replicates, BATCH))
     tasks = (delayed(replicate_indices)(index.rows, spec, resampler, seed, batch, start) for batch in batches)
@@ -108,21 +131,22 @@ def bootstrap(
 
 
 def holds_variances(result: Result) -> bool:
-    """Whether the bootstrap does. A record drawn twice would pass for structure, and roughen a field or a drift."""
+    """Say whether the bootstrap holds the variances. A record drawn twice would roughen a field or a drift."""
     return isinstance(result.estimate, Prediction) and bool(result.estimate.design.smooths)
 
 
 def cluster_columns(result: Result) -> list[str]:
-    """Those whose clusters the bootstrap draws. With none, it draws the levels of any `trip_factor`, or records."""
+    """Name the columns whose clusters the bootstrap draws. With none, it draws any `trip_factor`, or records."""
     if column := result.spec.diagnostics.cluster:
         return [column]
     return result.spec.cluster
 
 
 def trip_factor(result: Result) -> str | None:
-    """The coarsest random factor, such as trip, whose levels each lie within one year. The bootstrap draws these."""
+    """Find the coarsest random factor, such as trip, whose levels each lie within one year."""
     rows = result.estimate.rows
-    nested = [name for name in result.spec.random if rows.crossing(["year", name])[1] == len(rows.levels[name])]
+    random = [name for name in result.spec.random if name in rows.codes]
+    nested = [name for name in random if rows.crossing(["year", name])[1] == len(rows.levels[name])]
     return min(nested, key=lambda name: len(rows.levels[name]), default=None)
 
 
@@ -160,7 +184,28 @@ def _resampler(result: Result) -> Resampler:
 
 
 def randomization_test(result: Result, factor: str, year: int, permutations: int = 9999) -> pd.DataFrame:
-    """Whether mean CPUE differs between a factor's two levels in one year: a row per level, and a two-sided p."""
+    """Test whether mean CPUE differs between a factor's two levels in one year.
+
+    Parameters
+    ----------
+    result : Result
+        A fitted analysis.
+    factor : str
+        A factor of the spec that has two levels in that year.
+    year : int
+        The year whose records are shuffled between the levels.
+    permutations : int, default 9999
+        The number of shuffles.
+
+    Returns
+    -------
+    DataFrame
+        A row for each `level`, with `n`, `n_positive`, `nominal` and the two-sided `p_value`.
+
+    Examples
+    --------
+    >>> table = diagnostics.randomization_test(result, "bait", 2018, permutations=999)
+    """
     from scipy import stats
 
     records = result.records

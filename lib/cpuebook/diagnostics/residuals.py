@@ -11,7 +11,7 @@ from ..models import EXPOSURE, Estimate, Fitted, Floats, Ints, Part, sums
 from ..models.predictive import PenalizedFit, Tweedie
 from ..models.sedar import Fit
 from ..result import Result
-from .fits import once
+from .analysis import once
 
 TAIL = 3.0
 TAILS = "heavier tails than the model allows"
@@ -23,7 +23,7 @@ MISFIT_TIMES = 3.0  # the number expected
 
 
 def responses(index: Estimate, part: Part) -> tuple[Ints, Floats, Floats]:
-    """The records in a part's fit, and their observed and fitted response."""
+    """Give the records in a part's fit, and their observed and fitted response."""
     if part.fit is None or part.row is None:
         return np.zeros(0, np.intp), np.zeros(0), np.zeros(0)
     used = np.flatnonzero(part.row >= 0)
@@ -41,7 +41,7 @@ def responses(index: Estimate, part: Part) -> tuple[Ints, Floats, Floats]:
 
 
 def variance(fit: Fitted, mean: Floats) -> Floats:
-    """Of a response with this mean. That of the normal and the gamma lacks their dispersion."""
+    """Give the variance of a response with this mean. That of the normal and the gamma lacks their dispersion."""
     if fit.family.name == "binomial":
         return mean * (1 - mean)
     if fit.family.name == "gamma":
@@ -54,7 +54,7 @@ def variance(fit: Fitted, mean: Floats) -> Floats:
 
 
 def chances(index: Estimate) -> tuple[Ints, Floats, Floats]:
-    """The records whose chance of a catch is modelled, whether each had one, and that chance."""
+    """Give the records whose chance of a catch is modelled, whether each had one, and that chance."""
     part = index.parts[0]
     used, observed, fitted = responses(index, part)
     if part.name == "catch" and isinstance(part.fit, PenalizedFit):
@@ -62,32 +62,13 @@ def chances(index: Estimate) -> tuple[Ints, Floats, Floats]:
     return used, np.sign(observed), fitted
 
 
-def fitted_records(result: Result, part: Part) -> pd.DataFrame:
-    """The records in a part's final fit, with `_observed`, `_fitted` and the fit's `_row`.
-
-    The response is presence, ln CPUE for the normal model, the catch for the negative binomial, and otherwise CPUE.
-    """
-    used, observed, fitted = responses(result.estimate, part)
-    row = used if part.row is None else part.row[used]
-    return result.prepared.variables.iloc[used].assign(_observed=observed, _fitted=fitted, _row=row)
-
-
-def pearson_residuals(result: Result, part: Part) -> pd.DataFrame:
-    """One `_residual` per record, or per cell of the model for the binomial part, as the papers plot them."""
-    records = fitted_records(result, part)
-    observed = records._observed
-    n = 1
-    if part.name == "binomial":
-        cells = records.groupby("_row")._observed
-        observed = cells.mean()
-        n = cells.size()
-        records = records.drop_duplicates("_row").set_index("_row")
-    spread = variance(part.fit, records._fitted) if part.fit else 1
-    return records.assign(_residual=(observed - records._fitted) * np.sqrt(n / spread))
+def _uniform(rng: np.random.Generator, *keys: np.ndarray) -> Floats:
+    """Draw a uniform number for each record, in the order of these keys, so that the order of the file has no say."""
+    return rng.random(len(keys[0]))[np.lexsort(np.array(keys, "float32")).argsort()]
 
 
 def _presence_quantiles(index: Estimate, part: Part, rng: np.random.Generator) -> tuple[Ints, Floats, Floats]:
-    """For each cell of all the variables: one of its records, the fitted probability, and the quantile."""
+    """Give, for each cell of all the variables, one of its records, the fitted probability, and the quantile."""
     used, observed, fitted = responses(index, part)
     cell, cells = index.rows.take(used).crossing(name for name in index.rows.codes if ":" not in name)
     parameters = len(part.fit.design.columns) if isinstance(part.fit, Fit) else getattr(part.fit, "edf", 0)
@@ -100,7 +81,7 @@ def _presence_quantiles(index: Estimate, part: Part, rng: np.random.Generator) -
     events = sums(cell, observed, cells)
     p = fitted[member]
     low = np.where(events > 0, special.bdtr(np.maximum(events - 1, 0), n, p), 0)
-    return used[member], p, low + rng.random(cells) * (special.bdtr(events, n, p) - low)
+    return used[member], p, low + _uniform(rng, p, n, events) * (special.bdtr(events, n, p) - low)
 
 
 def _catch_quantiles(fit: Fitted, y: Floats, mu: Floats, rng: np.random.Generator) -> Floats:
@@ -113,13 +94,13 @@ def _catch_quantiles(fit: Fitted, y: Floats, mu: Floats, rng: np.random.Generato
         return _tweedie_quantiles(y, mu, phi, fit.family.power(fit.shape), rng)
     low, high = (special.betainc(1 / phi, count, 1 / (1 + phi * mu)) for count in (np.maximum(y, 1), y + 1))
     low[y == 0] = 0
-    return low + rng.random(len(y)) * (high - low)
+    return low + _uniform(rng, mu, y) * (high - low)
 
 
 def _tweedie_quantiles(y: Floats, mu: Floats, phi: float, p: float, rng: np.random.Generator) -> Floats:
-    """The gamma distribution of so many lumps, averaged over their Poisson number."""
+    """Average the gamma distribution of a sum of so many clumps over their Poisson number."""
     lumps = mu ** (2 - p) / (phi * (2 - p))
-    below = rng.random(len(y)) * np.exp(-lumps)
+    below = _uniform(rng, mu, y) * np.exp(-lumps)
     caught = y > 0
     lumps = lumps[caught]
     scaled = (y / (phi * (p - 1) * mu ** (p - 1)))[caught]
@@ -135,10 +116,26 @@ def _tweedie_quantiles(y: Floats, mu: Floats, phi: float, p: float, rng: np.rand
 
 
 def quantile_residuals(result: Result, seed: int | None = None) -> pd.DataFrame:
-    """Randomized quantile residuals, which are standard normal when the model is right.
+    """Compute randomized quantile residuals, which are standard normal when the model is right.
 
-    The binomial part has one for each combination of the spec's variables, where extra variation shows.
-    If the model has nearly a parameter for each, it fits them by construction, and single records are used.
+    The binomial part has one for each combination of the spec's variables, where extra variation shows. If the model
+    has nearly a parameter for each, it fits them by construction, and single records are used.
+
+    Parameters
+    ----------
+    result : Result
+        A fitted analysis.
+    seed : int, optional
+        The default is the spec's `diagnostics.seed`.
+
+    Returns
+    -------
+    DataFrame
+        `part`, `year`, `fitted` and `residual`.
+
+    Examples
+    --------
+    >>> residuals = diagnostics.quantile_residuals(result)
     """
     return _seeded_residuals(result).copy() if seed is None else _quantile_residuals(result.estimate, seed)
 
@@ -170,7 +167,7 @@ def _quantile_residuals(index: Estimate, seed: int) -> pd.DataFrame:
 
 
 def residual_sizes(residuals: pd.DataFrame) -> pd.DataFrame:
-    """`residual_summary` without its last test, whose exact distribution is slow to load."""
+    """Make `residual_summary` without its last test, whose exact distribution is slow to load."""
     chance = 2 * special.ndtr(-TAIL)
     found = []
     for part, values in residuals.groupby("part", sort=False).residual:
@@ -184,7 +181,23 @@ def residual_sizes(residuals: pd.DataFrame) -> pd.DataFrame:
 
 
 def residual_summary(residuals: pd.DataFrame) -> pd.DataFrame:
-    """For each part of `quantile_residuals`: how many lie beyond ±3, and tests of the tails and the shape."""
+    """Test the tails and the shape of each part's quantile residuals.
+
+    Parameters
+    ----------
+    residuals : DataFrame
+        As `quantile_residuals` gives them.
+
+    Returns
+    -------
+    DataFrame
+        `part`, `n`, `sd`, the number `beyond` ±3, the number `expected` there and its `tail_p`, the Kolmogorov–Smirnov
+        `distance` and its `shape_p`, and the `largest` residual.
+
+    Examples
+    --------
+    >>> table = diagnostics.residual_summary(diagnostics.quantile_residuals(result))
+    """
     from scipy.stats import kstwo
 
     table = residual_sizes(residuals)
@@ -193,7 +206,7 @@ def residual_summary(residuals: pd.DataFrame) -> pd.DataFrame:
 
 
 def misfits(summary: pd.DataFrame) -> dict[str, list[str]]:
-    """For each part of a `residual_summary`, what it has that its model does not allow."""
+    """List, for each part of a `residual_summary`, what it has that its model does not allow."""
     found: dict[str, list[str]] = {}
     for row in summary.itertuples():
         found[row.part] = faults = []
@@ -206,9 +219,25 @@ def misfits(summary: pd.DataFrame) -> dict[str, list[str]]:
 
 
 def proportion_positive(result: Result, by: str | None = None) -> pd.DataFrame:
-    """Observed against predicted proportion positive by year, or by year and a factor, with a z score.
+    """Compare the observed proportion positive with the predicted, by year.
 
     In a delta model the two agree by year by construction, since year is in the model. Misfit shows with `by`.
+
+    Parameters
+    ----------
+    result : Result
+        A fitted analysis.
+    by : str, optional
+        A factor to split each year by.
+
+    Returns
+    -------
+    DataFrame
+        `year`, the `level` of any factor `by`, `n`, `observed`, `predicted`, and their difference as a `z` score.
+
+    Examples
+    --------
+    >>> table = diagnostics.proportion_positive(result, by="ground")
     """
     if by is not None and by not in result.spec.factors:
         raise InputError(f'"{by}" is not a factor of this analysis. {suggest(by, result.spec.factors)}')

@@ -18,7 +18,22 @@ def _on_the_ground(result: Result, what: str) -> Prediction:
 
 
 def predicted_rates(result: Result) -> pd.DataFrame:
-    """The mean CPUE predicted for each cell's records in each year, and the cell's weight in the index."""
+    """Predict the mean CPUE of each grid cell's records in each year.
+
+    Parameters
+    ----------
+    result : Result
+        An analysis whose spec has `space`.
+
+    Returns
+    -------
+    DataFrame
+        `year`, `latitude`, `longitude`, the predicted `rate`, and the cell's `weight` in the index.
+
+    Examples
+    --------
+    >>> cells = diagnostics.predicted_rates(result)
+    """
     found = _on_the_ground(result, "A map of the predictions")
     cell = found.model.rows.codes[SPACE]
     centres = found.model.rows.levels[SPACE]
@@ -33,7 +48,22 @@ def predicted_rates(result: Result) -> pd.DataFrame:
 
 
 def centre(result: Result) -> pd.DataFrame:
-    """The stock's mean position in each year, with each cell weighted by its share of the index."""
+    """Find the stock's mean position in each year, with each cell weighted by its share of the index.
+
+    Parameters
+    ----------
+    result : Result
+        An analysis whose spec has `space`.
+
+    Returns
+    -------
+    DataFrame
+        `year`, `latitude` and `longitude`. Across the date line, longitudes pass 180.
+
+    Examples
+    --------
+    >>> track = diagnostics.centre(result)
+    """
     cells = predicted_rates(result)
     stock = cells.rate * cells.weight
     share = stock / stock.groupby(cells.year).transform("sum")
@@ -41,7 +71,23 @@ def centre(result: Result) -> pd.DataFrame:
 
 
 def drifting_effects(result: Result) -> pd.DataFrame:
-    """The curve of each covariate that drifts, in each year, as a ratio to the average record's in that year."""
+    """Give the curve of each covariate that drifts, in each year.
+
+    Parameters
+    ----------
+    result : Result
+        An analysis under the predictive approach.
+
+    Returns
+    -------
+    DataFrame
+        `part`, `term`, `year`, the covariate's `level`, and its `effect` as a ratio to the average record's in that
+        year.
+
+    Examples
+    --------
+    >>> curves = diagnostics.drifting_effects(result)
+    """
     found = prediction(result, "The table of drifting effects")
     tables = []
     for part in found.parts:

@@ -1,6 +1,6 @@
 """Whether the index would survive fewer years, or other choices."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,43 +10,60 @@ from ..models import Estimate, Floats
 from ..result import Result
 from ..spec import Spec, load_spec
 from .alternatives import alternatives
-from .fits import once, refits
-from .refit import held, other_approach, other_delta, random_terms, rescaled, with_distribution
+from .analysis import analysis_of, once
+from .refit import freeze_terms, other_approach, random_terms, rescaled, with_distribution
 from .words import Column, Term, Words, listed, worded
 
 NOTABLE_RHO = 0.2
+STRAIGHT = {"spline": 1, "smooth": False, "cycle": None}
 FEWEST_YEARS = 3  # that a peel leaves
 # How a paper's reader, who does not know the approaches by name, is told of a run.
 TITLES = {"The papers' method": "Stepwise delta-lognormal", "The predictive approach": "Mean prediction, all terms"}
 
 
-def last_years(index: Estimate, peels: int) -> list[int]:
-    """Of each peel."""
-    return index.years[np.isfinite(index.values)][FEWEST_YEARS - 1 : -1][::-1][:peels].tolist()
+def last_years(index: Estimate) -> np.ndarray:
+    """List the last year of each peel that could be made, the shortest peel first."""
+    return index.years[np.isfinite(index.values)][FEWEST_YEARS - 1 : -1][::-1]
 
 
 def retrospective(result: Result, peels: int | None = None) -> pd.DataFrame:
-    """Refit the final models without the last 1, 2, … years, leaving at least three.
+    """Refit the final models without the last year, the last two, and so on, leaving at least three.
 
-    Each peel is scaled to the full index over the years they share. `difference` is filled in a peel's
-    last year, relative to the full index; its mean is Mohn's rho.
+    Each peel is scaled to the full index over the years that they share.
+
+    Parameters
+    ----------
+    result : Result
+        A fitted analysis.
+    peels : int, optional
+        The most years to take off. The default is the spec's `diagnostics.peels`.
+
+    Returns
+    -------
+    DataFrame
+        `peel`, `year`, `relative_index`, and in a peel's last year its `difference` from the full index, as a fraction.
+        The mean of those differences is Mohn's rho.
+
+    Examples
+    --------
+    >>> rho = diagnostics.retrospective(sedar_result, peels=3).difference.mean()
     """
     if peels is None:
         peels = result.spec.diagnostics.peels
-    years = result.estimate.years
-    full = result.index.relative_index.to_numpy()
+    analysis = analysis_of(result)
+    years = analysis.years
+    full = analysis.index.relative_index.to_numpy()
     found = [pd.DataFrame({"peel": 0, "year": years, "relative_index": full, "difference": np.nan})]
-    for peel, last in enumerate(last_years(result.estimate, peels), 1):
-        early = refits(result).outcome(refits(result).held, whole=True, until=last)
-        values = rescaled(early.values, full) if isinstance(early, Estimate) else full * np.nan
+    for peel, last in enumerate(last_years(result.estimate)[:peels], 1):
+        early = analysis.fit(analysis.frozen, whole=True, keep=analysis.rows.values("year") <= last)
+        values = rescaled(early.values, full) if early else full * np.nan
         difference = np.where(years == last, values / full - 1, np.nan)
         table = pd.DataFrame({"peel": peel, "year": years, "relative_index": values, "difference": difference})
         found.append(table[years <= last])
     return pd.concat(found, ignore_index=True)
 
 
-@dataclass(frozen=True)
-class Run:
+class Run(NamedTuple):
     name: str
     title: Words
     relative_index: Floats  # by the result's years; NaN if it failed
@@ -56,13 +73,13 @@ class Run:
 
 
 def _choices(result: Result) -> dict[str, Spec | str]:
-    """Each choice's spec, or the reason that there is none."""
+    """Give each choice's spec, or the reason that there is none."""
     spec = result.spec
     index = result.estimate
-    distribution = other_delta(result.distribution)
+    distribution = "gamma" if result.distribution == "lognormal" else "lognormal"
     found: dict[str, Spec | str] = {f"Delta-{distribution}": with_distribution(spec, distribution)}
-    found["No random terms"] = held(spec, index, random=False) if random_terms(index) else "the model has none"
-    found |= _predictive_choices(held(spec, index)) if spec.predictive else _sedar_choices(spec)
+    found["No random terms"] = freeze_terms(spec, index, random=False) if random_terms(index) else "the model has none"
+    found |= _predictive_choices(freeze_terms(spec, index)) if spec.predictive else _sedar_choices(spec)
     found["No subsetting"] = load_spec(spec, {"subset": None}) if spec.subset else "the analysis has no subset"
     found["The papers' method" if spec.predictive else "The predictive approach"] = other_approach(spec, index)
     return found
@@ -81,8 +98,8 @@ def _sedar_choices(spec: Spec) -> dict[str, Spec | str]:
 
 def _predictive_choices(spec: Spec) -> dict[str, Spec | str]:
     found: dict[str, Spec | str] = {"Straight lines": "it has no splines", "No area sizes": "it has none"}
-    if any(curve.spline > 1 for curve in spec.curves.values()):
-        lines = {name: curve.model_copy(update={"spline": 1}) for name, curve in spec.curves.items()}
+    if any(curve.spline > 1 or curve.smooth for curve in spec.curves.values()):
+        lines = {name: curve.model_copy(update=STRAIGHT) for name, curve in spec.curves.items()}
         found["Straight lines"] = spec.model_copy(update={"covariates": lines})
     if spec.area and spec.area.size:
         found["No area sizes"] = spec.model_copy(update={"area": spec.area.model_copy(update={"size": None})})
@@ -90,7 +107,7 @@ def _predictive_choices(spec: Spec) -> dict[str, Spec | str]:
 
 
 def _run(result: Result, name: str, index: Estimate | InputError) -> Run:
-    title = (TITLES.get(name, name),)
+    title = TITLES.get(name, name)
     full = result.index.relative_index.to_numpy()
     if isinstance(index, InputError):
         return Run(name, title, full * np.nan, full * np.nan, str(index))
@@ -104,7 +121,7 @@ def _run(result: Result, name: str, index: Estimate | InputError) -> Run:
 def _changes(base: Estimate, index: Estimate) -> Words:
     if type(base) is not type(index) or len(base.parts) != len(index.parts):
         return ()
-    words: Words = ()
+    words: tuple[Words, ...] = ()
     for old, new in zip(base.parts, index.parts, strict=True):
         before = [*old.terms, *old.random]
         after = [*new.terms, *new.random]
@@ -112,34 +129,50 @@ def _changes(base: Estimate, index: Estimate) -> Words:
         lost = listed(Term(term) for term in before if term not in after)
         whose = "The model" if old.name == "catch" else f"The {old.name} part"
         if gained and lost:
-            words += (" ", f"{whose} gains ", *gained, ", and loses ", *lost, ".")
+            words += (" ", f"{whose} gains ", gained, ", and loses ", lost, ".")
         elif gained or lost:
-            words += (" ", f"{whose} {'gains' if gained else 'loses'} ", *gained, *lost, ".")
+            words += (" ", f"{whose} {'gains' if gained else 'loses'} ", gained, lost, ".")
     return words[1:]
 
 
 @once
 def sensitivity_runs(result: Result) -> list[Run]:
-    """The index as reported, under each standing choice that applies, and under each alternative that moves it."""
+    """List the index as reported, under each standing choice that applies, and under each alternative that moves it."""
+    analysis = analysis_of(result)
     runs = [_run(result, "As reported", result.estimate)]
+    full = runs[0].relative_index
     for name, spec in _choices(result).items():
         if isinstance(spec, Spec):
-            runs.append(_run(result, name, refits(result).outcome(spec, whole=True)))
-    for other in alternatives(result):
-        if other.fit and other.move and other.matters:
-            values = rescaled(runs[0].relative_index * np.exp(other.move.yearly), runs[0].relative_index)
-            cv = other.fit.cv() * np.sqrt(len(other.fit.rows) / len(result.estimate.rows))
-            title = other.title
-            if other.column and len(title) == 1:  # it does not name its column
-                title += (" (", Column(other.column), ")")
-            runs.append(Run(worded(title), title, values, cv))
+            runs.append(_run(result, name, analysis.outcome(spec, whole=True)))
+    for other in analysis.attempt(alternatives)[0]:
+        if not (other.fit and other.shift.matters):
+            continue
+        cv = other.fit.cv() * np.sqrt(len(other.fit.rows) / len(analysis.rows))
+        title = (other.title, " (", Column(other.column), ")") if isinstance(other.title, str) else other.title
+        runs.append(Run(worded(title), title, rescaled(full * np.exp(other.shift.yearly), full), cv))
     return runs
 
 
 def sensitivity(result: Result) -> pd.DataFrame:
-    """The relative index under other choices, one at a time. Terms are selected afresh if the spec selects.
+    """Compute the relative index under other choices, one at a time.
 
-    A run that does not apply or cannot be fitted keeps its rows, blank, with the reason in `note`.
+    The runs are six standard changes, and any other model that the checks found to move the index. Terms are selected
+    afresh if the spec selects.
+
+    Parameters
+    ----------
+    result : Result
+        A fitted analysis.
+
+    Returns
+    -------
+    DataFrame
+        `run`, `year`, `relative_index`, `cv` and `note`. A run that does not apply or cannot be fitted keeps its rows,
+        blank, with the reason in `note`.
+
+    Examples
+    --------
+    >>> runs = diagnostics.sensitivity(sedar_result)
     """
     tables: dict[str, dict[str, object]] = {"As reported": {}}
     tables |= {name: {"note": f"Does not apply: {why}."} for name, why in _choices(result).items()}

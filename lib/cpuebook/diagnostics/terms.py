@@ -5,26 +5,40 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ..models import REACH, SPACE, Fitted, Floats, Ints, sums
+from ..models import REACH, SPACE, Estimate, Fitted, Floats, Ints, sums
 from ..models.predictive import PenalizedFit, Prediction
 from ..models.sedar import NORMAL, Design, newton
 from ..result import Result
 from .choices import prediction
-from .refit import held, refit, rescaled, without
+from .refit import freeze_terms, refit, rescaled, without
 
 MOST_VALUES = 60  # of a covariate, at which its effect is given
-BINS = 8  # of a CDI figure
 
 
 def step_indices(result: Result) -> pd.DataFrame:
-    """The relative index by year (rows) as the terms enter (columns), each in the parts that hold it."""
+    """Compute the relative index as the terms enter, each in the parts that hold it.
+
+    Parameters
+    ----------
+    result : Result
+        A fitted analysis.
+
+    Returns
+    -------
+    DataFrame
+        A row for each year and a column for each step, from the nominal to the final model.
+
+    Examples
+    --------
+    >>> steps = diagnostics.step_indices(sedar_result)
+    """
     index = result.estimate
     order = list(dict.fromkeys(["year", *index.binomial.terms, *index.positive.terms]))
     order.sort(key=lambda term: "*" in term)
     smooths = index.design.smooths if isinstance(index, Prediction) else []
     steps = {"nominal": result.index.nominal.to_numpy()}
     for count, term in enumerate(order, 1):
-        spec = held(result.spec, index, order[:count].__contains__, random=False)
+        spec = freeze_terms(result.spec, index, order[:count].__contains__, random=False)
         for smooth in smooths:
             spec = without(spec, smooth)
         name = "year" if count == 1 else f"+ {term}"
@@ -38,7 +52,7 @@ def step_indices(result: Result) -> pd.DataFrame:
 
 
 def contributions(fit: Fitted) -> dict[str, Floats]:
-    """Each term's centred share of every row's linear predictor, for the terms without year.
+    """Give each term's centred share of every row's linear predictor, for the terms without year.
 
     What an interaction has in common with its main effects is handed to them, so that nothing
     depends on which level happens to be the reference.
@@ -60,9 +74,29 @@ def contributions(fit: Fitted) -> dict[str, Floats]:
 
 
 def influence(result: Result) -> pd.DataFrame:
-    """Each term's annual influence: above 1 where that year's records fell on its better levels."""
+    """Measure each term's annual influence, after Bentley et al. (2012).
+
+    Parameters
+    ----------
+    result : Result
+        A fitted analysis.
+
+    Returns
+    -------
+    DataFrame
+        `part`, `term`, `year` and `influence`, which is above 1 where that year's records fell on the term's better
+        levels.
+
+    Examples
+    --------
+    >>> table = diagnostics.influence(result)
+    """
+    return yearly_influences(result.estimate)
+
+
+def yearly_influences(index: Estimate) -> pd.DataFrame:
     found = []
-    for part in result.estimate.parts:
+    for part in index.parts:
         if not part.fit:
             continue
         for term, values in contributions(part.fit).items():
@@ -72,7 +106,22 @@ def influence(result: Result) -> pd.DataFrame:
 
 
 def influence_summary(result: Result) -> pd.DataFrame:
-    """Each term's overall influence and its trend per sampled year, as fractions."""
+    """Sum up each term's influence over the years.
+
+    Parameters
+    ----------
+    result : Result
+        A fitted analysis.
+
+    Returns
+    -------
+    DataFrame
+        `part`, `term`, its `overall` influence in an average year, and its `trend` per sampled year, both as fractions.
+
+    Examples
+    --------
+    >>> table = diagnostics.influence_summary(result)
+    """
     found = []
     for key, yearly in influence(result).groupby(["part", "term"], sort=False):
         delta = np.log(yearly.influence.to_numpy())
@@ -81,33 +130,24 @@ def influence_summary(result: Result) -> pd.DataFrame:
     return pd.DataFrame(found, columns=["part", "term", "overall", "trend"])
 
 
-def spread(fit: Fitted, term: str, most: int = 20) -> tuple[pd.Series, pd.DataFrame]:
-    """For a CDI figure: the effect at each level, and each year's share of records at that level.
-
-    A covariate goes in bins of its values; a term with more than `most` levels, in bins of its effect.
-    """
-    rows = fit.design.rows
-    effect = contributions(fit)[term]
-    factors, covariates = fit.design.split(term)
-    cell, size = rows.crossing(term.split("*"))
-    if covariates or size > most or (isinstance(fit, PenalizedFit) and term in fit.design.smooths):
-        values = rows.values(term) if covariates == [term] else np.exp(effect)
-        edges = np.unique(np.quantile(values, np.linspace(0, 1, BINS + 1), weights=rows.n, method="inverted_cdf"))
-        cell = np.digitize(values, edges[1:-1])
-        digits = ".4g" if covariates else ".2f"
-        names = pd.Series(values).groupby(cell).agg(lambda v: f"{v.min():{digits}} to {v.max():{digits}}")
-    else:
-        first = np.unique(cell, return_index=True)[1]
-        names = pd.Series([" × ".join(str(rows.values(name)[i]) for name in factors) for i in first])
-    counts = pd.crosstab(rows.values("year"), cell, rows.n, aggfunc="sum").fillna(0)
-    effects = np.exp(pd.Series(rows.n * effect).groupby(cell).sum() / counts.sum())
-    return effects.rename(names), counts.div(counts.sum(axis=1), axis=0).rename(columns=names)
-
-
 def effects(result: Result) -> pd.DataFrame:
-    """Each variable's effect with 95% limits, as a ratio to the average record's: of the odds, or of CPUE.
+    """Estimate each variable's effect, as a ratio to the average record's: of the odds, or of CPUE.
 
     A factor has a row for each level, and a covariate for up to 60 of its values. A random effect is a ratio to 1.
+
+    Parameters
+    ----------
+    result : Result
+        An analysis under the predictive approach.
+
+    Returns
+    -------
+    DataFrame
+        `part`, `term`, `level`, `effect`, and its 95% limits `lcl` and `ucl`.
+
+    Examples
+    --------
+    >>> table = diagnostics.effects(result)
     """
     found = []
     for part in prediction(result, "The table of effects").parts:
@@ -120,13 +160,13 @@ def effects(result: Result) -> pd.DataFrame:
 
 
 def _shares(fit: Fitted, term: str) -> Floats:
-    """Of the fit's records, at each of the variable's levels."""
+    """Give the share of the fit's records at each of the variable's levels."""
     rows = fit.design.rows
     return sums(rows.codes[term], rows.n, len(rows.levels[term])) / fit.size
 
 
 def curve_points(fit: PenalizedFit, term: str) -> tuple[Ints, Floats]:
-    """Up to MOST_VALUES of a covariate's levels, evenly spread, and the columns of the average record."""
+    """Pick up to MOST_VALUES of a covariate's levels, evenly spread, and give the columns of the average record."""
     levels = fit.design.rows.levels[term]
     shown = np.arange(len(levels))
     if len(levels) > MOST_VALUES:
@@ -151,6 +191,6 @@ def _effect(fit: PenalizedFit, term: str) -> pd.DataFrame:
         covariances = fit.information.solve(average)
         effect = fit.coefficients[block] - average @ fit.coefficients
         variance = fit.information.variances[block] - 2 * covariances[block] + average @ covariances
-    reach = REACH * np.sqrt(np.maximum(variance, 0))
-    ratios = {"effect": np.exp(effect), "lcl": np.exp(effect - reach), "ucl": np.exp(effect + reach)}
+    margin = REACH * np.sqrt(np.maximum(variance, 0))
+    ratios = {"effect": np.exp(effect), "lcl": np.exp(effect - margin), "ucl": np.exp(effect + margin)}
     return pd.DataFrame({"level": levels.astype(object), **ratios})

@@ -53,21 +53,22 @@ class Aside:
 
 
 Mention = Column | Term | Level | Aside
-Words = tuple[str | Mention, ...]
+Words = str | Mention | tuple["Words", ...]
 
 
-def worded(words: Words, say: Callable[[Mention], str] = str) -> str:
-    """The text, with a capital on any piece that opens a sentence."""
-    text = ""
-    for piece in words:
-        said = piece if isinstance(piece, str) else say(piece)
-        text += sentence_case(said) if not text or text.endswith(". ") else said
-    return text
+def worded(words: Words, say: Callable[[Mention], str] = str, text: str = "") -> str:
+    """Add the words to any `text` so far, with a capital on each piece that opens a sentence."""
+    if isinstance(words, tuple):
+        for piece in words:
+            text = worded(piece, say, text)
+        return text
+    said = words if isinstance(words, str) else say(words)
+    return text + (sentence_case(said) if not text or text.endswith(". ") else said)
 
 
 def listed(mentions: Iterable[Mention], most: int = 6) -> Words:
-    """As `listing`: a, b and c."""
-    items: list[str | Mention] = list(mentions)
+    """Join names as "a, b and c", cut short after `most` of them."""
+    items: list[Words] = list(mentions)
     if len(items) > most + 1:
         items[most:] = [f"{len(items) - most:,} more"]
     words = [piece for item in items for piece in (", ", item)][1:]
@@ -77,13 +78,13 @@ def listed(mentions: Iterable[Mention], most: int = 6) -> Words:
 
 
 def spans(years: Iterable[int]) -> str:
-    """'2001–2004 and 2009'."""
+    """Write years in runs, as "2001–2004 and 2009"."""
     runs = [[year for _, year in run] for _, run in groupby(enumerate(years), lambda pair: pair[1] - pair[0])]
     return listing((f"{run[0]}–{run[-1]}" if run[1:] else run[0] for run in runs), most=12)
 
 
 def times(ratio: float) -> str:
-    """The size of a change, up or down: 'by 70%' or '60-fold'."""
+    """Word the size of a change, up or down, as "by 70%" or "60-fold"."""
     if 0.1 < ratio < 2:
         return f"by {abs(ratio - 1):.0%}"
     fold = max(ratio, 1 / ratio)
@@ -91,5 +92,5 @@ def times(ratio: float) -> str:
 
 
 def rounded(value: float) -> str:
-    """To three figures, without an exponent."""
+    """Write a number to three figures, without an exponent."""
     return f"{float(f'{value:.3g}'):,.10g}".replace("-", "−")

@@ -126,7 +126,7 @@ class _Positions:
 
     def note_strays(self, points: Floats) -> None:
         distances = np.linalg.norm(points - np.median(points, axis=0), axis=1)
-        extent = 2 * np.quantile(distances, 0.98)
+        extent = 2 * np.quantile(distances, 1 - USUAL_SHARE)
         strays = distances > STRAY_GAP * extent
         if extent and strays.any():
             where = f"over {STRAY_GAP * extent:,.0f} km from the middle of the survey"

@@ -7,7 +7,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from ..diagnostics.yearly import Series, records_by_year
+from ..diagnostics.analysis import Analysis, analysis_of, once
+from ..diagnostics.changes import Yearly, shares
+from ..diagnostics.coverage import least_covered
+from ..diagnostics.profiles import profiles
+from ..diagnostics.yearly import capped, effort_by_year, positive_rates, zeros
 from ..result import Result
 from .drawing import BLUE, ORANGE, panels, yearly
 from .exhibit import figure_of
@@ -45,7 +49,7 @@ def by_year(result: Result) -> Iterator[Figure]:
     yield figure_of(result, "records-by-year", canvas, caption, "Small line charts by year.", " ".join(sentences))
 
 
-def _draw(axes: Axes, series: Series) -> None:
+def _draw(axes: Axes, series: Yearly) -> None:
     colour = BLUE
     if series.change.clear:
         colour = ORANGE
@@ -58,3 +62,28 @@ def _draw(axes: Axes, series: Series) -> None:
     if series.share:
         axes.set_ylim(0, 1.1 * np.nanmax(series.values))
         axes.yaxis.set_major_formatter(lambda share, _: f"{100 * share:.3g}%")
+
+
+def _all_series(analysis: Analysis) -> Iterator[Yearly]:
+    found = profiles(analysis)
+    species = [profile for profile in found.omitted if profile.species]
+    for profile in [*found.columns.values(), *species, *found.of_animals, *found.summed]:
+        if profile not in found.outcomes:
+            yield shares(np.isnan(profile.values), profile.years, ("The share of blanks in ", profile.name))
+            if profile.column in analysis.spec.effort:
+                yield effort_by_year(analysis, profile.column)
+            elif np.nanstd(profile.values) and not profile.is_identifier:
+                yield profile.yearly
+    yield from (positive_rates(analysis), capped(analysis), zeros(analysis))
+    if ground := least_covered(analysis):
+        yield ground.yearly
+
+
+@once
+def records_by_year(result: Result) -> list[Yearly]:
+    """List the series, the most changed first. Of several that are the same, as a date and its day are, one is kept."""
+    found: dict[bytes, Yearly] = {}
+    for series in sorted(analysis_of(result).attempt(_all_series)[0], key=lambda series: -series.change.score):
+        if np.nansum(series.values):
+            found.setdefault(series.values.round(6).tobytes(), series)
+    return list(found.values())

@@ -11,6 +11,7 @@ from typing import Any
 import pandas as pd
 
 from .. import __version__
+from ..checks.fits import absurd_years
 from ..result import Result
 from ..spec import Spec, is_text_file
 
@@ -42,6 +43,7 @@ def input_files(spec: Spec) -> list[Path]:
 
 
 def output_files(result: Result) -> dict[str, str]:
+    """Give the text of each file. An index that is not finite, or is absurd, gets none for an assessment."""
     tables = {
         "index": result.index,
         "selection": result.selection,
@@ -53,12 +55,12 @@ def output_files(result: Result) -> dict[str, str]:
         "area_index": result.area_index,
     }
     labelled = {name: table.assign(origin=result.origin) for name, table in tables.items() if table is not None}
-    return {
-        **{f"{name}.csv": csv_text(table) for name, table in (labelled | _jabba(result)).items()},
-        "model.json": _json(result.model),
-        "stock_synthesis.dat": _stock_synthesis(result),
-        RECORD: _json(_provenance(result.spec)),
-    }
+    files = {f"{name}.csv": csv_text(table) for name, table in labelled.items()}
+    files["model.json"] = _json(result.model)
+    if not len(absurd_years(result.index, result.spec)):
+        files |= _jabba(result)
+        files["stock_synthesis.dat"] = _stock_synthesis(result)
+    return files | {RECORD: _json(_provenance(result.spec) | {"edits": list(result.edits)})}
 
 
 def _json(value: Any) -> str:
@@ -77,12 +79,12 @@ def _exported(result: Result) -> pd.DataFrame:
     return index.dropna(subset=["index", "cv"]).set_index("year")[["index", "log_se"]].reindex(years)
 
 
-def _jabba(result: Result) -> dict[str, pd.DataFrame]:
+def _jabba(result: Result) -> dict[str, str]:
     table = _exported(result)
     series = "simulated" if result.spec.simulated else "index"
     return {
-        "jabba_cpue": table["index"].rename(series).reset_index(),
-        "jabba_se": table["log_se"].rename(series).reset_index(),
+        "jabba_cpue.csv": csv_text(table["index"].rename(series).reset_index()),
+        "jabba_se.csv": csv_text(table["log_se"].rename(series).reset_index()),
     }
 
 

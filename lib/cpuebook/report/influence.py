@@ -9,8 +9,10 @@ from matplotlib.ticker import MaxNLocator
 
 from .. import diagnostics
 from ..diagnostics.refit import smooth_terms, trend
-from ..diagnostics.terms import spread
+from ..diagnostics.terms import contributions
 from ..errors import sentence_case
+from ..models import Fitted
+from ..models.predictive import PenalizedFit
 from ..result import Result
 from . import drawing
 from .drawing import BLUE, GREY, LINE, ORANGE, grid, label_levels, legend, panels, series_look, shorten, yearly
@@ -20,6 +22,7 @@ from .page.blocks import Block, several
 from .style import above_or_below, agreeing, percent, proportion
 
 NOTABLE = 0.05
+BINS = 8
 MOST_LEVELS = 20  # in a CDI plot; more are grouped by their effect
 
 
@@ -104,7 +107,7 @@ def cdi(result: Result, least: float = NOTABLE) -> Iterator[Block]:
     names = Names(result.spec)
     fits = {part.name: part.fit for part in result.estimate.parts if part.fit}
     for row in summary[summary.strength >= least].itertuples():
-        effects, shares = spread(fits[row.part], row.term, MOST_LEVELS)
+        effects, shares = _effects_and_shares(fits[row.part], row.term)
         by_year = table[(table.part == row.part) & (table.term == row.term)].set_index("year").influence
         name = names.term(row.term)
         across = names.label(row.term)
@@ -161,3 +164,26 @@ def _draw_cdi(effects: pd.Series, shares: pd.DataFrame, by_year: pd.Series, acro
     side.xaxis.set_major_locator(MaxNLocator(3))
     side.tick_params(labelleft=False)
     return canvas
+
+
+def _effects_and_shares(fit: Fitted, term: str) -> tuple[pd.Series, pd.DataFrame]:
+    """Give the effect at each level, and each year's share of records at that level.
+
+    A covariate goes in bins of its values; a term with more than MOST_LEVELS levels, in bins of its effect.
+    """
+    rows = fit.design.rows
+    effect = contributions(fit)[term]
+    factors, covariates = fit.design.split(term)
+    cell, size = rows.crossing(term.split("*"))
+    if covariates or size > MOST_LEVELS or (isinstance(fit, PenalizedFit) and term in fit.design.smooths):
+        values = rows.values(term) if covariates == [term] else np.exp(effect)
+        edges = np.unique(np.quantile(values, np.linspace(0, 1, BINS + 1), weights=rows.n, method="inverted_cdf"))
+        cell = np.digitize(values, edges[1:-1])
+        digits = ".4g" if covariates else ".2f"
+        names = pd.Series(values).groupby(cell).agg(lambda v: f"{v.min():{digits}} to {v.max():{digits}}")
+    else:
+        first = np.unique(cell, return_index=True)[1]
+        names = pd.Series([" × ".join(str(rows.values(name)[i]) for name in factors) for i in first])
+    counts = pd.crosstab(rows.values("year"), cell, rows.n, aggfunc="sum").fillna(0)
+    effects = np.exp(pd.Series(rows.n * effect).groupby(cell).sum() / counts.sum())
+    return effects.rename(names), counts.div(counts.sum(axis=1), axis=0).rename(columns=names)

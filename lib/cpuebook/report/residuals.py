@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator
 from scipy import stats
 
 from .. import diagnostics
-from ..diagnostics.residuals import TAIL, TAILS, Departures, departures, fitted_records, misfits, pearson_residuals
+from ..diagnostics.residuals import TAIL, TAILS, Departures, departures, misfits, responses, variance
 from ..errors import counted, listing, sentence_case
 from ..models import Part, variables_of
 from ..result import Result
@@ -31,6 +31,30 @@ MIDDLE_POINTS = 1500
 SLIGHT_SKEW = 0.25
 CLEAR_SKEW = 0.75
 MOST_LEVELS = 30  # of a factor to split the years by
+
+
+def fitted_records(result: Result, part: Part) -> pd.DataFrame:
+    """The records in a part's final fit, with `_observed`, `_fitted` and the fit's `_row`.
+
+    The response is presence, ln CPUE for the normal model, the catch for the negative binomial, and otherwise CPUE.
+    """
+    used, observed, fitted = responses(result.estimate, part)
+    row = used if part.row is None else part.row[used]
+    return result.prepared.variables.iloc[used].assign(_observed=observed, _fitted=fitted, _row=row)
+
+
+def pearson_residuals(result: Result, part: Part) -> pd.DataFrame:
+    """One `_residual` per record, or per cell of the model for the binomial part, as the papers plot them."""
+    records = fitted_records(result, part)
+    observed = records._observed
+    n = 1
+    if part.name == "binomial":
+        cells = records.groupby("_row")._observed
+        observed = cells.mean()
+        n = cells.size()
+        records = records.drop_duplicates("_row").set_index("_row")
+    spread = variance(part.fit, records._fitted) if part.fit else 1
+    return records.assign(_residual=(observed - records._fitted) * np.sqrt(n / spread))
 
 
 def _residuals(result: Result, part: Part) -> tuple[pd.DataFrame, str]:

@@ -1,0 +1,111 @@
+"""Rows that were copied: records, within a year or from an earlier one, and rows of the catch table."""
+
+from contextlib import suppress
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from ..diagnostics.analysis import MOST_RECORDS, Analysis
+from ..diagnostics.changes import shares
+from ..diagnostics.profiles import profiles
+from ..diagnostics.words import spans
+from ..errors import InputError, plural
+from ..models import Floats, Ints
+from ..records.catches import is_separate
+from ..records.table import DataTable
+from .finding import Finding, Findings, excluding
+
+MANY = 0.1  # of a year's records
+
+
+def _hashes(table: DataTable, rows: Ints, columns: list[str]) -> np.ndarray:
+    """Hash each of these rows on these columns, but for any that only numbers the rows."""
+    found = np.zeros(len(rows), np.uint64)
+    for name in columns:
+        with suppress(InputError):
+            codes, distinct = pd.factorize(table.raw(name).iloc[rows])
+            if len(distinct) < (codes >= 0).sum() or (pd.to_numeric(distinct[:100], errors="coerce") % 1 > 0).any():
+                found = pd.util.hash_array(found + codes.astype(np.uint64))
+    return found
+
+
+def _matches(year: np.ndarray, keys: np.ndarray) -> Floats:
+    """Count, for each year (column), its records whose key occurs in each earlier year (row), or already in its own."""
+    counts = sparse.csr_array((np.ones(len(year)), (year, pd.factorize(keys)[0])))
+    occurs = counts.sign()
+    return np.triu((occurs @ counts.T).toarray()) - np.diag(occurs.sum(axis=1))
+
+
+def _copies(year: np.ndarray, settings: np.ndarray, catch: np.ndarray) -> Floats:
+    """Count as `_matches` does, less what chance allows.
+
+    Positive records with the same settings share a catch by chance about as often as they still do once each year's
+    catches are shuffled, and more often where a crew sets again at one place. So twice that is allowed, or else half
+    the way from there to all of them.
+    """
+    order = np.lexsort([catch, settings, year])
+    year, settings, catch = year[order], settings[order], catch[order]
+    shuffled = catch[np.argsort(year + np.random.default_rng(0).random(len(year)))]
+    seen, chance, most = (_matches(year, settings + catches) for catches in (catch, shuffled, np.uint64(0)))
+    return seen - np.minimum(2 * chance, (chance + most) / 2)
+
+
+def repeated_records(analysis: Analysis) -> Findings:
+    """Records are compared on the spec's columns alone, and on those with the others that copying would not change."""
+    spec = analysis.spec
+    records = analysis.records
+    caught = records.catch.to_numpy() > 0
+    year = analysis.rows.codes["year"][caught].astype(np.intp)
+    catch = pd.util.hash_array(records.catch.to_numpy()[caught])
+    own = [*spec.columns.values(), *spec.effort]
+    others = [one.column for one in profiles(analysis).omitted if not (one.dated or one.species)]
+    copied = np.zeros((len(analysis.years),) * 2)
+    for columns in (own, own + others):
+        settings = _hashes(records.table, records.positions[caught], columns)
+        some = pd.util.hash_array(settings) % (1 + len(year) // MOST_RECORDS) == 0  # copies stay together
+        if some.any():
+            excess = _copies(year[some], settings[some], catch[some])
+            n = np.bincount(year[some])
+            share = np.where(excess > np.sqrt(n) + 2, excess / n, 0)
+            copied[: len(n), : len(n)] = np.maximum(copied[: len(n), : len(n)], share)
+    if len(years := analysis.years[copied.diagonal() > MANY]):
+        text = (
+            f"Many {plural(spec.record)} of {spans(years)} repeat another. They count twice, so the CVs are too small."
+        )
+        if records.table.repeats()[records.positions].mean() > MANY * len(years) / len(analysis.years):
+            yield Finding("reporting", "warning", text, "If they are copies,", {"drop_repeats": True})
+        else:
+            yield Finding("reporting", "warning", text, "They differ in some column. If they are copies, remove them.")
+    earlier = np.triu(copied, 1) > MANY
+    if len(years := analysis.years[earlier.any(axis=0)]):
+        originals = analysis.years[np.unique(earlier.argmax(axis=0)[earlier.any(axis=0)])]
+        text = f"Many {plural(spec.record)} of {spans(years)} repeat those of {spans(originals)}, catch and all."
+        advice = "If they are copies, find the true records. To leave those years out,"
+        yield Finding("reporting", "warning", text, advice, excluding(spec, years))
+
+
+def repeated_catch_rows(analysis: Analysis) -> Findings:
+    """Rows of one animal each may rightly repeat, but then an odd number of times more often than an even one."""
+    if not (found := analysis.records.catches):
+        return
+    rows = np.flatnonzero(found.counted & (found.count > 0))
+    alike = pd.DataFrame(
+        {"record": found.record[rows], "row": _hashes(found.table, found.rows[rows], found.table.columns)}
+    )
+    copies = alike.value_counts().reset_index()
+    twice = shares(copies["count"] % 2 == 0, analysis.rows.values("year")[copies.record])
+    single = found.count[rows].max() <= 1
+    if years := twice.above(0.5 if single or np.nanquantile(twice.values, 0.25) > MANY / 2 else 0, 2 * MANY):
+        text = f"In {spans(years)}, {twice.over(years)} of the target's catch rows appear twice, raising the index."
+        key = {"drop_repeats": True}
+        if single or not found.table.repeats().any():
+            yield Finding("reporting", "warning", text, "If they are copies, remove them from the file.")
+        else:
+            yield Finding(
+                "reporting",
+                "warning",
+                text,
+                "If they are copies,",
+                {"catch": key} if is_separate(analysis.spec) else key,
+            )
