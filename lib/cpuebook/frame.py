@@ -88,7 +88,7 @@ class Records(pd.DataFrame):
 
     @property
     def origin(self) -> str:
-        """Where the records come from: "Simulated", or "Computed from" and the file's name.
+        """The label of the records, which is "Simulated", or "Computed from" and the file's name.
 
         Examples
         --------

@@ -143,7 +143,7 @@ class Result:
 
     @property
     def records(self) -> pd.DataFrame:
-        """The records that the models saw: year, factors, covariates, catch, effort and CPUE.
+        """The records that the models saw, with their year, factors, covariates, catch, effort and CPUE.
 
         They are indexed by their row in the file. The rows of a DataFrame are counted from 1 here, whatever its index.
 
@@ -214,7 +214,7 @@ class Result:
 
     @_table
     def coefficients(self) -> pd.DataFrame:
-        """The fixed effects: each one's `part`, `term`, `level`, `estimate` and `se`, on the scale of the link.
+        """The fixed effects, with each one's `part`, `term`, `level`, `estimate` and `se`, on the scale of the link.
 
         As in statsmodels and R, a factor's first level is its reference. That level, and any that the records cannot
         tell from others, has an estimate of 0 and no SE. SAS takes the last level instead.
@@ -308,7 +308,7 @@ class Result:
 
     @property
     def origin(self) -> str:
-        """The label of the tables and figures: "Simulated", or "Computed from" and the file's name.
+        """The label of the tables and figures, which is "Simulated", or "Computed from" and the file's name.
 
         Examples
         --------

@@ -1,7 +1,6 @@
 """From settled records to an index. Each approach has a package, on a shared core. Nothing here knows of files."""
 
 from .approaches import estimate, one_thread, rows_of
-from .core.clusters import clusters
 from .core.estimate import REACH, Estimate, limits, log_se
 from .core.fit import Fitted, Part
 from .core.rows import AREA, CLUSTER, EXPOSURE, SIZE, SPACE, Floats, Ints, Mask, Rows, sums, variables_of
@@ -20,7 +19,6 @@ __all__ = [
     "Mask",
     "Part",
     "Rows",
-    "clusters",
     "estimate",
     "limits",
     "log_se",

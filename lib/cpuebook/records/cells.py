@@ -12,8 +12,6 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import InputError
-
 Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 Positions = NDArray[np.intp]
@@ -41,7 +39,6 @@ class BadCell(Exception):
 
     position: int
     problem: str
-    kind: type[InputError] = InputError
 
 
 @dataclass(frozen=True)

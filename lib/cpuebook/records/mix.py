@@ -1,8 +1,5 @@
 """What else the records caught, from a catch table or from a column for each species."""
 
-from types import SimpleNamespace
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
@@ -55,15 +52,3 @@ def _rows_of(found: Catches, names: list[str]) -> Mask:
         paper = f"The subset names species that were never recorded: {listing(unseen)}."
         found.table.note(Check("subset", "warning", message, action, paper=paper))
     return (found.count > 0) & (among(found.species, names) if names else ~found.species.isna())
-
-
-class SpeciesMix:
-    def __init__(self, spec: Spec, catches: Catches | None, kept: Mask, column: Any) -> None:
-        self.spec = spec
-        self.records: Any = SimpleNamespace(catches=catches, catch=kept)
-        self.column = column
-
-    def others(self, names: list[str]) -> pd.DataFrame:
-        if self.records.catches:
-            return others(self.records, self.spec, names)
-        return pd.DataFrame({name: self.column(name) > 0 for name in names})

@@ -13,13 +13,11 @@ from .cells import Floats, Mask, Positions
 from .columns import describe, factor, limited_values, origins, passes
 from .counts import caught_anyway, read_counts, refuse_negative
 from .files import column_key
-from .joins import catch_records
 from .settled import Records as Records
 from .settled import Step, StepKind, observed_levels
-from .sources import catch_table, records_table
+from .sources import records_table
 from .subsets import take_subset
 from .table import DataTable
-from .usable import MAX_LEVELS as MAX_LEVELS
 from .usable import finished
 
 ICES_COLUMNS = ("DataType", "SpecCode", "SpeciesCode")  # any of them may mark an exchange file
@@ -92,7 +90,7 @@ class _Preparation:
         frame = pd.DataFrame({name: values[self.kept] for name, values in variables.items()}, index=rows)
         with np.errstate(all="ignore"):
             cpue = spec.per * catch / effort
-        facts = {"step": self.dropped_at, "position": self.first, "year": years, "cpue": cpue}
+        facts = {"step": self.dropped_at, "position": self.first, "year": years, "catch": catch, "cpue": cpue}
         dropped = {name: values[~self.kept] for name, values in facts.items()}
         return Records(
             observed_levels(frame.astype({"year": int})),
@@ -206,6 +204,9 @@ class _Preparation:
         table = self.table
         record = self.record
         if is_separate(spec):
+            from .further import catch_table
+            from .joins import catch_records
+
             table = catch_table(self.table, spec, recipe)
             record = catch_records(self.table, table, recipe.join, self.kept)
             self.tables.append(table)

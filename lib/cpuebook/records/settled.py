@@ -53,7 +53,7 @@ class Records:
     effort: pd.Series
     cpue: pd.Series
     conditions: list[Step]
-    dropped: pd.DataFrame  # each removed record's `step` among those conditions, `position`, `year` and `cpue`
+    dropped: pd.DataFrame  # each removed record's `step` among those, `position`, `year`, `catch` and `cpue`
     checks: list[Check]
     table: DataTable
     tables: list[DataTable]  # all that were read

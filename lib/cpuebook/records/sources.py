@@ -35,12 +35,6 @@ def records_table(spec: Spec, data: pd.DataFrame | None) -> DataTable:
     return table
 
 
-def catch_table(records: DataTable, spec: Spec, recipe: CatchTable) -> DataTable:
-    from . import further
-
-    return further.catch_table(records, spec, recipe)
-
-
 def record_columns(spec: Spec) -> list[str]:
     names = [
         spec.year,

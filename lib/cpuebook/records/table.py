@@ -124,12 +124,12 @@ class DataTable:
             return link.table._sheet
         return self._sheet
 
-    def error(self, name: str, position: Any, problem: str, kind: type[InputError] = InputError) -> InputError:
+    def error(self, name: str, position: Any, problem: str) -> InputError:
         link = self._looked_up.get(column_key(name))
         if link and link.positions[position] >= 0:
-            return link.table.error(name, link.positions[position], problem, kind)
+            return link.table.error(name, link.positions[position], problem)
         value = cells.tidy(self.raw(name).iloc[position])[:60]
-        return kind(f'{self.name}, column "{name}", row {self.rows[position]}: "{value}" {problem}.')
+        return InputError(f'{self.name}, column "{name}", row {self.rows[position]}: "{value}" {problem}.')
 
     def note(self, check: Check) -> None:
         if check not in self.checks:
@@ -171,7 +171,7 @@ class DataTable:
         try:
             return parser(texts)[codes]
         except cells.BadCell as bad:
-            raise self.error(name, np.argmax(codes == bad.position), bad.problem, bad.kind) from None
+            raise self.error(name, np.argmax(codes == bad.position), bad.problem) from None
 
     def _numbers(self, name: str, texts: list[str]) -> Floats:
         """Cells that the file stores as numbers are taken as they are; only text has a decimal mark."""
