@@ -17,6 +17,8 @@ from cpuebook.spec import load_spec, parse_yaml
 from simulation.traps import TRAPS
 from support import ROOT, check, shared, survey
 
+ONE_DISTRIBUTION = ("distribution: best", "distribution: lognormal")  # a draft's own choice fits three
+
 
 def drafted(tmp_path, *arguments):
     assert main(["new", *map(str, arguments), "--out", str(tmp_path / "draft.yml")]) == 0
@@ -31,7 +33,12 @@ def edit(path, old, new):
 
 
 def spec_of(frame, **options):
-    return load_spec(parse_yaml(draft_spec(frame, **options), "draft"))
+    return load_spec(parse_yaml(draft_spec(frame, **options).replace(*ONE_DISTRIBUTION), "draft"))
+
+
+def by_year(path):
+    """The catch rates of a spec's records, with no model fitted."""
+    return prepare(path).groupby("year").cpue
 
 
 def trend(index):
@@ -93,7 +100,7 @@ def test_flags_answer_every_question(tmp_path, capsys):
     path = drafted(tmp_path, spanish(tmp_path), "--catch", "merluza", "--effort", "Calado", "--year", "Temporada")
     assert "CHANGE ME" not in capsys.readouterr().out
     nominal = (survey().catch / survey().hours).groupby(survey().year).mean()
-    assert list(standardize(path).index.nominal) == pytest.approx(list(nominal))
+    assert list(by_year(path).mean()) == pytest.approx(list(nominal))
 
 
 @pytest.mark.parametrize("flag", ["--catch", "--effort", "--year", "--target"])
@@ -160,7 +167,7 @@ def test_what_is_offered_in_comments_can_be_switched_on():
     text, offers = re.subn(
         r"(?m)^( *)# ((species|size|area|hours|depth|second_depth|bycatch):)", r"\1\2", draft_spec(frame)
     )
-    spec = standardize(parse_yaml(text, "draft"), frame).spec
+    spec = standardize(parse_yaml(text.replace(*ONE_DISTRIBUTION), "draft"), frame).spec
     assert offers == 7
     assert (spec.species, set(spec.names)) == ("red drum", {"area", "hours", "depth"})
     assert set(spec.area.size) == set(frame.area)
@@ -182,14 +189,19 @@ OTHER_NAMES = {
 }
 
 
+def intercepts(spec):
+    """The random terms that are no interactions."""
+    return [term for term in spec.random if "*" not in term]
+
+
 def model(spec):
     """What is fitted, by the names of columns."""
     columns = spec.columns
     return {
         "effort": spec.effort,
         "factors": {factor.column for factor in spec.factors.values()},
-        "curves": {(curve.column, curve.log, curve.spline > 1) for curve in spec.curves.values()},
-        "random": {columns[name] for name in spec.random},
+        "curves": {(curve.column, curve.log, curve.smooth or curve.spline > 1) for curve in spec.curves.values()},
+        "random": {columns[name] for name in intercepts(spec)},
         "area": spec.area and (columns[spec.area.factor], spec.area.size),
     }
 
@@ -222,10 +234,10 @@ def test_each_kind_of_variable():
     frame["area_km2"] = frame.area.map({"North": 10, "East": 20, "South": 30, "West": 45})
     spec = spec_of(frame)
     assert set(spec.factors) == {"area", "vessel_id", "station", "trip"}
-    assert set(spec.random) == {"station", "trip"}
+    assert set(spec.random) == {"station", "trip", "area*doy"}
     assert (spec.area.factor, spec.area.size) == ("area", "area_km2")
-    curves = {name: (curve.spline, curve.log) for name, curve in spec.curves.items()}
-    assert curves == {"hooks": (1, True), "hours": (1, True), "doy": (5, False), "depth": (5, False)}
+    curves = {name: (curve.smooth, curve.log) for name, curve in spec.curves.items()}
+    assert curves == {"hooks": (False, True), "hours": (False, True), "doy": (True, False), "depth": (True, False)}
     assert spec_of(frame.assign(vessel_id=rng.integers(300, size=3000))).random[0] == "vessel_id"
 
 
@@ -252,7 +264,7 @@ def test_ample_records_get_a_field_drift_and_robust_limits():
 def test_few_catches_get_a_model_that_they_can_bear(frame):
     result = standardize(spec_of(frame), frame)
     assert (result.spec.space, result.spec.map.latitude, result.spec.area.drift) == (None, "lat", False)
-    assert {(curve.spline <= 3, curve.drift) for curve in result.spec.curves.values()} == {(True, False)}
+    assert not result.spec.random and not any(curve.drift for curve in result.spec.curves.values())
     assert result.index.cv.max() < 1
 
 
@@ -285,13 +297,13 @@ def test_no_check_says_to_remove_what_was_drafted(spread):
 def test_a_sets_number_within_its_trip_is_no_term(name):
     frame = survey(n=1800).sort_values("year", ignore_index=True).assign(trip=lambda f: f.index // 30)
     spec = spec_of(frame.assign(**{name: frame.index % 30 + 1}))
-    assert (set(spec.variables), spec.random) == ({"area", "season", "depth", "hours", "trip"}, ["trip"])
+    assert (set(spec.variables), intercepts(spec)) == ({"area", "season", "depth", "hours", "trip"}, ["trip"])
 
 
 def test_two_cruises_a_year_are_a_random_term_that_fails_no_check():
     frame = survey().assign(cruise=lambda f: f.year.astype(str) + np.where(f.index % 2, "a", "b"))
     result = standardize(spec_of(frame), frame)
-    assert result.spec.random == ["cruise"]
+    assert intercepts(result.spec) == ["cruise"]
     assert "fail" not in set(result.checks.status)
 
 
@@ -327,7 +339,7 @@ def test_what_would_sink_the_run_is_left_out_with_its_reason(name, values, reaso
 def test_trip_numbers_that_restart_each_year_are_different_trips():
     frame = survey().assign(trip=lambda f: f.index % 12 + 1)
     records = prepare(spec_of(frame), frame)
-    [trip] = [name for name in records.spec.random if "trip" in name]
+    [trip] = intercepts(records.spec)
     assert records[trip].nunique() == frame.groupby(["year", "trip"]).ngroups
 
 
@@ -578,8 +590,8 @@ def test_an_exchange_file_is_known_by_its_header(tmp_path):
             lengths.append(f"HL,{key},{164712 if haul < 25 else 126436},2,900,{number * (1 + per_hour)},126436")
         lengths.append(f"HL,{key},172902,1,50,9,127143")
     (tmp_path / "a.csv").write_text("\n".join(hauls + lengths), encoding="utf-8")
-    index = standardize(drafted(tmp_path, tmp_path / "a.csv", "--target", "126436")).index
-    assert (list(index.n), list(index.nominal)) == ([19, 20], pytest.approx([12, 12]))
+    rates = by_year(drafted(tmp_path, tmp_path / "a.csv", "--target", "126436"))
+    assert (list(rates.size()), list(rates.mean())) == ([19, 20], pytest.approx([12, 12]))
 
 
 # Real surveys
@@ -617,20 +629,19 @@ def test_real_files(tmp_path, files):
     path = drafted(tmp_path, *(shared("data", folder, name) for name in names.split("+")), *shlex.split(flags))
     spec = load_spec(path)
     catch = spec.catch if isinstance(spec.catch, list) else [spec.catch.count]
-    guesses = [catch, spec.effort, [spec.area and spec.area.factor], spec.random]
+    guesses = [catch, spec.effort, [spec.area and spec.area.factor], intercepts(spec)]
     assert [list(filter(None, guess)) for guess in guesses] == [part.split() for part in expected.split("|")]
     assert spec.year.lower() == "year"
-    edit(path, "  variance: robust", "  distribution: lognormal\n  variance: robust")  # `auto` would fit three
-    records = prepare(path)
+    records = prepare(edit(path, *ONE_DISTRIBUTION))
     assert len(records) > 0.95 * records.steps.remaining[0]
     recent = records[records.year >= sorted(set(records.year))[-5:][0]]  # time grows as the cube of the years
     assert fit(recent).index.query("n_positive > 0")["index"].notna().all()
 
 
 def test_the_real_exchange_file(tmp_path):
-    index = standardize(drafted(tmp_path, shared("data", "ns-ibts", "exchange.csv.gz"), "--target", "126436")).index
-    assert list(index.nominal) == pytest.approx([26.76, 17.74], abs=0.005)
-    assert index.n_positive[1] == 287
+    rates = by_year(drafted(tmp_path, shared("data", "ns-ibts", "exchange.csv.gz"), "--target", "126436"))
+    assert list(rates.mean()) == pytest.approx([26.76, 17.74], abs=0.005)
+    assert (rates.get_group(2005) > 0).sum() == 287
 
 
 def test_the_shared_faults(tmp_path):
@@ -639,9 +650,9 @@ def test_the_shared_faults(tmp_path):
     ]
     (tmp_path / "draft.yml").unlink()
     exchange = shared("faults", "datras-count", "exchange.csv")
-    found = standardize(drafted(tmp_path, exchange, "--target", "Scyliorhinus canicula")).index
-    right = standardize(shared("faults", "datras-count", "right.yml")).index
-    assert list(found.nominal) == pytest.approx(list(60 * right.nominal))
+    found = by_year(drafted(tmp_path, exchange, "--target", "Scyliorhinus canicula"))
+    right = by_year(shared("faults", "datras-count", "right.yml"))
+    assert list(found.mean()) == pytest.approx(list(60 * right.mean()))
 
 
 def test_no_drifting_curve_runs_away_on_the_sea_bass_traps(tmp_path):

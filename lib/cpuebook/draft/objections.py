@@ -52,12 +52,9 @@ def _other_catches(columns: list[DataColumn]) -> list[DataColumn]:
 
 
 def _follows(column: DataColumn, catch: pd.Series) -> bool:
-    """Over all years together, since in one year a gear that is spreading may be absent from the empty records."""
-    values = column.numbers
-    if not column.numeric:
-        codes = column.labels.cat.codes
-        values = (codes != codes[catch == 0].mode().min()).astype(float)  # 0 for the usual label of an empty record
-    return is_outcome(values.to_numpy(), catch.to_numpy(float), np.zeros(len(catch)))
+    """Test all years together, since in one year a gear that is spreading may be absent from the empty records."""
+    values = column.numbers if column.numeric else column.labels.cat.codes
+    return is_outcome(values.to_numpy(), catch.to_numpy(float), np.zeros(len(catch)), labels=not column.numeric)
 
 
 def often_missing(variable: Variable, years: pd.Series, lost: pd.Series, most: float = MOST_MISSING) -> str:
