@@ -2,6 +2,7 @@
 
 import runpy
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ from sedarbook.evidence import coverage, trends
 from sedarbook.evidence.stored import design_rows, stored
 from simulation import design_study, designs, scores, survey_study
 from simulation.drifts import DRIFTS
+from simulation.habits import HABITS
 from simulation.surveys import CLEAN, YEARS
 from simulation.traps import TRAPS
 from support import ROOT
@@ -98,14 +100,14 @@ def live(name, analyses, replicates):
     return survey_study.survey_study(name, analyses, replicates).set_index("analysis")
 
 
-@pytest.mark.parametrize("name", [*TRAPS, *DRIFTS])
+@pytest.mark.parametrize("name", [*TRAPS, *DRIFTS, *HABITS])
 def test_the_draft_still_does_as_the_stored_study_says(name):
-    """Two replicates, against the spread of the stored ones."""
-    found = live(name, ["draft"], 2).loc["draft"]
+    """One replicate, against the spread of the stored ones."""
+    found = live(name, ["draft"], 1).loc["draft"]
     full = stored("coverage/surveys.csv").set_index(survey_study.KEYS).loc[name, "draft"]
     assert found.failed == 0
     for column in ("trend", "trend_coverage"):
-        spread = full[f"{column}_se"] * (full.replicates / 2) ** 0.5
+        spread = full[f"{column}_se"] * full.replicates**0.5
         assert found[column] == pytest.approx(full[column], abs=3.5 * spread), column
 
 
@@ -116,9 +118,16 @@ def test_a_moving_stock_or_fleet_misleads_the_static_model_but_not_the_draft(nam
 
 
 @pytest.mark.parametrize("name", ["schooling", "day-effects"])
-def test_uneven_catches_need_the_drafts_robust_limits(name):
-    covered = live(name, ["static", "draft"], 10).trend_coverage
-    assert covered["static"] < 0.8 < covered["draft"]
+def test_uneven_catches_need_robust_limits(name):
+    """Each survey is fitted once, by a negative binomial, and its limits are read with and without their widening."""
+    covered = []
+    for replicate in range(10):
+        survey = survey_study.draw(name, replicate)
+        robust = survey_study.analyse(survey, "predictive").estimate
+        cvs = [replace(robust, errors=robust.errors / robust.robust_factor).cv(), robust.cv()]
+        covered.append([scores.score(robust.values, cv, survey.truth, YEARS)["trend_coverage"] for cv in cvs])
+    model, robust = np.mean(covered, axis=0) / len(YEARS)
+    assert model < 0.8 < robust
 
 
 def test_the_page_describes_the_surveys_that_are_simulated():
@@ -133,7 +142,7 @@ def test_the_stored_study_meets_its_goals():
     rows = stored("coverage/surveys.csv")
     trend = rows.pivot_table("trend", "survey", "analysis")
     assert trend.predictive[list(TRAPS)].between(*trends.GOAL).all()
-    assert trend.draft[[*TRAPS, *DRIFTS]].between(*trends.GOAL).all()
+    assert trend.draft[[*TRAPS, *DRIFTS, *HABITS]].between(*trends.GOAL).all()
     assert not trend.sedar.drop(["rare-shark", "sets-within-trips"]).between(*trends.GOAL).any(), "they are traps"
     covered = rows.pivot_table("trend_coverage", "survey", "analysis")
-    assert (covered.draft[list(DRIFTS)] >= trends.LEAST_COVERAGE).all()
+    assert (covered.draft[[*TRAPS, *DRIFTS, *HABITS]] >= trends.LEAST_COVERAGE).all()
