@@ -75,6 +75,8 @@ def test_a_fixed_interaction_is_a_factor_of_the_combinations():
     data["catch"] *= np.where(data.both == "NorthWet", 4, 1)
     crossed = fit(data, factors=["region", "season"], interactions=["region:season"])
     assert crossed.estimate.fitted() == pytest.approx(fit(data, factors=["both"]).estimate.fitted(), rel=2e-3)
+    north = diagnostics.effects(crossed).query("part == 'positive' and level == 'North'").iloc[0]
+    assert north.lcl < 2**0.5 < north.ucl < 1.3 * north.lcl, "a main effect is the average over the other's levels"
 
 
 def test_year_by_a_factor_is_the_term_that_an_area_gets():

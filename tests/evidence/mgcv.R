@@ -75,9 +75,10 @@ terms_in <- function(year) {
   random <- list()
   if (in_space) random <- list(space = field, "space drift" = crossed(field[, seq_len(DRIFTING_FIELD_COLUMNS)], walk))
   single <- c(fixed, list(year = indicators(year, years)))
-  product <- function(term) Reduce(crossed, single[strsplit(term, "*", fixed = TRUE)[[1]]])
-  for (term in job$interactions) fixed[[term]] <- product(term)
-  for (term in job$random) random[[term]] <- product(term)
+  centred <- c(curves, lapply(single[unlist(job$factors)], function(columns) columns - 1 / ncol(columns)))
+  product <- function(term, columns) Reduce(crossed, columns[strsplit(term, "*", fixed = TRUE)[[1]]])
+  for (term in job$interactions) fixed[[term]] <- product(term, centred)
+  for (term in job$random) random[[term]] <- product(term, single)
   if (job$years == "walk") random[["year walk"]] <- walk else fixed$year <- indicators(year, years)
   for (name in names(curves)) {
     drifting <- curves[[name]][nearest_sampled(records[[name]], year), , drop = FALSE]

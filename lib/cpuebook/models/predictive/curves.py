@@ -17,7 +17,7 @@ TAIL = 0.005  # of the records at each end, over which a smooth is level, so tha
 FIELD_COLUMNS = 80
 DRIFTING_FIELD_COLUMNS = 25
 FIELD_RANGE = 0.15  # of the greatest distance between cells
-MAX_PRODUCTS = 400  # columns of an interaction with a covariate
+MAX_PRODUCTS = 400  # columns of an interaction that is fixed, or holds a covariate
 NEGLIGIBLE = 1e-9  # beside the largest singular value or eigenvalue
 
 
@@ -42,7 +42,7 @@ def curves_of(rows: Rows, spec: Spec) -> dict[str, Curve]:
             drifting = columns[:, :DRIFTING_SMOOTH_COLUMNS] if covariate.smooth else columns
             curves[name] = curves[name]._replace(drifting=drifting.shape[1], sampled=sampled.to_numpy())
     for term in curved_interactions(spec):
-        curves[term] = _product(rows, term, curves)
+        curves[term] = _product(rows, term, curves, centred=term in spec.interactions)
     years = len(rows.levels["year"])
     if spec.area and spec.area.drift and years > 1:
         areas = len(rows.levels[spec.area.factor])
@@ -58,20 +58,29 @@ def curves_of(rows: Rows, spec: Spec) -> dict[str, Curve]:
 
 
 def curved_interactions(spec: Spec) -> list[str]:
-    """Those that hold a covariate. Each is a curve of one variable, whose levels are the combinations that occur."""
-    return [term for term in [*spec.interactions, *spec.random] if set(term.split("*")) & set(spec.covariates)]
+    """Those that are fixed, or hold a covariate. Each is a curve of one variable, whose levels are its combinations."""
+    return [*spec.interactions, *(term for term in spec.random if set(term.split("*")) & set(spec.covariates))]
 
 
-def _product(rows: Rows, term: str, curves: dict[str, Curve]) -> Curve:
-    """Every product of one column of each variable, where a factor's columns mark its levels."""
+def _product(rows: Rows, term: str, curves: dict[str, Curve], centred: bool) -> Curve:
+    """Every product of one column of each variable.
+
+    A factor's columns mark its levels. If they are `centred`, the main effects are averages over those levels.
+    """
     first = np.unique(rows.codes[term], return_index=True)[1]
     names = term.split("*")
-    own = [curves[name].columns if name in curves else np.eye(len(rows.levels[name])) for name in names]
-    limit(term, math.prod(each.shape[1] for each in own), MAX_PRODUCTS, "Merge levels, or lower `spline`.")
+    own = [curves[name].columns if name in rows.covariates else level_columns(rows, name, centred) for name in names]
+    remedy = "Merge levels, lower `spline`, or make an interaction of factors random."
+    limit(term, math.prod(each.shape[1] for each in own), MAX_PRODUCTS, remedy)
     columns = np.ones((len(first), 1))
     for name, each in zip(names, own, strict=True):
         columns = (columns[:, :, None] * each[rows.codes[name][first], None, :]).reshape(len(first), -1)
     return Curve(columns, smooth=any(curves[name].smooth for name in names if name in curves))
+
+
+def level_columns(rows: Rows, name: str, centred: bool) -> Floats:
+    size = len(rows.levels[name])
+    return np.eye(size) - (1 / size if centred else 0)
 
 
 def drift_term(variable: str) -> str:
