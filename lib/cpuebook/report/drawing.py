@@ -42,6 +42,7 @@ STYLE: dict[Any, Any] = {
     "legend.frameon": False,
     "legend.fontsize": 9,
     "lines.markersize": 4,
+    "figure.dpi": 150,
     "savefig.dpi": 150,
     "savefig.facecolor": "white",
     "text.parse_math": False,  # a $ in a label is a dollar

@@ -1,12 +1,12 @@
 """The page of one paper: its published items, and beside them a rerun under the notebook's parameters."""
 
+import math
 import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 import yaml
@@ -15,7 +15,7 @@ from cpuebook.errors import InputError, counted
 from cpuebook.project import ROOT
 from cpuebook.report import figures, prose, tables
 from cpuebook.report.differences import differences
-from cpuebook.report.exports import csv_text
+from cpuebook.report.exports import csv_text, input_files
 from cpuebook.report.page import Page, Parameters
 from cpuebook.report.page.blocks import (
     PUBLISHED,
@@ -160,7 +160,8 @@ class Chapter(Page):
         """
         with self.optional(f"The analysis “{name}”"):
             spec = self.spec(name, keep)
-            self._list_changes(name, [f"In “{name}”: {change}" for change in differences(self.spec(name), spec)])
+            changes = [] if keep is None else differences(self.spec(name), spec)
+            self._list_changes(name, [f"In “{name}”: {change}" for change in changes])
             if like:
                 spec = following(like.spec, self.spec(), spec)
                 self.show(self.listing(spec, name))
@@ -185,10 +186,12 @@ class Chapter(Page):
         usual = load_spec(path).settings()
         for key, value in spec.settings().items():
             if value != usual.get(key) and (not name or key in (*written, *PARTS)):
-                changed = {key: _without_folders(as_mapping(spec).get(key))}
-                written[key] = yaml.safe_dump(changed, sort_keys=False, allow_unicode=True)
+                changed = {key: as_mapping(spec).get(key)}
+                written[key] = yaml.safe_dump(changed, sort_keys=False, allow_unicode=True, width=math.inf)
         comment = YAML_KEY.split(source)[0]
         text = f"# {path.name}\n{comment}{''.join(written.get(key, '') for key in keys or written)}"
+        for file in input_files(spec):  # by name alone, so that the page can be shared
+            text = text.replace(str(file), file.name)
         fence = "`" * max(3, 1 + text.count("`"))
         return Markdown(f"{fence}yaml\n{text}{fence}")
 
@@ -289,14 +292,3 @@ def _blocks(rerun: Rerun) -> list[Block]:
     if isinstance(rerun, Mapping):
         return flatten(in_series(content, series) for series, content in rerun.items())
     return flatten(rerun)
-
-
-def _without_folders(value: Any) -> Any:
-    """Files go by name alone, so that the page can be shared."""
-    if isinstance(value, dict):
-        return {key: _without_folders(item) for key, item in value.items()}
-    if isinstance(value, list):
-        return list(map(_without_folders, value))
-    if isinstance(value, str) and Path(value).is_absolute():
-        return Path(value).name
-    return value

@@ -11,6 +11,7 @@ import matplotlib.figure
 import numpy as np
 import pandas as pd
 from IPython.display import display
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.patches import Rectangle
 
 from ...checks import findings
@@ -102,8 +103,13 @@ def _png(figure: matplotlib.figure.Figure, source: str) -> str:
     """The source goes into the picture too, so that it survives being pasted elsewhere."""
     if source:
         figure.suptitle(source, x=0.995, ha="right", fontsize=8, color="0.35", style="italic")
+    FigureCanvasAgg(figure)  # one renderer measures the text and paints it
     picture = io.BytesIO()
+    if engine := figure.get_layout_engine():  # laid out here, since savefig would first draw it all once more
+        engine.execute(figure)
+    figure.set_layout_engine(None)
     figure.savefig(picture, format="png", metadata={"Software": None})
+    figure.set_layout_engine(engine)
     return base64.b64encode(picture.getvalue()).decode()
 
 
