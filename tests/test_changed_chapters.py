@@ -96,7 +96,7 @@ def test_all_that_follows_an_edited_cell_takes_the_change_up(run_cells, name):
     assert removed > 0 and f"{removed:,}" in list(shown.table("steps").Removed)
     edits = json.loads(shown.files["provenance.json"])["edits"]
     assert len(edits) == 2 and f"{kept:,} of {kept + removed:,}" in edits[0] and fixed in edits[1]
-    assert all(edit in shown.top for edit in edits)
+    assert edits[0] in shown.top and "Terms of the positive model: set in advance: year" in shown.top
     assert "Built to match" not in shown.words and "**Invented:**" in shown.words
 
     for side in SIDE_ANALYSES.get(name, []):

@@ -116,7 +116,7 @@ class Chapter(Page):
         if result:
             self.attach(result)
 
-    def _describe(self, spec: Spec, edits: list[str], update: bool = True) -> None:
+    def _describe(self, spec: Spec, edits: Sequence[str], update: bool = True) -> None:
         self.simulated = spec.simulated
         emit_text(origin_of(spec), display_id="origin", update=update)
         self._list_changes("", [*map(str, differences(load_spec(self.path), spec, self._stated)), *edits], update)
@@ -131,7 +131,7 @@ class Chapter(Page):
         """The book shows no checks of stand-ins, so it is spared them and the files that need them."""
         self._specs[folder or self.path.stem] = result.spec
         if not folder:
-            self._describe(result.spec, result.edits)
+            self._describe(result.spec, result.prepared.edits)  # forced terms are in the spec
             emit_text(self._later_years(result), display_id="later years", update=True)
         if IN_BOOK in os.environ and result.spec.simulated:
             emit_files({Path(folder, "index.csv").as_posix(): csv_text(result.index.assign(origin=result.origin))})
@@ -170,8 +170,8 @@ class Chapter(Page):
                 removed = records.index.isin(removed_by_hand(like))
                 records = records[~removed]
                 self.show(
-                    f"This analysis leaves out {counted(removed.sum(), spec.record)}: those that were removed by "
-                    "hand, and any others of a year or level that was removed whole. Its values are the file's."
+                    f"This analysis also leaves out {counted(removed.sum(), spec.record)}: those that were removed by "
+                    "hand, and any others of a year or level that was removed whole. It takes up no changed values."
                 )
             result = fit(records.apply_subset())
             self.attach(result, name)
@@ -217,8 +217,8 @@ class Chapter(Page):
         legacy: bool = False,
     ) -> Iterator[Block]:
         """A rerun beside the printed index. Unless it only repeats the paper, it first comes in full by itself."""
-        if result and result.prepared.edits:
-            yield from in_series(tables.steps(result), f"{series} as edited".strip())
+        if result and result.prepared.edits and result.spec is self._specs.get(self.path.stem):
+            yield from in_series(tables.steps(result), "after all edits")
         if result and (self.changed or not self.simulated):
             yield from in_series([prose.summary(result), figures.index(result), tables.index(result)], series)
         if result:
