@@ -215,7 +215,7 @@ AWKWARD |= {
 
 @pytest.mark.parametrize("name", AWKWARD)
 def test_awkward_records_still_make_a_paper(tmp_path, no_kernel, monkeypatch, capsys, name):
-    if "one year" in name or name == "nothing estimable":  # their figures have the least to show
+    if name in ("catch in one year", "nothing estimable"):  # their figures have the least to show
         monkeypatch.setattr(Figure, "savefig", sketch)
     assert write(tmp_path, *AWKWARD[name], "html") == 0
     text = html(tmp_path / "out").get_text(" ")
@@ -255,8 +255,9 @@ def test_a_failed_run_leaves_the_earlier_paper(out, tmp_path, no_kernel, capsys)
 def test_each_shared_case_becomes_a_paper(tmp_path, no_kernel, monkeypatch, name):
     case = shared(name)
     quick = ["-p", "changes", "{diagnostics: {bootstrap: 0, peels: 1}}"]
-    if case.name in ("red-drum-mixed", "kodiak-cod"):  # one of each approach goes the whole way
+    if case.name == "kodiak-cod":  # the figures of the other approach are painted for the tests above
         monkeypatch.setattr(Figure, "savefig", sketch)
+    if case.name in ("red-drum-mixed", "kodiak-cod"):  # one of each approach goes into every format
         quick[-1] = "{diagnostics: {bootstrap: 2, peels: 1}}"
     else:
         quick += ["--format", "html"]

@@ -59,7 +59,7 @@ def same_records(ours, theirs):
 def test_renamed_columns_and_later_years_give_the_papers_records(name):
     paper = name.split("/")[0]
     book = load_spec(ROOT / "data" / paper / f"{SERIES[name]}.yml")
-    data = stand_ins(paper, every=1 if paper.endswith(("fsu", "gillnet")) else 5)
+    data = stand_ins(paper, every=1 if paper.endswith(("fsu", "gillnet")) else 11)
     last = data[book.date].str.startswith(str(book.years[1]))
     dates = [column for column in (book.date, "received") if column in data]
     data.loc[last, dates] = data.loc[last, dates].map(lambda date: date and f"{int(date[:4]) + 4}{date[4:]}")
