@@ -197,7 +197,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="replace")  # a Windows code page lacks some characters
     # Importing pandas and SciPy makes many objects that live to the end. Searching them for garbage, then
     # and at exit, would take a fifth of a small analysis.
-    gc.set_threshold(100_000)
+    gc.set_threshold(2_000_000 if argv is None else 100_000)  # a caller's program may go on for long
     atexit.register(gc.freeze)
     args = _parser().parse_args(argv)
     if argv is None:  # the program is ours. Leave by the usual way, which ends the workers and clears the staging.

@@ -9,7 +9,6 @@ from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager
 from typing import Any
 
-from joblib import Parallel
 from tqdm import tqdm
 
 from .errors import InputError
@@ -48,6 +47,8 @@ STOPPED = "was stopped, most likely for want of memory. Close other programs, an
 
 def in_parallel(tasks: Iterable[Any], jobs: int, **options: Any) -> Iterator[Any]:
     """The results of joblib's `delayed` tasks, in order unless `options` for `Parallel` say otherwise."""
+    from joblib import Parallel  # slow to import, and most commands need only a clock
+
     options = {"return_as": "generator", **options}
     if not os.environ.get("JOBLIB_TEMP_FOLDER", tempfile.gettempdir()).isascii():
         # joblib encodes its folder's name as ASCII. With no arrays to share, the folder is named but never made.
