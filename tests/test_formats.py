@@ -363,6 +363,16 @@ def test_r_files_however_they_are_saved(tmp_path, form, compression):
         assert list(records(tmp_path / name, effort="hooks").cpue) == list(SETS.n / SETS.hooks)
 
 
+def test_text_that_repeats_in_an_r_file_keeps_its_rows(tmp_path):
+    """Each distinct string is parsed once. These differ only in their length, case or accents, or are missing."""
+    sites = np.random.default_rng(0).choice(["Bahía", "Bahia", "B", "Ba", "year", None], (2, 300)).tolist()
+    frame = pd.DataFrame({"year": 2000.0, "site": sites[0], "port": sites[1]}).astype({"site": object, "port": object})
+    rdata.write_rds(tmp_path / "a.rds", frame.where(frame.notna(), None))
+    found = table(tmp_path / "a.rds")
+    for name, written in zip(["site", "port"], sites, strict=True):
+        assert list(found.labels(name)) == [site or np.nan for site in written]
+
+
 def test_r_files_that_hold_no_records(tmp_path):
     rdata.write_rds(path := tmp_path / "a.rds", np.arange(3.0))
     with pytest.raises(InputError, match="holds no data frame"):

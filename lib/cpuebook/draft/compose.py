@@ -1,5 +1,6 @@
 """Put the parts of a draft together."""
 
+from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
@@ -8,7 +9,6 @@ from ..diagnostics import vocabulary
 from ..diagnostics.vocabulary import Role
 from ..errors import InputError, counted
 from ..records.cells import fold
-from ..records.files import table_titles
 from ..spec import quote
 from . import ices
 from .columns import Source, having
@@ -68,9 +68,10 @@ def read_sources(
     try:
         return [Source(data, sheet, target.parent)]
     except InputError:  # as when it holds several tables
-        if sheet or not isinstance(data, Path) or not {ices.HAULS, ices.LENGTHS} <= set(table_titles(data)):
-            raise
-    return read_sources(data, target, ices.HAULS, None, ices.LENGTHS)
+        if not sheet:
+            with suppress(InputError):
+                return read_sources(data, target, ices.HAULS, None, ices.LENGTHS)
+        raise
 
 
 def draft_records(draft: Draft, sources: list[Source]) -> Layout:
