@@ -28,11 +28,11 @@ class Catches:
     per_hour: int = 0  # hauls of an ICES exchange file whose catches were converted from numbers per hour
 
     def total(self, chosen: Mask, records: int) -> Floats:
-        """Zero where no row is chosen; NaN where a chosen row's count is blank."""
+        """Add up each record's chosen rows. The sum is 0 if it has none, and NaN if one's count is blank."""
         return np.bincount(self.record[chosen], self.count[chosen], records).astype(float)
 
     def of_records(self, kept: Mask) -> "Catches":
-        """The rows of the kept records, with `record` counting through those."""
+        """Take the rows of the kept records, with `record` counting through those."""
         on = kept[self.record]
         return replace(
             self,
@@ -46,7 +46,7 @@ class Catches:
 
 
 def group_rows(table: DataTable, recipe: CatchTable) -> tuple[Positions, Positions]:
-    """For a file with several rows to a record: each row's record, and each record's first row."""
+    """Find each row's record, and each record's first row, in a file with several rows to a record."""
     rows = pd.Series(range(len(table)))
     key = rows.groupby([table.labels(column, quiet=True) for column in recipe.join], observed=True).ngroup()
     record = pd.factorize(key.fillna(-1 - rows))[0]  # a row with a blank key stands alone, to be counted
@@ -54,7 +54,7 @@ def group_rows(table: DataTable, recipe: CatchTable) -> tuple[Positions, Positio
 
 
 def _within(table: DataTable, recipe: CatchTable, target: Mask) -> Mask:
-    """The rows that pass `where`."""
+    """Mark the rows that pass `where`, and note how many of the target's do not."""
     if not recipe.where:
         return np.ones(len(table), bool)
     within = np.zeros(len(table), bool)

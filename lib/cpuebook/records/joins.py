@@ -14,7 +14,7 @@ from .table import DataTable, Link
 
 
 def join_keys(tables: Sequence[DataTable], columns: Sequence[str]) -> list[Positions]:
-    """For each table, codes that are equal where all `columns` are, and -1 where any is blank.
+    """Give each table codes that are equal where all `columns` are, and -1 where any is blank.
 
     Two files may spell one date differently, so each column is read in the way that matches most of its values.
     """
@@ -45,7 +45,7 @@ def _spellings(levels: list[str]) -> Iterator[list]:
 
 
 def catch_records(records: DataTable, catches: DataTable, join: list[str], kept: Mask) -> Positions:
-    """For each row of a separate catch table, its record or -1."""
+    """Find the record of each row of a separate catch table, or -1 if it has none."""
     own, theirs = join_keys([records, catches], join)
     consequence = (
         "a catch would be counted twice. Add a column to `catch.join`, or write `drop_repeats: true` "
@@ -82,7 +82,7 @@ def _refuse_repeated_keys(table: DataTable, keys: Positions, used: Mask, join: l
 
 
 def find(keys: Positions, among: Positions) -> Positions:
-    """The position of each key among the others, or -1."""
+    """Find the position of each key among the others, or -1 if it is absent."""
     keyed = np.flatnonzero(among >= 0)
     positions = np.full(max(keys.max(), among.max()) + 2, -1)
     positions[among[keyed]] = keyed

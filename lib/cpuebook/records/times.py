@@ -82,7 +82,7 @@ def _clock(text: str) -> float:
 
 
 def duration(text: str) -> float:
-    """The hours in 26:30, 26:30:00, 1 day, 2:30:00 or Excel's 1900-01-01 02:30. NaN for anything else."""
+    """Give the hours in 26:30, 26:30:00, 1 day, 2:30:00 or Excel's 1900-01-01 02:30, and NaN for anything else."""
     text = text.casefold()
     if match := DURATION.fullmatch(text) or LETTERED_DURATION.fullmatch(text):
         days, whole, minutes, seconds = (float(part or 0) for part in match.groups())
@@ -109,7 +109,7 @@ def durations(texts: Sequence[str]) -> Floats:
 
 @lru_cache(100_000)
 def date_readings(text: str) -> dict[str, datetime.date]:
-    """The date under each order that fits, or under "any" if the spelling settles it."""
+    """Read a date under each order that fits, or under "any" if the spelling settles it."""
     if DEGREES_AND_MINUTES.match(text):
         return {}
     text = CLOCK.sub("", text.casefold())
