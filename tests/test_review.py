@@ -13,7 +13,7 @@ from cpuebook.errors import InputError
 from cpuebook.report.page.blocks import Markdown
 from sedarbook.papers import findings as shown
 from sedarbook.review import comparisons, copy_damage, published_tables, read_paper, review_paper
-from sedarbook.review.findings import RULES
+from sedarbook.review.findings import RULES as RULES_BY_KIND
 from support import shared
 
 DATA = Path(__file__).parents[1] / "data"
@@ -22,6 +22,7 @@ TRAMMEL, FSU = "bonnethead-trammel", "hammerhead-fsu"
 PAPERS = [ENP, GILLNET, BLACKTIP, TRAMMEL, FSU]
 DISAGREE, INFERENCE, DAMAGED = "numbers disagree", "our inference", "our copy is damaged"
 OPEN, READ = "open question", "read in the text"
+RULES = [rule for rules in RULES_BY_KIND.values() for rule in rules]
 read_once = cache(read_paper)
 
 
@@ -284,7 +285,8 @@ def test_a_chapter_shows_each_finding_once_and_the_repairs_apart(paper):
         return [line for block in blocks if isinstance(block, Markdown) for line in block.text.splitlines()]
 
     folder = DATA / paper / "published"
-    first, rest, repairs = (items(part(folder)) for part in (shown.headlines, shown.others, shown.repairs))
+    review = shown.Review(folder)
+    first, rest, repairs = map(items, [review.headlines(), review.other_findings(), review.repairs()])
     assert len(first) == (review_paper(folder).severity >= 5).sum() <= 3
     assert len(first + rest) == len(set(first + rest)) == len(review_paper(folder))
     assert len(repairs) == len(copy_damage(folder))
@@ -320,7 +322,7 @@ def test_a_finding_links_to_its_own_part_of_its_table():
 
 def marks(paper, key):
     table = published_tables(DATA / paper / "published")[key]
-    cells, note = shown.marked(table)
+    cells, note = shown.marked(table, table.printed.index)
     assert cells.replace("[*†]", "", regex=True).equals(table.printed.replace("[*†]", "", regex=True))
     return list(cells.to_numpy()[cells != table.printed]), note
 

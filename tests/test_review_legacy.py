@@ -167,7 +167,7 @@ def test_the_answer_covers_every_series():
 
 
 def test_the_hammerhead_advice_leads_with_the_addendum():
-    [block] = findings.advice(ROOT / "data" / "hammerhead-fsu" / "published")
+    [block] = findings.Review(ROOT / "data" / "hammerhead-fsu" / "published").advice()
     *addendum, first_index = block.text.splitlines()
     assert "0.29 to 0.73" in addendum[1]
     assert "Use the authors' revision, Addendum Table 2" in first_index

@@ -84,7 +84,7 @@ def test_the_questions_quote_the_tables():
 
 @pytest.mark.parametrize("paper", READ.values(), ids=READ)
 def test_a_chapter_has_a_few_questions(paper):
-    [block] = findings.questions(paper.folder)
+    [block] = findings.Review(paper.folder).questions()
     assert 1 <= len(block.text.splitlines()) <= 3
     assert all("?" in line for line in block.text.splitlines())
 
@@ -100,9 +100,9 @@ def test_a_chapter_has_a_few_questions(paper):
     ],
 )
 def test_each_series_gets_a_panel_and_a_sentence(paper, words):
-    figure = series.limits_to_use(READ[paper].folder)
+    figure = series.limits_to_use(READ[paper])
     assert [phrase for phrase in words.split("|") if phrase not in figure.reading] == []
-    assert len(figure.figure.axes) == figure.reading.count(" a year ") == len(READ[paper].of_kind("index"))
+    assert len(figure.figure.axes) == figure.reading.count(" a year ") == len(READ[paper].indices)
 
 
 def test_the_sandbar_trend_and_bars_are_those_of_the_printed_table():
@@ -111,7 +111,7 @@ def test_the_sandbar_trend_and_bars_are_those_of_the_printed_table():
     interval = stats.t.interval(0.95, len(sandbar) - 2, line.slope, line.stderr)
     assert list(np.round(100 * np.expm1([line.slope, *interval]))) == [-4, -13, 5]
 
-    printed, restored = series.limits_to_use(READ[GILLNET].folder).figure.axes[0].collections
+    printed, restored = series.limits_to_use(READ[GILLNET]).figure.axes[0].collections
     for bars, cv in [(printed, 0.22), (restored, np.sqrt(0.22**2 + 1 / 7 - 1 / 26).round(3))]:
         spread = np.exp(2 * np.sqrt(np.log(1 + cv**2)))
         assert list(bars.get_segments()[0][:, 1] * sandbar["index"].mean()) == pytest.approx(
@@ -128,4 +128,4 @@ def test_the_sandbar_trend_and_bars_are_those_of_the_printed_table():
     ],
 )
 def test_the_verdict_on_a_trend_follows_the_numbers(tmp_path, edit, verdict):
-    assert verdict in series.limits_to_use(edited(tmp_path, ENP, edit)).reading
+    assert verdict in series.limits_to_use(read_paper(edited(tmp_path, ENP, edit))).reading

@@ -1,6 +1,7 @@
 """Rules that need only the index table itself."""
 
 import math
+from collections.abc import Iterable
 from functools import partial
 
 from ..errors import listing
@@ -18,7 +19,7 @@ def _sound_rows(table: PrintedTable, *columns: str) -> list[Row]:
     return [row for row in table.rows(*columns) if all(row.value(column) >= 0 for column in columns)]
 
 
-def _held(comparisons: list[Comparison]) -> int:
+def _held(comparisons: Iterable[Comparison]) -> int:
     """Of two conventions, a table is judged by the one that more of it fits, and by the first on a tie."""
     return sum(comparison.holds for comparison in comparisons)
 
@@ -27,22 +28,20 @@ def _limit(multiplier: float, index: float, cv: float) -> float:
     return index * math.exp(multiplier * math.sqrt(math.log1p(cv * cv)))
 
 
-def _limits_of(row: Row, centre: str, multiplier: float, note: str = "") -> list[Comparison]:
+def _limits_of(row: Row, centre: str, multiplier: float) -> list[Comparison]:
     return [
-        compare(row, column, follows(partial(_limit, sign * multiplier), row.span(centre), row.span("cv")), note)
-        for column, sign in (("lcl", -1), ("ucl", 1))
+        compare(row, column, follows(partial(_limit, reach), row.span(centre), row.span("cv")))
+        for column, reach in (("lcl", -multiplier), ("ucl", multiplier))
         if row[column]
     ]
 
 
-def _limits_around(table: PrintedTable, centre: str) -> list[Comparison]:
-    comparisons = []
+def _limits_around(table: PrintedTable, centre: str) -> Comparisons:
     for row in _sound_rows(table, centre, "cv"):
-        note = ""
-        if all(limit.holds for limit in _limits_of(row, centre, NORMAL_MULTIPLIER)):
-            note = f" (the row fits a multiplier of {NORMAL_MULTIPLIER})"
-        comparisons += _limits_of(row, centre, MULTIPLIER, note)
-    return comparisons
+        for comparison in _limits_of(row, centre, MULTIPLIER):
+            if all(limit.holds for limit in _limits_of(row, centre, NORMAL_MULTIPLIER)):
+                comparison.detail += f" (the row fits a multiplier of {NORMAL_MULTIPLIER})"
+            yield comparison
 
 
 def _centre(table: PrintedTable) -> str:
@@ -111,9 +110,9 @@ def proportion(table: PrintedTable) -> Comparisons:
                 note += ", the nearest whole count"
             comparison = compare(row, "proportion_positive", exact(k / n), note)
             if row["n_positive"] and printed.meets(exact(k / (n + 1))):
-                comparison = comparison._replace(reading=f"One more record, making {k:.0f} of {n + 1}, would fit.")
+                comparison.reading = f"One more record, making {k:.0f} of {n + 1}, would fit."
             if math.isclose(k / n, printed.value, rel_tol=SMALL_GAP):
-                comparison = comparison._replace(severity=MINOR)
+                comparison.severity = MINOR
             yield comparison
 
 

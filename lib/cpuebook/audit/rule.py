@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from types import ModuleType
-from typing import Any, NamedTuple
+from typing import Any
 
 from ..errors import sentence_case
 from .printed import Row
@@ -17,7 +17,8 @@ MOST_DIGITS = 12
 EVERY_ROW = Row(None, {})
 
 
-class Comparison(NamedTuple):
+@dataclass
+class Comparison:
     """One comparison, with what to say if it fails."""
 
     holds: bool
@@ -36,7 +37,6 @@ class Rule:
     compare: Callable[..., Comparisons]
     severity: int
     claim: str
-    tables: str = "index"  # the kinds of table that it applies to, with spaces between
     inference: bool = False  # a failure suggests something, and proves no number wrong
     misreadable: bool = True  # one misread digit could make it fail
     supports: str = ""  # the rule whose finding takes in this one's, where both fail

@@ -15,6 +15,8 @@ from cpuebook.report.page.blocks import PUBLISHED, SIMULATED, Figure, Table
 from cpuebook.report.style import formatted
 from cpuebook.result import Result
 
+from ..review.cv_rules import extent
+
 # The columns that are compared, by their names in a heading.
 COMPARED = {"nominal": "nominal", "index": "index", "cv": "CV"}
 FORMULAS = {"independent": "default"}
@@ -72,8 +74,7 @@ class Beside:
                     looks[f"cv_{formula}"] = (f"{self.name} CV, {word}", ".2f")
                 ratio = cv / printed.set_index("year").cv
                 if ratio.count():
-                    sizes = f"{ratio.min():.2f} to {ratio.max():.2f}"
-                    sentences.append(f"The {word} formula gives CVs of {sizes} times the printed ones.")
+                    sentences.append(f"The {word} formula gives CVs of {extent(ratio)} times the printed ones.")
                 if blank := listing(years.index[cv.isna() & pd.notna(estimate.cv("independent"))], 30):
                     sentences.append(f"The {word} formula gives a negative variance, and so no CV, in {blank}.")
         ours = years.reindex(printed.year).reset_index()[list(looks)]

@@ -7,20 +7,18 @@ import pandas as pd
 
 from cpuebook.audit.rule import EVERY_ROW
 from cpuebook.errors import counted, listing
-from cpuebook.report.page.blocks import PUBLISHED, Block, Markdown, Table, escape, heading, several
+from cpuebook.report.page.blocks import PUBLISHED, Block, Blocks, Figure, Markdown, Table, escape, heading, several
 
-from ..review import PublishedTable, comparisons, copy_damage, read_paper
 from ..review.advice import advise
-from ..review.findings import DAMAGED, DISAGREE, INFERENCE, OPEN, READ, PaperFinding, findings_of
-from ..review.tables import Paper
-from .series import all_indices, book_papers, final_first, restored_cvs
+from ..review.findings import DAMAGED, DISAGREE, INFERENCE, OPEN, READ, PaperFinding, copy_damage, findings_of, outcomes
+from ..review.tables import Paper, PublishedTable, read_paper
+from .series import all_indices, book_papers, final_first, limits_to_use, restored_cvs
 
 __all__ = ["all_indices", "restored_cvs"]  # of the released names, those that live elsewhere
 
 KINDS = {DISAGREE: "Cannot both be right", OPEN: "Open question", INFERENCE: "Our inference", READ: "Found by reading"}
 BANDS = {"Could change an assessment": range(7, 10), "Worth knowing before reusing the numbers": range(4, 7)}
 MARKS = {"*": "Repaired in our copy", "†": "Questioned in our findings"}
-ALL = slice(None)
 ERRATUM = 3  # the highest severity of one
 HEADLINE = 5  # the least severity in a chapter's opening
 
@@ -47,73 +45,87 @@ def _source(finding: PaperFinding) -> str:
     return ", ".join(links.values()) or escape(finding.where)
 
 
-def _item(finding: PaperFinding, paper: str = "") -> str:
-    """A finding as Markdown. `paper` opens its source, on a page that has several."""
+def _item(finding: PaperFinding) -> str:
+    """A finding as Markdown."""
     if finding.severity <= ERRATUM:
-        return f"{paper}{_source(finding)}. {escape(finding.evidence)}"
-    return f"{paper}{_source(finding)}. *{KINDS[finding.kind]}.* **{escape(finding.claim)}** {escape(finding.evidence)}"
+        return f"{_source(finding)}. {escape(finding.evidence)}"
+    return f"{_source(finding)}. *{KINDS[finding.kind]}.* **{escape(finding.claim)}** {escape(finding.evidence)}"
 
 
-def _bullets(items: Iterable[str]) -> Iterator[Markdown]:
+@several
+def _bullets(items: Iterable[str]) -> Iterator[Block]:
     if text := "\n".join(f"- {item}" for item in items):
         yield Markdown(text)
 
 
-def _held(checked: int, failed: int) -> str:
-    return f"Of {counted(checked, 'comparison')}, {checked - failed:,} hold to within rounding."
+def _holds(paper: Paper) -> list[bool]:
+    return [outcome.comparison.holds for outcome in outcomes(paper)]
 
 
-@several
-def advice(folder: Path) -> Iterator[Block]:
-    """What we would do with the CVs of each series in a `published` folder."""
-    lines = []
-    for table in final_first(read_paper(folder).of_kind("index")):
-        action, reason, _ = advise(table)
-        lines.append(f"**{escape(table.name)}** ({_link(table)}). {escape(action)} {escape(reason)}")
-    yield from _bullets(lines)
+def _held(checked: int, held: int) -> str:
+    return f"Of {counted(checked, 'comparison')}, {held:,} hold to within rounding."
 
 
-@several
-def headlines(folder: Path) -> Iterator[Block]:
-    """The few findings that matter most."""
-    yield from _bullets(_item(finding) for finding in _findings(read_paper(folder)) if finding.severity >= HEADLINE)
+def _notes(folder: Path) -> list[str]:
+    return [f"{escape(table)}. {escape(note)}" for table, _, note in copy_damage(folder).to_numpy()]
 
 
-@several
-def others(folder: Path) -> Iterator[Block]:
-    """How much was checked, the findings that `headlines` leaves, and the errata."""
-    counts = comparisons(folder)
-    yield f"We checked the printed numbers against one another. {_held(counts.checked.sum(), counts.failed.sum())}"
-    rest = [finding for finding in _findings(read_paper(folder)) if finding.severity < HEADLINE]
-    yield from _bullets(_item(finding) for finding in rest if finding.severity > ERRATUM)
-    if errata := [_item(finding) for finding in rest if finding.severity <= ERRATUM]:
-        yield "Errata:"
-        yield from _bullets(errata)
+class Review:
+    """What we have to say of the printed numbers in one `published` folder."""
 
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.paper = read_paper(folder)
+        self.tables = self.paper.tables
 
-def _notes(folder: Path, paper: str = "") -> list[str]:
-    return [f"{paper}{escape(table)}. {escape(note)}" for table, _, note in copy_damage(folder).to_numpy()]
+    def advice(self) -> Blocks[Block]:
+        """What we would do with the CVs of each series."""
+        lines = []
+        for table in final_first(self.paper.indices):
+            action, reason, _ = advise(table)
+            lines.append(f"**{escape(table.name)}** ({_link(table)}). {escape(action)} {escape(reason)}")
+        return _bullets(lines)
 
+    def limits_to_use(self) -> Figure:
+        return limits_to_use(self.paper)
 
-@several
-def repairs(folder: Path) -> Iterator[Block]:
-    """Damage to our copy of the text, which is no fault of the paper."""
-    yield from _bullets(_notes(folder))
+    def restored_cvs(self) -> Blocks[Block]:
+        return restored_cvs(self.folder)
 
+    def headlines(self) -> Blocks[Block]:
+        """The few findings that matter most."""
+        return _bullets(_item(finding) for finding in _findings(self.paper) if finding.severity >= HEADLINE)
 
-@several
-def questions(folder: Path) -> Iterator[Block]:
-    """What a review panel might ask the authors. These are not faults."""
-    yield from _bullets(map(escape, read_paper(folder).questions))
+    @several
+    def other_findings(self) -> Iterator[Block]:
+        """How much was checked, the findings that `headlines` leaves, and the errata."""
+        holds = _holds(self.paper)
+        yield f"We checked the printed numbers against one another. {_held(len(holds), sum(holds))}"
+        found = _findings(self.paper)
+        yield from _bullets(_item(finding) for finding in found if ERRATUM < finding.severity < HEADLINE)
+        if errata := _bullets(_item(finding) for finding in found if finding.severity <= ERRATUM):
+            yield "Errata:"
+            yield from errata
+
+    @several
+    def repairs(self) -> Iterator[Block]:
+        if damage := _bullets(_notes(self.folder)):
+            yield "Our copy is text taken from a PDF. This damage to it is no fault of the paper."
+            yield from damage
+
+    def questions(self) -> Blocks[Block]:
+        """What a review panel might ask the authors. These are not faults."""
+        return _bullets(map(escape, self.paper.questions))
 
 
 @several
 def of_paper(folder: Path) -> Iterator[Block]:
     """All that there is to say of one paper's printed numbers."""
+    review = Review(folder)
     sections = {
-        "What matters most": headlines(folder) + restored_cvs(folder),
-        "The rest": others(folder),
-        "Repairs to our copy": repairs(folder),
+        "What matters most": review.headlines() + review.restored_cvs(),
+        "The rest": review.other_findings(),
+        "Repairs to our copy": _bullets(_notes(folder)),
     }
     for title, blocks in sections.items():
         if blocks:
@@ -121,7 +133,7 @@ def of_paper(folder: Path) -> Iterator[Block]:
             yield from blocks
 
 
-def marked(table: PublishedTable, rows: pd.Index | slice = ALL) -> tuple[pd.DataFrame, str]:
+def marked(table: PublishedTable, rows: pd.Index) -> tuple[pd.DataFrame, str]:
     """Printed rows with a mark on each cell that we repaired or dispute, and sentences that explain the marks.
 
     A column that is disputed as a whole is named in a sentence, and its cells are not marked.
@@ -130,13 +142,10 @@ def marked(table: PublishedTable, rows: pd.Index | slice = ALL) -> tuple[pd.Data
     for number, column in table.repairs[["row", "column"]].to_numpy():
         if column not in table.ROW.WORDS:
             marks.loc[number, column] = "*"
-    columns = set()
-    for finding in findings_of(table.paper):
-        for _, source, (_, _, row, column, *_) in finding.failed:
-            if source is table and row is EVERY_ROW and column:
-                columns.add(row.heading(column))
-            elif source is table and row[column]:
-                marks.loc[row.number, column] = marks.loc[row.number, column].rstrip("†") + "†"
+    failed = [found for _, source, found in outcomes(table.paper) if source is table and not found.holds]
+    for cell in {(found.row.number, found.column) for found in failed if found.row[found.column]}:
+        marks.loc[cell] += "†"
+    columns = {found.row.heading(found.column) for found in failed if found.row is EVERY_ROW and found.column}
     shown = marks.loc[rows].to_numpy().sum()
     notes = [f"{mark} {meaning}." for mark, meaning in MARKS.items() if mark in shown]
     if columns:
@@ -147,14 +156,13 @@ def marked(table: PublishedTable, rows: pd.Index | slice = ALL) -> tuple[pd.Data
 def tally() -> Table:
     rows = []
     for title, paper in book_papers().items():
-        counts = comparisons(paper.folder)
+        holds = _holds(paper)
         kinds = [finding.kind for finding in findings_of(paper)]
-        checked = counts.checked.sum()
-        row = {"Paper": title, "Comparisons": checked, "Hold": checked - counts.failed.sum()}
+        row = {"Paper": title, "Comparisons": len(holds), "Hold": sum(holds)}
         rows.append(row | {name: kinds.count(kind) for kind, name in KINDS.items()})
     data = pd.DataFrame(rows)
     caption = "How many comparisons we made among each paper's printed numbers, and our findings of each kind."
-    reading = _held(data.Comparisons.sum(), (data.Comparisons - data.Hold).sum())
+    reading = _held(data.Comparisons.sum(), data.Hold.sum())
     return Table("tally", PUBLISHED, caption, data, data.astype(str), reading=reading)
 
 
@@ -162,21 +170,20 @@ def tally() -> Table:
 def ranked() -> Iterator[Block]:
     """Every paper's findings in bands of consequence, and then the errata, paper by paper."""
     found = [
-        (finding, _item(finding, f"{escape(title)}, "))
+        (finding.severity, f"{escape(title)}, {_item(finding)}")
         for title, paper in book_papers().items()
         for finding in _findings(paper)
     ]
-    by_severity = sorted(found, key=lambda pair: -pair[0].severity)
+    by_severity = sorted(found, key=lambda pair: -pair[0])
     for band, severities in BANDS.items():
         yield heading(band, 3)
         numbered = enumerate(by_severity, 1)
-        yield Markdown("\n\n".join(f"{i}. {item}" for i, (finding, item) in numbered if finding.severity in severities))
+        yield Markdown("\n\n".join(f"{i}. {item}" for i, (severity, item) in numbered if severity in severities))
     yield heading("Errata", 3)
-    yield from _bullets(item for finding, item in found if finding.severity <= ERRATUM)
+    yield from _bullets(item for severity, item in found if severity <= ERRATUM)
 
 
-@several
-def all_repairs() -> Iterator[Block]:
-    yield from _bullets(
-        note for title, paper in book_papers().items() for note in _notes(paper.folder, f"{escape(title)}, ")
+def all_repairs() -> Blocks[Block]:
+    return _bullets(
+        f"{escape(title)}, {note}" for title, paper in book_papers().items() for note in _notes(paper.folder)
     )

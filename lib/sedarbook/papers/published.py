@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from itertools import pairwise
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -10,16 +9,15 @@ import pandas as pd
 from cpuebook.errors import listing, sentence_case
 from cpuebook.report import columns, figures, prose
 from cpuebook.report.drawing import SCALES
-from cpuebook.report.page.blocks import PUBLISHED, SIMULATED, Block, Blocks, Figure, Table, several
+from cpuebook.report.page.blocks import PUBLISHED, SIMULATED, Figure, Table, several
 from cpuebook.report.style import percent, term_name
 from cpuebook.result import Result
 from cpuebook.spec import load_spec
 
-from ..review import index_with_limits, read_paper
-from ..review.tables import PublishedTable
-from . import findings
+from ..review.cv_rules import extent
+from ..review.tables import PublishedTable, index_with_limits
 from .beside import Beside, index_figure
-from .series import limits_to_use
+from .findings import Review, marked
 from .sketch import sketch
 
 PARTS = ("binomial", "positive")
@@ -27,15 +25,15 @@ PARTS = ("binomial", "positive")
 
 def _printed_table(found: PublishedTable, key: str, caption: str, rows: pd.Index) -> Table:
     """Some rows of a table, with the choices in bold and disputed or repaired cells marked."""
-    marked, marks = findings.marked(found, rows)
+    cells, marks = marked(found, rows)
     chosen = []
     if "selected" in found.values and not found.values.selected[rows].all():
         chosen = list(found.values.selected[rows])
         caption += " Choices are in bold."
     caption = f"{caption} {marks}".strip()
     if found.kind == "deviance":
-        marked = marked.drop(columns="part")
-    return Table(key, PUBLISHED, caption, found.printed.loc[rows], _typeset(marked), chosen, number=found.label)
+        cells = cells.drop(columns="part")
+    return Table(key, PUBLISHED, caption, found.printed.loc[rows], _typeset(cells), chosen, number=found.label)
 
 
 def _typeset(printed: pd.DataFrame) -> pd.DataFrame:
@@ -53,13 +51,8 @@ def _typeset(printed: pd.DataFrame) -> pd.DataFrame:
     return text
 
 
-class Published:
-    """`folder` holds the transcribed tables, each of which is known by its key in tables.yml."""
-
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
-        self.paper = read_paper(folder)
-        self.tables = self.paper.tables
+class Published(Review):
+    """The paper's own items, and our review of them. Each table is known by its key in tables.yml."""
 
     @several
     def table(self, *keys: str) -> Iterator[Table]:
@@ -178,30 +171,6 @@ class Published:
             table.reading = "The stand-ins were built to match the paper, so agreement here proves nothing about it."
         return Beside(result).labelled(table, "The trends are our own straight lines through the logarithms.")
 
-    def advice(self) -> Blocks[Block]:
-        return findings.advice(self.folder)
-
-    def limits_to_use(self) -> Figure:
-        return limits_to_use(self.folder)
-
-    def questions(self) -> Blocks[Block]:
-        return findings.questions(self.folder)
-
-    def headlines(self) -> Blocks[Block]:
-        return findings.headlines(self.folder)
-
-    def other_findings(self) -> Blocks[Block]:
-        return findings.others(self.folder)
-
-    @several
-    def repairs(self) -> Iterator[Block]:
-        if damage := findings.repairs(self.folder):
-            yield "Our copy is text taken from a PDF. This damage to it is no fault of the paper."
-            yield from damage
-
-    def restored_cvs(self) -> Blocks[Block]:
-        return findings.restored_cvs(self.folder)
-
 
 def _sum_of(terms: list[str]) -> str:
     return " + ".join(map(term_name, dict.fromkeys(terms)))
@@ -215,6 +184,6 @@ def _measures(index: pd.DataFrame, positive: float, terms: list[str], record: st
         "Binomial terms": terms[0],
         "Positive terms": terms[-1],
         "Trend per year": percent(prose.slope(index), 1),
-        "CVs": f"{index.cv.min():.2f} to {index.cv.max():.2f}",
+        "CVs": extent(index.cv),
         "Years with no index": listing(sorted(blank)) or "none",
     }

@@ -27,7 +27,7 @@ from cpuebook.report.drawing import (
 )
 from cpuebook.report.exports import csv_text
 from cpuebook.report.page.blocks import PUBLISHED, Block, Figure, Table, several
-from cpuebook.report.style import Format, formatted, once, percent
+from cpuebook.report.style import Looks, formatted, once, percent
 from cpuebook.report.trends import fitted_trend
 
 from ..review.advice import advise
@@ -64,7 +64,7 @@ VERDICTS = {  # by whether a reading holds with the printed CVs, and with ours
     (False, True): "survives our limits but not the printed ones",
     (False, False): "is not established by the printed limits or by ours",
 }
-RESTORED: dict[str, tuple[str, Format]] = {
+RESTORED: Looks = {
     "series": ("Series", str),
     "year": ("Year", str),
     "printed_cv": ("Printed CV", ".2f"),
@@ -94,7 +94,7 @@ def final_first(tables: list[PublishedTable]) -> list[PublishedTable]:
 
 
 def _all_series() -> list[PublishedTable]:
-    return final_first([table for paper in book_papers().values() for table in paper.of_kind("index")])
+    return final_first([table for paper in book_papers().values() for table in paper.indices])
 
 
 def _title(table: PublishedTable) -> str:
@@ -109,20 +109,14 @@ def which_cvs() -> Table:
     return Table("which-cvs", OURS, caption, data, shown)
 
 
-def _with_our_cvs(table: PublishedTable) -> pd.DataFrame:
-    """The years that have an index, with the printed CV and any that we offer beside it."""
-    years = table.values[["year", "n", "index"]].assign(printed_cv=table.values.cv, **advise(table).cvs)
-    return years.dropna(subset="index")
-
-
 def downloads() -> dict[str, str]:
     """Every printed series in one CSV file, and a file for Stock Synthesis for each of the RUNS."""
     frames = []
     runs = dict.fromkeys(RUNS, "")
     for fleet, table in enumerate(_all_series(), 1):
-        action, reason, _ = advise(table)
-        years = _with_our_cvs(table).assign(series=_title(table), fleet=fleet, caption=table.caption)
-        frames.append(years.assign(our_advice=f"{action} {reason}"))
+        action, reason, years = advise(table)
+        years = years.assign(series=_title(table), fleet=fleet, caption=table.caption, our_advice=f"{action} {reason}")
+        frames.append(years)
         for run, preferred in RUNS.items():
             if run == "printed" or not table.revised_in:
                 runs[run] += _fleet(years, next(column for column in preferred if column in years))
@@ -139,13 +133,13 @@ def _fleet(years: pd.DataFrame, column: str) -> str:
 
 
 @styled
-def limits_to_use(folder: Path) -> Figure:
+def limits_to_use(paper: Paper) -> Figure:
     """Each of a paper's indices, with its printed limits beside those that we would use or try."""
-    series = final_first(read_paper(folder).of_kind("index"))
+    series = final_first(paper.indices)
     figure, axes = panels(len(series), COLUMNS, 1.9)
     bars = {}
     for panel, table in zip(axes, series, strict=True):
-        years = _with_our_cvs(table)
+        years = advise(table).years
         index = years["index"] / years["index"].mean()
         yearly(panel, years.year, index, color=GREY, linewidth=0.7, markersize=2.5)
         for k, (column, cv) in enumerate(years.filter(BARS).items()):
@@ -167,7 +161,7 @@ def limits_to_use(folder: Path) -> Figure:
 
 def _survival(table: PublishedTable) -> str:
     """Whether the authors' reading of a trend holds with the printed CVs, and with ours that differ most from them."""
-    years = _with_our_cvs(table)
+    years = advise(table).years
     years = years[years.year.between(*table.claim_years)]
     printed = fitted_trend(years.assign(cv=years.printed_cv))
     ours = fitted_trend(years.assign(cv=years.iloc[:, -1]))
@@ -232,7 +226,7 @@ def restored_cvs(folder: Path) -> Iterator[Block]:
     """The CVs with the binomial variance put back, for any series that was printed without it."""
     frames = []
     sentences = []
-    for table in read_paper(folder).of_kind("index"):
+    for table in read_paper(folder).indices:
         if found := restored(table):
             years, fit = found
             years.insert(0, "series", sentence_case(table.series))

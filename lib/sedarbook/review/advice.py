@@ -17,27 +17,28 @@ SENSITIVITY = {"sensitivity_mild_cv": LOW_CORRELATION, "sensitivity_strong_cv": 
 class Advice(NamedTuple):
     action: str
     reason: str
-    cvs: dict[str, pd.Series]  # those that we offer beside the printed ones, by their column in the download
+    years: pd.DataFrame  # that have an index, with the printed CV and then any that we offer beside it
 
 
 def advise(table: PublishedTable) -> Advice:
-    years = table.values
-    keep = f"Keep the printed CVs, {extent(years.cv)}"
+    years = table.values[["year", "n", "index"]].assign(printed_cv=table.values.cv).dropna(subset="index")
+    printed = extent(years.printed_cv)
     ratios = over_design(table)
     if found := restored(table):
         cv = found[0].restored_cv
-        reason = f"The printed {extent(years.cv)} seem to leave out the uncertainty in how often the species is caught."
+        reason = f"The printed {printed} seem to leave out the uncertainty in how often the species is caught."
         if len(ratios):
             reason += f" The raw catch rates give CVs {extent(1 / ratios, 1)} times as large."
-        return Advice(f"Use our restored CVs, {extent(cv)}.", reason, {"our_inferred_cv": cv.round(3)})
+        return Advice(f"Use our restored CVs, {extent(cv)}.", reason, years.assign(our_inferred_cv=cv.round(3)))
     mark = legacy_mark(table)
     if not mark:
-        return Advice(f"{keep}.", f"We find no fault in them. {table.caveat}".strip(), {})
-    action = f"{keep}, and try our smaller ones in sensitivity runs."
+        return Advice(f"Keep the printed CVs, {printed}.", f"We find no fault in them. {table.caveat}".strip(), years)
+    action = f"Keep the printed CVs, {printed}, and try our smaller ones in sensitivity runs."
     if table.revised_in:
         action = f"Use the authors' revision, {table.paper.tables[table.revised_in].label}, in place of this series."
     reason = f"An old variance formula may have made the printed CVs {mark.size}."
     if len(ratios):
         reason += f" They are a median {ratios.median():.1f} times the CVs that the raw catch rates give."
-    cvs = {column: round(years.cv / inflation(years["index"], rho), 3) for column, rho in SENSITIVITY.items()}
-    return Advice(action, f"{reason} A rerun by the authors would settle it.", cvs)
+    for column, correlation in SENSITIVITY.items():
+        years[column] = round(years.printed_cv / inflation(years["index"], correlation), 3)
+    return Advice(action, f"{reason} A rerun by the authors would settle it.", years)

@@ -1,4 +1,4 @@
-"""Rules for forward-selection tables, and for the tests in Type 3 tables."""
+"""Rules for forward-selection tables. Some serve for Type 3 tests too."""
 
 import operator
 from functools import partial
@@ -8,9 +8,11 @@ from scipy.special import fdtrc
 from cpuebook.audit.printed import Row
 from cpuebook.audit.rounding import Span, follows
 from cpuebook.audit.rule import Comparison, Comparisons, compare, rule
+from cpuebook.report.style import term_name
 
-from .steps import chi_square_of, normal_likelihood, p_from, records_of, steps, term_dfs
-from .tables import PublishedTable, is_selected, spelled
+from .sizes import SMALL_GAP, expected_size, model_size
+from .steps import chi_square_of, compare_p, normal_likelihood, records_of, steps, term_dfs
+from .tables import PublishedTable, is_selected
 
 
 def _reduction(row: Row, before: Row, null: Row) -> Span:
@@ -18,26 +20,27 @@ def _reduction(row: Row, before: Row, null: Row) -> Span:
 
     It starts from the printed ratios, so it holds whether or not a paper rounded them first.
     """
-    ratio, start, base = (model.span("deviance_df") for model in (row, before, null))
+    ratio = row.span("deviance_df")
+    base = null.span("deviance_df")
     if before is null:
         return follows(lambda ratio, base: 100 * (1 - ratio / base), ratio, base)
-    return follows(lambda ratio, start, base: 100 * (start - ratio) / base, ratio, start, base)
+    return follows(lambda ratio, start, base: 100 * (start - ratio) / base, ratio, before.span("deviance_df"), base)
 
 
-@rule(2, "Deviance/df is not the deviance over its df.", tables="deviance")
+@rule(2, "Deviance/df is not the deviance over its df.")
 def deviance_ratio(table: PublishedTable) -> Comparisons:
     for row in table.rows("deviance", "df", "deviance_df"):
         ratio = follows(operator.truediv, row.span("deviance"), row.span("df"))
         yield compare(row, "deviance_df", ratio, f" from {row['deviance']}/{row['df']}")
 
 
-@rule(2, "%DIFF does not follow from deviance/df.", tables="deviance")
+@rule(2, "%DIFF does not follow from deviance/df.")
 def pct_diff(table: PublishedTable) -> Comparisons:
     for row, _, null in steps(table, "pct_diff", "deviance_df"):
         yield compare(row, "pct_diff", _reduction(row, null, null))
 
 
-@rule(2, "DELTA% is not the gain in %DIFF over the step before.", tables="deviance")
+@rule(2, "DELTA% is not the gain in %DIFF over the step before.")
 def delta_pct(table: PublishedTable) -> Comparisons:
     for row, before, null in steps(table, "delta_pct", "pct_diff"):
         if before is null:
@@ -46,7 +49,7 @@ def delta_pct(table: PublishedTable) -> Comparisons:
             yield compare(row, "delta_pct", follows(operator.sub, row.span("pct_diff"), before.span("pct_diff")))
 
 
-@rule(3, "Chi-square does not follow from the deviances.", tables="deviance")
+@rule(3, "Chi-square does not follow from the deviances.")
 def chi_square(table: PublishedTable) -> Comparisons:
     for row, before, null in steps(table, "chi_square", "deviance", "df"):
         n = records_of(row, null)
@@ -55,7 +58,7 @@ def chi_square(table: PublishedTable) -> Comparisons:
             yield compare(row, "chi_square", follows(formula, before.span("deviance"), row.span("deviance")))
 
 
-@rule(2, "The log likelihood does not follow from the deviance.", tables="deviance")
+@rule(2, "The log likelihood does not follow from the deviance.")
 def log_likelihood(table: PublishedTable) -> Comparisons:
     # On cells, L + D/2 is a constant of the data. The median row supplies it.
     binomial = table.rows("log_likelihood", "deviance", part="binomial")
@@ -75,46 +78,41 @@ def log_likelihood(table: PublishedTable) -> Comparisons:
             yield compare(row, "log_likelihood", expected)
 
 
-@rule(3, "The p-value does not follow from the test statistic.", tables="deviance type3")
+@rule(3, "The p-value does not follow from the test statistic.")
 def p_value(table: PublishedTable) -> Comparisons:
     known = {row.number: [df] for row, df in term_dfs(table)}
     for row in table.rows("p_value", "chi_square"):
         # Where no df is printed, empty levels may have lowered it: any possible df is accepted.
         possible = known.get(row.number) or range(table.paper.most_df(row["term"]), 0, -1)
-        tried = [
-            compare(row, "p_value", p_from(row.span("chi_square"), df), f" from {row['chi_square']} on {df} df")
-            for df in possible
-            if df > 0
-        ]
-        if tried:
+        if tried := [compare_p(row, "chi_square", df) for df in possible if df > 0]:
             yield max(tried, key=lambda comparison: comparison.holds)
     for row in table.rows("f_p_value", "f_value", "df", "den_df"):
         yield compare(row, "f_p_value", follows(fdtrc, *map(row.span, ("df", "den_df", "f_value"))))
 
 
-@rule(2, "Chi-square is not F times its df.", tables="type3")
+@rule(2, "Chi-square is not F times its df.")
 def f_ratio(table: PublishedTable) -> Comparisons:
     for row in table.rows("chi_square", "f_value", "df"):
         yield compare(row, "chi_square", follows(operator.mul, row.span("f_value"), row.span("df")))
 
 
-@rule(3, "A term's df does not fit its levels.", tables="deviance type3", misreadable=False)
+@rule(3, "A term's df does not fit its levels.", misreadable=False)
 def term_df(table: PublishedTable) -> Comparisons:
     for row, df in term_dfs(table):
         most = table.paper.most_df(row["term"])
-        detail = f"{spelled(row['term'])} takes {df} df, but the levels that the methods give it allow only {most}"
+        detail = f"{term_name(row['term'])} takes {df} df, but the levels that the methods give it allow only {most}"
         reading = "Records with no value may have been kept as a level of their own." if df == most + 1 else ""
         yield Comparison(0 <= df <= most, detail, row, "df", reading)
 
 
-@rule(3, "A candidate is missing from the table.", tables="deviance", misreadable=False)
+@rule(3, "A candidate is missing from the table.", misreadable=False)
 def candidates(table: PublishedTable) -> Comparisons:
     for factor in table.paper.levels:
         detail = f"the methods name {factor} as a candidate term, but no row shows it"
         yield Comparison(bool(table.rows(term=factor)), detail, reading="It may have been tried and not reported.")
 
 
-@rule(3, "A term enters without meeting the paper's thresholds.", tables="deviance")
+@rule(3, "A term enters without meeting the paper's thresholds.")
 def thresholds(table: PublishedTable) -> Comparisons:
     for row, before, null in steps(table, "deviance_df", "p_value"):
         if not is_selected(row) or row["term"] == "year":  # year is kept whatever its test says
@@ -127,7 +125,7 @@ def thresholds(table: PublishedTable) -> Comparisons:
         yield Comparison(row.span("p_value").low < alpha, detail, row, "p_value")
 
 
-@rule(3, "The paper's rule would have chosen another term.", tables="deviance")
+@rule(3, "The paper's rule would have chosen another term.")
 def selection(table: PublishedTable) -> Comparisons:
     for row, before, null in steps(table, "deviance_df", "p_value"):
         significant = row.span("p_value").high < table.paper.selection["alpha"]
@@ -140,10 +138,49 @@ def selection(table: PublishedTable) -> Comparisons:
         for winner in chosen:
             detail = (
                 f"{row.name} has the lower deviance/df, {row['deviance_df']}, "
-                f"yet {spelled(winner['term'])} is chosen, with {winner['deviance_df']}"
+                f"yet {term_name(winner['term'])} is chosen, with {winner['deviance_df']}"
             )
             reading = ""
             if winner.value("chi_square") > row.value("chi_square"):
                 reading = "The term chosen has the larger chi-square, which may have decided it."
             holds = winner.span("deviance_df").low <= row.span("deviance_df").high
             yield Comparison(holds, detail, row, "deviance_df", reading)
+
+
+def _model_sizes(table: PublishedTable, printed: bool) -> Comparisons:
+    """Each part's records against the index table's. A model may lack a few without remark."""
+    index = table.sibling("index")
+    for null in table.rows(step="0"):
+        size = model_size(table, null["part"])
+        expected = expected_size(index, null["part"])
+        if bool(null["df"]) != printed or not (size and expected):
+            continue
+        records = table.records(size.value)
+        if not printed:
+            records = f"about {records}, to judge by its deviance/df and its chi-square for year"
+        detail = f"the {null['part']} model has {records}, while {expected.source}"
+        if size.high < (1 - SMALL_GAP) * expected.size.low:
+            reading = "Missing values would explain it, since SAS leaves incomplete records out of a model."
+            yield Comparison(False, detail, null, "df", reading)
+        else:
+            yield Comparison(size.low <= expected.size.high, detail, null, "df")
+
+
+@rule(4, "The models and the index table do not have the same records.", misreadable=False)
+def model_records(table: PublishedTable) -> Comparisons:
+    yield from _model_sizes(table, printed=True)
+
+
+@rule(7, "The models appear to use other records than the index table counts.", inference=True)
+def implied_records(table: PublishedTable) -> Comparisons:
+    yield from _model_sizes(table, printed=False)
+
+
+@rule(4, "The positive model has fewer years than the index.", supports="model-records")
+def model_years(table: PublishedTable) -> Comparisons:
+    index = table.sibling("index")
+    for row, df in term_dfs(table):
+        if is_selected(row) and (row["part"], row["term"]) == ("positive", "year"):
+            years = len(index.positive_rows("index"))
+            detail = f"the positive model has {df + 1} years, while {index.label} has an index for {years}"
+            yield Comparison(df + 1 >= years, detail, row, "df", "It may lack the records of a year's only catch.")

@@ -1,21 +1,26 @@
 """Runs every rule on a paper, and sorts what fails into findings and damage to our copy."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
 import pandas as pd
 
-from cpuebook.audit import index_rules, legacy, nominal
 from cpuebook.audit.rule import Comparison, Rule, evidence, rules_in
+from cpuebook.audit.table import RULES as AUDIT_RULES
 from cpuebook.errors import listing
 
 from . import cv_rules, deviance_rules, mixed_rules, sample_rules
 from .tables import Paper, PublishedTable, read_paper
 
-RULES = rules_in(legacy, index_rules, nominal, deviance_rules, mixed_rules, sample_rules, cv_rules)
+RULES = {  # by the kind of table that they apply to
+    "index": AUDIT_RULES + rules_in(sample_rules, cv_rules),
+    "deviance": rules_in(deviance_rules),
+    "type3": [deviance_rules.p_value, deviance_rules.f_ratio, deviance_rules.term_df],
+    "mixed": rules_in(mixed_rules),
+    "frequencies": [sample_rules.frequencies],
+}
 DISAGREE = "numbers disagree"
 OPEN = "open question"
 INFERENCE = "our inference"
@@ -53,16 +58,17 @@ class PaperFinding:
     failed: list[Outcome] = field(default_factory=list)
 
 
-def outcomes(paper: Paper) -> Iterator[Outcome]:
-    for table in paper.tables.values():
-        for rule in RULES:
-            if table.kind in rule.tables.split():
-                for comparison in rule.compare(table):
-                    reading = table.readings.get(rule.name, comparison.reading)
-                    yield Outcome(rule, table, comparison._replace(reading=reading))
-
-
 @lru_cache  # a chapter asks again for each table that it marks
+def outcomes(paper: Paper) -> list[Outcome]:
+    made = []
+    for table in paper.tables.values():
+        for rule in RULES[table.kind]:
+            for comparison in rule.compare(table):
+                comparison.reading = table.readings.get(rule.name, comparison.reading)
+                made.append(Outcome(rule, table, comparison))
+    return made
+
+
 def findings_of(paper: Paper) -> list[PaperFinding]:
     """The most consequential first. Those of the kind DAMAGED are no fault of the paper."""
     failures: dict[tuple[Rule, str], list[Outcome]] = {}
@@ -111,7 +117,7 @@ def _evidence(failed: list[Outcome], where: str) -> str:
     named = []
     for _, table, comparison in failed:
         if table.label != where:
-            comparison = comparison._replace(detail=f"in {table.label}, {comparison.detail}")
+            comparison = replace(comparison, detail=f"in {table.label}, {comparison.detail}")
         named.append(comparison)
     return evidence(named)
 
@@ -131,8 +137,10 @@ def copy_damage(folder: Path) -> pd.DataFrame:
     paper = read_paper(folder)
     repaired: dict[str, list[str]] = {}
     for table in paper.tables.values():
-        for repair in _repairs(table):
-            repaired.setdefault(table.label, []).append(repair)
+        for number, column, extracted, value, reason in table.repairs.to_numpy():
+            row = table.rows()[number]
+            change = f"{row.heading(column)} {extracted} changed to {value} for {row.name}"
+            repaired.setdefault(table.label, []).append(reason if column in row.WORDS else change)
     notes = [(label, "repairs", f"Repaired: {'; '.join(dict.fromkeys(made))}.") for label, made in repaired.items()]
     doubt = "Our copy of this table is garbled, so the original may well be right."
     for finding in findings_of(paper):
@@ -141,14 +149,8 @@ def copy_damage(folder: Path) -> pd.DataFrame:
     return pd.DataFrame(notes, columns=["table", "rule", "note"])
 
 
-def _repairs(table: PublishedTable) -> Iterator[str]:
-    for number, column, extracted, value, reason in table.repairs.to_numpy():
-        row = table.rows()[number]
-        yield reason if column in row.WORDS else f"{row.heading(column)} {extracted} changed to {value} for {row.name}"
-
-
 def comparisons(folder: Path) -> pd.DataFrame:
     """How many comparisons each rule made, and how many failed."""
-    made = [(outcome.rule.name, not outcome.comparison.holds) for outcome in outcomes(read_paper(folder))]
+    made = [(rule.name, not comparison.holds) for rule, _, comparison in outcomes(read_paper(folder))]
     by_rule = pd.DataFrame(made, columns=["rule", "failed"]).groupby("rule", sort=False)["failed"]
     return by_rule.agg(checked="size", failed="sum").reset_index()

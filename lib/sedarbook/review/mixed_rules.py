@@ -9,32 +9,29 @@ from cpuebook.audit.printed import Row
 from cpuebook.audit.rounding import Span, exact, follows
 from cpuebook.audit.rule import Comparison, Comparisons, compare, minus, rule
 from cpuebook.errors import listing
+from cpuebook.report.style import term_name
 
 from .sizes import SMALL_GAP, expected_size
-from .steps import entered, p_from
-from .tables import PublishedTable, is_selected, spelled
+from .steps import compare_p, entered
+from .tables import PublishedTable, terms_of
 
 OVERFLOW = 1e300
 
 
-def _terms(row: Row) -> list[str]:
-    return row["model"].split(" + ")
-
-
 def _random(row: Row) -> list[str]:
-    return [term for term in _terms(row) if "*" in term and "year" in term.split("*")]
+    return [term for term in terms_of(row) if "*" in term and "year" in term.split("*")]
 
 
 def _fixed(row: Row) -> set[str]:
-    return set(_terms(row)) - set(_random(row))
+    return set(terms_of(row)) - set(_random(row))
 
 
-def _spelled(terms: set[str]) -> str:
-    return spelled(listing(sorted(terms)))
+def _listed(terms: set[str]) -> str:
+    return term_name(listing(sorted(terms)))
 
 
-def _fitted(table: PublishedTable, *columns: str) -> list[Row]:
-    return [row for row in table.rows("aic", *columns) if abs(row.value("aic")) < OVERFLOW]
+def _fitted(table: PublishedTable, *columns: str, **match: str) -> list[Row]:
+    return [row for row in table.rows("aic", *columns, **match) if abs(row.value("aic")) < OVERFLOW]
 
 
 def _variances(row: Row) -> int:
@@ -55,9 +52,8 @@ def _as_glm(row: Row, table: PublishedTable) -> tuple[Row, int] | None:
     if _random(row) or not (models and nulls and models[-1]["log_likelihood"] and models[-1]["df"]):
         return None
     last = models[-1]
-    if not row.span("neg2_log_likelihood").meets(
-        follows(lambda likelihood: -2 * likelihood, last.span("log_likelihood"))
-    ):
+    doubled = follows(lambda likelihood: -2 * likelihood, last.span("log_likelihood"))
+    if not row.span("neg2_log_likelihood").meets(doubled):
         return None
     parameters = nulls[0].count("df") + 1 - last.count("df")
     if row["part"] == "positive":
@@ -65,7 +61,7 @@ def _as_glm(row: Row, table: PublishedTable) -> tuple[Row, int] | None:
     return last, parameters
 
 
-@rule(2, "AIC and −2 log L do not fit each other.", tables="mixed")
+@rule(2, "AIC and −2 log L do not fit each other.")
 def aic(table: PublishedTable) -> Comparisons:
     for row in _fitted(table, "neg2_log_likelihood"):
         if glm := _as_glm(row, table):
@@ -96,7 +92,7 @@ def _bic_size(row: Row, table: PublishedTable) -> Span | None:
     return None
 
 
-@rule(2, "BIC does not fit the AIC and the size of the model.", tables="mixed")
+@rule(2, "BIC does not fit the AIC and the size of the model.")
 def bic(table: PublishedTable) -> Comparisons:
     def from_aic(parameters: int, aic: float, n: float) -> float:
         return aic + parameters * (math.log(n) - 2)
@@ -109,7 +105,7 @@ def bic(table: PublishedTable) -> Comparisons:
             yield compare(row, "bic", follows(partial(from_aic, parameters), row.span("aic"), size), note)
 
 
-@rule(3, "A likelihood-ratio test does not follow from the two models.", tables="mixed")
+@rule(3, "A likelihood-ratio test does not follow from the two models.")
 def likelihood_ratio(table: PublishedTable) -> Comparisons:
     for before, row in _pairs(table):
         if not (row["lr_chi_square"] and row["neg2_log_likelihood"] and before["neg2_log_likelihood"]):
@@ -119,26 +115,24 @@ def likelihood_ratio(table: PublishedTable) -> Comparisons:
         random = set(_random(row)) - set(_random(before))
         df = len(random) + sum(map(table.paper.most_df, _fixed(row) - _fixed(before)))
         if row["p_value"] and df:
-            statistic = row.span("lr_chi_square")
-            comparison = compare(row, "p_value", p_from(statistic, df), f" from {row['lr_chi_square']} on {df} df")
-            if row.span("p_value").meets(p_from(statistic, 1)):
-                comparison = comparison._replace(reading="The printed p fits 1 df, as if the term were random.")
+            comparison = compare_p(row, "lr_chi_square", df)
+            if compare_p(row, "lr_chi_square", 1).holds:
+                comparison.reading = "The printed p fits 1 df, as if the term were random."
             yield comparison
 
 
-@rule(6, "The model marked as final does not have the lowest AIC.", tables="mixed")
+@rule(6, "The model marked as final does not have the lowest AIC.")
 def lowest_aic(table: PublishedTable) -> Comparisons:
     if table.selected_inferred:
         return
-    rows = _fitted(table)
-    for chosen in filter(is_selected, rows):
-        if rivals := [row for row in rows if row["part"] == chosen["part"] and row is not chosen]:
+    for chosen in _fitted(table, selected="true"):
+        if rivals := [row for row in _fitted(table, part=chosen["part"]) if row is not chosen]:
             best = min(rivals, key=lambda row: row.value("aic"))
             detail = f"{chosen.name} has {chosen['aic']}, and {best.name} has {best['aic']}"
             yield Comparison(chosen.span("aic").low <= best.span("aic").high, detail, chosen, "aic")
 
 
-@rule(3, "The final model's fixed terms differ between tables.", tables="mixed", misreadable=False)
+@rule(3, "The final model's fixed terms differ between tables.", misreadable=False)
 def final_terms(table: PublishedTable) -> Comparisons:
     reading = "This table may stop short of the final model." if table.selected_inferred else ""
     for chosen in table.rows(selected="true"):
@@ -150,21 +144,21 @@ def final_terms(table: PublishedTable) -> Comparisons:
             model = f"the final {chosen['part']} model in this table"
             label = other.part_labels.get(chosen["part"], other.label)
             if added := _fixed(chosen) - theirs:
-                yield Comparison(False, f"{model} adds {_spelled(added)} to that of {label}")
+                yield Comparison(False, f"{model} adds {_listed(added)} to that of {label}")
             omitted = theirs - _fixed(chosen)
-            yield Comparison(not omitted, f"{model} omits {_spelled(omitted)}, which is in {label}", reading=reading)
+            yield Comparison(not omitted, f"{model} omits {_listed(omitted)}, which is in {label}", reading=reading)
 
 
-@rule(3, "Restricted likelihoods are compared across different fixed effects.", tables="mixed", inference=True)
+@rule(3, "Restricted likelihoods are compared across different fixed effects.", inference=True)
 def reml_comparison(table: PublishedTable) -> Comparisons:
     reading = "Restricted (REML) likelihoods cannot compare different fixed terms; that needs maximum likelihood."
     for before, row in _pairs(table):
         changed = _fixed(row) ^ _fixed(before)
-        detail = f"the fixed term {_spelled(changed)} is judged by its REML AIC, {row['aic']} against {before['aic']}"
+        detail = f"the fixed term {_listed(changed)} is judged by its REML AIC, {row['aic']} against {before['aic']}"
         yield Comparison(not changed, detail, row, "aic", reading)
 
 
-@rule(8, "An AIC has overflowed.", tables="mixed", inference=True, supports="cv-too-small")
+@rule(8, "An AIC has overflowed.", inference=True, supports="cv-too-small")
 def saturated_fit(table: PublishedTable) -> Comparisons:
     for row in table.rows("aic"):
         detail = f"{row.name} has an AIC of {minus(row['aic'])}, which suggests that it had no variance"

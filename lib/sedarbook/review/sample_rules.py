@@ -4,9 +4,8 @@ from cpuebook.audit.rounding import Span, exact, total
 from cpuebook.audit.rule import Comparison, Comparisons, compare, rule
 from cpuebook.errors import counted
 
-from .sizes import SMALL_GAP, counted_positives, expected_size, model_size, share_of
-from .steps import term_dfs
-from .tables import PublishedTable, is_selected
+from .sizes import counted_positives, expected_size, share_of
+from .tables import PublishedTable
 
 UNIT_GAP = 10  # how far an index may lie below the least catch rate that its positives imply
 
@@ -42,47 +41,6 @@ def catch_as_positives(table: PublishedTable) -> Comparisons:
         yield Comparison(fits_table or not fits_catch, detail)
 
 
-def _model_sizes(table: PublishedTable, printed: bool) -> Comparisons:
-    """Each part's records against the index table's. A model may lack a few without remark."""
-    index = table.sibling("index")
-    for null in table.rows(step="0"):
-        if bool(null["df"]) != printed:
-            continue
-        size = model_size(table, null["part"])
-        expected = expected_size(index, null["part"])
-        if not (size and expected):
-            continue
-        records = table.records(size.value)
-        if not printed:
-            records = f"about {records}, to judge by its deviance/df and its chi-square for year"
-        detail = f"the {null['part']} model has {records}, while {expected.source}"
-        if size.high < (1 - SMALL_GAP) * expected.size.low:
-            reading = "Missing values would explain it, since SAS leaves incomplete records out of a model."
-            yield Comparison(False, detail, null, "df", reading)
-        else:
-            yield Comparison(size.low <= expected.size.high, detail, null, "df")
-
-
-@rule(4, "The models and the index table do not have the same records.", tables="deviance", misreadable=False)
-def model_records(table: PublishedTable) -> Comparisons:
-    yield from _model_sizes(table, printed=True)
-
-
-@rule(7, "The models appear to use other records than the index table counts.", tables="deviance", inference=True)
-def implied_records(table: PublishedTable) -> Comparisons:
-    yield from _model_sizes(table, printed=False)
-
-
-@rule(4, "The positive model has fewer years than the index.", tables="deviance", supports="model-records")
-def model_years(table: PublishedTable) -> Comparisons:
-    index = table.sibling("index")
-    for row, df in term_dfs(table):
-        if is_selected(row) and (row["part"], row["term"]) == ("positive", "year"):
-            years = len(index.positive_rows("index"))
-            detail = f"the positive model has {df + 1} years, while {index.label} has an index for {years}"
-            yield Comparison(df + 1 >= years, detail, row, "df", "It may lack the records of a year's only catch.")
-
-
 @rule(5, "The subset seems to hold more than the whole survey.")
 def subset_counts(table: PublishedTable) -> Comparisons:
     whole = table.paper.tables.get(table.subset_of)
@@ -105,11 +63,11 @@ def units(table: PublishedTable) -> Comparisons:
     """A positive record holds at least one animal, which puts a floor under the mean catch rate."""
     positives = expected_size(table, "positive")
     if table.effort and positives:
-        per, unit = table.effort["per"], table.effort["unit"]
+        per = table.effort["per"]
         least = positives.size.value / table.count("n") * per / table.paper.most_effort
         mean = table.values["index"].mean()
         detail = (
-            f"the index averages {mean:.2g} per {counted(per, unit)}, but one animal in each positive "
+            f"the index averages {mean:.2g} per {counted(per, table.effort['unit'])}, but one animal in each positive "
             f"{table.paper.record} would give at least {least:.2f}"
         )
         yield Comparison(mean * UNIT_GAP > least, detail)
@@ -124,9 +82,10 @@ def mean_one(table: PublishedTable) -> Comparisons:
         yield Comparison(added.meets(exact(len(rows))), detail)
 
 
-@rule(3, "The percentages do not follow from the counts.", tables="frequencies")
+@rule(3, "The percentages do not follow from the counts.")
 def frequencies(table: PublishedTable) -> Comparisons:
-    for factor in table.printed["factor"].unique():
+    """An index table has no factors, and so gives no comparison."""
+    for factor in dict.fromkeys(row["factor"] for row in table.rows("factor")):
         added = total(row.span("percent") for row in table.rows("percent", factor=factor))
         yield Comparison(added.meets(exact(100)), f"the levels of {factor} add to {added.value:.1f}%")
     index = table.sibling("index")

@@ -9,7 +9,8 @@ import numpy as np
 from scipy.special import chdtrc
 
 from cpuebook.audit.printed import Row
-from cpuebook.audit.rounding import Span, follows
+from cpuebook.audit.rounding import follows
+from cpuebook.audit.rule import Comparison, compare
 
 from .tables import PublishedTable
 
@@ -35,8 +36,10 @@ def chi_square_of(part: str, n: Any, before: Any, after: Any) -> Any:
     return before - after if part == "binomial" else n * np.log(before / after)
 
 
-def p_from(statistic: Span, df: int) -> Span:
-    return follows(lambda x: chdtrc(df, max(x, 0)), statistic)
+def compare_p(row: Row, statistic: str, df: int) -> Comparison:
+    """Holds a row's p-value against the chi-square in its column `statistic`."""
+    p = follows(lambda x: chdtrc(df, max(x, 0)), row.span(statistic))
+    return compare(row, "p_value", p, f" from {row[statistic]} on {df} df")
 
 
 def normal_likelihood(n: int, deviance: float) -> float:

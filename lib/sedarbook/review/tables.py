@@ -15,13 +15,14 @@ import yaml
 from cpuebook.audit.printed import PrintedTable, Row
 from cpuebook.errors import InputError, counted, suggest
 from cpuebook.models import limits
+from cpuebook.report.style import term_name
 
 KINDS = ("index", "deviance", "mixed", "type3", "frequencies")
 FEW_TERMS = 3  # a model with more is named by its last
 
 
-def spelled(terms: str) -> str:
-    return terms.replace("*", " × ").replace("_", " ")
+def terms_of(row: Row) -> list[str]:
+    return row["model"].split(" + ")
 
 
 class PaperRow(Row):
@@ -47,14 +48,14 @@ class PaperRow(Row):
     def name(self) -> str:
         if self["term"]:
             step = f" at step {self['step']}" if self.value("step") > 0 else ""
-            return f"{spelled(self['term'])}{step} of the {self['part']} model"
+            return f"{term_name(self['term'])}{step} of the {self['part']} model"
         if self["model"] == "year":
             return f"the year-only {self['part']} model"
         if self["model"]:
-            terms = self["model"].split(" + ")
+            terms = terms_of(self)
             if len(terms) > FEW_TERMS:
-                return f"the {self['part']} model that ends in {spelled(terms[-1])}"
-            return f"the {self['part']} model {spelled(self['model'])}"
+                return f"the {self['part']} model that ends in {term_name(terms[-1])}"
+            return f"the {self['part']} model {term_name(self['model'])}"
         return self["year"] or f"{self['factor']} {self['level']}"
 
 
@@ -111,8 +112,8 @@ class PublishedTable(PrintedTable):
 
     def sibling(self, kind: str) -> "PublishedTable":
         """The table of this kind that belongs to the same series. It is empty if the paper prints none."""
-        for other in self.paper.of_kind(kind):
-            if other.series == self.series:
+        for other in self.paper.tables.values():
+            if other.kind == kind and other.series == self.series:
                 return other
         return PublishedTable("", pd.DataFrame(), self.paper, pd.DataFrame(), key="", caption="", kind=kind)
 
@@ -156,8 +157,9 @@ class Paper:
     slips: Sequence[Slip] = ()
     questions: Sequence[str] = ()
 
-    def of_kind(self, kind: str) -> list[PublishedTable]:
-        return [table for table in self.tables.values() if table.kind == kind]
+    @property
+    def indices(self) -> list[PublishedTable]:
+        return [table for table in self.tables.values() if table.kind == "index"]
 
     def level_count(self, factor: str) -> int:
         """The levels that the methods give a factor. A covariate counts as two, for its one df."""
