@@ -37,7 +37,7 @@ tables:
     readings:
       model-records: Table 1 appears to lack one area altogether, since area takes 3 df there and 4 in Table 5.
       model-years: >-
-        Table 1's final model also lacks those records: its BIC implies 22 to 27 df, which fits 36 positive sets and
+        Table 1's final model has the smaller sample too: its BIC implies 22 to 27 df, which fits 36 positive sets and
         not 42. So it is Table 2 that seems to come from another run.
   - key: mixed-sandbar
     label: Table 1

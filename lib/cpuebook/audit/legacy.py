@@ -114,8 +114,8 @@ def legacy_variance(table: PrintedTable) -> Comparisons:
         reading += "It does so only in a small index, so this one would have to be rescaled, which hides the factor."
     else:
         reading += (
-            f"It would make these CVs {mark.size}, and more in a low year. That range supposes a correlation of "
-            f"{LOW_CORRELATION} to 1 between the model's two parts; the true value is not printed."
+            f"It would make these CVs {mark.size}, and more in a low year. That range supposes that the model's two "
+            f"parts have equal CVs and a correlation of {LOW_CORRELATION} to 1; neither is printed."
         )
     severity = GRAVEST
     if mark.leans_on:

@@ -151,9 +151,10 @@ def limits_to_use(paper: Paper) -> Figure:
     axes[0].set_ylabel("Index over its mean")
     figure.legend(bars.values(), bars, loc="outside lower center", ncols=len(bars))
     caption = (
-        "The 95% limits from the printed CVs, on a log scale. Beside them are any others that we would use, or try in "
-        "sensitivity runs; where there are none, ours are the printed ones. Each trend below is a straight line "
-        "through ln index. Its limits come from the CVs, or from the scatter about the line if that is larger."
+        "The 95% limits from the printed CVs, on a log scale, beside any others that we would use or try. In the text "
+        "below, our CVs are the restored ones or the strong sensitivity run's, or else the same as the printed ones. "
+        "Each trend is a straight line through ln index. Its limits come from the CVs, or from the scatter about the "
+        "line if that is larger. A reading of no trend survives if they include zero, a weak test when they are wide."
     )
     reading = " ".join(map(_survival, series))
     return Figure("limits-to-use", OURS, caption, "Line charts with error bars.", figure, reading=reading)
@@ -232,9 +233,9 @@ def restored_cvs(folder: Path) -> Iterator[Block]:
             years.insert(0, "series", sentence_case(table.series))
             frames.append(years)
             sentences.append(
-                f"For {table.series}, the inferred counts add to the paper's {fit.positives.sum()} positives. With a "
-                f"variance of {fit.variance:.2f} in ln CPUE, they give all {len(years)} printed CVs to within "
-                f"{fit.gap:.3f}. {table.restoration}".strip()
+                f"For {table.series}, we made the counts add to the {fit.positives.sum()} positives that the paper "
+                f"implies. With a variance of {fit.variance:.2f} in ln CPUE, they give all {len(years)} printed CVs "
+                f"to within {fit.gap:.3f}. {table.restoration}".strip()
             )
     if not frames:
         return
