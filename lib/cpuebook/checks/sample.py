@@ -166,17 +166,18 @@ def pure_levels(analysis: Analysis) -> Findings:
             )
         yield Finding("levels", "note", (cell_name(term, first.level), text), MERGE, {}, spec.columns.get(term, ""))
     for name in spec.factors:
-        if len(levels := rows.levels[name]) == 1 or name in spec.random:
+        if name in spec.random:
             continue
+        levels = rows.levels[name]
         n = np.bincount(rows.codes[name])
         share = np.bincount(rows.codes[name], rows.mean > 0) / n
         for what, pure in [("is no catch", share == 0), ("are only positives", share == 1)]:
-            text = "They stay in the model."
-            if not spec.predictive and not share[pure].any() and name in variables_of(index.positive.terms):
-                text = "The positive model has no record for them, and averages over the other levels."
-            elif not spec.predictive and name in index.binomial.terms:
+            if pure.all() or not pure.any():
                 continue
-            if pure.any() and not pure.all():
-                where = Term(name), " ", listed(Level(name, level) for level in levels[pure])
-                words = f"There {what} in ", where, f" ({counted(n[pure].sum(), spec.record)}). {text}"
-                yield Finding("levels", "note", words)
+            where = Term(name), " ", listed(Level(name, level) for level in levels[pure])
+            if not spec.predictive and not share[pure].any() and name in variables_of(index.positive.terms):
+                words = "The positive model has no record for ", where, ", and averages over the other levels."
+                yield Finding("levels", "note", words, MERGE)
+            elif spec.predictive or name not in index.binomial.terms:
+                text = f" ({counted(n[pure].sum(), spec.record)}). They stay in the model."
+                yield Finding("levels", "note", (f"There {what} in ", where, text))
