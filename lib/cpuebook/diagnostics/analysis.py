@@ -68,14 +68,17 @@ class Analysis:
 
     @cached_property
     def chosen(self) -> Ints:
-        """The records of the sample, which does not depend on their order. A small year keeps all of its own."""
+        """The records of the sample. Each draws a lot by its own values, so that neither order nor the others matter.
+
+        A small year keeps all of its own.
+        """
         rows = self.rows
-        lots = np.zeros(len(rows))
-        if len(rows) > MOST_RECORDS:
-            keys = sum(map(pd.util.hash_array, [rows.mean, *rows.codes.values()]))
-            lots[np.argsort(keys)] = np.random.default_rng(0).random(len(rows))
-        share = MOST_RECORDS / len(self.years) / self.index.n.to_numpy()
-        return np.flatnonzero(lots < share[rows.codes["year"]])
+        if len(rows) <= MOST_RECORDS:
+            return np.arange(len(rows))
+        keys = sum(pd.util.hash_array(rows.levels[name])[rows.codes[name]] for name in ["year", *self.spec.variables])
+        keys = pd.Series(keys + pd.util.hash_array(rows.mean))
+        lots = pd.util.hash_array(keys.to_numpy() + keys.groupby(keys, sort=False).cumcount().to_numpy(np.uint64)) / 2**64
+        return np.flatnonzero(lots < MOST_RECORDS / len(self.years) / self.index.n.to_numpy()[rows.codes["year"]])
 
     @cached_property
     def sample(self) -> Records:

@@ -17,6 +17,7 @@ MOST_PLACES = 100
 FEWEST_STRATA = 4
 CELLS_ACROSS = 5
 MISSED = 4  # records that a place would have had, for its having none to be more than chance
+SWINGING = -0.7  # the autocorrelation of the yearly means of a number that marks ground fished in turns
 RICH = 2.0  # times the catch rate of the rest
 
 
@@ -31,7 +32,7 @@ def _coverage(analysis: Analysis, profile: Profile, is_ground: bool, sizes: Floa
     """A place's stock is its size, or else its usual share of the records, times its catch rate relative to the index.
 
     Vessels and gears come and go too. So a column that is not known to be ground is taken for it only if its rich
-    levels are missed in several years with none to replace them, or if it is a number that swings from year to year.
+    levels are missed in several years with none to replace them.
     The papers' method cannot name its areas, so its factors with several levels need not be rich.
     """
     places = profile.bins() + 1  # the first is for blanks
@@ -48,10 +49,7 @@ def _coverage(analysis: Analysis, profile: Profile, is_ground: bool, sizes: Floa
     lost = missed @ stock / stock.sum()
     area = missed @ size / size.sum()
 
-    if profile.is_number:
-        means = pd.Series(profile.values).groupby(year).mean()
-        is_ground = profile.between_years > 0.5 and len(means) > 5 and means.autocorr() < -0.7
-    elif not is_ground:
+    if not is_ground:
         rich = lost / (1 - lost) > RICH * area / (1 - area)
         if profile.column not in analysis.spec.columns.values():
             rich &= rich.any() and score_tests(analysis).test(places).p_value < ALPHA
@@ -76,9 +74,13 @@ def least_covered(analysis: Analysis) -> Coverage | None:
         if found.position:
             options.append(_coverage(analysis, found.cells(CELLS_ACROSS), True))
         for profile in [*map(found.variable, spec.variables), *found.omitted]:
-            if not (profile.is_catch or profile.column in spec.effort) and profile.bins().max() < MOST_PLACES:
+            if profile.is_number and profile.between_years > 0.5 and profile.column not in spec.effort:
+                means = pd.Series(profile.yearly.values)
+                if len(means) > 5 and means.autocorr() < SWINGING and not profile.is_catch:
+                    options.append(_coverage(analysis, profile, True))
+            elif not profile.is_number and profile.bins().max() < MOST_PLACES:
                 option = _coverage(analysis, profile, False)
-                if option.is_ground or not (profile.is_number or profile in found.omitted):
+                if option.is_ground or profile not in found.omitted:
                     options.append(option)
     options = [option for option in options if (option.yearly.values > NOTABLE).any()]
     return max(options, key=lambda option: (option.is_ground, np.nansum(option.yearly.values)), default=None)

@@ -100,14 +100,17 @@ class ScoreTests:
     def design_effect(self, groups: Ints) -> float:
         """Divide the variance of the residuals' sums over these groups, within years, by what independence gives.
 
-        It is 1 where the excess could be chance. A sample thins each group, and so the excess, in proportion.
+        It is 1 where the excess could be chance. A sample holds a pair of records less often than it does one, so
+        each year is weighted back up.
         """
         codes = np.unique(groups * len(self.analysis.years) + self.year, return_inverse=True)[1]
-        ratios = [(np.bincount(codes, p.score) ** 2).sum() / max(p.score @ p.score, 1e-12) for p in self.parts]
-        excess = max(ratios, default=1) - 1
-        if excess < 4 * np.sqrt(2 / (codes.max() + 1)):
-            return 1
-        return 1 + excess * len(self.analysis.rows) / len(groups)
+        weights = (self.analysis.index.n.to_numpy() / np.bincount(self.year))[self.year]
+        effects = [1]
+        for score, *_ in self.parts:
+            pairs = score * (np.bincount(codes, score)[codes] - score)
+            if pairs.sum() > 4 * np.sqrt(2 / (codes.max() + 1)) * (score @ score):
+                effects.append(1 + weights**2 @ pairs / (weights @ score**2))
+        return max(effects)
 
 
 score_tests = once(ScoreTests)
