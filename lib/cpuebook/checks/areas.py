@@ -6,6 +6,7 @@ from scipy.special import fdtrc
 
 from ..diagnostics.analysis import Analysis
 from ..diagnostics.coverage import MOST_PLACES, MOST_UNSAMPLED, NOTABLE, least_covered
+from ..diagnostics.profiles import profiles
 from ..diagnostics.refit import predictively
 from ..diagnostics.score import ALPHA
 from ..diagnostics.shifts import shift_by
@@ -58,7 +59,7 @@ def unsampled_ground(analysis: Analysis) -> Findings:
 
 def _trends(analysis: Analysis, name: str) -> pd.Series:
     """Give each level's change over all the years against the average level's, if they differ by an F test."""
-    rows = analysis.rows.take(analysis.chosen)
+    rows = profiles(analysis).rows
     cells, cell = rows.collapse(["year", name])
     cells = cells.take(np.bincount(cell, rows.mean > 0) >= MIN_POSITIVES)
     level = cells.codes[name]

@@ -13,8 +13,7 @@ from ..diagnostics.shifts import TREND_RATIO, shift_by
 from ..diagnostics.words import Level, Term, listed, rounded, spans, times
 from ..diagnostics.yearly import capped, index_by_year, index_with, positive_rates, zeros
 from ..errors import counted, listing, plural
-from ..models import Floats, Mask
-from ..records.catches import is_separate
+from ..models import Floats
 from ..spec import CatchTable
 from .finding import Finding, Findings, excluding, warning_if
 from .repeats import MANY
@@ -23,7 +22,6 @@ MOST_LEVELS = 200  # of a factor whose levels are each searched for silent years
 EXPECTED = 15  # positives; to see none instead is beyond chance
 TOGETHER = 1.2  # the ratio by which catches grow as their zeros shrink, for the stock to be the cause
 SAME_SIZE = 2.5  # a ratio of typical catches
-SLIM = 1e-6  # the chance of a run of empty records, at 70% of the rate before it
 FADED = 0.15  # of its occurrence at the other end of the series
 
 
@@ -51,9 +49,10 @@ def other_names(analysis: Analysis) -> Findings:
         ratio = other.yearly.ratio(change)
         if FADED < ratio < 1 / FADED:
             continue
-        rates = pd.DataFrame({"own": found.catch, "other": np.nan_to_num(other.values)})
-        rates = rates.div(found.sample.effort.to_numpy(), axis=0).groupby(found.years).mean()
-        ratios = (1 + (-1 if summed else 1) * rates.other / rates.own).to_numpy()
+        own, its = (
+            np.bincount(found.year, np.nan_to_num(catch) / found.sample.effort) for catch in (found.catch, other.values)
+        )
+        ratios = 1 - its / own if summed else 1 + its / own
         changed = replace(index, values=index.values * ratios, scaled=index.scaled + np.log(ratios))
         alone, together = (changed, index) if summed else (index, changed)
         step = alone.follows(change)
@@ -84,38 +83,22 @@ def _unusual(empty: Yearly) -> tuple[float, list[int]]:
 
 
 def missing_rows(analysis: Analysis) -> Findings:
-    """A scarce year for the target does not empty the net of everything else, nor of the last records by their key."""
-    spec = analysis.spec
-    if not (found := analysis.records.catches) or not isinstance(spec.catch, CatchTable):
+    """A scarce year for the target does not empty the net of everything else."""
+    if not (found := analysis.records.catches):
         return
     year = analysis.rows.values("year")
     named = ~found.species.isna()
-    empty, no_others = (
-        np.bincount(found.record[rows], minlength=len(year)) == 0 for rows in (named, named & ~found.target)
-    )
+    empty, no_others = (np.bincount(found.record, rows, len(year)) == 0 for rows in (named, named & ~found.target))
     usual, odd = _unusual(shares(empty, year))
-    suspect: Mask = empty & np.isin(year, np.intersect1d(odd, _unusual(shares(no_others, year))[1]))
-    counts = (f"{one} ({suspect[year == one].sum():,} of {(year == one).sum():,})" for one in np.unique(year[suspect]))
-    text = (
-        f"Unusually many {plural(spec.record)} have no catch row of any species in {listing(counts)}, "
-        f"against {usual:.0%} in a usual year."
-    )
-    if not suspect.any() and is_separate(spec):
-        backwards = np.lexsort([*(analysis.records.labels(key).codes for key in spec.catch.join[::-1]), year])[::-1]
-        run = empty[backwards].argmin()
-        before = 1 - empty[backwards][run : run + max(run, 50)].mean()
-        suspect[backwards[:run]] = run * np.log1p(-0.7 * before) < np.log(SLIM)
+    if len(years := np.intersect1d(odd, _unusual(shares(no_others, year))[1])):
+        shift = analysis.leaving_out(empty & np.isin(year, years))
+        counts = (f"{one} ({empty[year == one].sum():,} of {(year == one).sum():,})" for one in years)
         text = (
-            f"The last {counted(run, spec.record)}, in {spans(np.unique(year[suspect]))}, have no catch row, "
-            f"though {before:.0%} of those just before them do."
+            f"Unusually many {plural(analysis.spec.record)} have no catch row of any species in {listing(counts)}, "
+            f"against {usual:.0%} in a usual year. They count as zeros.{shift.sentence()}"
         )
-    if suspect.any():
-        shift = analysis.leaving_out(suspect)
         advice = "Check that the catch file is whole, and that they were sampled. If not,"
-        remedy = excluding(spec, np.unique(year[suspect]))
-        yield Finding(
-            "reporting", "warning", f"{text} They count as zeros.{shift.sentence()}", advice, remedy, shift=shift
-        )
+        yield Finding("reporting", "warning", text, advice, excluding(analysis.spec, years), shift=shift)
 
 
 def _silent_years(n: np.ndarray, positives: np.ndarray) -> Floats:
@@ -208,10 +191,10 @@ def false_zero_catches(analysis: Analysis) -> Findings:
 def catch_limit(analysis: Analysis) -> Findings:
     series = capped(analysis)
     if len(years := series.above(0, MANY / 2)) > 1:
-        tops = analysis.records.catch.groupby(analysis.rows.values("year")).quantile(0.99, interpolation="lower")
+        catch = analysis.records.catch[analysis.records.variables.year.isin(years)]
         text = (
             f"In {spans(years)}, {series.over(years)} of the positive catches pile up at the largest, "
-            f"{rounded(tops[years].median())}, as under a bag limit or in gear that fills. "
+            f"{rounded(catch.quantile(0.99, 'lower'))}, as under a bag limit or in gear that fills. "
             "The index then changes less than the stock."
         )
         advice = "Count released fish too, or make an index of presence. Otherwise say so under `considered`."

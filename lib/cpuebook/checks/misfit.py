@@ -73,14 +73,10 @@ def fitted_rates(analysis: Analysis) -> Findings:
             yield Finding("residuals", "note", text, "Look for a missing variable.")
 
     misfit = "".join(misfits.values())
-    rates = pd.DataFrame({"observed": analysis.rows.mean, "fitted": analysis.estimate.fitted()})
-    catches = (
-        rates.mul(analysis.records.effort.to_numpy(), axis=0)
-        .dropna()
-        .groupby(pd.Series(analysis.rows.values("year")))
-        .sum()
-    )
-    shift = shift_by(analysis.estimate, (catches.observed / catches.fitted).reindex(analysis.years).to_numpy())
+    rates = np.array([analysis.rows.mean, analysis.estimate.fitted()])
+    catches = np.where(np.isfinite(rates[1]), rates * analysis.records.effort.to_numpy(), 0)
+    observed, fitted = (np.bincount(analysis.rows.codes["year"], catch) for catch in catches)
+    shift = shift_by(analysis.estimate, observed / fitted)
     name = analysis.estimate.distribution
     if shift.size > (WITH_A_GOOD_FIT if name == "lognormal" and not misfit else 1):
         text = (

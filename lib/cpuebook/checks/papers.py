@@ -145,14 +145,10 @@ def dispersion(analysis: Analysis, index: Index) -> Findings:
     if fit and not 1 / WILD < fit.dispersion < WILD and fit.design.rows.n.sum() <= 2 * fit.size:
         text = (
             f"The binomial dispersion is estimated at {fit.dispersion:.3g}, but that of zeros and ones is 1. "
+            f"That multiplies the binomial part's standard errors by {fit.dispersion**0.5:.2g}. "
             "One unlikely catch can inflate it, and a random term can shrink it."
         )
-        keys = {"method": {"dispersion": "fixed"}}
-        if fixed := analysis.fit(changed(analysis.frozen, keys), whole=True):
-            text += (
-                f" Fixing it takes the median CV from {np.nanmedian(index.cv()):.2f} to {np.nanmedian(fixed.cv()):.2f}."
-            )
-        yield Finding("dispersion", "warning", text, "", keys)
+        yield Finding("dispersion", "warning", text, "", {"method": {"dispersion": "fixed"}})
     if analysis.spec.method.variance == "legacy":
         text = "The legacy variance has a cross term in the wrong units, so these CVs change with the unit of effort."
         advice = "Unless this is to retrace an older analysis,"

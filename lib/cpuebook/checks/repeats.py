@@ -30,14 +30,14 @@ def _hashes(table: DataTable, rows: Ints, columns: list[str]) -> np.ndarray:
     return found
 
 
-def _matches(year: np.ndarray, keys: np.ndarray) -> Floats:
+def _matches(year: np.ndarray, keys: np.ndarray, years: int) -> Floats:
     """Count, for each year (column), its records whose key occurs in each earlier year (row), or already in its own."""
-    counts = sparse.csr_array((np.ones(len(year)), (year, pd.factorize(keys)[0])))
+    counts = sparse.csr_array((np.ones(len(year)), (year, pd.factorize(keys)[0])), (years, len(keys) + 1))
     occurs = counts.sign()
     return np.triu((occurs @ counts.T).toarray()) - np.diag(occurs.sum(axis=1))
 
 
-def _copies(year: np.ndarray, settings: np.ndarray, catch: np.ndarray) -> Floats:
+def _copies(year: np.ndarray, settings: np.ndarray, catch: np.ndarray, years: int) -> Floats:
     """Count as `_matches` does, less what chance allows.
 
     Positive records with the same settings share a catch by chance about as often as they still do once each year's
@@ -47,7 +47,7 @@ def _copies(year: np.ndarray, settings: np.ndarray, catch: np.ndarray) -> Floats
     order = np.lexsort([catch, settings, year])
     year, settings, catch = year[order], settings[order], catch[order]
     shuffled = catch[np.argsort(year + np.random.default_rng(0).random(len(year)))]
-    seen, chance, most = (_matches(year, settings + catches) for catches in (catch, shuffled, np.uint64(0)))
+    seen, chance, most = (_matches(year, settings + catches, years) for catches in (catch, shuffled, np.uint64(0)))
     return seen - np.minimum(2 * chance, (chance + most) / 2)
 
 
@@ -63,24 +63,21 @@ def repeated_records(analysis: Analysis) -> Findings:
     copied = np.zeros((len(analysis.years),) * 2)
     for columns in (own, own + others):
         settings = _hashes(records.table, records.positions[caught], columns)
-        some = pd.util.hash_array(settings) % (1 + len(year) // MOST_RECORDS) == 0  # copies stay together
-        if some.any():
-            excess = _copies(year[some], settings[some], catch[some])
-            n = np.bincount(year[some])
-            share = np.where(excess > np.sqrt(n) + 2, excess / n, 0)
-            copied[: len(n), : len(n)] = np.maximum(copied[: len(n), : len(n)], share)
-    if len(years := analysis.years[copied.diagonal() > MANY]):
+        some = settings % (1 + len(year) // MOST_RECORDS) == 0  # copies stay together
+        n = np.bincount(year[some], minlength=len(copied))
+        excess = _copies(year[some], settings[some], catch[some], len(n))
+        copied += excess > np.maximum(MANY * n, n**0.5 + 2)
+    if len(years := analysis.years[copied.diagonal() > 0]):
         text = (
             f"Many {plural(spec.record)} of {spans(years)} repeat another. They count twice, so the CVs are too small."
         )
-        if records.table.repeats()[records.positions].mean() > MANY * len(years) / len(analysis.years):
+        if records.table.repeats()[records.positions].mean() > MANY * len(years) / len(copied):
             yield Finding("reporting", "warning", text, "If they are copies,", {"drop_repeats": True})
         else:
             yield Finding("reporting", "warning", text, "They differ in some column. If they are copies, remove them.")
-    earlier = np.triu(copied, 1) > MANY
-    if len(years := analysis.years[earlier.any(axis=0)]):
-        originals = analysis.years[np.unique(earlier.argmax(axis=0)[earlier.any(axis=0)])]
-        text = f"Many {plural(spec.record)} of {spans(years)} repeat those of {spans(originals)}, catch and all."
+    originals, years = analysis.years[np.array(np.triu(copied, 1).nonzero())]
+    if len(years := np.unique(years)):
+        text = f"Many {plural(spec.record)} of {spans(years)} repeat those of {spans(np.setdiff1d(originals, years))}."
         advice = "If they are copies, find the true records. To leave those years out,"
         yield Finding("reporting", "warning", text, advice, excluding(spec, years))
 

@@ -1,6 +1,6 @@
 """Would another reasonable model move the index? Alternatives are fitted where a score test expects a shift."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -9,13 +9,13 @@ import pandas as pd
 from ..models import Estimate, variables_of
 from ..records.usable import MAX_LEVELS
 from ..spec import Spec
-from .analysis import Analysis, once
+from .analysis import Analysis, Values, once
 from .columns import NEAR_YEAR, years_apart
 from .profiles import BINS, FEW_VALUES, Profile, profiles
 from .refit import Keys, changed, predictively, unused_name, without
 from .score import score_tests
 from .shifts import IndexShift, shift_between, shift_by
-from .terms import yearly_influences
+from .terms import influence
 from .words import Term, Words
 
 MOST_ADDED = 4  # columns that are fitted, those with the largest expected shift first
@@ -53,17 +53,15 @@ class Alternative(NamedTuple):
     check: str = "fragility"
 
 
-def _fitted(analysis: Analysis, base: Spec, spec: Spec, **values: np.ndarray) -> tuple[Estimate | None, IndexShift]:
+def _fitted(analysis: Analysis, base: Spec, spec: Spec, values: Values = None) -> tuple[Estimate | None, IndexShift]:
     fit = analysis.fit(spec, values=values)
     return fit, shift_between(analysis.fit(base), fit)
 
 
-def _with_keys(
-    analysis: Analysis, keys: Keys, values: Mapping[str, np.ndarray] | None = None
-) -> tuple[Estimate | None, IndexShift, Keys]:
+def _with_keys(analysis: Analysis, keys: Keys, values: Values = None) -> tuple[Estimate | None, IndexShift, Keys]:
     """Fit the predictive model with these keys, which are also the remedy."""
     base = analysis.all_terms
-    return *_fitted(analysis, base, changed(base, keys), **values or {}), predictively(analysis.spec, keys)
+    return *_fitted(analysis, base, changed(base, keys), values), predictively(analysis.spec, keys)
 
 
 def _aic_gain(base: Estimate | None, other: Estimate | None) -> float:
@@ -171,7 +169,7 @@ def _new_units(analysis: Analysis) -> Iterator[Alternative]:
         mapped[own.index] = np.quantile(rest, (own.rank() - 0.5) / len(own))
         if name in analysis.spec.factors:
             mapped = np.searchsorted(analysis.spec.factors[name].breaks, mapped, side="right")
-        fit, shift = _fitted(analysis, base, base, **{name: mapped})
+        fit, shift = _fitted(analysis, base, base, {name: mapped})
         # With the same spread and no better fit, the fishing may simply have moved.
         least = AIC_GAIN if 2 / 3 < own.std() / rest.std() < 1.5 else -AIC_GAIN
         if not own.between(rest.min(), rest.max()).any() or _aic_gain(analysis.fit(base), fit) > least:
@@ -186,9 +184,9 @@ def _conditions(analysis: Analysis) -> Iterator[Alternative]:
     for name, profile in _measurements(analysis):
         if not profile.is_condition or profile.yearly.change.score < 0.5:
             continue
-        table = yearly_influences(analysis.estimate)
-        influence = table[table.term == name].groupby("year").influence.prod()
-        expected = shift_by(analysis.estimate, influence.reindex(analysis.years).to_numpy())
+        table = influence(analysis.result)
+        yearly = table[table.term == name].groupby("year").influence.prod()
+        expected = shift_by(analysis.estimate, yearly.reindex(analysis.years).to_numpy())
         if (expected.size if expected.year in profile.yearly.change.years else expected.trend_size) > 1:
             fit, shift = _fitted(analysis, base, without(base, name))
             if not _aic_gain(fit, analysis.fit(base)) < 2 * AIC_GAIN:

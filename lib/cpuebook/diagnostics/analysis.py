@@ -24,6 +24,7 @@ from .shifts import IndexShift, shift_between
 MOST_RECORDS = 25_000  # with more, the checks work on a sample of about this many
 RAISE = "CPUEBOOK_RAISE"  # an environment variable: if it is set, a check that raises stops the run
 T = TypeVar("T")
+Values = Mapping[str, Floats] | None  # of variables, for the records that are fitted
 
 
 def once(compute: Callable[[Any], T]) -> Callable[[Any], T]:
@@ -77,7 +78,9 @@ class Analysis:
             return np.arange(len(rows))
         keys = sum(pd.util.hash_array(rows.levels[name])[rows.codes[name]] for name in ["year", *self.spec.variables])
         keys = pd.Series(keys + pd.util.hash_array(rows.mean))
-        lots = pd.util.hash_array(keys.to_numpy() + keys.groupby(keys, sort=False).cumcount().to_numpy(np.uint64)) / 2**64
+        lots = (
+            pd.util.hash_array(keys.to_numpy() + keys.groupby(keys, sort=False).cumcount().to_numpy(np.uint64)) / 2**64
+        )
         return np.flatnonzero(lots < MOST_RECORDS / len(self.years) / self.index.n.to_numpy()[rows.codes["year"]])
 
     @cached_property
@@ -97,7 +100,7 @@ class Analysis:
         return with_distribution(spec, "negative_binomial" if counts else self.estimate.distribution)
 
     def outcome(
-        self, spec: Spec, whole: bool = False, keep: Mask | None = None, values: Mapping[str, Floats] | None = None
+        self, spec: Spec, whole: bool = False, keep: Mask | None = None, values: Values = None
     ) -> Estimate | InputError:
         """Fit the sample or the `whole`, or those of them to `keep`, with other `values` for some variables."""
         whole = whole or len(self.rows) <= MOST_RECORDS

@@ -37,7 +37,7 @@ def _coverage(analysis: Analysis, profile: Profile, is_ground: bool, sizes: Floa
     """
     places = profile.bins() + 1  # the first is for blanks
     width = places.max() + 1
-    year = np.searchsorted(analysis.years, profile.years)
+    year = profiles(analysis).year
     n = sums(year * width + places, np.sign(places), len(analysis.years) * width).reshape(-1, width)
     records = n.sum(axis=1, keepdims=True)
     usual = np.nansum(n / records, axis=0) / np.maximum(np.count_nonzero(n, axis=0), 1)
@@ -68,7 +68,7 @@ def least_covered(analysis: Analysis) -> Coverage | None:
     found = profiles(analysis)
     options = []
     if spec.area:
-        sizes = analysis.rows.values(SIZE)[analysis.chosen] if spec.area.size else None
+        sizes = found.rows.values(SIZE) if spec.area.size else None
         options.append(_coverage(analysis, found.variable(spec.area.factor), True, sizes))
     if not (spec.area and spec.area.size):
         if found.position:

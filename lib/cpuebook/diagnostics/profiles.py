@@ -167,7 +167,9 @@ class Profiles:
         self.analysis = analysis
         self.spec = spec = analysis.spec
         self.sample = analysis.sample
-        self.years = self.sample.variables.year.to_numpy()
+        self.rows = analysis.rows.take(analysis.chosen)
+        self.year = self.rows.codes["year"].astype(np.intp)  # each record's place among the years
+        self.years = analysis.years[self.year]
         self.catch = self.sample.catch.to_numpy()
         names = [*spec.columns.values(), *spec.effort]
         modelled = list(names)
@@ -226,7 +228,7 @@ class Profiles:
 
     def variable(self, name: str) -> Profile:
         """Profile a factor or a covariate as the model has it."""
-        rows = self.analysis.rows.take(self.analysis.chosen)
+        rows = self.rows
         if name in rows.covariates:
             return Profile(self.spec.columns[name], rows.values(name), self.years)
         return Profile(self.spec.columns[name], rows.codes[name].astype(float), self.years, rows.levels[name])

@@ -135,13 +135,6 @@ def holds_variances(result: Result) -> bool:
     return isinstance(result.estimate, Prediction) and bool(result.estimate.design.smooths)
 
 
-def cluster_columns(result: Result) -> list[str]:
-    """Name the columns whose clusters the bootstrap draws. With none, it draws any `trip_factor`, or records."""
-    if column := result.spec.diagnostics.cluster:
-        return [column]
-    return result.spec.cluster
-
-
 def trip_factor(result: Result) -> str | None:
     """Find the coarsest random factor, such as trip, whose levels each lie within one year."""
     rows = result.estimate.rows
@@ -155,23 +148,18 @@ def _resampler(result: Result) -> Resampler:
     noun = result.spec.record
     rows = result.estimate.rows
 
-    def codes(column: str) -> np.ndarray:
-        labels = result.prepared.labels(column)
-        if labels.isna().any():
+    for column in filter(None, [options.strata, options.cluster]):
+        if blanks := result.prepared.labels(column).isna().sum():
             raise InputError(
-                f'Column "{column}" is blank in {counted(labels.isna().sum(), noun)}, so the bootstrap cannot '
+                f'Column "{column}" is blank in {counted(blanks, noun)}, so the bootstrap cannot '
                 "place them. Fill it in, or take it out of `diagnostics`."
             )
-        return labels.codes.astype(np.intp)
-
     strata = [rows.codes["year"].astype(np.intp)]
     if options.strata:
-        strata.append(codes(options.strata))
+        strata.append(result.prepared.labels(options.strata).codes)
     cluster = None
-    if options.cluster:
-        cluster = codes(options.cluster)
-    elif result.spec.cluster:
-        cluster = clusters(result.prepared, result.spec.cluster)
+    if columns := [options.cluster] if options.cluster else result.spec.cluster:
+        cluster = clusters(result.prepared, columns)
     elif trip := trip_factor(result):
         cluster = rows.codes[trip]
     found = Resampler.of(strata, cluster)

@@ -8,6 +8,7 @@ from scipy.special import chdtrc
 from ..models import Floats, Ints, Part, sums
 from ..models.core.clusters import clusters
 from .analysis import Analysis, once
+from .profiles import profiles
 from .refit import random_terms
 from .residuals import responses, variance
 from .shifts import IndexShift, shift_by
@@ -39,8 +40,8 @@ class ScoreTest(NamedTuple):
 class ScoreTests:
     def __init__(self, analysis: Analysis) -> None:
         self.analysis = analysis
-        rows = analysis.rows.take(analysis.chosen)
-        self.year = rows.codes["year"].astype(np.intp)
+        rows = profiles(analysis).rows
+        self.year = profiles(analysis).year
         self.random = [term for term in random_terms(analysis.estimate) if term in analysis.spec.factors]
         self.parts = [self._working(part) for part in analysis.estimate.parts if part.fit]
         self.clusters = np.arange(len(rows))

@@ -8,14 +8,15 @@ import pandas as pd
 from ..errors import InputError
 from ..models import Estimate, Floats
 from ..result import Result
-from ..spec import Spec, load_spec
+from ..spec import Spec
 from .alternatives import alternatives
 from .analysis import analysis_of, once
-from .refit import freeze_terms, other_approach, random_terms, rescaled, with_distribution
+from .refit import changed, freeze_terms, other_approach, random_terms, rescaled, with_distribution
 from .words import Column, Term, Words, listed, worded
 
 NOTABLE_RHO = 0.2
 STRAIGHT = {"spline": 1, "smooth": False, "cycle": None}
+OTHER = {"equal": "observed", "observed": "equal", "cells": "records", "records": "cells"}
 FEWEST_YEARS = 3  # that a peel leaves
 # How a paper's reader, who does not know the approaches by name, is told of a run.
 TITLES = {"The papers' method": "Stepwise delta-lognormal", "The predictive approach": "Mean prediction, all terms"}
@@ -76,33 +77,24 @@ def _choices(result: Result) -> dict[str, Spec | str]:
     """Give each choice's spec, or the reason that there is none."""
     spec = result.spec
     index = result.estimate
+    frozen = analysis_of(result).frozen
     distribution = "gamma" if result.distribution == "lognormal" else "lognormal"
     found: dict[str, Spec | str] = {f"Delta-{distribution}": with_distribution(spec, distribution)}
     found["No random terms"] = freeze_terms(spec, index, random=False) if random_terms(index) else "the model has none"
-    found |= _predictive_choices(freeze_terms(spec, index)) if spec.predictive else _sedar_choices(spec)
-    found["No subsetting"] = load_spec(spec, {"subset": None}) if spec.subset else "the analysis has no subset"
+    if spec.predictive:
+        lines = {name: STRAIGHT for name, curve in spec.curves.items() if curve.spline > 1 or curve.smooth}
+        found["Straight lines"] = changed(frozen, {"covariates": lines}) if lines else "it has no splines"
+        sized = spec.area and spec.area.size
+        found["No area sizes"] = changed(frozen, {"area.size": None}) if sized else "it has none"
+    else:
+        weights = {key: OTHER[getattr(spec.method, key)] for key in ("binomial_weights", "positive_weights")}
+        unit = OTHER[spec.method.binomial_unit]
+        found["The other weighting"] = changed(spec, {"method": weights})
+        found[f"Binomial on {unit}"] = changed(
+            spec, {"method": {"binomial_unit": unit}, "selection.binomial_unit": None}
+        )
+    found["No subsetting"] = changed(spec, {"subset": None}) if spec.subset else "the analysis has no subset"
     found["The papers' method" if spec.predictive else "The predictive approach"] = other_approach(spec, index)
-    return found
-
-
-def _sedar_choices(spec: Spec) -> dict[str, Spec | str]:
-    other = {"equal": "observed", "observed": "equal", "cells": "records", "records": "cells"}
-    weights = {key: other[getattr(spec.method, key)] for key in ("binomial_weights", "positive_weights")}
-    unit = other[spec.method.binomial_unit]
-    on_unit = {"method": {"binomial_unit": unit}, "selection": {"binomial_unit": None}}
-    return {
-        "The other weighting": load_spec(spec, {"method": weights}),
-        f"Binomial on {unit}": load_spec(spec, on_unit),
-    }
-
-
-def _predictive_choices(spec: Spec) -> dict[str, Spec | str]:
-    found: dict[str, Spec | str] = {"Straight lines": "it has no splines", "No area sizes": "it has none"}
-    if any(curve.spline > 1 or curve.smooth for curve in spec.curves.values()):
-        lines = {name: curve.model_copy(update=STRAIGHT) for name, curve in spec.curves.items()}
-        found["Straight lines"] = spec.model_copy(update={"covariates": lines})
-    if spec.area and spec.area.size:
-        found["No area sizes"] = spec.model_copy(update={"area": spec.area.model_copy(update={"size": None})})
     return found
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ..models import REACH, SPACE, Estimate, Fitted, Floats, Ints, sums
+from ..models import REACH, SPACE, Fitted, Floats, Ints, sums
 from ..models.predictive import PenalizedFit, Prediction
 from ..models.sedar import NORMAL, Design, newton
 from ..result import Result
@@ -91,12 +91,8 @@ def influence(result: Result) -> pd.DataFrame:
     --------
     >>> table = diagnostics.influence(result)
     """
-    return yearly_influences(result.estimate)
-
-
-def yearly_influences(index: Estimate) -> pd.DataFrame:
     found = []
-    for part in index.parts:
+    for part in result.estimate.parts:
         if not part.fit:
             continue
         for term, values in contributions(part.fit).items():

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib import colormaps
 
 from .. import diagnostics
-from ..diagnostics.resampling import cluster_columns, holds_variances, trip_factor
+from ..diagnostics.resampling import holds_variances, trip_factor
 from ..diagnostics.stability import NOTABLE_RHO, sensitivity_runs
 from ..errors import InputError, counted, listing
 from ..result import Result
@@ -136,7 +136,8 @@ def bootstrap(result: Result) -> Iterator[Block]:
 def _drawn(result: Result) -> str:
     names = Names(result.spec)
     drawn = names.records
-    if columns := cluster_columns(result):
+    column = result.spec.diagnostics.cluster
+    if columns := [column] if column else result.spec.cluster:
         drawn = f"whole groups of {drawn} by {listing(names.column(column).name for column in columns)}"
     elif trip := trip_factor(result):
         drawn = f"whole groups of {drawn} by {names.term(trip)}"
