@@ -128,7 +128,7 @@ def test_what_looks_like_a_code(values, codes):
     [
         ("sedar", (DATA.year == 2003) & (DATA.index % 3 > 0), True, "no catch row of any species in 2003"),
         ("predictive", DATA.index >= 2250, True, "no catch row of any species in 2007"),
-        ("sedar", DATA.index >= 2250, False, r"2007 are out of step.* The index falls by [45]\d%"),
+        ("sedar", DATA.index >= 2250, False, r"The last 15\d records, in 2007"),
     ],
 )
 def test_sets_missing_from_the_catch_file(tmp_path, approach, lost, others, warning):

@@ -13,7 +13,8 @@ from ..diagnostics.shifts import TREND_RATIO, shift_by
 from ..diagnostics.words import Level, Term, listed, rounded, spans, times
 from ..diagnostics.yearly import capped, index_by_year, index_with, positive_rates, zeros
 from ..errors import counted, listing, plural
-from ..models import Floats
+from ..models import Floats, Mask
+from ..records.catches import is_separate
 from ..spec import CatchTable
 from .finding import Finding, Findings, excluding, warning_if
 from .repeats import MANY
@@ -22,6 +23,8 @@ MOST_LEVELS = 200  # of a factor whose levels are each searched for silent years
 EXPECTED = 15  # positives; to see none instead is beyond chance
 TOGETHER = 1.2  # the ratio by which catches grow as their zeros shrink, for the stock to be the cause
 SAME_SIZE = 2.5  # a ratio of typical catches
+SLIM = 1e-6  # the chance of a run of empty records, at 70% of the rate before it
+OUT_OF_STEP = 4.0  # standard errors, since a stock moves its zeros and its catches a little apart by itself
 FADED = 0.15  # of its occurrence at the other end of the series
 
 
@@ -83,22 +86,38 @@ def _unusual(empty: Yearly) -> tuple[float, list[int]]:
 
 
 def missing_rows(analysis: Analysis) -> Findings:
-    """A scarce year for the target does not empty the net of everything else."""
-    if not (found := analysis.records.catches):
+    """A scarce year for the target does not empty the net of everything else, nor of the last records by their key."""
+    spec = analysis.spec
+    if not (found := analysis.records.catches) or not isinstance(spec.catch, CatchTable):
         return
     year = analysis.rows.values("year")
     named = ~found.species.isna()
-    empty, no_others = (np.bincount(found.record, rows, len(year)) == 0 for rows in (named, named & ~found.target))
+    empty, no_others = (
+        np.bincount(found.record[rows], minlength=len(year)) == 0 for rows in (named, named & ~found.target)
+    )
     usual, odd = _unusual(shares(empty, year))
-    if len(years := np.intersect1d(odd, _unusual(shares(no_others, year))[1])):
-        shift = analysis.leaving_out(empty & np.isin(year, years))
-        counts = (f"{one} ({empty[year == one].sum():,} of {(year == one).sum():,})" for one in years)
+    suspect: Mask = empty & np.isin(year, np.intersect1d(odd, _unusual(shares(no_others, year))[1]))
+    counts = (f"{one} ({suspect[year == one].sum():,} of {(year == one).sum():,})" for one in np.unique(year[suspect]))
+    text = (
+        f"Unusually many {plural(spec.record)} have no catch row of any species in {listing(counts)}, "
+        f"against {usual:.0%} in a usual year."
+    )
+    if not suspect.any() and is_separate(spec):
+        backwards = np.lexsort([*(analysis.records.labels(key).codes for key in spec.catch.join[::-1]), year])[::-1]
+        run = empty[backwards].argmin()
+        before = 1 - empty[backwards][run : run + max(run, 50)].mean()
+        suspect[backwards[:run]] = run * np.log1p(-0.7 * before) < np.log(SLIM)
         text = (
-            f"Unusually many {plural(analysis.spec.record)} have no catch row of any species in {listing(counts)}, "
-            f"against {usual:.0%} in a usual year. They count as zeros.{shift.sentence()}"
+            f"The last {counted(run, spec.record)}, in {spans(np.unique(year[suspect]))}, have no catch row, "
+            f"though {before:.0%} of those just before them do."
         )
+    if suspect.any():
+        shift = analysis.leaving_out(suspect)
         advice = "Check that the catch file is whole, and that they were sampled. If not,"
-        yield Finding("reporting", "warning", text, advice, excluding(analysis.spec, years), shift=shift)
+        remedy = excluding(spec, np.unique(year[suspect]))
+        yield Finding(
+            "reporting", "warning", f"{text} They count as zeros.{shift.sentence()}", advice, remedy, shift=shift
+        )
 
 
 def _silent_years(n: np.ndarray, positives: np.ndarray) -> Floats:
@@ -206,7 +225,7 @@ def out_of_step(analysis: Analysis) -> Findings:
     rates = positive_rates(analysis)
     empty = zeros(analysis)
     for check, change in {"values": rates.change, "reporting": empty.change}.items():
-        if not (change.abrupt and empty.follows(change)):
+        if not (change.abrupt and change.errors > OUT_OF_STEP and empty.follows(change)):
             continue
         ratios = np.log([rates.ratio(change), 1 / empty.ratio(change)])
         larger, fewer = np.sign(ratios) * (np.abs(ratios) > np.log(TOGETHER))

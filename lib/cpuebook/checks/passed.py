@@ -1,7 +1,7 @@
 """What is said of each kind of check that finds nothing: what was tested, and at what threshold."""
 
 from ..diagnostics import changes, columns, residuals, shifts, yearly
-from . import fits, misfit, sample, values
+from . import catches, fits, misfit, repeats, sample, values
 
 SHIFT = (
     f"the trend by {shifts.TREND_RATIO - 1:.0%} and {shifts.TREND_ERRORS:g} standard errors, "
@@ -26,8 +26,8 @@ PASSED = {
         f"effort {values.FAR_EFFORT} times, beyond the middle 98%."
     ),
     "reporting": (
-        f"No year shows, at {changes.ERRORS:g} standard errors, copied rows, lost catch rows, or zeros that are out of "
-        "step with the size of its catches."
+        f"No year has {repeats.MANY:.0%} more copied records than chance gives, or zeros that are "
+        f"{catches.OUT_OF_STEP:g} standard errors out of step with the size of its catches."
     ),
     "design": (
         f"Shared levels of each factor link the years, and no covariate has over {columns.NEAR_YEAR:.0%} of its "

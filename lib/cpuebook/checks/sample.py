@@ -33,7 +33,7 @@ def dropped_records(analysis: Analysis) -> Findings:
         if step.kind == "filter" and step.columns[0] in records.table:  # which also drops its blanks, unasked
             blank = records.table.labels(step.columns[0], quiet=True).isna()[lost.position]
             chosen = blank.mean() < 0.5
-        cpue = lost.cpue.fillna(analysis.spec.per * lost.get("catch", np.nan) / lost.year.map(effort))
+        cpue = lost.cpue.fillna(analysis.spec.per * lost.catch / lost.year.map(effort))
         back = cpue[np.isfinite(cpue)].groupby(lost.year).agg(["sum", "size"]).reindex(table.index, fill_value=0)
         ratios = (table.n + back["sum"] / table.nominal) / (table.n + back["size"])
         shift = shift_by(analysis.estimate, ratios.to_numpy())

@@ -187,10 +187,11 @@ class Profiles:
             one for one in unused if not one.dated and is_outcome(one.values, self.catch, self.years, not one.is_number)
         ]
         self.omitted = [one for one in unused if one not in self.outcomes and not one.is_identifier]
+        self.summed: list[Profile]  # the columns or species that make up the catch, if there are several
         self.of_animals: list[Profile] = []  # a catch table's own columns, in the rows of the target
         if (found := analysis.records.catches) and isinstance(spec.catch, CatchTable):
             self.omitted += self._species(~found.target)
-            self.summed = self._species(found.counted)  # the columns or species that make up the catch
+            self.summed = self._species(found.counted)
             rows = np.flatnonzero(found.target)[:: 1 + found.target.sum() // MOST_RECORDS]
             apart.update(map(column_key, [spec.catch.species, *spec.catch.join, *self.columns]))
             names = [name for name in found.table.columns if column_key(name) not in apart]
@@ -199,9 +200,9 @@ class Profiles:
         else:
             names = catch_columns(spec)
             names = [part for name in names for part in (name in spec.derive and spec.derive[name].sum) or [name]]
-            self.summed = [
-                Profile(name, np.nan_to_num(self.sample.numbers(name)), self.years) for name in names[1:] and names
-            ]
+            self.summed = [Profile(name, self.sample.numbers(name), self.years) for name in names]
+        if len(self.summed) == 1:
+            self.summed = []
 
     def _of_record(self, name: str) -> bool:
         """Tell a record's columns from the animals', in a file with several rows to a record."""
