@@ -1,9 +1,7 @@
 """Whether two columns are usable as latitude and longitude."""
 
 import re
-from collections.abc import Collection
-from dataclasses import dataclass
-from typing import NoReturn
+from collections.abc import Collection, Iterator
 
 import numpy as np
 
@@ -41,116 +39,90 @@ def require_positions(
     if years is None:
         years = np.zeros(len(table))
     rows = rows[np.isfinite(latitude + longitude)[rows]]
-    positions = _Positions(table, space, rows, latitude[rows], longitude[rows], years[rows])
-    positions.require_degrees()
-    if {column_key(space.latitude), column_key(space.longitude)}.isdisjoint(map(column_key, considered)):
-        positions.require_one_ground()
+    columns = f'{table.name}, columns "{space.latitude}" and "{space.longitude}"'
+    numbers = table.rows[rows]
+    latitude = latitude[rows]
+    longitude = longitude[rows]
+    years = years[rows]
 
-
-@dataclass
-class _Positions:
-    table: DataTable
-    space: Space
-    rows: Positions
-    latitude: Floats
-    longitude: Floats
-    years: Floats
-
-    @property
-    def columns(self) -> str:
-        return f'{self.table.name}, columns "{self.space.latitude}" and "{self.space.longitude}"'
-
-    @property
-    def way_out(self) -> str:
-        return f'If they are right, give the reason for "{self.space.longitude}" under `considered`.'
-
-    def require_degrees(self) -> None:
-        if not len(self.rows) or not (np.ptp(self.latitude) or np.ptp(self.longitude % 360)):
-            raise InputError(
-                f"{self.columns} put every record at one place, or at none, so they say nothing of where the fish "
-                "are. Name other columns, or remove `space`."
-            )
-        off_globe = _off_globe(self.latitude, self.longitude)
-        if self.look_swapped(off_globe):
-            raise InputError(
-                f"{self.columns} look swapped: the latitudes run from {self.latitude.min():g} to "
-                f"{self.latitude.max():g}. Exchange `latitude` and `longitude` in the spec."
-            )
-        if off_globe.mean() > 0.5:
-            raise InputError(
-                f"{self.columns} are not in degrees: the first record is at {self.latitude[0]:.10g}, "
-                f"{self.longitude[0]:.10g}. They look like projected metres or kilometres, such as UTM, or degrees "
-                "and minutes run together. Convert them to decimal degrees."
-            )
-        if off_globe.any():
-            remedy = "Correct them if they are mistyped or swapped, or list the value under `missing` if it is a code"
-            self.refuse(off_globe, "off the globe", remedy)
-
-    def look_swapped(self, off_globe: Mask) -> bool:
-        if _off_globe(self.longitude, self.latitude).mean() > 0.5:
-            return False
-        on_antarctic_ice = (self.latitude < -71) & (self.longitude > 0) & (self.longitude < 160)
-        names = f"{self.space.latitude}\n{self.space.longitude}".lower()
-        named_in_reverse = re.fullmatch(r"(?!.*lat).*lon.*\n(?!.*lon).*lat.*", names)
-        return bool(named_in_reverse) or (off_globe | on_antarctic_ice).mean() > 0.25
-
-    def require_one_ground(self) -> None:
-        points = _points(self.latitude, self.longitude)
-        blanks = (self.latitude == 0) | (self.longitude == 0) | (self.latitude == self.longitude)
-        for suspects in (blanks & (self.latitude == self.longitude), blanks):
-            if _gap(points, suspects):
-                remedy = "Such a value usually stands for no position. Blank it, or list it under `missing`"
-                self.refuse(suspects, "far from all the others", remedy)
-        east = self.longitude % 360 < 180
-        slips = [
-            (self.latitude > 0, _points(-self.latitude, self.longitude), "the latitude has the wrong sign"),
-            (east, _points(self.latitude, -self.longitude), "the longitude has the wrong sign"),
-            (self.latitude > self.longitude, _points(self.longitude, self.latitude), "the two are swapped"),
-        ]
-        for side, undone, slip in slips:
-            suspects = side == (side.mean() < 0.5)  # the smaller side
-            gap = _gap(points, suspects)
-            if not gap or np.median(_distances(undone[suspects], points[~suspects])) > CLOSED_GAP * gap:
-                continue
-            where = f"{gap:,.0f} km from all the others"
-            remedy = f"They would lie together if {slip} in one of the two groups. Correct that group"
-            if gap > NEIGHBOURING or not self.usual(suspects):
-                self.refuse(suspects, where, remedy)
-            self.warn(suspects, where, remedy)
-        self.note_strays(points)
-
-    def usual(self, suspects: Mask) -> bool:
-        """Whether they are a good part of the records in most years."""
-        shares = [suspects[self.years == year].mean() for year in set(self.years[self.years >= 0])]
-        return bool(np.median(shares) > USUAL_SHARE)
-
-    def note_strays(self, points: Floats) -> None:
-        distances = np.linalg.norm(points - np.median(points, axis=0), axis=1)
-        extent = 2 * np.quantile(distances, 1 - USUAL_SHARE)
-        strays = distances > STRAY_GAP * extent
-        if extent and strays.any():
-            where = f"over {STRAY_GAP * extent:,.0f} km from the middle of the survey"
-            self.warn(strays, where, "They stretch the spatial field. Correct them, or exclude them under `keep`")
-
-    def warn(self, chosen: Mask, where: str, remedy: str) -> None:
-        paper = f"The positions in {counted(chosen.sum(), 'row')} of the data are {where}, and may be wrong."
-        action = f"{remedy}. {self.way_out}"
-        self.table.note(Check("positions", "warning", self.describe(chosen, where), action, paper=paper))
-
-    def describe(self, chosen: Mask, where: str) -> str:
+    def describe(chosen: Mask, where: str) -> str:
         first = chosen.argmax()
-        years = np.unique(self.years[chosen & (self.years > 0)]).astype(int)
-        when = f", in {listing(years, most=4)}" if len(years) else ""
+        affected = np.unique(years[chosen & (years > 0)]).astype(int)
+        when = f", in {listing(affected, most=4)}" if len(affected) else ""
         return (
-            f"{self.columns} put {counted(chosen.sum(), 'row')} {where}{when}. The first is row "
-            f"{self.table.rows[self.rows[first]]}, at {self.latitude[first]:g}, {self.longitude[first]:g}."
+            f"{columns} put {counted(chosen.sum(), 'row')} {where}{when}. The first is row "
+            f"{numbers[first]}, at {latitude[first]:g}, {longitude[first]:g}."
         )
 
-    def refuse(self, chosen: Mask, where: str, remedy: str) -> NoReturn:
-        message = f"{self.describe(chosen, where)} {remedy}."
-        if not _off_globe(self.latitude, self.longitude).any():
-            message += f" {self.way_out}"
-        raise InputError(message)
+    if not len(rows) or not (np.ptp(latitude) or np.ptp(longitude % 360)):
+        raise InputError(
+            f"{columns} put every record at one place, or at none, so they say nothing of where the fish "
+            "are. Name other columns, or remove `space`."
+        )
+    if _look_swapped(latitude, longitude, space):
+        raise InputError(
+            f"{columns} look swapped: the latitudes run from {latitude.min():g} to "
+            f"{latitude.max():g}. Exchange `latitude` and `longitude` in the spec."
+        )
+    off_globe = _off_globe(latitude, longitude)
+    if off_globe.mean() > 0.5:
+        raise InputError(
+            f"{columns} are not in degrees: the first record is at {latitude[0]:.10g}, "
+            f"{longitude[0]:.10g}. They look like projected metres or kilometres, such as UTM, or degrees "
+            "and minutes run together. Convert them to decimal degrees."
+        )
+    if off_globe.any():
+        raise InputError(
+            f"{describe(off_globe, 'off the globe')} Correct them if they are mistyped or swapped, "
+            "or list the value under `missing` if it is a code."
+        )
+    if {column_key(space.latitude), column_key(space.longitude)}.intersection(map(column_key, considered)):
+        return
+    for suspects, where, remedy, refused in _misplaced(latitude, longitude, years):
+        message = describe(suspects, where)
+        action = f'{remedy}. If they are right, give the reason for "{space.longitude}" under `considered`.'
+        if refused:
+            raise InputError(f"{message} {action}")
+        paper = f"The positions in {counted(suspects.sum(), 'row')} of the data are {where}, and may be wrong."
+        table.note(Check("positions", "warning", message, action, paper=paper))
+
+
+def _look_swapped(latitude: Floats, longitude: Floats, space: Space) -> bool:
+    if _off_globe(longitude, latitude).mean() > 0.5:
+        return False
+    on_antarctic_ice = (latitude < -71) & (longitude > 0) & (longitude < 160)
+    names = f"{space.latitude}\n{space.longitude}".lower()
+    named_in_reverse = re.fullmatch(r"(?!.*lat).*lon.*\n(?!.*lon).*lat.*", names)
+    return bool(named_in_reverse) or (_off_globe(latitude, longitude) | on_antarctic_ice).mean() > 0.25
+
+
+def _misplaced(latitude: Floats, longitude: Floats, years: Floats) -> Iterator[tuple[Mask, str, str, bool]]:
+    """Each group of records that lies apart: which they are, where, the remedy, and whether they must be wrong."""
+    points = _points(latitude, longitude)
+    equal = latitude == longitude
+    for suspects in (equal, equal | (latitude == 0) | (longitude == 0)):
+        if _gap(points, suspects):
+            remedy = "Such a value usually stands for no position. Blank it, or list it under `missing`"
+            yield suspects, "far from all the others", remedy, True
+    slips = [
+        (latitude > 0, _points(-latitude, longitude), "the latitude has the wrong sign"),
+        (longitude % 360 < 180, _points(latitude, -longitude), "the longitude has the wrong sign"),
+        (latitude > longitude, _points(longitude, latitude), "the two are swapped"),
+    ]
+    for side, undone, slip in slips:
+        suspects = side == (side.mean() < 0.5)  # the smaller side
+        gap = _gap(points, suspects)
+        if gap and np.median(_distances(undone[suspects], points[~suspects])) <= CLOSED_GAP * gap:
+            shares = [suspects[years == year].mean() for year in set(years[years >= 0])]
+            may_be_real = gap <= NEIGHBOURING and np.median(shares) > USUAL_SHARE
+            remedy = f"They would lie together if {slip} in one of the two groups. Correct that group"
+            yield suspects, f"{gap:,.0f} km from all the others", remedy, not may_be_real
+    distances = np.linalg.norm(points - np.median(points, axis=0), axis=1)
+    extent = 2 * np.quantile(distances, 1 - USUAL_SHARE)
+    strays = distances > STRAY_GAP * extent
+    if extent and strays.any():
+        where = f"over {STRAY_GAP * extent:,.0f} km from the middle of the survey"
+        yield strays, where, "They stretch the spatial field. Correct them, or exclude them under `keep`", False
 
 
 def _off_globe(latitude: Floats, longitude: Floats) -> Mask:

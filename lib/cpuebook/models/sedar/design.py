@@ -41,6 +41,7 @@ class Design(Columns):
         self._index = np.zeros((1 + len(terms) + len(random), len(rows)), np.intp)
         self._sloped = bool(rows.covariates & set(rows.codes))  # or else every value is 1, and one will do for all
         self._value = np.ones(self._index.shape) if self._sloped else np.ones((len(self._index), 1))
+        self.sizes: list[int] = []  # of the random terms
         for i, term in enumerate([*terms, *random], 1):
             factors, covariates = self.split(term)
             fixed = i <= len(terms)
@@ -51,7 +52,8 @@ class Design(Columns):
                 self._index[i] = self.grid(term)
             else:
                 self._index[i], width = rows.crossing(factors)
-                limit(term, start + width - self.blocks[len(terms)].stop, MAX_RANDOM_COLUMNS, "Merge levels.")
+                self.sizes.append(width)
+                limit(term, sum(self.sizes), MAX_RANDOM_COLUMNS, "Merge levels.")
             self._index[i] += start
             self.blocks.append(slice(start, start + width))
             for name in covariates:
@@ -67,7 +69,6 @@ class Design(Columns):
         self.kept, self._factor = independent_columns(self._counts[: self.fixed_width, : self.fixed_width])
         self.rank = len(self.kept)
         self.columns = np.concatenate([self.kept, np.arange(self.fixed_width, self.width)])
-        self.sizes = [block.stop - block.start for block in self.blocks[1 + len(terms) :]]
 
     def share(self, coefficients: Floats, term: str) -> Floats:
         column, value = self.entries(term)
@@ -131,19 +132,18 @@ class Design(Columns):
         return basis
 
     @cached_property
-    def random_ranks(self) -> list[int]:
+    def random_ranks(self) -> dict[str, int]:
         """The rank that each random term adds to [X Z], in the order written."""
         if not self.random:
-            return []
-        kept = independent_columns(self._counts)[0]
-        return [int(((kept >= b.start) & (kept < b.stop)).sum()) for b in map(self.block, self.random)]
+            return {}
+        terms = list(map(self.term_at, independent_columns(self._counts)[0]))
+        return {term: terms.count(term) for term in self.random}
 
     def denominator_df(self, term: str, size: int) -> int:
         """SAS's containment df, for a fit to `size` rows."""
         names = set(term.split("*"))
-        ranks = zip(self.random, self.random_ranks, strict=True)
-        containing = [rank for other, rank in ranks if names <= set(other.split("*"))]
-        return min(containing) if containing else size - self.rank - sum(self.random_ranks)
+        containing = [rank for other, rank in self.random_ranks.items() if names <= set(other.split("*"))]
+        return min(containing) if containing else size - self.rank - sum(self.random_ranks.values())
 
     def mean_rows(self, by: Sequence[str], observed: bool, at: Mapping[str, float] | None = None) -> Floats:
         """The rows L of the least-squares means for each combination of the factors `by`.
@@ -152,18 +152,18 @@ class Design(Columns):
         """
         rows = self.rows
         shape = [len(rows.levels[name]) for name in by]
-        grid = dict(zip(by, np.indices(shape).reshape(len(by), -1), strict=True)) if by else {}
+        grid = dict(zip(by, np.indices(shape).reshape(len(by), -1), strict=True))
         means = np.zeros((math.prod(shape), self.fixed_width))
         means[:, 0] = 1
         for term in self.terms:
             factors, covariates = self.split(term)
             cells = self.shape(term)
             block = self.block(term)
-            weights = np.ones(block.stop - block.start)
+            weights = np.ones(cells)
             if observed:
-                weights = np.bincount(self.entries(term)[0] - block.start, rows.n, len(weights))
+                weights = sums(self.entries(term)[0] - block.start, rows.n, weights.size).reshape(cells)
             held = tuple(i for i, name in enumerate(factors) if name in grid)
-            weights = weights.reshape(cells).sum(axis=held, keepdims=True)
+            weights = weights.sum(axis=held, keepdims=True)
             share = np.broadcast_to(weights / weights.sum(), cells).ravel()
             for i in held:
                 share = share * (np.indices(cells)[i].ravel() == grid[factors[i]][:, None])

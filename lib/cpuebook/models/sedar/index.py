@@ -74,7 +74,13 @@ def estimate(records: Rows, spec: Spec, reported: bool = False, start: Estimate 
 
 
 def combine(records: Rows, spec: Spec, binomial: SelectedPart, positive: SelectedPart) -> Index:
-    probability, probability_variance = _probability(binomial, records.levels["year"])
+    probability = expit(binomial.mean)
+    probability_variance = (probability * (1 - probability)) ** 2 * binomial.variance
+    # A year with no zeros is left out of the model, and taken as certain.
+    no_zeros = [pure.level[0] for pure in binomial.left_out if pure.term == "year" and pure.positive]
+    certain = np.isin(records.levels["year"], no_zeros)
+    probability[certain] = 1
+    probability_variance[certain] = 0
     rate, rate_variance = _positive_rate(positive, spec.method)
     return Index(
         rows=records,
@@ -88,18 +94,8 @@ def combine(records: Rows, spec: Spec, binomial: SelectedPart, positive: Selecte
     )
 
 
-def _probability(part: SelectedPart, years: np.ndarray) -> tuple[Floats, Floats]:
-    """And its variance. A year with no zeros is left out of the model, and taken as certain."""
-    probability = expit(part.mean)
-    variance = (probability * (1 - probability)) ** 2 * part.variance
-    certain = np.isin(years, [pure.level[0] for pure in part.left_out if pure.term == "year" and pure.positive])
-    probability[certain] = 1
-    variance[certain] = 0
-    return probability, variance
-
-
 def _positive_rate(part: SelectedPart, method: Method) -> tuple[Floats, Floats]:
-    """And its variance."""
+    """The mean CPUE of the positive records in each year, and its variance."""
     assert part.fit  # only the binomial part can be left with no records
     residual = part.fit.dispersion
     if method.distribution == "gamma":

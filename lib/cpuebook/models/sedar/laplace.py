@@ -17,7 +17,7 @@ from .mixed import Fit
 def laplace_aic(fit: Fit) -> float:
     """NaN if the maximum is not found."""
     design = fit.design
-    rows = fit.design.rows
+    rows = design.rows
     try:
         deviance = _minimum(fit) if design.random else BINOMIAL.loss(rows, fit.eta)
     except FitFailed:
@@ -33,8 +33,8 @@ def _minimum(fit: Fit) -> float:
     from scipy.optimize import minimize
 
     design = fit.design
-    rows = fit.design.rows
-    p = fit.design.rank
+    rows = design.rows
+    p = design.rank
     z = slice(design.fixed_width, design.width)
     starts = np.cumsum([0, *design.sizes[:-1]])
     entries = [(index - z.start, value) for index, value in map(design.entries, design.random)]

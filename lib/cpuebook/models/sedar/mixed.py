@@ -1,9 +1,8 @@
 """One fitted model: REML for a normal response, restricted pseudo-likelihood for the others."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
-from typing import NamedTuple
 
 import numpy as np
 
@@ -63,29 +62,21 @@ class Fit(Fitted):
         return [(*label, estimate, error) for label, estimate, error in zip(labels, estimates, errors, strict=True)]
 
 
-class _Linearized(NamedTuple):
-    """The linear mixed model at which the iterations stopped."""
-
-    coefficients: Floats
-    solution: Solution
-    weights: Floats  # of one record in each row
-
-
 def fit_model(
     design: Design, family: Family, cells: bool = False, fixed_dispersion: bool = False, reported: bool = False
 ) -> Fit:
-    rows = design.rows
-    size = len(rows) if cells else round(rows.n.sum())
+    size = len(design.rows) if cells else round(design.rows.n.sum())
     df = size - design.rank
     if df <= 0 and (design.random or family is not BINOMIAL):
         raise FitFailed("it has as many parameters as observations")
     estimated = not fixed_dispersion and df > 0
     residual_df = df if estimated else None
     if design.random:
-        coefficients, found, weights = _iterate(design, family, cells, size, residual_df)
+        found = _iterate(design, family, cells, size, residual_df)
+        coefficients = found.coefficients
     else:
         coefficients = fit_glm(design, family, reported)
-        _, found, weights = _linearize(design, family, cells, coefficients, design.times(coefficients), residual_df)
+        found = _linearize(design, family, cells, coefficients, design.times(coefficients), residual_df)
 
     dispersion = 1.0
     criterion = math.nan
@@ -96,15 +87,14 @@ def fit_model(
     else:
         if estimated:
             dispersion = found.residual_squares / df
-        log_weights = np.log(rows.n * weights).sum() if cells else rows.n @ np.log(weights)
-        criterion = found.log_determinant - float(log_weights) + found.residual_squares / dispersion
+        criterion = found.log_determinant + found.residual_squares / dispersion
         criterion += df * math.log(2 * math.pi * dispersion)
     variances = dict(zip(design.random, map(float, dispersion * found.ratios), strict=True))
     covariance = dispersion * found.unscaled_covariance
     return Fit(design, family, size, coefficients, dispersion, variances, cells, covariance, estimated, criterion)
 
 
-def _iterate(design: Design, family: Family, cells: bool, size: int, df: int | None) -> _Linearized:
+def _iterate(design: Design, family: Family, cells: bool, size: int, df: int | None) -> Solution:
     """Linearize about the last fit, and fit again, until it stops moving."""
     tolerance = min(1e-7, max(1e-3 / size, 1e-9))  # the likelihood adds up the error in each η
     coefficients = np.zeros(design.width)
@@ -113,7 +103,7 @@ def _iterate(design: Design, family: Family, cells: bool, size: int, df: int | N
     for iteration in range(MAX_ITERATIONS):
         found = _linearize(design, family, cells, coefficients, eta, df, ratios)
         coefficients = found.coefficients
-        ratios = found.solution.ratios
+        ratios = found.ratios
         change = design.times(coefficients) - eta
         largest = np.abs(change).max()
         if family is NORMAL or largest < tolerance:
@@ -131,8 +121,8 @@ def _linearize(
     eta: Floats,
     df: int | None,
     ratios: Floats | None = None,
-) -> _Linearized:
-    """Fit the working response at `eta` by REML."""
+) -> Solution:
+    """Fit the working response at `eta` by REML. The log determinant also takes in the weights of the observations."""
     rows = design.rows
     mu, slope, variance = family.moments(eta)
     each = slope**2 / variance
@@ -145,9 +135,12 @@ def _linearize(
     coefficients[0] += level
     z -= level
     squares = float(weights @ z**2)
-    if not cells:
+    if cells:
+        log_weights = np.log(weights).sum()
+    else:
+        log_weights = rows.n @ np.log(each)
         squares += float((rows.squares / variance).sum())
     gram = design.gram(weights)[np.ix_(design.columns, design.columns)]
     found = reml(gram, design.totals(weights * z)[design.columns], squares, design.sizes, df, ratios)
     coefficients[design.columns] += found.coefficients
-    return _Linearized(coefficients, found, each)
+    return replace(found, coefficients=coefficients, log_determinant=found.log_determinant - float(log_weights))

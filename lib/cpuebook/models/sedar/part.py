@@ -1,9 +1,8 @@
 """One part of the delta model, from its records to the least-squares means of year."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -56,9 +55,10 @@ def fit_part(name: str, records: Rows, spec: Spec, reported: bool = False) -> Se
     family, used, own = _response(name, records, spec)
     blank = np.full(len(records.levels["year"]), np.nan)
     part = SelectedPart(name, [], mean=blank, variance=blank.copy())
+    given = wanted.random or []
     offered = _choose_fixed(part, own, family, wanted, spec)
 
-    rows, row = own.collapse(variables_of([*part.terms, *(wanted.random or [])]))
+    rows, row = own.collapse(variables_of([*part.terms, *given]))
     if family is BINOMIAL:
         keep, part.left_out = pure_levels(rows, part.terms)
         if not keep.any():
@@ -69,13 +69,7 @@ def fit_part(name: str, records: Rows, spec: Spec, reported: bool = False) -> Se
     part.row = np.full(len(records), -1)
     part.row[used] = row
 
-    cells = family is BINOMIAL and spec.method.binomial_unit == "cells"
-    fixed_dispersion = family is BINOMIAL and spec.method.dispersion == "fixed"
-
-    def fitter(random: list[str]) -> Fit:
-        return fit_model(Design(rows, part.terms, random), family, cells, fixed_dispersion, reported)
-
-    _choose_random(part, fitter, wanted.random or [], offered, spec, reported)
+    _choose_random(part, rows, family, given, offered, spec, reported)
     if part.fit is None:
         raise _failure(part, rows, spec)
     observed = getattr(spec.method, f"{name}_weights") == "observed"
@@ -119,24 +113,19 @@ def _choose_fixed(part: SelectedPart, own: Rows, family: Family, wanted: PartSpe
 
 
 def _choose_random(
-    part: SelectedPart,
-    fitter: Callable[[list[str]], Fit],
-    given: list[str],
-    offered: list[str],
-    spec: Spec,
-    reported: bool,
+    part: SelectedPart, rows: Rows, family: Family, given: list[str], offered: list[str], spec: Spec, reported: bool
 ) -> None:
     rule = spec.selection
-    binomial = part.name == "binomial"
+    binomial = family is BINOMIAL
+    cells = binomial and spec.method.binomial_unit == "cells"
+    fixed_dispersion = binomial and spec.method.dispersion == "fixed"
     laplace = binomial and bool(offered) and (reported or rule.criterion == "laplace")
-    fitted_once = cache(lambda *random: try_random(fitter, list(random), laplace))
 
-    def attempt(random: list[str]) -> Candidate:
-        return replace(fitted_once(*random))  # a copy, since each choice writes its own tests on it
+    def fitter(random: list[str]) -> Fit:
+        return fit_model(Design(rows, part.terms, random), family, cells, fixed_dispersion, reported)
 
-    def choose(criterion: str) -> tuple[Candidate, list[Candidate]]:
-        return choose_random(attempt, attempt(given), offered, rule.random == "forward", criterion, rule.alpha)
-
+    attempt = cache(lambda *random: try_random(fitter, list(random), laplace))
+    choose = partial(choose_random, attempt, given, offered, rule)
     pseudo = "aic" if rule.criterion == "laplace" else rule.criterion
     best, part.candidates = choose(rule.criterion if binomial else pseudo)
     best.selected = True

@@ -1,11 +1,12 @@
 """Choosing random terms by AIC, BIC or likelihood ratio."""
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 from scipy.special import chdtrc
 
+from ...spec.schema import Selection
 from ..core.columns import TooLarge
 from ..core.fit import FitFailed
 from .laplace import laplace_aic
@@ -57,19 +58,18 @@ def try_random(fitter: Callable[[list[str]], Fit], random: list[str], laplace: b
 
 
 def choose_random(
-    attempt: Callable[[list[str]], Candidate],
-    base: Candidate,
-    terms: Sequence[str],
-    forward: bool,
-    criterion: str,
-    alpha: float,
+    attempt: Callable[..., Candidate], given: list[str], terms: list[str], rule: Selection, criterion: str
 ) -> tuple[Candidate, list[Candidate]]:
-    """Try each term alone, or (`forward`) add each in turn if it also passes a likelihood-ratio test."""
-    best = base
+    """Try each term alone, or (`forward`) add each in turn if it also passes a likelihood-ratio test.
+
+    What `attempt` returns is copied, since each choice writes its own tests on it.
+    """
+    forward = rule.random == "forward"
+    best = base = replace(attempt(*given))
     table = [base]
     for term in terms:
         simpler = best if forward else base
-        new = attempt([*simpler.random, term])
+        new = replace(attempt(*simpler.random, term))
         table.append(new)
         if new.fit is None or simpler.fit is None:
             continue
@@ -80,6 +80,6 @@ def choose_random(
         new.chi_square = 0.0 if abs(drop) <= NO_DROP else drop
         new.p_value = float(chdtrc(1, max(new.chi_square, 0.0)))
         better = new.fit.variances[term] > 0 and new.score(criterion) < best.score(criterion) - TIE
-        if better and (not forward or new.p_value < alpha):
+        if better and (not forward or new.p_value < rule.alpha):
             best = new
     return best, table

@@ -35,23 +35,17 @@ class _Point:
     squares: float
 
 
+@dataclass
 class _Criterion:
-    def __init__(self, zz: Floats, zy: Floats, yy: float, sizes: Sequence[int], df: int | None) -> None:
-        self.zz = zz
-        self.zy = zy
-        self.yy = yy
-        self.sizes = sizes
-        self.df = df
-        self.starts = np.cumsum([0, *sizes[:-1]])
-        self.unit = np.array(sizes) / self.by_term(zz.diagonal())  # the ratio that shrinks an effect by half
-
-    def by_term(self, values: Floats) -> Floats:
-        for axis in range(values.ndim):
-            values = np.add.reduceat(values, self.starts, axis)
-        return values
+    zz: Floats
+    zy: Floats
+    yy: float
+    terms: Floats  # a row for each random term, with 1 in its columns of Z
+    unit: Floats  # for each term, the ratio that shrinks an effect by half
+    df: int | None
 
     def at(self, ratios: Floats) -> _Point:
-        root = np.repeat(np.sqrt(ratios), self.sizes)
+        root = np.sqrt(ratios) @ self.terms
         matrix = self.zz * root * root[:, None]
         matrix.flat[:: len(root) + 1] += 1
         factor = cholesky(matrix)
@@ -64,16 +58,16 @@ class _Criterion:
 
     def step(self, point: _Point) -> Floats:
         """Fisher scoring while far from the minimum, then Newton. A ratio held at zero does not move."""
-        half = lapack.dtrtrs(point.factor, point.root[:, None] * self.zz, lower=True)[0]
+        half = lapack.dtrtrs(point.factor, (self.zz * point.root).T, lower=True)[0]
         p = self.zz - half.T @ half
-        a = self.zy - self.zz @ point.effects
+        a = self.terms * (self.zy - self.zz @ point.effects)
         precision = 1 if self.df is None else self.df / point.squares
-        trace = self.by_term(p.diagonal())
-        aa = self.by_term(a * a)
-        pp = self.by_term(p * p)
+        trace = self.terms @ p.diagonal()
+        aa = (a * a).sum(axis=1)
+        pp = self.terms @ p**2 @ self.terms.T
         gradient = trace - precision * aa
         expected = pp
-        observed = 2 * precision * self.by_term(p * a * a[:, None]) - pp
+        observed = 2 * precision * a @ p @ a.T - pp
         if self.df is not None:
             expected = pp - np.outer(trace, trace) / self.df
             observed -= np.outer(aa, aa) * precision / point.squares
@@ -132,10 +126,11 @@ def reml(
     xz = gram[:p, p:]
     slopes = solve(factor, xz)
     zz = gram[p:, p:] - xz.T @ slopes
-    starts = np.cumsum([0, *sizes[:-1]])
-    if (np.add.reduceat(zz.diagonal() - 1e-9 * gram.diagonal()[p:], starts) <= 0).any():
+    terms = np.repeat(np.eye(len(sizes)), sizes, axis=1)
+    information = terms @ zz.diagonal()
+    if (information <= 1e-9 * terms @ gram.diagonal()[p:]).any():
         raise FitFailed("a random term adds nothing to the fixed terms")
-    best = _Criterion(zz, totals[p:] - xz.T @ fixed, squares, sizes, df).minimum(start)
+    best = _Criterion(zz, totals[p:] - xz.T @ fixed, squares, terms, sizes / information, df).minimum(start)
     spread = slopes * best.root
     return Solution(
         np.concatenate([fixed - slopes @ best.effects, best.effects]),

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from itertools import combinations
 from typing import NamedTuple
 
@@ -18,14 +19,15 @@ from .separation import pure_levels
 TOO_MANY_LEVELS = "too many levels"
 
 
-class Trial(NamedTuple):
+@dataclass
+class Trial:
     """One row of the deviance table."""
 
     step: int
     term: str
-    df: float
-    deviance: float
-    deviance_df: float
+    df: float = math.nan
+    deviance: float = math.nan
+    deviance_df: float = math.nan
     pct_diff: float = math.nan
     delta_pct: float = math.nan
     chi_square: float = math.nan
@@ -42,7 +44,7 @@ class Trial(NamedTuple):
 class Score(NamedTuple):
     df: int  # of the residual
     deviance: float
-    pearson: float  # the chi-square, which the binomial does without
+    pearson: float  # the chi-square
     converged: bool
 
 
@@ -72,9 +74,8 @@ class _Selection:
             if not keep.any():
                 return Score(df, max(self.constant, 0), math.nan, False)
             if not keep.all():
-                design = Design(rows.take(keep), terms)
-            found = newton(design, BINOMIAL)
-            return Score(df, max(found.loss + self.constant, 0), math.nan, found.converged)
+                rows = rows.take(keep)
+                design = Design(rows, terms)
         found = newton(design, self.family)
         mu, _, variance = self.family.moments(design.times(found.coefficients))
         pearson = float(((rows.n * (rows.mean - mu) ** 2 + rows.squares) / variance).sum())
@@ -86,28 +87,28 @@ class _Selection:
         try:
             score = self.score(terms)
         except TooLarge:
-            return Trial(step, term, math.nan, math.nan, math.nan, failure=TOO_MANY_LEVELS)
+            return Trial(step, term, failure=TOO_MANY_LEVELS)
+        trial = Trial(step, term, score.df, score.deviance)
         if score.df <= 0 or not self.null.deviance > 1e-9:
-            return Trial(step, term, score.df, score.deviance, math.nan, remark="nothing is left to explain")
-        trial = Trial(step, term, score.df, score.deviance, score.deviance / score.df)
+            trial.remark = "nothing is left to explain"
+            return trial
+        trial.deviance_df = score.deviance / score.df
         if self.family is not BINOMIAL and score.deviance <= 1e-12 * self.null.deviance:
-            return trial._replace(failure="it fits the records exactly")
-        trial = trial._replace(
-            pct_diff=100 * (self.null.deviance_df - trial.deviance_df) / self.null.deviance_df,
-            delta_pct=100 * (self.current.deviance_df - trial.deviance_df) / self.null.deviance_df,
-        )
-        if not score.converged and not self.converges_without_year_interactions(terms):
-            trial = trial._replace(failure="it separates zeros from positives")
-        added = self.current.df - score.df
-        if not added:
-            return trial._replace(chi_square=0, remark="adds nothing")
-        chi_square = max(self.chi_square(score), 0)
-        return trial._replace(chi_square=chi_square, p_value=float(chdtrc(added, chi_square)))
-
-    def converges_without_year_interactions(self, terms: list[str]) -> bool:
-        """They end up random, so only the other terms need finite estimates."""
-        others = [term for term in terms if not term.startswith("year*")]
-        return others != terms and self.score(others).converged
+            trial.failure = "it fits the records exactly"
+            return trial
+        trial.pct_diff = 100 * (self.null.deviance_df - trial.deviance_df) / self.null.deviance_df
+        trial.delta_pct = 100 * (self.current.deviance_df - trial.deviance_df) / self.null.deviance_df
+        # An interaction with year ends up random, so only the other terms need finite estimates.
+        fixed = [term for term in terms if not term.startswith("year*")]
+        if not score.converged and (fixed == terms or not self.score(fixed).converged):
+            trial.failure = "it separates zeros from positives"
+        if added := self.current.df - score.df:
+            trial.chi_square = max(self.chi_square(score), 0)
+            trial.p_value = float(chdtrc(added, trial.chi_square))
+        else:
+            trial.chi_square = 0
+            trial.remark = "adds nothing"
+        return trial
 
     def chi_square(self, score: Score) -> float:
         """Of the likelihood ratio against the current model."""
@@ -120,18 +121,19 @@ class _Selection:
     def passes(self, trial: Trial) -> bool:
         return not trial.note and trial.p_value < self.rule.alpha and trial.delta_pct >= self.rule.min_delta
 
-    def enter(self, trial: Trial) -> Trial:
+    def enter(self, trial: Trial) -> None:
         self.terms.append(trial.term)
         self.current = trial
-        return trial._replace(selected=True)
+        trial.selected = True
 
     def forward(self, candidates: list[str]) -> None:
         while remaining := [term for term in candidates if term not in self.terms]:
             trials = sorted(map(self.trial, remaining), key=_by_gain)
+            self.table += trials
             best = next(filter(self.passes, trials), None)
-            self.table += [self.enter(trial) if trial is best else trial for trial in trials]
             if best is None:
                 return
+            self.enter(best)
 
 
 def _by_gain(trial: Trial) -> float:
@@ -146,7 +148,8 @@ def select_terms(
     names = list(dict.fromkeys(["year", *candidates]))
     search = _Selection(records, family, names, cells, rule)
     if rule.year_first:
-        search.table.append(search.enter(search.trial("year")))
+        search.table.append(search.trial("year"))
+        search.enter(search.table[-1])
     search.forward(names)
     if "year" not in search.terms:
         search.enter(search.trial("year"))

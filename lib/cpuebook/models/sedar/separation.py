@@ -33,8 +33,8 @@ def pure_levels(rows: Rows, terms: Sequence[str]) -> tuple[Mask, list[PureLevel]
             hit = pure[cell] & keep
             if "*" in term:
                 hit &= remaining  # a cell of a pure level is no news
-            for code, row in zip(*np.unique(cell[hit], return_index=True), strict=True):
-                at = np.flatnonzero(hit)[row]
+            for code in np.unique(cell[hit]):
+                at = np.argmax(cell == code)
                 level = tuple(rows.levels[name][rows.codes[name][at]] for name in term.split("*"))
                 found.append(PureLevel(term, level, bool(positives[code]), int(records[code]), turn))
             remaining &= ~pure[cell]

@@ -9,8 +9,9 @@ from ..core.fit import Part
 from .part import CRITERIA, SelectedPart
 from .type3 import Type3, type3
 
-TRIAL_COLUMNS = ["step", "term", "df", "deviance", "deviance_df", "pct_diff", "delta_pct", "chi_square", "p_value"]
-CANDIDATE_COLUMNS = ["laplace_aic", "chi_square", "p_value", "selected", "note"]
+VERDICT = ["chi_square", "p_value", "selected", "note"]
+TRIAL_COLUMNS = ["step", "term", "df", "deviance", "deviance_df", "pct_diff", "delta_pct", *VERDICT]
+CANDIDATE_COLUMNS = ["laplace_aic", *VERDICT]
 
 
 def _selected(parts: Sequence[Part]) -> list[SelectedPart]:
@@ -18,12 +19,11 @@ def _selected(parts: Sequence[Part]) -> list[SelectedPart]:
 
 
 def selection_table(parts: Sequence[Part]) -> pd.DataFrame:
-    columns = [*TRIAL_COLUMNS, "selected", "note"]
     rows = []
     for part in _selected(parts):
         for trial in part.trials:
-            rows.append((part.name, *(getattr(trial, name) for name in columns)))
-    return pd.DataFrame(rows, columns=["part", *columns]).astype({"df": "Int64", "selected": bool})
+            rows.append((part.name, *(getattr(trial, name) for name in TRIAL_COLUMNS)))
+    return pd.DataFrame(rows, columns=["part", *TRIAL_COLUMNS]).astype({"df": "Int64", "selected": bool})
 
 
 def mixed_table(parts: Sequence[Part]) -> pd.DataFrame:

@@ -1,6 +1,5 @@
 """Type 3 tests of fixed terms, by SAS's construction from the estimable functions."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -25,8 +24,6 @@ class Type3(NamedTuple):
 def _estimable(design: Design, terms: list[str]) -> Floats:
     """An orthonormal basis, in columns, of the estimable functions that involve only these terms."""
     columns = [j for term in terms for j in range(design.width)[design.block(term)]]
-    if not columns:
-        return np.zeros((design.fixed_width, 0))
     inner = _kernel(design.null_space[columns].T)
     basis = np.zeros((design.fixed_width, inner.shape[1]))
     basis[columns] = inner
@@ -54,7 +51,7 @@ def type3(fit: Fit) -> list[Type3]:
         functions = (basis @ _kernel(_estimable(design, above).T @ basis))[design.kept].T
         num_df = len(functions)
         den_df = design.denominator_df(term, fit.size)
-        chi_square = f_value = math.nan
+        chi_square = f_value = np.nan
         if num_df and fit.dispersion:
             estimates = functions @ fit.coefficients[design.kept]
             chi_square = float(estimates @ np.linalg.solve(functions @ fit.covariance @ functions.T, estimates))

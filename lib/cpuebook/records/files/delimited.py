@@ -36,7 +36,7 @@ def entries(raw: bytes, name: str, request: Request) -> list[Entry]:
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     with _as_table(name):
         start = text[:HEAD_CHARACTERS]
-        heads = {mark: list(islice(_reader(start, mark, strict=False), HEAD_LINES)) for mark in ",;\t|"}
+        heads = {mark: list(islice(_reader(start, mark), HEAD_LINES)) for mark in ",;\t|"}
         mark = max(heads, key=lambda mark: _plausibility(heads[mark], request.keys))
         head = heads[mark]
         top = grid.header_row(head, request.keys)
@@ -88,14 +88,14 @@ def _has_another_header(text: str, mark: str, header: list[str]) -> bool:
     if pyarrow.compute.count_substring_regex(pyarrow.scalar(text, pyarrow.large_string()), words).as_py() < 2:
         return False
     keys = set(map(column_key, header))
-    rows: Iterator[list[str]] = (next(_reader(line, mark, strict=False), []) for line in re.findall(words, text))
+    rows: Iterator[list[str]] = (next(_reader(line, mark), []) for line in re.findall(words, text))
     headers = (row for row in rows if not keys.isdisjoint(grid.as_header(row)))
     return len(list(islice(headers, 2))) == 2
 
 
 def _refuse_swallowed_rows(text: str, name: str, mark: str, width: int) -> None:
     """Two stray quotes, such as ditto marks, make one cell of all the rows between them."""
-    for number, row in enumerate(_reader(text, mark, strict=False), 1):
+    for number, row in enumerate(_reader(text, mark), 1):
         if any("\n" in cell and cell.count(mark) >= max(width - 1, 1) for cell in row):
             raise InputError(
                 f"{name}, row {number} opens a quote that takes in the rows after it. Remove the stray quote mark, "
@@ -103,7 +103,7 @@ def _refuse_swallowed_rows(text: str, name: str, mark: str, width: int) -> None:
             )
 
 
-def _reader(text: str, mark: str, strict: bool) -> Any:
+def _reader(text: str, mark: str, strict: bool = False) -> Any:
     return csv.reader(io.StringIO(text), delimiter=mark, skipinitialspace=True, strict=strict)
 
 
@@ -124,32 +124,26 @@ def _storage(sample: list[list[str]], position: int) -> pyarrow.DataType:
 def _regular(text: str, name: str, head: list[list[str]], top: int, mark: str) -> Sheet | None:
     """The fast way, for a file whose rows all match its header. None if it needs more care."""
     header = grid.names(head[top])
-    positions = [str(i) for i in grid.positions(header)]
+    types = {str(i): _storage(head[top + 1 :], i) for i in grid.positions(header)}
     awkward = any("\n" in cell for row in head[: top + 1] for cell in row)
-    if not positions or awkward or text.count('"') % 2 or f'{mark} "' in text:
+    if not types or awkward or text.count('"') % 2 or f'{mark} "' in text:
         return None
     try:
         table = pyarrow.csv.read_csv(
             pyarrow.py_buffer(text.encode()),
             pyarrow.csv.ReadOptions(skip_rows=top + 1, column_names=[str(i) for i in range(len(header))]),
             pyarrow.csv.ParseOptions(delimiter=mark, newlines_in_values='"' in text, ignore_empty_lines=False),
-            pyarrow.csv.ConvertOptions(
-                include_columns=positions,
-                column_types={position: _storage(head[top + 1 :], int(position)) for position in positions},
-            ),
+            pyarrow.csv.ConvertOptions(include_columns=list(types), column_types=types),
         )
     except pyarrow.ArrowInvalid:
         return None
     frame = table.to_pandas().set_axis(pd.RangeIndex(top + 2, top + 2 + len(table)))
     blank = frame
-    for position in sorted(positions, key=lambda position: frame[position].dtype != "category"):
+    for position in sorted(types, key=lambda position: frame[position].dtype != "category"):
         column = blank[position]
-        if column.dtype == "category":
-            blank = blank[column.isin(column.cat.categories[column.cat.categories.str.strip() == ""])]
-        else:
-            blank = blank[column.str.strip() == ""]
+        blank = blank[column.str.isspace() | (column == "")]
     if len(blank):  # blank in every named column: an empty row, or a record to be counted as incomplete?
-        rows = enumerate(_reader(text, mark, strict=False), 1)
+        rows = enumerate(_reader(text, mark), 1)
         suspects = set(blank.index)
         frame = frame.drop([number for number, row in rows if number in suspects and grid.is_empty(row)])
-    return Sheet(name, frame.set_axis([header[int(i)] for i in positions], axis=1), header)
+    return Sheet(name, frame.set_axis(list(filter(None, header)), axis=1), header)

@@ -4,7 +4,6 @@ import io
 import posixpath
 import re
 import zipfile
-from dataclasses import dataclass, field
 from itertools import product
 from xml.etree import ElementTree
 
@@ -14,22 +13,19 @@ from ..cells import NoValue
 XLS = b"\xd0\xcf\x11\xe0"
 
 Place = tuple[int, int]  # row and column, from 0
+Gaps = dict[Place, NoValue]
+Merges = list[tuple[Place, Place]]
 
 
-@dataclass
-class Gaps:
-    cells: dict[Place, NoValue] = field(default_factory=dict)
-    merges: list[tuple[Place, Place]] = field(default_factory=list)  # those that calamine does not report
-
-
-def find_gaps(raw: bytes, title: str, name: str) -> Gaps:
+def find_gaps(raw: bytes, title: str, name: str) -> tuple[Gaps, Merges]:
+    """The cells with no value, and those merges that calamine does not report."""
     try:
         if raw.startswith(XLS):
-            return _in_xls(raw, title)
+            return _in_xls(raw, title), []
         archive = zipfile.ZipFile(io.BytesIO(raw))
         if "content.xml" in archive.namelist():
             return _in_ods(archive.read("content.xml"), title)
-        return _in_xlsx(_sheet_xml(archive, title))
+        return _in_xlsx(_sheet_xml(archive, title)), []
     except Exception as error:  # these readers are stricter than calamine, and fail in many ways
         raise InputError(f"{name} is damaged or unusual ({error!r}). Open it in Excel, and save it as .xlsx.") from None
 
@@ -37,19 +33,20 @@ def find_gaps(raw: bytes, title: str, name: str) -> Gaps:
 def _in_xls(raw: bytes, title: str) -> Gaps:
     import xlrd
 
-    gaps = Gaps()
+    gaps: Gaps = {}
     book = xlrd.open_workbook(file_contents=raw, on_demand=True, logfile=io.StringIO(), ignore_workbook_corruption=True)
     for row, cells in enumerate(book.sheet_by_name(title)):
         for column, cell in enumerate(cells):
             if cell.ctype == xlrd.XL_CELL_ERROR:
-                gaps.cells[row, column] = NoValue(xlrd.error_text_from_code.get(cell.value, "#ERROR"))
+                gaps[row, column] = NoValue(xlrd.error_text_from_code.get(cell.value, "#ERROR"))
     return gaps
 
 
-def _in_ods(xml: bytes, title: str) -> Gaps:
-    gaps = Gaps()
+def _in_ods(xml: bytes, title: str) -> tuple[Gaps, Merges]:
+    gaps: Gaps = {}
+    merges: Merges = []
     if not re.search(rb":formula=|-spanned=|value-type=.error", xml):
-        return gaps
+        return gaps, merges
     sheet = next(
         sheet for sheet in ElementTree.fromstring(xml).iterfind("*/*/{*}table") if title in sheet.attrib.values()
     )
@@ -63,12 +60,12 @@ def _in_ods(xml: bytes, title: str) -> Gaps:
             down = int(about.get("number-rows-spanned", 1)) - 1
             across = int(about.get("number-columns-spanned", 1)) - 1
             if down or across:
-                gaps.merges.append(((top, left), (top + down, left + across)))
+                merges.append(((top, left), (top + down, left + across)))
             if held := _ods_gap(cell, about):
-                gaps.cells |= dict.fromkeys(product(range(top, top + height), range(left, left + width)), held)
+                gaps |= dict.fromkeys(product(range(top, top + height), range(left, left + width)), held)
             left += width
         top += height
-    return gaps
+    return gaps, merges
 
 
 def _attributes(element: ElementTree.Element) -> dict[str, str]:
@@ -98,7 +95,7 @@ def _sheet_xml(archive: zipfile.ZipFile, title: str) -> bytes:
 
 
 def _in_xlsx(xml: bytes) -> Gaps:
-    gaps = Gaps()
+    gaps: Gaps = {}
     if b't="e"' not in xml and not re.search(rb"[<:]f[ >]", xml):
         return gaps
     row = -1
@@ -112,9 +109,9 @@ def _in_xlsx(xml: bytes) -> Gaps:
             value = cell.findtext(f"{space}v")
             formula = cell.find(f"{space}f")
             if kind == "e":
-                gaps.cells[row, _column(cell, place)] = NoValue(value or "#ERROR")
+                gaps[row, _column(cell, place)] = NoValue(value or "#ERROR")
             elif formula is not None and (value is None or (not value and kind != "str")):
-                gaps.cells[row, _column(cell, place)] = NoValue(f"={formula.text or '…'}")
+                gaps[row, _column(cell, place)] = NoValue(f"={formula.text or '…'}")
         element.clear()
     return gaps
 
