@@ -3,9 +3,11 @@
 All three go through HTML in which every piece of text is escaped, so nothing from the data can act as markup.
 """
 
+import base64
 import re
 import subprocess
 import tempfile
+import zlib
 from collections import Counter
 from collections.abc import Iterable
 from html import escape
@@ -115,47 +117,55 @@ def _exhibit(piece: Numbered, kind: str) -> str:
         tenths = (int(1000 * width) for width in column_widths(piece))  # of a percent, rounded down to fit the page
         widths = "".join(f'<col style="width: {width / 10}%">' for width in tenths)
         return f"<table><caption>{title}</caption><colgroup>{widths}</colgroup>{table_rows(piece)}</table>"
-    image = f'<img src="data:image/png;base64,{piece.png}" alt="{text(piece.alt)}" width="6in">'
+    image = f'<img src="{_picture_name(piece)}" alt="{text(piece.alt)}" width="6in">'
     return f"<figure>{image}<figcaption>{title}</figcaption></figure>"
 
 
-def _pandoc(source: str, target: Path, *options: str) -> None:
+def _picture_name(figure: FigurePiece) -> str:
+    return f"{zlib.crc32(figure.png.encode())}-{figure.id}.png"
+
+
+def _pandoc(source: str, target: Path, work: Path, *options: str) -> None:
     command = [pypandoc.get_pandoc_path(), "--from=html", "--shift-heading-level-by=-1", "--standalone", "--wrap=none"]
     command += ["--metadata=lang:en", f"--output={target}", *options]
-    subprocess.run(command, input=source.encode(), cwd=target.parent, check=True, stdout=subprocess.DEVNULL)
+    subprocess.run(command, input=source.encode(), cwd=work, check=True, stdout=subprocess.DEVNULL)
 
 
 def write_documents(content: list[Piece], folder: Path, formats: Iterable[str]) -> None:
     """Write paper.html, paper.docx or paper.pdf into `folder`."""
-    for kind in formats:
-        source = _body(content, kind)
-        target = folder.absolute() / f"paper.{kind}"
-        if kind == "html":
-            _web_page(source, target, content)
-        elif kind == "docx":
-            _pandoc(source, target, "--to=docx")
-            word.restyle(target)
-        else:
-            _pdf(source, target)
+    with tempfile.TemporaryDirectory() as name:
+        work = Path(name)
+        for piece in content:
+            if isinstance(piece, FigurePiece):  # pandoc reads a file far faster than an embedded picture
+                (work / _picture_name(piece)).write_bytes(base64.b64decode(piece.png))
+        for kind in formats:
+            source = _body(content, kind)
+            target = folder.absolute() / f"paper.{kind}"
+            if kind == "html":
+                _web_page(source, target, content)
+            elif kind == "docx":
+                _pandoc(source, target, work, "--to=docx")
+                word.restyle(target)
+            else:
+                _pdf(source, target, work)
 
 
 def _web_page(source: str, target: Path, content: list[Piece]) -> None:
     options = ["--to=html5", "--mathml", "--toc", "--toc-depth=1", f"--template={STYLES / 'paper.html'}"]
-    _pandoc(source, target, *options)
+    _pandoc(source, target, target.parent, *options)
     shown = map(web_exhibit, exhibits(content))
     page = target.read_text(encoding="utf-8")
     target.write_bytes(re.sub(r'<div class="exhibit">\s*</div>', lambda _: next(shown), page).encode())
 
 
-def _pdf(source: str, target: Path) -> None:
-    with tempfile.TemporaryDirectory() as name:
-        main = Path(name) / "paper.typ"
-        styles = [f"--template={STYLES / 'paper.typ'}", f"--lua-filter={STYLES / 'literal.lua'}"]
-        _pandoc(source, main, "--to=typst-smart", "--extract-media=media", *styles)
-        fonts = [str(Path(matplotlib.get_data_path()) / "fonts" / "ttf")]
-        try:
-            typst.compile(str(main), output=str(target), font_paths=fonts)
-        except typst.TypstError as error:
-            raise InputError(
-                f"The PDF cannot be typeset: {error}. Check the equations and pictures in your own text."
-            ) from None
+def _pdf(source: str, target: Path, work: Path) -> None:
+    main = work / "paper.typ"
+    styles = [f"--template={STYLES / 'paper.typ'}", f"--lua-filter={STYLES / 'literal.lua'}"]
+    _pandoc(source, main, work, "--to=typst-smart", "--extract-media=media", *styles)
+    fonts = [str(Path(matplotlib.get_data_path()) / "fonts" / "ttf")]
+    try:
+        typst.compile(str(main), output=str(target), font_paths=fonts)
+    except typst.TypstError as error:
+        raise InputError(
+            f"The PDF cannot be typeset: {error}. Check the equations and pictures in your own text."
+        ) from None
