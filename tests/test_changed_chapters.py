@@ -31,6 +31,12 @@ SIDE_ANALYSES = {
 }
 
 
+@pytest.fixture(autouse=True)
+def no_checks(monkeypatch):
+    """They take longer than the analyses, and test_notebooks.py runs them in every chapter."""
+    monkeypatch.setattr("cpuebook.checks.CHECKS", [])
+
+
 def notebook(name):
     return nbformat.read(ROOT / "notebooks" / f"{name}.ipynb", 4)
 

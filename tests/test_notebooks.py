@@ -13,7 +13,7 @@ import nbformat
 import pandas as pd
 import pytest
 
-from cpuebook import InputError, standardize
+from cpuebook import InputError, prepare, standardize
 from cpuebook.cli import main
 from cpuebook.documents.content import exhibits, pieces
 from cpuebook.documents.execute import execute
@@ -54,8 +54,9 @@ def of_real_records(executed):
 def test_another_file_and_other_years(run_cells, tmp_path, name):
     spec = load_spec(ROOT / "data" / name / "spec.yml")
     records = pd.read_csv(spec.data, dtype=str, keep_default_na=False)
-    records[~records[spec.date].str.endswith("7")].to_csv(tmp_path / "mine.csv", index=False)
-    first, last = spec.years[0] + 2, spec.years[0] + 7
+    first, last = spec.years[0] + 2, spec.years[0] + (7 if name == "hammerhead-fsu" else 5)  # some have no index
+    dates = records[spec.date]
+    records[~dates.str.endswith("7") & (dates < str(last + 2))].to_csv(tmp_path / "mine.csv", index=False)
     parameters = {"first_year": first, "last_year": last, "bootstrap": 3, "changes": {"diagnostics": {"peels": 1}}}
     content, words, index = of_real_records(run_cells(notebook(name), data=str(tmp_path / "mine.csv"), **parameters))
     assert (index.year.min(), index.year.max()) == (first, last)
@@ -139,7 +140,7 @@ def test_invented_closed_seasons_never_reach_a_readers_file():
 
 
 def test_the_interviewer_column_is_never_read():
-    table = standardize(ROOT / "data" / "bonnethead-enp" / "spec.yml").prepared.table
+    table = prepare(ROOT / "data" / "bonnethead-enp" / "spec.yml", subset=False).prepared.table
     assert "interviewer" in table.header
     assert "interviewer" not in table._sheet.frame
 
