@@ -69,7 +69,7 @@ def _all_series(analysis: Analysis) -> Iterator[Yearly]:
     species = [profile for profile in found.omitted if profile.species]
     for profile in [*found.columns.values(), *species, *found.of_animals, *found.summed]:
         if profile not in found.outcomes:
-            yield shares(np.isnan(profile.values), profile.years, ("The share of blanks in ", profile.name))
+            yield shares(np.isnan(profile.values), profile.years, ("The share of blanks in ", profile.words))
             if profile.column in analysis.spec.effort:
                 yield effort_by_year(analysis, profile.column)
             elif np.nanstd(profile.values) and not profile.is_identifier:
