@@ -24,7 +24,9 @@ EXPECTED = 15  # positives; to see none instead is beyond chance
 TOGETHER = 1.2  # the ratio by which catches grow as their zeros shrink, for the stock to be the cause
 SAME_SIZE = 2.5  # a ratio of typical catches
 SLIM = 1e-6  # the chance of a run of empty records, at 70% of the rate before it
-OUT_OF_STEP = 4.0  # standard errors, since a stock moves its zeros and its catches a little apart by itself
+# A stock moves its zeros and its catches a little apart by itself. More than that is either of these:
+OUT_OF_STEP = 4.0  # standard errors
+FAR_OUT_OF_STEP = 3.0  # times the least change that counts
 FADED = 0.15  # of its occurrence at the other end of the series
 
 
@@ -200,7 +202,7 @@ def false_zero_catches(analysis: Analysis) -> Findings:
             years = shares(false, found.years).above(0, MANY)
             words = (
                 f"The catch is zero in {counted(whole.sum(), analysis.spec.record)} where ",
-                other.name,
+                other.noun,
                 f" is not, in {spans(years or np.unique(found.years[false]))}.{shift.sentence()}",
             )
             advice = "Such a catch is unknown, not zero. Fill it in, or use that column as the catch."
@@ -225,7 +227,8 @@ def out_of_step(analysis: Analysis) -> Findings:
     rates = positive_rates(analysis)
     empty = zeros(analysis)
     for check, change in {"values": rates.change, "reporting": empty.change}.items():
-        if not (change.abrupt and change.errors > OUT_OF_STEP and empty.follows(change)):
+        beyond_the_stock = change.errors > OUT_OF_STEP or change.size > FAR_OUT_OF_STEP
+        if not (change.abrupt and beyond_the_stock and empty.follows(change)):
             continue
         ratios = np.log([rates.ratio(change), 1 / empty.ratio(change)])
         larger, fewer = np.sign(ratios) * (np.abs(ratios) > np.log(TOGETHER))

@@ -118,7 +118,7 @@ def _design_effects(analysis: Analysis) -> Iterator[DesignEffect]:
         groups = pd.factorize(profile.values * 10_000 + found.years)[0]
         if groups.max() >= FEWEST_GROUPS * len(analysis.years):
             groups[groups < 0] = groups.max() + 1 + np.arange((groups < 0).sum())  # a blank is a group of its own
-            words = f"{plural(spec.record)} with the same value of ", profile.name, " are correlated"
+            words = f"{plural(spec.record)} with the same value of ", profile.noun, " are correlated"
             columns = [profile.column] if profile.dated or profile.is_identifier else [spec.year, profile.column]
             yield DesignEffect(within(groups) / allowed, words, {"cluster": columns, "method": ROBUST}, profile.column)
     part = analysis.estimate.positive

@@ -237,7 +237,7 @@ def _space(analysis: Analysis) -> Iterator[Alternative]:
     cells = found.cells(CELLS_ACROSS).bins()
     if any(score_tests(analysis).test(cells, drifting, equal=True).worth_fitting() for drifting in (False, True)):
         north, east = found.position
-        cause = "The fishing or the fish have moved over the years, by ", north.name, " and ", east.name, "."
+        cause = "The fishing or the fish have moved over the years, by ", north.noun, " and ", east.noun, "."
         fitted = _with_keys(analysis, {"space": {"latitude": north.column, "longitude": east.column}})
         yield Alternative(north.column, cause, "A spatial field that weights equal ground equally", *fitted)
 
@@ -249,7 +249,7 @@ def _effort(analysis: Analysis) -> Iterator[Alternative]:
         profile = Profile(column, analysis.sample.numbers(column), profiles(analysis).years)
         if column not in spec.columns.values() and score_tests(analysis).test(profile.bins()).worth_fitting():
             name = unused_name(spec, "effort")
-            cause = "Catch is not in proportion to ", profile.name, ", which differs between years."
+            cause = "Catch is not in proportion to ", profile.noun, ", which differs between years."
             found = _with_keys(
                 analysis, {"covariates": {name: {"column": column, "log": True}}}, {name: profile.values}
             )

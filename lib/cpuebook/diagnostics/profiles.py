@@ -25,7 +25,7 @@ MOST_SPECIES = 60  # the commonest of a catch table
 BINS = 8
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Profile:
     """A column's values, and what they alone say of it."""
 
@@ -37,14 +37,14 @@ class Profile:
     species: str = ""  # the label in that column of a catch table, whose catches these are
 
     @property
-    def name(self) -> Column | Level:
+    def noun(self) -> Column | Level:
         return Level(self.column, self.species) if self.species else Column(self.column)
 
     @property
     def words(self) -> Words:
         if self.species:
-            return "the catch of ", self.name
-        return "the day of the year" if self.dated else self.name
+            return "the catch of ", self.noun
+        return "the day of the year" if self.dated else self.noun
 
     @property
     def is_number(self) -> bool:
@@ -92,11 +92,11 @@ class Profile:
             known = np.isfinite(self.values)
             options = []
             for code in pd.Series(self.values).value_counts().index[:FEW_VALUES]:
-                title = "The share of ", Level(self.column, self.levels[int(code)]), " in ", self.name
+                title = "The share of ", Level(self.column, self.levels[int(code)]), " in ", self.noun
                 options.append(shares(self.values[known] == code, self.years[known], title))
             return max(options, key=lambda series: series.change.score)
         if self.is_catch and (self.values == 0).mean() > 0.3:
-            return shares(self.values > 0, self.years, ("The occurrence of ", self.name))
+            return shares(self.values > 0, self.years, ("The occurrence of ", self.noun))
         return typical(self.values, self.years, self.words)
 
     def as_labels(self) -> "Profile":
@@ -175,8 +175,6 @@ class Profiles:
         modelled = list(names)
         if spec.space:
             modelled += [spec.space.latitude, spec.space.longitude]
-        if spec.area and isinstance(spec.area.size, str):
-            modelled.append(spec.area.size)
         apart = sources(spec, [spec.year, *catch_columns(spec)]) - sources(spec, [spec.date or ""])
         apart.update(map(column_key, names))
         names += [name for name in self.sample.table.columns if column_key(name) not in apart and self._of_record(name)]
