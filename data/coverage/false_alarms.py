@@ -148,6 +148,90 @@ def regions(rng: Generator) -> Survey:
     return survey(sets, [], covariates={"depth": {"column": "depth", "spline": 3}}, **keys)
 
 
+def overlapping_vessels(rng: Generator) -> Survey:
+    """Four vessels differ in power. One retires and another joins, and the others link them."""
+    sets, mean = _plain(rng, 3 * np.exp(rng.normal(0, 0.15, 14).cumsum()), n=140)
+    vessel = rng.integers(3, size=len(sets))
+    vessel[(vessel == 0) & (sets.year + rng.integers(3, size=len(sets)) > 2003)] = 3
+    sets["vessel"] = np.array(["Alma", "Bruna", "Cleo", "Dora"])[vessel]
+    return _counted(rng, sets, mean * rng.lognormal(0, 0.3, 4)[vessel], factors={"vessel": "vessel"})
+
+
+def shorter_tows(rng: Generator) -> Survey:
+    """Tows are cut from 30 minutes to 20, and the catches follow."""
+    sets, mean = _plain(rng, 0.1 * np.exp(rng.normal(0, 0.12, 15).cumsum()), n=100)
+    sets["minutes"] = np.where(sets.year < 2003, 30, 20) + rng.integers(-2, 3, len(sets))
+    sets["catch"] = rng.gamma(0.8 * rng.poisson(mean * sets.minutes), 5).round(2)
+    return survey(sets, [], effort="minutes", covariates={"depth": {"column": "depth", "spline": 3}})
+
+
+def size_limit(rng: Generator) -> Survey:
+    """A size limit raises the share that anglers release, and both columns are counted. Parties differ in size."""
+    sets, mean = _plain(rng, 0.4 * rng.lognormal(0, 0.2, 12), n=160)
+    sets["anglers"] = 1 + rng.poisson(1.2, len(sets))
+    sets["hours"] = rng.integers(2, 9, len(sets))
+    sets["day_type"] = rng.choice(["weekday", "weekend"], len(sets))
+    found = _counted(rng, sets, mean * sets.anglers * sets.hours, effort=["anglers", "hours"])
+    catch = found.records.pop("catch")
+    found.records["released"] = rng.binomial(catch, np.where(sets.year < 2001, 0.15, 0.6))
+    found.records["kept"] = catch - found.records.released
+    summed = {"catch": ["kept", "released"]}
+    return replace(found, predictive=found.predictive | summed, sedar=found.sedar | summed)
+
+
+def year_classes(rng: Generator) -> Survey:
+    """A seine takes young fish in strong and weak years, most in June. Wet and dry years do nothing to them."""
+    sets, mean = _plain(rng, 6 * rng.lognormal(0, 0.7, 16), n=90)
+    sets["month"] = rng.integers(5, 10, len(sets))
+    sets["salinity"] = rng.normal(rng.normal(24, 2.5, 16).repeat(90), 3.5).round(1)
+    return _counted(rng, sets, mean * np.exp(-0.3 * np.abs(sets.month - 6)), factors={"month": "month"})
+
+
+def gillnet_days(rng: Generator) -> Survey:
+    """A crew sets four times at one place on each of fifteen days a year, and notes the day's wind."""
+    sets, mean = _plain(rng, 2.5 * rng.lognormal(0, 0.25, 10), n=15)
+    days = pd.to_timedelta(120 + 7 * (sets.index % 15) + rng.integers(7, size=len(sets)), "D")
+    sets["date"] = (pd.to_datetime(sets.year.astype(str)) + days).dt.strftime("%Y-%m-%d")
+    sets["wind_direction"] = 10 * rng.integers(37, size=len(sets))
+    mean = (mean * rng.lognormal(0, 0.3, len(sets))).repeat(4)
+    sets = sets.loc[sets.index.repeat(4)].reset_index(drop=True)
+    return _counted(rng, sets, mean, cluster=["date"], method={"variance": "robust"})
+
+
+def stratified_trawl(rng: Generator) -> Survey:
+    """Eight strata of known size lie along a coast. The thermometer often fails in some years."""
+    sets, mean = _plain(rng, 2 * np.exp(rng.normal(-0.02, 0.15, 13).cumsum()), n=160)
+    stratum = rng.integers(8, size=len(sets))
+    sets["stratum"] = 1010 + 10 * stratum
+    sets["stratum_km2"] = rng.integers(200, 1500, 8)[stratum]
+    sets["lat"] = (38 + 0.5 * (stratum + rng.random(len(sets)))).round(4)
+    sets["lon"] = (sets.lat - 112 + rng.uniform(0, 1, len(sets))).round(4)
+    failed = rng.random(len(sets)) < rng.choice([0, 0.3], 13).repeat(160)
+    sets["bottom_temp"] = np.where(failed, np.nan, rng.normal(9, 2, len(sets)).round(2))
+    fish = rng.poisson(mean * rng.lognormal(0, 0.6, 8)[stratum] * rng.gamma(1, 1, len(sets)))
+    sets["catch"] = rng.gamma(2 * fish, 0.7).round(2)
+    keys = {"factors": {"stratum": "stratum"}, "area": {"factor": "stratum", "size": "stratum_km2"}}
+    return survey(sets, [], covariates={"depth": {"column": "depth", "spline": 3}}, **keys)
+
+
+def cold_years(rng: Generator) -> Survey:
+    """Traps fish better in warm water, as the spec says. Years are warm or cold with no trend."""
+    sets, mean = _plain(rng, 3 * 1.04 ** np.arange(12) * rng.lognormal(0, 0.15, 12), n=150)
+    sets["temp"] = rng.normal(rng.normal(18, 0.6, 12).repeat(150), 2).round(1)
+    found = _counted(rng, sets, mean * np.exp(0.1 * (sets.temp - 18)))
+    warmth = {"temp": "temp"}
+    predictive, sedar = (spec | {"covariates": spec["covariates"] | warmth} for spec in (found.predictive, found.sedar))
+    return replace(found, predictive=predictive, sedar=sedar)
+
+
+def lost_sheets(rng: Generator) -> Survey:
+    """One depth in thirty is blank at random, no survey was made in one year, and the next was half the size."""
+    sets, mean = _plain(rng, 5 * 0.93 ** np.arange(13) * rng.lognormal(0, 0.2, 13), n=130)
+    found = _counted(rng, sets, mean)
+    sets = found.records.assign(depth=sets.depth.mask(rng.random(len(sets)) < 1 / 30))
+    return replace(found, records=sets[(sets.year != 2003) & ((sets.year != 2004) | (sets.index % 2 == 0))])
+
+
 def _named(*simulators: Simulator) -> dict[str, Simulator]:
     return {simulate.__name__.replace("_", "-"): simulate for simulate in simulators}
 
@@ -155,7 +239,9 @@ def _named(*simulators: Simulator) -> dict[str, Simulator]:
 # The checks' thresholds were set on the first. The second were written afterwards, and nothing was changed for them.
 TUNED_ON = CLEAN | {f"{name}, cluttered": cluttered(simulate) for name, simulate in CLEAN.items()}
 TUNED_ON |= _named(long_series, short_series, collapse, neighbours, trips, lumps)
-HELD_OUT = _named(fixed_stations, scarce, cycles, regions)
+TUNED_ON |= _named(fixed_stations, scarce, cycles, regions)
+HELD_OUT = _named(overlapping_vessels, shorter_tows, size_limit, year_classes)
+HELD_OUT |= _named(gillnet_days, stratified_trawl, cold_years, lost_sheets)
 
 
 def warnings_drawn(replicates: int, kinds: dict[str, Simulator]) -> pd.DataFrame:
@@ -163,7 +249,8 @@ def warnings_drawn(replicates: int, kinds: dict[str, Simulator]) -> pd.DataFrame
     for name, simulate in kinds.items():
         for replicate in range(replicates):
             drawn = simulate(np.random.default_rng([replicate, *name.encode()]))
-            answers = Answers(catch=["catch"], effort=[drawn.predictive.get("effort", "none")])
+            catch, effort = (np.ravel(drawn.predictive.get(key, "none")).tolist() for key in ("catch", "effort"))
+            answers = Answers(catch=catch, effort=effort)
             draft = parse_yaml(compose(drawn.records, Path("spec.yml"), answers=answers).text, "the draft")
             for analysis, spec in {"predictive": drawn.predictive, "sedar": drawn.sedar, "draft": draft}.items():
                 said = [finding.message for finding in findings(standardize(spec, drawn.records)) if finding.serious]
@@ -172,6 +259,6 @@ def warnings_drawn(replicates: int, kinds: dict[str, Simulator]) -> pd.DataFrame
 
 
 if __name__ == "__main__":
-    for kinds in (TUNED_ON, HELD_OUT):
+    for kinds in (HELD_OUT, TUNED_ON):
         table = warnings_drawn(int(sys.argv[1]) if sys.argv[1:] else 20, kinds)
         print(table.pivot_table("warned", "survey", "analysis", margins=True).map("{:.1%}".format))

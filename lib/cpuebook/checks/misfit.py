@@ -12,7 +12,7 @@ from ..diagnostics.analysis import Analysis
 from ..diagnostics.profiles import catch_columns, profiles
 from ..diagnostics.refit import Keys, predictively, refit, rescaled
 from ..diagnostics.score import score_tests
-from ..diagnostics.shifts import shift_by
+from ..diagnostics.shifts import IndexShift, shift_by
 from ..diagnostics.stability import NOTABLE_RHO, last_years
 from ..diagnostics.words import Words
 from ..errors import listing, plural
@@ -22,7 +22,6 @@ from .finding import Finding, Findings, warning_if
 RUN = 10  # neighbouring records
 DESIGN_EFFECT = 1.5  # on the variance of a mean
 FEWEST_GROUPS = 8  # in a year
-WITH_A_GOOD_FIT = 1.5  # times the usual shift: where the lognormal fits, the observed mean is only noisier
 STEADIER = {"lognormal": "gamma", "negative_binomial": "tweedie"}
 ROBUST = {"variance": "robust"}
 
@@ -55,6 +54,20 @@ def _departures(analysis: Analysis, by: str | None = None) -> residuals.Departur
     return residuals.departures(residuals.proportion_positive(analysis.result, by))
 
 
+def _observed_over_fitted(analysis: Analysis) -> IndexShift:
+    """Measure the shift that scaling each year by its observed catch over its fitted one would make.
+
+    Where catches have a long tail that ratio is noisier than the index, so its CV in the median year counts too.
+    """
+    year = analysis.rows.codes["year"]
+    fitted = analysis.estimate.fitted() * analysis.records.effort.to_numpy() / analysis.spec.per
+    observed = analysis.records.catch.to_numpy() * np.isfinite(fitted)
+    fitted = np.nan_to_num(fitted)
+    total = np.bincount(year, observed)
+    cv = np.nanmedian(np.sqrt(np.bincount(year, (observed - fitted) ** 2)) / total)
+    return shift_by(analysis.estimate, total / np.bincount(year, fitted), np.fmax(cv, analysis.estimate.cv()))
+
+
 def fitted_rates(analysis: Analysis) -> Findings:
     """Compare each year's observed catch with its fitted one, and look at the residuals.
 
@@ -73,12 +86,8 @@ def fitted_rates(analysis: Analysis) -> Findings:
             yield Finding("residuals", "note", text, "Look for a missing variable.")
 
     misfit = "".join(misfits.values())
-    rates = np.array([analysis.rows.mean, analysis.estimate.fitted()])
-    catches = np.where(np.isfinite(rates[1]), rates * analysis.records.effort.to_numpy(), 0)
-    observed, fitted = (np.bincount(analysis.rows.codes["year"], catch) for catch in catches)
-    shift = shift_by(analysis.estimate, observed / fitted)
     name = analysis.estimate.distribution
-    if shift.size > (WITH_A_GOOD_FIT if name == "lognormal" and not misfit else 1):
+    if (shift := _observed_over_fitted(analysis)).matters:
         text = (
             f"The yearly catch rates that the {name.replace('_', ' ')} model fits depart from the "
             f"observed ones.{shift.sentence('Scaling each year by observed over fitted')}{misfit}"
