@@ -84,3 +84,9 @@ def shared_fits(results, monkeypatch):
 
     monkeypatch.setattr(steps, "fit", remembered)
     monkeypatch.setattr(chapter, "fit", remembered)
+
+
+@pytest.fixture
+def no_checks(monkeypatch):
+    """The checks take longer than the analyses, and test_notebooks.py runs them in every chapter."""
+    monkeypatch.setattr("cpuebook.checks.CHECKS", [])

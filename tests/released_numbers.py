@@ -42,7 +42,9 @@ def parameters(folder, name):
         return {}
     if folder != "released" and name not in ("hammerhead-fsu", "new-survey"):
         return QUICK | YEARS[name] | {"diagnose": False}
-    if name == "new-survey" and folder != "released-3":  # the example's spec has changed since
+    if name == "new-survey" and folder == "released-3":  # the example's spec, as it was released
+        return QUICK | {"spec": str(FIXTURES / folder / "survey.yml")}
+    if name == "new-survey":  # the earlier releases lack some keys of that spec
         trammel = FIXTURES.parents[1] / "data" / "bonnethead-trammel" / "spec.yml"
         return QUICK | YEARS["bonnethead-trammel"] | {"spec": str(trammel)}
     return QUICK | YEARS[name]

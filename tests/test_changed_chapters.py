@@ -16,6 +16,8 @@ from sedarbook.papers import Chapter
 from sedarbook.papers.edits import removed_by_hand
 from support import PAPERS, ROOT
 
+pytestmark = pytest.mark.usefixtures("no_checks")
+
 # For each paper: a few years, and the filter that does what its cell's comment suggests.
 EDITS = {
     "bonnethead-trammel": ([2008, 2011], {"area": {"except": ["Port Royal Sound", "Ashley River", "Winyah Bay"]}}),
@@ -29,12 +31,6 @@ SIDE_ANALYSES = {
     "blacktip-cflp": ["continuity", "authors"],
     "hammerhead-fsu": ["all-sets", "addendum-great", "addendum-scalloped", "survey"],
 }
-
-
-@pytest.fixture(autouse=True)
-def no_checks(monkeypatch):
-    """They take longer than the analyses, and test_notebooks.py runs them in every chapter."""
-    monkeypatch.setattr("cpuebook.checks.CHECKS", [])
 
 
 def notebook(name):

@@ -166,7 +166,8 @@ def test_other_registered_kernels_are_ignored(tmp_path, monkeypatch):
 def test_nbval_notices_a_changed_number(tmp_path):
     """The limits' multiplier becomes 1.96 in a copy of the library. The notebook stops at its table of the index."""
     shutil.copytree(ROOT / "lib", tmp_path / "lib")
-    shutil.copytree(ROOT / "data" / "example", tmp_path / "data" / "example")
+    for name in ("example", "coastline"):
+        shutil.copytree(ROOT / "data" / name, tmp_path / "data" / name)
     stored = notebook("new-survey")
     cells = [cell for cell in stored.cells if cell.cell_type == "code"]
     before = next(i for i, cell in enumerate(cells) if "tables.index(" in cell.source)

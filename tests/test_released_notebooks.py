@@ -38,7 +38,9 @@ SHOWS = dict(zip(COMMITS, [FIRST, SECOND, THIRD], strict=True))
 
 
 @pytest.mark.parametrize(("folder", "name"), [(folder, name) for name in FIRST for folder in COMMITS])
-def test_a_released_notebook_gives_its_numbers(run_cells, shared_fits, folder, name):
+def test_a_released_notebook_gives_its_numbers(run_cells, shared_fits, request, folder, name):
+    if name != "hammerhead-fsu":
+        request.getfixturevalue("no_checks")
     notebook = new_notebook(cells=list(map(new_code_cell, cells(folder, name))))
     content = pieces(run_cells(notebook, **parameters(folder, name)))
     assert len(exhibits(content)) >= 2
