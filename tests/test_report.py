@@ -217,6 +217,9 @@ def test_an_earlier_index_is_compared_over_the_common_years(tmp_path):
     assert table.data.cv_earlier[0] == 0.3
     assert table.data.correlation[0] == pytest.approx(np.corrcoef(own["index"][:4], 0.5 ** np.arange(4))[0, 1])
 
+    _, figure, _ = compared(tmp_path, "year,index\n2001,1\n2004,9\n")
+    assert figure.reading.startswith("This index shares only 2001 and 2004 with “Last year”, too few years")
+
 
 @pytest.mark.parametrize(
     ("text", "message"),
@@ -252,6 +255,7 @@ def test_a_map_reads_hemispheres():
     data = SMALL.assign(lat=["30S", "35S"] * 300, lon=["150E", "155E", "160E"] * 200)
     [figure] = maps.effort(standardize(FIXED | {"map": {"latitude": "lat", "longitude": "lon"}}, data))
     points = figure.figure.axes[0].collections[-1].get_offsets()
+    assert len(figure.figure.legends) == 1
     assert (set(points[:, 0]), set(points[:, 1])) == ({150, 155, 160}, {-30, -35})
 
 

@@ -234,6 +234,20 @@ def test_one_change_is_one_sentence(changes, sentence):
     assert list(map(str, differences(load_spec(SPEC), load_spec(SPEC, changes)))) == [sentence]
 
 
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [
+        ({"only": list(range(20))}, {"only": list(range(1, 21))}),
+        ({"outside": [[1, 2], [4, 5], [7, 8]]}, {"outside": [[1, 2], [4, 5], [7, 9]]}),
+    ],
+)
+def test_a_change_within_a_long_list_is_told(first, second):
+    before, after = (load_spec(SPEC | {"keep": {"station": rule}}) for rule in (first, second))
+    [found] = differences(before, after)
+    assert str(found) == "Restriction on station: a different list of the same length, instead of the original list."
+    assert differences(before, before) == []
+
+
 def test_every_option_of_the_method_is_told_and_no_wording_is():
     spec = load_spec(SPEC)
     assert differences(spec, load_spec(spec, {"title": "Other", "data": "b.csv", "diagnostics": {"peels": 1}})) == []

@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib
+import numpy as np
 import pypandoc
 import typst
 from markdown_it import MarkdownIt
@@ -56,20 +57,17 @@ def _width(words: str) -> float:
     return len(words) + CAPITAL * len(re.findall("[A-Z%<mw]", words))
 
 
-def column_widths(table: TablePiece) -> list[float]:
+def column_widths(table: TablePiece) -> np.ndarray:
     """Fractions of the page. A column holds its longest word; columns of prose share the room that is left."""
-    least = []
-    wanted = []
-    for column in zip(table.header, *table.rows, strict=True):
-        longest_word = max(map(_width, " ".join(column).split()), default=1)
-        longest_cell = max(map(_width, column[1:]), default=0)
-        least.append(PADDING + min(LONGEST_WORD, longest_word))
-        wanted.append(max(least[-1], PADDING + longest_cell))
-    room = (PAGE_CHARACTERS - sum(least)) / max(sum(wanted) - sum(least), 1)
-    granted = max(0, min(1, room))
-    widths = [low + granted * (high - low) for low, high in zip(least, wanted, strict=True)]
-    filled = max(NARROWEST, min(1, sum(widths) / PAGE_CHARACTERS))
-    return [filled * width / sum(widths) for width in widths]
+    columns = list(zip(table.header, *table.rows, strict=True))
+    words = [max(map(_width, " ".join(column).split()), default=1) for column in columns]
+    cells = np.array([max(map(_width, column[1:]), default=0) for column in columns])
+    least = np.minimum(words, LONGEST_WORD) + PADDING
+    wanted = np.maximum(cells + PADDING - least, 0)
+    room = (PAGE_CHARACTERS - least.sum()) / max(wanted.sum(), 1)
+    widths = least + np.clip(room, 0, 1) * wanted
+    filled = np.clip(widths.sum() / PAGE_CHARACTERS, NARROWEST, 1)
+    return filled * widths / widths.sum()
 
 
 def _body(content: list[Piece], kind: str) -> str:

@@ -34,7 +34,7 @@ class OwnKernel(AsyncKernelManager):
     async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
         # No personal start-up file runs, and no script in the working folder is taken for a module.
         environment = {**os.environ, "IPYTHONDIR": _profile.name, "PYTHONSAFEPATH": "1"}
-        await super().start_kernel(**{**options, "env": environment, "stderr": DEVNULL})
+        await super().start_kernel(**options | {"env": environment, "stderr": DEVNULL})
 
 
 _profile = tempfile.TemporaryDirectory(prefix="cpuebook-", ignore_cleanup_errors=True)
@@ -72,10 +72,9 @@ def execute(
     except papermill.PapermillExecutionError as error:
         if error.ename == InputError.__name__:
             raise InputError(error.evalue) from None
-        if error.ename == MemoryError.__name__:
-            raise InputError(f"The Python that ran {source.name} {STOPPED}") from None
-        raise
+        if error.ename != MemoryError.__name__:
+            raise
     except RuntimeError as error:  # a kernel that dies while starting has no class of error to itself
-        if isinstance(error, DeadKernelError) or str(error).startswith("Kernel died"):
-            raise InputError(f"The Python that ran {source.name} {STOPPED}") from None
-        raise
+        if not isinstance(error, DeadKernelError) and not str(error).startswith("Kernel died"):
+            raise
+    raise InputError(f"The Python that ran {source.name} {STOPPED}")

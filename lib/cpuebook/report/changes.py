@@ -5,7 +5,6 @@ from textwrap import fill
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator
 
 from ..diagnostics.analysis import Analysis, analysis_of, once
 from ..diagnostics.changes import Yearly, shares
@@ -13,7 +12,7 @@ from ..diagnostics.coverage import least_covered
 from ..diagnostics.profiles import profiles
 from ..diagnostics.yearly import capped, effort_by_year, positive_rates, zeros
 from ..result import Result
-from .drawing import BLUE, ORANGE, panels, yearly
+from .drawing import BLUE, ORANGE, ROUND, panels, yearly
 from .exhibit import figure_of
 from .names import Names
 from .page.blocks import Figure, several
@@ -46,7 +45,7 @@ def by_year(result: Result) -> Iterator[Figure]:
         show = agreeing(changed, "shows", "show")
         sentences = [f"Of {len(found):,} yearly series that were examined, {len(changed):,} {show} a clear change."]
         sentences += [names.worded(series.words) for series in changed[:MOST_SENTENCES]]
-    yield figure_of(result, "records-by-year", canvas, caption, "Small line charts by year.", " ".join(sentences))
+    yield figure_of(result, "records-by-year", canvas, caption, "Small line charts by year.", *sentences)
 
 
 def _draw(axes: Axes, series: Yearly) -> None:
@@ -56,8 +55,8 @@ def _draw(axes: Axes, series: Yearly) -> None:
         for year in series.change.years:
             axes.axvspan(year - 0.5, year + 0.5, color="0.92", linewidth=0)
     yearly(axes, series.years, series.values, color=colour, markersize=2, linewidth=1)
-    axes.xaxis.set_major_locator(MaxNLocator(4, integer=True, steps=[1, 2, 5, 10]))
-    axes.yaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10]))
+    axes.locator_params("x", nbins=4)
+    axes.locator_params("y", nbins=3, steps=ROUND)
     axes.tick_params(labelsize=7, labelbottom=True)
     if series.share:
         axes.set_ylim(0, 1.1 * np.nanmax(series.values))

@@ -80,6 +80,10 @@ def differences(before: Spec, after: Spec, stated: Mapping[str, str] | None = No
     for name, recipe in before.derive.items():
         if after.derive.get(name, recipe) != recipe:
             found.append((Names(before).column(name).name, "as first defined", "calculated in another way"))
+    for column, rule in before.keep.items():  # a long list is worded by its length alone
+        topic = f"restriction on {Names(before).column(column).name}"
+        if after.keep.get(column, rule) != rule and old[topic] == new.get(topic):
+            found.append((topic, "the original list", "a different list of the same length"))
     return [Difference(sentence_case(topic), was, now) for topic, was, now in found if was.lower() != now.lower()]
 
 

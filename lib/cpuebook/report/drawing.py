@@ -42,13 +42,14 @@ STYLE: dict[Any, Any] = {
     "legend.frameon": False,
     "legend.fontsize": 9,
     "lines.markersize": 4,
+    "figure.labelsize": "medium",
     "figure.dpi": 150,
     "savefig.dpi": 150,
     "savefig.facecolor": "white",
     "text.parse_math": False,  # a $ in a label is a dollar
 }
-SLANTED: dict[str, Any] = {"rotation": 30, "ha": "right", "rotation_mode": "anchor", "fontsize": 8}
-UPRIGHT: dict[str, Any] = {"rotation": 90, "fontsize": 7}
+RULE: dict[str, Any] = {"color": GREY, "linewidth": 0.8}  # a line to compare with
+ROUND = [1, 2, 5, 10]  # the steps between ticks
 LINE = 80  # characters of a label that fit across a figure
 SLANTED_ROOM = 3.5  # characters, across the axis, that a slanted label takes
 UPRIGHT_ROOM = 1.05
@@ -56,6 +57,7 @@ MARGIN = 0.4  # inches of a figure's height that go to its legend and labels
 HIGHEST_LIMIT = 3.5  # times the highest estimate. An upper limit beyond it runs off the top.
 HEADROOM = 1.4  # times the highest estimate, where most upper limits run off the top in any case
 LONGEST_STEP = 3  # years between surveys that a line may cross
+MOST_PANELS = 6  # in each of several figures
 SCALES = {"mean": "mean", "max": "maximum"}
 TALLEST = 3.8  # inches. A figure cannot be split, so a taller one could leave half of a page empty.
 
@@ -68,16 +70,11 @@ def styled(function: Drawing) -> Drawing:
     return matplotlib.rc_context(STYLE)(function)
 
 
-def canvas(height: float) -> Figure:
-    """A page-wide figure, for a `styled` function to draw on."""
-    return Figure(figsize=(7, height), layout="constrained")
-
-
 def panels(count: int = 1, columns: int = 1, height: float = 3.0, **options: Any) -> tuple[Figure, list[Axes]]:
     """A page-wide figure. `height` is that of one row, in inches."""
     columns = min(columns, count)
     rows = math.ceil(count / columns)
-    figure = canvas(rows * height + MARGIN)
+    figure = Figure(figsize=(7, rows * height + MARGIN), layout="constrained")
     axes = list(figure.subplots(rows, columns, squeeze=False, **options).ravel())
     for spare in axes[count:]:
         spare.remove()
@@ -93,11 +90,11 @@ def grid(count: int, **options: Any) -> tuple[Figure, list[Axes], int]:
     return *panels(count, columns, height, **options), columns
 
 
-def in_groups(items: list[str], most: int = 6) -> list[list[str]]:
+def in_groups(items: list[str]) -> list[list[str]]:
     """As few figures' worth as will do, of about the same size."""
     if not items:
         return []
-    figures = math.ceil(len(items) / most)
+    figures = math.ceil(len(items) / MOST_PANELS)
     size = math.ceil(len(items) / figures)
     return [items[start : start + size] for start in range(0, len(items), size)]
 
@@ -105,8 +102,8 @@ def in_groups(items: list[str], most: int = 6) -> list[list[str]]:
 def series_look(k: int) -> dict[str, Any]:
     """For the kth of several lines."""
     turn, place = divmod(k, len(COLOURS))
-    line = {"linestyle": ":" if turn else "-", "linewidth": 1, "markersize": 3}
-    return {"color": COLOURS[place], "marker": MARKERS[place], **line}
+    line = ":" if turn else "-"
+    return {"color": COLOURS[place], "marker": MARKERS[place], "linestyle": line, "linewidth": 1, "markersize": 3}
 
 
 def legend(figure: Figure, axes: Axes, columns: int = 4) -> None:
@@ -117,7 +114,12 @@ def yearly(axes: Axes, years: Any, values: Any, **style: Any) -> None:
     """A line that breaks where a survey was missed or has no value."""
     series = every_year(years, values)
     axes.plot(series.index, series.to_numpy(), **{"marker": "o", **style})
-    axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+    axes.locator_params("x", integer=True, steps=ROUND)
+
+
+def over_years(axes: Axes, label: str, top: float | None = None) -> None:
+    """Name the axes of yearly series that have been drawn, and start their scale at zero."""
+    axes.set(xlabel="Year", ylabel=label, ylim=(0, top))
 
 
 def every_year(years: Any, values: Any) -> pd.Series:
@@ -132,13 +134,14 @@ def every_year(years: Any, values: Any) -> pd.Series:
 def label_levels(axes: Axes, labels: Iterable[object], room: int = 40) -> None:
     """Name the positions 0, 1, … on the x axis. `room` is about how many characters fit across it."""
     names = [shorten(label) for label in labels]
+    places = range(len(names))
     if len(names) * (max(map(len, names)) + 1) <= room:
-        axes.set_xticks(range(len(names)), names)
+        axes.set_xticks(places, names)
     elif len(names) * SLANTED_ROOM <= room:
-        axes.set_xticks(range(len(names)), names, **SLANTED)
+        axes.set_xticks(places, names, rotation=30, ha="right", rotation_mode="anchor", fontsize=8)
     else:
         every = math.ceil(len(names) * UPRIGHT_ROOM / room)
-        axes.set_xticks(range(0, len(names), every), names[::every], **UPRIGHT)
+        axes.set_xticks(places[::every], names[::every], rotation=90, fontsize=7)
 
 
 def boxes(axes: Axes, values: pd.Series, by: pd.Series, room: int = 40, name: Callable[[object], str] = str) -> None:
@@ -146,7 +149,7 @@ def boxes(axes: Axes, values: pd.Series, by: pd.Series, room: int = 40, name: Ca
     groups = dict(list(values.groupby(by, observed=True)))
     if by.name == "year":
         positions = list(groups)
-        yearly(axes, positions, np.full(len(groups), np.nan))
+        axes.locator_params("x", integer=True, steps=ROUND)
     else:
         positions = list(range(len(groups)))
         label_levels(axes, map(name, groups), room)
@@ -232,5 +235,5 @@ def draw_index(axes: Axes, table: pd.DataFrame, scale: str, nominal: bool = True
     ceiling = 1.05 * np.nanmax([top, highest, 1])
     if clipped:
         ceiling = (HEADROOM if mostly_off_the_top(table) else HIGHEST_LIMIT) * top
-    axes.set(xlabel="Year", ylabel=f"Index over its {SCALES[scale]}", ylim=(0, ceiling))
+    over_years(axes, f"Index over its {SCALES[scale]}", ceiling)
     return clipped

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,11 +15,11 @@ from ..result import Result
 from ..spec import Spec, load_spec
 from .columns import without_blanks
 from .differences import differences
-from .drawing import draw_index, legend, panels, series_look, shorten, yearly
+from .drawing import draw_index, panels, series_look, shorten, yearly
 from .exhibit import figure_of, table_of
 from .page.blocks import Block, Table, heading, several
 from .style import Looks, above_or_below, agreeing, fixed, formatted
-from .trends import Trend, fitted_trend, slope
+from .trends import fitted_trend, slope
 
 SAME = 0.01
 
@@ -46,17 +46,17 @@ def read(path: Path) -> pd.DataFrame:
 
 def aligned(result: Result, path: Path) -> pd.DataFrame:
     """An earlier index as `earlier`, with the same mean as this one's relative index over the years that both have."""
-    now = result.index.assign(now=result.index.relative_index)[["year", "now"]]
-    table = read(path).merge(now, how="left")
+    table = read(path)
+    table["now"] = table.year.map(result.index.set_index("year").relative_index)
     both = table.dropna(subset="now")
-    if len(both) < 2 and result.spec.paper.continues:  # its years are right, and another survey's need not overlap
+    if len(both) > 1:
+        return table.assign(earlier=table["index"] * both.now.mean() / both["index"].mean())
+    if result.spec.paper.continues:  # its years are right, and another survey's need not overlap
         return table.assign(earlier=table["index"] / table["index"].mean())
-    if len(both) < 2:
-        raise InputError(
-            f"{path.name} shares {counted(len(both), 'year')} with this index, and a comparison needs two. "
-            "Check its column of years, or take it out of `earlier`."
-        )
-    return table.assign(earlier=table["index"] * both.now.mean() / both["index"].mean())
+    raise InputError(
+        f"{path.name} shares {counted(len(both), 'year')} with this index, and a comparison needs two. "
+        "Check its column of years, or take it out of `earlier`."
+    )
 
 
 @several
@@ -73,7 +73,6 @@ def comparison(result: Result) -> Iterator[Block]:
         axes.vlines(table.year, low, high, color=look["color"], linewidth=0.6)
         top = np.fmax(table.earlier, np.minimum(high, 1.5 * table.earlier)).max()
         axes.set_ylim(0, max(axes.get_ylim()[1], 1.05 * top))
-    legend(canvas, axes, 3)
     caption = (
         f"This index with its 95% limits, and {listing(f'“{label}”' for label in series)}. "
         "An earlier index is scaled to the same mean as this one over their common years."
@@ -85,9 +84,9 @@ def comparison(result: Result) -> Iterator[Block]:
     agreements = [_agreement(result, label, table) for label, table in series.items() if table.now.count() > 1]
     if len(agreements) < len(series):
         caption += " One that shares fewer than two years with it is scaled to its own mean, so only shapes compare."
-    reading = " ".join(map(_reading, agreements))
+    data = pd.DataFrame(agreements)
     yield heading(f"Comparison with {agreeing(series, 'the earlier index', 'earlier indices')}", 3)
-    yield figure_of(result, "earlier", canvas, caption, "Line chart of this index and earlier ones.", reading)
+    yield figure_of(result, "earlier", canvas, caption, "Line chart of this index and earlier ones.", *_reading(data))
     if not agreements:
         return
     columns: Looks = {
@@ -101,7 +100,6 @@ def comparison(result: Result) -> Iterator[Block]:
         "cv_earlier": ("Median CV, earlier", ".2f"),
         "cv_now": ("Median CV, now", ".2f"),
     }
-    data = pd.DataFrame(agreements)
     text = without_blanks(formatted(data, columns))
     caption = "This index (now) and each earlier one, over the years that both have."
     yield table_of(result, "earlier", data.drop(columns=["limits_earlier", "limits_now"]), text, caption)
@@ -139,53 +137,41 @@ def departures(result: Result) -> Iterator[Block]:
     yield Table("differences", result.origin, caption, table, table, reading=reading)
 
 
-class Agreement(NamedTuple):
-    label: str
-    first: int
-    last: int
-    years: int
-    correlation: float
-    trend_earlier: float
-    trend_now: float
-    limits_earlier: Trend | None
-    limits_now: Trend | None
-    cv_earlier: float
-    cv_now: float
-    widest_year: int
-    widest_gap: float
-
-
-def _agreement(result: Result, label: str, table: pd.DataFrame) -> Agreement:
-    both = table.dropna(subset="now").set_index("year", drop=False)
+def _agreement(result: Result, label: str, table: pd.DataFrame) -> dict[str, Any]:
+    """The statistics of an earlier index and of this one, over the years that both have."""
+    both = table.dropna(subset="now")
     own = result.index[result.index.year.isin(both.year)]
-    ratio = both.now / both.earlier
+    ratio = (both.now / both.earlier).set_axis(both.year)
     widest = np.log(ratio).abs().idxmax()
     varied = len(both) > 2 and both.now.nunique() > 1 and both.earlier.nunique() > 1
-    return Agreement(
-        label,
-        first=both.year.min(),
-        last=both.year.max(),
-        years=len(both),
-        correlation=both.now.corr(both.earlier) if varied else np.nan,
-        trend_earlier=slope(both),
-        trend_now=slope(own),
-        limits_earlier=fitted_trend(both),
-        limits_now=fitted_trend(own),
-        cv_earlier=both.cv.dropna().median(),
-        cv_now=own.cv.dropna().median(),
-        widest_year=widest,
-        widest_gap=ratio[widest] - 1,
-    )
+    return {
+        "label": label,
+        "first": both.year.min(),
+        "last": both.year.max(),
+        "years": len(both),
+        "correlation": both.now.corr(both.earlier) if varied else np.nan,
+        "trend_earlier": slope(both),
+        "trend_now": slope(own),
+        "limits_earlier": fitted_trend(both),
+        "limits_now": fitted_trend(own),
+        "cv_earlier": both.cv.dropna().median(),
+        "cv_now": own.cv.dropna().median(),
+        "widest_year": widest,
+        "widest_gap": ratio[widest] - 1,
+    }
 
 
-def _reading(found: Agreement) -> str:
-    span = f"Over the {found.years} years ({found.first} to {found.last}) that it shares with “{found.label}”"
-    if abs(found.widest_gap) < SAME:
-        return f"{span}, this index is within {SAME:.0%} of it in every year."
-    sentences = [f"{span}, this index cannot show a trend, since they are too few."]
-    if found.limits_now:
-        sentences = [f"{span}, this index {found.limits_now}, while the earlier one {found.limits_earlier}."]
-    if pd.notna(found.correlation):
-        sentences.append(f"The correlation of the two indices is {fixed(found.correlation)}.")
-    gap = above_or_below(1 + found.widest_gap)
-    return " ".join([*sentences, f"They differ most in {found.widest_year}, when this index is {gap} the earlier."])
+def _reading(data: pd.DataFrame) -> Iterator[str]:
+    for row in data.itertuples():
+        span = f"Over the {row.years} years ({row.first} to {row.last}) that it shares with “{row.label}”"
+        if abs(row.widest_gap) < SAME:
+            yield f"{span}, this index is within {SAME:.0%} of it in every year."
+            continue
+        if row.limits_now:
+            yield f"{span}, this index {row.limits_now}, while the earlier one {row.limits_earlier}."
+        else:
+            yield f"This index shares only {row.first} and {row.last} with “{row.label}”, too few years for a trend."
+        if pd.notna(row.correlation):
+            yield f"The correlation of the two indices is {fixed(row.correlation)}."
+        gap = above_or_below(1 + row.widest_gap)
+        yield f"They differ most in {row.widest_year}, when this index is {gap} the earlier."

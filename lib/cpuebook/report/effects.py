@@ -1,9 +1,9 @@
 """Each variable's effect, with its limits, under the predictive approach."""
 
 import datetime
+from collections import defaultdict
 from collections.abc import Iterator
 from textwrap import fill
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,7 @@ from matplotlib.ticker import MaxNLocator
 from .. import diagnostics
 from ..errors import listing, sentence_case
 from ..result import Result
-from .drawing import BLUE, GREY, LINE, grid, in_groups, label_levels, panels, ratio_axis
+from .drawing import BLUE, GREY, LINE, RULE, grid, in_groups, label_levels, panels, ratio_axis
 from .exhibit import figure_of, finding
 from .names import DAY_OF_YEAR, MONTHS, PARTS, Names, is_month, with_unit
 from .page.blocks import Block, Figure, several
@@ -32,13 +32,6 @@ SAME = 1.02  # curves that stay within this ratio would be drawn as one
 MOST_RECORDS = [0.025, 0.975]  # the quantiles between which a curve is read
 
 
-class Shape(NamedTuple):
-    """What the response does with one variable, as in ("falls with", "depth")."""
-
-    verb: str
-    rest: str
-
-
 @several
 def plot(result: Result) -> Iterator[Figure]:
     """A panel for each variable, and a few panels to a figure."""
@@ -48,7 +41,7 @@ def plot(result: Result) -> Iterator[Figure]:
             canvas, axes, columns = grid(len(terms))
             for panel, term in zip(axes, terms, strict=True):
                 _draw(panel, result, table[table.term == term], LINE // columns)
-            canvas.supylabel(PARTS[part].ratio, fontsize="medium")
+            canvas.supylabel(PARTS[part].ratio)
             effects = agreeing(terms, "effect", "effects")
             caption = (
                 f"The {effects} of {names.terms(terms)}{PARTS[part].within}, with 95% limits, "
@@ -57,7 +50,7 @@ def plot(result: Result) -> Iterator[Figure]:
             if set(terms) & set(result.spec.covariates):
                 caption += f" Ticks divide the {names.records} into tenths."
             reading = _reading(result, part, table[table.term.isin(terms)])
-            yield figure_of(result, f"effects-{part}-{place}", canvas, caption, "Plots of effects.", reading)
+            yield figure_of(result, f"effects-{part}-{place}", canvas, caption, "Plots of effects.", *reading)
 
 
 def _figures(result: Result, table: pd.DataFrame) -> list[list[str]]:
@@ -90,7 +83,7 @@ def _draw(axes: Axes, result: Result, table: pd.DataFrame, room: int) -> None:
         axes.plot(places, table.effect, "o", color=BLUE)
         axes.set_xlim(-0.5, len(table) - 0.5)
         label_levels(axes, (names.level(term, level, short=True) for level in table.level), room)
-    axes.axhline(1, color=GREY, linewidth=0.8)
+    axes.axhline(1, **RULE)
     axes.set_xlabel(fill(label, room + 6))
     informed = _informed(table)
     if len(informed) < 2:
@@ -111,7 +104,7 @@ def _well_sampled(result: Result, term: str, table: pd.DataFrame) -> pd.DataFram
     return table[table.level.between(*result.prepared.variables[term].quantile(MOST_RECORDS))]
 
 
-def _reading(result: Result, part: str, table: pd.DataFrame) -> str:
+def _reading(result: Result, part: str, table: pd.DataFrame) -> Iterator[str]:
     """The variables whose limits show an effect, strongest first. A curve is read where most records lie."""
     names = Names(result.spec)
     found = []
@@ -128,45 +121,37 @@ def _reading(result: Result, part: str, table: pd.DataFrame) -> str:
             found.append((ratio, _shape(result, term, own)))
         else:
             unclear.append(names.term(term))
-    shapes = [shape for _, shape in sorted(found, reverse=True)]
-    sentences = []
-    if shapes:
-        sentences.append(f"{sentence_case(PARTS[part].response)} {_together(shapes)}.")
+    by_verb = defaultdict(list)
+    for _, (verb, rest) in sorted(found, reverse=True):
+        by_verb[verb].append(rest)
+    if clauses := [f"{verb} {listing(rests)}" for verb, rests in by_verb.items()]:
+        yield f"{sentence_case(PARTS[part].response)} {series(clauses)}."
     if unclear:
-        sentences.append(f"There is no clear effect of {either(unclear)}{PARTS[part].within}.")
-    return " ".join(sentences)
+        yield f"There is no clear effect of {either(unclear)}{PARTS[part].within}."
 
 
-def _together(shapes: list[Shape]) -> str:
-    """As in "falls with depth and temperature, and is lowest in mid-June"."""
-    by_verb: dict[str, list[str]] = {}
-    for shape in shapes:
-        by_verb.setdefault(shape.verb, []).append(shape.rest)
-    return series([f"{verb} {listing(rests)}" for verb, rests in by_verb.items()])
-
-
-def _shape(result: Result, term: str, table: pd.DataFrame) -> Shape:
+def _shape(result: Result, term: str, table: pd.DataFrame) -> tuple[str, str]:
+    """What the response does with one variable: a verb and the rest, as in "falls with" and "depth"."""
     names = Names(result.spec)
-    effect = table.effect.to_numpy()
-    best = table.level.iloc[effect.argmax()]
-    worst = table.level.iloc[effect.argmin()]
+    effect = table.set_index("level").effect
     if recipe := result.spec.factors.get(term):
         unit = names.column(recipe.column).unit if recipe.breaks and not recipe.labels else ""
-        highest, lowest = (with_unit(names.level(term, level), unit) for level in (best, worst))
+        highest = with_unit(names.level(term, effect.idxmax()), unit)
+        lowest = with_unit(names.level(term, effect.idxmin()), unit)
         extremes = f"highest for “{highest}” and lowest for “{lowest}”"
         if len(table) < result.prepared.variables[term].nunique():
             extremes += ", of the levels that are well estimated"
-        return Shape("varies with", f"{names.term(term)} ({extremes})")
-    edges = effect[[0, -1]]
+        return "varies with", f"{names.term(term)} ({extremes})"
+    first, last = effect.iloc[[0, -1]]
     turn = (effect.max() / effect.min()) ** TURN
-    if effect.max() > turn * edges.max():
-        return Shape("peaks", _where(names, term, best, table.level))
-    if effect.min() < edges.min() / turn:
-        return Shape("is lowest", _where(names, term, worst, table.level))
-    verb = "rises" if edges[1] > edges[0] else "falls"
+    if effect.max() > turn * max(first, last):
+        return "peaks", _where(names, term, effect.idxmax(), table.level)
+    if effect.min() < min(first, last) / turn:
+        return "is lowest", _where(names, term, effect.idxmin(), table.level)
+    verb = "rises" if last > first else "falls"
     if is_month(term) or names.term(term) == DAY_OF_YEAR:
-        return Shape(verb, "through the season")
-    return Shape(f"{verb} with", names.term(term))
+        return verb, "through the season"
+    return f"{verb} with", names.term(term)
 
 
 @several
@@ -194,7 +179,7 @@ def drift(result: Result) -> Iterator[Block]:
             sentences.append(_movement(result, part, term, curves))
         canvas.colorbar(lines, ax=axes, label="Year", ticks=MaxNLocator(5, integer=True), format="{x:.0f}", pad=0.02)
         caption = f"The effect of {names.term(term)} in each year. The scale is logarithmic."
-        yield figure_of(result, f"drift-{term}", canvas, caption, "Line charts of effects.", " ".join(sentences))
+        yield figure_of(result, f"drift-{term}", canvas, caption, "Line charts of effects.", *sentences)
 
 
 def _movement(result: Result, part: str, term: str, curves: pd.DataFrame) -> str:

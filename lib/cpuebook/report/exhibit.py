@@ -12,6 +12,9 @@ from ..result import Result
 from ..steps import Choice
 from .page.blocks import Figure, Table
 
+LEGEND_LINE = 125  # characters
+LEGEND_KEY = 9  # characters' room, for an entry's symbol and the gap before it
+
 Source = Result | Records | Choice  # a result, or what an earlier step of the analysis gave
 
 
@@ -30,8 +33,13 @@ def subset_size(result: Result | Records) -> str:
     return f"The subset keeps {step.remaining:,} of {counted(step.remaining + step.removed, result.spec.record)}."
 
 
-def figure_of(result: Source, key: str, canvas: Canvas, caption: str, alt: str, reading: str = "") -> Figure:
-    return Figure(key, result.origin, caption, alt, canvas, reading=finding(result, reading))
+def figure_of(result: Source, key: str, canvas: Canvas, caption: str, alt: str, *reading: str) -> Figure:
+    """The finished figure, with a legend for whatever has a label in its panels, unless it has one."""
+    entries = {str(drawn.get_label()): drawn for axes in canvas.axes for drawn in axes.get_legend_handles_labels()[0]}
+    if entries and not canvas.legends:
+        columns = LEGEND_LINE // (max(map(len, entries)) + LEGEND_KEY)
+        canvas.legend(entries.values(), entries, loc="outside lower center", ncols=max(columns, 1))
+    return Figure(key, result.origin, caption, alt, canvas, reading=finding(result, *reading))
 
 
 def table_of(
@@ -43,4 +51,4 @@ def table_of(
     reading: str = "",
     bold: Sequence[bool] = (),
 ) -> Table:
-    return Table(key, result.origin, caption, data, shown, list(bold), reading=finding(result, reading))
+    return Table(key, result.origin, caption, data, shown, bold, reading=finding(result, reading))

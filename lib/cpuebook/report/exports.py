@@ -16,12 +16,12 @@ from ..result import Result
 from ..spec import Spec, is_text_file
 
 RECORD = "provenance.json"
+JABBA = {"jabba_cpue.csv": "index", "jabba_se.csv": "log_se"}
 PACKAGES = ["numpy", "scipy", "pandas", "statsmodels", "pyarrow", "matplotlib"]
 
 
 def csv_text(frame: pd.DataFrame) -> str:
     """CSV that Excel shows as written: no text becomes a formula, and a byte-order mark protects any accents."""
-
     text = frame.astype(object).map(_inert).rename(columns=_inert).to_csv(index=False, lineterminator="\n")
     return text if text.isascii() else f"\ufeff{text}"
 
@@ -54,11 +54,15 @@ def output_files(result: Result) -> dict[str, str]:
         "subset": result.subset,
         "area_index": result.area_index,
     }
-    labelled = {name: table.assign(origin=result.origin) for name, table in tables.items() if table is not None}
-    files = {f"{name}.csv": csv_text(table) for name, table in labelled.items()}
+    files = {}
+    for name, table in tables.items():
+        if table is not None:
+            files[f"{name}.csv"] = csv_text(table.assign(origin=result.origin))
     files["model.json"] = _json(result.model)
     if not len(absurd_years(result.index, result.spec)):
-        files |= _jabba(result)
+        series = "simulated" if result.spec.simulated else "index"
+        for name, column in JABBA.items():
+            files[name] = csv_text(_exported(result)[column].rename(series).reset_index())
         files["stock_synthesis.dat"] = _stock_synthesis(result)
     return files | {RECORD: _json(_provenance(result.spec) | {"edits": list(result.edits)})}
 
@@ -79,15 +83,6 @@ def _exported(result: Result) -> pd.DataFrame:
     return index.dropna(subset=["index", "cv"]).set_index("year")[["index", "log_se"]].reindex(years)
 
 
-def _jabba(result: Result) -> dict[str, str]:
-    table = _exported(result)
-    series = "simulated" if result.spec.simulated else "index"
-    return {
-        "jabba_cpue.csv": csv_text(table["index"].rename(series).reset_index()),
-        "jabba_se.csv": csv_text(table["log_se"].rename(series).reset_index()),
-    }
-
-
 def _stock_synthesis(result: Result) -> str:
     """This file travels alone, so it carries any failed check."""
     export = result.spec.export
@@ -106,10 +101,12 @@ def _short_names(paths: list[Path]) -> dict[Path, str]:
     """Each file's name, with as few of its folders as tell it from the others."""
     names: dict[Path, str] = {}
     for path in paths:
-        others = {other for other in paths if other != path}
-        endings = (path.parts[-depth:] for depth in range(1, len(path.parts) + 1))
-        own = (ending for ending in endings if all(other.parts[-len(ending) :] != ending for other in others))
-        names[path] = Path(*next(own, path.parts)).as_posix()
+        others = set(paths) - {path}
+        for depth in range(1, len(path.parts) + 1):
+            ending = path.parts[-depth:]
+            names[path] = Path(*ending).as_posix()
+            if all(other.parts[-depth:] != ending for other in others):
+                break
     return names
 
 

@@ -12,7 +12,7 @@ from ..diagnostics.refit import trend_change
 from ..errors import counted, listing, plural
 from ..frame import Records
 from ..result import Result
-from .drawing import BLUE, GREY, ORANGE, SCALES, SECOND, draw_index, legend, panels, shorten, styled, yearly
+from .drawing import BLUE, ORANGE, RULE, SCALES, SECOND, draw_index, over_years, panels, shorten, styled, yearly
 from .exhibit import figure_of, finding, subset_size
 from .names import Names, bracketed
 from .page.blocks import Figure, several
@@ -49,7 +49,6 @@ def index(result: Result) -> Figure:
     caption = f"The standardized index with its 95% limits, and nominal CPUE, each over its {SCALES[scale]}."
     if draw_index(axes, result.index, scale):
         caption += " Some upper limits run off the top."
-    legend(figure, axes)
     alt = f"Line chart of the index by year, in a band for its limits. {extremes(result.index)}"
     return figure_of(result, "index", figure, caption, alt, against_nominal(result.index))
 
@@ -61,14 +60,15 @@ def two_indices(key: str, results: dict[str, Result]) -> Figure:
     scale = first.spec.paper.scale
     figure, [axes] = panels()
     draw_index(axes, first.index, scale, nominal=False, label=name)
-    other = second.index.assign(scaled=second.index["index"] / second.index["index"].agg(scale))
-    yearly(axes, other.year, other.scaled, label=other_name, zorder=4, **SECOND)
-    axes.set_ylim(0, np.nanmax([axes.get_ylim()[1], 1.05 * other.scaled.max()]))
-    legend(figure, axes)
-    both = first.index.merge(other[["year", "scaled"]]).dropna(subset=["index", "scaled"])
+    table = first.index.set_index("year")
+    other = second.index.set_index("year")["index"]
+    scaled = other / other.agg(scale)
+    yearly(axes, other.index, scaled, label=other_name, zorder=4, **SECOND)
+    axes.set_ylim(0, np.nanmax([axes.get_ylim()[1], 1.05 * scaled.max()]))
+    both = table.assign(scaled=scaled).dropna(subset=["index", "scaled"])
     reading = f"The two have only {counted(len(both), 'year')} in common."
     if len(both) > 2:
-        inside = (both.scaled * first.index["index"].agg(scale)).between(both.lcl, both.ucl).sum()
+        inside = (both.scaled * table["index"].agg(scale)).between(both.lcl, both.ucl).sum()
         reading = (
             f"The two have r² = {both['index'].corr(both.scaled) ** 2:.3f}, "
             f"and the second lies within the limits of the first in {inside} of {len(both)} years."
@@ -89,13 +89,10 @@ def stratified(result: Result) -> Iterator[Figure]:
     low = table.stratified_mean - 2 * table.stratified_se
     high = table.stratified_mean + 2 * table.stratified_se
     axes.vlines(table.year, low, high, color=ORANGE, linewidth=0.7)
-    axes.set(xlabel="Year", ylabel=fill(Names(result.spec).in_unit("CPUE"), 34), ylim=(0, None))
-    legend(figure, axes)
-    both = table.dropna(subset=["index", "stratified_mean"])
+    over_years(axes, fill(Names(result.spec).in_unit("CPUE"), 34))
+    both = counted(len(table.dropna(subset=["index", "stratified_mean"])), "year")
     inside = table["index"].between(low, high).sum()
-    reading = (
-        f"The index is within two standard errors of the stratified mean in {inside} of {counted(len(both), 'year')}."
-    )
+    reading = f"The index is within two standard errors of the stratified mean in {inside} of {both}."
     caption = "The index and the design-based stratified mean, in the same units."
     yield figure_of(result, "stratified", figure, caption, "Line chart of the index and the stratified mean.", reading)
 
@@ -110,8 +107,8 @@ def nominal_figure(table: pd.DataFrame, unit: str, record: str, origin: str) -> 
     figure, (left, right) = panels(2, 2, 2.1)
     yearly(left, table.year, table.proportion_positive)
     yearly(right, table.year, table.nominal, color=ORANGE, marker="s")
-    left.set(xlabel="Year", ylabel="Proportion positive", ylim=(0, min(1.02, 1.2 * table.proportion_positive.max())))
-    right.set(xlabel="Year", ylabel=fill(bracketed("Nominal CPUE", unit), 26), ylim=(0, 1.1 * table.nominal.max()))
+    over_years(left, "Proportion positive", min(1.02, 1.2 * table.proportion_positive.max()))
+    over_years(right, fill(bracketed("Nominal CPUE", unit), 26), 1.1 * table.nominal.max())
     share = table.set_index("year").proportion_positive
     reading = (
         f"The proportion positive runs from {share.min():.2f} in {share.idxmin()} to "
@@ -127,29 +124,31 @@ def coefficients(result: Result | Records) -> Iterator[Figure]:
     subset = result.prepared.subset
     if table is None or subset is None or "coefficient" not in table:
         return
-    drawn = table[table.finite].sort_values("coefficient")
+    drawn = table[table.finite].sort_values("coefficient")[::-1]
     columns = 1 if len(drawn) <= MOST_BARS else 2
     rows = math.ceil(len(drawn) / columns)
     figure, axes = panels(columns, columns, 0.3 + 0.16 * rows, sharex=True)
     for place, panel in enumerate(axes):
-        bars = drawn[::-1][place * rows : (place + 1) * rows]
+        bars = drawn[place * rows : (place + 1) * rows]
         panel.barh(range(len(bars)), bars.coefficient, color=np.where(bars.coefficient > 0, BLUE, ORANGE))
         panel.set_yticks(range(len(bars)), [shorten(name, 28) for name in bars.species], fontsize=8.5)
-        panel.axvline(0, color=GREY, linewidth=0.8)
+        panel.axvline(0, **RULE)
         panel.set_ylim(rows - 0.3, -0.7)
-    figure.supxlabel("Coefficient (log odds of catching the target)", fontsize="medium")
+    figure.supxlabel("Coefficient (log odds of catching the target)")
     species = drawn[drawn.share.notna()].species
     facts = subset.summary
     reading = ""
     if len(species):
         target = Names(result.spec).species or "the target"
-        reading = f"The best sign of {target} is {species.iloc[-1]}, and the worst {species.iloc[0]}. "
-    reading += (
+        reading = f"The best sign of {target} is {species.iloc[0]}, and the worst {species.iloc[-1]}."
+    cut = (
         f"The cut-off of {facts['lowest_probability_kept']:.3f} keeps "
         f"{counted(facts['false_positives'], result.spec.record)} "
-        f"without the target, and drops {facts['false_negatives']:,} with it. {subset_size(result)}"
+        f"without the target, and drops {facts['false_negatives']:,} with it."
     )
     caption = "Coefficients of the Stephens and MacCall regression."
     if endless := list(table.species[~table.finite]):
         caption += f" Not drawn, being never or always caught with the target: {listing(endless)}."
-    yield figure_of(result, "coefficients", figure, caption, "Bar chart of species coefficients.", reading)
+    yield figure_of(
+        result, "coefficients", figure, caption, "Bar chart of species coefficients.", reading, cut, subset_size(result)
+    )

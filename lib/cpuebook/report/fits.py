@@ -35,21 +35,18 @@ SELECTION = [
 def selection(*choices: Result | Choice | str) -> Iterator[Table]:
     """The deviance tables of a result, or of what `select` chose. A formula has none."""
     for choice in choices:
-        if not isinstance(choice, str):
-            yield from _selection(choice, choice.selection if isinstance(choice, Result) else choice.table)
-
-
-def _selection(result: Result | Choice, trials: pd.DataFrame) -> Iterator[Table]:
-    names = Names(result.spec)
-    for part, data in trials.groupby("part"):
-        caption = (
-            f"Forward selection for the {part} part. The term that enters at each step is in bold. "
-            "%DIFF is the fall in deviance per degree of freedom from the null model, and DELTA% this step's share."
-        )
-        reading = _entered(data[data.selected], part, names)
-        yield table_of(
-            result, f"selection-{part}", data, shown(data, SELECTION, names), caption, reading, data.selected
-        )
+        if isinstance(choice, str):
+            continue
+        names = Names(choice.spec)
+        trials = choice.selection if isinstance(choice, Result) else choice.table
+        for part, data in trials.groupby("part"):
+            caption = (
+                f"Forward selection for the {part} part. The term that enters at each step is in bold. %DIFF is the "
+                "fall in deviance per degree of freedom from the null model, and DELTA% this step's share."
+            )
+            text = shown(data, SELECTION, names)
+            reading = _entered(data[data.selected], part, names)
+            yield table_of(choice, f"selection-{part}", data, text, caption, reading, data.selected)
 
 
 def _entered(entered: pd.DataFrame, part: str, names: Names) -> str:
@@ -165,13 +162,12 @@ def leave_out(result: Result) -> Iterator[Table]:
     text = formatted(data, columns)
     text.iloc[0, 2:] = ""
     others = data[1:].set_index("term")
-    reading = []
-    if others.delta_aic.max() > NOTABLE_AIC:
-        reading.append(f"The fit owes most to {names.term(others.delta_aic.idxmax())}.")
     changes = others.trend_change.rename(lambda term: f"leaving out {names.term(term)}")
-    reading.append(_trend_change(changes, "Leaving out any one term"))
+    reading = _trend_change(changes, "Leaving out any one term")
+    if others.delta_aic.max() > NOTABLE_AIC:
+        reading = f"The fit owes most to {names.term(others.delta_aic.idxmax())}. {reading}".strip()
     caption = f"The model refitted without each term in turn. {_trend(result)}"
-    yield table_of(result, "leave-out", data, without_blanks(text), caption, " ".join(reading).strip())
+    yield table_of(result, "leave-out", data, without_blanks(text), caption, reading)
 
 
 def distributions(result: Result) -> Table:

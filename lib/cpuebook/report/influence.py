@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure as Canvas
-from matplotlib.ticker import MaxNLocator
 
 from .. import diagnostics
 from ..diagnostics.refit import smooth_terms, trend
@@ -14,8 +13,7 @@ from ..errors import sentence_case
 from ..models import Fitted
 from ..models.predictive import PenalizedFit
 from ..result import Result
-from . import drawing
-from .drawing import BLUE, GREY, LINE, ORANGE, grid, label_levels, legend, panels, series_look, shorten, yearly
+from .drawing import BLUE, GREY, LINE, ORANGE, ROUND, RULE, grid, label_levels, panels, series_look, shorten, yearly
 from .exhibit import figure_of
 from .names import PARTS, Names
 from .page.blocks import Block, several
@@ -41,8 +39,7 @@ def steps(result: Result) -> Iterator[Block]:
         panel.set_title(shorten(f"+ {added[table.columns[i + 1]]}", LINE // columns))
     axes[0].set_title("Year")
     axes[0].set_ylim(bottom=0)
-    canvas.supylabel("Relative index", fontsize="medium")
-    legend(canvas, axes[0])
+    canvas.supylabel("Relative index")
     moves = (table / table.shift(axis=1) - 1).abs().mean().dropna().round(9)
     step = f"adding {added[moves.idxmax()]}"
     if moves.idxmax() == "year":
@@ -64,11 +61,8 @@ def annual(result: Result) -> Iterator[Block]:
         for term, line in own.groupby("term", sort=False):
             label = shorten(sentence_case(names.term(term)), 30)
             yearly(panel, line.year, line.influence, label=label, **series_look(terms.index(term)))
-        panel.axhline(1, color=GREY, linewidth=0.8)
-        panel.set(xlabel="Year", ylabel=f"Influence ({PARTS[part].ratio})")
-        panel.set_title(PARTS[part].title)
-    lines = {str(line.get_label()): line for panel in axes for line in panel.get_legend_handles_labels()[0]}
-    canvas.legend(lines.values(), lines, loc="outside lower center", ncols=4)
+        panel.axhline(1, **RULE)
+        panel.set(xlabel="Year", ylabel=f"Influence ({PARTS[part].ratio})", title=PARTS[part].title)
     caption = (
         "Annual influence of each term (Bentley et al. 2012). Above 1, "
         f"that year's {names.records} fell where catches are better."
@@ -86,7 +80,7 @@ def _summary(result: Result) -> pd.DataFrame:
 
 def _balance(summary: pd.DataFrame, names: Names) -> str:
     top = summary.loc[summary.strength.idxmax()]
-    if summary.strength.max() < NOTABLE:
+    if top.strength < NOTABLE:
         return f"Sampling has stayed well balanced: no term's influence reaches {NOTABLE:.0%} in an average year."
     text = (
         f"{sentence_case(names.term(top.term))} has the strongest influence{PARTS[top.part].within}, "
@@ -110,6 +104,7 @@ def cdi(result: Result, least: float = NOTABLE) -> Iterator[Block]:
         effects, shares = _effects_and_shares(fits[row.part], row.term)
         by_year = table[(table.part == row.part) & (table.term == row.term)].set_index("year").influence
         name = names.term(row.term)
+        subject = name + PARTS[row.part].within
         across = names.label(row.term)
         levels = fits[row.part].design.rows.levels.get(row.term, [])
         if len(levels) > MOST_LEVELS and row.term not in result.spec.covariates:
@@ -117,12 +112,11 @@ def cdi(result: Result, least: float = NOTABLE) -> Iterator[Block]:
         effects = effects.rename(lambda level, term=row.term: names.level(term, level, short=True))
         canvas = _draw_cdi(effects, shares, by_year, across, PARTS[row.part].ratio)
         caption = (
-            f"{sentence_case(name)}{PARTS[row.part].within}: its effects (top), "
+            f"{sentence_case(subject)}: its effects (top), "
             f"each year's share of {names.records} by level (circles), and its influence (right)."
         )
-        reading = _drift(f"{name}{PARTS[row.part].within}", by_year)
         alt = "Coefficient, distribution and influence plot."
-        yield figure_of(result, f"cdi-{row.part}-{row.term}", canvas, caption, alt, reading)
+        yield figure_of(result, f"cdi-{row.part}-{row.term}", canvas, caption, alt, _drift(subject, by_year))
 
 
 def _drift(name: str, by_year: pd.Series) -> str:
@@ -139,30 +133,27 @@ def _drift(name: str, by_year: pd.Series) -> str:
 
 
 def _draw_cdi(effects: pd.Series, shares: pd.DataFrame, by_year: pd.Series, across: str, ratio: str) -> Canvas:
-    canvas = drawing.canvas(3.5)
+    canvas, [top, corner, middle, side] = panels(
+        4, 2, 1.55, sharex="col", sharey="row", width_ratios=[3, 1], height_ratios=[1, 2.2]
+    )
+    corner.remove()
     years = shares.index.to_numpy()
-    layout = canvas.add_gridspec(2, 2, width_ratios=[3, 1], height_ratios=[1, 2.2])
-    middle = canvas.add_subplot(layout[1, 0])
-    top = canvas.add_subplot(layout[0, 0], sharex=middle)
-    side = canvas.add_subplot(layout[1, 1], sharey=middle)
 
     top.plot(effects.to_numpy(), "o", color=BLUE, markersize=5)
-    top.axhline(1, color=GREY, linewidth=0.8)
+    top.axhline(1, **RULE)
     top.set(ylabel=ratio, ymargin=0.2)
-    top.tick_params(labelbottom=False)
 
     sizes = min(130, 1500 / len(years)) * shares.to_numpy() / shares.max(axis=None)
     x, y = np.meshgrid(range(len(effects)), years)
     middle.scatter(x, y, s=sizes, color=BLUE, alpha=0.55, linewidths=0)
     label_levels(middle, effects.index, room=66)
     middle.set(xlabel=across, ylabel="Year", xlim=(-0.5, len(effects) - 0.5))
-    middle.yaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
+    middle.locator_params("y", nbins=6, integer=True, steps=ROUND)
 
     side.plot(by_year.to_numpy(), years, "o-", color=ORANGE, markersize=3, linewidth=1)
-    side.axvline(1, color=GREY, linewidth=0.8)
+    side.axvline(1, **RULE)
     side.set_xlabel("Influence")
-    side.xaxis.set_major_locator(MaxNLocator(3))
-    side.tick_params(labelleft=False)
+    side.locator_params("x", nbins=3)
     return canvas
 
 

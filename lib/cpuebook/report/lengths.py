@@ -1,7 +1,6 @@
 """The lengths of the animals caught."""
 
 from collections.abc import Iterator
-from pathlib import Path
 
 import pandas as pd
 
@@ -9,7 +8,7 @@ from ..errors import InputError, counted
 from ..records.levels import among
 from ..records.table import DataTable
 from ..result import Result
-from ..spec import CatchTable, Spec
+from ..spec import CatchTable
 from ..spec.schema import Lengths
 from .drawing import SKY, boxes, panels
 from .exhibit import figure_of, table_of
@@ -19,29 +18,22 @@ from .style import formatted, number
 
 def _measured(result: Result, lengths: Lengths, every_stage: bool) -> pd.DataFrame:
     """Year and length of the target's animals: from a file of lengths, the table of catches, or the records."""
+    spec = result.spec
     records = result.prepared
     years = records.variables.year.to_numpy()
     if lengths.data:
-        return _from_file(result.spec, lengths.data, lengths.column)
-    if caught := records.catches:
+        species = spec.catch.species if isinstance(spec.catch, CatchTable) else ""
+        table = DataTable.read(lengths.data, spec, [lengths.column, spec.year, spec.date or spec.year, species])
+        when = spec.date if spec.date and spec.year not in table else spec.year
+        found = pd.DataFrame({"year": table.years(when), "length": table.numbers(lengths.column)})
+        if isinstance(spec.catch, CatchTable) and species in table:
+            found = found[among(table.labels(species), spec.catch.target)]
+    elif caught := records.catches:
         sizes = caught.table.numbers(lengths.column)[caught.rows]
         chosen = caught.target if every_stage else caught.counted
-        return pd.DataFrame({"year": years[caught.record], "length": sizes})[chosen]
-    return pd.DataFrame({"year": years, "length": records.numbers(lengths.column)})[records.catch.to_numpy() > 0]
-
-
-def _from_file(spec: Spec, path: Path, column: str) -> pd.DataFrame:
-    species = spec.catch.species if isinstance(spec.catch, CatchTable) else ""
-    table = DataTable.read(path, spec, [column, spec.year, spec.date or spec.year, species])
-    when = spec.date if spec.date and spec.year not in table else spec.year
-    found = pd.DataFrame({"year": table.years(when), "length": table.numbers(column)})
-    if isinstance(spec.catch, CatchTable) and species in table:
-        return found[among(table.labels(species), spec.catch.target)]
-    return found
-
-
-def _lengths(result: Result, lengths: Lengths, every_stage: bool) -> pd.DataFrame:
-    found = _measured(result, lengths, every_stage)
+        found = pd.DataFrame({"year": years[caught.record], "length": sizes})[chosen]
+    else:
+        found = pd.DataFrame({"year": years, "length": records.numbers(lengths.column)})[records.catch.to_numpy() > 0]
     found = found[found.year.isin(result.index.year) & (found.length > 0)]
     if not len(found):
         raise InputError(
@@ -58,7 +50,7 @@ def _reading(found: pd.DataFrame) -> str:
 @several
 def by_year(result: Result, every_stage: bool = False) -> Iterator[Figure]:
     if lengths := result.spec.lengths:
-        found = _lengths(result, lengths, every_stage)
+        found = _measured(result, lengths, every_stage)
         figure, [axes] = panels(height=2.6)
         boxes(axes, found.length, found.year)
         axes.set(xlabel="Year", ylabel=lengths.label)
@@ -69,7 +61,7 @@ def by_year(result: Result, every_stage: bool = False) -> Iterator[Figure]:
 @several
 def frequency(result: Result) -> Iterator[Figure]:
     if lengths := result.spec.lengths:
-        found = _lengths(result, lengths, every_stage=False)
+        found = _measured(result, lengths, every_stage=False)
         figure, [axes] = panels(height=2.6)
         axes.hist(found.length, 25, color=SKY, edgecolor="white")
         axes.set(xlabel=lengths.label, ylabel="Animals")
@@ -80,7 +72,7 @@ def frequency(result: Result) -> Iterator[Figure]:
 @several
 def means(result: Result) -> Iterator[Table]:
     if lengths := result.spec.lengths:
-        yearly = _lengths(result, lengths, every_stage=True).groupby("year").length
+        yearly = _measured(result, lengths, every_stage=True).groupby("year").length
         data = yearly.agg(n="size", mean="mean", sd="std").reset_index()
         text = formatted(
             data, {"year": ("Year", str), "n": ("Measured", ",.0f"), "mean": ("Mean", ".1f"), "sd": ("SD", ".1f")}

@@ -18,7 +18,7 @@ from ..records.positions import require_positions
 from ..released import released_name
 from ..result import Result
 from .coast import Box, land
-from .drawing import BLUE, ORANGE, TALLEST, panels
+from .drawing import BLUE, ORANGE, ROUND, TALLEST, panels
 from .exhibit import figure_of
 from .page.blocks import Figure, Note, several
 
@@ -60,7 +60,7 @@ def draw_coast(axes: Axes, box: Box, width: float) -> None:
     axes.set_box_aspect(tallness(box))
     axes.spines[:].set_visible(True)
     for axis, sides, ticks in [(axes.xaxis, "EW", max(2, int(width / TICK_ROOM))), (axes.yaxis, "NS", 5)]:
-        axis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 5, 10]))
+        axis.set_major_locator(MaxNLocator(ticks, steps=ROUND))
         axis.set_major_formatter(partial(degrees, sides))
 
 

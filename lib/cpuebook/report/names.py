@@ -85,8 +85,8 @@ def plain(key: str) -> Name:
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|[_.]", " ", key)
     spaced = re.sub(r"(?i) mg ?l$", " (mg/L)", spaced)
     unit = ""
-    if bracketed := re.fullmatch(r"(.+?) *[(\[](.+)[)\]]", spaced):
-        spaced, unit = bracketed.groups()
+    if match := re.fullmatch(r"(.+?) *[(\[](.+)[)\]]", spaced):
+        spaced, unit = match.groups()
     words = spaced.split() or [key]
     if len(words) > 1 and (suffix := _unit(words[-1].lower(), key)):
         unit = suffix
@@ -184,6 +184,9 @@ class Names:
         if variables and column_key(column) not in self._given:
             return self.variable(variables[0])
         return self._first([column, *variables])
+
+    def columns(self, columns: Iterable[str]) -> str:
+        return listing(self.column(column).name for column in columns)
 
     def measure(self, column: str) -> str:
         """A column's name, with any unit in brackets."""

@@ -8,20 +8,35 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure as Canvas
-from matplotlib.ticker import MaxNLocator
 from scipy import stats
 
 from .. import diagnostics
 from ..diagnostics.residuals import TAIL, TAILS, Departures, departures, misfits, responses, variance
 from ..errors import counted, listing, sentence_case
-from ..models import Part, variables_of
+from ..models import Fitted, Part, variables_of
 from ..result import Result
-from .drawing import BLUE, GREY, LINE, ORANGE, SECOND, SKY, boxes, grid, in_groups, legend, panels, shorten, yearly
+from .drawing import (
+    BLUE,
+    GREY,
+    LINE,
+    ORANGE,
+    RULE,
+    SECOND,
+    SKY,
+    boxes,
+    grid,
+    in_groups,
+    over_years,
+    panels,
+    shorten,
+    yearly,
+)
 from .exhibit import figure_of
 from .names import PARTS, Names
 from .page.blocks import Figure, several
 from .style import fixed, number
 
+LOG_RESIDUAL = "Residual (ln CPUE)"
 MOST_BOXES = 80
 UNEVEN = 2  # the ratio of two years' standard deviations that is worth a sentence
 FEWEST_IN_A_YEAR = 20  # residuals, for their spread to be read
@@ -33,38 +48,23 @@ CLEAR_SKEW = 0.75
 MOST_LEVELS = 30  # of a factor to split the years by
 
 
-def fitted_records(result: Result, part: Part) -> pd.DataFrame:
-    """The records in a part's final fit, with `_observed`, `_fitted` and the fit's `_row`.
+def _residuals(result: Result, part: Part, fit: Fitted) -> tuple[pd.Series, pd.DataFrame, str]:
+    """A part's residuals, the variables of their records, and their name.
 
-    The response is presence, ln CPUE for the normal model, the catch for the negative binomial, and otherwise CPUE.
+    The binomial part has one for each cell of the model, as the papers plot them. Pearson residuals of counts are too
+    skewed to read.
     """
     used, observed, fitted = responses(result.estimate, part)
-    row = used if part.row is None else part.row[used]
-    return result.prepared.variables.iloc[used].assign(_observed=observed, _fitted=fitted, _row=row)
-
-
-def pearson_residuals(result: Result, part: Part) -> pd.DataFrame:
-    """One `_residual` per record, or per cell of the model for the binomial part, as the papers plot them."""
-    records = fitted_records(result, part)
-    observed = records._observed
-    n = 1
-    if part.name == "binomial":
-        cells = records.groupby("_row")._observed
-        observed = cells.mean()
-        n = cells.size()
-        records = records.drop_duplicates("_row").set_index("_row")
-    spread = variance(part.fit, records._fitted) if part.fit else 1
-    return records.assign(_residual=(observed - records._fitted) * np.sqrt(n / spread))
-
-
-def _residuals(result: Result, part: Part) -> tuple[pd.DataFrame, str]:
-    """The part's records or cells with a `_residual`, and its name. Pearson residuals of counts are too skewed."""
+    records = result.prepared.variables.iloc[used]
     if part.name == "catch":
-        quantiles = diagnostics.quantile_residuals(result).residual.to_numpy()
-        return fitted_records(result, part).assign(_residual=quantiles), "Quantile residual"
+        return diagnostics.quantile_residuals(result).residual.set_axis(records.index), records, "Quantile residual"
+    residual = pd.Series((observed - fitted) / np.sqrt(variance(fit, fitted)), records.index)
+    if part.name == "binomial" and part.row is not None:
+        cells = residual.groupby(part.row[used])
+        return cells.sum() / np.sqrt(cells.size()), records.groupby(part.row[used]).first(), "Pearson residual"
     if part.name == "positive" and result.distribution == "lognormal":
-        return pearson_residuals(result, part), "Residual (ln CPUE)"
-    return pearson_residuals(result, part), "Pearson residual"
+        return residual, records, LOG_RESIDUAL
+    return residual, records, "Pearson residual"
 
 
 @several
@@ -74,8 +74,8 @@ def by_variable(result: Result, name: str) -> Iterator[Figure]:
     names = Names(result.spec)
     if not part.fit:
         return
-    table, label = _residuals(result, part)
-    if not table._residual.abs().max() > 1e-6:
+    residual, table, label = _residuals(result, part, part.fit)
+    if not residual.abs().max() > 1e-6:
         return
     variables = [
         variable
@@ -85,12 +85,12 @@ def by_variable(result: Result, name: str) -> Iterator[Figure]:
     model = PARTS[part.name].model
     unit = {"binomial": "cell", "positive": f"positive {result.spec.record}"}.get(part.name, result.spec.record)
     for place, some in enumerate(in_groups(variables), 1):
-        canvas = _against(result, table._residual, table[some], label)
+        canvas = _against(result, residual, table[some], label)
         caption = f"Residuals of {model}, one for each {unit}, by {names.terms(some)}."
         key = f"residuals-{name}" if place == 1 else f"residuals-{name}-{place}"
         reading = ""
         if place == 1 and name != "binomial":
-            reading = _uneven(table._residual, table.year, model)
+            reading = _uneven(residual, table.year, model)
         yield figure_of(result, key, canvas, caption, "Residuals against each variable.", reading)
 
 
@@ -103,9 +103,9 @@ def _against(result: Result, residual: pd.Series, variables: pd.DataFrame, label
             panel.scatter(values[thinned], residual[thinned], s=5, color=BLUE, alpha=0.3, linewidths=0)
         else:
             boxes(panel, residual, values, LINE // columns, partial(names.level, variable, short=True))
-        panel.axhline(0, color=GREY, linewidth=0.8)
+        panel.axhline(0, **RULE)
         panel.set_xlabel(fill(names.label(variable), LINE // columns + 4))
-    canvas.supylabel(label, fontsize="medium")
+    canvas.supylabel(label)
     return canvas
 
 
@@ -120,7 +120,7 @@ def _uneven(residual: pd.Series, year: pd.Series, model: str) -> str:
     )
 
 
-def qq(axes: Axes, values: np.ndarray, label: str) -> None:
+def qq(axes: Axes, values: np.ndarray | pd.Series, label: str) -> None:
     """Against the standard normal. Both tails are drawn in full, and the middle thinned."""
     n = len(values)
     rank = np.arange(n)
@@ -136,27 +136,24 @@ def positive_fit(result: Result) -> Iterator[Figure]:
     part = result.estimate.positive
     if part.name != "positive" or not part.fit or not part.fit.dispersion:
         return
-    records = fitted_records(result, part)
+    used, observed, fitted = responses(result.estimate, part)
+    years = result.prepared.variables.year.iloc[used]
     names = Names(result.spec)
-    observed = records._observed
-    fitted = records._fitted
     if result.distribution == "gamma":
         observed = np.log(observed)
         fitted = np.log(fitted)
-    residual = observed - fitted
+    residual = pd.Series(observed - fitted, years.index)
     figure, axes = panels(4, 2, 1.7)
-    bins = int(np.clip(np.sqrt(len(records)), 6, 40))
-    for panel, values, label in [
-        (axes[0], observed, names.in_unit("ln CPUE")),
-        (axes[1], residual, "Residual (ln CPUE)"),
-    ]:
+    bins = int(np.clip(np.sqrt(len(used)), 6, 40))
+    histograms = {names.in_unit("ln CPUE"): observed, LOG_RESIDUAL: residual}
+    for panel, (label, values) in zip(axes, histograms.items(), strict=False):
         panel.hist(values.round(6), bins, color=SKY, edgecolor="white", linewidth=0.4)
-        panel.yaxis.set_major_locator(MaxNLocator(5, integer=True))
+        panel.locator_params("y", nbins=5, integer=True)
         panel.set(xlabel=shorten(label, 48), ylabel=sentence_case(names.records))
-    qq(axes[2], ((residual - residual.mean()) / residual.std()).to_numpy(), "Scaled residual")
-    boxes(axes[3], residual, records.year)
-    axes[3].axhline(0, color=GREY, linewidth=0.8)
-    axes[3].set(xlabel="Year", ylabel="Residual (ln CPUE)")
+    qq(axes[2], stats.zscore(residual, ddof=1), "Scaled residual")
+    boxes(axes[3], residual, years)
+    axes[3].axhline(0, **RULE)
+    axes[3].set(xlabel="Year", ylabel=LOG_RESIDUAL)
     skew = stats.skew(residual)
     shape = f"skewed to the {'right' if skew > 0 else 'left'}"
     if abs(skew) < SLIGHT_SKEW:
@@ -179,40 +176,46 @@ def quantile_residuals(result: Result) -> Iterator[Figure]:
     summary = diagnostics.residual_summary(table)
     canvas, axes = panels(len(summary), 2, 2.4)
     for panel, part in zip(axes, summary.part, strict=True):
-        qq(panel, table.residual[table.part == part].to_numpy(), "Quantile residual")
+        qq(panel, table.residual[table.part == part], "Quantile residual")
         panel.set_title(PARTS[part].title)
     caption = "Randomized quantile residuals, which follow the line if the model is right."
     if "binomial" in list(summary.part):
         caption += " The binomial part takes the dispersion as 1."
     reading = _misfit(result, summary)
-    yield figure_of(result, "quantile-residuals", canvas, caption, "Normal Q-Q plots.", reading)
+    yield figure_of(result, "quantile-residuals", canvas, caption, "Normal Q-Q plots.", *reading)
 
 
-def _misfit(result: Result, summary: pd.DataFrame) -> str:
+def _misfit(result: Result, summary: pd.DataFrame) -> Iterator[str]:
     """By the checks' own tests. No part is cleared while the proportion positive is off."""
     faults = misfits(summary)
     first = result.estimate.parts[0].name
     if first in faults and any(departures(table).clear for table in _proportions(result).values()):
         faults[first].append("misfit in the proportion positive")
     if len(faults) == 2 and not any(faults.values()):
-        return "The binomial part shows no clear misfit, nor does the positive part."
-    sentences = []
+        yield "The binomial part shows no clear misfit, nor does the positive part."
+        return
     for row in summary.itertuples():
         subject = "The residuals show" if row.part == "catch" else f"The {row.part} part shows"
-        sentences.append(f"{subject} {listing(faults[row.part]) or 'no clear misfit'}.")
+        yield f"{subject} {listing(faults[row.part]) or 'no clear misfit'}."
         if TAILS in faults[row.part]:
-            sentences.append(
+            yield (
                 f"Of {counted(row.n, 'residual')}, {row.beyond:,} fell beyond ±{TAIL:g}, against "
                 f"{number(row.expected, 2)} expected, and the farthest is {row.largest:.1f} from zero."
             )
-    return " ".join(sentences)
 
 
 def _proportions(result: Result) -> dict[str, pd.DataFrame]:
-    """Observed and predicted proportions by year, and then by year and a factor, under the names of those terms."""
+    """Observed and predicted proportions by year, and then by year and a factor, under the names of those terms.
+
+    A factor that the model crosses with year will not do, since it would agree by construction.
+    """
     tables = {"year": diagnostics.proportion_positive(result)}
-    if factor := _testing_factor(result):
-        tables[factor] = diagnostics.proportion_positive(result, factor)
+    part = result.estimate.parts[0]
+    crossed = variables_of(term for term in [*part.terms, *part.random] if "year" in term.split("*"))
+    for name in [*part.terms, *result.spec.factors]:
+        is_free = name in result.spec.factors and name not in crossed
+        if is_free and 1 < result.prepared.variables[name].nunique() <= MOST_LEVELS:
+            return tables | {name: diagnostics.proportion_positive(result, name)}
     return tables
 
 
@@ -227,8 +230,8 @@ def proportion_positive(result: Result) -> Iterator[Figure]:
     years = tables.pop("year")
     yearly(axes[0], years.year, years.observed, label="Observed", **SECOND | {"linestyle": ""})
     yearly(axes[0], years.year, years.predicted, color=BLUE, markersize=3, label="Predicted")
-    axes[0].set(xlabel="Year", ylabel="Proportion positive", ylim=(0, None), title="By year")
-    legend(canvas, axes[0])
+    over_years(axes[0], "Proportion positive")
+    axes[0].set_title("By year")
     caption = "Observed against predicted proportion positive."
     verdicts = {}
     if part.name == "binomial" and result.spec.method.years == "free":
@@ -258,14 +261,3 @@ def _departed(verdicts: dict[str, Departures]) -> str:
     if any(found.clear for found in verdicts.values()):
         return f"{text}, so the model does not describe the zeros well."
     return f"{text}."
-
-
-def _testing_factor(result: Result) -> str | None:
-    """A factor to split the years by. One that the model crosses with year would agree by construction."""
-    part = result.estimate.parts[0]
-    crossed = variables_of(term for term in [*part.terms, *part.random] if "year" in term.split("*"))
-    for name in [*part.terms, *result.spec.factors]:
-        is_free = name in result.spec.factors and name not in crossed
-        if is_free and 1 < result.prepared.variables[name].nunique() <= MOST_LEVELS:
-            return name
-    return None

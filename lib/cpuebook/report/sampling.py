@@ -2,7 +2,7 @@
 
 import datetime
 import re
-from functools import partial
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -22,12 +22,6 @@ SEXES = {"f": "females", "female": "females", "m": "males", "male": "males"}
 WEIGHT = re.compile(r"weigh|biomass|pound|tonne|kilo|gram|cpue|(?<![a-z])(kg|g|lbs?|wt|tons?)(?![a-z])", re.IGNORECASE)
 
 
-def _limit(names: Names, column: str, limit: float | datetime.date) -> str:
-    if isinstance(limit, datetime.date):
-        return f"{limit.day} {MONTHS[limit.month - 1]} {limit.year}"
-    return names.level(column, tidy(limit)).replace("-", "−")
-
-
 def _listed(names: Names, column: str, values: list[str]) -> str:
     if len(values) > MOST_LISTED:
         return f"one of {len(values)} listed values"
@@ -36,7 +30,11 @@ def _listed(names: Names, column: str, values: list[str]) -> str:
 
 def condition(names: Names, column: str, rule: Filter) -> str:
     """What a filter asks of its column, as in "at least 17 °C" or "from April to November"."""
-    value = partial(_limit, names, column)
+
+    def value(limit: float | datetime.date) -> str:
+        if isinstance(limit, datetime.date):
+            return f"{limit.day} {MONTHS[limit.month - 1]} {limit.year}"
+        return names.level(column, tidy(limit)).replace("-", "−")
 
     def measure(limit: float | datetime.date) -> str:
         return with_unit(value(limit), names.column(column).unit)
@@ -70,7 +68,7 @@ def _only(rule: Filter) -> str:
 
 def step(names: Names, step: Step) -> str:
     """A step of the preparation, as what the records that pass it have in common."""
-    columns = listing(names.column(column).name for column in step.columns)
+    columns = names.columns(step.columns)
     if step.kind == "filter":
         [column] = step.columns
         rule = names.spec.keep[column]
@@ -92,37 +90,35 @@ def step(names: Names, step: Step) -> str:
     return sentence_case(words.get(step.kind, step.text))
 
 
-def sources(result: Result) -> str:
+def sources(result: Result) -> Iterator[str]:
     """What was done to the files before any record was judged."""
     spec = result.spec
     names = Names(spec)
-    sentences = []
     for lookup in spec.lookup:
-        keys = listing(names.column(column).name for column in lookup.join)
-        sentences.append(f"Further details of each {spec.record} came from a separate table, matched by {keys}.")
+        keys = names.columns(lookup.join)
+        yield f"Further details of each {spec.record} came from a separate table, matched by {keys}."
     if repeats := sum(table.repeats_dropped for table in result.prepared.tables):
-        sentences.append(f"We removed {counted(repeats, 'row')} that repeated another in every respect.")
+        yield f"We removed {counted(repeats, 'row')} that repeated another in every respect."
     catches = result.prepared.catches
     if catches and catches.per_hour:
         hauls = counted(catches.per_hour, "haul")
-        sentences.append(f"Catches that were reported per hour ({hauls}) were converted to the haul's own duration.")
-    tables = [spec, *spec.lookup, spec.catch]
-    for derived in (table.derive for table in tables if not isinstance(table, list)):
-        sentences += [_power(names, name, recipe) for name, recipe in derived.items()]
-    return " ".join(filter(None, sentences))
+        yield f"Catches that were reported per hour ({hauls}) were converted to the haul's own duration."
+    for table in [spec, *spec.lookup, spec.catch]:
+        if not isinstance(table, list):
+            yield from _powers(names, table.derive)
 
 
-def _power(names: Names, name: str, recipe: Derived) -> str:
-    """As of weight from length. Other arithmetic is too plain to need a sentence."""
-    if not recipe.power:
-        return ""
-    column, exponent = recipe.power
-    formula = f"{names.measure(column)} to the power {exponent:g}"
-    if recipe.times != 1:
-        formula = f"{np.format_float_positional(recipe.times, trim='-')} × {formula}"
-    if recipe.plus:
-        formula += f", plus {recipe.plus:g}"
-    return f"{sentence_case(names.measure(name))} was calculated as {formula}."
+def _powers(names: Names, derived: dict[str, Derived]) -> Iterator[str]:
+    """Word each power, as of weight from length. Other arithmetic is too plain to need a sentence."""
+    for name, recipe in derived.items():
+        if recipe.power:
+            column, exponent = recipe.power
+            formula = f"{names.measure(column)} to the power {exponent:g}"
+            if recipe.times != 1:
+                formula = f"{np.format_float_positional(recipe.times, trim='-')} × {formula}"
+            if recipe.plus:
+                formula += f", plus {recipe.plus:g}"
+            yield f"{sentence_case(names.measure(name))} was calculated as {formula}."
 
 
 def filters(names: Names) -> str:
@@ -159,16 +155,11 @@ def animals_wanted(names: Names, where: list[dict[str, Filter]]) -> str:
     return ", or ".join(options)
 
 
-def _is_weighed(result: Result) -> bool:
-    spec = result.spec
-    columns = [spec.catch.count or ""] if isinstance(spec.catch, CatchTable) else spec.catch
-    return bool(WEIGHT.search(" ".join([*columns, spec.unit])) or (result.prepared.catch % 1).any())
-
-
 def response(result: Result) -> str:
     spec = result.spec
     names = Names(spec)
-    weighed = _is_weighed(result)
+    columns = [spec.catch.count or ""] if isinstance(spec.catch, CatchTable) else spec.catch
+    weighed = WEIGHT.search(" ".join([*columns, spec.unit])) or (result.prepared.catch % 1).any()
     unit_given = spec.unit != Spec.model_fields["unit"].default
     text = "CPUE is the catch" if weighed else "CPUE is the number"
     if names.species:

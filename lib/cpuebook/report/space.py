@@ -11,7 +11,6 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure as Canvas
-from matplotlib.ticker import MaxNLocator
 
 from .. import diagnostics
 from ..errors import listing
@@ -23,6 +22,7 @@ from .drawing import (
     BLUE,
     HIGHEST_LIMIT,
     LINE,
+    ROUND,
     TALLEST,
     draw_band,
     grid,
@@ -34,7 +34,7 @@ from .drawing import (
 )
 from .exhibit import figure_of, table_of
 from .names import Names
-from .page.blocks import Block, Figure, Table, heading, several
+from .page.blocks import Block, Figure, heading, several
 from .style import formatted, number, proportion
 from .trends import ends, fitted_trend
 
@@ -92,10 +92,10 @@ def _paint(result: Result, canvas: Canvas, box: Box, rates: dict[Axes, pd.DataFr
     scale = LogNorm(bottom, top)
     coast = land(box)
     for axes, cells in rates.items():
+        squares = list(_squares(result, cells))
         painted = PolyCollection(
-            list(_squares(result, cells)), array=cells.rate, norm=scale, cmap="viridis", zorder=2.5
+            squares, array=cells.rate, norm=scale, edgecolor="face", linewidth=0.2, zorder=2.5, cmap="viridis"
         )
-        painted.set(edgecolor="face", linewidth=0.2)
         axes.add_collection(painted)
         axes.add_collection(PolyCollection(coast, facecolors="none", edgecolors="0.3", linewidths=0.4, zorder=2.6))
     ticks = ratio_ticks(bottom, top, most=7)
@@ -108,10 +108,6 @@ def _mark_centres(axes: Axes, centres: pd.DataFrame) -> None:
     axes.scatter(centres.longitude, centres.latitude, 16, "white", edgecolors="black", linewidths=0.7, zorder=4)
 
 
-def _place(point: pd.Series) -> str:
-    return f"{maps.degrees('NS', round(point.latitude, 2))}, {maps.degrees('EW', round(point.longitude, 2))}"
-
-
 def _mean_map(result: Result, rates: pd.DataFrame, centres: pd.DataFrame) -> Figure:
     mean = rates.groupby(AXES, as_index=False)[["rate", "weight"]].mean()
     box = _box(result, mean, narrowest=1)
@@ -119,10 +115,11 @@ def _mean_map(result: Result, rates: pd.DataFrame, centres: pd.DataFrame) -> Fig
     _paint(result, canvas, box, {axes: mean})
     _mark_centres(axes, centres)
     ranked = mean.sort_values("rate", ascending=False)
+    best = ranked.iloc[0].round(2)
     stock = (ranked.rate * ranked.weight).cumsum()
     ground = np.interp(stock.iloc[-1] / 2, [0, *stock], [0, *ranked.weight.cumsum()])
     reading = (
-        f"Predicted CPUE is highest near {_place(ranked.iloc[0])}. "
+        f"Predicted CPUE is highest near {maps.degrees('NS', best.latitude)}, {maps.degrees('EW', best.longitude)}. "
         f"Half of the index comes from {proportion(ground)} of the ground."
     )
     caption = (
@@ -167,7 +164,7 @@ def _centre(result: Result, rates: pd.DataFrame, centres: pd.DataFrame) -> Figur
         yearly(panel, centres.year, centres[name])
         panel.set_ylim(centres[name].min() - margin, centres[name].max() + margin)
         panel.set(xlabel="Year", ylabel=name.capitalize())
-        panel.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+        panel.locator_params("y", nbins=5, steps=ROUND)
         panel.yaxis.set_major_formatter(partial(maps.degrees, sides))
     first, last, period = ends(centres.set_index("year"))
     east, north = (last - first)[AXES] * km
@@ -189,8 +186,8 @@ def areas(result: Result) -> Iterator[Block]:
     names = Names(result.spec)
     factor = result.spec.area.factor
     sampled = table.groupby("area", sort=False).n.sum()
-    most = sampled.nlargest(MOST_AREAS).index
-    series = {names.level(factor, area): own for area, own in table.groupby("area", sort=False) if area in most}
+    table = table[table.area.isin(sampled.nlargest(MOST_AREAS).index)]
+    series = {names.level(factor, area): own for area, own in table.groupby("area", sort=False, observed=True)}
     which = f"each {names.term(factor)}"
     if len(series) < len(sampled):
         which += f" (the {len(series)} most sampled of {len(sampled)})"
@@ -202,19 +199,22 @@ def areas(result: Result) -> Iterator[Block]:
         panel.set_title(shorten(name, LINE // columns), fontsize=9)
         panel.set_ylim(0, min(1.05 * own.ucl.max(), HIGHEST_LIMIT * own["index"].max()))
         panel.tick_params(labelbottom=True, labelsize=8)
-    canvas.supylabel(fill(names.in_unit("Index"), 40), fontsize="medium")
+    canvas.supylabel(fill(names.in_unit("Index"), 40))
     caption = f"The index of {which}, with 95% limits, from the same model as the whole. Each has its own scale."
     if any(own.ucl.max() > HIGHEST_LIMIT * own["index"].max() for own in series.values()):
         caption += " Some upper limits run off the top."
-    if (table.n[table.area.isin(most)] == 0).any():
+    if not table.n.all():
         caption += f" Open circles mark years with no {names.records} there."
     yield heading(f"The index by {names.term(factor)}", 3)
     yield figure_of(result, "area-index", canvas, caption, "Line charts by year.", _area_trends(series))
     for place, some in enumerate(in_groups(list(series)), 1):
+        data = pd.concat(series[name] for name in some)
+        cells = pd.DataFrame({name: _index_and_cv(series[name]) for name in some})
+        text = cells.fillna("").reset_index(names="Year", allow_duplicates=True)
         caption = f"The {names.in_unit('index')} of {which}, with its CV in brackets."
-        if any((series[name].n == 0).any() for name in some):
+        if not data.n.all():
             caption += f" {UNSAMPLED} marks a year with no {names.records} there, whose value rests on the model alone."
-        yield _area_table(result, place, {name: series[name] for name in some}, caption)
+        yield table_of(result, f"area-index-{place}", data, text, caption)
 
 
 def _area_trends(series: dict[str, pd.DataFrame]) -> str:
@@ -228,12 +228,9 @@ def _area_trends(series: dict[str, pd.DataFrame]) -> str:
     return f"At one extreme, the index of “{worst}” {lowest}. At the other, that of “{best}” {highest}."
 
 
-def _area_table(result: Result, place: int, series: dict[str, pd.DataFrame], caption: str) -> Table:
-    columns = {}
-    for name, own in series.items():
-        known = own.dropna(subset=["index", "cv"])
-        shown = formatted(known, {"year": ("year", str), "index": ("value", "sig"), "cv": ("cv", ".2f")})
-        cells = shown.value + " (" + shown.cv + ")" + np.where(known.n > 0, "", UNSAMPLED)
-        columns[name] = cells.set_axis(shown.year)
-    text = pd.DataFrame(columns).fillna("").reset_index(names="Year", allow_duplicates=True)
-    return table_of(result, f"area-index-{place}", pd.concat(series.values()), text, caption)
+def _index_and_cv(table: pd.DataFrame) -> pd.Series:
+    """One area's cells, by year."""
+    known = table.dropna(subset=["index", "cv"])
+    shown = formatted(known, {"year": ("year", str), "index": ("value", "sig"), "cv": ("cv", ".2f")})
+    cells = shown.value + " (" + shown.cv + ")" + np.where(known.n > 0, "", UNSAMPLED)
+    return cells.set_axis(shown.year)

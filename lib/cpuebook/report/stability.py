@@ -9,10 +9,10 @@ from matplotlib import colormaps
 from .. import diagnostics
 from ..diagnostics.resampling import holds_variances, trip_factor
 from ..diagnostics.stability import NOTABLE_RHO, sensitivity_runs
-from ..errors import InputError, counted, listing
+from ..errors import InputError, counted
 from ..result import Result
 from .columns import without_blanks
-from .drawing import BLUE, ORANGE, legend, panels, series_look, shorten, yearly
+from .drawing import BLUE, SECOND, over_years, panels, series_look, shorten, yearly
 from .exhibit import figure_of, table_of
 from .names import Names
 from .page.blocks import Block, Note, several
@@ -38,8 +38,7 @@ def retrospective(result: Result) -> Iterator[Block]:
         look = {"color": shades[peel], "linewidth": 1} if peel else REPORTED
         yearly(axes, line.year, line.relative_index, markersize=2.5, label=f"To {line.year.max()}", **look)
     axes.scatter(ends.year, ends.relative_index, s=50, facecolors="none", edgecolors=shades[ends.peel], zorder=4)
-    axes.set(xlabel="Year", ylabel="Relative index", ylim=(0, None))
-    legend(canvas, axes, 6)
+    over_years(axes, "Relative index")
     rho = ends.difference.mean()
     worst = ends.loc[ends.difference.abs().idxmax()]
     verdict = f"later years revise the last estimate {'down' if rho > 0 else 'up'}"
@@ -70,8 +69,7 @@ def sensitivity(result: Result) -> Iterator[Block]:
         if not run.failure:
             look = series_look(place - 1) if place else REPORTED
             yearly(axes, result.index.year, run.relative_index, label=shorten(title, 40), **look)
-    axes.set(xlabel="Year", ylabel="Relative index", ylim=(0, None))
-    legend(canvas, axes, 3)
+    over_years(axes, "Relative index")
     data = pd.DataFrame(rows, columns=["run", "mean_change", "largest_change", "median_cv", "note"])
     others = data[1:].dropna(subset="mean_change")
     reading = "None of the other choices could be fitted."
@@ -110,35 +108,37 @@ def bootstrap(result: Result) -> Iterator[Block]:
             raise
         yield Note("The bootstrap is left out", str(error))
         return
-    replicates = table.replicates.max()
     canvas, [axes] = panels(height=2.2)
     yearly(axes, table.year, result.index.cv, color=BLUE, label="From the formula")
-    yearly(axes, table.year, table.cv, color=ORANGE, marker="s", linestyle="--", label="From the bootstrap")
-    axes.set(xlabel="Year", ylabel="CV of the index", ylim=(0, None))
-    legend(canvas, axes)
+    yearly(axes, table.year, table.cv, label="From the bootstrap", **SECOND)
+    over_years(axes, "CV of the index")
+    held = "terms and their variances" if holds_variances(result) else "terms"
+    times = f"{table.replicates.max():,} times"
+    caption = f"CVs from the formula, and from resampling {_drawn(result)} {times}, with the {held} held."
+    yield figure_of(result, "bootstrap", canvas, caption, "Line chart of two CVs by year.", *_compared(result, table))
+
+
+def _compared(result: Result, table: pd.DataFrame) -> Iterator[str]:
     ratio = (table.cv / result.index.cv).dropna().median()
-    reading = []
     if np.isfinite(ratio):
-        reading.append(f"The bootstrap CV is typically {ratio:.2f} times the formula's.")
+        yield f"The bootstrap CV is typically {ratio:.2f} times the formula's."
     if failed := int(table.failed.max()):
-        reading.append(f"Up to {failed} of the {replicates:,} replicates failed for a year.")
+        yield f"Up to {failed} of the {table.replicates.max():,} replicates failed for a year."
     crossed = any("year" in term.split("*") for part in result.estimate.parts for term in part.random)
     if crossed and not result.spec.predictive:  # whose index includes them
-        reading.append(
+        yield (
             "Resampling within years does not redraw the random year interactions, "
             "so the bootstrap leaves out variation that the formula counts."
         )
-    held = "terms and their variances" if holds_variances(result) else "terms"
-    caption = f"CVs from the formula, and from resampling {_drawn(result)} {replicates:,} times, with the {held} held."
-    yield figure_of(result, "bootstrap", canvas, caption, "Line chart of two CVs by year.", " ".join(reading))
 
 
 def _drawn(result: Result) -> str:
     names = Names(result.spec)
     drawn = names.records
-    column = result.spec.diagnostics.cluster
-    if columns := [column] if column else result.spec.cluster:
-        drawn = f"whole groups of {drawn} by {listing(names.column(column).name for column in columns)}"
+    if column := result.spec.diagnostics.cluster:
+        drawn = f"whole groups of {drawn} by {names.columns([column])}"
+    elif columns := result.spec.cluster:
+        drawn = f"whole groups of {drawn} by {names.columns(columns)}"
     elif trip := trip_factor(result):
         drawn = f"whole groups of {drawn} by {names.term(trip)}"
     if strata := result.spec.diagnostics.strata:

@@ -24,6 +24,7 @@ __getattr__ = partial(released_name, __name__)
 
 MOST_LEVELS = 60  # of a factor in the table of frequencies
 STATUSES = {"fail": "Fail", "warning": "Warning", "note": "Note", "ok": "OK"}
+FEW_SERIOUS = {0: "No check needs attention.", 1: "One check needs attention."}
 ALPHA = 0.05
 BLANKS = {"no catch": "nothing was caught", "not estimable": "the model cannot estimate it"}
 
@@ -33,19 +34,18 @@ def steps(result: Result | Records) -> Table | Markdown:
     data = result.steps
     noun = result.spec.record
     names = Names(result.spec)
+    read, kept = data.remaining.iloc[[0, -1]]
+    if len(data) == 1:
+        return Markdown(escape(f"All {counted(kept, noun)} were used."))
     columns: Looks = {"step": ("Condition", str), "removed": ("Removed", ",.0f"), "remaining": ("Remaining", ",.0f")}
     conditions = [sampling.step(names, step) for step in result.prepared.conditions]
     text = formatted(data.assign(step=conditions), columns)
     text.loc[0, "Removed"] = ""
-    read, kept = data.remaining.iloc[[0, -1]]
     reading = f"All {counted(kept, noun)} were kept."
     if kept < read:
         reading = f"Of {counted(read, noun)}, {kept:,} ({kept / read:.1%}) were kept."
-    if len(data) == 1:
-        return Markdown(escape(f"All {counted(kept, noun)} were used."))
-    return table_of(
-        result, "steps", data, text, f"{sentence_case(names.records)} removed by each condition in turn.", reading
-    )
+    caption = f"{sentence_case(names.records)} removed by each condition in turn."
+    return table_of(result, "steps", data, text, caption, reading)
 
 
 @several
@@ -74,7 +74,8 @@ def index(result: Result) -> Table:
     names = Names(result.spec)
     columns = ["year", "n", "n_positive", "nominal", "nominal_cv", "index", "cv", "lcl", "ucl", "relative_index"]
     if "stratified_mean" in data:
-        columns = [*(column for column in columns if column != "nominal_cv"), "stratified_mean", "stratified_se"]
+        columns.remove("nominal_cv")
+        columns += ["stratified_mean", "stratified_se"]
     caption = (
         f"Nominal CPUE and the standardized {names.in_unit('index')}, with 95% limits. "
         f"N is the number of {names.records}."
@@ -110,8 +111,7 @@ def checks(result: Result, actions: bool = True) -> Table:
             row["Action"] = re.sub("`([^`]*)`", r"“\1”", one.action)
         rows.append(row)
     serious = sum(one.serious for one in found)
-    reading = {0: "No check needs attention.", 1: "One check needs attention."}.get(serious)
-    reading = reading or f"Of the checks, {serious} need attention."
+    reading = FEW_SERIOUS.get(serious, f"Of the checks, {serious} need attention.")
     text = without_blanks(pd.DataFrame(rows).fillna(""))
     return table_of(result, "checks", result.checks, text, "The checks on this analysis.", reading)
 
@@ -159,8 +159,8 @@ def catch_share(result: Result | Records, species: list[str], group: str, thresh
     noun = result.spec.record
     edges = [0, 0.25, 0.5, threshold]
     levels = [*(f"{low:.0%} to under {high:.0%}" for low, high in pairwise(edges)), f"{threshold:.0%} to 100%"]
-    counts = pd.cut(share, [*edges, 1.0001], right=False, labels=levels).value_counts(sort=False)
-    data = pd.DataFrame({"level": levels, "n": counts.to_numpy(), "percent": 100 * counts.to_numpy() / counts.sum()})
+    counts = pd.cut(share, [*edges, 1.0001], right=False, labels=levels).value_counts(sort=False).to_numpy()
+    data = pd.DataFrame({"level": levels, "n": counts, "percent": 100 * counts / counts.sum()})
     below = (share < threshold).sum()
     reading = (
         f"On {below:,} of {counted(counts.sum(), noun)} ({below / counts.sum():.2%}), "

@@ -48,21 +48,21 @@ class Trend(NamedTuple):
         return f"has no clear trend ({percent(self.change, self.digits)} a year; 95% limits {self.limits})"
 
 
-def slope(table: pd.DataFrame, column: str = "index") -> float:
+def slope(table: pd.DataFrame) -> float:
     """The average change per year, as a fraction, from a straight line through the logarithms."""
-    known = table[table[column] > 0]
+    known = table[table["index"] > 0]
     if len(known) < 2:
         return np.nan
-    return float(np.expm1(np.polyfit(known.year, np.log(known[column]), 1)[0]))
+    return float(np.expm1(np.polyfit(known.year, np.log(known["index"]), 1)[0]))
 
 
-def fitted_trend(table: pd.DataFrame, column: str = "index") -> Trend | None:
+def fitted_trend(table: pd.DataFrame) -> Trend | None:
     """As METHOD says, from a table with `year` and `cv`. None if there are too few years."""
-    known = table[table[column] > 0]
+    known = table[table["index"] > 0]
     if len(known) < FEWEST_YEARS:
         return None
     time = (known.year - known.year.mean()).to_numpy(float)
-    logs = np.log(known[column].to_numpy(float))
+    logs = np.log(known["index"].to_numpy(float))
     rate = time @ logs / (time @ time)
     residuals = logs - logs.mean() - rate * time
     df = len(known) - 2
@@ -71,8 +71,8 @@ def fitted_trend(table: pd.DataFrame, column: str = "index") -> Trend | None:
         correlation = np.clip(residuals[1:] @ residuals[:-1] / squares, 0, MOST_CORRELATION)
     scatter = special.stdtrit(df, 0.975) ** 2 * squares / df * (1 + correlation) / (1 - correlation)
     own_errors = special.ndtri(0.975) ** 2 * np.nansum((time * log_se(known.cv.to_numpy(float))) ** 2) / (time @ time)
-    reach = np.sqrt(max(scatter, own_errors) / (time @ time))
-    return Trend(*np.expm1([rate, rate - reach, rate + reach]))
+    margin = np.sqrt(max(scatter, own_errors) / (time @ time))
+    return Trend(*np.expm1([rate, rate - margin, rate + margin]))
 
 
 def ends(yearly: pd.DataFrame | pd.Series) -> tuple[Any, Any, str]:
@@ -84,12 +84,12 @@ def ends(yearly: pd.DataFrame | pd.Series) -> tuple[Any, Any, str]:
     return first.mean(), last.mean(), f"From {' to '.join(periods)}"
 
 
-def extremes(table: pd.DataFrame, subject: str = "It") -> str:
-    index = table.dropna(subset="index").astype({"year": int}).set_index("year")["index"]
+def extremes(table: pd.DataFrame) -> str:
+    index = table.astype({"year": int}).set_index("year")["index"].dropna()
     if len(index) < 2:
         return ""
     ratio = number(index.max() / index.min(), 2)
-    return f"{subject} is highest in {index.idxmax()}, at {ratio} times its low in {index.idxmin()}."
+    return f"It is highest in {index.idxmax()}, at {ratio} times its low in {index.idxmin()}."
 
 
 def trend(table: pd.DataFrame, subject: str = "The index") -> str:

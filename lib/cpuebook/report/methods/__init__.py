@@ -35,7 +35,8 @@ STEPHENS = (
 @several
 def methods(result: Result) -> Iterator[Markdown]:
     """The section in brief: what CPUE is, the models and the index, and the terms that the models came to hold."""
-    yield Markdown(escape(f"{sampling.sources(result)} {sampling.response(result)} {sampling.subset(result)}"))
+    sentences = [*sampling.sources(result), sampling.response(result), sampling.subset(result)]
+    yield Markdown(escape(" ".join(sentences)))
     yield from standardization(result)
     if not result.spec.predictive:
         yield Markdown(escape(models(result)))
@@ -44,7 +45,7 @@ def methods(result: Result) -> Iterator[Markdown]:
 def data(result: Result) -> str:
     """Which records were kept, and what CPUE is."""
     sentences = [
-        sampling.sources(result),
+        *sampling.sources(result),
         sampling.filters(Names(result.spec)),
         sampling.subset(result),
         sampling.response(result),

@@ -1,5 +1,7 @@
 """The predictive approach, worded from what was fitted. Each paragraph is Markdown."""
 
+from collections.abc import Iterator
+
 from ...errors import counted, listing, plural
 from ...models import variables_of
 from ...models.predictive import Prediction
@@ -13,12 +15,12 @@ def paragraphs(result: Result) -> list[str]:
     sentences = [
         [_distribution(result), _choice(result)],
         [escape(_terms(result)), escape(_smooths(result))],
-        [_field(result), escape(_drift(result)), _walk(result)],
+        list(_space_and_time(result)),
         [_fitting(result)],
         [_index(result)],
-        [escape(_robust(result)), escape(_areas(result))],
+        list(map(escape, _errors_and_areas(result))),
     ]
-    return [" ".join(filter(None, paragraph)) for paragraph in sentences if any(paragraph)]
+    return [" ".join(filter(None, paragraph)) for paragraph in sentences if paragraph]
 
 
 def _distribution(result: Result) -> str:
@@ -112,44 +114,34 @@ def _smooths(result: Result) -> str:
     return text
 
 
-def _field(result: Result) -> str:
-    if not (field := result.model.get("space")):
-        return ""
-    return (
-        f"Positions were placed on a grid of {number(field['cell_km'], 2)} km squares, of which {field['cells']} were "
-        "sampled. The field is Gaussian, with the Matérn correlation $(1 + d)\\,e^{-d}$, where $d$ is "
-        r"$\sqrt{3}$ times "
-        f"the distance over a fixed range of {number(field['range_km'], 2)} km. It was represented by its "
-        f"{field['columns']} leading eigenvectors."
-    )
-
-
-def _drift(result: Result) -> str:
+def _space_and_time(result: Result) -> Iterator[str]:
+    """The spatial field, whatever drifts, and the walk over the years."""
     spec = result.spec
     names = Names(spec)
-    drifting = [f"the effect of {names.term(name)}" for name, curve in spec.curves.items() if curve.drift]
+    curves = [f"the effect of {names.term(name)}" for name, curve in spec.curves.items() if curve.drift]
+    drifting = list(curves)
     if spec.area and spec.area.drift:
         drifting.append(f"the effect of each {names.term(spec.area.factor)}")
     if field := result.model.get("space"):
         drifting.insert(0, f"the field's {field['drifting_columns']} broadest patterns")
-    if not drifting or len(result.index) < 2:
-        return ""
-    text = (
-        f"We let {listing(drifting)} drift over the years, as a random walk whose variance grows with the time "
-        "between them. Such drift counts as a change in abundance, not in catchability."
-    )
-    if any(curve.drift for curve in spec.curves.values()):
-        text += " Beyond the range that a year sampled, a curve's drift was held at its value at the nearer end."
-    return text
-
-
-def _walk(result: Result) -> str:
-    if result.spec.method.years != "walk":
-        return ""
-    return (
-        "With year as a random walk, each year borrows from its neighbours, so that it can be told from the ground "
-        "that was sampled in it. This smooths the index, and its errors are correlated from one year to the next."
-    )
+        yield (
+            f"Positions were placed on a grid of {number(field['cell_km'], 2)} km squares, of which {field['cells']} "
+            r"were sampled. The field is Gaussian, with the Matérn correlation $(1 + d)\,e^{-d}$, where $d$ is "
+            rf"$\sqrt{{3}}$ times the distance over a fixed range of {number(field['range_km'], 2)} km. It was "
+            f"represented by its {field['columns']} leading eigenvectors."
+        )
+    if drifting and len(result.index) > 1:
+        yield escape(
+            f"We let {listing(drifting)} drift over the years, as a random walk whose variance grows with the time "
+            "between them. Such drift counts as a change in abundance, not in catchability."
+        )
+        if curves:
+            yield "Beyond the range that a year sampled, a curve's drift was held at its value at the nearer end."
+    if spec.method.years == "walk":
+        yield (
+            "With year as a random walk, each year borrows from its neighbours, so that it can be told from the ground "
+            "that was sampled in it. This smooths the index, and its errors are correlated from one year to the next."
+        )
 
 
 def _is_mixed(result: Result) -> bool:
@@ -195,33 +187,27 @@ def _index(result: Result) -> str:
     return "\n\n".join(parts)
 
 
-def _robust(result: Result) -> str:
-    if result.spec.method.variance != "robust":
-        return ""
-    names = Names(result.spec)
-    unit = f"each {result.spec.record}"
-    if result.spec.cluster:
-        unit = f"{names.records} with the same {listing(names.column(column).name for column in result.spec.cluster)}"
-    factor = f"{result.model['robust_factor']:.2f}"
-    outcome = f"All were multiplied by {factor}, the root mean square over the years of its ratio to the model's."
-    if float(factor) == 1:
-        outcome = "Over the years it was no larger than the model's own, which were therefore kept."
-    return (
-        "Catches may vary more than the model allows, so the standard errors were compared with a robust (sandwich) "
-        f"estimate that takes {unit} as one cluster. {outcome}"
-    )
-
-
-def _areas(result: Result) -> str:
-    area = result.spec.area
-    if not area:
-        return ""
-    names = Names(result.spec)
-    name = names.term(area.factor)
-    text = f"The index of one {name} is the same mean over its own {names.records}."
-    if area.size:
-        text += (
-            f" The design-based stratified mean is given for comparison; it uses each {name} that has two or more "
-            f"{names.records} in the year."
+def _errors_and_areas(result: Result) -> Iterator[str]:
+    spec = result.spec
+    names = Names(spec)
+    if spec.method.variance == "robust":
+        unit = f"each {spec.record}"
+        if spec.cluster:
+            unit = f"{names.records} with the same {names.columns(spec.cluster)}"
+        yield (
+            "Catches may vary more than the model allows, so the standard errors were compared with a robust "
+            f"(sandwich) estimate that takes {unit} as one cluster."
         )
-    return text
+        factor = f"{result.model['robust_factor']:.2f}"
+        if float(factor) == 1:
+            yield "Over the years it was no larger than the model's own, which were therefore kept."
+        else:
+            yield f"All were multiplied by {factor}, the root mean square over the years of its ratio to the model's."
+    if spec.area:
+        name = names.term(spec.area.factor)
+        yield f"The index of one {name} is the same mean over its own {names.records}."
+        if spec.area.size:
+            yield (
+                f"The design-based stratified mean is given for comparison; it uses each {name} that has two or more "
+                f"{names.records} in the year."
+            )

@@ -1,5 +1,7 @@
 """The papers' method, worded from what was fitted. Each paragraph is Markdown."""
 
+from collections.abc import Iterator
+
 from ...errors import counted, plural
 from ...models.sedar import Index, SelectedPart
 from ...result import Result
@@ -12,11 +14,7 @@ CROSS_TERMS = {"independent": "", "correlated": r" + 2\,p\,c\,\rho \sqrt{V_p V_c
 
 
 def paragraphs(result: Result, index: Index) -> list[str]:
-    return [
-        _parts(result, index),
-        f"{_selection(result, index)} {_random(result, index)}".strip(),
-        _index(result, index),
-    ]
+    return [_parts(result, index), " ".join(_selection(result, index)), _index(result, index)]
 
 
 def _which_parts(parts: list[str]) -> str:
@@ -57,30 +55,23 @@ def _candidates(result: Result, selected: list[SelectedPart]) -> str:
     return " and ".join(f"from {variables} for the {part} part" for part, variables in offered.items())
 
 
-def _selection(result: Result, index: Index) -> str:
-    spec = result.spec
-    rule = spec.selection
-    sentences = []
+def _selection(result: Result, index: Index) -> Iterator[str]:
+    """How the fixed terms were chosen, and then the random ones."""
+    rule = result.spec.selection
     if selected := [part for part in index.parts if part.trials]:
-        sentences += [
-            f"Terms were selected forward {_candidates(result, selected)}.",
+        yield (
+            f"Terms were selected forward {_candidates(result, selected)}. "
             "At each step the term that most reduced the deviance per degree of freedom entered, "
             f"if the reduction was at least {rule.min_delta:g}% of the null model's and its chi-square test gave "
-            f"*p* < {rule.alpha:g}.",
-            "Year entered first." if rule.year_first else "Year was tried like any other term, but always kept.",
-        ]
+            f"*p* < {rule.alpha:g}."
+        )
+        yield "Year entered first." if rule.year_first else "Year was tried like any other term, but always kept."
         if rule.interactions:
-            sentences.append("Two-way interactions of the selected terms were then tried by the same rule.")
-        if (rule.binomial_unit or spec.method.binomial_unit) == "cells" and selected[0].name == "binomial":
-            sentences.append("To select the binomial terms, records alike in every candidate were pooled in cells.")
+            yield "Two-way interactions of the selected terms were then tried by the same rule."
+        if (rule.binomial_unit or result.spec.method.binomial_unit) == "cells" and selected[0].name == "binomial":
+            yield "To select the binomial terms, records alike in every candidate were pooled in cells."
     if given := [part.name for part in index.parts if not part.trials]:
-        sentences.append(f"The terms of {_which_parts(given)} were set in advance.")
-    return " ".join(sentences)
-
-
-def _random(result: Result, index: Index) -> str:
-    rule = result.spec.selection
-    sentences = []
+        yield f"The terms of {_which_parts(given)} were set in advance."
     if compared := [part.name for part in index.parts if len(part.candidates) > 1]:
         criterion = rule.criterion.upper()
         if rule.criterion == "laplace":
@@ -88,12 +79,9 @@ def _random(result: Result, index: Index) -> str:
         how = f"one at a time, and the model with the lowest {criterion} was kept"
         if rule.random == "forward":
             how = f"in turn, and each was kept if it lowered the {criterion} and passed a likelihood-ratio test"
-        sentences.append(f"In {_which_parts(compared)}, interactions with year were added as random terms {how}.")
+        yield f"In {_which_parts(compared)}, interactions with year were added as random terms {how}."
     if compared or any(part.random for part in index.parts):
-        sentences.append(
-            "Mixed models were fitted by REML, through restricted pseudo-likelihood where the response is not normal."
-        )
-    return " ".join(sentences)
+        yield "Mixed models were fitted by REML, through restricted pseudo-likelihood where the response is not normal."
 
 
 def _index(result: Result, index: Index) -> str:
