@@ -380,22 +380,25 @@ def test_the_text_reports_a_retrospective_pattern(drifted):
     """A large last year in which the areas swap their effects revises the years before it."""
     last = survey(seed=1, n=12_000, years=1).assign(year=2008).replace({"North": "West", "West": "North"})
     changed = standardize(FIXED, pd.concat([drifted, last]))
-    assert abs(diagnostics.retrospective(changed).difference.mean()) > stability.NOTABLE_RHO
-    assert "later years revise" in reading(stability.retrospective(changed))
+    rho = diagnostics.retrospective(changed).difference.mean()
+    assert abs(rho) > stability.NOTABLE_RHO
+    assert f"revise the last estimate {'down' if rho > 0 else 'up'}" in reading(stability.retrospective(changed))
     assert "little sign" in reading(stability.retrospective(standardize(FIXED, drifted)))
 
 
 def test_a_name_that_is_also_a_word_changes_no_sentence():
-    """Records of one trip are alike, so a check speaks of them."""
+    """Records of one trip are alike, so a check speaks of them, and a year without a catch brings a warning."""
     trip = np.arange(len(DATA)) // 12
     luck = np.exp(np.random.default_rng(0).normal(0, 0.8, trip.max() + 1))[trip]
-    data = DATA.sort_values("year").assign(DO=DATA.depth, the=DATA.season).assign(catch=lambda d: d.catch * luck)
+    data = DATA.sort_values("year").assign(DO=DATA.depth, the=DATA.season)
+    data["catch"] *= luck * (data.year != 2003)
     plain, awkward = (
         standardize(PREDICTIVE | {"covariates": {x: "DO"}, "factors": {f: "the"}, "names": {f: "tide"}}, data)
         for x, f in [("oxygen_x", "tide"), ("do", "are")]
     )
     plain.spec = load_spec(plain.spec, {"names": {"oxygen_x": "dissolved oxygen"}})
     assert (awkward.checks.status == "warning").any()
+    assert awkward.checks.action.str.contains("column for the trip").any()
     assert words(prose.summary(awkward), tables.checks(awkward, False)) == words(
         prose.summary(plain), tables.checks(plain, False)
     )

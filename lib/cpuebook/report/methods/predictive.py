@@ -10,6 +10,8 @@ from ..names import MOST_NAMED, Names
 from ..page.blocks import escape
 from ..style import agreeing, number, series
 
+NEAR_TIE = 1  # in AIC. The distributions that were not chosen are fitted only roughly.
+
 
 def paragraphs(result: Result) -> list[str]:
     sentences = [
@@ -52,7 +54,7 @@ def _choice(result: Result) -> str:
     found = result.estimate
     if not isinstance(found, Prediction) or len(found.tried) == 1:
         return ""
-    if any(isinstance(aic, float) and aic < found.aic for aic in found.compared.values()):
+    if any(isinstance(aic, float) and aic < found.aic - NEAR_TIE for aic in found.compared.values()):
         return (
             "A delta-lognormal model had a lower AIC, but the spread of ln CPUE changes over the years, which would "
             "bend its trend. Of the Tweedie and delta-gamma models, this had the lower AIC."
