@@ -59,6 +59,13 @@ def test_a_covariate_with_no_effect_costs_almost_nothing():
     assert np.mean(edfs) - fit(data).model["positive"]["edf"] < 1.5
 
 
+@pytest.mark.parametrize("keys", [{"smooth": True}, {"spline": 3}, {"cycle": 24}])
+def test_a_covariate_with_one_value_changes_nothing(keys):
+    data = sets().assign(depth=50.0)
+    covariates = {"depth": {"column": "depth", "drift": True} | keys}
+    assert fit(data, covariates=covariates).estimate.values == pytest.approx(fit(data).estimate.values)
+
+
 def test_a_cycle_joins_up_and_does_not_depend_on_which_turn_a_value_is_in():
     data = sets().query("region == 'North'").assign(hour=lambda d: d.hour.round())
     keys = {"covariates": {"hour": {"column": "hour", "cycle": 24}}}

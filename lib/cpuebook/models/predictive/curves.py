@@ -37,7 +37,7 @@ def curves_of(rows: Rows, spec: Spec) -> dict[str, Curve]:
     for name, covariate in spec.curves.items():
         columns = basis(rows, name, covariate)
         curves[name] = Curve(columns, smooth=covariate.smooth and columns.size > 0)
-        if covariate.drift:
+        if covariate.drift and columns.size:
             sampled = pd.Series(rows.codes[name]).groupby(rows.codes["year"]).agg(["min", "max"])
             drifting = columns[:, :DRIFTING_SMOOTH_COLUMNS] if covariate.smooth else columns
             curves[name] = curves[name]._replace(drifting=drifting.shape[1], sampled=sampled.to_numpy())
