@@ -210,7 +210,7 @@ def test_a_refit_holds_the_variances_and_scoring_does_not_move_the_answer(monkey
         result.estimate.rows.take(result.estimate.rows.values("year") < 2008), result.spec, start=result.estimate
     )
     assert again.positive.fit.variances == result.estimate.positive.fit.variances
-    monkeypatch.setattr(penalized._Search, "_approach", lambda self: None)
+    monkeypatch.setattr(penalized.Search, "_approach", lambda self: None)
     assert estimates(RICH, sets()) == pytest.approx(result.index[["index", "cv"]].to_numpy(), rel=1e-3)
 
 

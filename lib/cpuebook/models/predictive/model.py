@@ -1,7 +1,6 @@
 """From records to the fitted parts of each distribution. The spec is the model: nothing is selected away."""
 
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
@@ -16,9 +15,11 @@ from . import ground
 from .curves import curved_interactions, curves_of, drift_term
 from .design import CurveDesign
 from .likelihoods import Binomial, Gamma, Likelihood, NegativeBinomial, Normal, Tweedie
-from .penalized import PenalizedFit, fit_penalized
+from .penalized import PenalizedFit, Search
 
 CONTINUOUS = ("tweedie", "gamma", "lognormal")
+WHOLE_CATCH = {"tweedie": Tweedie, "negative_binomial": NegativeBinomial}
+POSITIVE_CATCH = {"gamma": Gamma, "lognormal": Normal}
 MOST_TYPICAL_COUNT = 100
 
 
@@ -89,17 +90,13 @@ def distributions(records: Rows, spec: Spec) -> tuple[str, ...]:
 class Model:
     """A spec's terms on some records. A part is fitted when it is first needed.
 
-    A `rough` fit does without its last digits. Terms that the `earlier` parts also have `hold` their variances, or
-    else start from them.
+    Terms that the `earlier` parts also have keep their variances.
     """
 
-    def __init__(
-        self, records: Rows, spec: Spec, rough: bool, earlier: tuple[Part, ...] = (), hold: bool = True
-    ) -> None:
+    def __init__(self, records: Rows, spec: Spec, earlier: tuple[Part, ...] = ()) -> None:
         self.records = records
         self.spec = spec
-        self.rough = rough
-        self.hold = hold
+        self.searches: dict[type[Likelihood], Search] = {}
         self.earlier = {part.name: part.fit for part in earlier if isinstance(part.fit, PenalizedFit)}
         self.distributions = distributions(records, spec)
         self.terms = ["year", *(name for name in spec.variables if name not in spec.random), *spec.interactions]
@@ -128,30 +125,21 @@ class Model:
         walks = "year" in self.curves
         return CurveDesign(rows, self.terms[1:] if walks else self.terms, self.random, self.curves)
 
-    def parts(self, distribution: str) -> tuple[PenalizedPart, ...]:
-        positives = np.flatnonzero(self.records.mean)
-        if distribution == "gamma":
-            return self._presence, self._fit("positive", Gamma, positives)
-        if distribution == "lognormal":
-            return self._presence, self._fit("positive", Normal, positives)
+    def parts(self, distribution: str, rough: bool) -> tuple[PenalizedPart, ...]:
         everything = np.arange(len(self.records))
-        if distribution == "tweedie":
-            return (self._fit("catch", Tweedie, everything),)
-        if counts(self.records) is None:
+        if distribution == "negative_binomial" and counts(self.records) is None:
             raise InputError(
                 "The negative binomial is for counts, but some catches are not whole numbers. "
-                "Set `method.distribution` to auto or tweedie."
+                "Set `method.distribution` to best or tweedie."
             )
-        return (self._fit("catch", NegativeBinomial, everything),)
+        if distribution in WHOLE_CATCH:
+            return (self._fit("catch", WHOLE_CATCH[distribution], everything, rough),)
+        presence = PenalizedPart("binomial", self.terms)
+        if not self.records.mean.all():
+            presence = self._fit("binomial", Binomial, everything, rough)
+        return presence, self._fit("positive", POSITIVE_CATCH[distribution], np.flatnonzero(self.records.mean), rough)
 
-    @cached_property
-    def _presence(self) -> PenalizedPart:
-        present = self.records.mean > 0
-        if present.all():
-            return PenalizedPart("binomial", self.terms)
-        return self._fit("binomial", Binomial, np.arange(len(present)))
-
-    def _fit(self, name: str, kind: type[Likelihood], used: Ints) -> PenalizedPart:
+    def _fit(self, name: str, kind: type[Likelihood], used: Ints, rough: bool) -> PenalizedPart:
         y = kind.response(self.records.take(used))
         family = kind(y)
         own = replace(self.rows.take(self.row[used]), n=np.ones(len(y)), mean=y, squares=np.zeros(len(y)))
@@ -160,7 +148,9 @@ class Model:
         if earlier and earlier.family.name != family.name:
             earlier = None
         try:
-            fit = fit_penalized(self.design_of(rows), family, self.rough, earlier, self.hold)
+            if kind not in self.searches:
+                self.searches[kind] = Search(self.design_of(rows), family, earlier)
+            fit = self.searches[kind].fit(rough)
         except FitFailed as failure:
             size = counted(len(y), self.spec.record)
             remedy = self._remedy(failure.term)

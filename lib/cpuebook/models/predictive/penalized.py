@@ -169,10 +169,10 @@ class _Mode:
         raise FitFailed("its coefficients do not settle", self.design.term_at(int(np.abs(step).argmax())))
 
 
-class _Search:
+class Search:
     """For the shape, and for the variances that no `earlier` fit supplies."""
 
-    def __init__(self, design: CurveDesign, family: Likelihood, earlier: PenalizedFit | None, hold: bool) -> None:
+    def __init__(self, design: CurveDesign, family: Likelihood, earlier: PenalizedFit | None) -> None:
         self.design = design
         self.family = family
         self.parameters = list(family.parameters)
@@ -182,11 +182,10 @@ class _Search:
             self.parameters = [parameter._replace(start=start) for parameter, start in starts]
             self.variances = {term: value for term, value in earlier.variances.items() if term in design.shrunk}
         self.mode = _Mode(design, family, np.array([parameter.start for parameter in self.parameters]))
-        self.free = [term for term in design.shrunk if not hold or term not in self.variances]
-        for term in self.free:
-            parameter = self._variance(term)
-            start = max(self.variances.get(term, parameter.start), parameter.low)
-            self.parameters.append(parameter._replace(start=start))
+        self.free = [term for term in design.shrunk if term not in self.variances]
+        self.parameters += map(self._variance, self.free)
+        self.tolerance = np.inf  # that has been met
+        self.tried = np.zeros(0)  # the last values of the parameters
 
     def _variance(self, term: str) -> Parameter:
         """The criterion is flat in ln σ² near zero. Adding the sampling variance of one level gives it a slope."""
@@ -303,9 +302,12 @@ class _Search:
         if not self.parameters:
             self.criterion(np.zeros(0))
             return
-        if self.design.curved and self.free:
+        resumed = self.tolerance < np.inf
+        if self.design.curved and self.free and not resumed:
             self._approach()
         start, low, high, curvature, shift = np.transpose(self.parameters)
+        if resumed:
+            start = self.tried
         scale = np.sqrt(curvature)
         start, low, high = (scale * np.log(values + shift) for values in (start, low, high))
 
@@ -334,32 +336,32 @@ class _Search:
             if x <= least + 1e-9:
                 self.variances[term] = 0.0
 
-
-def fit_penalized(
-    design: CurveDesign, family: Likelihood, rough: bool = False, earlier: PenalizedFit | None = None, hold: bool = True
-) -> PenalizedFit:
-    """The random terms that an `earlier` fit also has `hold` their variances, or else start from them."""
-    if family.has_residual:
-        for term in design.random:
+    def fit(self, rough: bool) -> PenalizedFit:
+        """A `rough` fit does without its last digits. Asked again, the search goes on from where it stopped."""
+        design = self.design
+        family = self.family
+        mode = self.mode
+        for term in design.random if family.has_residual else ():
             if term not in design.curved and sums(design.grid(term), design.rows.n, 0).max() == 1:
                 raise FitFailed("no level of a random term has two records, so it is the residual again", term)
-    search = _Search(design, family, earlier, hold)
-    tolerance = ROUGH if rough else 1e-6 * family.size**0.5  # rounding grows with the records
-    with np.errstate(over="ignore", invalid="ignore"):  # a step that overflows is halved
-        search.maximize(tolerance)
-    mode = search.mode
-    fit = PenalizedFit(
-        design=design,
-        family=family,
-        size=family.size,
-        coefficients=mode.coefficients,
-        dispersion=family.dispersion(mode.shape),
-        variances={term: search.variances[term] for term in design.shrunk},
-        shape=mode.shape,
-        precision=mode.precision,
-        information=mode.information,
-        log_likelihood=float(design.rows.n @ mode.slopes.value + family.constant(design.rows, mode.shape)),
-    )
-    if family.has_residual and fit.edf > family.size - 0.5:
-        raise FitFailed("it has as many parameters as records", max(design.terms, key=design.columns_of, default=""))
-    return fit
+        tolerance = ROUGH if rough else 1e-6 * family.size**0.5  # rounding grows with the records
+        if tolerance < self.tolerance:
+            with np.errstate(over="ignore", invalid="ignore"):  # a step that overflows is halved
+                self.maximize(tolerance)
+            self.tolerance = tolerance
+        fit = PenalizedFit(
+            design=design,
+            family=family,
+            size=family.size,
+            coefficients=mode.coefficients,
+            dispersion=family.dispersion(mode.shape),
+            variances={term: self.variances[term] for term in design.shrunk},
+            shape=mode.shape,
+            precision=mode.precision,
+            information=mode.information,
+            log_likelihood=float(design.rows.n @ mode.slopes.value + family.constant(design.rows, mode.shape)),
+        )
+        if family.has_residual and fit.edf > family.size - 0.5:
+            widest = max(design.terms, key=design.columns_of, default="")
+            raise FitFailed("it has as many parameters as records", widest)
+        return fit

@@ -9,7 +9,6 @@ import numpy as np
 from ...errors import InputError
 from ...spec import Spec
 from ..core.estimate import Coefficient, Estimate
-from ..core.fit import Part
 from ..core.rows import SPACE, Floats, Rows, sums
 from .coefficients import coefficients
 from .curves import field_summary
@@ -100,24 +99,27 @@ class Prediction(Estimate):
 
 def estimate(records: Rows, spec: Spec, reported: bool = False, start: Estimate | None = None) -> Prediction:
     """Fit each distribution that the spec allows, and keep the one with the lowest AIC."""
-    earlier: tuple[Part, ...] = start.parts if start else ()
-    model = Model(records, spec, rough=not reported or spec.distribution == "best", earlier=earlier)
-    tried: dict[str, tuple[PenalizedPart, ...] | InputError] = {}
-    for name in model.distributions:
-        try:
-            tried[name] = model.parts(name)
-        except InputError as error:
-            tried[name] = last_error = InputError(str(error))  # without the traceback, which holds the search
+    model = Model(records, spec, start.parts if start else ())
+    best = spec.distribution == "best"
+    tried = {name: _attempt(model, name, rough=best or not reported) for name in model.distributions}
     fitted = {name: parts for name, parts in tried.items() if isinstance(parts, tuple)}
-    if not fitted:
-        raise last_error
-    best, *others = sorted(fitted, key=lambda name: _aic(fitted[name]))
-    if spec.distribution == "best" and best == "lognormal" and others and _spread_changes(records, fitted[best][-1]):
-        best = others[0]
-    if model.rough and reported:  # only the one that was chosen needs its last digits
-        model = Model(records, spec, rough=False, earlier=fitted[best], hold=False)
-        tried[best] = fitted[best] = model.parts(best)
-    return _index(model, best, fitted[best], tried)
+    ranked = sorted(fitted, key=lambda name: _aic(fitted[name]))
+    if best and "lognormal" in fitted and _spread_changes(records, fitted["lognormal"][-1]):
+        ranked.sort(key=lambda name: name == "lognormal")
+    for name in ranked:
+        if best:  # only the one that is chosen needs its last digits
+            tried[name] = _attempt(model, name, rough=not reported)
+        if isinstance(parts := tried[name], tuple):
+            model.searches.clear()
+            return _index(model, name, parts, tried)
+    raise InputError(str(tried[model.distributions[-1]]))
+
+
+def _attempt(model: Model, distribution: str, rough: bool) -> tuple[PenalizedPart, ...] | InputError:
+    try:
+        return model.parts(distribution, rough)
+    except InputError as error:
+        return InputError(str(error))  # without the traceback, which holds the search
 
 
 def _spread_changes(records: Rows, positive: PenalizedPart) -> bool:
