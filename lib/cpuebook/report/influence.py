@@ -1,6 +1,7 @@
 """Figures of why the standardized index differs from the nominal."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -32,11 +33,11 @@ def steps(result: Result) -> Iterator[Block]:
     if smooths := smooth_terms(result.spec):  # the last step adds them all, with any random terms
         added[table.columns[-1]] = names.terms([*result.estimate.positive.random, *smooths])
     canvas, axes, columns = grid(table.shape[1] - 1, sharey=True)
-    before = {"color": GREY, "linestyle": "--", "linewidth": 1, "marker": ""}
-    for i, panel in enumerate(axes):
-        yearly(panel, table.index, table.iloc[:, i], label="The step before (at first, nominal)", **before)
-        yearly(panel, table.index, table.iloc[:, i + 1], color=BLUE, markersize=2, linewidth=1.2, label="This step")
-        panel.set_title(shorten(f"+ {added[table.columns[i + 1]]}", LINE // columns))
+    faint = {"color": GREY, "linestyle": "--", "linewidth": 1, "marker": ""}
+    for panel, (before, step) in zip(axes, pairwise(table), strict=True):
+        yearly(panel, table.index, table[before], label="The step before (at first, nominal)", **faint)
+        yearly(panel, table.index, table[step], color=BLUE, markersize=2, linewidth=1.2, label="This step")
+        panel.set_title(shorten(f"+ {added[step]}", LINE // columns))
     axes[0].set_title("Year")
     axes[0].set_ylim(bottom=0)
     canvas.supylabel("Relative index")

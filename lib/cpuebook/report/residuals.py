@@ -58,7 +58,7 @@ def _residuals(result: Result, part: Part, fit: Fitted) -> tuple[pd.Series, pd.D
     records = result.prepared.variables.iloc[used]
     if part.name == "catch":
         return diagnostics.quantile_residuals(result).residual.set_axis(records.index), records, "Quantile residual"
-    residual = pd.Series((observed - fitted) / np.sqrt(variance(fit, fitted)), records.index)
+    residual = pd.Series(observed - fitted, records.index) / np.sqrt(variance(fit, fitted))
     if part.name == "binomial" and part.row is not None:
         cells = residual.groupby(part.row[used])
         return cells.sum() / np.sqrt(cells.size()), records.groupby(part.row[used]).first(), "Pearson residual"

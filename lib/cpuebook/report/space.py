@@ -139,12 +139,14 @@ def _yearly_maps(result: Result, rates: pd.DataFrame, centres: pd.DataFrame) -> 
     height = min(width * maps.tallness(box) + 0.3, (TALLEST - 0.2) / rows)
     canvas, axes = panels(len(years), columns, height, sharex=True, sharey=True)
     canvas.set_layout_engine("compressed")
+    by_panel = {}
     for panel, year in zip(axes, years, strict=True):
+        by_panel[panel] = rates[rates.year == year]
         maps.draw_coast(panel, box, min(width, height / maps.tallness(box)))
         _mark_centres(panel, centres[centres.year == year])
         panel.set_title(str(year))
         panel.tick_params(labelsize=8)
-    _paint(result, canvas, box, {panel: rates[rates.year == year] for panel, year in zip(axes, years, strict=True)})
+    _paint(result, canvas, box, by_panel)
     caption = (
         f"Predicted CPUE in {listing(years)}, on one logarithmic scale, whether or not a cell was sampled in that "
         f"year. A circle marks the centre. {maps.CREDIT}"

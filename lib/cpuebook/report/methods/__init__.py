@@ -88,13 +88,14 @@ def models(result: Result) -> str:
     index = result.estimate
     binomial = model(index.binomial, names)
     positive = model(index.positive, names)
+    text = f"The binomial model is {binomial}. The positive model is {positive}."
     if len(index.parts) == 1:
-        return finding(result, f"The model is {positive}.")
-    if not index.binomial.fit:
-        return finding(result, f"No binomial model was needed. The positive model is {positive}.")
-    if binomial == positive:
-        return finding(result, f"The model of both parts is {positive}.")
-    return finding(result, f"The binomial model is {binomial}. The positive model is {positive}.")
+        text = f"The model is {positive}."
+    elif not index.binomial.fit:
+        text = f"No binomial model was needed. The positive model is {positive}."
+    elif binomial == positive:
+        text = f"The model of both parts is {positive}."
+    return finding(result, text)
 
 
 def references(result: Result) -> Markdown:
