@@ -11,6 +11,8 @@ from nbformat.v4 import new_code_cell, new_notebook
 from cpuebook.documents.content import exhibits, pieces
 from released_numbers import COMMITS, FIXTURES, YEARS, cells, numbers, parameters
 
+SEDAR = 1e-6
+PREDICTIVE = 1e-3  # as for the reference cases: where its search for the variances stops depends on where it starts
 # Some of what each must show.
 FIRST = {
     "bonnethead-trammel": "table-published-index table-index figure-lengths",
@@ -55,8 +57,9 @@ def test_a_released_notebook_gives_its_numbers(run_cells, shared_fits, request, 
     found = numbers({path: text for piece in content for path, text in getattr(piece, "files", {}).items()})
     assert found.keys() == expected.keys()
     assert "index.csv cv" in found or name not in YEARS
+    tolerance = PREDICTIVE if (folder, name) == ("released-3", "new-survey") else SEDAR
     for key, values in expected.items():
-        assert found[key] == pytest.approx(values, rel=1e-6), key
+        assert found[key] == pytest.approx(values, rel=tolerance), key
 
 
 def test_the_released_calculation_by_hand_still_agrees_with_the_library(capsys):
