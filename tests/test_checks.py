@@ -21,6 +21,7 @@ from support import FIXED, SPEC, check, shared, survey
 
 DATA = survey(n=2400, years=8).sort_values("year", ignore_index=True)
 LATE = DATA.year >= 2004
+LOGNORMAL = {"method": {"distribution": "lognormal"}}  # as DATA are, which spares a choice among three
 DEPTH = {"covariates": ["depth"]}
 
 
@@ -75,7 +76,7 @@ PLANTED = {
         'area have trends of their own.*"East".*size',
     ),
     "heavy tails in one year": (
-        {"method": {"distribution": "lognormal"}},
+        {},
         {"catch": DATA.catch * np.exp(rng().normal(0, 1.5 * (DATA.year == 2003)))},
         r"observed over fitted raises 2003's value 4\.5-fold.*positive part have heavier tails.*distribution: gamma",
     ),
@@ -91,7 +92,7 @@ PLANTED = {
 @pytest.mark.parametrize("fault", PLANTED)
 def test_a_planted_fault(fault, approach):
     changes, columns, warning = PLANTED[fault]
-    spec = SPEC | {"approach": approach} | changes
+    spec = SPEC | LOGNORMAL | {"approach": approach} | changes
     assert re.search(warning, warned(standardize(spec, DATA.assign(**columns))))
     assert without_the_fault(yaml.safe_dump(spec)) == ""
 
@@ -133,7 +134,7 @@ def test_what_looks_like_a_code(values, codes):
 )
 def test_sets_missing_from_the_catch_file(tmp_path, approach, lost, others, warning):
     def run(kept):
-        spec = SPEC | {"approach": approach} | with_catch_table(tmp_path, kept, others)
+        spec = SPEC | LOGNORMAL | {"approach": approach} | with_catch_table(tmp_path, kept, others)
         return warned(
             standardize(spec, DATA.drop(columns="catch").assign(id=DATA.index).sample(frac=1, random_state=0))
         )
@@ -169,7 +170,7 @@ def test_nested_factors():
 
 
 def test_trips_are_tied_to_year_only_as_a_fixed_term():
-    data, spec = DATA.assign(season=DATA.year * 100 + DATA.index % 20), SPEC | {"approach": "predictive"}
+    data, spec = DATA.assign(season=DATA.year * 100 + DATA.index % 20), SPEC | LOGNORMAL | {"approach": "predictive"}
     assert "write `random: [season]`" in warned(standardize(spec, data))
     assert warned(standardize(spec | {"random": ["season"]}, data)) == ""
 

@@ -17,7 +17,7 @@ from simulation.drifts import DRIFTS
 from simulation.traps import TRAPS
 from simulation.unsettled import UNSETTLED
 from support import FIXED, SPEC, shared, survey
-from test_checks import DATA, PLANTED
+from test_checks import DATA, LOGNORMAL, PLANTED
 
 BARE = {"approach": "predictive", "catch": "catch"}
 PAPERS = {"catch": "catch", "selection": {"random": "none"}, "method": {"back_transform": "half_variance"}}
@@ -168,14 +168,14 @@ def planted(fault, **keys):
 SIZES = {"factor": "area", "size": {"North": 100, "East": 1, "South": 1, "West": 1}}
 FALLING_NORTH = DATA.assign(catch=DATA.catch * np.where(DATA.area == "North", 0.8, 1.1) ** (DATA.year - 2000))
 WIDER_IN_2003 = np.where(DATA.year == 2003, 5.0 ** (DATA.index % 2 * 2 - 1), 1)
-NEW = SPEC | {"approach": "predictive"}
+NEW = SPEC | LOGNORMAL | {"approach": "predictive"}
 OTHER_LINES = {
     "an absurd effort": planted("an absurd effort"),
     "an absurd catch": planted("an absurd catch"),
     "effort that drifts": planted("effort that drifts"),
     "a year unreported": planted("a year unreported"),
     "a year of positives": planted("a year of positives"),
-    "heavy tails": (NEW | {"method": {"distribution": "lognormal"}}, DATA.assign(catch=DATA.catch * WIDER_IN_2003)),
+    "heavy tails": (NEW, DATA.assign(catch=DATA.catch * WIDER_IN_2003)),
     "legacy variance": (FIXED | {"method": {"variance": "legacy"}}, DATA),
     "a missing interaction": (FIXED, survey(n=6000, years=8, interaction=0.8)),
     "areas that part": (NEW | {"area": SIZES}, FALLING_NORTH[(DATA.area != "North") | (DATA.index % 3 == 0)]),

@@ -1,5 +1,7 @@
 """The checks on an analysis. Each is a function of an `Analysis` that yields what it finds."""
 
+from collections.abc import Iterator
+
 from ..diagnostics.analysis import Analysis, analysis_of, once
 from ..diagnostics.refit import without
 from ..diagnostics.words import Column
@@ -40,7 +42,7 @@ CHECKS = [
     sample.pure_levels,
     misfit.fitted_rates,
     misfit.narrow_limits,
-    misfit.retrospective,
+    misfit.retrospective_pattern,
     sample.sparse_years,
     fits.estimated_variances,
     papers.selection,
@@ -69,7 +71,11 @@ def findings(result: Result) -> list[Finding]:
                 advice = f"The index is not affected. Please report this fault of cpuebook's: {error}."
                 found.append(Finding("not run", "warning", text, advice))
     names = {finding.check for finding in found}
-    found[:0] = [_unless_needed(analysis, Finding.of(row)) for row in result.prepared.checks]
+    needed, _ = analysis.attempt(_needed_despite_gaps)
+    for place, row in enumerate(analysis.records.checks):
+        if row.check == "missing values" and row.column in needed:
+            row = row._replace(status="note", action="Fill the gaps if you can. Keep it: the index depends on it.")
+        found.insert(place, Finding.of(row))
     if "not run" not in names:
         if not result.spec.effort:
             names.add("effort")
@@ -79,14 +85,13 @@ def findings(result: Result) -> list[Finding]:
     return sorted(_considered(found, analysis), key=lambda one: (ORDER.index(one.status), -one.shift.distance))
 
 
-def _unless_needed(analysis: Analysis, finding: Finding) -> Finding:
-    """Reading the files advises taking out a column with gaps. That would be wrong if the index depends on it."""
+def _needed_despite_gaps(analysis: Analysis) -> Iterator[str]:
+    """Reading the files advises taking out a column with gaps. Find those on which the index depends."""
     model = analysis.final_model
-    gappy = finding.check == "missing values" and finding.serious
-    names = [name for name, column in model.columns.items() if gappy and column == finding.column]
-    if any(analysis.attempt(lambda _: (analysis.shift(model, without(model, name)).matters for name in names))[0]):
-        return finding._replace(status="note", advice="Fill the gaps if you can. Keep it: the index depends on it.")
-    return finding
+    gappy = [row.column for row in analysis.records.checks if row.check == "missing values" and row.serious]
+    for name, column in model.columns.items():
+        if column in gappy and analysis.compare(model, without(model, name))[1].matters:
+            yield column
 
 
 def _considered(found: list[Finding], analysis: Analysis) -> list[Finding]:

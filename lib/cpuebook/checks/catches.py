@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..diagnostics.analysis import Analysis
-from ..diagnostics.changes import Yearly, shares
+from ..diagnostics.changes import Yearly, shares, typical
 from ..diagnostics.columns import false_zeros
 from ..diagnostics.profiles import Profile, catch_columns, profiles
 from ..diagnostics.shifts import TREND_RATIO, shift_by
@@ -225,12 +225,14 @@ def catch_limit(analysis: Analysis) -> Findings:
 def out_of_step(analysis: Analysis) -> Findings:
     """A stock changes the size of the catches and their number together. A unit, or a lost row, changes only one."""
     rates = positive_rates(analysis)
+    found = profiles(analysis)
+    sizes = typical(found.catch[found.catch > 0], found.years[found.catch > 0])  # which shorter tows lower too
     empty = zeros(analysis)
     for check, change in {"values": rates.change, "reporting": empty.change}.items():
         beyond_the_stock = change.errors > OUT_OF_STEP or change.size > FAR_OUT_OF_STEP
         if not (change.abrupt and beyond_the_stock and empty.follows(change)):
             continue
-        ratios = np.log([rates.ratio(change), 1 / empty.ratio(change)])
+        ratios = np.log([sizes.ratio(change), 1 / empty.ratio(change)])
         larger, fewer = np.sign(ratios) * (np.abs(ratios) > np.log(TOGETHER))
         if larger == fewer:
             continue

@@ -6,14 +6,14 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..diagnostics import residuals, stability
+from ..diagnostics import residuals
 from ..diagnostics.alternatives import alternatives
 from ..diagnostics.analysis import Analysis
 from ..diagnostics.profiles import catch_columns, profiles
 from ..diagnostics.refit import Keys, predictively, refit, rescaled
 from ..diagnostics.score import score_tests
 from ..diagnostics.shifts import IndexShift, shift_by
-from ..diagnostics.stability import NOTABLE_RHO, last_years
+from ..diagnostics.stability import NOTABLE_RHO, last_years, retrospective
 from ..diagnostics.words import Words
 from ..errors import listing, plural
 from ..models.core.clusters import clusters
@@ -86,18 +86,17 @@ def fitted_rates(analysis: Analysis) -> Findings:
             yield Finding("residuals", "note", text, "Look for a missing variable.")
 
     misfit = "".join(misfits.values())
-    name = analysis.estimate.distribution
     if (shift := _observed_over_fitted(analysis)).matters:
         text = (
-            f"The yearly catch rates that the {name.replace('_', ' ')} model fits depart from the "
-            f"observed ones.{shift.sentence('Scaling each year by observed over fitted')}{misfit}"
+            "The model's fitted catch rates depart from the observed ones in some years."
+            f"{shift.sentence('Scaling each year by observed over fitted')}{misfit}"
         )
         advice = (
             "Look at the largest catches. Where some ground has a trend of its own, give its covariate `drift`, or "
             "list year*FACTOR under `random`."
         )
         remedy = {}
-        if other := STEADIER.get(name):
+        if other := STEADIER.get(analysis.estimate.distribution):
             advice += " To weigh each record more nearly by its catch,"
             remedy = {"method": {"distribution": other} | (ROBUST if spec.predictive else {})}
         yield Finding("residuals", "warning", text, advice, remedy, catch_columns(spec)[0], shift)
@@ -146,7 +145,9 @@ def _design_effects(analysis: Analysis) -> Iterator[DesignEffect]:
 
 def narrow_limits(analysis: Analysis) -> Findings:
     """Report the largest design effect beyond what the limits allow. One that rests on the file's order is a note."""
-    if found := [effect for effect in _design_effects(analysis) if effect.ratio > DESIGN_EFFECT]:
+    mended = [other.column for other in alternatives(analysis)]  # by a term that is advised already
+    found = [one for one in _design_effects(analysis) if one.ratio > DESIGN_EFFECT and one.column not in mended]
+    if found:
         ratio, cause, keys, column = max(found, key=lambda effect: (bool(effect.keys), effect.ratio))
         words = cause, f", so the CVs may be too small by a factor of {ratio**0.5:.1f}."
         if keys:
@@ -156,7 +157,7 @@ def narrow_limits(analysis: Analysis) -> Findings:
             yield Finding("residuals", "note", words, advice)
 
 
-def retrospective(analysis: Analysis) -> Findings:
+def retrospective_pattern(analysis: Analysis) -> Findings:
     """The longest peel, fitted roughly, shows whether the others are worth making."""
     spec = analysis.spec
     base = analysis.fit(analysis.final_model)
@@ -166,7 +167,7 @@ def retrospective(analysis: Analysis) -> Findings:
     early = refit(base.rows.take(base.rows.values("year") <= years[-1]), analysis.final_model, start=base)
     if not abs(rescaled(early, base.values) / base.values - 1)[base.years == years[-1]] > NOTABLE_RHO / 3:
         return
-    if abs(rho := stability.retrospective(analysis.result).difference.mean()) >= NOTABLE_RHO:
+    if abs(rho := retrospective(analysis.result).difference.mean()) >= NOTABLE_RHO:
         text = (
             f"Later years revise the last estimate {'down' if rho > 0 else 'up'} (Mohn's rho is {rho:.2f}), "
             "so the effects of the other variables are changing with time."

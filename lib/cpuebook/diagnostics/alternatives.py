@@ -8,13 +8,12 @@ import pandas as pd
 
 from ..models import Estimate, variables_of
 from ..records.usable import MAX_LEVELS
-from ..spec import Spec
 from .analysis import Analysis, Values, once
 from .columns import NEAR_YEAR, years_apart
 from .profiles import BINS, FEW_VALUES, Profile, profiles
 from .refit import Keys, changed, predictively, unused_name, without
 from .score import score_tests
-from .shifts import IndexShift, shift_between, shift_by
+from .shifts import IndexShift, shift_by
 from .terms import influence
 from .words import Term, Words
 
@@ -53,15 +52,10 @@ class Alternative(NamedTuple):
     check: str = "fragility"
 
 
-def _fitted(analysis: Analysis, base: Spec, spec: Spec, values: Values = None) -> tuple[Estimate | None, IndexShift]:
-    fit = analysis.fit(spec, values=values)
-    return fit, shift_between(analysis.fit(base), fit)
-
-
 def _with_keys(analysis: Analysis, keys: Keys, values: Values = None) -> tuple[Estimate | None, IndexShift, Keys]:
     """Fit the predictive model with these keys, which are also the remedy."""
     base = analysis.all_terms
-    return *_fitted(analysis, base, changed(base, keys), values), predictively(analysis.spec, keys)
+    return *analysis.compare(base, changed(base, keys), values), predictively(analysis.spec, keys)
 
 
 def _aic_gain(base: Estimate | None, other: Estimate | None) -> float:
@@ -141,7 +135,7 @@ def _unselected_variables(analysis: Analysis) -> Iterator[Alternative]:
             gone = {f"{part}.candidates": None for part in keys if getattr(analysis.spec, part).candidates}
             where = "both models" if lacking[1:] else f"the {lacking[0].name} model"
             cause = Term(name, quoted=True), f" is left out of {where}."
-            fitted = _fitted(analysis, base, changed(base, keys))
+            fitted = analysis.compare(base, changed(base, keys))
             yield Alternative(column, cause, "Putting it in", *fitted, {**keys, **gone})
 
 
@@ -169,7 +163,7 @@ def _new_units(analysis: Analysis) -> Iterator[Alternative]:
         mapped[own.index] = np.quantile(rest, (own.rank() - 0.5) / len(own))
         if name in analysis.spec.factors:
             mapped = np.searchsorted(analysis.spec.factors[name].breaks, mapped, side="right")
-        fit, shift = _fitted(analysis, base, base, {name: mapped})
+        fit, shift = analysis.compare(base, base, {name: mapped})
         # With the same spread and no better fit, the fishing may simply have moved.
         least = AIC_GAIN if 2 / 3 < own.std() / rest.std() < 1.5 else -AIC_GAIN
         if not own.between(rest.min(), rest.max()).any() or _aic_gain(analysis.fit(base), fit) > least:
@@ -188,7 +182,7 @@ def _conditions(analysis: Analysis) -> Iterator[Alternative]:
         yearly = table[table.term == name].groupby("year").influence.prod()
         expected = shift_by(analysis.estimate, yearly.reindex(analysis.years).to_numpy())
         if (expected.size if expected.year in profile.yearly.change.years else expected.trend_size) > 1:
-            fit, shift = _fitted(analysis, base, without(base, name))
+            fit, shift = analysis.compare(base, without(base, name))
             if not _aic_gain(fit, analysis.fit(base)) < 2 * AIC_GAIN:
                 title = "Leaving ", Term(name), " out of the model"
                 yield Alternative(profile.column, profile.yearly.words, title, fit, shift, {}, DECIDE, EITHER)

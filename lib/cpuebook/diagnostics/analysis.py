@@ -147,8 +147,10 @@ class Analysis:
         found = self.outcome(spec, **options)
         return found if isinstance(found, Estimate) else None
 
-    def shift(self, base: Spec, other: Spec, **options: Any) -> IndexShift:
-        return shift_between(self.fit(base), self.fit(other, **options))
+    def compare(self, base: Spec, other: Spec, values: Values = None) -> tuple[Estimate | None, IndexShift]:
+        """Fit another spec, and measure its shift from the base's index."""
+        fit = self.fit(other, values=values)
+        return fit, shift_between(self.fit(base), fit)
 
     def without_records(self, dropped: Mask) -> tuple[Estimate | None, Estimate | None]:
         """Run the analysis with and without these records. The papers' method selects its terms afresh."""

@@ -49,6 +49,8 @@ class ScoreTests:
             self.clusters = rows.codes[min(sorted(self.random), key=lambda name: len(rows.levels[name]))]
         elif analysis.spec.cluster:
             self.clusters = clusters(analysis.sample, analysis.spec.cluster)
+        elif days := [one for one in profiles(analysis).columns.values() if one.dated]:
+            self.clusters = np.nan_to_num(days[0].values).astype(np.intp) * len(analysis.years) + self.year
 
     def _working(self, part: Part) -> WorkingResiduals:
         used, observed, fitted = responses(self.analysis.estimate, part)
