@@ -149,4 +149,4 @@ ROLES = [  # the first that fits
     (Role.CATCH, _any("abundance biomass present presence richness diversity score")),
 ]
 YES = {"y", "yes", "true", "t", "v", "valid", "good", "ok"}
-NO = {"n", "no", "false", "f"}
+YES_OR_NO = YES | {"n", "no", "false", "f"}

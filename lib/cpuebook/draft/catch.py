@@ -1,71 +1,155 @@
-"""Which column holds the catch, and whether its zeros can be believed."""
+"""Which species and column give the catch, and whether its zeros can be believed."""
 
 import numpy as np
 import pandas as pd
 
 from ..diagnostics import vocabulary
 from ..diagnostics.columns import false_zeros
-from ..diagnostics.vocabulary import Role
+from ..diagnostics.vocabulary import PLAIN_CATCH, Role
 from ..diagnostics.words import spans
 from ..errors import counted
-from .columns import MOST_MISSING, DataColumn, having, named, names, pick, without
-from .text import MOST_LISTED, Draft, Question, written
+from ..records.cells import Positions
+from ..spec import quote
+from .columns import MOST_MISSING, Columns, DataColumn, having, named, names, pick, without
+from .text import INDENT, MOST_LISTED, NONE, Draft, Question, bracketed, written
 
 
-def listed(columns: list[DataColumn]) -> dict[str, str]:
+def listed(columns: Columns) -> dict[str, str]:
     """Describe each column as a question about the catch or effort shows it."""
-    return {column.name: f"{column.about()}; {column.zeros:.0%} zeros" for column in columns}
+    return {column.name: _described(column) for column in columns}
 
 
-def possible_catches(columns: list[DataColumn]) -> list[DataColumn]:
+def _described(column: DataColumn) -> str:
+    return f"{column.about()}; {column.zeros:.0%} zeros"
+
+
+def possible_catches(columns: Columns) -> Columns:
     """List the columns that could be the catch, the likeliest first."""
+
+    def rank(column: DataColumn) -> tuple:
+        return not column.named(PLAIN_CATCH), not column.is_catch, column.role is not Role.CATCH, round(column.zeros, 2)
+
     plain_effort = named(columns, vocabulary.PLAIN_EFFORT, vocabulary.PLAIN_GEAR, vocabulary.PLAIN_TIME)
     found = having(without(columns, plain_effort), Role.CATCH, Role.UNKNOWN, Role.EFFORT)
-    found = [column for column in found if column.amount and (column.levels > 1 or column.role is Role.CATCH)]
-    return sorted(
-        found,
-        key=lambda column: (
-            not column.named(vocabulary.PLAIN_CATCH),
-            not column.like_a_catch,
-            column.role is not Role.CATCH,
-            round(column.zeros, 2),
-        ),
-    )
+    found = [column for column in found if column.amount and (column.distinct > 1 or column.role is Role.CATCH)]
+    return sorted(found, key=rank)
 
 
-def plain_catch(candidates: list[DataColumn]) -> list[str]:
-    """Name the one column whose name can mean nothing else. Between a count and a weight, the choice is the user's."""
-    plain = (
-        named(candidates, "^catch$")
-        or named(candidates, vocabulary.PLAIN_CATCH)
-        or named(candidates, vocabulary.PLAIN_RATE)
-    )
-    others = [column for column in without(candidates, plain) if column.like_a_catch]
-    if len(plain) > 1 or (others and named(plain, "total")):  # which may be the total of those others
-        return []
-    return names(plain)
-
-
-def draft_catch(draft: Draft, columns: list[DataColumn], years: pd.Series, given: list[str]) -> list[DataColumn]:
-    """Write the catch of a table with one row to a record, and return its columns, which are added together."""
+def _choose_catch(draft: Draft, key: str, columns: Columns, given: list[str], indent: str = "") -> Columns:
+    """Take the one column whose name can mean nothing else. Between a count and a weight, the choice is the user's."""
     candidates = possible_catches(columns)
+    plain = named(candidates, "^catch$") or named(candidates, PLAIN_CATCH) or named(candidates, vocabulary.PLAIN_RATE)
+    others = any(column.is_catch for column in without(candidates, plain))
+    if len(plain) > 1 or (others and named(plain, "total")):  # which may be the total of those others
+        plain = []
     text = "Which column is the catch?"
     if not candidates:
         text += " None looks like one. If the catches are in another file, name that after this one."
-    question = Question("catch", text, listed(candidates), names(columns), "--catch")
-    chosen = pick(columns, draft.settle(question, given, plain_catch(candidates)))
+    question = Question(key, text, listed(candidates), names(columns), "--catch")
+    return pick(columns, draft.settle(question, given, names(plain), indent))
+
+
+def draft_catch(draft: Draft, columns: Columns, given: list[str]) -> Columns:
+    """Write the catch of a table with one row to a record, and return its columns, which are added together."""
+    chosen = _choose_catch(draft, "catch", columns, given)
     if chosen:
-        draft.add(f"catch: {written(names(chosen))}", listed(chosen)[chosen[0].name])
-        draft_blanks(draft, chosen[0])
-    warn_of_false_zeros(draft, chosen or candidates[:MOST_LISTED], columns, years)
+        draft.add(f"catch: {written(names(chosen))}", _described(chosen[0]))
+        _draft_blanks(draft, chosen[0])
+    _warn_of_false_zeros(draft, chosen or possible_catches(columns)[:MOST_LISTED], columns)
     return chosen
 
 
-def draft_blanks(draft: Draft, catch: DataColumn) -> None:
-    if not catch.gaps.any():
+def draft_column_of_catches(draft: Draft, key: str, columns: Columns) -> pd.Series:
+    """Draft a table of catches that has a column for each species, and return each row's catch."""
+    draft.add("  species: every row", "no column of species was recognized; if there is one, name it and the target")
+    draft.add("  target: fish")
+    chosen = _choose_catch(draft, "count", columns, list(draft.answers.catch or draft.answers.target), INDENT)
+    name = "whole count" if len(chosen) > 1 else "".join(names(chosen))
+    draft.add(f"  count: {quote(name)}", active=bool(chosen))
+    draft.add("  derive:")
+    draft.add(f'    every row: {{column: {quote(key)}, groups: {{fish: [""]}}, other: fish}}')
+    if len(chosen) > 1:
+        draft.add(f"    {name}: {{sum: {bracketed(names(chosen))}}}")
+    return chosen[0].numbers if chosen else pd.Series(1, columns[0].labels.index)
+
+
+def species_columns(draft: Draft, columns: Columns) -> Columns:
+    """List the columns that name what was caught: one that holds the target first, and names before codes."""
+    ranks = {}
+    for column in without(columns, named(columns, vocabulary.SOUGHT)):
+        holds_target = column.holds(draft.answers.target)
+        labels = column.is_whole and column.zeros <= MOST_MISSING  # unlike the catches in a column such as Anchoa_spp
+        if (column.named(vocabulary.SPECIES) and labels) or (holds_target and not column.is_number):
+            ranks[column] = (not holds_target, column.is_number, not column.named("common"))
+    return sorted(ranks, key=ranks.__getitem__)
+
+
+def draft_target(draft: Draft, species: DataColumn) -> pd.Series:
+    """Write the target, and return which rows are its own: all of them, while the question stands."""
+    draft.add(f"  species: {quote(species.name)}")
+    likely = {name: counted(rows, "row") for name, rows in species.labels.value_counts().items()}
+    question = Question("target", "Which species is the target? Several are added together.", likely, flag="--target")
+    target = draft.settle(question, draft.answers.target, list(likely) if len(likely) == 1 else [], INDENT)
+    if target:
+        draft.add(f"  target: {written(target)}")
+    return species.labels.isin(target or likely)
+
+
+def draft_animals(draft: Draft, species: DataColumn, columns: Columns, record: Positions) -> pd.Series:
+    """Write the target and the column of its catch, given each row's record. Returns each row's catch of it."""
+    target = draft_target(draft, species)
+    factors = named(columns, vocabulary.RAISING)
+    candidates = possible_catches(without(columns, factors))
+    totals = _repeated_totals(candidates, species, record)
+    additive = without(candidates, totals)
+    plain = names(named(additive, PLAIN_CATCH, vocabulary.PLAIN_COUNT))
+    if not candidates:
+        plain = [NONE]
+    elif len(plain) > 1:
+        plain = []
+    text = "Which column is a row's catch?"
+    question = Question("count", text, listed(additive + totals), names(columns), "--catch", "each row is one animal")
+    answer = draft.settle(question, draft.answers.catch, plain, INDENT)
+    chosen = pick(columns, answer)
+    if not chosen:
+        if answer:
+            draft.add("  count: Number", "without it, each row is one animal", active=False)
+        return target
+
+    count = chosen[0]
+    recipes = []
+    name = count.name
+    if len(chosen) > 1:
+        name = "whole count"
+        recipes.append(f"{name}: {{sum: {bracketed(names(chosen))}}}")
+    raising = [column for column in factors if column.numbers.max() > 1]
+    if raising and not count.named(vocabulary.RAISED):
+        recipes.append(f"raised count: {{product: {bracketed([name, raising[0].name])}}}")
+        name = "raised count"
+    if recipes:
+        draft.add(f"  derive: {{{', '.join(recipes)}}}")
+    draft.add(f"  count: {quote(name)}", _described(count))
+    _draft_blanks(draft, count)
+    if count in totals:
+        draft.warn(f'"{count.name}" repeats on each of a species\' rows in a set, so it will be added more than once.')
+    _warn_of_false_zeros(draft, chosen, columns)
+    return target * count.numbers
+
+
+def _repeated_totals(columns: Columns, species: DataColumn, record: Positions) -> Columns:
+    """List the columns that repeat on a species' rows in a set, as a total does beside numbers at length."""
+    group = record * (species.distinct + 1) + species.ranks
+    several = (record >= 0) & group.duplicated(keep=False)
+    if several.mean() < 0.2:
+        return []
+    return [column for column in columns if column.distinct > 1 and column.varies(group[several]) < 0.05]
+
+
+def _draft_blanks(draft: Draft, catch: DataColumn) -> None:
+    if not catch.missing:
         return
     blanks = f"{catch.name} is blank in {counted(catch.gaps.sum(), 'row')}"
-    if catch.zeros or catch.codes or catch.gaps.mean() < MOST_MISSING:
+    if catch.zeros or catch.codes or catch.missing < MOST_MISSING:
         draft.add("blank_catch: zero", f"{blanks}; use this only if that means none was caught", active=False)
     else:
         draft.add("blank_catch: zero")
@@ -74,16 +158,16 @@ def draft_blanks(draft: Draft, catch: DataColumn) -> None:
         )
 
 
-def warn_of_false_zeros(draft: Draft, catches: list[DataColumn], columns: list[DataColumn], years: pd.Series) -> None:
+def _warn_of_false_zeros(draft: Draft, catches: Columns, columns: Columns) -> None:
     """Warn where a catch is 0 beside a weight, a count or a length of the same animals."""
     for catch in catches:
         for other in without(having(columns, Role.CATCH, Role.ANIMAL, Role.UNKNOWN), [catch]):
-            if catch.named(vocabulary.PLAIN_CATCH) and other.named(vocabulary.PLAIN_CATCH):
-                wrong = ((catch.numbers == 0) & (other.numbers > 0)).to_numpy()
+            if catch.named(PLAIN_CATCH) and other.named(PLAIN_CATCH):
+                wrong = (catch.numbers == 0) & (other.numbers > 0)
             else:
-                wrong = false_zeros(catch.numbers.to_numpy(), other.numbers.to_numpy(), years.to_numpy())
+                wrong = false_zeros(catch.numbers, other.numbers, catch.years)
             if wrong.any():
-                when = spans(np.unique(years[wrong].dropna().astype(int))) or "unknown years"
+                when = spans(np.unique(catch.years[wrong].dropna().astype(int))) or "unknown years"
                 draft.warn(
                     f'"{catch.name}" is 0 where "{other.name}" is above 0 in {counted(wrong.sum(), "row")}, in {when}. '
                     f'If those zeros mean not measured, an index of "{catch.name}" is too low there. '

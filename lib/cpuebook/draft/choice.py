@@ -1,96 +1,102 @@
-"""Choose the model's variables: each in its turn, unless there is an objection to it."""
+"""Choose the model's variables: each in its turn, while the records can bear it and it can be fitted quickly."""
 
+import numpy as np
 import pandas as pd
 
-from ..diagnostics import vocabulary
 from ..diagnostics.changes import typical
-from ..diagnostics.vocabulary import Role
+from ..diagnostics.vocabulary import HABITAT, LONGITUDE, Role
 from ..errors import listing, quoted
-from . import objections
-from .capacity import AMPLE, Capacity
-from .columns import DataColumn, having, without
+from ..models.predictive.curves import DRIFTING_FIELD_COLUMNS, DRIFTING_SMOOTH_COLUMNS
+from .columns import Columns, DataColumn, Layout, having, without
 from .ground import name_the_area
-from .layout import Layout
 from .text import Draft
-from .variables import FEW_LEVELS, FEWEST_FOR_A_CURVE, Variable, in_one_year, propose
+from .variables import FEW_LEVELS, FEWEST_FOR_A_CURVE, SEASONS, Variable, often_missing, propose, stood_for, tied_to_year, weigh_alone
 
 NEARLY_CLEAR = 0.75  # of a change; a run's checks can refit to see whether it matters, and the draft cannot
+MAX_VARIABLES = 12
+POSITIVES_PER_COEFFICIENT = 8
+AMPLE = 150  # positive records; with fewer there is no field and no drift
+DRIFTING = (Role.AREA, Role.DAY, Role.SEASON, Role.DEPTH, Role.POSITION)
+UNSAMPLED = 0.1  # a year says nothing of a drifting curve beyond the values that it sampled
+# A fit takes time as the cube of its width, which leaves out the widest random term, and as its square times that term.
+QUICK_WIDTH = 900
+QUICK_WORK = 2e9
 
 
-def choose(draft: Draft, layout: Layout, predictive: bool, position: list[DataColumn]) -> tuple[list[Variable], bool]:
-    """Every candidate in order, of which those with no objection are the model; and whether it has a field."""
-    columns = layout.timing.columns
-    years = layout.timing.years
-    positives = len(years) // 2 if layout.catch is None else int((layout.catch > 0).sum())
-    space = predictive and positives >= AMPLE and bool(position) and all(column.complete for column in position)
-    capacity = Capacity(positives, years, space)
-    lost = pd.Series(False, years.index)  # the records that lack something in use
+def choose(draft: Draft, layout: Layout, predictive: bool, position: Columns) -> tuple[list[Variable], bool]:
+    """List every candidate, of which those with no objection are the model, and say whether that has a field."""
+    columns = layout.columns
+    positives = len(layout.years) // 2 if layout.catch is None else (layout.catch > 0).sum()
+    ample = predictive and positives >= AMPLE
+    space = ample and bool(position) and all(column.complete for column in position)
+    lost = pd.Series(False, layout.years.index)  # the records that lack something in use
     if space:
         lost = position[0].gaps | position[1].gaps
         columns = without(columns, having(columns, Role.POSITION))
 
-    variables = _candidates(columns, layout, predictive)
-    objections.weigh_alone(variables, layout.catch)
-    _weigh_against_year(draft, variables, years)
-    name_the_area(variables, columns, years)
+    variables = _candidates(columns, layout.effort, predictive)
+    weigh_alone(variables, layout.catch)
+    _weigh_against_year(draft, variables)
+    name_the_area(variables, columns)
     variables.sort(key=_claim)
     chosen: list[Variable] = []
     for variable in variables:
         if variable.random and not predictive:
             variable.objection = variable.objection or "too many levels for a fixed term"
-        variable.objection = variable.objection or objections.stood_for(variable, chosen, space)
+        variable.objection = variable.objection or stood_for(variable, chosen, space)
         if variable.objection:
             continue
-        variable.objection = objections.often_missing(variable, years, lost, layout.most_missing)
-        variable.objection = variable.objection or capacity.objection(variable, chosen)
+        terms = [*chosen, variable]
+        variable.objection = often_missing(variable, lost, layout.most_missing) or _no_room(terms, positives, space)
         if variable.objection:
-            _warn_if_it_changes(draft, variable, years)
+            _warn_if_it_changes(draft, variable)
         else:
-            chosen.append(variable)
+            chosen = terms
             if variable.role is not Role.LOG_EFFORT:
-                lost = lost | variable.column.gaps
-    if predictive:
-        capacity.allow_interactions(chosen)
-        capacity.allow_drift(chosen)
+                lost |= variable.column.gaps
+    if ample:
+        _allow_interactions(chosen)
+        if layout.years.nunique() >= 3:
+            _allow_drift(chosen, space)
     return variables, space
 
 
-def _candidates(columns: list[DataColumn], layout: Layout, predictive: bool) -> list[Variable]:
-    variables = [found for column in columns if (found := propose(column, layout.timing.years))]
+def _candidates(columns: Columns, effort: Columns, predictive: bool) -> list[Variable]:
+    variables = list(filter(None, map(propose, columns)))
     for variable in variables:
         column = variable.column
-        months = variable.role is Role.SEASON and column.numeric and FEWEST_FOR_A_CURVE <= column.levels <= 12
+        months = variable.role is Role.SEASON and column.is_number and FEWEST_FOR_A_CURVE <= column.distinct <= 12
         if predictive and months:
-            variable.df = 1
+            variable.curve = True
         elif not predictive and variable.role is Role.DAY:  # the papers' method has no curves, so months come first
             variable.role = Role.MEASURE
     if predictive:
-        variables += [Variable(column, Role.LOG_EFFORT, df=1, log=True) for column in layout.effort]
+        variables += [Variable(column, Role.LOG_EFFORT, curve=True, log=True) for column in effort]
     return variables
 
 
-def _claim(variable: Variable) -> tuple[int, float, bool, bool, int]:
+def _claim(variable: Variable) -> tuple:
     """Within a role the more complete comes first, then a measurement before its bins, and month before season."""
     column = variable.column
-    finer = column.levels if variable.role is Role.SEASON else 0
-    return variable.role, round(column.gaps.mean(), 2), not variable.df, column.named(vocabulary.LONGITUDE), -finer
+    finer = column.distinct if variable.role is Role.SEASON else 0
+    return variable.role, round(column.missing, 2), not variable.curve, column.named(LONGITUDE), -finer
 
 
-def _weigh_against_year(draft: Draft, variables: list[Variable], years: pd.Series) -> None:
-    """A new vessel or gear stays in, so that every run fails a check. Anything else is left out."""
+def _weigh_against_year(draft: Draft, variables: list[Variable]) -> None:
+    """Leave out what is confounded with year, but keep a new vessel or gear, so that every run fails a check."""
     confounded: dict[str, list[Variable]] = {}
     for variable in variables:
         column = variable.column
         if variable.objection or not column.complete:
             continue
-        reason = objections.tied_to_year(variable, years)
-        if reason and not variable.df and column.levels > max(FEW_LEVELS, 2 * years.nunique()):
+        reason = tied_to_year(variable)
+        if reason and not variable.curve and column.distinct > max(FEW_LEVELS, 2 * column.years.nunique()):
             variable.random = True  # such as vessels that are chartered for one year
-            reason = objections.tied_to_year(variable, years)
+            reason = tied_to_year(variable)
         if not reason:
             continue
         fishing_power = variable.role in (Role.VESSEL, Role.GEAR)
-        one_a_year = not variable.df and in_one_year(column, years) == 1  # such as the name of each year's survey
+        one_a_year = not variable.curve and column.in_one_year == 1  # such as the name of each year's survey
         if one_a_year or not fishing_power:
             variable.objection = reason
         if fishing_power or not (one_a_year or variable.role is Role.LOG_EFFORT):
@@ -103,14 +109,71 @@ def _weigh_against_year(draft: Draft, variables: list[Variable], years: pd.Serie
         )
 
 
-def _warn_if_it_changes(draft: Draft, variable: Variable, years: pd.Series) -> None:
-    """Of a measurement that is left out only for its blanks, or for want of room."""
-    if not variable.df or years.nunique() < 3:
+def _warn_if_it_changes(draft: Draft, variable: Variable) -> None:
+    """Warn of a trend in a measurement that is left out only for its blanks, or for want of room."""
+    years = variable.column.years.dropna().astype(int)
+    if not variable.curve or years.nunique() < 3:
         return
-    years = years.dropna().astype(int)
-    yearly = typical(variable.column.numbers[years.index].to_numpy(), years.to_numpy())
+    yearly = typical(variable.column.values[years.index], years.to_numpy())
     if yearly.change.score >= NEARLY_CLEAR:
         draft.warn(
             f'"{variable.column.name}" {yearly.phrase}, but is not in the model: {variable.objection}. If it affects '
             "the catch, the index will show that as a change in the stock. To try it, remove the # from its line."
         )
+
+
+def _no_room(terms: list[Variable], positives: int, space: bool) -> str:
+    """Object to the last of these terms if it makes the model too large."""
+    last = terms[-1]
+    if len(terms) > MAX_VARIABLES:
+        return f"a draft stops at {MAX_VARIABLES} variables"
+    if last.random and _too_slow(terms, space, 2 * QUICK_WIDTH):
+        return "with the other terms, too many levels to fit quickly"
+    bearable = max(FEW_LEVELS, positives / POSITIVES_PER_COEFFICIENT)
+    if last.role > Role.LOG_EFFORT and not last.random and sum(term.coefficients for term in terms) > bearable:
+        return "too many terms for so few catches"
+    return ""
+
+
+def _allow_interactions(chosen: list[Variable]) -> None:
+    """Let fish move between areas with the season, and let a stock leave its poor habitat first."""
+    for variable in chosen:
+        if variable.curve or variable.random or variable.column.distinct > FEW_LEVELS:
+            continue
+        if variable.role is Role.AREA:
+            variable.by_season = next((other for other in chosen if other.role in SEASONS), None)
+        elif variable.column.named(HABITAT):
+            variable.by_year = not any(other.by_year for other in chosen)
+
+
+def _allow_drift(chosen: list[Variable], space: bool) -> None:
+    """Let terms drift, the smallest first, while there is room."""
+    for variable in sorted(chosen, key=_drifting_columns):
+        curve = variable.role in DRIFTING and variable.curve and _unsampled(variable.column) <= UNSAMPLED
+        if curve or variable.role is Role.AREA:
+            variable.drift = True
+            if _too_slow(chosen, space, QUICK_WIDTH):
+                variable.drift = False
+
+
+def _unsampled(column: DataColumn) -> float:
+    """Give the share of all the records that lie outside one year's range, on average."""
+    values = np.sort(column.numbers.dropna())
+    by_year = column.numbers.groupby(column.years)
+    inside = values.searchsorted(by_year.max(), side="right") - values.searchsorted(by_year.min())
+    return 1 - inside.mean() / len(values)
+
+
+def _too_slow(terms: list[Variable], space: bool, most: int) -> bool:
+    years = terms[0].column.years.nunique()
+    random = [term.column.distinct for term in terms if term.random]
+    random += [term.column.distinct * years for term in terms if term.role is Role.AREA or term.by_year]
+    widest = max(random, default=0)
+    width = sum(random) - widest + sum(term.coefficients for term in terms)
+    drifting = sum(_drifting_columns(term) for term in terms if term.drift)
+    width += years * (DRIFTING_FIELD_COLUMNS * space + drifting)
+    return width > most or width**2 * widest > QUICK_WORK
+
+
+def _drifting_columns(variable: Variable) -> int:
+    return DRIFTING_SMOOTH_COLUMNS if variable.curve else variable.coefficients

@@ -4,7 +4,7 @@ import os
 import re
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
@@ -12,11 +12,12 @@ import numpy as np
 import pandas as pd
 
 from ..diagnostics import vocabulary
-from ..diagnostics.columns import codes_in, like_a_catch
+from ..diagnostics.columns import codes_in, in_one_year
+from ..diagnostics.profiles import Profile
 from ..diagnostics.vocabulary import Role
 from ..errors import InputError, counted, listing
 from ..records import times
-from ..records.cells import Positions, fold, tidy
+from ..records.cells import Positions, tidy
 from ..records.files import from_frame
 from ..records.levels import among
 from ..records.table import DataTable
@@ -30,40 +31,43 @@ STRAY = 0.02  # a share of odd values that is for a run to report
 QUANTITIES = (Role.CATCH, Role.EFFORT, Role.DAY, Role.DEPTH, Role.MEASURE)
 
 
-@dataclass(eq=False)
-class DataColumn:
-    """A column as labels and as numbers, with a summary of its values."""
+class DataColumn(Profile):
+    """The checks' profile of a column, with its labels as the file spells them and the role that its name suggests.
 
-    name: str
-    labels: pd.Series  # categorical
-    numbers: pd.Series  # all blank in a column of text
+    Its `numbers` are all blank if it holds text, and its `years` are blank until the draft has found them.
+    """
+
+    years: pd.Series
     codes: Sequence[str] = ()  # what stands for missing in the file, and is blank here
-    problem: str = ""  # why a run would refuse it as numbers
+    problem = ""  # why a run would refuse it as numbers
 
-    def __post_init__(self) -> None:
-        numbers = self.numbers.dropna()
-        levels = self.labels.cat.categories
-        self.words = vocabulary.words(self.name)
-        self.levels = len(levels)
-        self.gaps = self.labels.isna()
-        self.complete = self.gaps.mean() <= MOST_MISSING
-        self.commonest = self.labels.value_counts(normalize=True).max()  # the share of the commonest value
-        self.yes_or_no = self.levels <= 2 and set(map(fold, levels)) <= vocabulary.YES | vocabulary.NO
-        self.numeric = not numbers.empty
-        self.dated = not self.numeric and any(map(times.date_readings, levels[self.levels // 2 :][:1]))
-        self.fractional = (numbers % 1 > 0).any()
-        self.zeros = (self.numbers == 0).mean()
-        self.amount = (numbers < 0).mean() < STRAY and numbers.max() > 0 and not self.named(vocabulary.IDENTIFIER)
-        self.like_a_catch = self.amount and like_a_catch(numbers.to_numpy())
-
-    @classmethod
-    def of(cls, name: str, values: pd.Series) -> "DataColumn":
-        """Make a column of numbers that the file does not hold."""
-        return cls(name, values.convert_dtypes().astype("category"), values.astype(float))
+    def __init__(self, name: str, labels: pd.Series, numbers: pd.Series, years: pd.Series) -> None:
+        super().__init__(name, numbers.to_numpy(float), years)
+        labels = labels.cat.remove_unused_categories()
+        levels = labels.cat.categories
+        self.name = name
+        self.labels = labels
+        self.numbers = numbers
+        self.ranks = labels.cat.codes  # of each row among the `spellings`; -1 for a blank
+        self.gaps = labels.isna()
+        self.spellings = levels  # each distinct value, as a label
+        if not numbers.count():
+            self.levels = levels
+            self.values = self.ranks.mask(self.gaps).to_numpy(float)
+        self.distinct = len(levels)
+        self.missing = self.gaps.mean()
+        self.complete = self.missing <= MOST_MISSING
+        self.commonest = labels.value_counts(normalize=True).max()  # the share of the commonest value
+        self.like_dates = not self.is_number and any(map(times.date_readings, levels[self.distinct // 2 :][:1]))
+        self.zeros = (numbers == 0).mean()
+        self.steady = numbers.quantile(0.95) < 1.25 * numbers.quantile(0.05)  # an amount that hardly varies
+        self.amount = (numbers.dropna() < 0).mean() < STRAY and numbers.max() > 0
+        self.amount &= not self.named(vocabulary.IDENTIFIER)
 
     def take(self, rows: Positions) -> "DataColumn":
-        labels = self.labels.iloc[rows].reset_index(drop=True).cat.remove_unused_categories()
-        return replace(self, labels=labels, numbers=self.numbers.iloc[rows].reset_index(drop=True))
+        taken = DataColumn(self.name, at(self.labels, rows), at(self.numbers, rows), at(self.years, rows))
+        taken.problem = self.problem
+        return taken
 
     def holds(self, values: Sequence[str]) -> bool:
         """Say whether any of these values occurs in it."""
@@ -75,12 +79,12 @@ class DataColumn:
     @cached_property
     def role(self) -> Role:
         """The role that its name suggests, so far as its values allow."""
-        name = self.words
-        if self.zeros > SPARSE and self.like_a_catch and not self.named(vocabulary.RATE):
+        name = vocabulary.words(self.name)
+        if self.zeros > SPARSE and self.amount and self.is_catch and not self.named(vocabulary.RATE):
             name = name.rpartition(" ")[2]  # bay anchovy is no bay
         if name == "day" and self.numbers.max() > 31:
             return Role.DAY
-        if self.dated:
+        if self.like_dates:
             name += " date"
         ruled_out = []
         if not self.amount or self.named(vocabulary.NOT_EFFORT):
@@ -90,53 +94,59 @@ class DataColumn:
         return vocabulary.role_of(name, ruled_out)
 
     @cached_property
-    def steady(self) -> bool:
-        """Whether an amount is within a quarter of one value in most records."""
-        return bool(self.numbers.quantile(0.95) < 1.25 * self.numbers.quantile(0.05))
-
-    @cached_property
     def dates(self) -> dict[str, pd.Series]:
         """Its dates, under each order of day, month and year that fits them all. Empty if it is no column of dates."""
-        if self.role is Role.POSITION or not (self.dated or self.named(vocabulary.DATE)):
+        if self.role is Role.POSITION or not (self.like_dates or self.named(vocabulary.DATE)):
             return {}
-        found = times.possible_dates([*self.labels.cat.categories, ""])
-        return {order: pd.Series(days[self.labels.cat.codes]) for order, days in found.items()}
+        found = times.possible_dates([*self.spellings, ""])
+        return {order: pd.Series(days[self.ranks]) for order, days in found.items()}
 
-    def varies(self, groups: Positions) -> float:
-        """Give the share of the groups within which it has more than one value."""
-        return float((self.labels.cat.codes.groupby(groups).nunique() > 1).mean())
+    @property
+    def in_one_year(self) -> float:
+        """The share of its values that occur in one year only."""
+        return in_one_year(self.values, self.years)
+
+    def varies(self, groups: Positions | pd.Series) -> float:
+        """Give the share of the groups within which it has more than one value. A Series may omit rows."""
+        return (self.ranks.groupby(groups).nunique() > 1).mean()
 
     def about(self, as_numbers: bool = True) -> str:
-        if as_numbers and self.numeric:
+        if as_numbers and self.is_number:
             text = f"{self.numbers.min():.6g} to {self.numbers.max():.6g}"
         else:
-            shown = (str(level)[:30] for level in self.labels.cat.categories)
-            text = f"{counted(self.levels, 'level')}: {listing(shown, 6)}"
-        if self.gaps.any():
+            shown = (str(level)[:30] for level in self.spellings)
+            text = f"{counted(self.distinct, 'level')}: {listing(shown, 6)}"
+        if self.missing:
             text += f"; {self.gaps.sum():,} missing"
         return text
 
 
-def having(columns: Iterable[DataColumn], *roles: Role) -> list[DataColumn]:
+Columns = list[DataColumn]
+
+
+def at(values: pd.Series, rows: Positions) -> pd.Series:
+    """Take these rows, and number them afresh. Row -1 is blank."""
+    return values.reindex(rows).reset_index(drop=True)
+
+
+def having(columns: Columns, *roles: Role) -> Columns:
     return [column for column in columns if column.role in roles]
 
 
-def named(columns: Iterable[DataColumn], *patterns: str) -> list[DataColumn]:
+def named(columns: Columns, *patterns: str) -> Columns:
     return [column for column in columns if column.named(*patterns)]
 
 
-def names(columns: Iterable[DataColumn]) -> list[str]:
+def names(columns: Columns) -> list[str]:
     return [column.name for column in columns]
 
 
-def pick(columns: Iterable[DataColumn], wanted: Iterable[str]) -> list[DataColumn]:
-    found = {column.name: column for column in columns}
-    return [found[name] for name in wanted if name in found]
+def pick(columns: Columns, wanted: Iterable[str]) -> Columns:
+    return [column for name in wanted for column in columns if column.name == name]
 
 
-def without(columns: Iterable[DataColumn], used: Iterable[DataColumn]) -> list[DataColumn]:
-    unwanted = names(used)
-    return [column for column in columns if column.name not in unwanted]
+def without(columns: Columns, used: Columns) -> Columns:
+    return [column for column in columns if column not in used]
 
 
 class Source:
@@ -144,7 +154,7 @@ class Source:
 
     def __init__(self, data: Path | pd.DataFrame, sheet: str | None, folder: Path) -> None:
         spec = load_spec({"catch": "catch"})
-        self.sheet = sheet or ""
+        self.sheet = sheet
         self.path = ""  # from the spec's folder
         if isinstance(data, pd.DataFrame):
             self.table = DataTable(from_frame(data), spec)
@@ -154,18 +164,19 @@ class Source:
             with suppress(ValueError):  # on another Windows drive
                 self.path = Path(os.path.relpath(data, folder)).as_posix()
         self.problems: list[str] = []
-        self.columns: list[DataColumn] = []
+        self.columns: Columns = []
         for name in self.table.header:
             if name and self.table.header.count(name) == 1:
                 try:
                     self.columns.append(_read_column(self.table, name))
                 except InputError as error:
                     self.problems.append(str(error))
-        self.columns = [column for column in self.columns if column.levels]
+        self.columns = [column for column in self.columns if column.distinct]
 
 
 def _read_column(table: DataTable, name: str) -> DataColumn:
     labels = pd.Series(table.labels(name, quiet=True))
+    years = pd.Series(np.nan, labels.index)
     measured = vocabulary.named(name, vocabulary.DURATION, vocabulary.LATITUDE, vocabulary.LONGITUDE)
     codes: list[str] = []
     problem = ""
@@ -173,18 +184,42 @@ def _read_column(table: DataTable, name: str) -> DataColumn:
         numbers = pd.Series(table.measures(name) if measured else table.numbers(name))
     except InputError as error:
         # It is still a column of numbers if its words mean no reading, or are few and its name is a quantity's.
-        levels = labels.cat.categories
-        values = pd.Series(pd.to_numeric(levels.to_numpy(), errors="coerce"), levels, float).where(np.isfinite)
-        numbers = labels.map(values).astype(float)
-        words = list(levels[values.isna()])
+        numbers = pd.to_numeric(labels, errors="coerce").where(np.isfinite).astype(float)
+        words = list(labels[numbers.isna()].dropna().unique().sort_values())
         codes = list(filter(NO_READING.fullmatch, words))
         if not words or codes != words:
             problem = str(error)
-            if numbers.count() <= MOSTLY * labels.count() or DataColumn(name, labels, numbers).role not in QUANTITIES:
+            few = numbers.count() > MOSTLY * labels.count()
+            if not few or DataColumn(name, labels, numbers, years).role not in QUANTITIES:
                 numbers[:] = np.nan
-    if numbers.isna().all():
-        return DataColumn(name, labels, numbers)
-    suspects = codes_in(numbers.dropna().to_numpy())
+    if not numbers.count():
+        return DataColumn(name, labels, numbers, years)
+    suspects = codes_in(numbers)
     numbers = numbers.mask(numbers.isin(suspects))
-    labels = labels.mask(numbers.isna()).cat.remove_unused_categories()
-    return DataColumn(name, labels, numbers, [*codes, *map(tidy, suspects)], problem)
+    column = DataColumn(name, labels.mask(numbers.isna()), numbers, years)
+    column.codes = [*codes, *map(tidy, suspects)]
+    column.problem = problem
+    return column
+
+
+@dataclass
+class Layout:
+    """What the draft has found out about the records so far. The series and columns have a row for each record."""
+
+    source: Source
+    columns: Columns  # those that have no part yet, with any that the draft derives
+    years: pd.Series  # blank where they cannot be told yet
+    year: str = "year"  # the name of their column
+    catch: pd.Series | None = None  # unknown while a question stands
+    effort: Columns = field(default_factory=list)
+    of_animals: Columns = field(default_factory=list)  # those that vary within a record, with all their rows
+    most_missing: float = MOST_MISSING  # the share of the records that the variables' blanks may cost
+    filters: dict[str, str] = field(default_factory=dict)  # the lines that the format calls for, with comments
+
+    def derived(self, name: str, values: pd.Series) -> DataColumn:
+        """Make a column of numbers that the file does not hold."""
+        return DataColumn(name, values.convert_dtypes().astype("category"), values.astype(float), self.years)
+
+    def add_up(self, catch: pd.Series, record: Positions) -> None:
+        """Give each record the catch of its rows."""
+        self.catch = catch.groupby(record).sum().reindex(self.years.index, fill_value=0)

@@ -5,14 +5,13 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..diagnostics import vocabulary
-from ..diagnostics.vocabulary import Role
+from ..diagnostics.vocabulary import YES, Role
 from ..errors import InputError, counted
 from ..records.cells import fold
 from ..spec import quote
 from . import ices
-from .columns import Source, having
-from .layout import Layout, one_table, two_tables
+from .columns import Layout, Source, having
+from .layout import one_table, two_tables
 from .model import draft_model
 from .spellings import ask_of_renamed_levels
 from .text import Answers, Draft, bracketed
@@ -45,8 +44,7 @@ def compose(
     draft.add("record: record", "what one record is: set, trip, tow")
     layout = draft_records(draft, sources)
     _draft_approach(draft, approach, sources, target)
-    timing = layout.timing
-    timing.columns = [ask_of_renamed_levels(draft, column, timing.years) for column in timing.columns]
+    layout.columns = [ask_of_renamed_levels(draft, column) for column in layout.columns]
     draft_model(draft, layout, approach == "predictive")
     if draft.derived:
         draft.add("derive:", "columns made from others")
@@ -108,11 +106,11 @@ def _draft_filters(draft: Draft, layout: Layout) -> None:
     draft.add("keep:", "filters; min and max are inclusive")
     for rule, comment in layout.filters.items():
         draft.add(rule, comment)
-    for column in having(layout.timing.columns, Role.USABLE):
-        if column.levels > 1:
+    for column in having(layout.columns, Role.USABLE):
+        if column.distinct > 1:
             usual = str(column.labels.mode()[0])
             rule = f"  {quote(column.name)}: {{only: {bracketed([usual])}}}"
-            draft.add(rule, column.about(False), active=fold(usual) in vocabulary.YES and column.complete)
+            draft.add(rule, column.about(False), active=fold(usual) in YES and column.complete)
     draft.add("  # Month: {min: 4, max: 11}")
     draft.add("  # Site: {except: [Upper Bay]}")
     draft.add("")

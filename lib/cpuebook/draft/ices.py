@@ -2,11 +2,11 @@
 
 from ..errors import InputError
 from ..records.exchange import found_in
-from .animals import draft_target
-from .columns import DataColumn, Source, names, pick
+from .catch import draft_target
+from .columns import Columns, Layout, Source, names, pick
 from .effort import draft_effort
-from .keys import join_on
-from .layout import Layout, by_record, draft_joined
+from .keys import Join
+from .layout import draft_joined
 from .text import Draft, bracketed
 
 HAULS = "HH"
@@ -19,7 +19,7 @@ FILTERS = {"HaulVal": ("V", "valid hauls"), "StdSpecRecCode": ("1", "hauls that 
 MOST_MISSING = 0.01  # what one country did not measure is blank on all its ground
 
 
-def _columns(source: Source, old_names: str) -> list[DataColumn]:
+def _columns(source: Source, old_names: str) -> Columns:
     return pick(source.columns, found_in(source.table, old_names))
 
 
@@ -47,13 +47,14 @@ def exchange(draft: Draft, hauls: Source, lengths: Source) -> Layout:
     hauls.columns = _columns(hauls, CONDITIONS)
     lengths.columns = _columns(lengths, NUMBERS)
     key = [name for name in found_in(hauls.table, KEY) if name in lengths.table]
-    timing, join = draft_joined(draft, hauls, lengths, join_on(hauls.table, lengths.table, key))
+    layout, join = draft_joined(draft, hauls, lengths, Join(hauls, lengths, key))
     holding = [column for column in species if column.holds(draft.answers.target)]
-    target = draft_target(draft, (holding or species)[0])
+    layout.add_up(draft_target(draft, (holding or species)[0]), join.record)
     draft.add(f"  derive: {{raised count: {{product: {bracketed(names(lengths.columns))}}}}}")
     draft.add(
         "  count: raised count", "numbers at length, raised from the subsample, or the total if none was measured"
     )
-    effort = draft_effort(draft, timing, per=60, unit="fish per hour")
-    catch = by_record(target, join.record, len(hauls.table))
-    return Layout(hauls, timing, catch, effort, most_missing=MOST_MISSING, filters=filters)
+    draft_effort(draft, layout, per=60, unit="fish per hour")
+    layout.most_missing = MOST_MISSING
+    layout.filters = filters
+    return layout

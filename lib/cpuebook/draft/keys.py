@@ -1,16 +1,12 @@
 """The columns that identify a record, in one table or between sets and their catches, and the evidence against them."""
 
-from dataclasses import dataclass, replace
-
 import pandas as pd
 
-from ..diagnostics import vocabulary
-from ..diagnostics.vocabulary import Role
+from ..diagnostics.vocabulary import AREA, IDENTIFIER, OF_ANIMALS, SPECIES, STATION, Role
 from ..errors import counted
 from ..records.cells import Positions
 from ..records.joins import find, join_keys
-from ..records.table import DataTable
-from .columns import MOSTLY, STRAY, DataColumn, Source, having, named, without
+from .columns import MOSTLY, STRAY, Columns, DataColumn, Source, having, named, without
 
 WHEN_AND_WHERE = (Role.DATE, Role.YEAR, Role.SEASON, Role.TRIP, Role.VESSEL, Role.PLACE)
 MOST = 0.5
@@ -20,50 +16,50 @@ FEW = 0.005  # a share of records that may be pooled unasked, as slips of typing
 UNSHARED = 0.6  # a measure of the animals has this many values in a record, for each that its species have
 
 
-@dataclass
 class Join:
-    columns: list[str]
-    record: Positions  # for each row of catches, its row of sets, or -1
-    repeats: int  # the sets that share their key with an earlier one
-    doubt: str = ""  # why it may be wrong
+    """How a table of sets and one of their catches match on some columns."""
 
-    @property
-    def matched(self) -> float:
-        return float((self.record >= 0).mean())
+    def __init__(self, sets: Source, catches: Source, columns: list[str], doubt: str = "") -> None:
+        own, theirs = join_keys([sets.table, catches.table], columns)
+        self.columns = columns
+        self.doubt = doubt  # why it may be wrong
+        self.record = find(theirs, own)  # for each row of catches, its row of sets, or -1
+        self.matched = (self.record >= 0).mean()
+        self.repeats = pd.Series(own[own >= 0]).duplicated().sum()  # the sets that share their key with an earlier one
 
 
 def _numbers_records(column: DataColumn) -> bool:
-    by_name = column.role in (Role.SET, Role.TRIP) or column.named(vocabulary.STATION, vocabulary.IDENTIFIER)
-    return by_name and not column.named(vocabulary.SPECIES)
+    by_name = column.role in (Role.SET, Role.TRIP) or column.named(STATION, IDENTIFIER)
+    return by_name and not column.named(SPECIES)
 
 
-def _possible_keys(columns: list[DataColumn]) -> list[DataColumn]:
+def _possible_keys(columns: Columns) -> Columns:
     """List the columns that could be part of a key, with those that number the records first."""
     found = []
     for column in columns:
-        whole = column.role in (*WHEN_AND_WHERE, Role.GEAR, Role.DAY, Role.UNKNOWN) and not column.fractional
-        if (whole or _numbers_records(column)) and column.gaps.mean() < MOST:
+        whole = column.role in (*WHEN_AND_WHERE, Role.GEAR, Role.DAY, Role.UNKNOWN) and column.is_whole
+        if (whole or _numbers_records(column)) and column.missing < MOST:
             found.append(column)
-    return sorted(found, key=lambda column: (column.gaps.any(), not _numbers_records(column), not column.dated))
+    return sorted(found, key=lambda column: (column.missing > 0, not _numbers_records(column), not column.like_dates))
 
 
 def record_key(source: Source) -> list[str]:
     """In a table with several rows to a record, find its number, and whatever that number restarts within."""
     columns = _possible_keys(source.columns)
     numbers = (
-        having(columns, Role.SET) or having(columns, Role.TRIP) or named(columns, vocabulary.STATION, "^(id|key)$")
+        having(columns, Role.SET) or having(columns, Role.TRIP) or named(columns, STATION, "^(id|key)$")
     )
     if not numbers:
         return []
-    key = [max(numbers, key=lambda column: column.levels).name]
+    key = [max(numbers, key=lambda column: column.distinct).name]
     for column in without(having(columns, *WHEN_AND_WHERE), named(columns, "time")):  # which may be each animal's
-        allowed = STRADDLING if column.named(vocabulary.AREA) else 0
+        allowed = STRADDLING if column.named(AREA) else 0
         if column.complete and column.varies(join_keys([source.table], key)[0]) > allowed:
             key.append(column.name)
     return key
 
 
-def pooling(record: Positions, species: list[DataColumn], counts: list[DataColumn], others: list[DataColumn]) -> str:
+def pooling(record: Positions, species: Columns, counts: Columns, others: Columns) -> str:
     """Give the evidence, if any, that rows which share a record come from different sets.
 
     A species may rightly repeat within a record if its rows differ in something about the animals, such as length or
@@ -77,26 +73,21 @@ def pooling(record: Positions, species: list[DataColumn], counts: list[DataColum
 
     listed = distinct(*species)
     allowed = FEW * distinct()
-    of_animals = [column for column in counts if column.fractional]
+    of_animals = [column for column in counts if not column.is_whole]
     for column in without(others, [*species, *counts]):
         parted = distinct(*species, column)
         if parted - listed <= allowed or (column.numbers.diff() == 1).mean() > MOSTLY:
             continue  # it tells few rows apart, or only numbers them
-        by_name = column.role in (Role.CATCH, Role.ANIMAL, Role.CLERICAL) or column.named(vocabulary.OF_ANIMALS)
-        measure = column.role is Role.UNKNOWN and column.numeric and distinct(column) > UNSHARED * parted
-        if not (by_name or measure or column.named(vocabulary.AREA)):
+        by_name = column.role in (Role.CATCH, Role.ANIMAL, Role.CLERICAL) or column.named(OF_ANIMALS)
+        measure = column.role is Role.UNKNOWN and column.is_number and distinct(column) > UNSHARED * parted
+        if not (by_name or measure or column.named(AREA)):
             return f'a species repeats within a record, in rows that differ in "{column.name}"'
         of_animals.append(column)
     repeats = (record >= 0).sum() - distinct(*species, *of_animals)
-    totals = [column for column in counts if column.levels > 1 and distinct(*species, column) == listed]
+    totals = [column for column in counts if column.distinct > 1 and distinct(*species, column) == listed]
     if counts and not totals and repeats > STRAY * len(record):
         return f"a species repeats within a record in {counted(repeats, 'row')}, with no length or sex to part them"
     return ""
-
-
-def join_on(sets: DataTable, catches: DataTable, columns: list[str]) -> Join:
-    own, theirs = join_keys([sets, catches], columns)
-    return Join(columns, find(theirs, own), pd.Series(own[own >= 0]).duplicated().sum())
 
 
 def add_aliases(sets: Source, catches: Source) -> dict[str, str]:
@@ -104,13 +95,13 @@ def add_aliases(sets: Source, catches: Source) -> dict[str, str]:
     aliases = {}
     own = _possible_keys(sets.columns)
     for key in _possible_keys(catches.columns):
-        if key.name in sets.table or (key.numeric and not _numbers_records(key)):
+        if key.name in sets.table or (key.is_number and not _numbers_records(key)):
             continue
         fits = {}  # the best holds the same labels, and fewest others
         for column in own:
-            known = key.labels.cat.categories.isin(column.labels.cat.categories).mean()
-            if known > MOST and (_numbers_records(column) or column.levels == len(sets.table)):
-                fits[column.name] = (-round(known, 1), column.levels)
+            known = key.spellings.isin(column.spellings).mean()
+            if known > MOST and (_numbers_records(column) or column.distinct == len(sets.table)):
+                fits[column.name] = (-round(known, 1), column.distinct)
         if fits:
             aliases[key.name] = min(fits, key=fits.__getitem__)
             sets.table.add(key.name, sets.table.raw(aliases[key.name]).to_numpy())
@@ -119,26 +110,26 @@ def add_aliases(sets: Source, catches: Source) -> dict[str, str]:
 
 def find_join(sets: Source, catches: Source, aliases: dict[str, str]) -> Join:
     """Find the key that best tells the sets apart, of those that find a set for most rows of catch."""
-    keys = [column for column in _possible_keys(catches.columns) if column.name in sets.table and column.levels > 1]
+    keys = [column for column in _possible_keys(catches.columns) if column.name in sets.table and column.distinct > 1]
     shared = [column for column in keys if column.name not in aliases]
-    joins = [_widen(sets.table, catches.table, first, keys) for first in [*shared[:3], *without(keys, shared)]]
+    joins = [_widen(sets, catches, first, keys) for first in [*shared[:3], *without(keys, shared)]]
 
     def merit(join: Join) -> tuple:
         repeats = round(join.repeats / len(sets.table), 1)
         return join.matched > MOST, -repeats, not join.doubt, join.columns[0] not in aliases
 
-    return max(joins, key=merit, default=join_on(sets.table, catches.table, []))
+    return max(joins, key=merit, default=Join(sets, catches, []))
 
 
-def _widen(sets: DataTable, catches: DataTable, first: DataColumn, shared: list[DataColumn]) -> Join:
+def _widen(sets: Source, catches: Source, first: DataColumn, shared: Columns) -> Join:
     """Add the columns on which the two tables agree: any while sets repeat, and dates and places anyway."""
-    join = join_on(sets, catches, [first.name])
+    join = Join(sets, catches, [first.name])
     for column in without(shared, [first]):
-        wider = join_on(sets, catches, [*join.columns, column.name])
-        must_agree = column.role in WHEN_AND_WHERE and not column.gaps.any()
+        wider = Join(sets, catches, [*join.columns, column.name], join.doubt)
+        must_agree = column.role in WHEN_AND_WHERE and not column.missing
         if wider.matched > AGREEING * join.matched:
             if must_agree or wider.repeats < join.repeats:
-                join = replace(wider, doubt=join.doubt)
+                join = wider
         elif must_agree:
             join.doubt = f'the two tables disagree on "{column.name}"'
     if join.columns == [first.name] and first.role is not Role.SET and (first.numbers.diff()[1:] == 1).all():

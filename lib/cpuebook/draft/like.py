@@ -109,7 +109,7 @@ def _column(draft: Draft, given: Keys, name: str, wanted: Keys, source: Source, 
     spellings = [skeleton(column_key(other)) for other in [name, *wanted.get("also", [])]]
     labels = [label for label in mentions(lists) if not label.isdigit()]
     held = {column.name: sum(column.holds([label]) for label in labels) for column in source.columns}
-    columns = sorted(source.columns, key=lambda column: (-held[column.name], column.numeric))
+    columns = sorted(source.columns, key=lambda column: (-held[column.name], column.is_number))
     if "median" in wanted:
         low, high = map(float, wanted["median"])
         columns = [column for column in columns if low <= column.numbers.median() <= high]
@@ -188,6 +188,4 @@ def _write(draft: Draft, section: Keys, indent: str = "") -> None:
             draft.add(indent + NEEDLESS_QUOTES.sub(r"\1", entry), COMMENTS.get(key, ""))
             for question in mentions(value):
                 if isinstance(question, Question):
-                    draft.unanswered[len(draft.lines)] = question
-                    for line in question.lines():
-                        draft.add(f"{indent}#   {line}")
+                    draft.leave(question, indent)

@@ -4,30 +4,27 @@ import re
 
 import pandas as pd
 
-from ..diagnostics.vocabulary import Role
+from ..diagnostics.vocabulary import Role, words
 from ..errors import counted, listing
 from ..records.cells import tidy
 from ..spec import quote
 from .choice import choose
-from .columns import DataColumn, having, named, names
+from .columns import Columns, DataColumn, Layout, having, named, names
 from .ground import find_position, size_of
-from .layout import Layout
 from .text import Draft, bracketed
-from .timing import Timing
-from .variables import Variable, in_one_year
+from .variables import Variable
 
 MAX_LISTED = 25  # of the factors, and of the covariates
 CLUSTERS_A_YEAR = 6  # with fewer, robust limits are too narrow
 
 
 def draft_model(draft: Draft, layout: Layout, predictive: bool) -> None:
-    timing = layout.timing
     if predictive:
-        timing.columns = [_trip_in_year(draft, column, layout) for column in timing.columns]
-    position = find_position(draft, layout.source, timing.columns)
+        layout.columns = [_trip_in_year(draft, column, layout) for column in layout.columns]
+    position = find_position(draft, layout)
     variables, space = choose(draft, layout, predictive, position)
     chosen = [variable for variable in variables if not variable.objection]
-    keys = _keys(variables)
+    _give_keys(variables)
 
     draft.add("# Remove a # to try a variable. A record that lacks any variable in use is left out.")
     entries: dict[str, list[tuple[Variable, str]]] = {"factors": [], "covariates": []}
@@ -37,15 +34,15 @@ def draft_model(draft: Draft, layout: Layout, predictive: bool) -> None:
     for section, listed in entries.items():
         draft.add(f"{section}:")
         for variable, recipe in listed[:MAX_LISTED]:
-            draft.add(f"  {quote(keys[variable])}: {recipe}", _comment(variable), active=not variable.objection)
+            draft.add(f"  {quote(variable.key)}: {recipe}", _comment(variable), active=not variable.objection)
         if len(listed) > MAX_LISTED:
             draft.add(f"  # Left out and not listed: {counted(len(listed) - MAX_LISTED, 'column')}.")
     if layout.of_animals:
         draft.add(f"# These differ between a record's rows, so are not terms: {listing(names(layout.of_animals))}.")
 
     if predictive:
-        _draft_random_terms(draft, chosen, keys, timing.columns)
-        _draft_limits(draft, variables, timing)
+        _draft_random_terms(draft, chosen, layout.columns)
+        _draft_limits(draft, variables, layout)
     else:
         draft.add("selection: {year_first: true, random: single}", "random: single, forward or none")
     if position:
@@ -59,42 +56,40 @@ def draft_model(draft: Draft, layout: Layout, predictive: bool) -> None:
     draft.add("")
     draft.add("names:", "how the paper speaks of each variable")
     for variable in chosen:
-        spoken = quote(re.sub(r" (id|key|no|code)$", "", variable.column.words) or "variable")
-        entry = f'{{name: {spoken}, unit: ""}}' if variable.df else spoken
-        draft.add(f"  {quote(keys[variable])}: {entry}", active=False)
+        spoken = quote(re.sub(r" (id|key|no|code)$", "", words(variable.column.name)) or "variable")
+        entry = f'{{name: {spoken}, unit: ""}}' if variable.curve else spoken
+        draft.add(f"  {quote(variable.key)}: {entry}", active=False)
 
 
 def _trip_in_year(draft: Draft, column: DataColumn, layout: Layout) -> DataColumn:
     """Trip numbers that start again each year are joined to their year."""
-    years = layout.timing.years
-    numbered = column.role is Role.TRIP and column.numbers.between(0, 1e5).all() and not column.fractional
-    if not numbered or column.levels < 4 or years.isna().all() or in_one_year(column, years) > 0.5:
+    numbered = column.role is Role.TRIP and column.numbers.between(0, 1e5).all() and column.is_whole
+    if not numbered or column.distinct < 4 or layout.years.isna().all() or column.in_one_year > 0.5:
         return column
-    if any(not year.numeric for year in layout.source.columns if year.name == layout.timing.year):
+    if any(not year.is_number for year in layout.source.columns if year.name == layout.year):
         return column
     scale = 10 ** len(str(int(column.numbers.max())))
-    joined = DataColumn.of(f"yearly {column.name}", years * scale + column.numbers)
+    joined = layout.derived(f"yearly {column.name}", layout.years * scale + column.numbers)
     shifted = f"year for {column.name}"
-    draft.derive(shifted, f"sum: {bracketed([layout.timing.year])}, times: {scale}")
+    draft.derive(shifted, f"sum: {bracketed([layout.year])}, times: {scale}")
     draft.derive(joined.name, f"sum: {bracketed([shifted, column.name])}", f"{column.name} restarts each year")
     return joined
 
 
-def _keys(variables: list[Variable]) -> dict[Variable, str]:
-    """A name for each in the spec."""
-    keys: dict[Variable, str] = {}
+def _give_keys(variables: list[Variable]) -> None:
+    """Give each a name of its own in the spec."""
+    taken = ["year", "null", "space"]
     for variable in variables:
-        name = re.sub(r"\W+", "_", variable.column.name.lower()).strip("_") or "variable"
-        while name in ("year", "null", "space") or name in keys.values():
-            name += "_2"
-        keys[variable] = name
-    return keys
+        variable.key = re.sub(r"\W+", "_", variable.column.name.lower()).strip("_") or "variable"
+        while variable.key in taken:
+            variable.key += "_2"
+        taken.append(variable.key)
 
 
 def _recipe(variable: Variable, predictive: bool) -> tuple[str, str]:
-    """The key that it goes under, and what is written after its name."""
+    """Give the key that it goes under, and what is written after its name."""
     column = quote(variable.column.name)
-    if not variable.df:
+    if not variable.curve:
         return "factors", column
     if predictive:
         options = {
@@ -113,7 +108,7 @@ def _recipe(variable: Variable, predictive: bool) -> tuple[str, str]:
 
 
 def _comment(variable: Variable) -> str:
-    about = variable.column.about(variable.df > 0)
+    about = variable.column.about(variable.curve)
     if variable.objection and variable.random:
         return f"{variable.objection}; to try it, list it under `random` too ({about})"
     if variable.objection:
@@ -124,43 +119,43 @@ def _comment(variable: Variable) -> str:
 
 
 def _draft_random_terms(
-    draft: Draft, chosen: list[Variable], keys: dict[Variable, str], columns: list[DataColumn]
+    draft: Draft, chosen: list[Variable], columns: Columns
 ) -> None:
-    random = [quote(keys[variable]) for variable in chosen if variable.random]
+    random = [quote(variable.key) for variable in chosen if variable.random]
     for variable in chosen:
         if variable.by_year:
-            random.append(quote(f"year*{keys[variable]}"))
+            random.append(quote(f"year*{variable.key}"))
         if variable.by_season:
-            random.append(quote(f"{keys[variable]}*{keys[variable.by_season]}"))
+            random.append(quote(f"{variable.key}*{variable.by_season.key}"))
     comment = "factors with many levels, such as trip or station, and interactions"
     draft.add(f"random: [{', '.join(random or ['trip'])}]", comment, active=bool(random))
     for area in chosen:
         if area.role is not Role.AREA:
             continue
         draft.add("area:", "each area has good and poor years of its own, and its own index")
-        draft.add(f"  factor: {quote(keys[area])}")
+        draft.add(f"  factor: {quote(area.key)}")
         draft.add("  drift: true", "and may have a lasting trend", active=area.drift)
         if size := size_of(area.column, columns):
             draft.add(f"  size: {quote(size.name)}", "weights each area by its size")
         else:
-            equal = ", ".join(f"{quote(level)}: 1" for level in area.column.labels.cat.categories)
+            equal = ", ".join(f"{quote(level)}: 1" for level in area.column.spellings)
             draft.add(f"  size: {{{equal}}}", "to weight the areas, give their sizes, or a column of them", False)
 
 
-def _draft_limits(draft: Draft, variables: list[Variable], timing: Timing) -> None:
+def _draft_limits(draft: Draft, variables: list[Variable], layout: Layout) -> None:
     draft.add("method:")
     draft.add("  distribution: best", "the Tweedie, delta-gamma or delta-lognormal, whichever suits the records")
     draft.add("  variance: robust", "limits that hold even if the distribution does not fit")
     draft.add("  years: walk", "only if different ground is fished in different years", active=False)
     trips = [[variable.column] for variable in variables if variable.role is Role.TRIP]
-    days = [[column] for column in having(timing.columns, Role.DAY)]
-    days.append(named(timing.columns, "^(month|mm|day|dd)$"))
+    days = [[column] for column in having(layout.columns, Role.DAY)]
+    days.append(named(layout.columns, "^(month|mm|day|dd)$"))
     for columns in [*trips, *days]:
-        clusters = len(pd.concat([timing.years, *(column.labels for column in columns)], axis=1).drop_duplicates())
-        usable = all(column.complete for column in columns) and clusters < len(timing.years)
-        if usable and clusters >= CLUSTERS_A_YEAR * timing.years.nunique() > 0 and columns:
+        clusters = len(pd.concat([layout.years, *(column.labels for column in columns)], axis=1).drop_duplicates())
+        usable = all(column.complete for column in columns) and clusters < len(layout.years)
+        if usable and clusters >= CLUSTERS_A_YEAR * layout.years.nunique() > 0 and columns:
             draft.add(
-                f"cluster: {bracketed([timing.year, *names(columns)])}", "records that share these are correlated"
+                f"cluster: {bracketed([layout.year, *names(columns)])}", "records that share these are correlated"
             )
             return
     draft.add("cluster: [Date]", "the columns that correlated records share", active=False)

@@ -2,8 +2,6 @@
 
 from itertools import permutations
 
-import pandas as pd
-
 from ..diagnostics.vocabulary import words
 from ..spec import quote
 from .columns import STRAY, DataColumn
@@ -13,12 +11,12 @@ MOST_LEVELS = 30  # with more, one that is split in two matters little
 SUCCESSOR = {"2", "3", "ii", "iii"}  # Dana II is another ship than Dana
 
 
-def ask_of_renamed_levels(draft: Draft, column: DataColumn, years: pd.Series) -> DataColumn:
+def ask_of_renamed_levels(draft: Draft, column: DataColumn) -> DataColumn:
     """Ask of a level that takes over from one whose name it holds, or is held in. Returns the column to use."""
-    if column.numeric or not column.complete or column.levels > MOST_LEVELS:
+    if column.is_number or not column.complete or column.distinct > MOST_LEVELS:
         return column
-    spans = years.groupby(column.labels, observed=True).agg(["min", "max", "size"])
-    for old, new in permutations(spans[spans["size"] > STRAY * len(years)].itertuples(), 2):
+    spans = column.years.groupby(column.labels, observed=True).agg(["min", "max", "size"])
+    for old, new in permutations(spans[spans["size"] > STRAY * len(column.years)].itertuples(), 2):
         shorter, longer = sorted((set(words(level.Index).split()) for level in (old, new)), key=len)
         alike = shorter and shorter <= longer and not SUCCESSOR & (longer - shorter)
         if not alike or old.max > new.min or old.min == new.max:
@@ -30,9 +28,10 @@ def ask_of_renamed_levels(draft: Draft, column: DataColumn, years: pd.Series) ->
         text = f'In "{column.name}", "{new.Index}" takes over from "{old.Index}" in {new.min:.0f}. Are they the same?'
         answer = draft.answers.ask(Question("answer", text, {"yes": "merge them", "no": "keep them apart"}))
         if answer == ["yes"]:
-            draft.derive(name := f"merged {column.name}", recipe)
-            labels = column.labels.cat.remove_categories(new.Index).mask(column.labels == new.Index, old.Index)
-            return DataColumn(name, labels, column.numbers)
+            name = f"merged {column.name}"
+            draft.derive(name, recipe)
+            labels = column.labels.mask(column.labels == new.Index, old.Index)
+            return DataColumn(name, labels, column.numbers, column.years)
         if not answer:
             draft.warn(f"{text} They are kept apart. To merge them, give their factor as {{{recipe}}}.")
     return column

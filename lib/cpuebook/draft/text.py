@@ -11,6 +11,7 @@ from ..records.files import column_key
 from ..spec import UNSET, quote
 
 MOST_LISTED = 12
+INDENT = "  "  # of the keys under `catch`
 NONE = "none"  # an answer, where a question offers it
 
 
@@ -89,14 +90,18 @@ class Draft:
         found = list(map(question.match, given)) or list(plain) or self.answers.ask(question)
         if not found:
             self.add(f"{indent}{question.key}: {UNSET}")
-            self.unanswered[len(self.lines)] = question
-            for line in question.lines():
-                self.add(f"{indent}#   {line}")
+            self.leave(question, indent)
             if question.none:
                 self.add(f"{indent}#   For none, delete the line.")
             return []
         self.settled[question.key] = list(dict.fromkeys(found))
         return self.settled[question.key]
+
+    def leave(self, question: Question, indent: str) -> None:
+        """Write a question below the line that awaits its answer."""
+        self.unanswered[len(self.lines)] = question
+        for line in question.lines():
+            self.add(f"{indent}#   {line}")
 
     @property
     def text(self) -> str:

@@ -1,18 +1,16 @@
 """Which columns give the year, the date and the time of day."""
 
 from contextlib import suppress
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from ..diagnostics import vocabulary
-from ..diagnostics.vocabulary import Role
+from ..diagnostics.vocabulary import DATE, END, PLAIN_YEAR, Role
 from ..errors import InputError
 from ..records import times
 from ..records.table import DataTable
 from ..spec import quote
-from .columns import STRAY, DataColumn, Source, having, named, names, pick, without
+from .columns import STRAY, Columns, DataColumn, Layout, Source, having, named, names, pick, without
 from .text import Draft, Question, bracketed
 
 PLAUSIBLE_YEARS = (1900, 2100)
@@ -20,48 +18,42 @@ FIRST_SHORT_YEAR = 50  # years of two digits run from 1950 to 2049
 EARLY_HOUR = 6  # times that are all earlier are more likely durations
 
 
-@dataclass
-class Timing:
-    year: str  # the name of its column
-    years: pd.Series  # of each row; blank where they cannot be told yet
-    columns: list[DataColumn]  # the table's others, and those that a date supplies
-
-
-def draft_timing(draft: Draft, source: Source) -> Timing:
+def draft_timing(draft: Draft, source: Source) -> Layout:
     """Write the year and the date, and put the years that they give in the summary."""
-    table = source.table
     columns = without(source.columns, having(source.columns, Role.CLERICAL))
-    timing = Timing("year", pd.Series(np.nan, range(len(table))), columns)
+    layout = Layout(source, columns, pd.Series(np.nan, range(len(source.table))))
     dates = [column for column in columns if column.dates]
-    dates.sort(key=lambda column: (not column.complete, column.words != "date", not column.named(vocabulary.DATE)))
+    dates.sort(key=lambda column: (not column.complete, not column.named("^date$"), not column.named(DATE)))
     for year in _choose_year(draft, source, columns, dates):
         if year.dates:
-            if "year" in table:  # which a run would otherwise take
-                timing.year = year.name
+            if "year" in source.table:  # which a run would otherwise take
+                layout.year = year.name
                 draft.add(f"year: {quote(year.name)}")
-            timing.years = _draft_date(draft, table, timing, year, year.dates).dt.year.astype(float)
+            layout.years = _draft_date(draft, layout, year, year.dates).dt.year.astype(float)
         else:
-            _draft_year(draft, timing, year, _years(table, year))
+            _draft_year(draft, layout, year)
             if not having(columns, Role.DAY):
-                _draft_agreeing_date(draft, table, timing, dates)
-        draft.settled["years"] = [_span(timing.years)]
-    _add_clock(draft, table, timing)
-    return timing
+                _draft_agreeing_date(draft, layout, dates)
+        draft.settled["years"] = [_span(layout.years)]
+    _add_clock(draft, layout)
+    for column in layout.columns:
+        column.years = layout.years
+    return layout
 
 
-def _choose_year(draft: Draft, source: Source, columns: list[DataColumn], dates: list[DataColumn]) -> list[DataColumn]:
+def _choose_year(draft: Draft, source: Source, columns: Columns, dates: Columns) -> Columns:
     """Take a column named as the year, else as a date, else any that looks like either. Ask if rivals differ."""
     likely = [*dates, *filter(_like_years, columns)]
     candidates = (
         named(columns, "^year$")
-        or named(columns, vocabulary.PLAIN_YEAR)
+        or named(columns, PLAIN_YEAR)
         or named(dates, "^date$")
-        or named(dates, vocabulary.DATE)
+        or named(dates, DATE)
         or without(likely, named(columns, "year") if dates else [])  # such as the year in which a vessel was built
     )
     years = {}
     faults = []
-    for column in [*candidates, *likely, *named(columns, vocabulary.DATE)]:
+    for column in [*candidates, *likely, *named(columns, DATE)]:
         try:
             years[column.name] = _years(source.table, column)
         except InputError as error:
@@ -77,9 +69,9 @@ def _choose_year(draft: Draft, source: Source, columns: list[DataColumn], dates:
 
 
 def _like_years(column: DataColumn) -> bool:
-    if column.numeric:
-        return not column.fractional and column.numbers.dropna().between(*PLAUSIBLE_YEARS).all()
-    return all(map(times.season_start, column.labels.cat.categories))
+    if column.is_number:
+        return column.is_whole and column.numbers.dropna().between(*PLAUSIBLE_YEARS).all()
+    return all(map(times.season_start, column.spellings))
 
 
 def _years(table: DataTable, column: DataColumn) -> pd.Series:
@@ -92,38 +84,39 @@ def _span(years: pd.Series) -> str:
     return f"{years.min():.0f} to {years.max():.0f}"
 
 
-def _draft_year(draft: Draft, timing: Timing, column: DataColumn, years: pd.Series) -> None:
-    timing.year = column.name
-    timing.columns = without(timing.columns, [column])
+def _draft_year(draft: Draft, layout: Layout, column: DataColumn) -> None:
+    years = _years(layout.source.table, column)
+    layout.year = column.name
+    layout.columns = without(layout.columns, [column])
     if years.max() < 100:
-        timing.year = f"full {column.name}"
+        layout.year = f"full {column.name}"
         years = years + np.where(years < FIRST_SHORT_YEAR, 2000, 1900)
         draft.derive("its century", f"column: {quote(column.name)}, breaks: [{FIRST_SHORT_YEAR}], labels: [2000, 1900]")
-        draft.derive(timing.year, f"sum: {bracketed([column.name, 'its century'])}")
+        draft.derive(layout.year, f"sum: {bracketed([column.name, 'its century'])}")
         draft.warn(
             f'"{column.name}" has no century, so it is taken as {_span(years)}. '
             f"If it only counts the years of a study, write `year: {quote(column.name)}`."
         )
-    timing.years = years
-    draft.add(f"year: {quote(timing.year)}", _span(years))
+    layout.years = years
+    draft.add(f"year: {quote(layout.year)}", _span(years))
 
 
-def _draft_agreeing_date(draft: Draft, table: DataTable, timing: Timing, dates: list[DataColumn]) -> None:
+def _draft_agreeing_date(draft: Draft, layout: Layout, dates: Columns) -> None:
     """Write the first date that lies within a year of the column of years, which may also settle its order."""
     for column in dates:
         agreeing = {}
         for order, days in column.dates.items():
-            if ((days.dt.year - timing.years).abs() > 1).mean() < STRAY:
+            if ((days.dt.year - layout.years).abs() > 1).mean() < STRAY:
                 agreeing[order] = days
         if agreeing and column.complete:
-            _draft_date(draft, table, timing, column, agreeing)
+            _draft_date(draft, layout, column, agreeing)
             return
-    for column in named(timing.columns, vocabulary.DATE)[:1]:
+    for column in named(layout.columns, DATE)[:1]:
         draft.warn(f'The dates in "{column.name}" are not used: some are blank, unreadable or not in their year.')
 
 
 def _draft_date(
-    draft: Draft, table: DataTable, timing: Timing, column: DataColumn, orders: dict[str, pd.Series]
+    draft: Draft, layout: Layout, column: DataColumn, orders: dict[str, pd.Series]
 ) -> pd.Series:
     """Write the date, add the columns that it supplies, and return it. `orders` are its possible readings."""
     draft.add(f"date: {quote(column.name)}", "gives the year, month and day_of_year, where the file has none")
@@ -135,21 +128,22 @@ def _draft_date(
         for order in draft.settle(question, (), [] if others else list(orders))[:1]:
             draft.add(f"date_order: {order}")
     dates = orders[order]
-    supplied = [DataColumn.of("day_of_year", dates.dt.day_of_year), DataColumn.of("month", dates.dt.month)]
-    timing.columns += [column for column in supplied if column.name not in table]
+    supplied = [layout.derived("day_of_year", dates.dt.day_of_year), layout.derived("month", dates.dt.month)]
+    layout.columns += [column for column in supplied if column.name not in layout.source.table]
     return dates
 
 
-def _add_clock(draft: Draft, table: DataTable, timing: Timing) -> None:
+def _add_clock(draft: Draft, layout: Layout) -> None:
     """Derive the hour at which fishing began from the first column of clock times, unless the file has it."""
     name = "hour of day"
-    for column in having(timing.columns, Role.DATE):
-        if name in table or having(timing.columns, Role.CLOCK):
+    table = layout.source.table
+    for column in having(layout.columns, Role.DATE):
+        if name in table or having(layout.columns, Role.CLOCK):
             return
-        if column.named(vocabulary.END) or column.numbers.max() < 100 * EARLY_HOUR:
+        if column.named(END) or column.numbers.max() < 100 * EARLY_HOUR:
             continue
         with suppress(InputError):
             hours = pd.Series(table.hours(column.name))
             if EARLY_HOUR < hours.max() < 24 and hours.nunique() > 1:
                 draft.derive(name, f"hour: {quote(column.name)}")
-                timing.columns.append(DataColumn.of(name, hours))
+                layout.columns.append(layout.derived(name, hours))
