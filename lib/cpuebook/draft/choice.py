@@ -10,7 +10,17 @@ from ..models.predictive.curves import DRIFTING_FIELD_COLUMNS, DRIFTING_SMOOTH_C
 from .columns import Columns, DataColumn, Layout, having, without
 from .ground import name_the_area
 from .text import Draft
-from .variables import FEW_LEVELS, FEWEST_FOR_A_CURVE, SEASONS, Variable, often_missing, propose, stood_for, tied_to_year, weigh_alone
+from .variables import (
+    FEW_LEVELS,
+    FEWEST_FOR_A_CURVE,
+    SEASONS,
+    Variable,
+    often_missing,
+    propose,
+    stood_for,
+    tied_to_year,
+    weigh_alone,
+)
 
 NEARLY_CLEAR = 0.75  # of a change; a run's checks can refit to see whether it matters, and the draft cannot
 MAX_VARIABLES = 12

@@ -9,7 +9,9 @@ from .text import NONE, Draft, Question, bracketed
 from .variables import role_of
 
 
-def draft_effort(draft: Draft, layout: Layout, rate: bool = False, per: int = 1, unit: str = "catch per unit effort") -> None:
+def draft_effort(
+    draft: Draft, layout: Layout, rate: bool = False, per: int = 1, unit: str = "catch per unit effort"
+) -> None:
     """Write the effort, and set its columns apart in the layout. A catch that is a `rate` needs none."""
     columns = layout.columns
     by_name = having(columns, Role.EFFORT)

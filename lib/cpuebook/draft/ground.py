@@ -28,7 +28,9 @@ def find_position(draft: Draft, layout: Layout) -> Columns:
     latitude, longitude = pick(layout.source.columns, names(position))
     gaps = latitude.gaps | longitude.gaps
     try:
-        require_positions(layout.source.table, Space(latitude=latitude.name, longitude=longitude.name), np.flatnonzero(~gaps))
+        require_positions(
+            layout.source.table, Space(latitude=latitude.name, longitude=longitude.name), np.flatnonzero(~gaps)
+        )
     except InputError as error:
         draft.warn(f"The positions are not used. {error} Then draft again.")
         return []

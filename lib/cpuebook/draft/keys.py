@@ -46,9 +46,7 @@ def _possible_keys(columns: Columns) -> Columns:
 def record_key(source: Source) -> list[str]:
     """In a table with several rows to a record, find its number, and whatever that number restarts within."""
     columns = _possible_keys(source.columns)
-    numbers = (
-        having(columns, Role.SET) or having(columns, Role.TRIP) or named(columns, STATION, "^(id|key)$")
-    )
+    numbers = having(columns, Role.SET) or having(columns, Role.TRIP) or named(columns, STATION, "^(id|key)$")
     if not numbers:
         return []
     key = [max(numbers, key=lambda column: column.distinct).name]

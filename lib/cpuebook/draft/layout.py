@@ -5,7 +5,6 @@ import pandas as pd
 
 from ..diagnostics.vocabulary import RATE, Role
 from ..errors import InputError, counted, listing, quoted
-from ..records.cells import Positions
 from ..records.files import column_key
 from ..records.joins import join_keys
 from ..spec import quote

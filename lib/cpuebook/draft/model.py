@@ -118,9 +118,7 @@ def _comment(variable: Variable) -> str:
     return about
 
 
-def _draft_random_terms(
-    draft: Draft, chosen: list[Variable], columns: Columns
-) -> None:
+def _draft_random_terms(draft: Draft, chosen: list[Variable], columns: Columns) -> None:
     random = [quote(variable.key) for variable in chosen if variable.random]
     for variable in chosen:
         if variable.by_year:

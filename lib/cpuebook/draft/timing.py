@@ -115,9 +115,7 @@ def _draft_agreeing_date(draft: Draft, layout: Layout, dates: Columns) -> None:
         draft.warn(f'The dates in "{column.name}" are not used: some are blank, unreadable or not in their year.')
 
 
-def _draft_date(
-    draft: Draft, layout: Layout, column: DataColumn, orders: dict[str, pd.Series]
-) -> pd.Series:
+def _draft_date(draft: Draft, layout: Layout, column: DataColumn, orders: dict[str, pd.Series]) -> pd.Series:
     """Write the date, add the columns that it supplies, and return it. `orders` are its possible readings."""
     draft.add(f"date: {quote(column.name)}", "gives the year, month and day_of_year, where the file has none")
     draft.settled["date"] = [column.name]
