@@ -634,8 +634,7 @@ def test_real_files(tmp_path, files):
     assert spec.year.lower() == "year"
     records = prepare(edit(path, *ONE_DISTRIBUTION))
     assert len(records) > 0.95 * records.steps.remaining[0]
-    recent = records[records.year >= sorted(set(records.year))[-5:][0]]  # time grows as the cube of the years
-    assert fit(recent).index.query("n_positive > 0")["index"].notna().all()
+    assert fit(records).index.query("n_positive > 0")["index"].notna().all()
 
 
 def test_the_real_exchange_file(tmp_path):

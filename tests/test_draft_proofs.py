@@ -149,6 +149,24 @@ def test_two_tables_that_match_by_chance_are_asked_about(new):
 
 
 @pytest.mark.parametrize(
+    ("change", "answer", "ground"),
+    [
+        (lambda rows: with_lengths(rows).drop(columns="count"), "--target", "site"),
+        (lambda rows: rows.rename(columns={"site": "area"}), "--target", "area"),
+        (lambda rows: rows.pivot_table("count", ["year", "site", "haul"], "species").reset_index(), "--catch", "site"),
+    ],
+    ids=["a row for each animal", "areas", "a column for each species"],
+)
+def test_catches_from_more_ground_than_the_sets_cover_are_asked_about(new, change, answer, ground):
+    rows = hauls_at_reefs().rename(columns={"rev": "site"})
+    sets = rows[["year", "haul"]].drop_duplicates().assign(depth=20)
+    printed = new(sets, change(rows), answer, "cod")[1]
+    assert "join: CHANGE ME" in printed
+    assert f'in rows that differ in "{ground}"' in printed
+    assert "join: CHANGE ME" not in new(sets, change(rows.query("site == 101")), answer, "cod")[1]
+
+
+@pytest.mark.parametrize(
     ("first", "second"),
     [
         ("%Y-%m-%d", "%d/%m/%Y"),

@@ -47,8 +47,7 @@ def words(name: str) -> str:
 
 def named(name: str, *patterns: str) -> bool:
     """Say whether a column's name matches any of this module's patterns."""
-    text = words(name)
-    return any(re.search(pattern, text) for pattern in patterns)
+    return bool(re.search("|".join(patterns), words(name)))
 
 
 def role_of(name: str, ruled_out: Container[Role] = ()) -> Role:
@@ -107,7 +106,6 @@ OF_ANIMALS = _any("disposition fate condition status alive age size tag specimen
 SOUGHT = _any(r"target\w* sought pref\w* bait directed type group count number")
 LATITUDE = _any(r"(start|mid)?lat(itud\w*|dd)? pos(ition)?.n")
 LONGITUDE = _any(r"(start|mid)?(lon|long|lng)(itud\w*|dd)? pos(ition)?.e")
-DEPTH = _any(r"\w*depth\w*")
 WATER = _any(
     r"\w*temp[cf]? \w*temperatur\w* sst sal \w*salin\w* conductivity "
     r"oxygen dissolved ^do do$ ph turbidity secchi chl\w*"
@@ -127,7 +125,7 @@ ROLES = [  # the first that fits
     (Role.CATCH, rf"{RATE}|{_any(_CATCH)}( {_any(f'{_COUNT} {_WEIGHT}')})*$"),
     (Role.DAY, _any("doy yday jday julian day.?of.?(the.)?year year.day ^week")),
     (Role.POSITION, rf"{LATITUDE}|{LONGITUDE}|{_any('utm easting northing position')}|^[xy]( k?m)?$"),
-    (Role.DEPTH, DEPTH),
+    (Role.DEPTH, _any(r"\w*depth\w*")),
     (Role.CLOCK, _any("hour$ (time|hour).of.day")),
     (Role.MEASURE, rf"{WATER}|{_any('wind current speed moon lunar')}"),
     (Role.MEASURE, _any("slope cover visibility hour$ horsepower hp tonnage (vessel|boat).(length|size|power)")),

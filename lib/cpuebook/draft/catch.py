@@ -1,4 +1,4 @@
-"""Which species and column give the catch, and whether its zeros can be believed."""
+"""Which species and columns give the catch and the effort, and whether the catch's zeros can be believed."""
 
 import numpy as np
 import pandas as pd
@@ -7,14 +7,15 @@ from ..diagnostics import vocabulary
 from ..diagnostics.columns import false_zeros
 from ..diagnostics.vocabulary import PLAIN_CATCH, Role
 from ..diagnostics.words import spans
-from ..errors import counted
+from ..errors import counted, listing
 from ..records.cells import Positions
 from ..spec import quote
-from .columns import MOST_MISSING, Columns, DataColumn, having, named, names, pick, without
+from .columns import MOST_MISSING, SPARSE, STRAY, Columns, DataColumn, having, named, names, pick, without
 from .text import INDENT, MOST_LISTED, NONE, Draft, Question, bracketed, written
+from .variables import role_of
 
 
-def listed(columns: Columns) -> dict[str, str]:
+def _listed(columns: Columns) -> dict[str, str]:
     """Describe each column as a question about the catch or effort shows it."""
     return {column.name: _described(column) for column in columns}
 
@@ -45,17 +46,19 @@ def _choose_catch(draft: Draft, key: str, columns: Columns, given: list[str], in
     text = "Which column is the catch?"
     if not candidates:
         text += " None looks like one. If the catches are in another file, name that after this one."
-    question = Question(key, text, listed(candidates), names(columns), "--catch")
+    question = Question(key, text, _listed(candidates), names(columns), "--catch")
     return pick(columns, draft.settle(question, given, names(plain), indent))
 
 
-def draft_catch(draft: Draft, columns: Columns, given: list[str]) -> Columns:
+def draft_catch(draft: Draft, given: list[str]) -> Columns:
     """Write the catch of a table with one row to a record, and return its columns, which are added together."""
-    chosen = _choose_catch(draft, "catch", columns, given)
+    chosen = _choose_catch(draft, "catch", draft.columns, given)
     if chosen:
         draft.add(f"catch: {written(names(chosen))}", _described(chosen[0]))
         _draft_blanks(draft, chosen[0])
-    _warn_of_false_zeros(draft, chosen or possible_catches(columns)[:MOST_LISTED], columns)
+        draft.catch = chosen[0].numbers
+    _warn_of_false_zeros(draft, chosen or possible_catches(draft.columns)[:MOST_LISTED], draft.columns)
+    draft.columns = without(draft.columns, chosen)
     return chosen
 
 
@@ -108,12 +111,12 @@ def draft_animals(draft: Draft, species: DataColumn, columns: Columns, record: P
     elif len(plain) > 1:
         plain = []
     text = "Which column is a row's catch?"
-    question = Question("count", text, listed(additive + totals), names(columns), "--catch", "each row is one animal")
+    question = Question("count", text, _listed(additive + totals), names(columns), "--catch", "each row is one animal")
     answer = draft.settle(question, draft.answers.catch, plain, INDENT)
     chosen = pick(columns, answer)
     if not chosen:
         if answer:
-            draft.add("  count: Number", "without it, each row is one animal", active=False)
+            draft.add("  # count: Number", "without it, each row is one animal")
         return target
 
     count = chosen[0]
@@ -150,7 +153,7 @@ def _draft_blanks(draft: Draft, catch: DataColumn) -> None:
         return
     blanks = f"{catch.name} is blank in {counted(catch.gaps.sum(), 'row')}"
     if catch.zeros or catch.codes or catch.missing < MOST_MISSING:
-        draft.add("blank_catch: zero", f"{blanks}; use this only if that means none was caught", active=False)
+        draft.add("# blank_catch: zero", f"{blanks}; use this only if that means none was caught")
     else:
         draft.add("blank_catch: zero")
         draft.warn(
@@ -174,3 +177,51 @@ def _warn_of_false_zeros(draft: Draft, catches: Columns, columns: Columns) -> No
                     "Use a column that is complete, or correct them."
                 )
                 break
+
+
+def draft_effort(draft: Draft, rate: bool = False, per: int = 1, unit: str = "catch per unit effort") -> None:
+    """Write the effort, and set its columns apart. A catch that is a `rate` needs none."""
+    columns = draft.columns
+    by_name = having(columns, Role.EFFORT)
+    candidates = [*by_name, *filter(_unexplained, columns)]
+    plain = _plain_effort(by_name)
+    if rate or not candidates:
+        plain = [NONE]
+    text = "Which column is the effort? Several are multiplied."
+    question = Question("effort", text, _listed(candidates), names(columns), "--effort", "every record counts the same")
+    chosen = draft.settle(question, draft.answers.effort, plain)
+    draft.effort = pick(columns, chosen)
+    draft.columns = without(columns, draft.effort)
+    if draft.effort:
+        comment = "columns to multiply"
+        if others := without(by_name, draft.effort):
+            comment += f"; other choices: {listing(names(others))}"
+        draft.add(f"effort: {bracketed(names(draft.effort))}", comment)
+    elif chosen:
+        draft.add("# effort: [Hooks, Hours]", "without it, every record counts the same")
+    draft.add(f"per: {per}", "100 gives catch per 100 units of effort")
+    draft.add(f"unit: {unit}", "as it should read on tables and axes")
+
+
+def _unexplained(column: DataColumn) -> bool:
+    """Say whether a column could be an effort under a name that says little, such as "search time"."""
+    if not column.amount or column.zeros > STRAY or column.steady:
+        return False
+    if column.role in (Role.DATE, Role.TRIP, Role.SET):
+        return column.named(" ") and not column.named(vocabulary.NOT_EFFORT, vocabulary.NUMBERING)
+    return role_of(column) is Role.UNKNOWN
+
+
+def _plain_effort(candidates: Columns) -> list[str]:
+    """Name a measure of the whole effort, or else an amount of gear and a time, if no other column could be either."""
+    kinds = {vocabulary.PLAIN_GEAR: vocabulary.AMOUNT_OF_GEAR, vocabulary.PLAIN_TIME: vocabulary.TIME_FISHED}
+    if named(candidates, vocabulary.PLAIN_EFFORT):
+        kinds = {vocabulary.PLAIN_EFFORT: vocabulary.PLAIN_EFFORT}
+    found = []
+    for plain, loose in kinds.items():
+        rivals = named(candidates, loose)
+        for column in rivals:
+            if len(rivals) > 1 or not column.named(plain) or not column.complete or column.zeros > SPARSE:
+                return []
+        found += names(rivals)
+    return found

@@ -4,17 +4,17 @@ import numpy as np
 import pandas as pd
 
 from ..diagnostics.changes import typical
-from ..diagnostics.vocabulary import HABITAT, LONGITUDE, Role
+from ..diagnostics.vocabulary import DIVISIONS, HABITAT, LONGITUDE, Role
 from ..errors import listing, quoted
 from ..models.predictive.curves import DRIFTING_FIELD_COLUMNS, DRIFTING_SMOOTH_COLUMNS
-from .columns import Columns, DataColumn, Layout, having, without
-from .ground import name_the_area
+from .columns import Columns, DataColumn, having, without
 from .text import Draft
 from .variables import (
     FEW_LEVELS,
     FEWEST_FOR_A_CURVE,
     SEASONS,
     Variable,
+    Variables,
     often_missing,
     propose,
     stood_for,
@@ -24,6 +24,7 @@ from .variables import (
 
 NEARLY_CLEAR = 0.75  # of a change; a run's checks can refit to see whether it matters, and the draft cannot
 MAX_VARIABLES = 12
+MOST_AREA_YEARS = 2000
 POSITIVES_PER_COEFFICIENT = 8
 AMPLE = 150  # positive records; with fewer there is no field and no drift
 DRIFTING = (Role.AREA, Role.DAY, Role.SEASON, Role.DEPTH, Role.POSITION)
@@ -33,23 +34,23 @@ QUICK_WIDTH = 900
 QUICK_WORK = 2e9
 
 
-def choose(draft: Draft, layout: Layout, predictive: bool, position: Columns) -> tuple[list[Variable], bool]:
+def choose(draft: Draft, predictive: bool, position: Columns) -> tuple[Variables, bool]:
     """List every candidate, of which those with no objection are the model, and say whether that has a field."""
-    columns = layout.columns
-    positives = len(layout.years) // 2 if layout.catch is None else (layout.catch > 0).sum()
+    columns = draft.columns
+    positives = len(draft.years) // 2 if draft.catch is None else (draft.catch > 0).sum()
     ample = predictive and positives >= AMPLE
     space = ample and bool(position) and all(column.complete for column in position)
-    lost = pd.Series(False, layout.years.index)  # the records that lack something in use
+    lost = pd.Series(False, draft.years.index)  # the records that lack something in use
     if space:
         lost = position[0].gaps | position[1].gaps
         columns = without(columns, having(columns, Role.POSITION))
 
-    variables = _candidates(columns, layout.effort, predictive)
-    weigh_alone(variables, layout.catch)
+    variables = _candidates(columns, draft.effort, predictive)
+    weigh_alone(variables, draft.catch)
     _weigh_against_year(draft, variables)
-    name_the_area(variables, columns)
+    _name_the_area(variables, columns)
     variables.sort(key=_claim)
-    chosen: list[Variable] = []
+    chosen: Variables = []
     for variable in variables:
         if variable.random and not predictive:
             variable.objection = variable.objection or "too many levels for a fixed term"
@@ -57,7 +58,7 @@ def choose(draft: Draft, layout: Layout, predictive: bool, position: Columns) ->
         if variable.objection:
             continue
         terms = [*chosen, variable]
-        variable.objection = often_missing(variable, lost, layout.most_missing) or _no_room(terms, positives, space)
+        variable.objection = often_missing(variable, lost, draft.most_missing) or _no_room(terms, positives, space)
         if variable.objection:
             _warn_if_it_changes(draft, variable)
         else:
@@ -66,12 +67,12 @@ def choose(draft: Draft, layout: Layout, predictive: bool, position: Columns) ->
                 lost |= variable.column.gaps
     if ample:
         _allow_interactions(chosen)
-        if layout.years.nunique() >= 3:
+        if draft.years.nunique() >= 3:
             _allow_drift(chosen, space)
     return variables, space
 
 
-def _candidates(columns: Columns, effort: Columns, predictive: bool) -> list[Variable]:
+def _candidates(columns: Columns, effort: Columns, predictive: bool) -> Variables:
     variables = list(filter(None, map(propose, columns)))
     for variable in variables:
         column = variable.column
@@ -92,9 +93,9 @@ def _claim(variable: Variable) -> tuple:
     return variable.role, round(column.missing, 2), not variable.curve, column.named(LONGITUDE), -finer
 
 
-def _weigh_against_year(draft: Draft, variables: list[Variable]) -> None:
+def _weigh_against_year(draft: Draft, variables: Variables) -> None:
     """Leave out what is confounded with year, but keep a new vessel or gear, so that every run fails a check."""
-    confounded: dict[str, list[Variable]] = {}
+    confounded: dict[str, Variables] = {}
     for variable in variables:
         column = variable.column
         if variable.objection or not column.complete:
@@ -119,6 +120,34 @@ def _weigh_against_year(draft: Draft, variables: list[Variable]) -> None:
         )
 
 
+def size_of(area: DataColumn, columns: Columns) -> DataColumn | None:
+    """Find a column named as a size, with one value above zero in each area."""
+    for column in columns:
+        bare = column.named("^(area|size)$") and not column.is_whole  # whole numbers may only label the areas
+        if (column.role is Role.SIZE or bare) and column is not area and column.distinct > 1:
+            sizes = column.numbers.groupby(area.labels, observed=True).agg(["min", "max"])
+            if (sizes["min"] > 0).all() and np.allclose(sizes["min"], sizes["max"], rtol=1e-7):
+                return column
+    return None
+
+
+def _name_the_area(variables: Variables, columns: Columns) -> None:
+    """Make one division of the ground the area: one with sizes, or else the best by name, a habitat last."""
+    merits = {}
+    for variable in variables:
+        column = variable.column
+        ground = variable.role is Role.PLACE or column.named(HABITAT)
+        if not (ground or variable.role is Role.UNKNOWN) or variable.objection or variable.curve or variable.random:
+            continue
+        if column.distinct * column.years.nunique() > MOST_AREA_YEARS or column.commonest > 0.95:
+            continue
+        sized = size_of(column, columns) is not None
+        if (sized or ground) and not often_missing(variable, column.gaps):
+            merits[variable] = (sized, list(map(column.named, DIVISIONS)), column.distinct <= FEW_LEVELS)
+    if merits:
+        max(merits, key=merits.__getitem__).role = Role.AREA
+
+
 def _warn_if_it_changes(draft: Draft, variable: Variable) -> None:
     """Warn of a trend in a measurement that is left out only for its blanks, or for want of room."""
     years = variable.column.years.dropna().astype(int)
@@ -132,7 +161,7 @@ def _warn_if_it_changes(draft: Draft, variable: Variable) -> None:
         )
 
 
-def _no_room(terms: list[Variable], positives: int, space: bool) -> str:
+def _no_room(terms: Variables, positives: int, space: bool) -> str:
     """Object to the last of these terms if it makes the model too large."""
     last = terms[-1]
     if len(terms) > MAX_VARIABLES:
@@ -145,7 +174,7 @@ def _no_room(terms: list[Variable], positives: int, space: bool) -> str:
     return ""
 
 
-def _allow_interactions(chosen: list[Variable]) -> None:
+def _allow_interactions(chosen: Variables) -> None:
     """Let fish move between areas with the season, and let a stock leave its poor habitat first."""
     for variable in chosen:
         if variable.curve or variable.random or variable.column.distinct > FEW_LEVELS:
@@ -156,7 +185,7 @@ def _allow_interactions(chosen: list[Variable]) -> None:
             variable.by_year = not any(other.by_year for other in chosen)
 
 
-def _allow_drift(chosen: list[Variable], space: bool) -> None:
+def _allow_drift(chosen: Variables, space: bool) -> None:
     """Let terms drift, the smallest first, while there is room."""
     for variable in sorted(chosen, key=_drifting_columns):
         curve = variable.role in DRIFTING and variable.curve and _unsampled(variable.column) <= UNSAMPLED
@@ -174,7 +203,7 @@ def _unsampled(column: DataColumn) -> float:
     return 1 - inside.mean() / len(values)
 
 
-def _too_slow(terms: list[Variable], space: bool, most: int) -> bool:
+def _too_slow(terms: Variables, space: bool, most: int) -> bool:
     years = terms[0].column.years.nunique()
     random = [term.column.distinct for term in terms if term.random]
     random += [term.column.distinct * years for term in terms if term.role is Role.AREA or term.by_year]

@@ -4,7 +4,6 @@ import os
 import re
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
@@ -18,7 +17,7 @@ from ..diagnostics.vocabulary import Role
 from ..errors import InputError, counted, listing
 from ..records import times
 from ..records.cells import Positions, tidy
-from ..records.files import from_frame
+from ..records.files import from_frame, read_sheet
 from ..records.levels import among
 from ..records.table import DataTable
 from ..spec import load_spec
@@ -149,32 +148,32 @@ def without(columns: Columns, used: Columns) -> Columns:
     return [column for column in columns if column not in used]
 
 
-class Source:
-    """One table of a file, with the columns that a spec can name and that hold something."""
+class Source(DataTable):
+    """One table of a file, with profiles of the columns that a spec can name and that hold something."""
 
     def __init__(self, data: Path | pd.DataFrame, sheet: str | None, folder: Path) -> None:
-        spec = load_spec({"catch": "catch"})
         self.sheet = sheet
         self.path = ""  # from the spec's folder
         if isinstance(data, pd.DataFrame):
-            self.table = DataTable(from_frame(data), spec)
+            cells = from_frame(data)
         else:
-            self.table = DataTable.read(data, spec, (), sheet)
+            cells = read_sheet(data, sheet=sheet)
             self.path = data.absolute().as_posix()
             with suppress(ValueError):  # on another Windows drive
                 self.path = Path(os.path.relpath(data, folder)).as_posix()
+        super().__init__(cells, load_spec({"catch": "catch"}))
         self.problems: list[str] = []
-        self.columns: Columns = []
-        for name in self.table.header:
-            if name and self.table.header.count(name) == 1:
+        self.profiles: Columns = []
+        for name in self.header:
+            if name and self.header.count(name) == 1:
                 try:
-                    self.columns.append(_read_column(self.table, name))
+                    self.profiles.append(_read_column(self, name))
                 except InputError as error:
                     self.problems.append(str(error))
-        self.columns = [column for column in self.columns if column.distinct]
+        self.profiles = [column for column in self.profiles if column.distinct]
 
 
-def _read_column(table: DataTable, name: str) -> DataColumn:
+def _read_column(table: Source, name: str) -> DataColumn:
     labels = pd.Series(table.labels(name, quiet=True))
     years = pd.Series(np.nan, labels.index)
     measured = vocabulary.named(name, vocabulary.DURATION, vocabulary.LATITUDE, vocabulary.LONGITUDE)
@@ -200,26 +199,3 @@ def _read_column(table: DataTable, name: str) -> DataColumn:
     column.codes = [*codes, *map(tidy, suspects)]
     column.problem = problem
     return column
-
-
-@dataclass
-class Layout:
-    """What the draft has found out about the records so far. The series and columns have a row for each record."""
-
-    source: Source
-    columns: Columns  # those that have no part yet, with any that the draft derives
-    years: pd.Series  # blank where they cannot be told yet
-    year: str = "year"  # the name of their column
-    catch: pd.Series | None = None  # unknown while a question stands
-    effort: Columns = field(default_factory=list)
-    of_animals: Columns = field(default_factory=list)  # those that vary within a record, with all their rows
-    most_missing: float = MOST_MISSING  # the share of the records that the variables' blanks may cost
-    filters: dict[str, str] = field(default_factory=dict)  # the lines that the format calls for, with comments
-
-    def derived(self, name: str, values: pd.Series) -> DataColumn:
-        """Make a column of numbers that the file does not hold."""
-        return DataColumn(name, values.convert_dtypes().astype("category"), values.astype(float), self.years)
-
-    def add_up(self, catch: pd.Series, record: Positions) -> None:
-        """Give each record the catch of its rows."""
-        self.catch = catch.groupby(record).sum().reindex(self.years.index, fill_value=0)

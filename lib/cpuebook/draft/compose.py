@@ -10,7 +10,7 @@ from ..errors import InputError, counted
 from ..records.cells import fold
 from ..spec import quote
 from . import ices
-from .columns import Layout, Source, having
+from .columns import Source, having
 from .layout import one_table, two_tables
 from .model import draft_model
 from .spellings import ask_of_renamed_levels
@@ -37,18 +37,18 @@ def compose(
     """Draft a spec to be saved as `target`. A second table is named by `catches`, `catch_sheet` or both."""
     sources = read_sources(data, target, sheet, catches, catch_sheet)
     draft = Draft(answers or Answers())
-    table = sources[0].table
+    table = sources[0]
     draft.add(f"# Drafted from {table.name} ({counted(len(table), 'row')}). Check the catch and effort first.")
     draft.add(f"title: {quote(f'Standardized catch rates from {table.name}')}")
-    draft.add("species: red drum", "as a sentence would name it", active=False)
+    draft.add("# species: red drum", "as a sentence would name it")
     draft.add("record: record", "what one record is: set, trip, tow")
-    layout = draft_records(draft, sources)
+    draft_records(draft, sources)
     _draft_approach(draft, approach, sources, target)
-    layout.columns = [ask_of_renamed_levels(draft, column) for column in layout.columns]
-    draft_model(draft, layout, approach == "predictive")
+    draft.columns = [ask_of_renamed_levels(draft, column) for column in draft.columns]
+    draft_model(draft, approach == "predictive")
     if draft.derived:
         draft.add("derive:", "columns made from others")
-        for text, comment in draft.derived:
+        for text, comment in draft.derived.items():
             draft.add(text, comment)
     draft.add("paper:", "your own text: Markdown, here or in a file")
     draft.add("  # authors: [First author, Second author]")
@@ -72,27 +72,26 @@ def read_sources(
         raise
 
 
-def draft_records(draft: Draft, sources: list[Source]) -> Layout:
+def draft_records(draft: Draft, sources: list[Source]) -> None:
     """Write the lines that say where the records are, what their year, catch and effort are, and which to keep."""
     if exchange := ices.hauls_and_lengths(sources):
-        layout = ices.exchange(draft, *exchange)
+        ices.exchange(draft, *exchange)
     elif len(sources) == 2:
-        layout = two_tables(draft, sources)
+        two_tables(draft, sources)
     else:
-        layout = one_table(draft, sources[0])
+        one_table(draft, sources[0])
     _draft_cells(draft, sources)
-    _draft_filters(draft, layout)
-    return layout
+    _draft_filters(draft)
 
 
 def _draft_cells(draft: Draft, sources: list[Source]) -> None:
     """List the codes for a missing value, and warn of cells that cannot be read."""
     codes: dict[str, list[str]] = {}
     for source in sources:
-        problems = [*source.problems, *(column.problem for column in source.columns if column.problem)]
+        problems = [*source.problems, *(column.problem for column in source.profiles if column.problem)]
         for problem in problems[:MOST_PROBLEMS]:
             draft.warn(problem)
-        for column in source.columns:
+        for column in source.profiles:
             if column.codes:
                 codes.setdefault(column.name, []).extend(column.codes)
     if codes:
@@ -101,12 +100,12 @@ def _draft_cells(draft: Draft, sources: list[Source]) -> None:
         draft.add(f"  {quote(name)}: {bracketed(dict.fromkeys(found))}")
 
 
-def _draft_filters(draft: Draft, layout: Layout) -> None:
+def _draft_filters(draft: Draft) -> None:
     draft.add("")
     draft.add("keep:", "filters; min and max are inclusive")
-    for rule, comment in layout.filters.items():
+    for rule, comment in draft.filters.items():
         draft.add(rule, comment)
-    for column in having(layout.columns, Role.USABLE):
+    for column in having(draft.columns, Role.USABLE):
         if column.distinct > 1:
             usual = str(column.labels.mode()[0])
             rule = f"  {quote(column.name)}: {{only: {bracketed([usual])}}}"

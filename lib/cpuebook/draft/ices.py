@@ -2,9 +2,8 @@
 
 from ..errors import InputError
 from ..records.exchange import found_in
-from .catch import draft_target
-from .columns import Columns, Layout, Source, names, pick
-from .effort import draft_effort
+from .catch import draft_effort, draft_target
+from .columns import Columns, Source, names, pick
 from .keys import Join
 from .layout import draft_joined
 from .text import Draft, bracketed
@@ -20,7 +19,7 @@ MOST_MISSING = 0.01  # what one country did not measure is blank on all its grou
 
 
 def _columns(source: Source, old_names: str) -> Columns:
-    return pick(source.columns, found_in(source.table, old_names))
+    return pick(source.profiles, found_in(source, old_names))
 
 
 def hauls_and_lengths(sources: list[Source]) -> list[Source]:
@@ -30,31 +29,26 @@ def hauls_and_lengths(sources: list[Source]) -> list[Source]:
     return [*hauls, *lengths] if len(hauls) == len(lengths) == 1 else []
 
 
-def exchange(draft: Draft, hauls: Source, lengths: Source) -> Layout:
+def exchange(draft: Draft, hauls: Source, lengths: Source) -> None:
     """Draft the raised numbers at length, per hour, in the hauls whose zeros can be believed."""
     if draft.answers.catch:
         raise InputError("In an ICES exchange file the catch is the raised number at length. Leave out --catch.")
-    filters = {}
     for name, (code, meaning) in FILTERS.items():
         for column in _columns(hauls, name):
             if column.holds([code]):
-                filters[f"  {column.name}: {{only: [{code}]}}"] = meaning
-                draft.settled[f"keep {column.name} {code}"] = [
-                    meaning,
-                    f"leaving out {(column.labels != code).sum():,}",
-                ]
+                draft.filters[f"  {column.name}: {{only: [{code}]}}"] = meaning
+                others = (column.labels != code).sum()
+                draft.settled[f"keep {column.name} {code}"] = [f"{meaning}, leaving out {others:,}"]
     species = _columns(lengths, SPECIES) or _columns(lengths, "SpecCode")
-    hauls.columns = _columns(hauls, CONDITIONS)
-    lengths.columns = _columns(lengths, NUMBERS)
-    key = [name for name in found_in(hauls.table, KEY) if name in lengths.table]
-    layout, join = draft_joined(draft, hauls, lengths, Join(hauls, lengths, key))
+    hauls.profiles = _columns(hauls, CONDITIONS)
+    lengths.profiles = _columns(lengths, NUMBERS)
+    key = [name for name in found_in(hauls, KEY) if name in lengths]
+    join = draft_joined(draft, hauls, lengths, Join(hauls, lengths, key))
     holding = [column for column in species if column.holds(draft.answers.target)]
-    layout.add_up(draft_target(draft, (holding or species)[0]), join.record)
-    draft.add(f"  derive: {{raised count: {{product: {bracketed(names(lengths.columns))}}}}}")
+    draft.add_up(draft_target(draft, (holding or species)[0]), join.record)
+    draft.add(f"  derive: {{raised count: {{product: {bracketed(names(lengths.profiles))}}}}}")
     draft.add(
         "  count: raised count", "numbers at length, raised from the subsample, or the total if none was measured"
     )
-    draft_effort(draft, layout, per=60, unit="fish per hour")
-    layout.most_missing = MOST_MISSING
-    layout.filters = filters
-    return layout
+    draft_effort(draft, per=60, unit="fish per hour")
+    draft.most_missing = MOST_MISSING

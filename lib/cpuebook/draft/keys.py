@@ -20,7 +20,7 @@ class Join:
     """How a table of sets and one of their catches match on some columns."""
 
     def __init__(self, sets: Source, catches: Source, columns: list[str], doubt: str = "") -> None:
-        own, theirs = join_keys([sets.table, catches.table], columns)
+        own, theirs = join_keys([sets, catches], columns)
         self.columns = columns
         self.doubt = doubt  # why it may be wrong
         self.record = find(theirs, own)  # for each row of catches, its row of sets, or -1
@@ -45,14 +45,14 @@ def _possible_keys(columns: Columns) -> Columns:
 
 def record_key(source: Source) -> list[str]:
     """In a table with several rows to a record, find its number, and whatever that number restarts within."""
-    columns = _possible_keys(source.columns)
+    columns = _possible_keys(source.profiles)
     numbers = having(columns, Role.SET) or having(columns, Role.TRIP) or named(columns, STATION, "^(id|key)$")
     if not numbers:
         return []
     key = [max(numbers, key=lambda column: column.distinct).name]
     for column in without(having(columns, *WHEN_AND_WHERE), named(columns, "time")):  # which may be each animal's
         allowed = STRADDLING if column.named(AREA) else 0
-        if column.complete and column.varies(join_keys([source.table], key)[0]) > allowed:
+        if column.complete and column.varies(join_keys([source], key)[0]) > allowed:
             key.append(column.name)
     return key
 
@@ -78,7 +78,8 @@ def pooling(record: Positions, species: Columns, counts: Columns, others: Column
             continue  # it tells few rows apart, or only numbers them
         by_name = column.role in (Role.CATCH, Role.ANIMAL, Role.CLERICAL) or column.named(OF_ANIMALS)
         measure = column.role is Role.UNKNOWN and column.is_number and distinct(column) > UNSHARED * parted
-        if not (by_name or measure or column.named(AREA)):
+        straddled = column.named(AREA) and column.varies(record) <= STRADDLING
+        if not (by_name or measure or straddled):
             return f'a species repeats within a record, in rows that differ in "{column.name}"'
         of_animals.append(column)
     repeats = (record >= 0).sum() - distinct(*species, *of_animals)
@@ -91,29 +92,29 @@ def pooling(record: Positions, species: Columns, counts: Columns, others: Column
 def add_aliases(sets: Source, catches: Source) -> dict[str, str]:
     """Give the sets any key that the catches call by another name. Returns the sets' own name for each."""
     aliases = {}
-    own = _possible_keys(sets.columns)
-    for key in _possible_keys(catches.columns):
-        if key.name in sets.table or (key.is_number and not _numbers_records(key)):
+    own = _possible_keys(sets.profiles)
+    for key in _possible_keys(catches.profiles):
+        if key.name in sets or (key.is_number and not _numbers_records(key)):
             continue
         fits = {}  # the best holds the same labels, and fewest others
         for column in own:
             known = key.spellings.isin(column.spellings).mean()
-            if known > MOST and (_numbers_records(column) or column.distinct == len(sets.table)):
+            if known > MOST and (_numbers_records(column) or column.distinct == len(sets)):
                 fits[column.name] = (-round(known, 1), column.distinct)
         if fits:
             aliases[key.name] = min(fits, key=fits.__getitem__)
-            sets.table.add(key.name, sets.table.raw(aliases[key.name]).to_numpy())
+            sets.add(key.name, sets.raw(aliases[key.name]).to_numpy())
     return aliases
 
 
 def find_join(sets: Source, catches: Source, aliases: dict[str, str]) -> Join:
     """Find the key that best tells the sets apart, of those that find a set for most rows of catch."""
-    keys = [column for column in _possible_keys(catches.columns) if column.name in sets.table and column.distinct > 1]
+    keys = [column for column in _possible_keys(catches.profiles) if column.name in sets and column.distinct > 1]
     shared = [column for column in keys if column.name not in aliases]
     joins = [_widen(sets, catches, first, keys) for first in [*shared[:3], *without(keys, shared)]]
 
     def merit(join: Join) -> tuple:
-        repeats = round(join.repeats / len(sets.table), 1)
+        repeats = round(join.repeats / len(sets), 1)
         return join.matched > MOST, -repeats, not join.doubt, join.columns[0] not in aliases
 
     return max(joins, key=merit, default=Join(sets, catches, []))

@@ -8,9 +8,8 @@ from ..errors import InputError, counted, listing, quoted
 from ..records.files import column_key
 from ..records.joins import join_keys
 from ..spec import quote
-from .catch import draft_animals, draft_catch, draft_column_of_catches, possible_catches, species_columns
-from .columns import Columns, DataColumn, Layout, Source, at, having, named, names, pick, without
-from .effort import draft_effort
+from .catch import draft_animals, draft_catch, draft_column_of_catches, draft_effort, possible_catches, species_columns
+from .columns import Columns, DataColumn, Source, at, having, named, names, pick, without
 from .keys import MOST, Join, add_aliases, find_join, pooling, record_key
 from .text import INDENT, Draft, Question, bracketed
 from .timing import draft_timing
@@ -25,43 +24,38 @@ def _draft_source(draft: Draft, source: Source, indent: str = "") -> None:
         draft.add(f"{indent}sheet: {quote(source.sheet)}")
 
 
-def one_table(draft: Draft, source: Source) -> Layout:
+def one_table(draft: Draft, source: Source) -> None:
     _draft_source(draft, source)
-    layout = draft_timing(draft, source)
-    species = species_columns(draft, layout.columns)
-    catch = []
+    draft_timing(draft, source)
+    species = species_columns(draft, draft.columns)
     if any(column.distinct > 1 or not column.complete for column in species):
-        _several_rows(draft, layout, species[0])
+        _several_rows(draft, source, species[0])
+        draft_effort(draft)
     else:
         targets = [name for name in draft.answers.target if not any(column.holds([name]) for column in species)]
-        catch = draft_catch(draft, layout.columns, [*draft.answers.catch, *targets])
-    if catch:
-        layout.catch = catch[0].numbers
-        layout.columns = without(layout.columns, catch)
-    draft_effort(draft, layout, rate=bool(named(catch, RATE)))
-    return layout
+        catch = draft_catch(draft, [*draft.answers.catch, *targets])
+        draft_effort(draft, rate=bool(named(catch, RATE)))
 
 
-def _several_rows(draft: Draft, layout: Layout, species: DataColumn) -> None:
-    """Draft a table that has a row for each species or animal, and cut the layout to a row for each record."""
+def _several_rows(draft: Draft, source: Source, species: DataColumn) -> None:
+    """Draft a table that has a row for each species or animal, and cut its columns to a row for each record."""
     draft.add("catch:", "a row for each species or animal; sets that caught nothing need a row too")
-    source = layout.source
-    columns = without(layout.columns, [species])
+    columns = without(draft.columns, [species])
     key = record_key(source)
-    [record] = join_keys([source.table], key)
-    doubt = pooling(record, [species], _counts(draft, layout.columns), columns)
-    key = _draft_key(draft, key, doubt, without(source.columns, [species]))
-    record = np.arange(len(source.table))
+    [record] = join_keys([source], key)
+    doubt = pooling(record, [species], _counts(draft, draft.columns), columns)
+    key = _draft_key(draft, key, doubt, without(source.profiles, [species]))
+    record = np.arange(len(source))
     if key:
-        record = pd.factorize(join_keys([source.table], key)[0])[0]
+        record = pd.factorize(join_keys([source], key)[0])[0]
     first = np.unique(record, return_index=True)[1]
 
     of_animals = [column for column in columns if column.role is Role.CATCH or column.varies(record)]
-    layout.of_animals = without(of_animals, having(columns, Role.EFFORT))  # a run will say where that differs
-    catch = draft_animals(draft, species, layout.of_animals if len(first) < len(record) else columns, record)
-    layout.columns = [column.take(first) for column in without(columns, layout.of_animals)]
-    layout.years = at(layout.years, first)
-    layout.add_up(catch, record)
+    draft.of_animals = without(of_animals, having(columns, Role.EFFORT))  # a run will say where that differs
+    catch = draft_animals(draft, species, draft.of_animals if len(first) < len(record) else columns, record)
+    draft.columns = [column.take(first) for column in without(columns, draft.of_animals)]
+    draft.years = at(draft.years, first)
+    draft.add_up(catch, record)
 
 
 def _counts(draft: Draft, columns: Columns) -> Columns:
@@ -84,63 +78,62 @@ def _draft_key(draft: Draft, key: list[str], doubt: str, columns: Columns) -> li
     return answer or key
 
 
-def two_tables(draft: Draft, sources: list[Source]) -> Layout:
+def two_tables(draft: Draft, sources: list[Source]) -> None:
     """Draft a table of sets and one of their catches. The sets come first, unless the names show otherwise."""
 
     def like_catches(source: Source) -> tuple[bool, bool, bool]:
-        species = any(column.distinct > 1 for column in species_columns(draft, source.columns))
-        fishing = having(source.columns, Role.EFFORT, Role.DEPTH, Role.POSITION)
-        return species, not fishing, bool(having(source.columns, Role.CATCH, Role.ANIMAL))
+        species = any(column.distinct > 1 for column in species_columns(draft, source.profiles))
+        fishing = having(source.profiles, Role.EFFORT, Role.DEPTH, Role.POSITION)
+        return species, not fishing, bool(having(source.profiles, Role.CATCH, Role.ANIMAL))
 
     sets, catches = sorted(sources, key=like_catches)
     aliases = add_aliases(sets, catches)
     join = find_join(sets, catches, aliases)
-    if not draft.answers.join and (join.matched <= MOST or join.repeats > NO_KEY * len(sets.table)):
+    if not draft.answers.join and (join.matched <= MOST or join.repeats > NO_KEY * len(sets)):
         raise InputError(
-            f"{sets.table.name} was taken as the sets and {catches.table.name} as their catches, but no columns were "
+            f"{sets.name} was taken as the sets and {catches.name} as their catches, but no columns were "
             "found that match the two and do not repeat among the sets. "
             "Name the sets first, give both tables a column, of the same name, that identifies the set, "
             "and name it with --join."
         )
-    own = [column for column in catches.columns if column.name not in sets.table]
+    own = [column for column in catches.profiles if column.name not in sets]
     species = species_columns(draft, own)
     texts = [column for column in having(own, Role.UNKNOWN) if not column.is_number]
-    if species and (counts := _counts(draft, own)) and not join.repeats:
-        join.doubt = join.doubt or pooling(join.record, species, counts, own)
-    layout, join = draft_joined(draft, sets, catches, join)
+    if not (join.repeats or join.doubt):
+        join.doubt = pooling(join.record, species or texts, _counts(draft, own), own)
+    join = draft_joined(draft, sets, catches, join)
     for name in join.columns:
         if name in aliases:
             draft.derive(name, f"column: {quote(aliases[name])}", "these hold the same values; do they mean the same?")
 
     for column in own:
-        column.years = at(layout.years, join.record)
+        column.years = at(draft.years, join.record)
     species = species or [column for column in texts if column.varies(join.record)]
     if species:
         catch = draft_animals(draft, species[0], without(own, species), join.record)
     else:
         catch = draft_column_of_catches(draft, join.columns[0], own)
-    layout.add_up(catch, join.record)
-    draft_effort(draft, layout)
-    return layout
+    draft.add_up(catch, join.record)
+    draft_effort(draft)
 
 
-def draft_joined(draft: Draft, sets: Source, catches: Source, join: Join) -> tuple[Layout, Join]:
+def draft_joined(draft: Draft, sets: Source, catches: Source, join: Join) -> Join:
     """Write the lines for a table of sets, and those for its catches as far as the key. Returns the join as settled."""
     _draft_source(draft, sets)
-    layout = draft_timing(draft, sets)
+    draft_timing(draft, sets)
     draft.add("catch:", "a set with no row for the target counts as a zero")
     _draft_source(draft, catches, INDENT)
-    shared = [column for column in catches.columns if column.name in sets.table]
+    shared = [column for column in catches.profiles if column.name in sets]
     join = Join(sets, catches, _draft_key(draft, join.columns, join.doubt, shared))
-    for column in [*sets.columns, *catches.columns]:
+    for column in [*sets.profiles, *catches.profiles]:
         if column_key(column.name) in map(column_key, join.columns):
             column.codes = []  # a record with a blank in its key would be left out
     if join.repeats:
         draft.warn(
             f"The key ({listing(quoted(join.columns))}) repeats in {counted(join.repeats, 'row')} of "
-            f"{sets.table.name}, so a run will refuse it. If whole rows repeat, write `drop_repeats: true`. "
+            f"{sets.name}, so a run will refuse it. If whole rows repeat, write `drop_repeats: true`. "
             "Otherwise correct them, or add a column to `join`."
         )
     if lost := (join.record < 0).sum():
         draft.warn(f"No set matches {lost:,} of the {counted(len(join.record), 'row')} of catch. Check `join`.")
-    return layout, join
+    return join

@@ -46,9 +46,10 @@ def draft_like(series: Series, sources: list[Source], folder: Path, answers: Ans
         same = [name for name in question.likely if column_key(name) in wanted]
         return same if len(same) == len(wanted) else answers.ask(question)
 
-    count = [name for name in as_list(theirs.get("count", [])) if name in sources[-1].table]
+    count = [name for name in as_list(theirs.get("count", [])) if name in sources[-1]]
     asked = Draft(replace(answers, catch=answers.catch or count, effort=answers.effort or [NONE], ask=ask))
-    sets = draft_records(asked, sources).source
+    draft_records(asked, sources)
+    sets = asked.source
     animals = sources[-1] if sets is sources[0] else sources[0]
     own = parse_yaml(asked.text, "The draft")
     keys = paper | {"date": None, "effort": [], "names": None} | own
@@ -66,7 +67,7 @@ def draft_like(series: Series, sources: list[Source], folder: Path, answers: Ans
         asked.warn("The catch is one column, so the paper's choice by size, stage or other species is not made.")
         keys |= {"subset": None, "lengths": None}
 
-    aliases = parse_yaml("\n".join(text for text, _ in asked.derived if "hour of day" not in text), "The draft") or {}
+    aliases = parse_yaml("\n".join(text for text in asked.derived if "hour of day" not in text), "The draft") or {}
     for name, wanted in series.columns.items():
         if name not in mentions(keys) or (name == "month" and keys["date"]):
             continue
@@ -82,17 +83,18 @@ def draft_like(series: Series, sources: list[Source], folder: Path, answers: Ans
     for name in given:
         raise InputError(f'--match names "{name}", which this draft does not need. {suggest(name, asked.settled)}')
     keys["derive"] = aliases | keys.get("derive", {})
-    keys["ignore"] = [name for name in keys["derive"] if name in sets.table]
+    keys["ignore"] = [name for name in keys["derive"] if name in sets]
     keys["names"] = {name: words for name, words in paper.get("names", {}).items() if name in mentions(keys)}
 
     if keys["effort"] == as_list(paper["effort"]):
         keys |= {"per": paper.get("per"), "unit": paper["unit"]}
-    draft = Draft(answers, settled=asked.settled)
+    draft = Draft(answers)
+    draft.settled = asked.settled
     for warning in [*asked.warnings, *series.advice]:
         draft.warn(warning)
     if _counted(keys["catch"]) != _counted(paper["catch"]):
-        keys |= {"title": f"Standardized catch rates from {sets.table.name}", "species": None, "unit": own["unit"]}
-        draft.add(f"species: {paper['species']}", "write yours, as a sentence would name it", active=False)
+        keys |= {"title": f"Standardized catch rates from {sets.name}", "species": None, "unit": own["unit"]}
+        draft.add(f"# species: {paper['species']}", "write yours, as a sentence would name it")
     _write(draft, {key: keys.get(key) for key in Spec.model_fields})
     return draft
 
@@ -108,8 +110,8 @@ def _column(draft: Draft, given: Keys, name: str, wanted: Keys, source: Source, 
     """Find one of the paper's columns. Its name is trusted if the values suit it, and none has more of its labels."""
     spellings = [skeleton(column_key(other)) for other in [name, *wanted.get("also", [])]]
     labels = [label for label in mentions(lists) if not label.isdigit()]
-    held = {column.name: sum(column.holds([label]) for label in labels) for column in source.columns}
-    columns = sorted(source.columns, key=lambda column: (-held[column.name], column.is_number))
+    held = {column.name: sum(column.holds([label]) for label in labels) for column in source.profiles}
+    columns = sorted(source.profiles, key=lambda column: (-held[column.name], column.is_number))
     if "median" in wanted:
         low, high = map(float, wanted["median"])
         columns = [column for column in columns if low <= column.numbers.median() <= high]
@@ -119,12 +121,12 @@ def _column(draft: Draft, given: Keys, name: str, wanted: Keys, source: Source, 
     ]
     if len(plain) != 1:
         plain = [NONE] if "optional" in wanted else []
-    text = f"Which column of {source.table.name} is {wanted['about']}?"
+    text = f"Which column of {source.name} is {wanted['about']}?"
     none = f"do without it (by hand, delete {name} wherever the spec names it)"
     answer = _settle(draft, given, Question(name, text, likely, held, none=none), plain)
     if isinstance(answer, Question) or not answer:
         return answer
-    column, *others = pick(source.columns, answer)
+    column, *others = pick(source.profiles, answer)
     if others:
         raise InputError(f"Name one column as {wanted['about']}.")
     if column.name not in likely:

@@ -2,27 +2,28 @@
 
 import re
 
+import numpy as np
 import pandas as pd
 
-from ..diagnostics.vocabulary import Role, words
-from ..errors import counted, listing
+from ..diagnostics.vocabulary import LATITUDE, LONGITUDE, Role, words
+from ..errors import InputError, counted, listing, quoted
 from ..records.cells import tidy
-from ..spec import quote
-from .choice import choose
-from .columns import Columns, DataColumn, Layout, having, named, names
-from .ground import find_position, size_of
+from ..records.positions import require_positions
+from ..spec import Space, quote
+from .choice import choose, size_of
+from .columns import Columns, DataColumn, having, named, names, pick
 from .text import Draft, bracketed
-from .variables import Variable
+from .variables import Variable, Variables
 
 MAX_LISTED = 25  # of the factors, and of the covariates
 CLUSTERS_A_YEAR = 6  # with fewer, robust limits are too narrow
 
 
-def draft_model(draft: Draft, layout: Layout, predictive: bool) -> None:
+def draft_model(draft: Draft, predictive: bool) -> None:
     if predictive:
-        layout.columns = [_trip_in_year(draft, column, layout) for column in layout.columns]
-    position = find_position(draft, layout)
-    variables, space = choose(draft, layout, predictive, position)
+        draft.columns = [_trip_in_year(draft, column) for column in draft.columns]
+    position = _find_position(draft)
+    variables, space = choose(draft, predictive, position)
     chosen = [variable for variable in variables if not variable.objection]
     _give_keys(variables)
 
@@ -37,12 +38,12 @@ def draft_model(draft: Draft, layout: Layout, predictive: bool) -> None:
             draft.add(f"  {quote(variable.key)}: {recipe}", _comment(variable), active=not variable.objection)
         if len(listed) > MAX_LISTED:
             draft.add(f"  # Left out and not listed: {counted(len(listed) - MAX_LISTED, 'column')}.")
-    if layout.of_animals:
-        draft.add(f"# These differ between a record's rows, so are not terms: {listing(names(layout.of_animals))}.")
+    if draft.of_animals:
+        draft.add(f"# These differ between a record's rows, so are not terms: {listing(names(draft.of_animals))}.")
 
     if predictive:
-        _draft_random_terms(draft, chosen, layout.columns)
-        _draft_limits(draft, variables, layout)
+        _draft_random_terms(draft, chosen)
+        _draft_limits(draft, variables)
     else:
         draft.add("selection: {year_first: true, random: single}", "random: single, forward or none")
     if position:
@@ -58,25 +59,49 @@ def draft_model(draft: Draft, layout: Layout, predictive: bool) -> None:
     for variable in chosen:
         spoken = quote(re.sub(r" (id|key|no|code)$", "", words(variable.column.name)) or "variable")
         entry = f'{{name: {spoken}, unit: ""}}' if variable.curve else spoken
-        draft.add(f"  {quote(variable.key)}: {entry}", active=False)
+        draft.add(f"  # {quote(variable.key)}: {entry}")
 
 
-def _trip_in_year(draft: Draft, column: DataColumn, layout: Layout) -> DataColumn:
+def _find_position(draft: Draft) -> Columns:
+    """Return the latitude and longitude, if a run would accept them. Warn of positions that cannot be used."""
+    candidates = having(draft.columns, Role.POSITION)
+    candidates.sort(key=lambda column: (round(column.missing, 2), column.is_whole))
+    position = [*named(candidates, LATITUDE)[:1], *named(candidates, LONGITUDE)[:1]]
+    if len(position) < 2:
+        if candidates:
+            draft.warn(
+                f"The positions in {listing(quoted(names(candidates)))} are not used as a pair. If the file has a "
+                "latitude and a longitude in degrees, give those columns such names, and draft again."
+            )
+        return []
+    latitude, longitude = pick(draft.source.profiles, names(position))
+    gaps = latitude.gaps | longitude.gaps
+    try:
+        require_positions(draft.source, Space(latitude=latitude.name, longitude=longitude.name), np.flatnonzero(~gaps))
+    except InputError as error:
+        draft.warn(f"The positions are not used. {error} Then draft again.")
+        return []
+    if not all(column.complete for column in position):
+        draft.warn(f"The positions are missing in {gaps.mean():.0%} of rows, so they are only mapped.")
+    return position
+
+
+def _trip_in_year(draft: Draft, column: DataColumn) -> DataColumn:
     """Trip numbers that start again each year are joined to their year."""
     numbered = column.role is Role.TRIP and column.numbers.between(0, 1e5).all() and column.is_whole
-    if not numbered or column.distinct < 4 or layout.years.isna().all() or column.in_one_year > 0.5:
+    if not numbered or column.distinct < 4 or draft.years.isna().all() or column.in_one_year > 0.5:
         return column
-    if any(not year.is_number for year in layout.source.columns if year.name == layout.year):
+    if any(not year.is_number for year in draft.source.profiles if year.name == draft.year):
         return column
     scale = 10 ** len(str(int(column.numbers.max())))
-    joined = layout.derived(f"yearly {column.name}", layout.years * scale + column.numbers)
+    joined = draft.new_column(f"yearly {column.name}", draft.years * scale + column.numbers)
     shifted = f"year for {column.name}"
-    draft.derive(shifted, f"sum: {bracketed([layout.year])}, times: {scale}")
+    draft.derive(shifted, f"sum: {bracketed([draft.year])}, times: {scale}")
     draft.derive(joined.name, f"sum: {bracketed([shifted, column.name])}", f"{column.name} restarts each year")
     return joined
 
 
-def _give_keys(variables: list[Variable]) -> None:
+def _give_keys(variables: Variables) -> None:
     """Give each a name of its own in the spec."""
     taken = ["year", "null", "space"]
     for variable in variables:
@@ -101,8 +126,8 @@ def _recipe(variable: Variable, predictive: bool) -> tuple[str, str]:
         return "covariates", f"{{column: {column}, {', '.join(filter(options.get, options))}}}"
     if variable.role is Role.UNKNOWN:
         return "covariates", column
-    thirds = variable.column.numbers.quantile([1 / 3, 2 / 3])
-    digits = 2 if thirds.iloc[1] - thirds.iloc[0] > 0.05 * thirds.abs().max() else 4
+    lower, upper = thirds = variable.column.numbers.quantile([1 / 3, 2 / 3])
+    digits = 2 if upper - lower > 0.05 * thirds.abs().max() else 4
     breaks = dict.fromkeys(tidy(float(f"{value:.{digits}g}")) for value in thirds)
     return "factors", f"{{column: {column}, breaks: {bracketed(breaks)}}}"
 
@@ -118,7 +143,7 @@ def _comment(variable: Variable) -> str:
     return about
 
 
-def _draft_random_terms(draft: Draft, chosen: list[Variable], columns: Columns) -> None:
+def _draft_random_terms(draft: Draft, chosen: Variables) -> None:
     random = [quote(variable.key) for variable in chosen if variable.random]
     for variable in chosen:
         if variable.by_year:
@@ -133,27 +158,25 @@ def _draft_random_terms(draft: Draft, chosen: list[Variable], columns: Columns) 
         draft.add("area:", "each area has good and poor years of its own, and its own index")
         draft.add(f"  factor: {quote(area.key)}")
         draft.add("  drift: true", "and may have a lasting trend", active=area.drift)
-        if size := size_of(area.column, columns):
+        if size := size_of(area.column, draft.columns):
             draft.add(f"  size: {quote(size.name)}", "weights each area by its size")
         else:
             equal = ", ".join(f"{quote(level)}: 1" for level in area.column.spellings)
-            draft.add(f"  size: {{{equal}}}", "to weight the areas, give their sizes, or a column of them", False)
+            draft.add(f"  # size: {{{equal}}}", "to weight the areas, give their sizes, or a column of them")
 
 
-def _draft_limits(draft: Draft, variables: list[Variable], layout: Layout) -> None:
+def _draft_limits(draft: Draft, variables: Variables) -> None:
     draft.add("method:")
     draft.add("  distribution: best", "the Tweedie, delta-gamma or delta-lognormal, whichever suits the records")
     draft.add("  variance: robust", "limits that hold even if the distribution does not fit")
-    draft.add("  years: walk", "only if different ground is fished in different years", active=False)
+    draft.add("  # years: walk", "only if different ground is fished in different years")
     trips = [[variable.column] for variable in variables if variable.role is Role.TRIP]
-    days = [[column] for column in having(layout.columns, Role.DAY)]
-    days.append(named(layout.columns, "^(month|mm|day|dd)$"))
+    days = [[column] for column in having(draft.columns, Role.DAY)]
+    days.append(named(draft.columns, "^(month|mm|day|dd)$"))
     for columns in [*trips, *days]:
-        clusters = len(pd.concat([layout.years, *(column.labels for column in columns)], axis=1).drop_duplicates())
-        usable = all(column.complete for column in columns) and clusters < len(layout.years)
-        if usable and clusters >= CLUSTERS_A_YEAR * layout.years.nunique() > 0 and columns:
-            draft.add(
-                f"cluster: {bracketed([layout.year, *names(columns)])}", "records that share these are correlated"
-            )
+        clusters = len(pd.concat([draft.years, *(column.labels for column in columns)], axis=1).drop_duplicates())
+        usable = all(column.complete for column in columns) and clusters < len(draft.years)
+        if usable and clusters >= CLUSTERS_A_YEAR * draft.years.nunique() > 0 and columns:
+            draft.add(f"cluster: {bracketed([draft.year, *names(columns)])}", "records that share these are correlated")
             return
-    draft.add("cluster: [Date]", "the columns that correlated records share", active=False)
+    draft.add("# cluster: [Date]", "the columns that correlated records share")

@@ -2,13 +2,16 @@
 
 import re
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 
+import pandas as pd
+
 from ..errors import InputError, suggest
-from ..records.cells import label_key
+from ..records.cells import Positions, label_key
 from ..records.files import column_key
 from ..spec import UNSET, quote
+from .columns import MOST_MISSING, Columns, DataColumn, Source
 
 MOST_LISTED = 12
 INDENT = "  "  # of the keys under `catch`
@@ -61,14 +64,27 @@ class Answers:
     join: Sequence[str] = ()
 
 
-@dataclass
 class Draft:
-    answers: Answers
-    lines: list[str] = field(default_factory=list)
-    derived: list[tuple[str, str]] = field(default_factory=list)  # lines to go under `derive`, with comments
-    warnings: list[str] = field(default_factory=list)
-    settled: dict[str, list[str]] = field(default_factory=dict)  # the answers and other choices, for the summary
-    unanswered: dict[int, Question] = field(default_factory=dict)  # by the number of its line
+    """The lines of a spec so far, and what has been found out about its records in writing them."""
+
+    source: Source  # the table of records
+    # From here on, the series and columns have a row for each record.
+    columns: Columns  # those that have no part yet, with any that the draft derives
+    effort: Columns
+    years: pd.Series  # blank where they cannot be told yet
+    year = "year"  # the name of their column
+    catch: pd.Series | None = None  # unknown while a question stands
+    most_missing = MOST_MISSING  # the share of the records that the variables' blanks may cost
+
+    def __init__(self, answers: Answers) -> None:
+        self.answers = answers
+        self.lines: list[str] = []
+        self.warnings: list[str] = []
+        self.settled: dict[str, list[str]] = {}  # the answers and other choices, for the summary
+        self.unanswered: dict[int, Question] = {}  # by the number of its line
+        self.derived: dict[str, str] = {}  # lines to go under `derive`, with their comments
+        self.filters: dict[str, str] = {}  # the same for `keep`, where the file's format calls for any
+        self.of_animals: Columns = []  # the columns that vary within a record
 
     def add(self, text: str, comment: str = "", active: bool = True) -> None:
         """Write a line. One that is not active is commented out, at its own indentation."""
@@ -79,7 +95,15 @@ class Draft:
         self.lines.append(_printable(text))
 
     def derive(self, name: str, recipe: str, comment: str = "") -> None:
-        self.derived.append((f"  {quote(name)}: {{{recipe}}}", comment))
+        self.derived[f"  {quote(name)}: {{{recipe}}}"] = comment
+
+    def new_column(self, name: str, values: pd.Series) -> DataColumn:
+        """Make a column of numbers that the file does not hold."""
+        return DataColumn(name, values.convert_dtypes().astype("category"), values.astype(float), self.years)
+
+    def add_up(self, catch: pd.Series, record: Positions) -> None:
+        """Give each record the catch of its rows."""
+        self.catch = catch.groupby(record).sum().reindex(self.years.index, fill_value=0)
 
     def warn(self, text: str) -> None:
         self.warnings.append(_printable(text))
@@ -87,15 +111,16 @@ class Draft:
 
     def settle(self, question: Question, given: Sequence[str], plain: Sequence[str], indent: str = "") -> list[str]:
         """Return the answer given, or else the plain one, or else the user's. Failing all, write the question in."""
-        found = list(map(question.match, given)) or list(plain) or self.answers.ask(question)
-        if not found:
+        answers = list(map(question.match, given)) or plain or self.answers.ask(question)
+        found = list(dict.fromkeys(answers))
+        if found:
+            self.settled[question.key] = found
+        else:
             self.add(f"{indent}{question.key}: {UNSET}")
             self.leave(question, indent)
             if question.none:
                 self.add(f"{indent}#   For none, delete the line.")
-            return []
-        self.settled[question.key] = list(dict.fromkeys(found))
-        return self.settled[question.key]
+        return found
 
     def leave(self, question: Question, indent: str) -> None:
         """Write a question below the line that awaits its answer."""
@@ -120,10 +145,9 @@ def _printable(text: str) -> str:
     return "".join(letter if letter.isprintable() else " " for letter in text)
 
 
-def written(values: Iterable[str]) -> str:
+def written(values: list[str]) -> str:
     """Write one value, or a list of several, as YAML."""
-    texts = list(values)
-    return quote(texts[0]) if len(texts) == 1 else bracketed(texts)
+    return quote(values[0]) if len(values) == 1 else bracketed(values)
 
 
 def bracketed(values: Iterable[str]) -> str:

@@ -8,9 +8,8 @@ import pandas as pd
 from ..diagnostics.vocabulary import DATE, END, PLAIN_YEAR, Role
 from ..errors import InputError
 from ..records import times
-from ..records.table import DataTable
 from ..spec import quote
-from .columns import STRAY, Columns, DataColumn, Layout, Source, having, named, names, pick, without
+from .columns import STRAY, Columns, DataColumn, Source, having, named, names, pick, without
 from .text import Draft, Question, bracketed
 
 PLAUSIBLE_YEARS = (1900, 2100)
@@ -18,31 +17,32 @@ FIRST_SHORT_YEAR = 50  # years of two digits run from 1950 to 2049
 EARLY_HOUR = 6  # times that are all earlier are more likely durations
 
 
-def draft_timing(draft: Draft, source: Source) -> Layout:
-    """Write the year and the date, and put the years that they give in the summary."""
-    columns = without(source.columns, having(source.columns, Role.CLERICAL))
-    layout = Layout(source, columns, pd.Series(np.nan, range(len(source.table))))
-    dates = [column for column in columns if column.dates]
+def draft_timing(draft: Draft, source: Source) -> None:
+    """Start on a table of records: write its year and date, and put the years that they give in the summary."""
+    draft.source = source
+    draft.columns = without(source.profiles, having(source.profiles, Role.CLERICAL))
+    draft.years = pd.Series(np.nan, range(len(source)))
+    dates = [column for column in draft.columns if column.dates]
     dates.sort(key=lambda column: (not column.complete, not column.named("^date$"), not column.named(DATE)))
-    for year in _choose_year(draft, source, columns, dates):
+    for year in _choose_year(draft, dates):
         if year.dates:
-            if "year" in source.table:  # which a run would otherwise take
-                layout.year = year.name
+            if "year" in source:  # which a run would otherwise take
+                draft.year = year.name
                 draft.add(f"year: {quote(year.name)}")
-            layout.years = _draft_date(draft, layout, year, year.dates).dt.year.astype(float)
+            draft.years = _draft_date(draft, year, year.dates).dt.year.astype(float)
         else:
-            _draft_year(draft, layout, year)
-            if not having(columns, Role.DAY):
-                _draft_agreeing_date(draft, layout, dates)
-        draft.settled["years"] = [_span(layout.years)]
-    _add_clock(draft, layout)
-    for column in layout.columns:
-        column.years = layout.years
-    return layout
+            _draft_year(draft, year)
+            if not having(draft.columns, Role.DAY):
+                _draft_agreeing_date(draft, dates)
+        draft.settled["years"] = [_span(draft.years)]
+    _add_clock(draft)
+    for column in draft.columns:
+        column.years = draft.years
 
 
-def _choose_year(draft: Draft, source: Source, columns: Columns, dates: Columns) -> Columns:
+def _choose_year(draft: Draft, dates: Columns) -> Columns:
     """Take a column named as the year, else as a date, else any that looks like either. Ask if rivals differ."""
+    columns = draft.columns
     likely = [*dates, *filter(_like_years, columns)]
     candidates = (
         named(columns, "^year$")
@@ -55,7 +55,7 @@ def _choose_year(draft: Draft, source: Source, columns: Columns, dates: Columns)
     faults = []
     for column in [*candidates, *likely, *named(columns, DATE)]:
         try:
-            years[column.name] = _years(source.table, column)
+            years[column.name] = _years(draft, column)
         except InputError as error:
             faults.append(str(error))
     if not years:
@@ -64,8 +64,9 @@ def _choose_year(draft: Draft, source: Source, columns: Columns, dates: Columns)
     agree = (readable.max(axis=1) > readable.min(axis=1)).mean() < STRAY
     text = " ".join(["Which column is the year?", *faults[:1]])
     spans = {name: _span(values) for name, values in years.items()}
-    question = Question("year", text, spans, names(source.columns), "--year")
-    return pick(source.columns, draft.settle(question, draft.answers.year, list(readable)[:1] if agree else [])[:1])
+    question = Question("year", text, spans, names(draft.source.profiles), "--year")
+    answer = draft.settle(question, draft.answers.year, list(readable)[:1] if agree else [])
+    return pick(draft.source.profiles, answer[:1])
 
 
 def _like_years(column: DataColumn) -> bool:
@@ -74,48 +75,48 @@ def _like_years(column: DataColumn) -> bool:
     return all(map(times.season_start, column.spellings))
 
 
-def _years(table: DataTable, column: DataColumn) -> pd.Series:
+def _years(draft: Draft, column: DataColumn) -> pd.Series:
     for dates in column.dates.values():
         return dates.dt.year
-    return column.numbers if column.codes else pd.Series(table.years(column.name))
+    return column.numbers if column.codes else pd.Series(draft.source.years(column.name))
 
 
 def _span(years: pd.Series) -> str:
     return f"{years.min():.0f} to {years.max():.0f}"
 
 
-def _draft_year(draft: Draft, layout: Layout, column: DataColumn) -> None:
-    years = _years(layout.source.table, column)
-    layout.year = column.name
-    layout.columns = without(layout.columns, [column])
+def _draft_year(draft: Draft, column: DataColumn) -> None:
+    years = _years(draft, column)
+    draft.year = column.name
+    draft.columns = without(draft.columns, [column])
     if years.max() < 100:
-        layout.year = f"full {column.name}"
+        draft.year = f"full {column.name}"
         years = years + np.where(years < FIRST_SHORT_YEAR, 2000, 1900)
         draft.derive("its century", f"column: {quote(column.name)}, breaks: [{FIRST_SHORT_YEAR}], labels: [2000, 1900]")
-        draft.derive(layout.year, f"sum: {bracketed([column.name, 'its century'])}")
+        draft.derive(draft.year, f"sum: {bracketed([column.name, 'its century'])}")
         draft.warn(
             f'"{column.name}" has no century, so it is taken as {_span(years)}. '
             f"If it only counts the years of a study, write `year: {quote(column.name)}`."
         )
-    layout.years = years
-    draft.add(f"year: {quote(layout.year)}", _span(years))
+    draft.years = years
+    draft.add(f"year: {quote(draft.year)}", _span(years))
 
 
-def _draft_agreeing_date(draft: Draft, layout: Layout, dates: Columns) -> None:
+def _draft_agreeing_date(draft: Draft, dates: Columns) -> None:
     """Write the first date that lies within a year of the column of years, which may also settle its order."""
     for column in dates:
         agreeing = {}
         for order, days in column.dates.items():
-            if ((days.dt.year - layout.years).abs() > 1).mean() < STRAY:
+            if ((days.dt.year - draft.years).abs() > 1).mean() < STRAY:
                 agreeing[order] = days
         if agreeing and column.complete:
-            _draft_date(draft, layout, column, agreeing)
+            _draft_date(draft, column, agreeing)
             return
-    for column in named(layout.columns, DATE)[:1]:
+    for column in named(draft.columns, DATE)[:1]:
         draft.warn(f'The dates in "{column.name}" are not used: some are blank, unreadable or not in their year.')
 
 
-def _draft_date(draft: Draft, layout: Layout, column: DataColumn, orders: dict[str, pd.Series]) -> pd.Series:
+def _draft_date(draft: Draft, column: DataColumn, orders: dict[str, pd.Series]) -> pd.Series:
     """Write the date, add the columns that it supplies, and return it. `orders` are its possible readings."""
     draft.add(f"date: {quote(column.name)}", "gives the year, month and day_of_year, where the file has none")
     draft.settled["date"] = [column.name]
@@ -126,22 +127,21 @@ def _draft_date(draft: Draft, layout: Layout, column: DataColumn, orders: dict[s
         for order in draft.settle(question, (), [] if others else list(orders))[:1]:
             draft.add(f"date_order: {order}")
     dates = orders[order]
-    supplied = [layout.derived("day_of_year", dates.dt.day_of_year), layout.derived("month", dates.dt.month)]
-    layout.columns += [column for column in supplied if column.name not in layout.source.table]
+    supplied = [draft.new_column("day_of_year", dates.dt.day_of_year), draft.new_column("month", dates.dt.month)]
+    draft.columns += [column for column in supplied if column.name not in draft.source]
     return dates
 
 
-def _add_clock(draft: Draft, layout: Layout) -> None:
+def _add_clock(draft: Draft) -> None:
     """Derive the hour at which fishing began from the first column of clock times, unless the file has it."""
     name = "hour of day"
-    table = layout.source.table
-    for column in having(layout.columns, Role.DATE):
-        if name in table or having(layout.columns, Role.CLOCK):
+    for column in having(draft.columns, Role.DATE):
+        if name in draft.source or having(draft.columns, Role.CLOCK):
             return
         if column.named(END) or column.numbers.max() < 100 * EARLY_HOUR:
             continue
         with suppress(InputError):
-            hours = pd.Series(table.hours(column.name))
+            hours = pd.Series(draft.source.hours(column.name))
             if EARLY_HOUR < hours.max() < 24 and hours.nunique() > 1:
                 draft.derive(name, f"hour: {quote(column.name)}")
-                layout.columns.append(layout.derived(name, hours))
+                draft.columns.append(draft.new_column(name, hours))

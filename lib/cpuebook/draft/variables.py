@@ -67,6 +67,9 @@ class Variable:
         return 0
 
 
+Variables = list[Variable]
+
+
 def propose(column: DataColumn) -> Variable | None:
     """Make a column a factor, a random term or a curve. A constant, a date or a record's number gives None."""
     role = role_of(column)
@@ -110,7 +113,7 @@ def _is_measured(column: DataColumn, role: Role) -> bool:
     return role in MEASURED or (no_labels and column.distinct > FEW_LEVELS)
 
 
-def weigh_alone(variables: list[Variable], catch: pd.Series | None) -> None:
+def weigh_alone(variables: Variables, catch: pd.Series | None) -> None:
     """Object to what serves another purpose or results from the fishing, which would explain away the trend."""
     unknown = [variable.column for variable in variables if variable.role is Role.UNKNOWN and variable.column.amount]
     catches = [column for column in unknown if column.is_catch]
@@ -164,7 +167,7 @@ def tied_to_year(variable: Variable) -> str:
     return f"no level links {spans(apart.astype(int))} with the other years" if len(apart) else ""
 
 
-def stood_for(variable: Variable, chosen: list[Variable], space: bool) -> str:
+def stood_for(variable: Variable, chosen: Variables, space: bool) -> str:
     """Object to a variable that is collinear with the spatial field, or with a variable that is in already."""
     if space and variable.role is Role.PLACE:
         return "`space` stands for it"

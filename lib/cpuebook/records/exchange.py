@@ -57,9 +57,8 @@ def as_caught(
     # DataType C gives the catch per hour, which the effort would divide again, unless the spec undoes that itself.
     effort = origins(hauls, spec.effort)
     duration = found_in(hauls, "HaulDur")
-    divided = amount & _keys(catches.table, "HLNoAtLngt TotalNo CatCatchWgt") and effort & _keys(
-        hauls, "HaulDur Distance"
-    )
+    amounts = _keys(catches.table, "HLNoAtLngt TotalNo CatCatchWgt")
+    divided = amount & amounts and effort & _keys(hauls, "HaulDur Distance")
     undone = "datatype" in amount | effort or amount & _keys(hauls, "HaulDur")
     if "DataType" not in hauls or not duration or not divided or undone:
         return catches

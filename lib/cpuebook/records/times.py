@@ -7,9 +7,12 @@ from contextlib import suppress
 from functools import lru_cache
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from .cells import PLAIN, BadCell, Floats, is_filled
+
+Dates = NDArray[np.datetime64]
 
 SEASON = re.compile(r"(\d{4}) ?[-/–] ?(\d{4}|\d\d)")
 CLOCK = re.compile(r"(?:[t :]|^)(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))? ?([ap]m)? ?(?:z|utc|[+-]\d\d:?\d\d)?$")
@@ -19,6 +22,8 @@ DURATION = re.compile(r"(?:(\d{1,4}) days?,? )?(\d{1,5}):([0-5]\d)(?::([0-5]\d(?
 # As OpenDocument and lubridate write one: PT26H30M00S, 1d 2H 30M 0S.
 LETTERED_DURATION = re.compile(r"p?(?:(\d{1,4})d ?)?t?(?:(\d{1,5})h ?)?(\d\d?)m ?(\d\d?(?:\.\d+)?)s", re.ASCII)
 DEGREES_AND_MINUTES = re.compile(r"\d+( \d+[.,]\d|[°º˚])")  # as 17 10,62, which has three numbers but is no date
+# The th of 4th, and the day of the week.
+NO_PART_OF_A_DATE = re.compile(r"(?<=\d)(st|nd|rd|th)\b|(?<![^\W\d])(mon|tue|wed|thu|fri|sat|sun)[^\W\d]*")
 # Unless its format is [h]:mm, Excel shows a duration of a day or more as a date just after one of these.
 EXCEL_EPOCHS = (datetime.date(1899, 12, 31), datetime.date(1904, 1, 1))
 SERIAL_DAYS = (10_000, 73_000)  # Excel's numbers for the days from 1927 to 2099
@@ -38,8 +43,8 @@ def looks_like_date(text: str) -> bool:
     return bool(re.fullmatch(r"\d{8}", text)) or len(re.findall(r"\d+|[a-zA-Z]+", text)) > 2
 
 
-def year_of(dates: NDArray[np.datetime64]) -> Floats:
-    return np.where(np.isnat(dates), np.nan, dates.astype("datetime64[Y]").astype(float) + 1970)
+def year_of(dates: Dates) -> Floats:
+    return pd.DatetimeIndex(dates).year.to_numpy(float)
 
 
 def season_start(text: str) -> int | None:
@@ -109,16 +114,13 @@ def durations(texts: Sequence[str]) -> Floats:
 
 @lru_cache(100_000)
 def date_readings(text: str) -> dict[str, datetime.date]:
-    """Read a date under each order that fits, or under "any" if the spelling settles it."""
+    """Read a date under each order that fits, or the same under all if the spelling settles it."""
     if DEGREES_AND_MINUTES.match(text):
         return {}
     text = CLOCK.sub("", text.casefold())
     if re.fullmatch(r"\d{8}", text):
         text = f"{text[:4]}-{text[4:6]}-{text[6:]}"
-    days = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
-    fields = [
-        f for f in re.findall(r"\d+|[^\W\d]+", re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", text)) if not f.startswith(days)
-    ]
+    fields = re.findall(r"\d+|[^\W\d]+", NO_PART_OF_A_DATE.sub(" ", text))
     if len(fields) != 3:
         return {}
     named = [i for i, field in enumerate(fields) if not field.isdigit()]
@@ -133,12 +135,10 @@ def date_readings(text: str) -> dict[str, datetime.date]:
     for order in orders:
         year, month, day = (fields[order.index(letter)] for letter in "ymd")
         if len(year) in (2, 4) and len(day) <= 2:
-            try:
+            with suppress(ValueError, OverflowError):
                 found[order] = datetime.date(_full_year(year), int(month), int(day))
-            except (ValueError, OverflowError):
-                continue
     if found and len(orders) == 1:
-        return {"any": found[orders[0]]}
+        return dict.fromkeys(ORDERS, found[orders[0]])
     return found
 
 
@@ -150,7 +150,7 @@ def _full_year(digits: str) -> int:
     return now - (now - int(digits)) % 100
 
 
-def dates(texts: Sequence[str], order: str | None) -> NDArray[np.datetime64]:
+def dates(texts: Sequence[str], order: str | None) -> Dates:
     """One order of day and month must fit the whole column; if two do and they differ, the spec must say."""
     readings = {}
     orders = [order] if order else ORDERS
@@ -160,19 +160,20 @@ def dates(texts: Sequence[str], order: str | None) -> NDArray[np.datetime64]:
         found = readings[i] = date_readings(text)
         if not found:
             raise BadCell(i, f"is not a date. {remedy(text)}")
-        if "any" not in found and not (orders := [o for o in orders if o in found]):
+        orders = [each for each in orders if each in found]
+        if not orders:
             raise BadCell(i, "does not fit the column's order of day and month. Write dates one way, as 2004-03-31")
-    values = np.full(len(texts), np.datetime64("NaT", "D"))
+    values = np.full(len(texts), "NaT", "datetime64[D]")
     for i, found in readings.items():
-        choices = {found.get("any") or found[o] for o in orders}
+        choices = {found[each] for each in orders}
         if len(choices) > 1:
-            options = " or ".join(f"`date_order: {o}`" for o in orders)
+            options = " or ".join(f"`date_order: {each}`" for each in orders)
             raise BadCell(i, f"can be read as more than one date. Set {options}")
         values[i] = choices.pop()
     return values
 
 
-def possible_dates(texts: Sequence[str]) -> dict[str, NDArray[np.datetime64]]:
+def possible_dates(texts: Sequence[str]) -> dict[str, Dates]:
     """Read the texts in each order that fits them all, leaving out an order that gives the same dates as another."""
     found: dict[bytes, tuple] = {}
     for order in ORDERS:

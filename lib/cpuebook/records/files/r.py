@@ -8,7 +8,7 @@ import warnings
 import zoneinfo
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any
 
@@ -24,6 +24,7 @@ from .sheet import Entry, Request, Sheet, column_key, from_frame, within
 SECONDS = {"secs": 1, "mins": 60, "hours": 3600, "days": 86400, "weeks": 604800}
 LONGEST = 250e9  # seconds from 1970 to nearly the year 10000
 STRING_TYPE = 9
+DEFERRED = "deferred_string"  # numbers that as.character() has yet to convert
 MARKED_ENCODINGS = {4: "cp1252", 8: "utf-8"}  # by the flag on a string
 # Classes whose numbers mean what they say.
 PLAIN = {"AsIs", "labelled", "haven_labelled", "vctrs_vctr", "double", "integer", "numeric", "units", "ts", "table"}
@@ -33,46 +34,44 @@ class _Unreadable(Exception):
     """Says what a column is, in words that follow "it is"."""
 
 
-@dataclass(frozen=True)
 class _Vector:
-    """A value as R stores it."""
+    """A value as R stores it, with any compact form expanded."""
 
-    kind: str
-    stored: Any
-    attributes: dict[str, Any]  # still as rdata parsed them
-    request: Request
-
-    @classmethod
-    def of(cls, node: Any, request: Request) -> "_Vector":
-        if node.info.type.name != "ALTREP":
-            return cls(node.info.type.name, node.value, dict(_pairs(node.attributes, request)), request)
-        about, state, attributes = node.value
-        form = _symbol(about.value[0], request)
-        if form.startswith("compact_"):  # such as 120:1
-            length, start, step = state.value
-            request.allowance.spend(8 * int(length))
-            found = cls("REAL", start + step * np.arange(length), {}, request)
-        elif form.startswith("wrap_"):
-            found = cls.of(state.value[0], request)
-        elif form == "deferred_string":  # numbers that as.character() has yet to convert
-            found = replace(cls.of(state.value[0], request), kind="DIGITS")
-        else:
-            found = cls(form, None, {}, request)
-        return replace(found, attributes=dict(_pairs(attributes, request)))
+    def __init__(self, node: Any, request: Request) -> None:
+        self.request = request
+        self.kind: str = node.info.type.name
+        self.stored = node.value
+        attributes = node.attributes
+        if self.kind == "ALTREP":
+            about, state, attributes = node.value
+            form = _symbol(about.value[0], request)
+            if form.startswith("compact_"):  # such as 120:1
+                length, start, step = state.value
+                request.allowance.spend(8 * int(length))
+                self.kind = "REAL"
+                self.stored = start + step * np.arange(length)
+            elif form.startswith(("wrap_", DEFERRED)):
+                wrapped = _Vector(state.value[0], request)
+                self.kind = DEFERRED if form == DEFERRED else wrapped.kind
+                self.stored = wrapped.stored
+        self.attributes = dict(_pairs(attributes, request))
+        self.classes = set(self.words("class"))
 
     def attribute(self, name: str) -> "_Vector":
-        if name not in self.attributes:
-            return _Vector("STR", [], {}, self.request)
-        return _Vector.of(self.attributes[name], self.request)
+        return _Vector(self.attributes[name], self.request)
+
+    def words(self, name: str) -> list[str]:
+        """List the texts in an attribute, which may be absent."""
+        return self.attribute(name).texts() if name in self.attributes else []
 
     @cached_property
     def items(self) -> list[tuple[str, "_Vector"]]:
         """The names and values in a list. Those with no name are numbered."""
-        names = dict(enumerate(self.attribute("names").texts()))
-        return [(names.get(i) or str(i + 1), _Vector.of(node, self.request)) for i, node in enumerate(self.stored)]
+        names = dict(enumerate(self.words("names")))
+        return [(names.get(i) or str(i + 1), _Vector(node, self.request)) for i, node in enumerate(self.stored)]
 
     def texts(self) -> list[Any]:
-        if self.kind == "DIGITS":
+        if self.kind == DEFERRED:
             return [None if np.isnan(number) else f"{number:.15g}" for number in self.numbers()]
         nodes = {id(node): node for node in self.stored}
         decoded = {key: _text(node, self.request) for key, node in nodes.items()}
@@ -120,7 +119,7 @@ def entries(raw: bytes, name: str, request: Request) -> list[Entry]:
         ) from None
     request = replace(request, encoding=request.encoding or parsed.extra.encoding)
     saved = list(_pairs(parsed.object, request)) or [("", parsed.object)]  # an .rds holds one object, with no name
-    found = [entry for title, node in saved for entry in _frames(_Vector.of(node, request), title)]
+    found = [entry for title, node in saved for entry in _frames(_Vector(node, request), title)]
     if not found:
         raise InputError(f"{name} holds no data frame. Convert the records with as.data.frame(), and save them again.")
     return found
@@ -153,15 +152,15 @@ def _text(node: Any, request: Request) -> str | None:
 def _frames(value: _Vector, title: str) -> Iterator[Entry]:
     if value.kind != "VEC":
         return
-    classes = value.attribute("class").texts()
-    if "data.frame" in classes:
-        yield Entry(title, [name.strip() for name, _ in value.items], partial(_read, value))
-    elif "lm" not in classes:  # a model holds a copy of some of its records
+    if "data.frame" in value.classes:
+        header = [name.strip() for name, _ in value.items]
+        yield Entry(title, header, partial(_read, value, header))
+    elif "lm" not in value.classes:  # a model holds a copy of some of its records
         for name, item in value.items:
             yield from _frames(item, within(title, name))
 
 
-def _read(frame: _Vector, name: str) -> Sheet:
+def _read(frame: _Vector, header: list[str], name: str) -> Sheet:
     columns = []
     refused = {}
     remarks = {}
@@ -173,23 +172,23 @@ def _read(frame: _Vector, name: str) -> Sheet:
                 f'Column "{title}" of {name} cannot be read: it is {what}. '
                 "In R, make it a plain column of numbers or text, and save it again."
             )
-        if "POSIXct" in column.attribute("class").texts() and not _zone(column):
+        if "POSIXct" in column.classes and not _zone(column):
             message = f'Column "{title}" of {name} names no time zone that is known, so its times are read in UTC.'
             action = "For local times, save it from R as text, with format()."
             remarks[column_key(title)] = Check("file", "note", message, action)
     if len(set(map(len, columns))) != 1:
         raise InputError(f"{name} has no plain columns of one length. In R, save it with write.csv().")
     sheet = from_frame(pd.concat(columns, axis=1), name)
-    return replace(sheet, header=[title.strip() for title, _ in frame.items], refused=refused, remarks=remarks)
+    return replace(sheet, header=header, refused=refused, remarks=remarks)
 
 
 def _values(column: _Vector) -> Any:
-    classes = set(column.attribute("class").texts())
+    classes = column.classes
     if "dim" in column.attributes and column.attribute("dim").numbers()[1:].prod() != 1:
         raise _Unreadable("a matrix")
     if "POSIXlt" in classes:
         return _clock_times(column)
-    if column.kind in ("STR", "DIGITS"):
+    if column.kind in ("STR", DEFERRED):
         return pd.Categorical(column.texts())
     if column.kind == "LGL":
         return pd.arrays.BooleanArray(np.ma.getdata(column.stored), np.ma.getmaskarray(column.stored))
@@ -202,27 +201,27 @@ def _values(column: _Vector) -> Any:
     if classes <= PLAIN:
         return numbers
     if "factor" in classes:
-        return pd.Categorical([None, *column.attribute("levels").texts()])[np.nan_to_num(numbers).astype(int)]
+        return pd.Categorical([None, *column.words("levels")])[np.nan_to_num(numbers).astype(int)]
     if "Date" in classes:
         return _moments(numbers * SECONDS["days"]).strftime("%Y-%m-%d")
     if "POSIXct" in classes:
         return _moments(numbers).tz_convert(_zone(column) or "UTC").tz_localize(None)
-    return _spans(_seconds(column, classes))
+    return _spans(_seconds(column, numbers))
 
 
-def _seconds(column: _Vector, classes: set[str]) -> Floats:
+def _seconds(column: _Vector, numbers: Floats) -> Floats:
     """Give any kind of duration in seconds."""
-    numbers = column.numbers()
-    if "difftime" in classes:
-        return numbers * SECONDS[column.attribute("units").texts()[0]]
-    if "ITime" in classes or "Duration" in classes:
+    if "difftime" in column.classes:
+        return numbers * SECONDS[column.words("units")[0]]
+    if column.classes & {"ITime", "Duration"}:
         return numbers
-    if "Period" not in classes:
-        raise _Unreadable(f"of the class {min(classes - PLAIN)}")
-    parts = {part: column.attribute(part).numbers() for part in ("year", "month", "day", "hour", "minute")}
-    if np.nansum(np.abs([parts["year"], parts["month"]])):
+    if "Period" not in column.classes:
+        raise _Unreadable(f"of the class {min(column.classes - PLAIN)}")
+    fields = (column.attribute(name).numbers() for name in ("year", "month", "day", "hour", "minute"))
+    year, month, day, hour, minute = fields
+    if np.nansum(np.abs([year, month])):
         raise _Unreadable("a period of months or years, which have no one length")
-    return numbers + 60 * parts["minute"] + SECONDS["hours"] * parts["hour"] + SECONDS["days"] * parts["day"]
+    return numbers + 60 * minute + SECONDS["hours"] * hour + SECONDS["days"] * day
 
 
 def _clock_times(column: _Vector) -> Any:
@@ -243,7 +242,7 @@ def _moments(seconds: Floats) -> pd.DatetimeIndex:
 
 
 def _zone(column: _Vector) -> str | None:
-    for zone in column.attribute("tzone").texts()[:1]:
+    for zone in column.words("tzone")[:1]:
         if zone in {"UTC", *zoneinfo.available_timezones()}:
             return zone
     return None
