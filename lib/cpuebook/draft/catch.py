@@ -141,7 +141,7 @@ def draft_animals(draft: Draft, species: DataColumn, columns: Columns, record: P
 
 def _repeated_totals(columns: Columns, species: DataColumn, record: Positions) -> Columns:
     """List the columns that repeat on a species' rows in a set, as a total does beside numbers at length."""
-    group = record * (species.distinct + 1) + species.ranks
+    group = record * (species.distinct + 1) + species.places
     several = (record >= 0) & group.duplicated(keep=False)
     if several.mean() < 0.2:
         return []

@@ -42,29 +42,28 @@ class DataColumn(Profile):
 
     def __init__(self, name: str, labels: pd.Series, numbers: pd.Series, years: pd.Series) -> None:
         super().__init__(name, numbers.to_numpy(float), years)
-        labels = labels.cat.remove_unused_categories()
-        levels = labels.cat.categories
         self.name = name
-        self.labels = labels
+        self.labels = labels  # categorical
         self.numbers = numbers
-        self.ranks = labels.cat.codes  # of each row among the `spellings`; -1 for a blank
+        self.spellings = labels.cat.categories  # of its distinct values
+        self.places = labels.cat.codes  # of each row among the spellings; -1 for a blank
         self.gaps = labels.isna()
-        self.spellings = levels  # each distinct value, as a label
         if not numbers.count():
-            self.levels = levels
-            self.values = self.ranks.mask(self.gaps).to_numpy(float)
-        self.distinct = len(levels)
+            self.levels = self.spellings
+            self.values = self.places.mask(self.gaps).to_numpy(float)
+        self.distinct = len(self.spellings)
         self.missing = self.gaps.mean()
         self.complete = self.missing <= MOST_MISSING
         self.commonest = labels.value_counts(normalize=True).max()  # the share of the commonest value
-        self.like_dates = not self.is_number and any(map(times.date_readings, levels[self.distinct // 2 :][:1]))
+        middle = self.spellings[self.distinct // 2 :][:1]
+        self.like_dates = not self.is_number and any(map(times.date_readings, middle))
         self.zeros = (numbers == 0).mean()
-        self.steady = numbers.quantile(0.95) < 1.25 * numbers.quantile(0.05)  # an amount that hardly varies
         self.amount = (numbers.dropna() < 0).mean() < STRAY and numbers.max() > 0
         self.amount &= not self.named(vocabulary.IDENTIFIER)
 
     def take(self, rows: Positions) -> "DataColumn":
-        taken = DataColumn(self.name, at(self.labels, rows), at(self.numbers, rows), at(self.years, rows))
+        labels = at(self.labels, rows).cat.remove_unused_categories()
+        taken = DataColumn(self.name, labels, at(self.numbers, rows), at(self.years, rows))
         taken.problem = self.problem
         return taken
 
@@ -98,7 +97,12 @@ class DataColumn(Profile):
         if self.role is Role.POSITION or not (self.like_dates or self.named(vocabulary.DATE)):
             return {}
         found = times.possible_dates([*self.spellings, ""])
-        return {order: pd.Series(days[self.ranks]) for order, days in found.items()}
+        return {order: pd.Series(days[self.places]) for order, days in found.items()}
+
+    @property
+    def steady(self) -> bool:
+        """Whether an amount is within a quarter of one value in most records."""
+        return self.numbers.quantile(0.95) < 1.25 * self.numbers.quantile(0.05)
 
     @property
     def in_one_year(self) -> float:
@@ -107,7 +111,7 @@ class DataColumn(Profile):
 
     def varies(self, groups: Positions | pd.Series) -> float:
         """Give the share of the groups within which it has more than one value. A Series may omit rows."""
-        return (self.ranks.groupby(groups).nunique() > 1).mean()
+        return (self.places.groupby(groups).nunique() > 1).mean()
 
     def about(self, as_numbers: bool = True) -> str:
         if as_numbers and self.is_number:
@@ -183,8 +187,10 @@ def _read_column(table: Source, name: str) -> DataColumn:
         numbers = pd.Series(table.measures(name) if measured else table.numbers(name))
     except InputError as error:
         # It is still a column of numbers if its words mean no reading, or are few and its name is a quantity's.
-        numbers = pd.to_numeric(labels, errors="coerce").where(np.isfinite).astype(float)
-        words = list(labels[numbers.isna()].dropna().unique().sort_values())
+        levels = labels.cat.categories
+        values = pd.to_numeric(levels.to_series(), errors="coerce").where(np.isfinite)
+        numbers = labels.map(values).astype(float)
+        words = list(levels[values.isna()])
         codes = list(filter(NO_READING.fullmatch, words))
         if not words or codes != words:
             problem = str(error)
@@ -195,7 +201,7 @@ def _read_column(table: Source, name: str) -> DataColumn:
         return DataColumn(name, labels, numbers, years)
     suspects = codes_in(numbers)
     numbers = numbers.mask(numbers.isin(suspects))
-    column = DataColumn(name, labels.mask(numbers.isna()), numbers, years)
+    column = DataColumn(name, labels.mask(numbers.isna()).cat.remove_unused_categories(), numbers, years)
     column.codes = [*codes, *map(tidy, suspects)]
     column.problem = problem
     return column

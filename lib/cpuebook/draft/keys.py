@@ -61,8 +61,8 @@ def pooling(record: Positions, species: Columns, counts: Columns, others: Column
     """Give the evidence, if any, that rows which share a record come from different sets.
 
     A species may rightly repeat within a record if its rows differ in something about the animals, such as length or
-    sex, if they repeat one total, or if each row is one animal, so that there are no `counts`. It may not if they
-    differ in anything else.
+    sex, if they repeat one total, or if each row is one animal, so that there are no `counts`. A few records may also
+    straddle two areas. It may not repeat in rows that differ in anything else.
     """
 
     def distinct(*columns: DataColumn) -> int:

@@ -30,7 +30,7 @@ def ask_of_renamed_levels(draft: Draft, column: DataColumn) -> DataColumn:
         if answer == ["yes"]:
             name = f"merged {column.name}"
             draft.derive(name, recipe)
-            labels = column.labels.mask(column.labels == new.Index, old.Index)
+            labels = column.labels.mask(column.labels == new.Index, old.Index).cat.remove_unused_categories()
             return DataColumn(name, labels, column.numbers, column.years)
         if not answer:
             draft.warn(f"{text} They are kept apart. To merge them, give their factor as {{{recipe}}}.")

@@ -163,7 +163,7 @@ def tied_to_year(variable: Variable) -> str:
         return ""
     if variable.curve:
         return "it hardly varies within a year" if column.between_years > NEAR_YEAR else ""
-    apart = years_apart(column.years, column.ranks, variable.random)
+    apart = years_apart(column.years, column.places, variable.random)
     return f"no level links {spans(apart.astype(int))} with the other years" if len(apart) else ""
 
 
@@ -190,7 +190,7 @@ def _explained(variable: Variable, by: Variable) -> float:
     """Give the share of its variation between the other's levels or bins: adjusted R² or Goodman and Kruskal's tau."""
     column = variable.column
     known = ~column.gaps & ~by.column.gaps
-    groups = by.column.ranks[known]
+    groups = by.column.places[known]
     if by.curve and by.column.distinct > BINS:
         groups = np.ceil(BINS * by.column.numbers[known].rank(pct=True))
     records = len(groups)
@@ -203,7 +203,7 @@ def _explained(variable: Variable, by: Variable) -> float:
             values = np.log(values.where(values > 0))
         unexplained = 1 - between_years(values, groups)
     else:
-        codes = column.ranks[known]
+        codes = column.places[known]
         cells = codes.groupby([groups, codes]).size()
         within = records - (cells**2 / cells.groupby(level=0).transform("sum")).sum()
         unexplained = within / (records - (codes.value_counts() ** 2).sum() / records)
