@@ -236,7 +236,8 @@ def _named(*simulators: Simulator) -> dict[str, Simulator]:
     return {simulate.__name__.replace("_", "-"): simulate for simulate in simulators}
 
 
-# The checks' thresholds were set on the first. The second were written afterwards, and nothing was changed for them.
+# The checks' thresholds were set on the first. The second were written afterwards, and the manual gives their figures
+# from before any check was changed for them.
 TUNED_ON = CLEAN | {f"{name}, cluttered": cluttered(simulate) for name, simulate in CLEAN.items()}
 TUNED_ON |= _named(long_series, short_series, collapse, neighbours, trips, lumps)
 TUNED_ON |= _named(fixed_stations, scarce, cycles, regions)

@@ -20,7 +20,9 @@ from .words import Term, Words
 MOST_ADDED = 4  # columns that are fitted, those with the largest expected shift first
 MANY_LEVELS = 30
 MOST_CODES = 300  # whole numbers that are tried as labels
-YEARS_TO_A_LEVEL = 2.5  # with fewer, as when nearly every day has its own, levels cannot be told from year or chance
+# With fewer of these, a factor of many levels would take up the trend, or each day's luck:
+YEARS_TO_A_LEVEL = 2.5
+CLUSTERS_TO_A_LEVEL = 5  # such as days
 MOST_DF = 10
 WORTH_MORE_LEVELS = 1.5  # times the shift that is expected of the column as a curve
 UNIT_STEP = 3.0  # in the least changes that count: about a standard deviation
@@ -66,8 +68,9 @@ def _aic_gain(base: Estimate | None, other: Estimate | None) -> float:
 def _expected_shift(analysis: Analysis, profile: Profile, bins: np.ndarray) -> float:
     """Give the size of the shift that a score test expects of these bins of a column, or 0 if it is no candidate."""
     if profile.levels is not None and len(profile.levels) > FEW_VALUES:
-        cells = len(pd.unique(profile.values + len(profile.levels) * profile.years))
-        if cells / len(profile.levels) < min(YEARS_TO_A_LEVEL, len(analysis.years) / 2):
+        others = pd.DataFrame({"years": profile.years, "clusters": score_tests(analysis).clusters})
+        each = others.groupby(profile.values).nunique().mean()
+        if each.years < min(YEARS_TO_A_LEVEL, len(analysis.years) / 2) or each.clusters < CLUSTERS_TO_A_LEVEL:
             return 0
     if bins.max() >= MAX_LEVELS or not (test := score_tests(analysis).test(bins)).worth_fitting():
         return 0
