@@ -3,6 +3,7 @@
 import doctest
 import inspect
 import re
+from importlib import import_module
 
 import matplotlib.pyplot as plt
 import pandas as pd
@@ -10,9 +11,13 @@ import pytest
 
 import cpuebook
 from cpuebook import diagnostics
+from cpuebook.report.page import Page, Parameters
+from sedarbook.papers import Chapter
+from sedarbook.papers.published import Published
 from support import ROOT
 
 API = (ROOT / "book" / "manual" / "api.md").read_text(encoding="utf-8")
+NOTEBOOKS = (ROOT / "book" / "manual" / "notebooks.md").read_text(encoding="utf-8")
 
 
 def public():
@@ -23,7 +28,17 @@ def public():
     return names | {f"diagnostics.{name}": getattr(diagnostics, name) for name in diagnostics.__all__}
 
 
-PUBLIC = public()
+def in_a_notebook():
+    """The calls in the first column of that page's tables, less plain attributes."""
+    names = {"Page": Page, "Parameters": Parameters, "Parameters.apply": Parameters.apply, "Chapter": Chapter}
+    classes = {"page": Page, "chapter": Chapter, "published": Published}
+    for owner, name in re.findall(r"`(\w+)\.(\w+)", " ".join(re.findall(r"^\| (`.*?) \| ", NOTEBOOKS, re.M))):
+        if name not in ("prefix", "simulated"):
+            names[f"{owner}.{name}"] = getattr(classes.get(owner) or import_module(f"cpuebook.report.{owner}"), name)
+    return names
+
+
+PUBLIC = public() | in_a_notebook()
 
 
 def section(text, title):
@@ -33,9 +48,10 @@ def section(text, title):
 
 @pytest.fixture(scope="module")
 def ready():
-    """The names that the API page says the examples start from."""
+    """The names that the manual says the examples start from."""
     names = {}
     exec(re.search(r"## The examples.*?```python\n(.*?)```", API, re.DOTALL)[1], names)
+    exec(re.search(r"`help\(.*?```python\n(.*?)```", NOTEBOOKS, re.DOTALL)[1], names)
     return names
 
 
@@ -45,9 +61,10 @@ def test_the_help_has_its_sections_and_its_example_runs(name, ready, shown, monk
     text = inspect.getdoc(member)
     assert re.match(r"[A-Z][^\n]*\.(\n|$)", text), "it opens with one line that is a sentence"
     if inspect.isfunction(member):
+        signature = inspect.signature(member)
         listed = re.findall(r"\w+", " ".join(re.findall(r"^(\S.*?)(?: :.*)?$", section(text, "Parameters"), re.M)))
-        assert listed == [parameter for parameter in inspect.signature(member).parameters if parameter != "self"]
-        assert section(text, "Returns")
+        assert listed == [parameter for parameter in signature.parameters if parameter != "self"]
+        assert section(text, "Returns") or signature.return_annotation is None
     examples = doctest.DocTestParser().get_examples(section(text, "Examples"))
     assert name.split(".")[-1] in "".join(example.source for example in examples) or inspect.isclass(member)
     assert examples

@@ -12,7 +12,7 @@ from cpuebook.documents.content import exhibits, pieces
 from released_numbers import COMMITS, FIXTURES, YEARS, cells, numbers, parameters
 
 SEDAR = 1e-6
-PREDICTIVE = 1e-3  # as for the reference cases: where its search for the variances stops depends on where it starts
+PREDICTIVE = 1e-5  # where its search for the variances stops depends on where it starts
 # Some of what each must show.
 FIRST = {
     "bonnethead-trammel": "table-published-index table-index figure-lengths",

@@ -25,6 +25,7 @@ MOVED = {
 }
 # Names that have left a module which is still there, and the modules that now hold them.
 LEFT = {
+    "cpuebook.result": dict.fromkeys(["standardize", "with_data"], "cpuebook.steps"),
     "cpuebook.report.prose": {
         "methods": "cpuebook.report.methods",
         "model": "cpuebook.report.methods",

@@ -11,6 +11,7 @@ import pandas as pd
 from .errors import counted
 from .models import SIZE, Estimate, estimate, limits, log_se, one_thread, rows_of, sedar
 from .records.settled import Records
+from .released import released_name
 from .spec import Spec
 from .summary import Summary, formula_of, summarize
 
@@ -22,11 +23,7 @@ UNCHECKED = "The checks have not been run. See `checks` before using this index.
 
 
 def __getattr__(name: str) -> Any:
-    if name not in ("standardize", "with_data"):
-        raise AttributeError(name)
-    from . import steps
-
-    return getattr(steps, name)
+    return released_name(__name__, name)
 
 
 def _table(compute: Callable[["Result"], Any]) -> Any:

@@ -17,7 +17,24 @@ PICTURES = {b"\x89PNG\r\n\x1a\n": "image/png", b"\xff\xd8\xff": "image/jpeg"}
 
 @several
 def text(result: Result, section: str) -> Iterator[Block]:
-    """A section that the author wrote, in the spec or in a Markdown file. Its pictures are embedded."""
+    """Show a section that the author wrote, in the spec or in a Markdown file, with its pictures.
+
+    Parameters
+    ----------
+    result : Result
+        From `cpuebook.standardize` or `cpuebook.fit`.
+    section : {"introduction", "discussion", "references"}
+        The key under `paper`.
+
+    Returns
+    -------
+    list of sentences, tables and figures
+        It is empty if there is no such section.
+
+    Examples
+    --------
+    >>> author.text(result, "discussion")
+    """
     words = getattr(result.spec.paper, section)
     folder = Path.cwd()
     if is_text_file(words):

@@ -25,6 +25,21 @@ TITLE_WIDTH = 40  # characters
 
 @several
 def by_year(result: Result) -> Iterator[Figure]:
+    """Draw the records by year, with the series that have changed most first.
+
+    Parameters
+    ----------
+    result : Result
+        From `cpuebook.standardize` or `cpuebook.fit`.
+
+    Returns
+    -------
+    list of Figure
+
+    Examples
+    --------
+    >>> changes.by_year(sedar_result)
+    """
     found = records_by_year(result)
     if len(result.index) < 2 or not found:
         return

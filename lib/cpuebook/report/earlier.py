@@ -61,6 +61,22 @@ def aligned(result: Result, path: Path) -> pd.DataFrame:
 
 @several
 def comparison(result: Result) -> Iterator[Block]:
+    """Show the index against those that the spec names under `earlier`.
+
+    Parameters
+    ----------
+    result : Result
+        From `cpuebook.standardize` or `cpuebook.fit`.
+
+    Returns
+    -------
+    list of sentences, tables and figures
+        It is empty if the spec names none.
+
+    Examples
+    --------
+    >>> earlier.comparison(result)
+    """
     if not result.spec.earlier or result.index["index"].count() < 2:
         return
     series = {label: aligned(result, path) for label, path in result.spec.earlier.items()}
@@ -106,7 +122,22 @@ def comparison(result: Result) -> Iterator[Block]:
 
 
 def continuation(result: Result) -> str:
-    """Say which published index this one continues, if any."""
+    """Say which published index this one continues.
+
+    Parameters
+    ----------
+    result : Result
+        From `cpuebook.standardize` or `cpuebook.fit`.
+
+    Returns
+    -------
+    str
+        It is empty if it continues none.
+
+    Examples
+    --------
+    >>> earlier.continuation(result)
+    """
     if not result.spec.paper.continues:
         return ""
     series = published_series(result.spec.paper.continues)
@@ -118,7 +149,22 @@ def continuation(result: Result) -> str:
 
 @several
 def departures(result: Result) -> Iterator[Block]:
-    """List how the analysis differs from the published one that it continues."""
+    """List how the analysis differs from the published one that it continues.
+
+    Parameters
+    ----------
+    result : Result
+        From `cpuebook.standardize` or `cpuebook.fit`.
+
+    Returns
+    -------
+    list of sentences, tables and figures
+        It is empty if it continues none.
+
+    Examples
+    --------
+    >>> earlier.departures(result)
+    """
     if not result.spec.paper.continues:
         return
     series = published_series(result.spec.paper.continues)

@@ -34,7 +34,21 @@ MOST_RECORDS = [0.025, 0.975]  # the quantiles between which a curve is read
 
 @several
 def plot(result: Result) -> Iterator[Figure]:
-    """A panel for each variable, and a few panels to a figure."""
+    """Draw each variable's effect in a predictive model, with a few panels to a figure.
+
+    Parameters
+    ----------
+    result : Result
+        From `cpuebook.standardize` or `cpuebook.fit`.
+
+    Returns
+    -------
+    list of Figure
+
+    Examples
+    --------
+    >>> effects.plot(result)
+    """
     names = Names(result.spec)
     for part, table in diagnostics.effects(result).groupby("part", sort=False):
         for place, terms in enumerate(_figures(result, table), 1):
@@ -156,7 +170,22 @@ def _shape(result: Result, term: str, table: pd.DataFrame) -> tuple[str, str]:
 
 @several
 def drift(result: Result) -> Iterator[Block]:
-    """How each curve that may drift has moved: a line for each year, and a panel for each part."""
+    """Draw each year's curve of each covariate that may drift.
+
+    Parameters
+    ----------
+    result : Result
+        From `cpuebook.standardize` or `cpuebook.fit`.
+
+    Returns
+    -------
+    list of sentences, tables and figures
+        A sentence will do for a curve that is alike in every year.
+
+    Examples
+    --------
+    >>> effects.drift(result)
+    """
     drifting = [name for name, curve in result.spec.curves.items() if curve.drift]
     if not drifting or len(result.index) < 2:
         return

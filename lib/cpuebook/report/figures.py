@@ -44,6 +44,21 @@ def against_nominal(table: pd.DataFrame) -> str:
 
 @styled
 def index(result: Result) -> Figure:
+    """Draw the index, its limits and nominal CPUE.
+
+    Parameters
+    ----------
+    result : Result
+        From `cpuebook.standardize` or `cpuebook.fit`.
+
+    Returns
+    -------
+    Figure
+
+    Examples
+    --------
+    >>> figures.index(result)
+    """
     scale = result.spec.paper.scale
     figure, [axes] = panels(height=2.9)
     caption = f"The standardized index with its 95% limits, and nominal CPUE, each over its {SCALES[scale]}."
@@ -55,7 +70,23 @@ def index(result: Result) -> Figure:
 
 @styled
 def two_indices(key: str, results: dict[str, Result]) -> Figure:
-    """The first analysis with its limits, and the second over it."""
+    """Draw one index with its limits, and a second over it.
+
+    Parameters
+    ----------
+    key : str
+        A name for the figure's file.
+    results : dict
+        The two results, by their names in the legend.
+
+    Returns
+    -------
+    Figure
+
+    Examples
+    --------
+    >>> figures.two_indices("approaches", {"Predictive": result, "The papers' method": sedar_result})
+    """
     (name, first), (other_name, second) = results.items()
     scale = first.spec.paper.scale
     figure, [axes] = panels()
@@ -79,7 +110,22 @@ def two_indices(key: str, results: dict[str, Result]) -> Figure:
 
 @several
 def stratified(result: Result) -> Iterator[Figure]:
-    """The index beside the design-based mean, if the areas have sizes."""
+    """Draw the index beside the design-based mean.
+
+    Parameters
+    ----------
+    result : Result
+        From `cpuebook.standardize` or `cpuebook.fit`.
+
+    Returns
+    -------
+    list of Figure
+        It is empty unless the areas have sizes.
+
+    Examples
+    --------
+    >>> figures.stratified(result)
+    """
     table = result.index
     if "stratified_mean" not in table or table.stratified_mean.isna().all():
         return
@@ -98,6 +144,21 @@ def stratified(result: Result) -> Iterator[Figure]:
 
 
 def nominal(result: Result) -> Figure:
+    """Draw the proportion positive and nominal CPUE.
+
+    Parameters
+    ----------
+    result : Result
+        From `cpuebook.standardize` or `cpuebook.fit`.
+
+    Returns
+    -------
+    Figure
+
+    Examples
+    --------
+    >>> figures.nominal(result)
+    """
     figure = nominal_figure(result.index, Names(result.spec).unit, result.spec.record, result.origin)
     return replace(figure, reading=finding(result, figure.reading))
 
@@ -120,6 +181,22 @@ def nominal_figure(table: pd.DataFrame, unit: str, record: str, origin: str) -> 
 
 @several
 def coefficients(result: Result | Records) -> Iterator[Figure]:
+    """Draw each species' coefficient in a Stephens and MacCall subset.
+
+    Parameters
+    ----------
+    result : Result or Records
+        A result, or the records from `cpuebook.prepare`.
+
+    Returns
+    -------
+    list of Figure
+        It is empty unless the spec has that subset.
+
+    Examples
+    --------
+    >>> figures.coefficients(result)
+    """
     table = result.subset
     subset = result.prepared.subset
     if table is None or subset is None or "coefficient" not in table:

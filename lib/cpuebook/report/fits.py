@@ -33,7 +33,22 @@ SELECTION = [
 
 @several
 def selection(*choices: Result | Choice | str) -> Iterator[Table]:
-    """The deviance tables of a result, or of what `select` chose. A formula has none."""
+    """Tabulate the choice of fixed terms under the papers' method.
+
+    Parameters
+    ----------
+    *choices : Result, Choice or str
+        A result, or what `cpuebook.select` chose. A formula has no table.
+
+    Returns
+    -------
+    list of Table
+        A deviance table for each part whose terms were selected.
+
+    Examples
+    --------
+    >>> fits.selection(sedar_result)
+    """
     for choice in choices:
         if isinstance(choice, str):
             continue
@@ -63,6 +78,21 @@ def _entered(entered: pd.DataFrame, part: str, names: Names) -> str:
 
 
 def mixed(result: Result) -> Table | None:
+    """Tabulate the choice of random terms under the papers' method.
+
+    Parameters
+    ----------
+    result : Result
+        From `cpuebook.standardize` or `cpuebook.fit`.
+
+    Returns
+    -------
+    Table or None
+
+    Examples
+    --------
+    >>> fits.mixed(sedar_result)
+    """
     if result.spec.predictive:
         return None
     data = result.mixed_models.rename(columns={"chi_square": "lr_chi_square"})
@@ -92,6 +122,21 @@ def _random_effects(result: Result) -> str:
 
 
 def type3(result: Result) -> Table | None:
+    """Tabulate the Type 3 tests of the final models under the papers' method.
+
+    Parameters
+    ----------
+    result : Result
+        From `cpuebook.standardize` or `cpuebook.fit`.
+
+    Returns
+    -------
+    Table or None
+
+    Examples
+    --------
+    >>> fits.type3(sedar_result)
+    """
     if result.spec.predictive:
         return None
     data = result.type3
@@ -131,7 +176,21 @@ def random_terms(result: Result) -> Iterator[Block]:
 
 
 def estimates(result: Result) -> str:
-    """The predictive model's dispersion and its random effects' spread."""
+    """State a predictive model's dispersion, and the spread of its random effects.
+
+    Parameters
+    ----------
+    result : Result
+        From `cpuebook.standardize` or `cpuebook.fit`.
+
+    Returns
+    -------
+    str
+
+    Examples
+    --------
+    >>> fits.estimates(result)
+    """
     fitted = result.model[result.estimate.positive.name]
     dispersion = number(fitted["dispersion"])
     if result.distribution == "negative_binomial":
@@ -147,7 +206,22 @@ def estimates(result: Result) -> str:
 
 @several
 def leave_out(result: Result) -> Iterator[Table]:
-    """What each term of a predictive model does for the fit and to the trend."""
+    """Tabulate what each term of a predictive model does for the fit and to the trend.
+
+    Parameters
+    ----------
+    result : Result
+        From `cpuebook.standardize` or `cpuebook.fit`.
+
+    Returns
+    -------
+    list of Table
+
+    Examples
+    --------
+    >>> small = cpuebook.standardize("Sharks ~ Ground + Bait", sets, date="Date")
+    >>> fits.leave_out(small)
+    """
     data = diagnostics.leave_out(result)
     names = Names(result.spec)
     if len(data) < 2:
@@ -171,6 +245,22 @@ def leave_out(result: Result) -> Iterator[Table]:
 
 
 def distributions(result: Result) -> Table:
+    """Tabulate a predictive model's fit and trend under each distribution.
+
+    Parameters
+    ----------
+    result : Result
+        From `cpuebook.standardize` or `cpuebook.fit`.
+
+    Returns
+    -------
+    Table
+
+    Examples
+    --------
+    >>> small = cpuebook.standardize("Sharks ~ Ground + Bait", sets, date="Date")
+    >>> fits.distributions(small)
+    """
     data = diagnostics.compare_distributions(result)
     columns: Looks = {
         "distribution": ("Distribution", lambda name: sentence_case(DISTRIBUTIONS[name])),

@@ -96,7 +96,23 @@ def _balance(summary: pd.DataFrame, names: Names) -> str:
 
 @several
 def cdi(result: Result, least: float = NOTABLE) -> Iterator[Block]:
-    """A coefficient, distribution and influence plot for each term whose influence is at `least` so strong."""
+    """Draw a coefficient, distribution and influence plot for each influential term.
+
+    Parameters
+    ----------
+    result : Result
+        From `cpuebook.standardize` or `cpuebook.fit`.
+    least : float
+        The least overall influence, as a fraction, that earns a term its plot.
+
+    Returns
+    -------
+    list of sentences, tables and figures
+
+    Examples
+    --------
+    >>> influence.cdi(sedar_result, least=0)
+    """
     table = diagnostics.influence(result)
     summary = _summary(result)
     names = Names(result.spec)

@@ -49,6 +49,24 @@ def _reading(found: pd.DataFrame) -> str:
 
 @several
 def by_year(result: Result, every_stage: bool = False) -> Iterator[Figure]:
+    """Draw the animals' lengths by year.
+
+    Parameters
+    ----------
+    result : Result
+        From `cpuebook.standardize` or `cpuebook.fit`.
+    every_stage : bool
+        Whether to include animals of the target that `catch.where` leaves out.
+
+    Returns
+    -------
+    list of Figure
+        It is empty unless the spec has `lengths`.
+
+    Examples
+    --------
+    >>> lengths.by_year(result)
+    """
     if lengths := result.spec.lengths:
         found = _measured(result, lengths, every_stage)
         figure, [axes] = panels(height=2.6)
@@ -60,6 +78,22 @@ def by_year(result: Result, every_stage: bool = False) -> Iterator[Figure]:
 
 @several
 def frequency(result: Result) -> Iterator[Figure]:
+    """Draw the length frequency of all years together.
+
+    Parameters
+    ----------
+    result : Result
+        From `cpuebook.standardize` or `cpuebook.fit`.
+
+    Returns
+    -------
+    list of Figure
+        It is empty unless the spec has `lengths`.
+
+    Examples
+    --------
+    >>> lengths.frequency(result)
+    """
     if lengths := result.spec.lengths:
         found = _measured(result, lengths, every_stage=False)
         figure, [axes] = panels(height=2.6)
@@ -71,6 +105,22 @@ def frequency(result: Result) -> Iterator[Figure]:
 
 @several
 def means(result: Result) -> Iterator[Table]:
+    """Tabulate the mean length by year.
+
+    Parameters
+    ----------
+    result : Result
+        From `cpuebook.standardize` or `cpuebook.fit`.
+
+    Returns
+    -------
+    list of Table
+        It is empty unless the spec has `lengths`.
+
+    Examples
+    --------
+    >>> lengths.means(result)
+    """
     if lengths := result.spec.lengths:
         yearly = _measured(result, lengths, every_stage=True).groupby("year").length
         data = yearly.agg(n="size", mean="mean", sd="std").reset_index()

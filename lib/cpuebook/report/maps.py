@@ -103,7 +103,22 @@ def places_of(result: Result) -> Mapping[str, Sequence[float]]:
 
 @several
 def effort(result: Result) -> Iterator[Figure | Note]:
-    """Where the records were taken, if the spec names their positions."""
+    """Map where the records were taken.
+
+    Parameters
+    ----------
+    result : Result
+        From `cpuebook.standardize` or `cpuebook.fit`.
+
+    Returns
+    -------
+    list of Figure
+        It is empty unless the spec has `map` or `space`.
+
+    Examples
+    --------
+    >>> maps.effort(result)
+    """
     if not (position := result.spec.position):
         return
     records = result.prepared

@@ -20,7 +20,24 @@ QUESTIONS: dict[str, list[Callable[[Result], Iterable[Block]]]] = {
 
 @several
 def questions(result: Result) -> Iterator[Block]:
-    """A question that has no answer, as when the bootstrap is switched off, is not asked."""
+    """Answer what a review panel asks next, from the records by year to the bootstrap.
+
+    A question that has no answer, as when the bootstrap is switched off, is not asked.
+
+    Parameters
+    ----------
+    result : Result
+        From `cpuebook.standardize` or `cpuebook.fit`.
+
+    Returns
+    -------
+    list of sentences, tables and figures
+
+    Examples
+    --------
+    >>> quick = cpuebook.standardize(sedar_result.spec, sets, diagnostics={"bootstrap": 0})
+    >>> panel.questions(quick)
+    """
     if figure := changes.by_year(result):
         yield heading("What has changed in the records?", 3)
         yield from figure

@@ -36,7 +36,21 @@ def size(result: Result, opening: str) -> str:
 
 @several
 def summary(result: Result) -> Iterator[Block]:
-    """What was done, what the index does, and whatever the checks hold against it."""
+    """Say what was done, what the index does, and whatever the checks hold against it.
+
+    Parameters
+    ----------
+    result : Result
+        From `cpuebook.standardize` or `cpuebook.fit`.
+
+    Returns
+    -------
+    list of sentences
+
+    Examples
+    --------
+    >>> prose.summary(sedar_result)
+    """
     catch = "the simulated catch" if result.spec.simulated else "the catch"
     yield f"{size(result, f'We standardized {catch} per unit effort (CPUE) of')} {_model_in_brief(result)}"
     yield finding(result, trend(result.index, "The standardized index"), _last_year(result.index))

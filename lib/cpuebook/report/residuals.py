@@ -69,7 +69,23 @@ def _residuals(result: Result, part: Part, fit: Fitted) -> tuple[pd.Series, pd.D
 
 @several
 def by_variable(result: Result, name: str) -> Iterator[Figure]:
-    """A part's residuals against each variable of its model. A model with one part has it as its "positive"."""
+    """Draw a part's residuals against each variable of its model.
+
+    Parameters
+    ----------
+    result : Result
+        From `cpuebook.standardize` or `cpuebook.fit`.
+    name : {"binomial", "positive"}
+        The part. A model with one part has it as its "positive".
+
+    Returns
+    -------
+    list of Figure
+
+    Examples
+    --------
+    >>> residuals.by_variable(sedar_result, "binomial")
+    """
     part = getattr(result.estimate, name)
     names = Names(result.spec)
     if not part.fit:
@@ -132,7 +148,21 @@ def qq(axes: Axes, values: np.ndarray | pd.Series, label: str) -> None:
 
 @several
 def positive_fit(result: Result) -> Iterator[Figure]:
-    """The distribution of ln CPUE and of its residuals, a Q-Q plot, and residuals by year."""
+    """Draw the distribution of ln CPUE and of its residuals, a Q-Q plot, and residuals by year.
+
+    Parameters
+    ----------
+    result : Result
+        From `cpuebook.standardize` or `cpuebook.fit`.
+
+    Returns
+    -------
+    list of Figure
+
+    Examples
+    --------
+    >>> residuals.positive_fit(result)
+    """
     part = result.estimate.positive
     if part.name != "positive" or not part.fit or not part.fit.dispersion:
         return

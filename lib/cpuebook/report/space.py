@@ -51,7 +51,22 @@ COMPASS = ["north", "north-east", "east", "south-east", "south", "south-west", "
 
 @several
 def distribution(result: Result) -> Iterator[Block]:
-    """The mean predicted catch rate, that of a few years, and the stock's centre, if the model has a field."""
+    """Map the predicted catch rate, overall and in a few years, and follow the stock's centre.
+
+    Parameters
+    ----------
+    result : Result
+        From `cpuebook.standardize` or `cpuebook.fit`.
+
+    Returns
+    -------
+    list of sentences, tables and figures
+        It is empty unless the spec has `space`.
+
+    Examples
+    --------
+    >>> space.distribution(result)
+    """
     if "space" not in result.model:
         return
     rates = diagnostics.predicted_rates(result)
@@ -181,7 +196,22 @@ def _centre(result: Result, rates: pd.DataFrame, centres: pd.DataFrame) -> Figur
 
 @several
 def areas(result: Result) -> Iterator[Block]:
-    """Each area's own index, as a figure and as tables, if the spec has an `area`."""
+    """Show each area's own index, as a figure and as tables.
+
+    Parameters
+    ----------
+    result : Result
+        From `cpuebook.standardize` or `cpuebook.fit`.
+
+    Returns
+    -------
+    list of sentences, tables and figures
+        It is empty unless the spec has an `area`.
+
+    Examples
+    --------
+    >>> space.areas(result)
+    """
     table = result.area_index
     if table is None or not result.spec.area or table["index"].isna().all():
         return

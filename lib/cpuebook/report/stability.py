@@ -98,6 +98,22 @@ def sensitivity(result: Result) -> Iterator[Block]:
 
 @several
 def bootstrap(result: Result) -> Iterator[Block]:
+    """Set the bootstrap's limits beside the model's.
+
+    Parameters
+    ----------
+    result : Result
+        From `cpuebook.standardize` or `cpuebook.fit`.
+
+    Returns
+    -------
+    list of sentences, tables and figures
+
+    Examples
+    --------
+    >>> quick = cpuebook.standardize(sedar_result.spec, sets, diagnostics={"bootstrap": 20})
+    >>> stability.bootstrap(quick)
+    """
     options = result.spec.diagnostics
     if not options.bootstrap:
         return

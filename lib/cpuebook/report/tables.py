@@ -30,7 +30,22 @@ BLANKS = {"no catch": "nothing was caught", "not estimable": "the model cannot e
 
 
 def steps(result: Result | Records) -> Table | Markdown:
-    """A sentence will do if no condition was applied."""
+    """Tabulate the records that each step of the preparation removed.
+
+    Parameters
+    ----------
+    result : Result or Records
+        A result, or the records from `cpuebook.prepare`.
+
+    Returns
+    -------
+    Table or Markdown
+        A sentence will do if no condition was applied.
+
+    Examples
+    --------
+    >>> tables.steps(result)
+    """
     data = result.steps
     noun = result.spec.record
     names = Names(result.spec)
@@ -50,6 +65,23 @@ def steps(result: Result | Records) -> Table | Markdown:
 
 @several
 def frequencies(result: Result | Records, years: bool = True) -> Iterator[Table]:
+    """Tabulate the share of the records at each level of each factor.
+
+    Parameters
+    ----------
+    result : Result or Records
+        A result, or the records from `cpuebook.prepare`.
+    years : bool
+        Whether year counts as one of the factors.
+
+    Returns
+    -------
+    list of Table
+
+    Examples
+    --------
+    >>> tables.frequencies(result)
+    """
     variables = result.prepared.variables
     names = Names(result.spec)
     factors = list(result.spec.factors)
@@ -70,6 +102,21 @@ def frequencies(result: Result | Records, years: bool = True) -> Iterator[Table]
 
 
 def index(result: Result) -> Table:
+    """Tabulate the index, its limits and nominal CPUE.
+
+    Parameters
+    ----------
+    result : Result
+        From `cpuebook.standardize` or `cpuebook.fit`.
+
+    Returns
+    -------
+    Table
+
+    Examples
+    --------
+    >>> tables.index(result)
+    """
     data = result.index
     names = Names(result.spec)
     columns = ["year", "n", "n_positive", "nominal", "nominal_cv", "index", "cv", "lcl", "ucl", "relative_index"]
@@ -90,6 +137,21 @@ def index(result: Result) -> Table:
 
 
 def nominal(result: Result) -> Table:
+    """Tabulate the proportion positive and nominal CPUE.
+
+    Parameters
+    ----------
+    result : Result
+        From `cpuebook.standardize` or `cpuebook.fit`.
+
+    Returns
+    -------
+    Table
+
+    Examples
+    --------
+    >>> tables.nominal(result)
+    """
     columns = ["year", "n", "n_positive", "proportion_positive", "nominal", "nominal_cv"]
     names = Names(result.spec)
     caption = f"{sentence_case(names.records)} and nominal {names.in_unit('CPUE')}."
@@ -98,7 +160,23 @@ def nominal(result: Result) -> Table:
 
 
 def checks(result: Result, actions: bool = True) -> Table:
-    """The `actions` tell the analyst what to write in the spec, so a finished paper leaves them out."""
+    """Tabulate what the checks found.
+
+    Parameters
+    ----------
+    result : Result
+        From `cpuebook.standardize` or `cpuebook.fit`.
+    actions : bool
+        Whether to say what to do about each. That is for the analyst, so a finished paper leaves it out.
+
+    Returns
+    -------
+    Table
+
+    Examples
+    --------
+    >>> tables.checks(sedar_result)
+    """
     names = Names(result.spec)
     found = findings(result)
     rows = []
@@ -118,6 +196,24 @@ def checks(result: Result, actions: bool = True) -> Table:
 
 @several
 def associates(result: Result | Records, most: int = 10) -> Iterator[Table]:
+    """Tabulate the species that are most associated with the target.
+
+    Parameters
+    ----------
+    result : Result or Records
+        A result, or the records from `cpuebook.prepare`.
+    most : int
+        How many species to list.
+
+    Returns
+    -------
+    list of Table
+        It is empty unless the spec has an association subset.
+
+    Examples
+    --------
+    >>> tables.associates(result)
+    """
     data = result.subset
     names = Names(result.spec)
     if data is None or "association" not in data:
@@ -137,6 +233,25 @@ def associates(result: Result | Records, most: int = 10) -> Iterator[Table]:
 
 
 def randomization(result: Result, factor: str, year: int) -> Table:
+    """Test by randomization whether mean CPUE differs between a factor's two levels in one year.
+
+    Parameters
+    ----------
+    result : Result
+        From `cpuebook.standardize` or `cpuebook.fit`.
+    factor : str
+        A factor that has two levels in that year.
+    year : int
+        The year.
+
+    Returns
+    -------
+    Table
+
+    Examples
+    --------
+    >>> tables.randomization(sedar_result, "Bait", 2015)
+    """
     data = randomization_test(result, factor, year)
     names = Names(result.spec)
     p = data.p_value[0]
@@ -154,7 +269,29 @@ def randomization(result: Result, factor: str, year: int) -> Table:
 
 @several
 def catch_share(result: Result | Records, species: list[str], group: str, threshold: float = 0.75) -> Iterator[Block]:
-    """How much of each record's catch a group of species makes up."""
+    """Tabulate how much of each record's catch a group of species makes up.
+
+    Parameters
+    ----------
+    result : Result or Records
+        A result, or the records from `cpuebook.prepare`.
+    species : list of str
+        The species, as the table of catches writes them.
+    group : str
+        What to call them together.
+    threshold : float
+        The percentage below which records are counted.
+
+    Returns
+    -------
+    list of sentences, tables and figures
+
+    Examples
+    --------
+    >>> rows = pd.DataFrame({"trip": [1, 1, 2], "year": [2020, 2020, 2021], "fish": ["Cod", "Ling", "Cod"]})
+    >>> trips = cpuebook.prepare({"catch": {"join": "trip", "species": "fish", "target": "Cod"}}, rows)
+    >>> tables.catch_share(trips, ["Cod"], "cod")
+    """
     share = result.prepared.share_of(species)
     noun = result.spec.record
     edges = [0, 0.25, 0.5, threshold]

@@ -51,7 +51,21 @@ YAML_KEY = re.compile(r"^(\w+):.*\n(?: .*\n)*", re.MULTILINE)  # with all of its
 
 
 class Chapter(Page):
-    """`name` is the paper's folder under data. Exhibits that the paper lacks are numbered S1, S2 and so on."""
+    """A page that also knows one paper's printed tables.
+
+    Exhibits that the paper lacks are numbered S1, S2 and so on.
+
+    Parameters
+    ----------
+    name : str
+        The paper's folder under data.
+    parameters : Parameters, optional
+        The notebook's parameters.
+
+    Examples
+    --------
+    >>> chapter = Chapter("hammerhead-fsu", Parameters(first_year=2012))
+    """
 
     def __init__(self, name: str, parameters: Parameters | None = None) -> None:
         super().__init__(prefix="S")
@@ -68,20 +82,57 @@ class Chapter(Page):
 
     @cached_property
     def published(self) -> Published:
+        """The paper's own tables and figures, and our findings on them.
+
+        Examples
+        --------
+        >>> chapter.published.table("index")
+        """
         return Published(self.folder / "published")
 
     @property
     def changed(self) -> bool:
-        """Whether a parameter or an edit has made the analysis other than the paper's."""
+        """Whether a parameter or an edit has made the analysis other than the paper's.
+
+        Examples
+        --------
+        >>> chapter.changed
+        """
         return any(self._changes.values())
 
     def spec(self, name: str = "", keep: Keys | None = None) -> Spec:
-        """The paper's spec under the parameters, or a `name`d one beside it, whose own filters `keep` replaces."""
+        """Return the paper's spec, or a further one beside it, under the parameters.
+
+        Parameters
+        ----------
+        name : str
+            The further spec's file, without .yml.
+        keep : mapping, optional
+            Filters, in place of those that the further spec adds.
+
+        Returns
+        -------
+        Spec
+
+        Examples
+        --------
+        >>> records = cpuebook.prepare(chapter.spec())
+        """
         variant = self.folder / f"{name}.yml" if name else None
         return self.parameters.apply(self.path, variant, keep)
 
     def regroup(self, **groups: Keys | None) -> None:
-        """Replace the groups of some factors."""
+        """Replace the groups of some factors.
+
+        Parameters
+        ----------
+        **groups : mapping or None
+            For each factor, the members of each group. None leaves it as it is.
+
+        Examples
+        --------
+        >>> Chapter("bonnethead-enp").regroup(fisher={"Skilled": ["Skilled", "Guided"]})
+        """
         factors = as_mapping(self.spec()).get("factors", {})
         for name, members in groups.items():
             if members and name not in factors:
@@ -91,7 +142,24 @@ class Chapter(Page):
                 self.parameters.changes["factors"] = factors
 
     def close_seasons(self, column: str, seasons: list[list[str]] | None) -> str:
-        """Exclude ranges of dates, and say which apply. Those made up for the stand-ins apply to nothing else."""
+        """Exclude ranges of dates. Those that were made up for the stand-ins apply to no other records.
+
+        Parameters
+        ----------
+        column : str
+            The column of dates.
+        seasons : list or None
+            The first and last day of each range.
+
+        Returns
+        -------
+        str
+            A sentence for the page, if the seasons are invented or there are none.
+
+        Examples
+        --------
+        >>> Chapter("blacktip-cflp").close_seasons("landed", [["2004-03-01", "2004-06-30"]])
+        """
         if seasons is None and self.spec().simulated:
             return "The closed seasons are invented for the stand-ins, since the paper does not list the real ones."
         self._stated[f"restriction on {column}"] = "outside the closed seasons, which the paper does not list"
@@ -108,6 +176,17 @@ class Chapter(Page):
         """Show the title, whose records these are, and how the analysis differs from the paper's.
 
         The last two hold their places at the top, and are rewritten when a result is attached.
+
+        Parameters
+        ----------
+        result : Result, optional
+            A result to attach at once.
+        title : str
+            The title, in place of the spec's.
+
+        Examples
+        --------
+        >>> chapter.begin()
         """
         spec = self.spec()
         self.show(title_and_byline(spec, self.parameters.changes.get("title") or title))
@@ -128,7 +207,21 @@ class Chapter(Page):
         emit_text(Markdown(text), display_id="changes", update=update)
 
     def attach(self, result: Result, folder: str = "") -> None:
-        """The book shows no checks of stand-ins, so it is spared them and the files that need them."""
+        """Add a result's files to the downloads, and bring the top of the chapter up to date.
+
+        The book shows no checks of stand-ins, so it is spared them and the files that need them.
+
+        Parameters
+        ----------
+        result : Result
+            From `cpuebook.standardize` or `cpuebook.fit`.
+        folder : str
+            A folder for the files of a side analysis.
+
+        Examples
+        --------
+        >>> chapter.attach(rerun)
+        """
         self._specs[folder or self.path.stem] = result.spec
         if not folder:
             self._describe(result.spec, result.prepared.edits)  # forced terms are in the spec
@@ -154,9 +247,25 @@ class Chapter(Page):
         return Note("Warning", text)
 
     def side_analysis(self, name: str, keep: Keys | None = None, like: Result | None = None) -> Result | None:
-        """Run a further spec, and attach its files. If these records cannot support it, the page says why.
+        """Run a further spec, and attach its files.
 
-        It takes up what was changed by hand in the result that it is `like`, except where it has its own choice.
+        Parameters
+        ----------
+        name : str
+            The further spec's file, without .yml.
+        keep : mapping, optional
+            Filters, in place of those that the further spec adds.
+        like : Result, optional
+            A result whose changes by hand are taken up, except where the further spec has its own choice.
+
+        Returns
+        -------
+        Result or None
+            It is None if these records cannot support the analysis, and the page then says why.
+
+        Examples
+        --------
+        >>> chapter.side_analysis("authors", like=rerun)
         """
         with self.optional(f"The analysis “{name}”"):
             spec = self.spec(name, keep)
@@ -179,7 +288,27 @@ class Chapter(Page):
         return None
 
     def listing(self, spec: Spec, name: str = "", keys: Sequence[str] = ()) -> Markdown:
-        """A spec, or some of its keys, as YAML. What is as in the paper's own or `name`d file keeps its comments."""
+        """Write a spec, or some of its keys, as YAML.
+
+        What is as in the paper's own file keeps its comments.
+
+        Parameters
+        ----------
+        spec : Spec
+            From `Chapter.spec`.
+        name : str
+            The file that the spec came from, if it is a further one.
+        keys : list of str
+            The keys to show. The default is all of them.
+
+        Returns
+        -------
+        Markdown
+
+        Examples
+        --------
+        >>> chapter.listing(chapter.spec(), keys=["factors"])
+        """
         path = self.path.with_stem(name or self.path.stem)
         source = path.read_text(encoding="utf-8")
         written = {match[1]: match[0] for match in YAML_KEY.finditer(source)}
@@ -196,12 +325,32 @@ class Chapter(Page):
         return Markdown(f"{fence}yaml\n{text}{fence}")
 
     def listings(self) -> None:
-        """Every spec that has been run."""
+        """Show every spec that has been run.
+
+        Examples
+        --------
+        >>> chapter.listings()
+        """
         self.tabs({name: self.listing(spec, name) for name, spec in self._specs.items()})
 
     @several
     def first_rows(self, spec: Spec) -> Iterator[Table]:
-        """The layout of the stand-ins' file. A reader's own rows may be confidential, and are never shown."""
+        """Tabulate the first rows of the stand-ins' file.
+
+        Parameters
+        ----------
+        spec : Spec
+            From `Chapter.spec`.
+
+        Returns
+        -------
+        list of Table
+            It is empty for a reader's own file, whose rows may be confidential.
+
+        Examples
+        --------
+        >>> chapter.first_rows(chapter.spec())
+        """
         if spec.simulated and spec.data:
             rows = pd.read_csv(spec.data, nrows=3, dtype=str, keep_default_na=False).drop(columns=spec.ignore)
             shown = rows.rename(lambda row: f"Row {row + 2}").T.reset_index(names="Column")  # as Excel numbers them
@@ -216,7 +365,31 @@ class Chapter(Page):
         nominal: Result | None = None,
         legacy: bool = False,
     ) -> Iterator[Block]:
-        """A rerun beside the printed index. Unless it only repeats the paper, it first comes in full by itself."""
+        """Set a rerun beside the printed index, as a figure and a table.
+
+        Unless it only repeats the paper's analysis of the stand-ins, it first comes in full by itself.
+
+        Parameters
+        ----------
+        result : Result or None
+            The rerun. Without one, the printed table stands alone.
+        key : str
+            The index table's key in the paper's tables.yml.
+        series : str
+            The series' name, on a page that has several.
+        nominal : Result, optional
+            Another result, from which to take nominal CPUE.
+        legacy : bool
+            Whether to add the CVs of the legacy formula.
+
+        Returns
+        -------
+        list of sentences, tables and figures
+
+        Examples
+        --------
+        >>> chapter.index(rerun)
+        """
         if result and result.prepared.edits and result.spec is self._specs.get(self.path.stem):
             yield from in_series(tables.steps(result), "after all edits")
         if result and (self.changed or not self.simulated):
@@ -227,7 +400,12 @@ class Chapter(Page):
         yield self.published.index_table(key, result, nominal, legacy)
 
     def stand_ins(self) -> None:
-        """What the stand-in records match, what they do not, and what is invented."""
+        """Say what the stand-in records match, what they do not, and what is invented.
+
+        Examples
+        --------
+        >>> chapter.stand_ins()
+        """
         if not self.simulated:
             return
         text = (self.folder / "stand-ins.md").read_text(encoding="utf-8")
@@ -237,32 +415,116 @@ class Chapter(Page):
         self.show(heading("The stand-in records", 3), Markdown(text))
 
     def numbered(self, label: str, published: Content, rerun: Rerun = None) -> list[Block]:
-        """What the paper has under a number, then the rerun, which takes the number if the paper has only words."""
+        """Return what `exhibit` would show, for one of several tabs.
+
+        The rerun takes the paper's number if the paper's item is only words.
+
+        Parameters
+        ----------
+        label : str
+            The paper's own number for it, such as "Table 2".
+        published : table, figure or str
+            The paper's item, or words for it.
+        rerun : tables, figures or sentences
+            Ours, or a mapping to them from each series' name.
+
+        Returns
+        -------
+        list of sentences, tables and figures
+
+        Examples
+        --------
+        >>> chapter.numbered("Figure 3", "Diagnostic plots.", residuals.positive_fit(rerun))
+        """
         if isinstance(published, str):
             return [Markdown(f"*The paper's {label}:* {escape(published)}"), *with_number(_blocks(rerun), label)]
         return [*with_number(published, label), *_blocks(rerun)]
 
     def exhibit(self, label: str, published: Content, rerun: Rerun = None) -> None:
-        """One of the paper's tables or figures, under its own number, and the rerun of it."""
+        """Show one of the paper's tables or figures under its own number, and the rerun of it.
+
+        Parameters
+        ----------
+        label : str
+            The paper's own number for it, such as "Table 2".
+        published : table, figure or str
+            The paper's item, or words for it.
+        rerun : tables, figures or sentences
+            Ours, or a mapping to them from each series' name.
+
+        Examples
+        --------
+        >>> chapter.exhibit("Table 2", published.table("mixed"), fits.mixed(rerun))
+        """
         self.show(self.numbered(label, published, rerun))
 
     def together(self, label: str, both: Table | Figure, alone: Rerun) -> None:
-        """An exhibit that holds the paper's numbers and the rerun's. Real records come first, `alone`."""
+        """Show an exhibit that holds both the paper's numbers and the rerun's.
+
+        Parameters
+        ----------
+        label : str
+            The paper's own number for it, such as "Table 2".
+        both : Table or Figure
+            The exhibit.
+        alone : tables, figures or sentences
+            The rerun by itself, which comes first if the records are real.
+
+        Examples
+        --------
+        >>> chapter.together("Table 3", published.index_table(rerun=rerun), tables.index(rerun))
+        """
         self.show([] if self.simulated else _blocks(alone), with_number(both, label))
 
     def compare(self, published: Content, rerun: Rerun) -> None:
-        """What the paper says of something, and the rerun, each under a tab."""
+        """Show what the paper says of something, and the rerun, each under a tab.
+
+        Parameters
+        ----------
+        published : table, figure or str
+            The paper's item, or words for it.
+        rerun : tables, figures or sentences
+            Ours, or a mapping to them from each series' name.
+
+        Examples
+        --------
+        >>> chapter.compare(published.models(), methods.models(rerun))
+        """
         ours = _blocks(rerun)
         if self.simulated and any(isinstance(block, Markdown) for block in ours):
             ours.insert(0, Markdown("*This describes our rerun on simulated records, not the paper.*"))
         self.tabs({PUBLISHED: published, SIMULATED: ours} if self.simulated else {YOURS: ours, PUBLISHED: published})
 
     def section(self, title: str) -> None:
-        """A heading for what only some runs show."""
+        """Show a heading for what only some runs have.
+
+        Parameters
+        ----------
+        title : str
+            The heading.
+
+        Examples
+        --------
+        >>> chapter.section("What a review panel asks next")
+        """
         self.show(heading(title, 2))
 
     def diagnosing(self, diagnose: bool | str | None) -> bool:
-        """Whether to run the checks and the panel's questions. Setting one of their options also asks for them."""
+        """Say whether to run the checks and the panel's questions.
+
+        Parameters
+        ----------
+        diagnose : bool, str or None
+            The notebook's parameter. None runs them on real records, or if one of their options is set.
+
+        Returns
+        -------
+        bool
+
+        Examples
+        --------
+        >>> chapter.diagnosing(None)
+        """
         if diagnose is None:
             asked = self.parameters.options["diagnostics"].get("bootstrap") not in (None, 0, "0")
             return asked or "diagnostics" in self.parameters.changes or not self.simulated

@@ -79,7 +79,16 @@ class Review:
         self.tables = self.paper.tables
 
     def advice(self) -> Blocks[Block]:
-        """What we would do with the CVs of each series."""
+        """Say what we would do with the CVs of each series.
+
+        Returns
+        -------
+        list of sentences
+
+        Examples
+        --------
+        >>> published.advice()
+        """
         lines = []
         for table in final_first(self.paper.indices):
             action, reason, _ = advise(table)
@@ -87,18 +96,56 @@ class Review:
         return _bullets(lines)
 
     def limits_to_use(self) -> Figure:
+        """Draw the printed limits beside those that we would use, and say whether the trend survives either.
+
+        Returns
+        -------
+        Figure
+
+        Examples
+        --------
+        >>> published.limits_to_use()
+        """
         return limits_to_use(self.paper)
 
     def restored_cvs(self) -> Blocks[Block]:
+        """Show the CVs of a series whose printed ones seem to leave out the binomial part, with that part restored.
+
+        Returns
+        -------
+        list of sentences, tables and figures
+
+        Examples
+        --------
+        >>> Chapter("sandbar-blacknose-gillnet").published.restored_cvs()
+        """
         return restored_cvs(self.folder)
 
     def headlines(self) -> Blocks[Block]:
-        """The few findings that matter most."""
+        """List the few findings that matter most.
+
+        Returns
+        -------
+        list of sentences
+
+        Examples
+        --------
+        >>> published.headlines()
+        """
         return _bullets(_item(finding) for finding in _findings(self.paper) if finding.severity >= HEADLINE)
 
     @several
     def other_findings(self) -> Iterator[Block]:
-        """How much was checked, the findings that `headlines` leaves, and the errata."""
+        """Say how much was checked, and list the remaining findings and the errata.
+
+        Returns
+        -------
+        list of sentences
+
+        Examples
+        --------
+        >>> published.other_findings()
+        """
         holds = _holds(self.paper)
         yield f"We checked the printed numbers against one another. {_held(len(holds), sum(holds))}"
         found = _findings(self.paper)
@@ -109,12 +156,31 @@ class Review:
 
     @several
     def repairs(self) -> Iterator[Block]:
+        """List the digits that we repaired in our copy of the paper.
+
+        Returns
+        -------
+        list of sentences, tables and figures
+
+        Examples
+        --------
+        >>> published.repairs()
+        """
         if damage := _bullets(_notes(self.folder)):
             yield "Our copy is text taken from a PDF. This damage to it is no fault of the paper."
             yield from damage
 
     def questions(self) -> Blocks[Block]:
-        """What a review panel might ask the authors. These are not faults."""
+        """List what a review panel might ask the authors. These are not faults.
+
+        Returns
+        -------
+        list of sentences
+
+        Examples
+        --------
+        >>> published.questions()
+        """
         return _bullets(map(escape, self.paper.questions))
 
 

@@ -56,7 +56,22 @@ class Published(Review):
 
     @several
     def table(self, *keys: str) -> Iterator[Table]:
-        """Tables with their printed digits. A deviance table comes as one for each part."""
+        """Return the paper's tables, with their printed digits.
+
+        Parameters
+        ----------
+        *keys : str
+            Their keys in the paper's tables.yml.
+
+        Returns
+        -------
+        list of Table
+            A deviance table comes as one for each part.
+
+        Examples
+        --------
+        >>> published.table("deviance", "mixed")
+        """
         for key in keys:
             found = self.tables[key]
             if found.kind != "deviance":
@@ -69,14 +84,50 @@ class Published(Review):
     def index_table(
         self, key: str = "index", rerun: Result | None = None, nominal: Result | None = None, legacy: bool = False
     ) -> Table:
-        """An index table, with a rerun's columns after it. `legacy` adds the CVs of that formula."""
+        """Return one of the paper's index tables, with any rerun's columns after it.
+
+        Parameters
+        ----------
+        key : str
+            The index table's key in the paper's tables.yml.
+        rerun : Result, optional
+            A result to show on the same scale.
+        nominal : Result, optional
+            Another result, from which to take nominal CPUE.
+        legacy : bool
+            Whether to add the CVs of the legacy formula.
+
+        Returns
+        -------
+        Table
+
+        Examples
+        --------
+        >>> published.index_table(rerun=rerun, legacy=True)
+        """
         [table] = self.table(key)
         if rerun:
             return Beside(rerun, self.tables[key].mean_one, nominal).table(table, self.index(key), legacy)
         return table
 
     def description(self, name: str, caption: str) -> Table:
-        """A table of words, from a CSV file among the published tables or beside them."""
+        """Return a table of words, from a CSV file among the published tables or beside them.
+
+        Parameters
+        ----------
+        name : str
+            The file, without .csv.
+        caption : str
+            The caption.
+
+        Returns
+        -------
+        Table
+
+        Examples
+        --------
+        >>> Chapter("blacktip-cflp").published.description("levels", "The factors and their levels.")
+        """
         path = self.folder / f"{name}.csv"
         if not path.exists():
             path = self.folder.parent / path.name
@@ -84,21 +135,63 @@ class Published(Review):
         return Table(name, PUBLISHED, caption, data, data)
 
     def stated(self, quantity: str) -> str:
-        """A number in the paper's text."""
+        """Return a number from the paper's text, as it is printed.
+
+        Parameters
+        ----------
+        quantity : str
+            Its name in the paper's stated.csv.
+
+        Returns
+        -------
+        str
+
+        Examples
+        --------
+        >>> Chapter("blacktip-cflp").published.stated("percent_retained")
+        """
         text = self.paper.stated["index", quantity]
         return f"{int(text):,}" if text.isdigit() else text
 
     @property
     def verdict(self) -> str:
-        """What the authors made of their diagnostics."""
+        """What the authors made of their diagnostics.
+
+        Examples
+        --------
+        >>> published.verdict
+        """
         return self.paper.diagnostics
 
     def lost(self, caption: str) -> str:
-        """A figure that cannot be drawn from printed numbers."""
+        """Put into words a figure that cannot be drawn from printed numbers.
+
+        Parameters
+        ----------
+        caption : str
+            What the figure showed.
+
+        Returns
+        -------
+        str
+
+        Examples
+        --------
+        >>> published.lost("Residuals by factor.")
+        """
         return f"{caption} Our copy of the paper lacks the picture."
 
     def map(self) -> Figure:
-        """The places that the paper names."""
+        """Sketch the places that the paper names.
+
+        Returns
+        -------
+        Figure
+
+        Examples
+        --------
+        >>> published.map()
+        """
         return sketch(self.folder.parent / "map.yml")
 
     def index(self, key: str = "index") -> pd.DataFrame:
@@ -107,7 +200,27 @@ class Published(Review):
     def index_figure(
         self, key: str = "index", series: str = "", rerun: Result | None = None, nominal: Result | None = None
     ) -> Figure:
-        """Drawn from an index table, and read as its authors read it."""
+        """Draw one of the paper's index tables, with its authors' reading of the trend.
+
+        Parameters
+        ----------
+        key : str
+            The index table's key in the paper's tables.yml.
+        series : str
+            The series' name, on a page that has several.
+        rerun : Result, optional
+            A result to show on the same scale.
+        nominal : Result, optional
+            Another result, from which to take nominal CPUE.
+
+        Returns
+        -------
+        Figure
+
+        Examples
+        --------
+        >>> published.index_figure(rerun=rerun)
+        """
         found = self.tables[key]
         scale = load_spec(self.folder.parent / "spec.yml").paper.scale
         caption = f"Drawn from {found.label}, with each series over its {SCALES[scale]}."
@@ -121,7 +234,16 @@ class Published(Review):
         return figure
 
     def nominal_figure(self) -> Figure:
-        """The proportion positive and nominal CPUE, where the index table prints the latter over its mean."""
+        """Draw the proportion positive and nominal CPUE, from a table that prints the latter over its mean.
+
+        Returns
+        -------
+        Figure
+
+        Examples
+        --------
+        >>> Chapter("blacktip-cflp").published.nominal_figure()
+        """
         table = self.index()
         figure = figures.nominal_figure(table, "relative", self.paper.record, PUBLISHED)
         figure.key = "published-nominal"
@@ -140,6 +262,21 @@ class Published(Review):
         return _sum_of(names) or "not in its tables"
 
     def models(self, series: str = "") -> str:
+        """Say which terms the paper's final models hold.
+
+        Parameters
+        ----------
+        series : str
+            The series, in a paper that has several.
+
+        Returns
+        -------
+        str
+
+        Examples
+        --------
+        >>> published.models()
+        """
         binomial, positive = (self._terms(part, series and f"-{series}") for part in PARTS)
         whose = f"The paper's {series}".strip()
         text = f"{whose} binomial model is {binomial}. Its positive model is {positive}."
@@ -155,7 +292,23 @@ class Published(Review):
         return float(self.paper.stated.get((key, "percent_positive"), "nan")) / 100
 
     def comparison(self, result: Result, key: str = "index") -> Table:
-        """The paper's results beside a run's."""
+        """Tabulate the paper's results beside a run's.
+
+        Parameters
+        ----------
+        result : Result
+            From `cpuebook.standardize` or `cpuebook.fit`.
+        key : str
+            The index table's key in the paper's tables.yml.
+
+        Returns
+        -------
+        Table
+
+        Examples
+        --------
+        >>> published.comparison(rerun)
+        """
         ours = result.index
         record = result.spec.record
         published_terms = [self._terms(part, key.removeprefix("index")) for part in PARTS]

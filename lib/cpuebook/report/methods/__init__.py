@@ -34,7 +34,21 @@ STEPHENS = (
 
 @several
 def methods(result: Result) -> Iterator[Markdown]:
-    """The section in brief: what CPUE is, the models and the index, and the terms that the models came to hold."""
+    """Write a brief methods section, from what was fitted.
+
+    Parameters
+    ----------
+    result : Result
+        From `cpuebook.standardize` or `cpuebook.fit`.
+
+    Returns
+    -------
+    list of Markdown
+
+    Examples
+    --------
+    >>> methods.methods(result)
+    """
     sentences = [*sampling.sources(result), sampling.response(result), sampling.subset(result)]
     yield Markdown(escape(" ".join(sentences)))
     yield from standardization(result)
@@ -43,7 +57,21 @@ def methods(result: Result) -> Iterator[Markdown]:
 
 
 def data(result: Result) -> str:
-    """Which records were kept, and what CPUE is."""
+    """Say which records were kept, and what CPUE is.
+
+    Parameters
+    ----------
+    result : Result
+        From `cpuebook.standardize` or `cpuebook.fit`.
+
+    Returns
+    -------
+    str
+
+    Examples
+    --------
+    >>> methods.data(result)
+    """
     sentences = [
         *sampling.sources(result),
         sampling.filters(Names(result.spec)),
@@ -55,6 +83,21 @@ def data(result: Result) -> str:
 
 @several
 def standardization(result: Result) -> Iterator[Markdown]:
+    """Describe the models and the index, with their formulas.
+
+    Parameters
+    ----------
+    result : Result
+        From `cpuebook.standardize` or `cpuebook.fit`.
+
+    Returns
+    -------
+    list of Markdown
+
+    Examples
+    --------
+    >>> methods.standardization(result)
+    """
     if isinstance(result.estimate, Index):
         yield from map(Markdown, sedar.paragraphs(result, result.estimate))
     else:
@@ -62,6 +105,21 @@ def standardization(result: Result) -> Iterator[Markdown]:
 
 
 def diagnostics(result: Result) -> str:
+    """Say how the fit and the index were examined.
+
+    Parameters
+    ----------
+    result : Result
+        From `cpuebook.standardize` or `cpuebook.fit`.
+
+    Returns
+    -------
+    str
+
+    Examples
+    --------
+    >>> methods.diagnostics(result)
+    """
     options = result.spec.diagnostics
     checks = ["randomized quantile residuals", "sensitivity runs"]
     if options.peels:
@@ -84,6 +142,21 @@ def model(part: Part, names: Names | None = None) -> str:
 
 
 def models(result: Result) -> str:
+    """Say which terms the final models hold.
+
+    Parameters
+    ----------
+    result : Result
+        From `cpuebook.standardize` or `cpuebook.fit`.
+
+    Returns
+    -------
+    str
+
+    Examples
+    --------
+    >>> methods.models(sedar_result)
+    """
     names = Names(result.spec)
     index = result.estimate
     binomial = model(index.binomial, names)
@@ -99,7 +172,21 @@ def models(result: Result) -> str:
 
 
 def references(result: Result) -> Markdown:
-    """The works that the Methods cite."""
+    """List the works that the methods cite.
+
+    Parameters
+    ----------
+    result : Result
+        From `cpuebook.standardize` or `cpuebook.fit`.
+
+    Returns
+    -------
+    Markdown
+
+    Examples
+    --------
+    >>> methods.references(result)
+    """
     works = [BENTLEY]
     if any(curve.smooth for curve in result.spec.curves.values()):
         works.append(EILERS)

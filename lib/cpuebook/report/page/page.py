@@ -22,7 +22,18 @@ def title_and_byline(spec: Spec, title: str) -> list[Block]:
 
 
 class Page:
-    """Numbers tables and figures in the order that they are first shown."""
+    """A page, which numbers tables and figures in the order that they are first shown.
+
+    Parameters
+    ----------
+    prefix : str
+        A letter before each number, as in "Table A1". It can be changed part of the way down.
+
+    Examples
+    --------
+    >>> page = Page()
+    >>> page.show(tables.index(result), figures.index(result))
+    """
 
     _current: ClassVar["Page | None"] = None
 
@@ -39,7 +50,19 @@ class Page:
         return Page._current or Page()
 
     def begin(self, result: Result, title: str = "") -> None:
-        """Show the title, the byline and where the numbers come from, and attach the result's files."""
+        """Show the title, the byline and where the numbers come from, and attach the result's files.
+
+        Parameters
+        ----------
+        result : Result
+            From `cpuebook.standardize` or `cpuebook.fit`.
+        title : str
+            The title, in place of the spec's.
+
+        Examples
+        --------
+        >>> page.begin(sedar_result)
+        """
         self.attach(result)
         self.show(self.opening(result, title))
 
@@ -61,14 +84,35 @@ class Page:
         emit_result(result, folder)
 
     def show(self, *content: Content, series: str = "") -> None:
-        """`series` tells apart the analyses of one page."""
+        """Show tables, figures and sentences, in order.
+
+        Parameters
+        ----------
+        *content : tables, figures, sentences, or lists of them
+            None shows nothing.
+        series : str
+            The series' name, on a page that has several.
+
+        Examples
+        --------
+        >>> page.show("The index is below.", tables.index(result))
+        """
         for block in in_series(content, series):
             self._show(block)
 
     def tabs(self, tabs: Mapping[str, Content], label: str = "") -> None:
-        """One exhibit in several versions, by their titles.
+        """Show one exhibit in several versions, as tabs in the book and elsewhere one after another.
 
-        A `label` takes the place of the page's own numbers, for each version's first table or figure and its kind.
+        Parameters
+        ----------
+        tabs : mapping
+            Each version, by its title.
+        label : str
+            A number in place of the page's own, for each version's first table or figure and its kind.
+
+        Examples
+        --------
+        >>> page.tabs({"Table": tables.index(result), "Nominal": tables.nominal(result)})
         """
         versions = {title: blocks for title, content in tabs.items() if (blocks := with_number(content, label))}
         for position, (title, blocks) in enumerate(versions.items()):
@@ -77,16 +121,45 @@ class Page:
 
     @contextmanager
     def optional(self, what: str) -> Iterator[None]:
-        """A side analysis that these records may not support. If so, the page says why and goes on."""
+        """Let a `with` block fail for want of suitable records, in which case the page says why and goes on.
+
+        Parameters
+        ----------
+        what : str
+            What is then left out.
+
+        Returns
+        -------
+        context manager
+
+        Examples
+        --------
+        >>> with page.optional("The test of grounds"):
+        ...     page.show(tables.randomization(sedar_result, "Ground", 1900))
+        """
         try:
             yield
         except InputError as error:
             self.show(Note(f"{what} is left out", str(error)))
 
     def label(self, block: Table | Figure) -> str:
-        """The block's number, as in "Table 2". It is settled the first time that it is asked for or shown.
+        """Return an exhibit's number, such as "Table 2", for a sentence to cite.
 
-        No two blocks get the same. Those that bring one number between them are its parts.
+        It is settled the first time that it is asked for or shown. No two exhibits get the same, and those that bring
+        one number between them are its parts.
+
+        Parameters
+        ----------
+        block : Table or Figure
+            The exhibit.
+
+        Returns
+        -------
+        str
+
+        Examples
+        --------
+        >>> Page().label(tables.index(result))
         """
         kind = type(block).__name__
         if (kind, block.key) not in self._labels:

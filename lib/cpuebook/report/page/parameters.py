@@ -16,7 +16,27 @@ Keys = Mapping[str, Any]
 
 
 class Parameters:
-    """The parameters that every notebook takes."""
+    """The parameters that every notebook takes.
+
+    Parameters
+    ----------
+    data : str, optional
+        A file of records, in place of the spec's.
+    first_year, last_year : int, optional
+        The years to keep.
+    keep : mapping, optional
+        Filters to add or replace. None for a column removes its filter.
+    method : mapping, optional
+        Options of the spec's `method`.
+    changes : mapping, optional
+        Any other keys of the spec.
+    bootstrap : int, optional
+        The number of replicates, or 0 to skip the bootstrap.
+
+    Examples
+    --------
+    >>> parameters = Parameters(first_year=2014, keep={"Temperature": {"min": 20}})
+    """
 
     def __init__(
         self,
@@ -41,9 +61,24 @@ class Parameters:
             self.options["diagnostics"] = {"bootstrap": bootstrap}
 
     def apply(self, spec: SpecLike, variant: SpecLike | None = None, keep: Keys | None = None) -> Spec:
-        """The spec under the parameters, and then whatever sets a `variant` of it apart.
+        """Return a spec under these parameters.
 
-        `keep` replaces the filters that the variant adds.
+        Parameters
+        ----------
+        spec : path, mapping or Spec
+            The spec.
+        variant : path, mapping or Spec, optional
+            A spec that extends it. Whatever sets that apart is applied after the parameters.
+        keep : mapping, optional
+            Filters, in place of those that the variant adds.
+
+        Returns
+        -------
+        Spec
+
+        Examples
+        --------
+        >>> Parameters(first_year=2014).apply(EXAMPLE).years
         """
         base = spec = load_spec(spec)
         if self.data:
