@@ -4,7 +4,6 @@ from ..errors import InputError
 from ..records.exchange import found_in
 from .catch import draft_effort, draft_target
 from .columns import Columns, Source, names, pick
-from .keys import Join
 from .layout import draft_joined
 from .text import Draft, bracketed
 
@@ -43,7 +42,7 @@ def exchange(draft: Draft, hauls: Source, lengths: Source) -> None:
     hauls.profiles = _columns(hauls, CONDITIONS)
     lengths.profiles = _columns(lengths, NUMBERS)
     key = [name for name in found_in(hauls, KEY) if name in lengths]
-    join = draft_joined(draft, hauls, lengths, Join(hauls, lengths, key))
+    join = draft_joined(draft, hauls, lengths, key)
     holding = [column for column in species if column.holds(draft.answers.target)]
     draft.add_up(draft_target(draft, (holding or species)[0]), join.record)
     draft.add(f"  derive: {{raised count: {{product: {bracketed(names(lengths.profiles))}}}}}")

@@ -101,7 +101,7 @@ def two_tables(draft: Draft, sources: list[Source]) -> None:
     texts = [column for column in having(own, Role.UNKNOWN) if not column.is_number]
     if not (join.repeats or join.doubt):
         join.doubt = pooling(join.record, species or texts, _counts(draft, own), own)
-    join = draft_joined(draft, sets, catches, join)
+    join = draft_joined(draft, sets, catches, join.columns, join.doubt)
     for name in join.columns:
         if name in aliases:
             draft.derive(name, f"column: {quote(aliases[name])}", "these hold the same values; do they mean the same?")
@@ -117,14 +117,14 @@ def two_tables(draft: Draft, sources: list[Source]) -> None:
     draft_effort(draft)
 
 
-def draft_joined(draft: Draft, sets: Source, catches: Source, join: Join) -> Join:
+def draft_joined(draft: Draft, sets: Source, catches: Source, key: list[str], doubt: str = "") -> Join:
     """Write the lines for a table of sets, and those for its catches as far as the key. Returns the join as settled."""
     _draft_source(draft, sets)
     draft_timing(draft, sets)
     draft.add("catch:", "a set with no row for the target counts as a zero")
     _draft_source(draft, catches, INDENT)
     shared = [column for column in catches.profiles if column.name in sets]
-    join = Join(sets, catches, _draft_key(draft, join.columns, join.doubt, shared))
+    join = Join(sets, catches, _draft_key(draft, key, doubt, shared))
     for column in [*sets.profiles, *catches.profiles]:
         if column_key(column.name) in map(column_key, join.columns):
             column.codes = []  # a record with a blank in its key would be left out

@@ -102,16 +102,13 @@ class _Parser(ParserXDR):
         return self.strings[stored]
 
 
-def _parse(raw: bytes) -> Any:
-    if usual := re.match(rb"(RDX[23]\n)?X\n", raw):
-        return _Parser(raw[usual.end() :]).parse_all()
-    return parse_data(raw, expand_altrep=False)
-
-
 def entries(raw: bytes, name: str, request: Request) -> list[Entry]:
     try:
         with warnings.catch_warnings(action="ignore"):
-            parsed = _parse(raw)
+            if usual := re.match(rb"(RDX[23]\n)?X\n", raw):
+                parsed = _Parser(raw[usual.end() :]).parse_all()
+            else:
+                parsed = parse_data(raw, expand_altrep=False)
     except Exception:  # rdata has no class of error to itself
         raise InputError(
             f"{name} cannot be read as R data. It is damaged, or it holds more than tables, such as a fitted model. "
