@@ -49,9 +49,12 @@ class Result:
         The validated spec, with its keys as attributes. ``result.spec.save(path)`` writes it for `cpuebook paper`.
     edits : list of str
         A sentence on each change that was made by hand between the steps.
-    prepared, estimate, cache
-        The settled records, the fitted models and what has been computed from them, as the library's own layers use
-        them. Their fields may change.
+    prepared : object
+        The settled records, as the library's own layers use them. Its fields may change in a later release.
+    estimate : object
+        The fitted models, whose fields may change too.
+    cache : dict
+        What has been computed from them so far. Its keys may change too.
 
     Examples
     --------
