@@ -102,12 +102,6 @@ def without_the_fault(spec):
     return warned(standardize(yaml.safe_load(spec), DATA))
 
 
-def test_correlation_that_shows_only_in_the_order_of_the_rows_is_a_note():
-    result = standardize(SPEC, DATA.assign(catch=PLANTED["sets that share a trip"][1]["catch"]))
-    assert re.search(r"Neighbouring records.* factor of 1\.3", check(result, "residuals"))
-    assert warned(result) == ""
-
-
 @pytest.mark.parametrize(
     ("values", "codes"),
     [

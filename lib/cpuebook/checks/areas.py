@@ -71,10 +71,11 @@ def _trends(analysis: Analysis, name: str) -> pd.Series:
     count = levels.shape[1]
     if count > 1 and (df := len(cells) - own.shape[1] + 2) > 3:
         logs = np.log(cells.mean)
-        fits = [(columns, np.linalg.lstsq(columns, logs)[0]) for columns in (common, own)]
-        before, after = (((logs - columns @ slopes) ** 2).sum() for columns, slopes in fits)
-        if fdtrc(count - 1, df, (before - after) / (count - 1) / max(after / df, 1e-12)) < ALPHA:
-            slopes = fits[1][1][:count]
+        slopes = np.linalg.lstsq(own, logs)[0]
+        after = ((logs - own @ slopes) ** 2).sum()
+        between = ((own @ slopes - common @ np.linalg.lstsq(common, logs)[0]) ** 2).sum()
+        if fdtrc(count - 1, df, between / (count - 1) / max(after / df, 1e-12)) < ALPHA:
+            slopes = slopes[:count]
             return pd.Series(np.exp(slopes - slopes.mean()), levels.columns)
     return pd.Series()
 

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from ..diagnostics.analysis import Analysis
-from ..diagnostics.changes import Yearly, shares, typical
+from ..diagnostics.changes import Yearly, shares
 from ..diagnostics.columns import false_zeros
-from ..diagnostics.profiles import Profile, catch_columns, profiles
+from ..diagnostics.profiles import Profile, profiles
 from ..diagnostics.shifts import TREND_RATIO, shift_by
 from ..diagnostics.words import Level, Term, listed, rounded, spans, times
-from ..diagnostics.yearly import capped, index_by_year, index_with, positive_rates, zeros
+from ..diagnostics.yearly import capped, index_by_year, index_with, positive_catches, zeros
 from ..errors import counted, listing, plural
 from ..models import Floats, Mask
 from ..records.catches import is_separate
@@ -92,7 +92,7 @@ def missing_rows(analysis: Analysis) -> Findings:
     spec = analysis.spec
     if not (found := analysis.records.catches) or not isinstance(spec.catch, CatchTable):
         return
-    year = analysis.rows.values("year")
+    year = analysis.record_years
     named = ~found.species.isna()
     empty, no_others = (
         np.bincount(found.record[rows], minlength=len(year)) == 0 for rows in (named, named & ~found.target)
@@ -212,23 +212,21 @@ def false_zero_catches(analysis: Analysis) -> Findings:
 def catch_limit(analysis: Analysis) -> Findings:
     series = capped(analysis)
     if len(years := series.above(0, MANY / 2)) > 1:
-        catch = analysis.records.catch[analysis.records.variables.year.isin(years)]
+        catch = analysis.records.catch[np.isin(analysis.record_years, years)]
         text = (
             f"In {spans(years)}, {series.over(years)} of the positive catches pile up at the largest, "
             f"{rounded(catch.quantile(0.99, 'lower'))}, as under a bag limit or in gear that fills. "
             "The index then changes less than the stock."
         )
         advice = "Count released fish too, or make an index of presence. Otherwise say so under `considered`."
-        yield Finding("values", "warning", text, advice, {}, catch_columns(analysis.spec)[0])
+        yield Finding("values", "warning", text, advice, {}, analysis.catch_columns[0])
 
 
 def out_of_step(analysis: Analysis) -> Findings:
     """A stock changes the size of the catches and their number together. A unit, or a lost row, changes only one."""
-    rates = positive_rates(analysis)
-    found = profiles(analysis)
-    sizes = typical(found.catch[found.catch > 0], found.years[found.catch > 0])  # which shorter tows lower too
+    sizes = positive_catches(analysis)
     empty = zeros(analysis)
-    for check, change in {"values": rates.change, "reporting": empty.change}.items():
+    for check, change in {"values": sizes.change, "reporting": empty.change}.items():
         beyond_the_stock = change.errors > OUT_OF_STEP or change.size > FAR_OUT_OF_STEP
         if not (change.abrupt and beyond_the_stock and empty.follows(change)):
             continue
@@ -239,12 +237,12 @@ def out_of_step(analysis: Analysis) -> Findings:
         years, others = sorted([change.years, change.others], key=len)
         effect, shift = index_with(analysis, change._replace(years=years, others=others))
         text = (
-            f"The catches of {spans(years)} are out of step with the rest. The typical positive catch rate is "
-            f"{rates.over(years)} there, against {rates.over(others)}. The share of zero catches is "
+            f"The catches of {spans(years)} are out of step with the rest. The typical positive catch is "
+            f"{sizes.over(years)} there, against {sizes.over(others)}. The share of zero catches is "
             f"{empty.over(years)} there, against {empty.over(others)}.{effect}"
         )
         advice = "Check that every year lists its zeros and its catches alike, in one unit. To leave these out,"
         status = warning_if(shift.distance > np.log(TREND_RATIO))
-        column = catch_columns(analysis.spec)[0]
+        column = analysis.catch_columns[0]
         yield Finding(check, status, text, advice, excluding(analysis.spec, years), column, shift)
         return

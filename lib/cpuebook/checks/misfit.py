@@ -9,7 +9,7 @@ import pandas as pd
 from ..diagnostics import residuals
 from ..diagnostics.alternatives import alternatives
 from ..diagnostics.analysis import Analysis
-from ..diagnostics.profiles import catch_columns, profiles
+from ..diagnostics.profiles import profiles
 from ..diagnostics.refit import Keys, predictively, refit, rescaled
 from ..diagnostics.score import score_tests
 from ..diagnostics.shifts import IndexShift, shift_by
@@ -19,7 +19,6 @@ from ..errors import listing, plural
 from ..models.core.clusters import clusters
 from .finding import Finding, Findings, warning_if
 
-RUN = 10  # neighbouring records
 DESIGN_EFFECT = 1.5  # on the variance of a mean
 FEWEST_GROUPS = 8  # in a year
 STEADIER = {"lognormal": "gamma", "negative_binomial": "tweedie"}
@@ -99,7 +98,7 @@ def fitted_rates(analysis: Analysis) -> Findings:
         if other := STEADIER.get(analysis.estimate.distribution):
             advice += " To weigh each record more nearly by its catch,"
             remedy = {"method": {"distribution": other} | (ROBUST if spec.predictive else {})}
-        yield Finding("residuals", "warning", text, advice, remedy, catch_columns(spec)[0], shift)
+        yield Finding("residuals", "warning", text, advice, remedy, analysis.catch_columns[0], shift)
     elif misfit:
         yield Finding("residuals", "note", misfit.strip())
 
@@ -114,7 +113,7 @@ class DesignEffect(NamedTuple):
 
 
 def _design_effects(analysis: Analysis) -> Iterator[DesignEffect]:
-    """Measure one within each column that groups the records, for overdispersion, and among neighbours in the file."""
+    """Measure one within each column that groups the records, and one for overdispersion."""
     spec = analysis.spec
     found = profiles(analysis)
     within = score_tests(analysis).design_effect
@@ -137,24 +136,16 @@ def _design_effects(analysis: Analysis) -> Iterator[DesignEffect]:
         if part.fit.family.name == "gamma":
             ratio /= part.fit.dispersion
         yield DesignEffect(ratio, "The catches vary more than the model allows", {"method": ROBUST})
-    steps = np.sign(np.diff(found.catch))
-    if abs(steps.sum()) < np.abs(steps).sum() / 2:  # unless the file is sorted by catch
-        text = f"Neighbouring {plural(spec.record)} in the file are correlated"
-        yield DesignEffect(within(analysis.chosen // RUN) / allowed, text, {})
 
 
 def narrow_limits(analysis: Analysis) -> Findings:
-    """Report the largest design effect beyond what the limits allow. One that rests on the file's order is a note."""
+    """Report the largest design effect beyond what the limits allow."""
     mended = [other.column for other in alternatives(analysis)]  # by a term that is advised already
     found = [one for one in _design_effects(analysis) if one.ratio > DESIGN_EFFECT and one.column not in mended]
     if found:
-        ratio, cause, keys, column = max(found, key=lambda effect: (bool(effect.keys), effect.ratio))
+        ratio, cause, keys, column = max(found, key=lambda effect: effect.ratio)
         words = cause, f", so the CVs may be too small by a factor of {ratio**0.5:.1f}."
-        if keys:
-            yield Finding("residuals", "warning", words, "", predictively(analysis.spec, keys), column)
-        else:
-            advice = "Add a column for the trip or day that groups them, and name it under `cluster`."
-            yield Finding("residuals", "note", words, advice)
+        yield Finding("residuals", "warning", words, "", predictively(analysis.spec, keys), column)
 
 
 def retrospective_pattern(analysis: Analysis) -> Findings:

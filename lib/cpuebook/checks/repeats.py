@@ -91,7 +91,7 @@ def repeated_catch_rows(analysis: Analysis) -> Findings:
         {"record": found.record[rows], "row": _hashes(found.table, found.rows[rows], found.table.columns)}
     )
     copies = alike.value_counts().reset_index()
-    twice = shares(copies["count"] % 2 == 0, analysis.rows.values("year")[copies.record])
+    twice = shares(copies["count"] % 2 == 0, analysis.record_years[copies.record])
     single = found.count[rows].max() <= 1
     if years := twice.above(0.5 if single or np.nanquantile(twice.values, 0.25) > MANY / 2 else 0, 2 * MANY):
         text = f"In {spans(years)}, {twice.over(years)} of the target's catch rows appear twice, raising the index."

@@ -26,7 +26,7 @@ def dropped_records(analysis: Analysis) -> Findings:
     """Count each step's records back into the nominal. A shift is a note if the author chose to drop them."""
     records = analysis.records
     table = analysis.index.set_index("year")
-    effort = records.effort.groupby(records.variables.year).median()
+    effort = records.effort.groupby(analysis.record_years).median()
     for number, lost in records.dropped.groupby("step"):
         step = records.conditions[number]
         chosen = step.kind in ("filter", "subset", "by hand")

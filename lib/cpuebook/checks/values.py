@@ -6,7 +6,7 @@ import numpy as np
 
 from ..diagnostics.analysis import Analysis
 from ..diagnostics.columns import between_years, codes_in
-from ..diagnostics.profiles import catch_columns, profiles
+from ..diagnostics.profiles import profiles
 from ..diagnostics.refit import predictively, unused_name
 from ..diagnostics.shifts import shift_by
 from ..diagnostics.words import Aside, Column, spans
@@ -57,7 +57,7 @@ def suspect_values(analysis: Analysis) -> Findings:
 
 def _outliers(analysis: Analysis, column: str, values: Floats) -> Findings:
     spec = analysis.spec
-    is_catch = column in catch_columns(spec)
+    is_catch = column in analysis.catch_columns
     logged = is_catch or column in [*spec.effort, *(curve.column for curve in spec.curves.values() if curve.log)]
     scale = np.log(np.where(values > 0, values, np.nan)) if logged else values
     if len(known := scale[np.isfinite(scale)]) < FEWEST:

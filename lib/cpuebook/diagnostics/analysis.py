@@ -49,10 +49,13 @@ class Analysis:
         self.cache = result.cache
         self.spec = spec = result.spec
         self.records = result.prepared
+        catch = spec.catch
+        self.catch_columns = catch if isinstance(catch, list) else [catch.count or catch.species]
         self.estimate = found = result.estimate
         self.index = result.index
         self.rows = found.rows
         self.years = found.years
+        self.record_years = self.rows.values("year")
         self.frozen = freeze_terms(spec, found)
         self.final_model = freeze_terms(spec, found, random=spec.predictive)  # the papers' random terms are slow
 

@@ -32,8 +32,8 @@ def _coverage(analysis: Analysis, profile: Profile, is_ground: bool, sizes: Floa
     """A place's stock is its size, or else its usual share of the records, times its catch rate relative to the index.
 
     Vessels and gears come and go too. So a column that is not known to be ground is taken for it only if its rich
-    levels are missed in several years with none to replace them.
-    The papers' method cannot name its areas, so its factors with several levels need not be rich.
+    levels are missed in several years with none to replace them. The papers' method cannot name its areas, so its
+    factors with several levels need not be rich.
     """
     places = profile.bins() + 1  # the first is for blanks
     width = places.max() + 1
@@ -83,4 +83,4 @@ def least_covered(analysis: Analysis) -> Coverage | None:
                 if option.is_ground or profile not in found.omitted:
                     options.append(option)
     options = [option for option in options if (option.yearly.values > NOTABLE).any()]
-    return max(options, key=lambda option: (option.is_ground, np.nansum(option.yearly.values)), default=None)
+    return max(options, key=lambda option: (option.is_ground, np.nanmax(option.yearly.values)), default=None)

@@ -156,10 +156,6 @@ def sources(spec: Spec, columns: Iterable[str]) -> set[str]:
     return found
 
 
-def catch_columns(spec: Spec) -> list[str]:
-    return [spec.catch.count or spec.catch.species] if isinstance(spec.catch, CatchTable) else spec.catch
-
-
 class Profiles:
     """The columns of an analysis, sorted by the part that each could play."""
 
@@ -175,7 +171,7 @@ class Profiles:
         modelled = list(names)
         if spec.space:
             modelled += [spec.space.latitude, spec.space.longitude]
-        apart = sources(spec, [spec.year, *catch_columns(spec)]) - sources(spec, [spec.date or ""])
+        apart = sources(spec, [spec.year, *analysis.catch_columns]) - sources(spec, [spec.date or ""])
         apart.update(map(column_key, names))
         names += [name for name in self.sample.table.columns if column_key(name) not in apart and self._of_record(name)]
         self.columns = {one.column: one for one in _profiles(self.sample.table, names, self.years, spec)}
@@ -193,10 +189,10 @@ class Profiles:
             rows = np.flatnonzero(found.target)[:: 1 + found.target.sum() // MOST_RECORDS]
             apart.update(map(column_key, [spec.catch.species, *spec.catch.join, *self.columns]))
             names = [name for name in found.table.columns if column_key(name) not in apart]
-            years = analysis.rows.values("year")[found.record[rows]]
+            years = analysis.record_years[found.record[rows]]
             self.of_animals += _profiles(found.table.take(found.rows[rows]), names, years, spec)
         else:
-            names = catch_columns(spec)
+            names = analysis.catch_columns
             names = [part for name in names for part in (name in spec.derive and spec.derive[name].sum) or [name]]
             self.summed = [Profile(name, self.sample.numbers(name), self.years) for name in names]
         if len(self.summed) == 1:

@@ -50,7 +50,7 @@ class Resampler:
 
     def holds_whole(self, codes: np.ndarray) -> bool:
         """Say whether each level of a factor lies within one unit."""
-        return len(np.unique(np.column_stack([codes, self.unit]), axis=0)) == len(np.unique(codes))
+        return pd.Series(self.unit).groupby(codes).nunique().max() == 1
 
 
 def replicate_indices(

@@ -98,17 +98,17 @@ def _catch_quantiles(fit: Fitted, y: Floats, mu: Floats, rng: np.random.Generato
 
 
 def _tweedie_quantiles(y: Floats, mu: Floats, phi: float, p: float, rng: np.random.Generator) -> Floats:
-    """Average the gamma distribution of a sum of so many clumps over their Poisson number."""
-    lumps = mu ** (2 - p) / (phi * (2 - p))
-    below = _uniform(rng, mu, y) * np.exp(-lumps)
+    """Average the gamma distribution of a sum of so many cclumps over their Poisson number."""
+    clumps = mu ** (2 - p) / (phi * (2 - p))
+    below = _uniform(rng, mu, y) * np.exp(-clumps)
     caught = y > 0
-    lumps = lumps[caught]
+    clumps = clumps[caught]
     scaled = (y / (phi * (p - 1) * mu ** (p - 1)))[caught]
-    stride = np.maximum(1, np.floor(np.sqrt(lumps) / 2))
-    first = np.maximum(1, np.round(lumps) - 24 * stride)
-    total = np.exp(-lumps)
+    stride = np.maximum(1, np.floor(np.sqrt(clumps) / 2))
+    first = np.maximum(1, np.round(clumps) - 24 * stride)
+    total = np.exp(-clumps)
     for j in (first + k * stride for k in range(50)):
-        chance = stride * np.exp(j * np.log(lumps) - lumps - special.gammaln(j + 1))
+        chance = stride * np.exp(j * np.log(clumps) - clumps - special.gammaln(j + 1))
         on = chance > 1e-12
         total[on] += chance[on] * special.gammainc(j[on] * (2 - p) / (p - 1), scaled[on])
     below[caught] = total

@@ -56,7 +56,7 @@ def retrospective(result: Result, peels: int | None = None) -> pd.DataFrame:
     full = analysis.index.relative_index.to_numpy()
     found = [pd.DataFrame({"peel": 0, "year": years, "relative_index": full, "difference": np.nan})]
     for peel, last in enumerate(last_years(result.estimate)[:peels], 1):
-        early = analysis.fit(analysis.frozen, whole=True, keep=analysis.rows.values("year") <= last)
+        early = analysis.fit(analysis.frozen, whole=True, keep=analysis.record_years <= last)
         values = rescaled(early.values, full) if early else full * np.nan
         difference = np.where(years == last, values / full - 1, np.nan)
         table = pd.DataFrame({"peel": peel, "year": years, "relative_index": values, "difference": difference})

@@ -39,9 +39,9 @@ def effort_by_year(analysis: Analysis, column: str) -> Yearly:
     return typical(profile.values, profile.years, profile.words, EFFORT_RATIO)
 
 
-def positive_rates(analysis: Analysis) -> Yearly:
-    caught = analysis.rows.take(analysis.rows.mean > 0)
-    return typical(caught.mean, caught.values("year"), "The typical positive catch rate", POSITIVE_RATIO)
+def positive_catches(analysis: Analysis) -> Yearly:
+    catch = analysis.records.catch.to_numpy()
+    return typical(catch[catch > 0], analysis.record_years[catch > 0], "The typical positive catch", POSITIVE_RATIO)
 
 
 def zeros(analysis: Analysis) -> Yearly:
@@ -49,7 +49,7 @@ def zeros(analysis: Analysis) -> Yearly:
 
     A model of the whole catch says how many zeros to expect. Under a delta model, the typical positive does.
     """
-    found = shares(analysis.rows.mean == 0, analysis.rows.values("year"), "The share of zero catches")
+    found = shares(analysis.rows.mean == 0, analysis.record_years, "The share of zero catches")
     fitted = analysis.estimate
     if analysis.all_terms.distribution == "negative_binomial":
         fitted = analysis.fit(analysis.all_terms) or fitted
