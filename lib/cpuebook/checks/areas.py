@@ -7,7 +7,7 @@ from scipy.special import fdtrc
 from ..diagnostics.analysis import Analysis
 from ..diagnostics.coverage import MOST_PLACES, MOST_UNSAMPLED, NOTABLE, least_covered
 from ..diagnostics.profiles import profiles
-from ..diagnostics.refit import predictively
+from ..diagnostics.refit import Keys, predictively
 from ..diagnostics.score import ALPHA
 from ..diagnostics.shifts import shift_by
 from ..diagnostics.words import Column, Level, Term, Words, listed, spans
@@ -39,22 +39,20 @@ def unsampled_ground(analysis: Analysis) -> Findings:
         f". It holds as much as {lost.max():.0%} of the stock, in {lost.idxmax()}. "
         "The index takes the stock there to have changed as it did elsewhere.",
     )
+    advice = "Keep to the ground that every year sampled, or say why not under `considered`."
+    remedy: Keys = {}
     if not ground.is_ground:
-        if len(years):
-            words = "Some levels of ", Column(ground.column), f" were not sampled in {spans(years)}."
-            advice = "If they are places, name the factor under `area`, or keep to those that every year sampled."
-            yield Finding("areas", "note", words, advice, {}, ground.column)
+        words = "Some levels of ", Column(ground.column), " were not sampled in every year."
+        advice = "If they are places, name the factor under `area`."
     elif not len(years) or (ground.returns and spec.method.years == "walk"):
-        yield Finding("areas", "note", words, column=ground.column)
+        advice = ""
     elif ground.returns and len(years) > len(lost) / 3:
         advice = "To carry each place's state from year to year,"
-        yield Finding("areas", "warning", words, advice, predictively(spec, WALK), ground.column)
+        remedy = predictively(spec, WALK)
     elif len(years) < len(lost) / 2:
         advice = "Keep to the ground that every year sampled, or, to leave those years out,"
-        yield Finding("areas", "warning", words, advice, excluding(spec, years), ground.column)
-    else:
-        advice = "Keep to the ground that every year sampled, or say why not under `considered`."
-        yield Finding("areas", "warning", words, advice, {}, ground.column)
+        remedy = excluding(spec, years)
+    yield Finding("areas", warning_if(ground.is_ground and advice), words, advice, remedy, ground.column)
 
 
 def _trends(analysis: Analysis, name: str) -> pd.Series:

@@ -23,12 +23,12 @@ ALL_OF_YEAR = 0.999
 REPLACED = 0.8  # the change in a label's share that leaves too little overlap to measure its effect
 
 
-def nesting(rows: Rows, names: list[str]) -> Iterator[tuple[str, str]]:
-    """Find each pair of factors of which the first is nested in the second."""
+def nesting(rows: Rows, names: list[str]) -> Iterator[tuple[str, str, Words]]:
+    """Find each pair of factors of which the first is nested in the second, and the words for that."""
     for inner, outer in permutations(names, 2):
         levels = len(rows.levels[inner])
         if levels > len(rows.levels[outer]) > 1 and rows.crossing([inner, outer])[1] == levels:
-            yield inner, outer
+            yield inner, outer, (Term(inner, quoted=True), " is nested in ", Term(outer, quoted=True))
 
 
 def redundant_variables(analysis: Analysis) -> Findings:
@@ -53,10 +53,11 @@ def redundant_variables(analysis: Analysis) -> Findings:
             text = f" split the {plural(spec.record)} in the same way, so only one can have an effect."
             words = Term(one, quoted=True), " and ", Term(other, quoted=True), text
             yield Finding("factors", "warning", words, f'Remove "{other}" from the spec.')
-    for inner, outer in nesting(rows, [name for name in spec.factors if name not in random_terms(analysis.estimate)]):
-        words = Term(inner, quoted=True), " is nested in ", Term(outer, quoted=True), ", so their effects overlap."
+    for inner, _, nested in nesting(
+        rows, [name for name in spec.factors if name not in random_terms(analysis.estimate)]
+    ):
         remedy = predictively(spec, {"random": [*spec.random, inner]})
-        yield Finding("factors", "note", words, "If its levels are alike,", remedy)
+        yield Finding("factors", "note", (nested, ", so their effects overlap."), "If its levels are alike,", remedy)
     if isinstance(analysis.estimate, Prediction):
         for name, curve in spec.curves.items():
             if not curve.smooth and 0 < (df := analysis.estimate.design.bases[name].shape[1]) < curve.spline:

@@ -35,7 +35,8 @@ def _misfits(analysis: Analysis) -> dict[str, str]:
     """Word the misfit of each part. It is empty for a part that fits."""
     summary = residuals.residual_sizes(residuals.quantile_residuals(analysis.result))
     found = {}
-    for row, faults in zip(summary.itertuples(), residuals.misfits(summary).values(), strict=True):
+    for row in summary.itertuples():
+        faults = residuals.misfits(summary)[row.part]
         whose = "" if row.part == "catch" else f" of the {row.part} part"
         text = f" The residuals{whose} have {listing(faults)}." if faults else ""
         if residuals.TAILS in faults:

@@ -72,9 +72,8 @@ def _why_not_estimable(design: Design, functions: np.ndarray, part: str, noun: s
     names = variables_of(t for t in design.terms if _added_rank(design, t) < _added_rank(Design(rows, [t]), t))
     factors = sorted(set(names) - rows.covariates, key=lambda name: (name != "year", name))
     reason = "the effects of ", listed(map(Term, names)) or "its terms", " cannot be told apart"
-    for inner, outer in nesting(rows, [name for name in factors if name != "year"]):
-        because = ", because ", Term(inner, quoted=True), " is nested in ", Term(outer, quoted=True)
-        return (reason, because), f'Remove "{outer}", or use the predictive approach.'
+    for _, outer, nested in nesting(rows, [name for name in factors if name != "year"]):
+        return (reason, ", because ", nested), f'Remove "{outer}", or use the predictive approach.'
     for one, other in combinations(factors, 2):
         if cause := disconnected(rows, one, other, f"positive {noun}" if part == "positive" else noun):
             return (reason, ", because ", cause), "Exclude that level under `keep`, or merge it under `groups`."

@@ -94,10 +94,11 @@ def sparse_years(analysis: Analysis) -> Findings:
         yield Finding("positives", "warning", text.strip(), "Keep the models small, and treat the index as rough.")
 
     first, last = analysis.spec.export.years
-    estimated = table["index"].dropna().loc[first:last].index
-    if len(outside := table["index"].dropna().index.difference(estimated)):
+    estimated = table["index"].dropna()
+    inside = estimated.loc[first:last]
+    if len(outside := estimated.index.difference(inside.index)):
         text = f"The files for Stock Synthesis and JABBA leave out {spans(outside)}, outside the years asked for."
-        yield Finding("exports", warning_if(estimated.empty), text, "To have them, widen `export.years`.")
+        yield Finding("exports", warning_if(inside.empty), text, "To have them, widen `export.years`.")
 
 
 def resized(base: Estimate | None, other: Estimate | None) -> tuple[bool, str, IndexShift]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..diagnostics.analysis import Analysis
-from ..diagnostics.columns import between_years, codes_in
+from ..diagnostics.columns import codes_in
 from ..diagnostics.profiles import profiles
 from ..diagnostics.refit import predictively, unused_name
 from ..diagnostics.shifts import shift_by
@@ -95,7 +95,7 @@ def effort(analysis: Analysis) -> Findings:
         series = effort_by_year(analysis, column)
         change = series.change
         step = np.log(series.ratio(change))
-        if not change.clear or (change.shape == "drift" and abs(step) < np.log(EFFORT_DRIFT)):
+        if not change.clear or (not change.abrupt and abs(step) < np.log(EFFORT_DRIFT)):
             continue
         shift = shift_by(analysis.estimate, np.exp(step * np.isin(analysis.years, change.years)))
         text = (
@@ -103,7 +103,6 @@ def effort(analysis: Analysis) -> Findings:
             f"{spans(change.years)}.{index_with(analysis, change)[0]}"
         )
         words = f"Effort {'steps' if change.abrupt else 'drifts'}: ", Column(column), text
-        profile = profiles(analysis).columns[column]
         if change.abrupt:
             # If the catch did not follow, the index takes the opposite step, and is smoother with that put back.
             index = index_by_year(analysis)
@@ -113,7 +112,7 @@ def effort(analysis: Analysis) -> Findings:
             followed = rougher or np.log(index.ratio(change)) / step > -1 / 2
             advice = "Check that its unit is the same in every year, and that the catch was not converted without it."
             yield Finding("effort", warning_if(shift.matters and not followed), words, advice, {}, column, shift)
-        elif column in spec.columns.values() or between_years(np.log(profile.values), profile.years) < OWN_RANGE:
+        elif column in spec.columns.values() or profiles(analysis).columns[column].between_years < OWN_RANGE:
             yield Finding("effort", "note", words, column=column)
         else:
             keys = {"covariates": {unused_name(spec, "effort"): {"column": column, "log": True}}}

@@ -84,10 +84,11 @@ def _best_form(analysis: Analysis, profile: Profile) -> tuple[float, Profile]:
     best = _expected_shift(analysis, profile, profile.bins())
     labels = profile
     if profile.is_number:
-        few = len(pd.unique(profile.values)) < min(MOST_CODES, len(profile.values) / 10)
+        codes, levels = pd.factorize(profile.values, sort=True)
+        few = len(levels) < min(MOST_CODES, len(codes) / 10)
         if not (profile.is_whole and few) or profile.is_catch or profile.dated:
             return best, profile
-        labels = profile.as_labels()
+        labels = Profile(profile.column, np.where(codes < 0, np.nan, codes), profile.years, levels.astype(int))
     size = _expected_shift(analysis, labels, labels.bins())
     if labels.bins().max() > MANY_LEVELS:  # too many to show singly, they may differ by their mean year
         size = max(size, _expected_shift(analysis, labels, labels.mean_years().bins(3)))

@@ -1,6 +1,7 @@
 """A result as the checks examine it, with every other fit to its records, made once for them and the paper's tables."""
 
 import os
+import pickle
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
@@ -79,11 +80,9 @@ class Analysis:
         rows = self.rows
         if len(rows) <= MOST_RECORDS:
             return np.arange(len(rows))
-        keys = sum(pd.util.hash_array(rows.levels[name])[rows.codes[name]] for name in ["year", *self.spec.variables])
-        keys = pd.Series(keys + pd.util.hash_array(rows.mean))
-        lots = (
-            pd.util.hash_array(keys.to_numpy() + keys.groupby(keys, sort=False).cumcount().to_numpy(np.uint64)) / 2**64
-        )
+        keys = sum(pd.util.hash_pandas_object(column, index=False) for _, column in self.records.frame.items())
+        copies = pd.Series(keys).groupby(keys, sort=False).cumcount()
+        lots = pd.util.hash_array(np.asarray(keys + copies.astype("uint64"))) / 2**64
         return np.flatnonzero(lots < MOST_RECORDS / len(self.years) / self.index.n.to_numpy()[rows.codes["year"]])
 
     @cached_property
@@ -108,8 +107,7 @@ class Analysis:
         """Fit the sample or the `whole`, or those of them to `keep`, with other `values` for some variables."""
         whole = whole or len(self.rows) <= MOST_RECORDS
         values = values or {}
-        arrays = (hash(array.tobytes()) for array in [keep, *values.values()] if array is not None)
-        key = (spec.model_dump_json(), spec.distribution, whole, *values, *arrays)
+        key = (spec.model_dump_json(), spec.distribution, whole, hash(pickle.dumps((keep, values))))
         if key not in self.cache:
             try:
                 with one_thread():

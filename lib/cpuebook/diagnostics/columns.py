@@ -38,12 +38,6 @@ def codes_in(values: Floats) -> list[float]:
     return found
 
 
-def like_a_catch(values: Floats) -> bool:
-    """Say whether values pile up at zero, with a long tail. A column of 0 and 1 may as well mark a kind of gear."""
-    known = pd.Series(values).dropna()
-    return bool(known.min() == 0 and (known == 0).mean() > 0.02 and known.nunique() > 2 and known.skew() > 0.8)
-
-
 def _goes_with_the_catch(values: Floats, catch: Floats, years: np.ndarray) -> bool:
     """Say whether, in a quarter of the years or more, a column is zero or blank just when the catch is zero."""
     filled = pd.Series(np.nan_to_num(values) != 0)

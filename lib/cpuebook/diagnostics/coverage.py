@@ -25,7 +25,7 @@ class Coverage(NamedTuple):
     is_ground: bool  # whether the column is known, or seen, to stand for place
     yearly: Yearly
     column: str
-    returns: bool  # whether the ground that a year lacks is sampled both before and after it
+    returns: bool  # whether the ground that a year lacks is sampled both at the start and at the end
 
 
 def _coverage(analysis: Analysis, profile: Profile, is_ground: bool, sizes: Floats | None = None) -> Coverage:
@@ -56,8 +56,7 @@ def _coverage(analysis: Analysis, profile: Profile, is_ground: bool, sizes: Floa
         elif width > FEWEST_STRATA and not analysis.spec.predictive:
             rich[:] = True
         is_ground = min(area[0], area[-1]) < NOTABLE and (rich & (lost > MOST_UNSAMPLED)).sum() > 1
-    between = np.maximum.accumulate(n > 0) & np.maximum.accumulate(n[::-1] > 0)[::-1]
-    returns = ((missed & between) @ stock).sum() > (missed @ stock).sum() / 2
+    returns = (missed @ (stock * n[:2].any(axis=0) * n[-2:].any(axis=0))).sum() > (missed @ stock).sum() / 2
     yearly = shares(lost[year].clip(max=1), profile.years, "The share of the stock whose ground is not sampled")
     return Coverage(is_ground, yearly, profile.column, returns)
 
@@ -80,7 +79,7 @@ def least_covered(analysis: Analysis) -> Coverage | None:
                     options.append(_coverage(analysis, profile, True))
             elif not profile.is_number and profile.bins().max() < MOST_PLACES:
                 option = _coverage(analysis, profile, False)
-                if option.is_ground or profile not in found.omitted:
+                if option.is_ground or (profile not in found.omitted and option.yearly.above(0, MOST_UNSAMPLED)):
                     options.append(option)
     options = [option for option in options if (option.yearly.values > NOTABLE).any()]
     return max(options, key=lambda option: (option.is_ground, np.nanmax(option.yearly.values)), default=None)

@@ -16,7 +16,7 @@ from ..records.table import DataTable
 from ..spec import CatchTable, Spec
 from .analysis import MOST_RECORDS, Analysis, once
 from .changes import Yearly, shares, typical
-from .columns import between_years, codes_in, in_one_year, is_outcome, like_a_catch
+from .columns import between_years, codes_in, in_one_year, is_outcome
 from .vocabulary import LATITUDE, LONGITUDE, named
 from .words import Column, Level, Words
 
@@ -69,7 +69,10 @@ class Profile:
 
     @cached_property
     def is_catch(self) -> bool:
-        return bool(self.species) or (self.is_number and like_a_catch(self.values))
+        """Whether it piles up at zero, with a long tail. A column of 0 and 1 may as well mark a kind of gear."""
+        known = pd.Series(self.values).dropna()
+        piled = known.min() == 0 and (known == 0).mean() > 0.02 and known.nunique() > 2 and known.skew() > 0.8
+        return bool(self.species or (self.is_number and piled))
 
     @cached_property
     def is_fish(self) -> bool:
@@ -98,10 +101,6 @@ class Profile:
         if self.is_catch and (self.values == 0).mean() > 0.3:
             return shares(self.values > 0, self.years, ("The occurrence of ", self.noun))
         return typical(self.values, self.years, self.words)
-
-    def as_labels(self) -> "Profile":
-        codes, levels = pd.factorize(self.values, sort=True)
-        return Profile(self.column, np.where(codes < 0, np.nan, codes), self.years, levels.astype(int))
 
     def mean_years(self) -> "Profile":
         """Give each record the mean year of its level."""

@@ -75,9 +75,7 @@ def _presence_quantiles(index: Estimate, part: Part, rng: np.random.Generator) -
     if parameters > MOST_PARAMETERS * cells:
         cells = len(used)
         cell = np.arange(cells)
-    member = np.empty(cells, np.intp)
-    member[cell] = np.arange(len(used))
-    n = np.bincount(cell)
+    _, member, n = np.unique(cell, return_index=True, return_counts=True)
     events = sums(cell, observed, cells)
     p = fitted[member]
     low = np.where(events > 0, special.bdtr(np.maximum(events - 1, 0), n, p), 0)

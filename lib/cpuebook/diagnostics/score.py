@@ -40,8 +40,9 @@ class ScoreTest(NamedTuple):
 class ScoreTests:
     def __init__(self, analysis: Analysis) -> None:
         self.analysis = analysis
-        rows = profiles(analysis).rows
-        self.year = profiles(analysis).year
+        found = profiles(analysis)
+        rows = found.rows
+        self.year = found.year
         self.random = [term for term in random_terms(analysis.estimate) if term in analysis.spec.factors]
         self.parts = [self._working(part) for part in analysis.estimate.parts if part.fit]
         self.clusters = np.arange(len(rows))
@@ -49,7 +50,7 @@ class ScoreTests:
             self.clusters = rows.codes[min(sorted(self.random), key=lambda name: len(rows.levels[name]))]
         elif analysis.spec.cluster:
             self.clusters = clusters(analysis.sample, analysis.spec.cluster)
-        elif days := [one for one in profiles(analysis).columns.values() if one.dated]:
+        elif days := [one for one in found.columns.values() if one.dated]:
             self.clusters = np.nan_to_num(days[0].values).astype(np.intp) * len(analysis.years) + self.year
 
     def _working(self, part: Part) -> WorkingResiduals:

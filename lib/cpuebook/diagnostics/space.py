@@ -5,16 +5,9 @@ import pandas as pd
 
 from ..errors import InputError
 from ..models import SPACE, one_thread, sums
-from ..models.predictive import Prediction
 from ..result import Result
 from .choices import prediction
 from .terms import curve_points
-
-
-def _on_the_ground(result: Result, what: str) -> Prediction:
-    if not result.spec.space:
-        raise InputError(f"{what} needs `space` in the spec, with the columns of latitude and longitude.")
-    return prediction(result, what)
 
 
 def predicted_rates(result: Result) -> pd.DataFrame:
@@ -34,7 +27,10 @@ def predicted_rates(result: Result) -> pd.DataFrame:
     --------
     >>> cells = diagnostics.predicted_rates(result)
     """
-    found = _on_the_ground(result, "A map of the predictions")
+    what = "A map of the predictions"
+    if not result.spec.space:
+        raise InputError(f"{what} needs `space` in the spec, with the columns of latitude and longitude.")
+    found = prediction(result, what)
     cell = found.model.rows.codes[SPACE]
     centres = found.model.rows.levels[SPACE]
     weight = sums(cell, found.model.weights, len(centres))

@@ -10,7 +10,7 @@ from ..diagnostics.analysis import Analysis, analysis_of, once
 from ..diagnostics.changes import Yearly, shares
 from ..diagnostics.coverage import least_covered
 from ..diagnostics.profiles import profiles
-from ..diagnostics.yearly import capped, effort_by_year, positive_rates, zeros
+from ..diagnostics.yearly import capped, effort_by_year, positive_catches, zeros
 from ..result import Result
 from .drawing import BLUE, ORANGE, ROUND, panels, yearly
 from .exhibit import figure_of
@@ -88,7 +88,7 @@ def _all_series(analysis: Analysis) -> Iterator[Yearly]:
                 yield effort_by_year(analysis, profile.column)
             elif np.nanstd(profile.values) and not profile.is_identifier:
                 yield profile.yearly
-    yield from (positive_rates(analysis), capped(analysis), zeros(analysis))
+    yield from (positive_catches(analysis), capped(analysis), zeros(analysis))
     if ground := least_covered(analysis):
         yield ground.yearly
 
