@@ -37,7 +37,7 @@ PASSED = {
     "fragility": f"None of the other models that were screened moves {SHIFT}.",
     "residuals": (
         f"Scaling each year by its observed catch over its fitted one does not move {SHIFT}. "
-        f"The quantile residuals show no large misfit at p < {residuals.MISFIT_P:g}, and no column's grouping "
+        f"The quantile residuals show no large misfit at p < {residuals.MISFIT_P:g}, and no grouping of the records "
         f"raises the variance by {misfit.DESIGN_EFFECT - 1:.0%} more than the limits allow."
     ),
 }
