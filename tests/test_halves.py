@@ -35,13 +35,14 @@ def test_the_stored_rows_are_what_the_code_gives(method):
     species, records = next(iter(halves.trawl().items()))
     row = stored("validation/halves.csv").set_index(["seed", "species", "method"]).loc[0, species, method]
     found = halves.score(records, 0, method)
+    assert found.pop("distribution") == row.distribution
     assert found == pytest.approx(row[list(found)].to_dict(), rel=2e-3)
 
 
 def test_the_draft_beats_the_plain_mean_with_honest_limits():
-    rows = stored("validation/halves.csv").query("method == 'draft'")
+    rows = stored("validation/halves.csv")
     assert rows.seed.nunique() > 1 and rows.error.notna().all()
-    for _, own in rows.query("group == 'chosen on'").groupby("seed"):
+    for _, own in rows.query("method == 'draft' and group == 'chosen on'").groupby("seed"):
         assert np.exp(np.log(own.error).mean()) <= 0.87
         assert (np.log(own.error).groupby(own.survey).mean() < 0).all()
         assert np.sqrt((own.z**2).mean()) == pytest.approx(1, abs=0.1)

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import xlogy
 
-from cpuebook import InputError, standardize
+from cpuebook import standardize
 from cpuebook.draft import draft_spec
 from cpuebook.spec import parse_yaml
 from support import ROOT, shared
@@ -127,10 +127,7 @@ def score(records, seed, method):
     """The error over the plain mean's, the root mean square of z, and how many times the index is from the mean."""
     halves = split(records, seed)
     means = [index_of(half, "mean")["index"] for half in halves]
-    try:
-        one, other = (index_of(half, method) for half in halves)
-    except InputError:
-        return {}  # the page counts it as giving no index
+    one, other = (index_of(half, method) for half in halves)
     plain = deviance(means[0], means[1]) + deviance(means[1], means[0])
     gaps = np.log(one["index"].where(one["index"] > 0) / other["index"].where(other["index"] > 0)).dropna()
     z = (gaps - gaps.mean()) / np.hypot(one.log_se, other.log_se) * np.sqrt(len(gaps) / (len(gaps) - 1))

@@ -9,12 +9,13 @@ from cpuebook.report.style import Format, formatted
 from .stored import stored
 from .validation import REAL
 
+GROUPS = {"chosen on": "The species on which the draft's rules were chosen", "held back": "Those held back"}
 SURVEYS = {"seine": "Tampa Bay seines", "trawl": "San Francisco Bay trawls", "longline": "Pacific longlines"}
 
 
 def figures(rows: pd.DataFrame) -> pd.Series:
-    """Over the splits for which every method gave an index."""
-    error = rows.pivot_table("error", ["seed", "survey", "species"], "method").dropna()
+    """Give each method's error and SD of z over these splits."""
+    error = rows.pivot_table("error", ["seed", "survey", "species"], "method")
     z = (rows.z**2).groupby(rows.method).mean() ** 0.5
     found = np.exp(np.log(error).mean())
     series = len(rows.drop_duplicates(["survey", "species"]))
@@ -37,10 +38,9 @@ def table(group: str) -> Table:
     }
     draft, papers = (rows[rows.method == name] for name in ("draft", "papers"))
     reading = (
-        f"Of {len(draft)} splits, the draft did worse than the plain mean in {(draft.error > 1).sum()} and gave no "
-        f"index in {draft.error.isna().sum()}; the papers' method did worse in {(papers.error > 1).sum()} and gave "
-        f"none in {papers.error.isna().sum()}. The draft's index was at most {draft.level.max():.1f} times above or "
-        f"below the plain mean, and the papers' {papers.level.max():,.1f} times."
+        f"Of {len(draft)} splits, the draft did worse than the plain mean in {(draft.error > 1).sum()}, and the "
+        f"papers' method in {(papers.error > 1).sum()}. The draft's index was at most {draft.level.max():.1f} times "
+        f"above or below the plain mean, and the papers' {papers.level.max():.1f} times."
     )
-    caption = f"The plain mean's error is 1. Each species was split in {rows.seed.nunique()} ways."
+    caption = f"{GROUPS[group]}, each split in {rows.seed.nunique()} ways. The plain mean's error is 1."
     return Table(f"halves-{group.split()[0]}", REAL, caption, rows, formatted(data, columns), reading=reading)
