@@ -78,7 +78,7 @@ def test_a_level_without_catch(spec):
     result = run(barren, spec)
     assert estimates(result) == pytest.approx(estimates(run(DATA, spec)))
     assert 'Area "Apalachicola" has no catch in 39 records' in check(result, "levels")
-    assert 'area "Apalachicola" (39 records). The positive model has no record for them' in check(result, "levels")
+    assert 'The positive model has no record for area "Apalachicola"' in check(result, "levels")
 
 
 def test_levels_are_left_out_until_none_is_pure():

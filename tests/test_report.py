@@ -390,7 +390,7 @@ def test_a_name_that_is_also_a_word_changes_no_sentence():
     """Records of one trip are alike, so a check speaks of them, and a year without a catch brings a warning."""
     trip = np.arange(len(DATA)) // 12
     luck = np.exp(np.random.default_rng(0).normal(0, 0.8, trip.max() + 1))[trip]
-    data = DATA.sort_values("year").assign(DO=DATA.depth, the=DATA.season)
+    data = DATA.sort_values("year").assign(DO=DATA.depth, the=DATA.season, trip=trip)
     data["catch"] *= luck * (data.year != 2003)
     plain, awkward = (
         standardize(PREDICTIVE | {"covariates": {x: "DO"}, "factors": {f: "the"}, "names": {f: "tide"}}, data)
@@ -398,7 +398,7 @@ def test_a_name_that_is_also_a_word_changes_no_sentence():
     )
     plain.spec = load_spec(plain.spec, {"names": {"oxygen_x": "dissolved oxygen"}})
     assert (awkward.checks.status == "warning").any()
-    assert awkward.checks.action.str.contains("column for the trip").any()
+    assert awkward.checks.message.str.contains("are correlated").any()
     assert words(prose.summary(awkward), tables.checks(awkward, False)) == words(
         prose.summary(plain), tables.checks(plain, False)
     )
