@@ -4,6 +4,7 @@ import argparse
 import atexit
 import gc
 import io
+import os
 import signal
 import sys
 from collections.abc import Sequence
@@ -202,6 +203,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     args = _parser().parse_args(argv)
     if argv is None:  # the program is ours. Leave by the usual way, which ends the workers and clears the staging.
         signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the fits use one, and starting more takes time
     try:
         return int(args.run(args))
     except InputError as error:

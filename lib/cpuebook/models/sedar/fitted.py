@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from ..core.rows import Floats, Rows
+from ..core.rows import Floats, Rows, variables_of
 from .families import NORMAL
 from .mixed import Fit
 from .part import SelectedPart
@@ -16,7 +16,8 @@ def expected_cpue(records: Rows, binomial: SelectedPart, positive: SelectedPart)
     if binomial.fit and binomial.row is not None:
         chance = np.where(binomial.row < 0, chance, expit(binomial.fit.eta)[binomial.row])
     assert positive.fit  # only the binomial part can be left with no records
-    rate = np.exp(_predict(positive.fit, records))
+    cells, cell = records.collapse(variables_of([*positive.terms, *positive.random]))
+    rate = np.exp(_predict(positive.fit, cells))[cell]
     if positive.fit.family is NORMAL:
         rate *= np.exp(positive.fit.dispersion / 2)
     return np.where(chance > 0, chance * rate, 0)
