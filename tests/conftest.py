@@ -1,4 +1,5 @@
 import ast
+import gc
 import os
 import warnings
 
@@ -9,11 +10,15 @@ import pytest
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 os.environ["CPUEBOOK_RAISE"] = "1"  # a check that raises fails the test, instead of being reported as not run
+gc.set_threshold(100_000)  # as the command does, since figures and data frames make many objects
 
 
 @pytest.fixture
-def shown(monkeypatch):
-    """The outputs that a notebook would get, collected in this process. Figures are made, but not painted."""
+def shown(monkeypatch, request):
+    """The outputs that a notebook would get, collected in this process. Figures are made, but not painted.
+
+    Nor are they laid out, which takes longer still, unless the test asks for `laid_out`.
+    """
     from cpuebook.report.page import Page, outputs
 
     collected = []
@@ -30,8 +35,15 @@ def shown(monkeypatch):
 
     monkeypatch.setattr(outputs, "display", display)
     monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda *_, **__: None)
+    if "laid_out" not in request.fixturenames:
+        monkeypatch.setattr("matplotlib.layout_engine.ConstrainedLayoutEngine.execute", lambda *_: None)
     monkeypatch.setattr(Page, "_current", None)
     return collected
+
+
+@pytest.fixture
+def laid_out():
+    """Have `shown` lay the figures out, so that one whose panels have no room raises its warning."""
 
 
 @pytest.fixture

@@ -214,7 +214,7 @@ AWKWARD |= {
 
 
 @pytest.mark.parametrize("name", AWKWARD)
-def test_awkward_records_still_make_a_paper(tmp_path, no_kernel, monkeypatch, capsys, name):
+def test_awkward_records_still_make_a_paper(tmp_path, no_kernel, laid_out, monkeypatch, capsys, name):
     if name in ("catch in one year", "nothing estimable"):  # their figures have the least to show
         monkeypatch.setattr(Figure, "savefig", sketch)
     assert write(tmp_path, *AWKWARD[name], "html") == 0
