@@ -208,11 +208,18 @@ class Benchmark:
         if not SEA_BASS.exists():
             return needs_shared(name)
         folder = self._root / "sea-bass"
-        ours = measure([*COMMAND, "index", SEA_BASS, "--out", folder / "out"], self._runs).seconds
+        command = [*COMMAND, "index", SEA_BASS, "--out", folder / "out"]
         if not self._with_r:
-            return faster(name, ours, 5, None)
-        cost, theirs = fit_in_r("glmmtmb", SEA_BASS, folder)
-        return faster(name, ours, 5, InR(cost.seconds, agreement(theirs, folder / "out")))
+            return faster(name, measure(command, self._runs).seconds, 5, None)
+        ours = []
+        seconds = []
+        for _ in range(self._runs):  # in turns, since the margin is smaller than the swings in the machine's load
+            ours.append(measure(command, self._runs).seconds)
+            cost, theirs = fit_in_r("glmmtmb", SEA_BASS, folder)
+            seconds.append(cost.seconds)
+        return faster(
+            name, statistics.median(ours), 5, InR(statistics.median(seconds), agreement(theirs, folder / "out"))
+        )
 
     def counts(self):
         name = f"Predictive: `standardize` against glmmTMB's fit, {SMALL:,} trips, negative binomial with year × area"
@@ -322,7 +329,7 @@ def main():
             row = getattr(benchmark, name)()
             missed |= row.met is False
             print(f"| {row.name} | {row.figure} | {row.target} | {VERDICTS[row.met]} |", flush=True)
-    print(f"\n{hardware()}. Ours is the median of {args.runs} runs; R, the paper and the book alone are run once.")
+    print(f"\n{hardware()}. Ours is the median of {args.runs} runs; R is run once, but for the sea bass.")
     if not args.without_r:
         print(f"{r_and_its_blas()}.")
     return missed
