@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from .errors import InputError
-from .records import settled
+from .records.settled import Settled
 from .records.subsets import take_subset
 from .spec import Spec
 
@@ -28,7 +28,7 @@ class Records(pd.DataFrame):
 
     _metadata = ["_spec", "_settled", "_queries"]  # noqa: RUF012 (pandas hands these on to every copy and selection)
     _spec: Spec
-    _settled: settled.Records
+    _settled: Settled
     _queries: tuple[tuple[str, pd.Index, pd.Index], ...]  # each one's text, and the rows before and after it
 
     @property
@@ -36,7 +36,7 @@ class Records(pd.DataFrame):
         return Records
 
     @property
-    def prepared(self) -> settled.Records:
+    def prepared(self) -> Settled:
         """The records as the library's own layers use them. Its fields may change."""
         if not hasattr(self, "_settled") or self.index.name != "row" or not self.index.is_unique:
             raise InputError(LOST)
@@ -145,7 +145,7 @@ LOST = (
 )
 
 
-def as_frame(found: settled.Records, spec: Spec) -> Records:
+def as_frame(found: Settled, spec: Spec) -> Records:
     records = Records(found.frame.set_axis(found.own_index))
     records._spec = spec
     records._settled = found

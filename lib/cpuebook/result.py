@@ -10,7 +10,7 @@ import pandas as pd
 
 from .errors import counted
 from .models import SIZE, Estimate, estimate, limits, log_se, one_thread, rows_of, sedar
-from .records.settled import Records
+from .records.settled import Settled
 from .released import released_name
 from .spec import Spec
 from .summary import Summary, formula_of, summarize
@@ -63,9 +63,9 @@ class Result:
     >>> result.checks
     """
 
-    def __init__(self, spec: Spec, prepared: Records, found: Estimate | None = None) -> None:
+    def __init__(self, spec: Spec, prepared: Settled, found: Estimate | None = None) -> None:
         self.spec: Spec = spec
-        self.prepared: Records = prepared
+        self.prepared: Settled = prepared
         with one_thread():
             self.estimate: Estimate = found or estimate(rows_of(prepared, spec), spec, reported=True)
         self.edits: list[str] = list(prepared.edits)

@@ -11,7 +11,7 @@ from .errors import InputError, suggest
 from .frame import Records, as_frame
 from .models import Part, one_thread, rows_of, sedar
 from .records import prepare as preparation
-from .records import settled
+from .records.settled import Settled
 from .records.usable import require_usable
 from .result import Result
 from .spec import Spec, SpecLike, load_spec
@@ -137,7 +137,7 @@ class Choice:
     >>> choice.table
     """
 
-    def __init__(self, spec: Spec, prepared: settled.Records, found: Part) -> None:
+    def __init__(self, spec: Spec, prepared: Settled, found: Part) -> None:
         self.part = found.name
         self.spec = spec
         self.origin = prepared.origin(spec)
@@ -292,7 +292,7 @@ def fit(records: Records, binomial: Choice | str | None = None, positive: Choice
     return result
 
 
-def _ready(records: Records) -> tuple[Spec, settled.Records]:
+def _ready(records: Records) -> tuple[Spec, Settled]:
     if not isinstance(records, Records):
         raise InputError(f"The records must come from `cpuebook.prepare`, but a {type(records).__name__} was given.")
     prepared = records.prepared
@@ -300,5 +300,5 @@ def _ready(records: Records) -> tuple[Spec, settled.Records]:
     return records.spec, prepared
 
 
-def _made_on(choice: Choice, spec: Spec, prepared: settled.Records) -> bool:
+def _made_on(choice: Choice, spec: Spec, prepared: Settled) -> bool:
     return choice.spec == spec and choice._prepared.frame.equals(prepared.frame)

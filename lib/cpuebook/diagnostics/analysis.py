@@ -16,7 +16,7 @@ from ..models import Estimate, Floats, Ints, Mask, estimate, one_thread, rows_of
 from ..models.predictive import Prediction, suits_counts
 from ..records.columns import factor
 from ..records.prepare import settle
-from ..records.settled import Records
+from ..records.settled import Settled
 from ..result import Result
 from ..spec import Spec
 from .refit import freeze_terms, other_approach, smooth_terms, with_distribution
@@ -86,7 +86,7 @@ class Analysis:
         return np.flatnonzero(lots < MOST_RECORDS / len(self.years) / self.index.n.to_numpy()[rows.codes["year"]])
 
     @cached_property
-    def sample(self) -> Records:
+    def sample(self) -> Settled:
         records = self.records
         parts = {name: getattr(records, name).iloc[self.chosen] for name in ("variables", "catch", "effort", "cpue")}
         table = records.table.take(records.positions[self.chosen])

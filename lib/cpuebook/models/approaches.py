@@ -6,7 +6,7 @@ from typing import Any, Protocol, cast
 
 from threadpoolctl import ThreadpoolController
 
-from ..records.settled import Records
+from ..records.settled import Settled
 from ..spec import Spec
 from .core.estimate import Estimate
 from .core.rows import Rows
@@ -17,7 +17,7 @@ _threads = cache(ThreadpoolController)
 class Approach(Protocol):
     """What each approach's package offers."""
 
-    def rows_of(self, records: Records, spec: Spec) -> Rows: ...
+    def rows_of(self, records: Settled, spec: Spec) -> Rows: ...
 
     def estimate(self, records: Rows, spec: Spec, reported: bool, start: Estimate | None) -> Estimate: ...
 
@@ -27,7 +27,7 @@ def _approach(spec: Spec) -> Approach:
     return cast(Approach, import_module(f".{spec.approach}", __package__))
 
 
-def rows_of(records: Records, spec: Spec) -> Rows:
+def rows_of(records: Settled, spec: Spec) -> Rows:
     """One row for each record, holding its CPUE and all else that the spec's models need."""
     return _approach(spec).rows_of(records, spec)
 

@@ -7,10 +7,10 @@ import pandas as pd
 
 from ..errors import InputError, counted, listing, quoted
 from ..spec import Spec
-from .settled import Records, observed_levels
+from .settled import Settled, observed_levels
 
 
-def with_rows(records: Records, spec: Spec, rows: pd.Index, condition: str = "") -> Records:
+def with_rows(records: Settled, spec: Spec, rows: pd.Index, condition: str = "") -> Settled:
     """Keep these rows, as one more step. A `condition` is listed even if it removes nothing."""
     keep = records.own_index.isin(rows)
     if keep.all() and not condition:
@@ -29,7 +29,7 @@ def _condition(variables: pd.DataFrame, keep: np.ndarray) -> str:
     return "a selection of rows"
 
 
-def with_values(records: Records, spec: Spec, frame: pd.DataFrame) -> Records:
+def with_values(records: Settled, spec: Spec, frame: pd.DataFrame) -> Settled:
     """Take the variables, catch and effort from a frame of the same records."""
     before = records.frame
     if lacking := [name for name in before if name not in frame]:

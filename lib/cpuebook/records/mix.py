@@ -10,17 +10,17 @@ from .cells import Floats, Mask
 from .counts import refuse_negative
 from .files import column_key
 from .levels import absent, among
-from .settled import Records
+from .settled import Settled
 
 
-def total(records: Records, names: list[str]) -> Floats:
+def total(records: Settled, names: list[str]) -> Floats:
     """Each record's catch of these species. An unknown count is an absence."""
     if found := records.catches:
         return found.total(_rows_of(found, names), len(records.catch))
     return np.nansum([_counts(records, name) for name in names], axis=0)
 
 
-def others(records: Records, spec: Spec, names: list[str]) -> pd.DataFrame:
+def others(records: Settled, spec: Spec, names: list[str]) -> pd.DataFrame:
     """Whether each record caught each species but the target."""
     if found := records.catches:
         chosen = _rows_of(found, names) & ~found.target
@@ -36,7 +36,7 @@ def others(records: Records, spec: Spec, names: list[str]) -> pd.DataFrame:
     return pd.DataFrame({name: _counts(records, name) > 0 for name in names if column_key(name) not in target})
 
 
-def _counts(records: Records, column: str) -> Floats:
+def _counts(records: Settled, column: str) -> Floats:
     counts = records.table.numbers(column)[records.positions]
     refuse_negative(records.table, column, records.positions[counts < 0])
     return counts

@@ -13,8 +13,7 @@ from .cells import Floats, Mask, Positions
 from .columns import describe, factor, limited_values, origins, passes
 from .counts import caught_anyway, read_counts, refuse_negative
 from .files import column_key
-from .settled import Records as Records
-from .settled import Step, StepKind, observed_levels
+from .settled import Settled, Step, StepKind, observed_levels
 from .sources import records_table
 from .subsets import take_subset
 from .table import DataTable
@@ -24,14 +23,14 @@ ICES_COLUMNS = ("DataType", "SpecCode", "SpeciesCode")  # any of them may mark a
 SMALL_LOSS = 0.05  # the share of the records that can be lost without a warning
 
 
-def prepare(spec: Spec, data: pd.DataFrame | None = None, subset: bool = True) -> Records:
+def prepare(spec: Spec, data: pd.DataFrame | None = None, subset: bool = True) -> Settled:
     records = settle(spec, records_table(spec, data), subset)
     if data is None:
         return records
     return replace(records, given_index=data.index)
 
 
-def settle(spec: Spec, table: DataTable, subset: bool = True) -> Records:
+def settle(spec: Spec, table: DataTable, subset: bool = True) -> Settled:
     """Take the records of a table through every step that the spec asks for, or all but the subset."""
     records = _Preparation(spec, table).run()
     if spec.subset and subset:
@@ -65,7 +64,7 @@ class _Preparation:
         self.checks: list[Check] = []
         self.catches: Catches | None = None
 
-    def run(self) -> Records:
+    def run(self) -> Settled:
         spec = self.spec
         table = self.table
         self.drop_unmatched()
@@ -92,7 +91,7 @@ class _Preparation:
             cpue = spec.per * catch / effort
         facts = {"step": self.dropped_at, "position": self.first, "year": years, "catch": catch, "cpue": cpue}
         dropped = {name: values[~self.kept] for name, values in facts.items()}
-        return Records(
+        return Settled(
             observed_levels(frame.astype({"year": int})),
             catch=pd.Series(catch[self.kept], rows),
             effort=pd.Series(effort[self.kept], rows),

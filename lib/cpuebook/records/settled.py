@@ -45,7 +45,7 @@ class Subset:
 
 
 @dataclass(frozen=True)
-class Records:
+class Settled:
     """Every frame and series is indexed by the record's row in the file."""
 
     variables: pd.DataFrame  # year, then factors (categorical) and covariates (float)
@@ -86,7 +86,7 @@ class Records:
     def steps(self) -> pd.DataFrame:
         return pd.DataFrame(self.conditions)[["text", "removed", "remaining"]].rename(columns={"text": "step"})
 
-    def keeping(self, keep: Mask, kind: StepKind, text: str) -> "Records":
+    def keeping(self, keep: Mask, kind: StepKind, text: str) -> "Settled":
         """Take one more step, and count what it removes."""
         lost = self.frame.assign(step=len(self.conditions), position=self.positions).loc[~keep, self.dropped.columns]
         return replace(

@@ -10,11 +10,11 @@ from ..errors import InputError
 from ..spec import Spec
 from . import mix
 from .cells import Floats, Mask
-from .settled import Records, Subset
+from .settled import Settled, Subset
 from .usable import finished, require_catch
 
 
-def take_subset(records: Records, spec: Spec) -> Records:
+def take_subset(records: Settled, spec: Spec) -> Settled:
     """Keep the records that the spec's subset chooses."""
     recipe = spec.subset
     assert recipe

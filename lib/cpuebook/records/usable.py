@@ -6,7 +6,7 @@ import numpy as np
 
 from ..errors import Check, InputError, counted, listing, quoted
 from ..spec import CatchTable, Spec
-from .settled import Records
+from .settled import Settled
 
 MAX_LEVELS = 2000
 FEW_LEVELS = 50  # are never too many
@@ -15,7 +15,7 @@ MAX_YEARS = 300
 UNASKED = ("missing", "missing catch", "missing effort", "zero effort", "subset")  # steps that name no years to lose
 
 
-def finished(records: Records, spec: Spec) -> Records:
+def finished(records: Settled, spec: Spec) -> Settled:
     """Refuse records that can give no index, and gather all that was noticed on the way to them."""
     require_usable(records, spec)
     table = records.table
@@ -29,7 +29,7 @@ def finished(records: Records, spec: Spec) -> Records:
     return replace(records, checks=list(dict.fromkeys(checks)))
 
 
-def require_catch(records: Records, spec: Spec) -> None:
+def require_catch(records: Settled, spec: Spec) -> None:
     if not records.catch.any():
         names = listing(quoted(spec.catch.target if isinstance(spec.catch, CatchTable) else spec.catch))
         raise InputError(
@@ -38,7 +38,7 @@ def require_catch(records: Records, spec: Spec) -> None:
         )
 
 
-def require_usable(records: Records, spec: Spec) -> None:
+def require_usable(records: Settled, spec: Spec) -> None:
     require_catch(records, spec)
     years = records.variables.year
     first = years.min()
@@ -64,7 +64,7 @@ def require_usable(records: Records, spec: Spec) -> None:
             )
 
 
-def _lost_years(records: Records, spec: Spec) -> list[Check]:
+def _lost_years(records: Settled, spec: Spec) -> list[Check]:
     dropped = records.dropped
     kinds = np.array([step.kind for step in records.conditions])[dropped.step]
     sampled = set(dropped.year[np.isin(kinds, UNASKED)].dropna()) - set(dropped.year[kinds == "by hand"])
@@ -77,7 +77,7 @@ def _lost_years(records: Records, spec: Spec) -> list[Check]:
     return [Check("lost years", "warning", message, action, paper=paper)]
 
 
-def _short_years(records: Records, spec: Spec) -> list[Check]:
+def _short_years(records: Settled, spec: Spec) -> list[Check]:
     """Years that are numbered from 0 or 1 are taken to be meant so, unless they reach far enough to be 1998 to 2001."""
     first = records.variables.year.min()
     last = records.variables.year.max()

@@ -5,12 +5,12 @@ import pandas as pd
 
 from ...errors import InputError, listing, quoted, suggest
 from ...records.cells import label_key
-from ...records.settled import Records
+from ...records.settled import Settled
 from ...spec.schema import Area
 from .rows import AREA, SIZE, Floats, Rows, sums
 
 
-def area_sizes(records: Records, area: Area) -> Floats:
+def area_sizes(records: Settled, area: Area) -> Floats:
     """For each record, the size of its area."""
     areas = records.variables[area.factor]
     if isinstance(area.size, dict):

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...records.settled import Records
+from ...records.settled import Settled
 from .rows import Ints
 
 
-def clusters(records: Records, columns: Sequence[str]) -> Ints:
+def clusters(records: Settled, columns: Sequence[str]) -> Ints:
     """A number for each combination of these columns' labels. A record with a blank is a cluster of its own."""
     labels = np.column_stack([records.labels(column).codes for column in columns])
     found = np.unique(labels, axis=0, return_inverse=True)[1].ravel()

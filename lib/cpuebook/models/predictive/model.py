@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...errors import InputError, counted, plural
-from ...records.settled import Records
+from ...records.settled import Settled
 from ...spec import Spec
 from ..core.areas import area_sizes
 from ..core.clusters import clusters
@@ -32,7 +32,7 @@ class PenalizedPart(Part[PenalizedFit]):
         return super().summary() | fitted | fit.family.summary(fit.shape) | {"edf": fit.edf, "aic": fit.aic}
 
 
-def rows_of(records: Records, spec: Spec) -> Rows:
+def rows_of(records: Settled, spec: Spec) -> Rows:
     """One row for each record, with its effort, and with whatever the spec says of its area, place and cluster."""
     _refuse_what_cannot_be_fitted(records, spec)
     extras = {EXPOSURE: records.effort / spec.per}
@@ -48,7 +48,7 @@ def rows_of(records: Records, spec: Spec) -> Rows:
     return rows
 
 
-def _refuse_what_cannot_be_fitted(records: Records, spec: Spec) -> None:
+def _refuse_what_cannot_be_fitted(records: Settled, spec: Spec) -> None:
     for name, covariate in spec.curves.items():
         if covariate.log and len(low := np.flatnonzero(records.variables[name] <= 0)):
             raise records.table.error(

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit
 
-from ...records.settled import Records
+from ...records.settled import Settled
 from ...spec import Spec
 from ...spec.schema import Method
 from ..core.estimate import Coefficient, Estimate
@@ -62,7 +62,7 @@ def _unless_negative(variance: Floats) -> Floats:
     return np.where(variance < 0, np.nan, variance)
 
 
-def rows_of(records: Records, spec: Spec) -> Rows:
+def rows_of(records: Settled, spec: Spec) -> Rows:
     return Rows.of(records.variables, records.cpue.to_numpy())
 
 
