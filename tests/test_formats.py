@@ -18,7 +18,7 @@ import xlwt
 
 from command import refusal, run, run_spec
 from cpuebook import InputError
-from cpuebook.records.files import formats, table_titles
+from cpuebook.records.files import formats
 from cpuebook.records.prepare import prepare
 from cpuebook.records.table import DataTable
 from cpuebook.spec import load_spec
@@ -31,6 +31,12 @@ SETS = pd.DataFrame(
 ANIMALS = pd.DataFrame({"set": [1, 1, 4], "species": ["Shark", "Ray", "Shark"], "number": [5, 6, 7]})
 JOIN = {"join": "set", "species": "species", "target": "Shark", "count": "number"}
 SOAKS = [1.5, 26.5, 24, 0.25]
+
+
+def table_titles(path):
+    """What `sheet` can name, leaving out notes."""
+    held = formats._tables(path, set(), None, None)
+    return [entry.title for entry in held if entry.is_table or len(held) == 1]
 
 
 def records(path, **spec):

@@ -54,6 +54,12 @@ def test_the_same_cells_serve_the_predictive_approach(sets):
     assert_same(in_steps(records), cpuebook.standardize(PREDICTIVE, sets), TABLES)
 
 
+def test_a_predictive_choice_names_the_terms_that_are_fitted(sets):
+    records = cpuebook.prepare("catch ~ area*season + (1 | year:area)", sets, method={"distribution": "gamma"})
+    choice = cpuebook.select(records, "positive")
+    assert choice.terms == cpuebook.fit(records).model["positive"]["terms"] == ["year", "area", "season", "area*season"]
+
+
 def test_a_choice_has_its_parts_rows_of_the_results_tables(records):
     choice = cpuebook.select(records, "positive")
     result = cpuebook.fit(records, positive=choice)

@@ -3,6 +3,7 @@
 import difflib
 import re
 from collections.abc import Iterable
+from itertools import groupby
 from typing import Literal, NamedTuple
 
 
@@ -39,6 +40,12 @@ def listing(values: Iterable[object], most: int = 8) -> str:
     if len(items) > most + 1:
         items = [*items[:most], f"{len(items) - most:,} more"]
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def spans(years: Iterable[int], most: int = 12) -> str:
+    """Write years in runs, as "2001–2004 and 2009"."""
+    runs = [[year for _, year in run] for _, run in groupby(enumerate(years), lambda pair: pair[1] - pair[0])]
+    return listing((f"{run[0]}–{run[-1]}" if run[1:] else run[0] for run in runs), most)
 
 
 def plural(noun: str) -> str:

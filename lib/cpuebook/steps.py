@@ -231,8 +231,7 @@ def select(records: Records, part: str) -> Choice:
         raise InputError(f'"{part}" is not a part of the model. {suggest(part, PARTS)}')
     spec, prepared = _ready(records)
     if spec.predictive:
-        fixed = [name for name in spec.variables if name not in spec.random]
-        return Choice(spec, prepared, Part(part, ["year", *fixed], spec.random))
+        return Choice(spec, prepared, Part(part, spec.fixed_terms, spec.random))
     with one_thread():
         return Choice(spec, prepared, sedar.fit_part(part, rows_of(prepared, spec), spec, reported=True))
 

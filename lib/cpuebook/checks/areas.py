@@ -10,8 +10,8 @@ from ..diagnostics.profiles import profiles
 from ..diagnostics.refit import Keys, predictively
 from ..diagnostics.score import ALPHA
 from ..diagnostics.shifts import shift_by
-from ..diagnostics.words import Column, Level, Term, Words, listed, spans
-from ..errors import plural
+from ..diagnostics.words import Column, Level, Term, Words, listed
+from ..errors import plural, spans
 from ..models import AREA
 from ..records.cells import label_key
 from .finding import Finding, Findings, excluding, warning_if

@@ -10,9 +10,9 @@ from ..diagnostics.changes import Yearly, shares
 from ..diagnostics.columns import false_zeros
 from ..diagnostics.profiles import Profile, profiles
 from ..diagnostics.shifts import TREND_RATIO, shift_by
-from ..diagnostics.words import Level, Term, listed, rounded, spans, times
+from ..diagnostics.words import Level, Term, listed, rounded, times
 from ..diagnostics.yearly import capped, index_by_year, index_with, positive_catches, zeros
-from ..errors import counted, listing, plural
+from ..errors import counted, listing, plural, spans
 from ..models import Floats, Mask
 from ..records.catches import is_separate
 from ..spec import CatchTable

@@ -10,9 +10,9 @@ from ..diagnostics.columns import LEVELS_TO_A_YEAR, NEAR_YEAR, years_apart
 from ..diagnostics.profiles import profiles
 from ..diagnostics.refit import Keys, predictively, random_terms
 from ..diagnostics.shifts import YEAR_RATIO
-from ..diagnostics.words import Level, Term, Words, listed, spans
+from ..diagnostics.words import Level, Term, Words, listed
 from ..diagnostics.yearly import index_by_year, index_with
-from ..errors import plural
+from ..errors import plural, spans
 from ..models import Rows
 from ..models.predictive import Prediction
 from ..models.sedar import linked_groups

@@ -3,7 +3,8 @@
 import pandas as pd
 
 from ..diagnostics.analysis import Analysis
-from ..diagnostics.words import Term, spans
+from ..diagnostics.words import Term
+from ..errors import spans
 from ..models.predictive import Prediction, Tweedie
 from ..spec import Spec
 from . import papers

@@ -34,9 +34,10 @@ def other_models(analysis: Analysis) -> Findings:
 def _misfits(analysis: Analysis) -> dict[str, str]:
     """Word the misfit of each part. It is empty for a part that fits."""
     summary = residuals.residual_sizes(residuals.quantile_residuals(analysis.result))
+    by_part = residuals.misfits(summary)
     found = {}
     for row in summary.itertuples():
-        faults = residuals.misfits(summary)[row.part]
+        faults = by_part[row.part]
         whose = "" if row.part == "catch" else f" of the {row.part} part"
         text = f" The residuals{whose} have {listing(faults)}." if faults else ""
         if residuals.TAILS in faults:

@@ -9,7 +9,8 @@ import numpy as np
 from ..diagnostics.analysis import Analysis
 from ..diagnostics.refit import changed, predictively
 from ..diagnostics.shifts import shift_between
-from ..diagnostics.words import Term, Words, listed, spans
+from ..diagnostics.words import Term, Words, listed
+from ..errors import spans
 from ..models import variables_of
 from ..models.sedar import Design, Index
 from .design import disconnected, nesting

@@ -9,8 +9,7 @@ from scipy import sparse
 from ..diagnostics.analysis import MOST_RECORDS, Analysis
 from ..diagnostics.changes import shares
 from ..diagnostics.profiles import profiles
-from ..diagnostics.words import spans
-from ..errors import InputError, plural
+from ..errors import InputError, plural, spans
 from ..models import Floats, Ints
 from ..records.catches import is_separate
 from ..records.table import DataTable

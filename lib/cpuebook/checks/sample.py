@@ -5,8 +5,8 @@ import pandas as pd
 
 from ..diagnostics.analysis import Analysis
 from ..diagnostics.shifts import IndexShift, shift_between, shift_by
-from ..diagnostics.words import Aside, Column, Level, Term, Words, listed, spans
-from ..errors import counted, listing, plural
+from ..diagnostics.words import Aside, Column, Level, Term, Words, listed
+from ..errors import counted, listing, plural, spans
 from ..models import Estimate, variables_of
 from ..models.sedar import Index
 from ..records.mix import others

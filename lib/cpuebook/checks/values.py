@@ -9,9 +9,9 @@ from ..diagnostics.columns import codes_in
 from ..diagnostics.profiles import profiles
 from ..diagnostics.refit import predictively, unused_name
 from ..diagnostics.shifts import shift_by
-from ..diagnostics.words import Aside, Column, spans
+from ..diagnostics.words import Aside, Column
 from ..diagnostics.yearly import effort_by_year, index_by_year, index_with
-from ..errors import counted, listing
+from ..errors import counted, listing, spans
 from ..models import Floats
 from ..spec import CatchTable
 from .finding import Finding, Findings, warning_if

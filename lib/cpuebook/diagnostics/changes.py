@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri, stdtr
 
+from ..errors import spans
 from ..models import Floats, Mask
 from .refit import end_years
-from .words import Words, rounded, spans
+from .words import Words, rounded
 
 ERRORS = 3.5  # a clear change is this many standard errors, counting the ordinary variation between years
 FOLLOWS = 3.0  # enough for one series to follow a change that another has already shown

@@ -143,6 +143,13 @@ def trip_factor(result: Result) -> str | None:
     return min(nested, key=lambda name: len(rows.levels[name]), default=None)
 
 
+def cluster_columns(result: Result) -> list[str]:
+    """Name the columns whose values the bootstrap draws whole: its own `cluster`, or else the model's."""
+    if column := result.spec.diagnostics.cluster:
+        return [column]
+    return result.spec.cluster
+
+
 def _resampler(result: Result) -> Resampler:
     options = result.spec.diagnostics
     noun = result.spec.record
@@ -158,7 +165,7 @@ def _resampler(result: Result) -> Resampler:
     if options.strata:
         strata.append(result.prepared.labels(options.strata).codes)
     cluster = None
-    if columns := [options.cluster] if options.cluster else result.spec.cluster:
+    if columns := cluster_columns(result):
         cluster = clusters(result.prepared, columns)
     elif trip := trip_factor(result):
         cluster = rows.codes[trip]

@@ -5,9 +5,8 @@ The terminal shows a name as the spec writes it. A paper passes `worded` its own
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from itertools import groupby
 
-from ..errors import listing, sentence_case
+from ..errors import sentence_case
 
 
 @dataclass(frozen=True)
@@ -75,12 +74,6 @@ def listed(mentions: Iterable[Mention], most: int = 6) -> Words:
     if len(items) > 1:
         words[-2] = " and "
     return tuple(words)
-
-
-def spans(years: Iterable[int]) -> str:
-    """Write years in runs, as "2001–2004 and 2009"."""
-    runs = [[year for _, year in run] for _, run in groupby(enumerate(years), lambda pair: pair[1] - pair[0])]
-    return listing((f"{run[0]}–{run[-1]}" if run[1:] else run[0] for run in runs), most=12)
 
 
 def times(ratio: float) -> str:

@@ -6,8 +6,7 @@ import pandas as pd
 from ..diagnostics import vocabulary
 from ..diagnostics.columns import false_zeros
 from ..diagnostics.vocabulary import PLAIN_CATCH, Role
-from ..diagnostics.words import spans
-from ..errors import counted, listing
+from ..errors import counted, listing, spans
 from ..records.cells import Positions
 from ..spec import quote
 from .columns import MOST_MISSING, SPARSE, STRAY, Columns, DataColumn, having, named, names, pick, without

@@ -21,6 +21,7 @@ from ..spec.section import as_list
 from .columns import DataColumn, Source, pick
 from .compose import draft_records
 from .text import NONE, Answers, Draft, Question
+from .timing import CLOCK_COLUMN
 
 NEEDLESS_QUOTES = re.compile(r'(?<!\\)"(?!null")(-?\w[\w./ -]*)(?<! )"', re.IGNORECASE)
 COMMENTS = {
@@ -67,7 +68,7 @@ def draft_like(series: Series, sources: list[Source], folder: Path, answers: Ans
         asked.warn("The catch is one column, so the paper's choice by size, stage or other species is not made.")
         keys |= {"subset": None, "lengths": None}
 
-    aliases = parse_yaml("\n".join(text for text in asked.derived if "hour of day" not in text), "The draft") or {}
+    aliases = parse_yaml("\n".join(text for text in asked.derived if CLOCK_COLUMN not in text), "The draft") or {}
     for name, wanted in series.columns.items():
         if name not in mentions(keys) or (name == "month" and keys["date"]):
             continue

@@ -14,6 +14,7 @@ from .text import Draft, Question, bracketed
 
 PLAUSIBLE_YEARS = (1900, 2100)
 FIRST_SHORT_YEAR = 50  # years of two digits run from 1950 to 2049
+CLOCK_COLUMN = "hour of day"  # which the draft derives
 EARLY_HOUR = 6  # times that are all earlier are more likely durations
 
 
@@ -134,7 +135,7 @@ def _draft_date(draft: Draft, column: DataColumn, orders: dict[str, pd.Series]) 
 
 def _add_clock(draft: Draft) -> None:
     """Derive the hour at which fishing began from the first column of clock times, unless the file has it."""
-    name = "hour of day"
+    name = CLOCK_COLUMN
     for column in having(draft.columns, Role.DATE):
         if name in draft.source or having(draft.columns, Role.CLOCK):
             return

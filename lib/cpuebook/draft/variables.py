@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..diagnostics.columns import NEAR_YEAR, between_years, is_outcome, years_apart
 from ..diagnostics.vocabulary import IDENTIFIER, STATION, YES_OR_NO, Role
-from ..diagnostics.words import spans
+from ..errors import spans
 from ..records.cells import fold
 from .columns import MOST_MISSING, DataColumn
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..errors import Check, InputError, Status, counted, listing, quoted, suggest
+from ..errors import Check, InputError, Status, counted, listing, quoted, spans, suggest
 from ..spec import CatchTable, Spec
 from .catches import Catches, group_rows, is_separate, read_catches
 from .cells import Floats, Mask, Positions
@@ -124,11 +124,7 @@ class _Preparation:
     def years_of(self, chosen: Mask) -> str:
         """Such as "2001 and 2010–2014". Blank if none is known."""
         years = np.unique(self.years[self.first[chosen]])
-        years = years[years >= 0].astype(int)
-        spans = []
-        for run in np.split(years, np.flatnonzero(np.diff(years) > 1) + 1):
-            spans.append("–".join(map(str, sorted({*run[:1], *run[-1:]}))))
-        return listing(spans)
+        return spans(years[years >= 0].astype(int), most=8)
 
     def varies(self, values: Any) -> Positions:
         """The rows that differ from the first row of their record."""

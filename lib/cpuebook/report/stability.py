@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib import colormaps
 
 from .. import diagnostics
-from ..diagnostics.resampling import holds_variances, trip_factor
+from ..diagnostics.resampling import cluster_columns, holds_variances, trip_factor
 from ..diagnostics.stability import NOTABLE_RHO, sensitivity_runs
 from ..errors import InputError, counted
 from ..result import Result
@@ -151,9 +151,7 @@ def _compared(result: Result, table: pd.DataFrame) -> Iterator[str]:
 def _drawn(result: Result) -> str:
     names = Names(result.spec)
     drawn = names.records
-    if column := result.spec.diagnostics.cluster:
-        drawn = f"whole groups of {drawn} by {names.columns([column])}"
-    elif columns := result.spec.cluster:
+    if columns := cluster_columns(result):
         drawn = f"whole groups of {drawn} by {names.columns(columns)}"
     elif trip := trip_factor(result):
         drawn = f"whole groups of {drawn} by {names.term(trip)}"

@@ -149,6 +149,11 @@ class Spec(Section):
         return [*self.factors, *self.covariates]
 
     @property
+    def fixed_terms(self) -> list[str]:
+        """Those of every part under the predictive approach."""
+        return ["year", *(name for name in self.variables if name not in self.random), *self.interactions]
+
+    @property
     def predictive(self) -> bool:
         return self.approach == "predictive"
 

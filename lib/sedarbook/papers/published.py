@@ -13,14 +13,13 @@ from cpuebook.report.page.blocks import PUBLISHED, SIMULATED, Figure, Table, sev
 from cpuebook.report.style import percent, term_name
 from cpuebook.result import Result
 from cpuebook.spec import load_spec
+from cpuebook.steps import PARTS
 
 from ..review.cv_rules import extent
 from ..review.tables import PublishedTable, index_with_limits
 from .beside import Beside, index_figure
 from .findings import Review, marked
 from .sketch import sketch
-
-PARTS = ("binomial", "positive")
 
 
 def _printed_table(found: PublishedTable, key: str, caption: str, rows: pd.Index) -> Table:

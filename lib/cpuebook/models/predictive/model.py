@@ -99,7 +99,7 @@ class Model:
         self.searches: dict[type[Likelihood], Search] = {}
         self.earlier = {part.name: part.fit for part in earlier if isinstance(part.fit, PenalizedFit)}
         self.distributions = distributions(records, spec)
-        self.terms = ["year", *(name for name in spec.variables if name not in spec.random), *spec.interactions]
+        self.terms = spec.fixed_terms
         self.random = list(spec.random)
         if spec.area:
             self.random.append(f"year*{spec.area.factor}")

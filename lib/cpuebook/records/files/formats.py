@@ -54,12 +54,6 @@ def read_sheet(
     return found
 
 
-def table_titles(path: Path, encoding: str | None = None) -> list[str]:
-    """What `sheet` can name, leaving out notes. A file that is one table has one title, which may be blank."""
-    held = _tables(path, set(), None, encoding)
-    return [entry.title for entry in held if entry.is_table or len(held) == 1]
-
-
 def _tables(path: Path, keys: set[str], sheet: str | None, encoding: str | None) -> list[Entry]:
     held = entries(read_bytes(path), path.name, Request(keys, sheet, encoding, Allowance(path.name)))
     if not held:
