@@ -86,9 +86,9 @@ def shared_fits(results, monkeypatch):
 
     fit = steps.fit
 
-    def remembered(records):
-        if records.prepared.edits or not records.spec.data:
-            return fit(records)
+    def remembered(records, *parts, **named):
+        if parts or named or records.prepared.edits or not records.spec.data:
+            return fit(records, *parts, **named)
         key = records.spec.model_dump_json()
         if key not in results:
             results[key] = fit(records)

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import pandas as pd
 
-COMMITS = {"released": "c00575f", "released-2": "588c293", "released-3": "02b6c07"}
+COMMITS = {"released": "c00575f", "released-2": "588c293", "released-3": "02b6c07", "released-4": "4090b16"}
 FIXTURES = Path(__file__).resolve().parent / "fixtures"
 QUICK = {"bootstrap": 0, "changes": {"diagnostics": {"peels": 0}}}
 YEARS = {
@@ -42,7 +42,7 @@ def parameters(folder, name):
         return {}
     if folder != "released" and name not in ("hammerhead-fsu", "new-survey"):
         return QUICK | YEARS[name] | {"diagnose": False}
-    if name == "new-survey" and folder == "released-3":  # the example's spec, as it was released
+    if name == "new-survey" and (FIXTURES / folder / "survey.yml").exists():  # the example's spec, as it was released
         return QUICK | {"spec": str(FIXTURES / folder / "survey.yml")}
     if name == "new-survey":  # the earlier releases lack some keys of that spec
         trammel = FIXTURES.parents[1] / "data" / "bonnethead-trammel" / "spec.yml"
@@ -63,7 +63,7 @@ def numbers(files):
 def run(folder, name):
     files = {}
 
-    def display(data, raw, metadata):
+    def display(data, raw, metadata, **placing):
         files.update(metadata.get("cpuebook", {}).get("files", {}))
 
     from IPython import display as ipython

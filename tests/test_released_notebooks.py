@@ -36,7 +36,7 @@ THIRD = SECOND | {
     "sandbar-blacknose-gillnet": "table-published-index-sandbar table-restored-cvs",
     "hammerhead-fsu": "table-comparison table-checks table-published-addendum-great",
 }
-SHOWS = dict(zip(COMMITS, [FIRST, SECOND, THIRD], strict=True))
+SHOWS = dict(zip(COMMITS, [FIRST, SECOND, THIRD, THIRD], strict=True))
 
 
 @pytest.mark.parametrize(("folder", "name"), [(folder, name) for name in FIRST for folder in COMMITS])
@@ -57,11 +57,12 @@ def test_a_released_notebook_gives_its_numbers(run_cells, shared_fits, request, 
     found = numbers({path: text for piece in content for path, text in getattr(piece, "files", {}).items()})
     assert found.keys() == expected.keys()
     assert "index.csv cv" in found or name not in YEARS
-    tolerance = PREDICTIVE if (folder, name) == ("released-3", "new-survey") else SEDAR
+    tolerance = PREDICTIVE if name == "new-survey" and (FIXTURES / folder / "survey.yml").exists() else SEDAR
     for key, values in expected.items():
         assert found[key] == pytest.approx(values, rel=tolerance), key
 
 
-def test_the_released_calculation_by_hand_still_agrees_with_the_library(capsys):
-    exec("".join(cells("released-3", "by-hand")), {})
+@pytest.mark.parametrize("folder", ["released-3", "released-4"])
+def test_the_released_calculation_by_hand_still_agrees_with_the_library(capsys, folder):
+    exec("".join(cells(folder, "by-hand")), {})
     assert "All 18 simulated years agree." in capsys.readouterr().out
