@@ -12,6 +12,8 @@ from .curves import drift_term
 from .model import PenalizedPart
 from .penalized import PenalizedFit
 
+MAX_LEVERAGE = 0.999  # it is under 1, but for rounding
+
 
 class Scores(NamedTuple):
     """Of the records in one fit."""
@@ -34,7 +36,11 @@ class RobustVariance:
         used = row >= 0
         own = replace(fit.design.rows.take(row[used]), mean=fit.family.response(records.take(used)))
         eta = fit.eta[row[used]] + np.log(fit.family.exposure(own))
-        scores = fit.family.slopes(own, eta, fit.shape).score
+        slopes = fit.family.slopes(own, eta, fit.shape)
+        # A record draws the fit towards itself by its leverage, which hides that share of its residual's variance.
+        variances = fit.design.quadratic(fit.information.inverse, fit.information.variances)
+        leverage = np.minimum(slopes.weight * variances[row[used]], MAX_LEVERAGE)
+        scores = slopes.score / np.sqrt(1 - leverage)
         absorbed = fit.size / max(fit.size - fit.edf, 1)
         if CLUSTER in records.codes:
             clustered = own.having(CLUSTER, self.cluster[used], records.levels[CLUSTER])
