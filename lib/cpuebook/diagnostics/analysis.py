@@ -107,7 +107,7 @@ class Analysis:
         """Fit the sample or the `whole`, or those of them to `keep`, with other `values` for some variables."""
         whole = whole or len(self.rows) <= MOST_RECORDS
         values = values or {}
-        key = (spec.model_dump_json(), spec.distribution, whole, hash(pickle.dumps((keep, values))))
+        key = (spec.model_dump_json(), str(spec.distribution), whole, hash(pickle.dumps((keep, values))))
         if key not in self.cache:
             try:
                 with one_thread():
@@ -122,7 +122,7 @@ class Analysis:
         if whole and keep is None and not values:
             if spec is self.spec or (same_terms and spec.distribution == own.distribution):
                 return own
-            if same_terms and isinstance(own, Prediction) and (rival := own.rival(spec.distribution)):
+            if same_terms and isinstance(own, Prediction) and (rival := own.rival(str(spec.distribution))):
                 return rival
         records = self.records if whole else self.sample
         if spec.subset != self.spec.subset:

@@ -167,7 +167,7 @@ def _draft_random_terms(draft: Draft, chosen: Variables) -> None:
 
 def _draft_limits(draft: Draft, variables: Variables) -> None:
     draft.add("method:")
-    draft.add("  distribution: best", "the Tweedie, delta-gamma or delta-lognormal, whichever suits the records")
+    draft.add("  distribution: [tweedie, gamma]", "the Tweedie or the delta-gamma, whichever has the lower AIC")
     draft.add("  variance: robust", "limits that hold even if the distribution does not fit")
     draft.add("  # years: walk", "only if different ground is fished in different years")
     trips = [[variable.column] for variable in variables if variable.role is Role.TRIP]

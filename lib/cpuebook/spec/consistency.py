@@ -57,7 +57,7 @@ def _check_sedar(spec: "Spec") -> None:
     for name, curve in spec.curves.items():
         keys += [f"covariates.{name}.{key}" for key in sorted(curve.model_fields_set - {"column"})]
     if spec.distribution not in ("lognormal", "gamma"):
-        keys.append(f"method.distribution: {spec.distribution}")
+        keys.append(f"method.distribution: {spec.distribution}".replace("'", ""))
     if spec.method.variance in PREDICTIVE_VARIANCES:
         keys.append(f"method.variance: {spec.method.variance}")
     if spec.method.years == "walk":

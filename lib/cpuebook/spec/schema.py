@@ -5,9 +5,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, field_validator
 from pydantic import model_validator as validator
 
+from ..errors import suggest
 from .consistency import PREDICTIVE_ONLY, SEDAR_ONLY, require_consistent
 from .paper import Export, Lengths, Map, Name, PaperSpec
 from .recipes import CatchTable, Derived, Factor, Filter, Lookup, SubsetSpec
@@ -22,7 +23,8 @@ def _term(value: str) -> str:
 Terms = Annotated[list[Annotated[Text, AfterValidator(_term)]], OneOrMore]
 Unit = Annotated[Literal["records", "cells"], Word]
 Weights = Annotated[Literal["equal", "observed"], Word]
-Distribution = Literal["lognormal", "gamma", "negative_binomial", "tweedie", "auto", "best"]
+CONTINUOUS = ("tweedie", "gamma", "lognormal")  # those whose AICs can be compared
+DISTRIBUTIONS = (*CONTINUOUS, "negative_binomial", "auto", "best")
 
 
 class Covariate(Section):
@@ -86,7 +88,20 @@ class Method(Section):
     variance: Annotated[Literal["model", "robust", "independent", "correlated", "legacy"], Word] = "independent"
     years: Annotated[Literal["free", "walk"], Word] = "free"
     dispersion: Annotated[Literal["estimated", "fixed"], Word] = "estimated"
-    distribution: Annotated[Distribution, Word] = "lognormal"
+    distribution: str | list[str] = "lognormal"
+
+    @field_validator("distribution", mode="plain")
+    @classmethod
+    def _one_or_several(cls, value: Any) -> str | list[str]:
+        names = list(dict.fromkeys(str(name).strip().lower() for name in as_list(value)))
+        for name in names:
+            if name not in DISTRIBUTIONS:
+                raise ValueError(f'"{name}" is not a distribution. {suggest(name, DISTRIBUTIONS)}')
+        if len(names) == 1:
+            return names[0]
+        if not names or not set(names) <= set(CONTINUOUS):
+            raise ValueError("a list takes tweedie, gamma or lognormal, whose AICs compare. Name any other alone.")
+        return names
 
 
 class Diagnostics(Section):
@@ -115,6 +130,7 @@ class Spec(Section):
     record: Text = "record"
     date: Text | None = None
     year: Text = "year"
+    year_starts: int = Field(default=1, ge=1, le=12)  # the month
     years: tuple[int | None, int | None] = (None, None)
     catch: Texts | CatchTable
     blank_catch: Annotated[Literal["missing", "zero"], Word] = "missing"
@@ -169,8 +185,8 @@ class Spec(Section):
         return {name: recipe.column for name, recipe in recipes.items()}
 
     @property
-    def distribution(self) -> str:
-        """As asked for. Each approach has its own default."""
+    def distribution(self) -> str | list[str]:
+        """As asked for, which may leave a choice. Each approach has its own default."""
         if self.predictive and "distribution" not in self.method.model_fields_set:
             return "auto"
         return self.method.distribution

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...errors import InputError, counted, plural
 from ...records.settled import Settled
-from ...spec import Spec
+from ...spec.schema import CONTINUOUS, Spec
 from ..core.areas import area_sizes
 from ..core.clusters import clusters
 from ..core.fit import FitFailed, Part
@@ -17,7 +17,6 @@ from .design import CurveDesign
 from .likelihoods import Binomial, Gamma, Likelihood, NegativeBinomial, Normal, Tweedie
 from .penalized import PenalizedFit, Search
 
-CONTINUOUS = ("tweedie", "gamma", "lognormal")
 WHOLE_CATCH = {"tweedie": Tweedie, "negative_binomial": NegativeBinomial}
 POSITIVE_CATCH = {"gamma": Gamma, "lognormal": Normal}
 MOST_TYPICAL_COUNT = 100
@@ -80,6 +79,8 @@ def suits_counts(records: Rows) -> bool:
 
 def distributions(records: Rows, spec: Spec) -> tuple[str, ...]:
     """Those to choose among."""
+    if isinstance(spec.distribution, list):
+        return tuple(spec.distribution)
     if spec.distribution not in ("auto", "best"):
         return (spec.distribution,)
     if spec.distribution == "auto" and suits_counts(records):
@@ -130,7 +131,7 @@ class Model:
         if distribution == "negative_binomial" and counts(self.records) is None:
             raise InputError(
                 "The negative binomial is for counts, but some catches are not whole numbers. "
-                "Set `method.distribution` to best or tweedie."
+                "Set `method.distribution` to [tweedie, gamma]."
             )
         if distribution in WHOLE_CATCH:
             return (self._fit("catch", WHOLE_CATCH[distribution], everything, rough),)

@@ -101,13 +101,14 @@ def estimate(records: Rows, spec: Spec, reported: bool = False, start: Estimate 
     """Fit each distribution that the spec allows, and keep the one with the lowest AIC."""
     model = Model(records, spec, start.parts if start else ())
     best = spec.distribution == "best"
-    tried = {name: _attempt(model, name, rough=best or not reported) for name in model.distributions}
+    rough_first = best or isinstance(spec.distribution, list)
+    tried = {name: _attempt(model, name, rough=rough_first or not reported) for name in model.distributions}
     fitted = {name: parts for name, parts in tried.items() if isinstance(parts, tuple)}
     ranked = sorted(fitted, key=lambda name: _aic(fitted[name]))
     if best and "lognormal" in fitted and _spread_changes(records, fitted["lognormal"][-1]):
         ranked.sort(key=lambda name: name == "lognormal")
     for name in ranked:
-        if best:  # only the one that is chosen needs its last digits
+        if rough_first:  # only the one that is chosen needs its last digits
             tried[name] = _attempt(model, name, rough=not reported)
         if isinstance(parts := tried[name], tuple):
             model.searches.clear()

@@ -85,7 +85,7 @@ def combine(records: Rows, spec: Spec, binomial: SelectedPart, positive: Selecte
     return Index(
         rows=records,
         parts=(binomial, positive),
-        distribution=spec.distribution,
+        distribution=str(spec.distribution),
         probability=probability,
         rate=rate,
         probability_variance=probability_variance,

@@ -6,7 +6,7 @@ from ...errors import counted, listing, plural
 from ...models import variables_of
 from ...models.predictive import Prediction
 from ...result import Result
-from ..names import MOST_NAMED, Names
+from ..names import DISTRIBUTIONS, MOST_NAMED, Names
 from ..page.blocks import escape
 from ..style import agreeing, number, series
 
@@ -54,12 +54,17 @@ def _choice(result: Result) -> str:
     found = result.estimate
     if not isinstance(found, Prediction) or len(found.tried) == 1:
         return ""
+    names = listing(DISTRIBUTIONS[name] for name in found.tried)
+    if failed := [DISTRIBUTIONS[name] for name, aic in found.compared.items() if isinstance(aic, str)]:
+        return f"Of the {names} models, the {listing(failed)} could not be fitted."
+    if len(found.tried) == 2:
+        return f"Of the {names} models, this had the lower AIC."
     if any(isinstance(aic, float) and aic < found.aic - NEAR_TIE for aic in found.compared.values()):
         return (
             "A delta-lognormal model had a lower AIC, but the spread of ln CPUE changes over the years, which would "
             "bend its trend. Of the Tweedie and delta-gamma models, this had the lower AIC."
         )
-    return "Of the Tweedie, delta-gamma and delta-lognormal models, this had the lowest AIC."
+    return f"Of the {names} models, this had the lowest AIC."
 
 
 def _as(variables: list[str], one: str, many: str) -> str:
@@ -198,7 +203,7 @@ def _errors_and_areas(result: Result) -> Iterator[str]:
             unit = f"{names.records} with the same {names.columns(spec.cluster)}"
         yield (
             "Catches may vary more than the model allows, so the standard errors were compared with a robust "
-            f"(sandwich) estimate that takes {unit} as one cluster."
+            f"(sandwich) estimate, corrected for leverage, that takes {unit} as one cluster."
         )
         factor = f"{result.model['robust_factor']:.2f}"
         if float(factor) == 1:
