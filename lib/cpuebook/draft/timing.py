@@ -8,6 +8,7 @@ import pandas as pd
 from ..diagnostics.vocabulary import DATE, END, PLAIN_YEAR, Role
 from ..errors import InputError
 from ..records import times
+from ..records.seasons import cut_season
 from ..spec import quote
 from .columns import STRAY, Columns, DataColumn, Source, having, named, names, pick, without
 from .text import Draft, Question, bracketed
@@ -30,11 +31,13 @@ def draft_timing(draft: Draft, source: Source) -> None:
             if "year" in source:  # which a run would otherwise take
                 draft.year = year.name
                 draft.add(f"year: {quote(year.name)}")
-            draft.years = _draft_date(draft, year, year.dates).dt.year.astype(float)
+            days = _draft_date(draft, year, year.dates)
+            draft.years = days.dt.year.astype(float)
         else:
             _draft_year(draft, year)
-            if not having(draft.columns, Role.DAY):
-                _draft_agreeing_date(draft, dates)
+            days = None if having(draft.columns, Role.DAY) else _draft_agreeing_date(draft, dates)
+        if year.dates or year.is_number:  # and not such as 2007/08
+            _draft_season(draft, days)
         draft.settled["years"] = [_span(draft.years)]
     _add_clock(draft)
     for column in draft.columns:
@@ -103,7 +106,7 @@ def _draft_year(draft: Draft, column: DataColumn) -> None:
     draft.add(f"year: {quote(draft.year)}", _span(years))
 
 
-def _draft_agreeing_date(draft: Draft, dates: Columns) -> None:
+def _draft_agreeing_date(draft: Draft, dates: Columns) -> pd.Series | None:
     """Write the first date that lies within a year of the column of years, which may also settle its order."""
     for column in dates:
         agreeing = {}
@@ -111,10 +114,32 @@ def _draft_agreeing_date(draft: Draft, dates: Columns) -> None:
             if ((days.dt.year - draft.years).abs() > 1).mean() < STRAY:
                 agreeing[order] = days
         if agreeing and column.complete:
-            _draft_date(draft, column, agreeing)
-            return
+            return _draft_date(draft, column, agreeing)
     for column in named(draft.columns, DATE)[:1]:
         draft.warn(f'The dates in "{column.name}" are not used: some are blank, unreadable or not in their year.')
+    return None
+
+
+def _draft_season(draft: Draft, days: pd.Series | None) -> None:
+    """Start the year with the fishing season, if that runs through New Year and the file's years do not follow it."""
+    months = pd.Series(np.nan, draft.years.index)
+    if days is None:
+        with suppress(InputError):
+            months = pd.Series(draft.source.months("month"))
+    elif ((days.dt.year - draft.years).abs() > 0).mean() < STRAY:
+        months = days.dt.month
+    if not (season := cut_season(draft.years.to_numpy(float), months.to_numpy(float), dated=days is not None)):
+        return
+    first = times.MONTHS[season.start - 1].title()
+    draft.add(f"year_starts: {season.start}", "a season is named by the year in which it starts", season.certain)
+    if season.certain:
+        draft.years = draft.years - (months < season.start)
+        draft.warn(f"Fishing runs through New Year, so a year starts in {first}. To undo that, delete `year_starts`.")
+    else:
+        draft.warn(
+            f'Fishing runs through New Year. If "{draft.year}" holds calendar years, each season is cut in two: '
+            f"remove the # from `year_starts`, to start the year in {first}."
+        )
 
 
 def _draft_date(draft: Draft, column: DataColumn, orders: dict[str, pd.Series]) -> pd.Series:

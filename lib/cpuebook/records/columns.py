@@ -14,7 +14,7 @@ from .cells import Floats, Mask, Positions, label_key, tidy
 from .files import FROM_DATE, column_key
 from .levels import absent, among
 from .table import DataTable
-from .times import year_of
+from .times import month_of, year_of
 
 
 def passes(table: DataTable, column: str, rule: Filter, years: Floats | None = None) -> Mask:
@@ -55,8 +55,9 @@ def _is_listed(table: DataTable, column: str, listed: list[str], years: Floats |
     labels = table.labels(column)
     found = among(labels, listed)
     unseen = absent(labels, listed)
-    if years is not None:
-        found |= among(pd.Categorical(years), listed)
+    if years is not None:  # a plain year is the index's, which may be a season
+        written = [text for text in listed if not (text.isdecimal() and len(text) <= 4)]
+        found = among(labels, written) | among(pd.Categorical(years), listed)
         unseen = absent(pd.Categorical(years), unseen)
     if unseen:
         message = f'A filter lists {listing(quoted(unseen))}, which column "{column}" never holds.'
@@ -138,9 +139,8 @@ def add_derived(table: DataTable, spec: Spec) -> None:
     """Add the columns that a date supplies, unless the file has its own, then the spec's `derive` in order."""
     if spec.date:
         dates = table.dates(spec.date)
-        months = np.where(np.isnat(dates), np.nan, dates.astype("datetime64[M]").astype(np.int64) % 12 + 1)
         days = (dates - dates.astype("datetime64[Y]")) / np.timedelta64(1, "D") + 1
-        for name, values in zip(FROM_DATE, [year_of(dates), months, days], strict=True):
+        for name, values in zip(FROM_DATE, [year_of(dates), month_of(dates), days], strict=True):
             if name not in table and (name != "day_of_year" or column_key(name) not in map(column_key, spec.derive)):
                 table.add(name, values)
     add_columns(table, spec.derive, spec.effort)

@@ -13,6 +13,7 @@ from .cells import Floats, Mask, Positions
 from .columns import describe, factor, limited_values, origins, passes
 from .counts import caught_anyway, read_counts, refuse_negative
 from .files import column_key
+from .seasons import record_years
 from .settled import Settled, Step, StepKind, observed_levels
 from .sources import records_table
 from .subsets import take_subset
@@ -55,7 +56,7 @@ class _Preparation:
                 f'{table.name} has no column "year". Name the column of years with `year`, or of dates with `date`. '
                 f"Its columns are {listing(quoted(table.columns), most=12)}."
             )
-        self.years = table.years(spec.year)
+        self.years = record_years(table, spec)
         self.kept = np.ones(len(self.first), bool)
         self.dropped_at = np.zeros(len(self.first), int)
         self.steps = [Step("read", [], "Read from the file", 0, len(self.kept) + repeats)]
@@ -216,7 +217,10 @@ class _Preparation:
     def drop_incomplete(self, catch: Floats, effort: Floats, variables: dict[str, Any]) -> None:
         spec = self.spec
         before = self.kept.copy()
-        self.drop_missing([spec.year], variables["year"], before)
+        timing = [spec.year]
+        if spec.year_starts > 1:
+            timing = [spec.date] if spec.date else [spec.year, "month"]
+        self.drop_missing(timing, variables["year"], before)
         if isinstance(spec.catch, list):
             self.drop_missing(spec.catch, catch, before, "missing catch")
         else:

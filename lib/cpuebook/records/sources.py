@@ -49,6 +49,8 @@ def record_columns(spec: Spec) -> list[str]:
     ]
     if spec.date:
         names += [spec.date, *FROM_DATE]
+    elif spec.year_starts > 1:
+        names.append("month")
     if spec.area and isinstance(spec.area.size, str):
         names.append(spec.area.size)
     for position in (spec.position, spec.space):

@@ -259,6 +259,9 @@ class DataTable:
     def dates(self, name: str) -> NDArray[np.datetime64]:
         return self._parse(name, lambda texts: times.dates(texts, self._spec.date_order))
 
+    def months(self, name: str) -> Floats:
+        return self._parse(name, times.months)
+
     def moments(self, name: str) -> Floats:
         """Dates, with any time of day, as days since 1970."""
         clocks = self._parse(name, lambda texts: times.hours([t if ":" in t else "00:00" for t in texts]) % 24)

@@ -47,6 +47,25 @@ def year_of(dates: Dates) -> Floats:
     return pd.DatetimeIndex(dates).year.to_numpy(float)
 
 
+def month_of(dates: Dates) -> Floats:
+    return pd.DatetimeIndex(dates).month.to_numpy(float)
+
+
+def month_number(text: str) -> int:
+    """1 for Jan or January, and 0 for what names no month."""
+    return next((n for n, month in enumerate(MONTHS, 1) if len(text) > 2 and month.startswith(text.casefold())), 0)
+
+
+def months(texts: Sequence[str]) -> Floats:
+    values = np.full(len(texts), np.nan)
+    for i, text in enumerate(texts):
+        if is_filled(text):
+            values[i] = float(text) if PLAIN.fullmatch(text) else month_number(text)
+            if values[i] not in range(1, 13):
+                raise BadCell(i, "is not a month. Write it as 1 to 12, or list it under `missing`")
+    return values
+
+
 def season_start(text: str) -> int | None:
     """2007 for a season written 2007-2008 or 2007/08."""
     match = SEASON.fullmatch(text)
@@ -128,8 +147,7 @@ def date_readings(text: str) -> dict[str, datetime.date]:
     if len(fields[0]) == 4 and named != [0]:
         orders = ["ymd"]
     for i in named:
-        months = [n for n, month in enumerate(MONTHS, 1) if len(fields[i]) > 2 and month.startswith(fields[i])]
-        fields[i] = str(min(months, default=0))
+        fields[i] = str(month_number(fields[i]))
         orders = [order for order in orders if order[i] == "m"][:1]
     found = {}
     for order in orders:

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..errors import Check, InputError, counted, listing, quoted
 from ..spec import CatchTable, Spec
+from .seasons import record_years
 from .settled import Settled
 
 MAX_LEVELS = 2000
@@ -22,7 +23,7 @@ def finished(records: Settled, spec: Spec) -> Settled:
     if spec.space:
         from .positions import require_positions
 
-        require_positions(table, spec.space, records.positions, table.years(spec.year), spec.considered)
+        require_positions(table, spec.space, records.positions, record_years(table, spec), spec.considered)
     checks = [check for source in records.tables for check in source.checks]
     checks += [check for check in records.checks if check.check != "lost years"]
     checks += [*_lost_years(records, spec), *_short_years(records, spec)]

@@ -12,6 +12,7 @@ import pandas as pd
 
 from .. import __version__
 from ..checks.fits import absurd_years
+from ..records.times import MONTHS
 from ..result import Result
 from ..spec import Spec, is_text_file
 
@@ -89,6 +90,8 @@ def _stock_synthesis(result: Result) -> str:
     lines = ["#_year month fleet obs se"]
     if result.spec.simulated:
         lines[0] += " (SIMULATED records: not for assessment)"
+    if (month := result.spec.year_starts) > 1:
+        lines.append(f"# Each year starts on 1 {MONTHS[month - 1].title()} of the year named, which is month 1 here.")
     for message in result.checks.message[result.checks.status == "fail"]:
         plain = f"FAILED CHECK: {message}".encode("ascii", "replace").decode()
         lines += textwrap.wrap(plain, 100, initial_indent="# ", subsequent_indent="#   ")

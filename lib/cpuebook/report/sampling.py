@@ -94,6 +94,9 @@ def sources(result: Result) -> Iterator[str]:
     """What was done to the files before any record was judged."""
     spec = result.spec
     names = Names(spec)
+    if spec.year_starts > 1:
+        first, last = (MONTHS[spec.year_starts - back] for back in (1, 2))
+        yield f"A year runs from {first} to {last}, and is named by the calendar year in which it starts."
     for lookup in spec.lookup:
         keys = names.columns(lookup.join)
         yield f"Further details of each {spec.record} came from a separate table, matched by {keys}."
