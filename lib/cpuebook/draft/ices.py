@@ -10,7 +10,7 @@ from .text import Draft, bracketed
 HAULS = "HH"
 LENGTHS = "HL"
 KEY = "Survey Year Quarter Country Ship Gear StNo HaulNo"
-SPECIES = "ValidAphiaID Valid_Aphia AphiaID ScientificName_WoRMS"  # SpecCode mixes two systems of codes
+SPECIES = "ValidAphiaID ScientificName_WoRMS"  # SpecCode mixes two systems of codes
 NUMBERS = "HLNoAtLngt SubFactor"
 CONDITIONS = "Year Quarter Ship Gear Month Day DayNight ShootLat ShootLong Depth HaulDur"
 FILTERS = {"HaulVal": ("V", "valid hauls"), "StdSpecRecCode": ("1", "hauls that recorded every standard species")}

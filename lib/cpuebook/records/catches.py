@@ -8,7 +8,7 @@ import pandas as pd
 from ..errors import Check, InputError, counted, listing, quoted, suggest
 from ..spec import CatchTable, Spec
 from .cells import Floats, Mask, Positions, fold, label_key, skeleton
-from .columns import passes
+from .columns import pass_any
 from .counts import read_counts, refuse_negative
 from .levels import absent, among
 from .table import DataTable
@@ -55,15 +55,9 @@ def group_rows(table: DataTable, recipe: CatchTable) -> tuple[Positions, Positio
 
 def _within(table: DataTable, recipe: CatchTable, target: Mask) -> Mask:
     """Mark the rows that pass `where`, and note how many of the target's do not."""
+    within = pass_any(table, recipe.where)
     if not recipe.where:
-        return np.ones(len(table), bool)
-    within = np.zeros(len(table), bool)
-    unknown = np.zeros(len(table), bool)
-    for rules in recipe.where:
-        passed = np.array([passes(table, column, rule) for column, rule in rules.items()], bool)
-        gaps = np.array([table.labels(column, quiet=True).isna() for column in rules], bool)
-        within |= passed.all(axis=0)
-        unknown |= (passed | gaps).all(axis=0)
+        return within
     message = (
         f"Of {counted(target.sum(), 'row')} for the target, {(target & ~within).sum():,} "
         "do not pass `catch.where` and do not count as catch."
@@ -72,7 +66,7 @@ def _within(table: DataTable, recipe: CatchTable, target: Mask) -> Mask:
         f"Of {counted(target.sum(), 'row')} for the species, {(target & ~within).sum():,} were of a kind not counted."
     )
     table.note(Check("catch", "note", message, paper=paper))
-    if lost := (target & unknown & ~within).sum():
+    if lost := (target & ~within & pass_any(table, recipe.where, or_blank=True)).sum():
         message = f"{counted(lost, 'row')} for the target fail `catch.where` only because a value is blank."
         action = "Fill in the values: these animals are counted as not caught."
         paper = f"For want of a measurement or detail, {counted(lost, 'row')} of the catch data did not count as catch."

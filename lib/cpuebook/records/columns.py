@@ -30,6 +30,18 @@ def passes(table: DataTable, column: str, rule: Filter, years: Floats | None = N
     return keep
 
 
+def pass_any(table: DataTable, where: list[dict[str, Filter]], or_blank: bool = False) -> Mask:
+    """Mark the rows that pass all the filters of any one entry, or every row if there is no entry."""
+    passed = np.full(len(table), not where)
+    for rules in where:
+        tests = [
+            passes(table, name, rule) | (or_blank and table.labels(name, quiet=True).isna())
+            for name, rule in rules.items()
+        ]
+        passed |= np.all(tests, axis=0)
+    return passed
+
+
 def limited_values(table: DataTable, column: str, rule: Filter, years: Floats | None) -> Any:
     """The dates or numbers that a filter's limits apply to."""
     if isinstance(rule.limits[0], datetime.date):

@@ -6,38 +6,65 @@ import numpy as np
 
 from ..errors import Check, counted
 from ..spec import CatchTable, Spec
+from ..spec.lengths import Lengths
 from .catches import Catches
-from .cells import Mask, Positions
+from .cells import Floats, Mask, Positions
 from .columns import origins
 from .files import column_key
 from .levels import among
 from .table import DataTable
 
-NEW_NAMES = {
-    "Ship": "Platform",
-    "StNo": "StationName",
-    "HaulNo": "HaulNumber",
-    "HaulDur": "HaulDuration",
-    "HaulVal": "HaulValidity",
-    "ShootLat": "ShootLatitude",
-    "ShootLong": "ShootLongitude",
-    "Depth": "BottomDepth",
-    "StdSpecRecCode": "StandardSpeciesCode",
-    "BycSpecRecCode": "BycatchSpeciesCode",
-    "SpecCode": "SpeciesCode",
-    "SpecVal": "SpeciesValidity",
-    "TotalNo": "TotalNumber",
-    "SubFactor": "SubsamplingFactor",
-    "CatCatchWgt": "SpeciesCategoryWeight",
-    "HLNoAtLngt": "NumberAtLength",
-}
+# Each column's old name, and then the others under which ICES and its packages have given it.
+SPELLINGS = """
+    Ship Platform
+    StNo StationName
+    HaulNo HaulNumber
+    HaulDur HaulDuration
+    HaulVal HaulValidity
+    ShootLat ShootLatitude
+    ShootLong ShootLongitude
+    Depth BottomDepth
+    StdSpecRecCode StandardSpeciesCode
+    BycSpecRecCode BySpecRecCode BycatchSpeciesCode
+    SpecCode SpeciesCode
+    ValidAphiaID Valid_Aphia ValidAphia AphiaID
+    SpecVal SpeciesValidity
+    Sex SpeciesSex
+    TotalNo TotalNumber
+    SubFactor SubsamplingFactor
+    CatCatchWgt SpeciesCategoryWeight
+    LngtCode LengthCode
+    LngtClass LngtClas LengthClass
+    HLNoAtLngt NumberAtLength
+"""
+NAMES = {line.split()[0]: line.split() for line in SPELLINGS.strip().splitlines()}
+IN_CENTIMETRES = ["1", "2", "5"]  # the values of LngtCode that say so; under the others, a length is in millimetres
 UNMEASURED = ["4", "7"]  # the values of SpecVal for fish that were counted but not measured
 UNLIKELY_ABSENCE = 10  # hauls expected to hold the target, where none does
 
 
 def found_in(table: DataTable, old_names: str) -> list[str]:
-    """List those of these columns that the table has, by their old names or their new."""
-    return [name for old in old_names.split() for name in (old, NEW_NAMES.get(old)) if name and name in table]
+    """List those of these columns that the table has, as it spells them."""
+    own = {column_key(name): name for name in table.columns}
+    keys = [column_key(name) for old in old_names.split() for name in NAMES.get(old, [old])]
+    return [own[key] for key in keys if key in own]
+
+
+def in_one_unit(table: DataTable, recipe: Lengths, rows: Positions) -> Floats:
+    """Read these rows' lengths. ICES's are in centimetres or millimetres, row by row, and take the label's unit.
+
+    If the label names neither, they are left as they are unless they are mixed, and are then given in centimetres.
+    """
+    lengths = table.numbers(recipe.column)[rows]
+    codes = found_in(table, "LngtCode")
+    if not codes or column_key(recipe.column) not in _keys(table, "LngtClass"):
+        return lengths
+    in_cm = among(table.labels(codes[0], quiet=True), IN_CENTIMETRES)[rows]
+    if "mm" in recipe.label:
+        return np.where(in_cm, lengths * 10, lengths)
+    if "cm" in recipe.label or in_cm.any():
+        return np.where(in_cm, lengths, lengths / 10)
+    return lengths
 
 
 def _keys(table: DataTable, old_names: str) -> set[str]:
@@ -109,13 +136,14 @@ def _note_unrecorded(catches: Catches, hauls: DataTable, first: Positions, kept:
 def _note_other_codes(catches: Catches, recipe: CatchTable) -> None:
     """SpecCode mixes two systems of codes, so one species can have several."""
     table = catches.table
-    if column_key(recipe.species) not in _keys(table, "SpecCode") or "ValidAphiaID" not in table:
+    names = found_in(table, "ValidAphiaID")
+    if column_key(recipe.species) not in _keys(table, "SpecCode") or not names:
         return
-    valid = table.labels("ValidAphiaID", quiet=True)[catches.rows]
+    valid = table.labels(names[0], quiet=True)[catches.rows]
     targets = list(valid[catches.target].dropna().unique())
     if missed := (among(valid, targets) & ~catches.target).sum():
         rows = counted(missed, "row")
         message = f"{table.name} has {rows} of the target under another {recipe.species}. They do not count."
-        action = f"Under `catch`, write `species: ValidAphiaID` and `target: [{', '.join(targets)}]`."
+        action = f"Under `catch`, write `species: {names[0]}` and `target: [{', '.join(targets)}]`."
         paper = "Catches of the species that were reported under another code are not counted."
         table.note(Check("catch", "warning", message, action, paper=paper))

@@ -44,11 +44,11 @@ def _spellings(levels: list[str]) -> Iterator[list]:
         yield days.tolist()
 
 
-def catch_records(records: DataTable, catches: DataTable, join: list[str], kept: Mask) -> Positions:
-    """Find the record of each row of a separate catch table, or -1 if it has none."""
+def catch_records(records: DataTable, catches: DataTable, join: list[str], kept: Mask, key: str = "catch") -> Positions:
+    """Find the record of each row of a separate table, which the spec names under `key`, or -1 if it has none."""
     own, theirs = join_keys([records, catches], join)
     consequence = (
-        "a catch would be counted twice. Add a column to `catch.join`, or write `drop_repeats: true` "
+        f"a catch would be counted twice. Add a column to `{key}.join`, or write `drop_repeats: true` "
         "if the rows are copies"
     )
     _refuse_repeated_keys(records, own, kept, join, consequence)

@@ -116,7 +116,7 @@ class Lookup(Section):
 
 class CatchTable(Lookup):
     species: Text
-    target: Annotated[Texts, Field(min_length=1)]
+    target: Texts = []  # each of a spec's series may give its own
     count: Text | None = None
     where: Annotated[list[dict[Text, Filter]], OneOrMore] = []
 
