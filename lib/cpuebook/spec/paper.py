@@ -1,11 +1,11 @@
 """The sections of a spec that shape the paper and the exported files, but not the index."""
 
-from pathlib import Path
 from typing import Annotated, Literal, Self
 
 from pydantic import Field
 from pydantic import model_validator as validator
 
+from .lengths import Lengths as Lengths  # where it was released
 from .section import Section, Text, Texts, Word
 
 Year = Annotated[int, Field(ge=0, le=9999)]
@@ -23,13 +23,6 @@ class Map(Section):
     latitude: Text = ""
     longitude: Text = ""
     places: dict[Text, tuple[float, float]] = {}
-
-
-class Lengths(Section):
-    short = "column"
-    column: Text
-    label: Text = "Length"
-    data: Path | None = None
 
 
 class PaperSpec(Section):
