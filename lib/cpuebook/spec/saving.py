@@ -5,17 +5,15 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-import yaml
-
 from ..errors import InputError
 from .load import as_mapping
 from .schema import Spec
+from .syntax import block
 
 
 def save_spec(spec: Spec, path: Path) -> None:
     """Files are named from the spec's own folder, so that they can be moved together. No file is overwritten."""
-    keys = _relative(as_mapping(spec), path.absolute().parent)
-    text = yaml.safe_dump(keys, sort_keys=False, allow_unicode=True, default_flow_style=None)
+    text = block(_relative(as_mapping(spec), path.absolute().parent))
     try:
         with path.open("x", encoding="utf-8") as file:
             file.write(text)
@@ -30,6 +28,8 @@ def _relative(value: Any, folder: Path) -> Any:
         return {key: _relative(item, folder) for key, item in value.items() if item is not None}
     if isinstance(value, list):
         return [_relative(item, folder) for item in value]
+    if isinstance(value, float):
+        return repr(value).removesuffix(".0")  # with every digit
     if isinstance(value, str) and Path(value).is_absolute() and os.path.isfile(value):  # noqa: PTH113 (text may be long)
         with suppress(ValueError):  # on Windows, another drive has no relative path
             return Path(os.path.relpath(value, folder)).as_posix()

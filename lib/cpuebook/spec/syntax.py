@@ -76,6 +76,30 @@ def quote(text: str) -> str:
     return UNPRINTABLE.sub(lambda match: f"\\u{ord(match[0]):04x}", json.dumps(text, ensure_ascii=False))
 
 
+def flow(value: object) -> str:
+    """Write YAML on one line. This is the library's one writer: of remedies, drafts and saved specs."""
+    if isinstance(value, Mapping):
+        return "{" + ", ".join(f"{quote(str(key))}: {flow(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(flow, value))}]"
+    if isinstance(value, str):
+        return value if re.fullmatch(r"-?\d[\d.]*", value) else quote(value)
+    if isinstance(value, bool | None):
+        return json.dumps(value)
+    return f"{value:.10g}" if isinstance(value, float) else str(value)
+
+
+def block(keys: Mapping[str, Any]) -> str:
+    """Write a line for each key, and for each entry of a section."""
+    lines = []
+    for key, value in keys.items():
+        if value and isinstance(value, Mapping):
+            lines += [f"{key}:", *(f"  {quote(str(entry))}: {flow(item)}" for entry, item in value.items())]
+        else:
+            lines.append(f"{key}: {flow(value)}")
+    return "".join(f"{line}\n" for line in lines)
+
+
 def _remedy(problem: str) -> str:
     if "escape" in problem:
         return "Between double quotes a backslash has a meaning of its own. Use single quotes."
