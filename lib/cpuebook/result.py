@@ -3,13 +3,16 @@
 import copy
 from collections.abc import Callable
 from functools import wraps
-from typing import TYPE_CHECKING, Any
+from html import escape
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 import pandas as pd
 
 from .errors import counted
 from .models import SIZE, Estimate, estimate, limits, log_se, one_thread, rows_of, sedar
+from .models.core.areas import area_sizes, stratified_mean
+from .records.lengths import Measured, settle_lengths
 from .records.settled import Settled
 from .released import released_name
 from .spec import Spec
@@ -118,8 +121,6 @@ class Result:
             }
         )
         if SIZE in rows.codes:
-            from .models.core.areas import stratified_mean
-
             table["stratified_mean"], table["stratified_se"] = stratified_mean(rows)
         return table
 
@@ -162,6 +163,35 @@ class Result:
         >>> result.steps
         """
         return self.prepared.steps
+
+    @property
+    def measured(self) -> Measured:
+        """The settled lengths, as the library's own layers use them. Its fields may change in a later release.
+
+        Examples
+        --------
+        >>> if result.spec.lengths:
+        ...     print(result.measured.raising)
+        """
+        if "measured" not in self.cache:
+            area = self.spec.area
+            sizes = area_sizes(self.prepared, area) if area and area.size else 1
+            self.cache["measured"] = settle_lengths(self.prepared, self.spec, sizes)
+        return cast(Measured, self.cache["measured"])
+
+    @_table
+    def length_compositions(self) -> pd.DataFrame | None:
+        """Each year's lengths, raised to the catch, or None unless the spec's `lengths` has `bins`.
+
+        Its columns are `year`, `sex` (F or M, or blank if combined), `bin` (its lower edge), `proportion`, `n_records`
+        and `n_animals`. A year's proportions add to 1.
+
+        Examples
+        --------
+        >>> result.length_compositions
+        """
+        lengths = self.spec.lengths
+        return self.measured.compositions(lengths) if lengths and lengths.bins else None
 
     @_table
     def subset(self) -> pd.DataFrame | None:
@@ -381,8 +411,6 @@ class Result:
         return "\n\n".join(["\n".join(self._headline()), *tables, *self._remarks()])
 
     def _repr_html_(self) -> str:
-        from html import escape
-
         title, *lines = map(escape, self._headline() + self._remarks())
         return f"<p><strong>{title}</strong><br>{'<br>'.join(lines)}</p>{self._shown().to_html(index=False, border=0)}"
 

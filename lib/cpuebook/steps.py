@@ -11,10 +11,12 @@ from .errors import InputError, suggest
 from .frame import Records, as_frame
 from .models import Part, one_thread, rows_of, sedar
 from .records import prepare as preparation
+from .records.kinds import spec_of_formula
 from .records.settled import Settled
 from .records.usable import require_usable
 from .result import Result
 from .spec import Spec, SpecLike, load_spec
+from .spec.formula import part_keys
 from .summary import formula_of
 
 Data: TypeAlias = pd.DataFrame | str | os.PathLike[str]
@@ -89,8 +91,6 @@ def prepare(spec: SpecLike, data: Data | None = None, **keys: Any) -> Records:
         raise InputError(f"The records must be a pandas DataFrame or a file's path, not a {type(data).__name__}.")
     subset = keys.pop("subset") if isinstance(keys.get("subset"), bool) else True
     if isinstance(spec, str) and "~" in spec and not (spec.endswith((".yml", ".yaml")) or os.path.isfile(spec)):  # noqa: PTH113
-        from .records.kinds import spec_of_formula
-
         wanted = spec_of_formula(spec, data, keys)
     else:
         wanted = load_spec(spec, keys)
@@ -278,8 +278,6 @@ def fit(records: Records, binomial: Choice | str | None = None, positive: Choice
             )
         return Result(spec, prepared)
     if forced:
-        from .spec.formula import part_keys
-
         spec = load_spec(spec, {name: part_keys(formula, spec.factors) for name, formula in forced.items()})
     with one_thread():
         rows = rows_of(prepared, spec)
