@@ -1,7 +1,8 @@
 """Yearly indices of abundance from catch and effort records.
 
 `standardize` takes a spec or a formula to a `Result`. `prepare`, `select` and `fit` are its three steps, and
-`diagnostics` asks a review panel's questions of the result.
+`diagnostics` asks a review panel's questions of the result. `standardize_all` fits each of a spec's series and
+alternatives, and `compare` sets results side by side.
 """
 
 from importlib import import_module
@@ -12,6 +13,8 @@ from .released import keep_released_names
 
 if TYPE_CHECKING:
     from . import diagnostics
+    from .report.comparison import compare
+    from .series import standardize_all
     from .steps import Choice, Records, Result, fit, prepare, select, standardize
 
 __all__ = [
@@ -20,11 +23,13 @@ __all__ = [
     "Records",
     "Result",
     "__version__",
+    "compare",
     "diagnostics",
     "fit",
     "prepare",
     "select",
     "standardize",
+    "standardize_all",
 ]
 __version__ = "0.3.0"
 
@@ -37,7 +42,8 @@ def __getattr__(name: str) -> Any:
         return import_module(f".{name}", __name__)
     if name not in __all__:
         raise AttributeError(f"module 'cpuebook' has no attribute {name!r}")
-    return getattr(import_module(".steps", __name__), name)
+    home = {"compare": ".report.comparison", "standardize_all": ".series"}.get(name, ".steps")
+    return getattr(import_module(home, __name__), name)
 
 
 def __dir__() -> list[str]:

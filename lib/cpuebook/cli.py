@@ -13,27 +13,45 @@ from typing import Any
 
 from . import __version__
 from .errors import InputError
+from .lettering import RESPELL
 from .project import paper_names
 
 
 def _index(args: argparse.Namespace) -> int:
-    from .documents.staging import staged
-    from .report.exports import input_files, output_files
+    from .documents.staging import staged, write_text
+    from .report.exports import folders, input_files, joint_files, output_files
     from .running import clock
-    from .steps import standardize
+    from .series import fit_runs
+    from .spec import load_spec
 
     with clock("Fitting the models"):
-        result = standardize(args.spec, args.data)
+        results = fit_runs(load_spec(args.spec), args.data)
     with clock("Running the checks"):
-        failed = (result.checks.status == "fail").any()
-    with staged(args.out, [args.spec, *input_files(result.spec)]) as folder:
-        for name, text in output_files(result).items():
-            (folder / name).write_bytes(text.encode())
-    print(f"{result!r}\n\nChecks")
-    for check in result.checks.itertuples():
-        print(f"{check.status:>7}  {check.message} {check.action}".rstrip())
-    print(f"\nWrote index.csv and its companions to {args.out}")
-    return int(args.strict and failed)
+        failures = [name for name, result in results.items() if (result.checks.status == "fail").any()]
+    joint = joint_files(results)
+    places = folders(results)
+    with staged(args.out, [args.spec, *input_files(results.spec)]) as folder:
+        write_text(joint, folder)
+        for name, result in results.items():
+            write_text(output_files(result), folder / places[name])
+    for name, result in results.series.items():
+        if joint:
+            print(f"== {name} ==")
+        print(f"{result!r}\n\nChecks")
+        for check in result.checks.itertuples():
+            print(f"{check.status:>7}  {check.message} {check.action}".rstrip())
+        if others := results.alternatives(name):
+            from .report.comparison import compare
+
+            print(f"\nAlternatives\n{compare({name: result, **others})!r}")
+        print()
+    for name in failures:
+        if results.runs[name].alternative:
+            print(f'"{name}" fails a check. See {args.out / places[name] / "checks.csv"}.')
+    for name, reason in results.failed.items():
+        print(f'cpuebook: "{name}" was not fitted. {reason}', file=sys.stderr)
+    print(f"Wrote {'series.csv' if joint else 'index.csv'} and its companions to {args.out}")
+    return int(args.strict and bool(failures or results.failed))
 
 
 def _parameters(pairs: list[list[str]]) -> dict[str, Any]:
@@ -48,6 +66,8 @@ def _parameters(pairs: list[list[str]]) -> dict[str, Any]:
             place = place.setdefault(section, {})
             if not isinstance(place, dict):
                 raise InputError(f"-p {key} clashes with an earlier -p. Give one or the other.")
+        if last in place:
+            raise InputError(f"-p {key} clashes with an earlier -p. Give one or the other.")
         place[last] = value
         if value.startswith(("{", "[")) or value == "null":
             place[last] = parse_yaml(value, f"-p {key}")
@@ -59,6 +79,8 @@ def _paper(args: argparse.Namespace) -> int:
 
     parameters = _parameters(args.parameter)
     if args.data:
+        if "data" in parameters:
+            raise InputError("--data and -p data both name the records. Give one or the other.")
         parameters["data"] = str(args.data)
     formats = list(dict.fromkeys(args.format.lower().replace(",", " ").split()))
     write_paper(args.paper, parameters, formats, args.out)
@@ -120,6 +142,16 @@ def _build(args: argparse.Namespace) -> int:
     return 0
 
 
+class _Once(argparse.Action):
+    """Refuses a flag's second value, which would silently replace the first."""
+
+    def __call__(self, parser: Any, namespace: argparse.Namespace, values: Any, flag: str | None = None) -> None:
+        given = getattr(namespace, self.dest)
+        if flag and given is not self.default and given != values:
+            parser.error(f"{flag} is given twice. Give it once.")
+        setattr(namespace, self.dest, values)
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="cpuebook", description="Standardized indices of abundance from catch and effort records."
@@ -130,16 +162,19 @@ def _parser() -> argparse.ArgumentParser:
     def command(run: object, name: str, text: str, out: str | None = None) -> argparse.ArgumentParser:
         sub = commands.add_parser(name, help=text, description=f"{text[0].upper()}{text[1:]}.")
         sub.set_defaults(run=run)
+        sub.register("action", None, _Once)
         if out:
             sub.add_argument(
                 "--out", type=Path, default=Path(out), metavar="DIR", help=f"folder to write to (default: {out})"
             )
         return sub
 
-    index = command(_index, "index", "run one analysis; print its index and checks, and write its tables", "results")
+    index = command(_index, "index", "fit a spec; print each index and its checks, and write their tables", "results")
     index.add_argument("spec", type=Path, metavar="SPEC")
     index.add_argument("--data", type=Path, metavar="FILE", help="records to use in place of the spec's")
-    index.add_argument("--strict", action="store_true", help="exit 1 if a check fails; the files are still written")
+    index.add_argument(
+        "--strict", action="store_true", help="exit 1 if a check or a fit fails; the files are still written"
+    )
     paper = command(_paper, "paper", "write a working paper from a spec, or regenerate one of the five", "results")
     paper.add_argument("paper", metavar="NAME_OR_SPEC", help=f"a spec file, or one of: {', '.join(paper_names())}")
     paper.add_argument("--data", type=Path, metavar="FILE", help="records to use in place of the spec's")
@@ -195,7 +230,7 @@ def _parser() -> argparse.ArgumentParser:
 def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # a Windows code page lacks some characters
+            stream.reconfigure(errors=RESPELL)  # a Windows code page lacks some characters
     # Importing pandas and SciPy makes many objects that live to the end. Searching them for garbage, then
     # and at exit, would take a fifth of a small analysis.
     gc.set_threshold(2_000_000 if argv is None else 100_000)  # a caller's program may go on for long
@@ -205,10 +240,25 @@ def main(argv: Sequence[str] | None = None) -> int:
         signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the fits use one, and starting more takes time
     try:
-        return int(args.run(args))
+        status = int(args.run(args))
+        if sys.stdout:
+            sys.stdout.flush()  # here, where a closed pipe can still be reported
+        return status
     except InputError as error:
-        print(f"cpuebook: {error}", file=sys.stderr)
-        return 2
+        return _stop(str(error), 2)
+    except OSError as error:
+        if error.filename:
+            return _stop(f"{error.filename} cannot be used: {error.strerror}.", 2)
+        if argv is None:  # or Python would try again at exit, and print a traceback
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _stop(f"the output was cut short: {error.strerror or error}.", 2)
     except KeyboardInterrupt:
-        print("cpuebook: interrupted. Earlier outputs are unchanged.", file=sys.stderr)
-        return 130
+        return _stop("interrupted. Earlier outputs are unchanged.", 130)
+
+
+def _stop(message: str, status: int) -> int:
+    try:
+        print(f"cpuebook: {message}", file=sys.stderr, flush=True)
+    except OSError:  # nobody is left to tell
+        sys.stderr = io.StringIO()
+    return status

@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from ..errors import InputError
-from ..spec import CatchTable, Derived, Spec
+from ..errors import Check, InputError, listing, quoted
+from ..spec import CatchTable, Derived, Spec, quote
 from .catches import is_separate
 from .columns import add_columns, add_derived
 from .files import FROM_DATE, from_frame
@@ -11,6 +11,11 @@ from .table import DataTable
 
 
 def records_table(spec: Spec, data: pd.DataFrame | None) -> DataTable:
+    if spec.series:
+        raise InputError(
+            f"The spec has `series`: {listing(quoted(spec.series))}. Fit them all with `cpuebook.standardize_all`, "
+            f'or name one, as in series="{next(iter(spec.series))}".'
+        )
     if data is not None:
         if not len(data):
             raise InputError("The data frame has no records. Check the filters that made it.")
@@ -19,6 +24,8 @@ def records_table(spec: Spec, data: pd.DataFrame | None) -> DataTable:
         table = DataTable.read(spec.data, spec, record_columns(spec), spec.sheet)
     else:
         raise InputError("The spec names no records. Add `data: FILE` to it, or pass the data.")
+    if spec.lost_filters:
+        table.note(_lost_filters(spec))
     within = None  # a table of catches that is this very table
     if isinstance(spec.catch, CatchTable) and not is_separate(spec):
         within = spec.catch
@@ -33,6 +40,17 @@ def records_table(spec: Spec, data: pd.DataFrame | None) -> DataTable:
     if within:
         add_columns(table, within.derive)
     return table
+
+
+def _lost_filters(spec: Spec) -> Check:
+    columns = listing(quoted(spec.lost_filters), most=30)
+    message = f"This spec's `keep` replaces that of the spec which it extends, so the filters on {columns} are lost."
+    action = (
+        "To have them, copy them under this `keep`, or make this spec one of the other's `alternatives`, whose filters "
+        f"add. To do without one, write `{quote(spec.lost_filters[0])}: null` under `keep`."
+    )
+    paper = f"The restrictions on {columns}, of the analysis on which this one is based, were not applied."
+    return Check("lost filters", "warning", message, action, paper=paper)
 
 
 def record_columns(spec: Spec) -> list[str]:
@@ -76,7 +94,7 @@ def catch_columns(spec: Spec, recipe: CatchTable) -> list[str]:
 
 
 def _lengths(spec: Spec) -> list[str]:
-    if spec.lengths and not spec.lengths.data:
+    if spec.lengths and not (spec.lengths.data or spec.lengths.sheet):
         return [spec.lengths.column]
     return []
 

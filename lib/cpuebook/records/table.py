@@ -2,7 +2,9 @@
 
 import copy
 import datetime
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -20,6 +22,35 @@ from .files import Sheet, column_key, read_sheet
 
 BLANKS = cells.NOT_A_NUMBER - {"#n/a"}  # how Excel, R, SAS and databases write an empty cell
 SAMPLE = 1000  # distinct values that are enough to tell what a column holds
+
+# By file, sheet and encoding: each table that has been read, with the keys of the columns that led to it.
+_held: ContextVar[dict[object, list[tuple[set[str], Sheet]]] | None] = ContextVar("held", default=None)
+
+
+@contextmanager
+def reading_once() -> Iterator[None]:
+    """Within this block, a table that has been read is not read again."""
+    token = _held.set({})
+    try:
+        yield
+    finally:
+        _held.reset(token)
+
+
+def _read(path: Path, wanted: Collection[str], title: str | None, encoding: str | None) -> Sheet:
+    held = _held.get()
+    if held is None:
+        return read_sheet(path, wanted, title, encoding)
+    keys = set(map(column_key, wanted))
+    tables = held.setdefault((path, title, encoding), [])
+    for earlier, sheet in tables:
+        # In a file of several tables, other columns could lead to another of them.
+        if sheet.name == path.name or keys ^ earlier <= set(map(column_key, sheet.header)):
+            break
+    else:
+        sheet = read_sheet(path, wanted, title, encoding)
+        tables.append((keys, sheet))
+    return replace(sheet, checks=list(sheet.checks), refused=dict(sheet.refused))  # which a table adds to
 
 
 @dataclass(frozen=True)
@@ -54,7 +85,7 @@ class DataTable:
     @classmethod
     def read(cls, path: Path, spec: Spec, wanted: Collection[str], sheet: str | None = None) -> "DataTable":
         """Every column is read. Those `wanted` help to find the table and its header."""
-        return cls(read_sheet(path, wanted, sheet, spec.encoding), spec)
+        return cls(_read(path, wanted, sheet, spec.encoding), spec)
 
     def __len__(self) -> int:
         return len(self.rows)

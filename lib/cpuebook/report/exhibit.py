@@ -34,12 +34,16 @@ def subset_size(result: Result | Records) -> str:
 
 
 def figure_of(result: Source, key: str, canvas: Canvas, caption: str, alt: str, *reading: str) -> Figure:
-    """The finished figure, with a legend for whatever has a label in its panels, unless it has one."""
+    return Figure(key, result.origin, caption, alt, with_legend(canvas), reading=finding(result, *reading))
+
+
+def with_legend(canvas: Canvas) -> Canvas:
+    """Add a legend for whatever has a label in the panels, unless there is one."""
     entries = {str(drawn.get_label()): drawn for axes in canvas.axes for drawn in axes.get_legend_handles_labels()[0]}
     if entries and not canvas.legends:
         columns = LEGEND_LINE // (max(map(len, entries)) + LEGEND_KEY)
         canvas.legend(entries.values(), entries, loc="outside lower center", ncols=max(columns, 1))
-    return Figure(key, result.origin, caption, alt, canvas, reading=finding(result, *reading))
+    return canvas
 
 
 def table_of(

@@ -3,8 +3,11 @@
 import hashlib
 import json
 import platform
+import re
 import textwrap
+from collections.abc import Iterator
 from importlib.metadata import version
+from itertools import chain, count
 from pathlib import Path
 from typing import Any
 
@@ -12,12 +15,21 @@ import pandas as pd
 
 from .. import __version__
 from ..checks.fits import absurd_years
+from ..lettering import RESPELL
 from ..records.times import MONTHS
 from ..result import Result
-from ..spec import Spec, is_text_file
+from ..series import Results
+from ..spec import Spec, is_text_file, runs_of
+from .length_files import compositions_of, stock_synthesis_lengths
+from .sampling import is_weighed
 
 RECORD = "provenance.json"
 JABBA = {"jabba_cpue.csv": "index", "jabba_se.csv": "log_se"}
+HEADER = "#_year month fleet obs se"
+SIMULATED = "(SIMULATED records: not for assessment)"
+TERMINATOR = "-9999 0 0 0 0\n"
+LONGEST_FOLDER = 40  # characters
+RESERVED = re.compile(r"(^|/)(tables|figures|con|prn|aux|nul|com\d|lpt\d)$")  # by a paper, or by Windows
 PACKAGES = ["numpy", "scipy", "pandas", "statsmodels", "pyarrow", "matplotlib"]
 
 
@@ -40,7 +52,8 @@ def checksum(path: Path) -> str:
 
 
 def input_files(spec: Spec) -> list[Path]:
-    return [*spec.files, *spec.earlier.values()]
+    specs = [run.spec for run in runs_of(spec).values()] if spec.series or spec.alternatives else [spec]
+    return list(dict.fromkeys(path for one in specs for path in [*one.files, *one.earlier.values()]))
 
 
 def output_files(result: Result) -> dict[str, str]:
@@ -54,18 +67,74 @@ def output_files(result: Result) -> dict[str, str]:
         "checks": result.checks,
         "subset": result.subset,
         "area_index": result.area_index,
+        "length_compositions": compositions_of(result),
     }
     files = {}
     for name, table in tables.items():
         if table is not None:
             files[f"{name}.csv"] = csv_text(table.assign(origin=result.origin))
     files["model.json"] = _json(result.model)
-    if not len(absurd_years(result.index, result.spec)):
-        series = "simulated" if result.spec.simulated else "index"
-        for name, column in JABBA.items():
-            files[name] = csv_text(_exported(result)[column].rename(series).reset_index())
-        files["stock_synthesis.dat"] = _stock_synthesis(result)
+    name = "simulated" if result.spec.simulated else "index"
+    if _is_usable(result):
+        files |= _jabba({name: result}) | _lengths_file([result])
+        header = f"{HEADER} {SIMULATED}" if result.spec.simulated else HEADER
+        files["stock_synthesis.dat"] = "\n".join([header, *_fleet(result), TERMINATOR])
     return files | {RECORD: _json(_provenance(result.spec) | {"edits": list(result.edits)})}
+
+
+def folders(results: Results) -> dict[str, str]:
+    """Where each result's files go. An alternative's folder is in that of its series, if the spec has `series`."""
+    found: dict[str, str] = {}
+    parent = ""
+    for name, run in results.runs.items():
+        words = re.findall(r"\w+", (run.alternative or run.series).lower())
+        stem = "-".join(words)[:LONGEST_FOLDER] or "series"
+        if run.alternative:
+            stem = f"{parent}/{stem}".lstrip("/")
+        spares = chain([stem], (f"{stem}-{number}" for number in count(2)))
+        found[name] = next(one for one in spares if one not in found.values() and not RESERVED.search(one))
+        if not run.alternative:
+            parent = found[name] = found[name] if run.series else ""
+    return found
+
+
+def joint_files(results: Results) -> dict[str, str]:
+    """The files that hold several results. Without `series` or `alternatives` there are none."""
+    if len(results.runs) == 1 and not results.spec.series:
+        return {}
+    tables = []
+    for name, result in results.items():
+        table = result.index.assign(origin=result.origin)
+        table.insert(0, "series", results.series_of(name))
+        table.insert(1, "alternative", results.runs[name].alternative)
+        tables.append(table)
+    files = {"series.csv": csv_text(pd.concat(tables))}
+    if not results.spec.series:
+        return files
+    if usable := {name: result for name, result in results.series.items() if _is_usable(result)}:
+        columns = {f"{name} (simulated)" if one.spec.simulated else name: one for name, one in usable.items()}
+        files |= _jabba(columns) | _lengths_file(list(usable.values()))
+        files["stock_synthesis.dat"] = "\n".join(_fleets(results, usable))
+    edits = {name: result.edits for name, result in results.items() if result.edits}
+    return files | {RECORD: _json(_provenance(results.spec) | {"edits": edits, "not_fitted": results.failed})}
+
+
+def _is_usable(result: Result) -> bool:
+    return not len(absurd_years(result.index, result.spec))
+
+
+def _jabba(results: dict[str, Result]) -> dict[str, str]:
+    files = {}
+    for file, column in JABBA.items():
+        table = pd.concat({name: _exported(result)[column] for name, result in results.items()}, axis=1)
+        years = pd.RangeIndex(table.index.min(), table.index.max() + 1, name="year") if len(table) else table.index
+        files[file] = csv_text(table.reindex(years).reset_index(allow_duplicates=True))
+    return files
+
+
+def _lengths_file(results: list[Result]) -> dict[str, str]:
+    block = stock_synthesis_lengths(results)
+    return {"stock_synthesis_lengths.dat": block} if block else {}
 
 
 def _json(value: Any) -> str:
@@ -84,20 +153,39 @@ def _exported(result: Result) -> pd.DataFrame:
     return index.dropna(subset=["index", "cv"]).set_index("year")[["index", "log_se"]].reindex(years)
 
 
-def _stock_synthesis(result: Result) -> str:
-    """This file travels alone, so it carries any failed check."""
+def _comment(text: str) -> list[str]:
+    return textwrap.wrap(text.encode("ascii", RESPELL).decode(), 100, initial_indent="# ", subsequent_indent="#   ")
+
+
+def _fleet(result: Result) -> Iterator[str]:
+    """Stock Synthesis's lines for one index. Its file travels alone, so it carries any failed check."""
     export = result.spec.export
-    lines = ["#_year month fleet obs se"]
-    if result.spec.simulated:
-        lines[0] += " (SIMULATED records: not for assessment)"
     if (month := result.spec.year_starts) > 1:
-        lines.append(f"# Each year starts on 1 {MONTHS[month - 1].title()} of the year named, which is month 1 here.")
+        yield f"# Each year starts on 1 {MONTHS[month - 1].title()} of the year named, which is month 1 here."
     for message in result.checks.message[result.checks.status == "fail"]:
-        plain = f"FAILED CHECK: {message}".encode("ascii", "replace").decode()
-        lines += textwrap.wrap(plain, 100, initial_indent="# ", subsequent_indent="#   ")
+        yield from _comment(f"FAILED CHECK: {message}")
     for year, value, se in _exported(result).dropna().itertuples():
-        lines.append(f"{year} {export.month:g} {export.fleet} {value!r} {se!r}")
-    return "\n".join([*lines, "-9999 0 0 0 0", ""])
+        yield f"{year} {export.month:g} {export.fleet} {value!r} {se!r}"
+
+
+def _fleets(results: Results, usable: dict[str, Result]) -> Iterator[str]:
+    yield from _comment(
+        "Paste this block into the data file, in place of the observations under CPUE_and_surveyabundance. Above them, "
+        "each fleet also needs its line below, without the #. Units are 0 for numbers and 1 for biomass, and errtype 0 "
+        "is lognormal. Give each fleet a Q_setup line in the control file."
+    )
+    yield "#_fleet units errtype sd_report"
+    for name, result in usable.items():
+        yield from _comment(f"{result.spec.export.fleet} {int(is_weighed(result))} 0 0 # {name}")
+    yield HEADER
+    for name, run in results.runs.items():
+        title = f"Fleet {run.spec.export.fleet}: {name}"
+        if name in usable:
+            yield from _comment(f"{title} {SIMULATED}" if run.spec.simulated else title)
+            yield from _fleet(usable[name])
+        elif not run.alternative:
+            yield from _comment(f"{title} is LEFT OUT. {results.failed.get(name, 'Its index failed its checks.')}")
+    yield TERMINATOR
 
 
 def _short_names(paths: list[Path]) -> dict[Path, str]:
@@ -122,14 +210,13 @@ def _provenance(spec: Spec) -> dict[str, Any]:
             return {key: shortened(item) for key, item in value.items()}
         if isinstance(value, list):
             return list(map(shortened, value))
-        if isinstance(value, str):
-            return names.get(Path(value), value)
+        if isinstance(value, str) and Path(value) in names:
+            return names[Path(value)]
+        if is_text_file(value):
+            return Path(value).name
         return value
 
     settings = shortened(spec.settings())
-    for section, text in settings["paper"].items():
-        if is_text_file(text):
-            settings["paper"][section] = Path(text).name
     packages = {name: version(name) for name in PACKAGES}
     return {
         "spec": settings,

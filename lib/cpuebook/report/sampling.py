@@ -158,11 +158,17 @@ def animals_wanted(names: Names, where: list[dict[str, Filter]]) -> str:
     return ", or ".join(options)
 
 
+def is_weighed(result: Result) -> bool:
+    """Whether the catch is anything but a count of animals."""
+    spec = result.spec
+    columns = [spec.catch.count or ""] if isinstance(spec.catch, CatchTable) else spec.catch
+    return bool(WEIGHT.search(" ".join([*columns, spec.unit])) or (result.prepared.catch % 1).any())
+
+
 def response(result: Result) -> str:
     spec = result.spec
     names = Names(spec)
-    columns = [spec.catch.count or ""] if isinstance(spec.catch, CatchTable) else spec.catch
-    weighed = WEIGHT.search(" ".join([*columns, spec.unit])) or (result.prepared.catch % 1).any()
+    weighed = is_weighed(result)
     unit_given = spec.unit != Spec.model_fields["unit"].default
     text = "CPUE is the catch" if weighed else "CPUE is the number"
     if names.species:

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy import special
 
 from ..diagnostics.refit import end_years
-from ..errors import counted, listing
+from ..errors import counted, listing, spans
 from ..models import log_se
 from .style import number, percent
 
@@ -46,6 +46,49 @@ class Trend(NamedTuple):
         if self.high < 0:
             return f"falls by {-self.change:.1%} a year (95% limits {-self.high:.1%} to {-self.low:.1%})"
         return f"has no clear trend ({percent(self.change, self.digits)} a year; 95% limits {self.limits})"
+
+
+class Level(NamedTuple):
+    """The mean of an index in its recent years over that in its earlier ones, and the 95% limits of that ratio."""
+
+    ratio: float
+    low: float
+    high: float
+    earlier: list[int]
+    recent: list[int]
+
+    def words(self, subject: str) -> str:
+        recent, earlier = (spans(range(years[0], years[-1] + 1)) for years in (self.recent, self.earlier))
+        text = f"In {recent} {subject} averages {number(self.ratio, 2)} times its level of {earlier}"
+        if np.isnan(self.high):
+            return f"{text}."
+        text += f" (95% limits {number(self.low, 2)} to {number(self.high, 2)})"
+        if self.low > 1:
+            return f"{text}, a rise of {self.ratio - 1:,.0%}."
+        if self.high < 1:
+            return f"{text}, a fall of {1 - self.ratio:.0%}."
+        return f"{text}, which is no clear change."
+
+
+def recent_level(table: pd.DataFrame) -> Level | None:
+    """The later half of the years against the earlier. A year that was sampled and had no catch counts as zero.
+
+    The years' errors are taken as independent. What they share cancels in a ratio, so the limits err on the wide side.
+    """
+    if "n_positive" in table:
+        table = table.assign(index=table["index"].mask(table["index"].isna() & (table.n_positive == 0), 0))
+    known = table[np.isfinite(table["index"])].astype({"year": int})
+    halves = np.split(np.arange(len(known)), [(len(known) + 1) // 2])
+    earlier, recent = (known.iloc[rows] for rows in halves)
+    if not (earlier["index"].any() and recent["index"].any()):
+        return None
+    variance = 0.0  # of the ratio's logarithm
+    for half in (earlier, recent):
+        errors = (half["index"] * half.cv)[half["index"] > 0].to_numpy(float)
+        variance += log_se(np.linalg.norm(errors) / half["index"].sum()) ** 2
+    ratio = recent["index"].mean() / earlier["index"].mean()
+    spread = np.exp(special.ndtri(0.975) * np.sqrt(variance))
+    return Level(ratio, ratio / spread, ratio * spread, list(earlier.year), list(recent.year))
 
 
 def slope(table: pd.DataFrame) -> float:

@@ -1,6 +1,6 @@
 """The spec: what an analysis is, as data."""
 
-from .load import SpecLike, as_mapping, is_text_file, load_spec
+from .load import Run, SpecLike, as_mapping, is_text_file, load_spec, runs_of
 from .paper import Name
 from .recipes import CatchTable, Derived, Factor, Filter, Lookup
 from .schema import Area, Covariate, Method, PartSpec, Selection, Space, Spec
@@ -19,6 +19,7 @@ __all__ = [
     "Method",
     "Name",
     "PartSpec",
+    "Run",
     "Selection",
     "Space",
     "Spec",
@@ -28,4 +29,5 @@ __all__ = [
     "load_spec",
     "parse_yaml",
     "quote",
+    "runs_of",
 ]

@@ -4,6 +4,7 @@ import re
 from typing import TYPE_CHECKING
 
 from ..errors import listing, suggest
+from .changes import NAMED
 
 if TYPE_CHECKING:
     from .schema import PartSpec, Spec
@@ -15,6 +16,9 @@ PREDICTIVE_VARIANCES = ("model", "robust")
 
 
 def require_consistent(spec: "Spec") -> None:
+    _check_runs(spec)
+    if spec.series:  # the keys that they share need not be whole. Each series is checked when it is taken.
+        return
     _check_columns(spec)
     _check_variables(spec)
     _check_part("binomial", spec.binomial, spec)
@@ -27,9 +31,37 @@ def require_consistent(spec: "Spec") -> None:
         _check_sedar(spec)
 
 
+def _check_runs(spec: "Spec") -> None:
+    for name, changes in spec.series.items():
+        _check_changes(name, changes, ["series", "extends"])
+        alternatives = (changes or {}).get("alternatives") or {}
+        if not isinstance(alternatives, dict):
+            raise ValueError(
+                f'The `alternatives` of "{name}" should each be a name, and then the keys that it changes.'
+            )
+        for other, further in alternatives.items():
+            _check_changes(other, further, [*NAMED, "extends"])
+    for name, changes in spec.alternatives.items():
+        _check_changes(name, changes, [*NAMED, "extends"])
+
+
+def _check_changes(name: object, changes: object, refused: list[str]) -> None:
+    if not isinstance(name, str) or not name.strip():
+        raise ValueError("Each series and alternative needs a name, in words.")
+    if not isinstance(changes, dict | None):
+        raise ValueError(f'"{name}" should hold the keys that it changes, as in {{years: [2010, 2020]}}.')
+    for key in refused:
+        if key in (changes or {}):
+            raise ValueError(f'"{name}" cannot hold `{key}`. List there the keys that it changes.')
+    if not isinstance(((changes or {}).get("export") or {}), dict):
+        raise ValueError(f'The `export` of "{name}" should hold keys and values, as in {{fleet: 5}}.')
+
+
 def _check_columns(spec: "Spec") -> None:
     if not spec.catch:
-        raise ValueError("`catch` is empty. Name the column that holds the catch.")
+        raise ValueError("`catch` is required, but is missing or empty. Name the column that holds the catch.")
+    if not isinstance(spec.catch, list) and not spec.catch.target:
+        raise ValueError("`catch.target` is required. Name the species, as the file writes it.")
     for key in ("catch", "effort"):
         columns = getattr(spec, key)
         if isinstance(columns, list) and len(set(map(str.casefold, columns))) < len(columns):

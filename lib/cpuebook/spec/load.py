@@ -1,55 +1,108 @@
 """A spec from YAML or a mapping, with errors in an author's terms."""
 
 import os
+import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from pydantic import ValidationError
 
 from ..decoding import decode, read_bytes
 from ..errors import InputError
 from ..project import ROOT
+from .changes import NAMED, Keys, each_run, merged, picked, run_name, same_column
 from .schema import Spec
 from .syntax import check_size, parse_yaml
 
 MAX_BYTES = 1_000_000
 MAX_EXTENDS = 10
 UNIONS = ("CatchTable", "Covariate")  # pydantic names these in the place of an error
-MERGED = ("catch", "selection", "method", "diagnostics", "paper", "export", "names")
+LOST = "lost filters"  # under which `extends` notes them among the keys, until they are validated
 
 SpecLike = str | os.PathLike[str] | Mapping[str, Any] | Spec
 
 
+class Run(NamedTuple):
+    """One analysis of those that a spec holds."""
+
+    series: str  # blank if the spec has no `series`
+    alternative: str  # blank for the series itself
+    spec: Spec  # which has neither series nor alternatives
+
+
 def load_spec(source: SpecLike, changes: Mapping[str, Any] | None = None) -> Spec:
-    """Validate a spec. Each of `changes` replaces a top-level key, or adds to a section of options."""
+    """Validate a spec. Each of `changes` replaces a top-level key, or adds to a section of options.
+
+    One series or alternative is taken alone by a path such as `paper.yml#NAME`, or by the change `series: NAME`.
+    """
     name = "The spec"
     if isinstance(source, Spec):
-        raw = as_mapping(source)
+        raw = as_mapping(source) | {LOST: source.lost_filters}
     elif isinstance(source, Mapping):
         raw = located(source, Path.cwd())
     else:
         name = Path(source).name
         raw = _from_file(Path(source).absolute())
-    raw = _merged(raw, located(changes or {}, Path.cwd()))
+    changes = dict(changes or {})
+    if isinstance(changes.get("series"), str):
+        raw = picked(_checked(raw, name), changes.pop("series"))
+    return _validated(merged(raw, located(changes, Path.cwd())), name)
+
+
+def runs_of(spec: Spec) -> dict[str, Run]:
+    """Each series, followed by its alternatives, under names such as "spinner shark: Without Redfish Bay".
+
+    Where there are no series, the main run goes by its species, or else as "index".
+    """
+    runs: dict[str, Run] = {}
+    fleets: dict[int, str] = {}
+    for series, alternative, keys in each_run(as_mapping(spec) | {LOST: spec.lost_filters}):
+        name = run_name(series, alternative) or spec.species or "index"
+        if name in runs:
+            raise InputError(f'Two of the spec\'s analyses are called "{name}". Rename one.')
+        own = _validated(keys, f'The {"alternative" if alternative else "series"} "{name}"')
+        runs[name] = Run(series, alternative, own)
+        if not alternative and (other := fleets.setdefault(own.export.fleet, name)) != name:
+            raise InputError(
+                f'The series "{other}" and "{name}" are both fleet {own.export.fleet}. '
+                "Give each its own, as in `export: {fleet: 5}`."
+            )
+    return runs
+
+
+def _validated(raw: Mapping[str, Any], name: str) -> Spec:
+    keys = dict(raw)
+    lost = keys.pop(LOST, [])
     try:
-        return Spec.model_validate(raw)
+        spec = Spec.model_validate(keys)
     except ValidationError as error:
         raise InputError(_explain(error, name)) from None
+    spec.lost_filters.extend(column for column in lost if not same_column(column, spec.keep))
+    return spec
 
 
-def as_mapping(spec: Spec) -> dict[str, Any]:
+def _checked(raw: Keys, name: str) -> Keys:
+    """The same keys, once it is known that series can be taken from them."""
+    _validated(raw, name)
+    return raw
+
+
+def as_mapping(spec: Spec) -> Keys:
     """The keys that were set, in a form that `load_spec` reads back."""
     return spec.model_dump(mode="json", by_alias=True, exclude_unset=True)
 
 
-def _from_file(path: Path, depth: int = 0) -> dict[str, Any]:
+def _from_file(path: Path, depth: int = 0) -> Keys:
     if depth > MAX_EXTENDS:
         raise InputError(f"{path.name}: `extends` goes through more than {MAX_EXTENDS} files. Is it circular?")
+    if (named := re.fullmatch(r"(.+?\.ya?ml)#(.+)", path.as_posix())) and not path.is_file():
+        path = Path(named[1])
+        return picked(_checked(_from_file(path, depth), path.name), named[2])
     return located(_read_yaml(path), path.parent, depth)
 
 
-def located(keys: Mapping[str, Any], folder: Path, depth: int = 0) -> dict[str, Any]:
+def located(keys: Mapping[str, Any], folder: Path, depth: int = 0) -> Keys:
     """The keys with their paths made absolute, on top of the spec that they extend."""
     check_size(keys, "The spec")
     raw = _with_paths(keys, ["data", "extends"], folder)
@@ -60,12 +113,26 @@ def located(keys: Mapping[str, Any], folder: Path, depth: int = 0) -> dict[str, 
             raw[key] = _with_paths(section, section, folder)
         elif key == "paper" and isinstance(section, Mapping):
             raw[key] = _with_paths(section, [part for part in section if is_text_file(section[part])], folder)
+        elif key in NAMED and isinstance(section, Mapping):
+            raw[key] = {
+                name: located(own, folder, depth) if isinstance(own, Mapping) and "extends" not in own else own
+                for name, own in section.items()
+            }
     if isinstance(raw.get("extends"), Path):
-        base = _from_file(raw.pop("extends"), depth + 1)
-        if "data" in raw:
-            base.pop("simulated", None)
-        return _merged(base, raw)
+        return _extended(_from_file(raw.pop("extends"), depth + 1), raw)
     return raw
+
+
+def _extended(base: Keys, own: Keys) -> Keys:
+    """A `keep` replaces all of the base's filters. Those that it does not name, even as null, are noted as lost."""
+    if "data" in own:
+        base.pop("simulated", None)
+    old = base.get("keep")
+    new = own.get("keep")
+    if new and isinstance(old, Mapping) and isinstance(new, Mapping):
+        own[LOST] = [*base.get(LOST, []), *(column for column in old if not same_column(column, new))]
+        own["keep"] = {name: rule for name, rule in new.items() if rule is not None or not same_column(name, old)}
+    return merged(base, own)
 
 
 def _with_paths(section: Any, keys: Iterable[str], folder: Path) -> Any:
@@ -78,7 +145,8 @@ def _with_paths(section: Any, keys: Iterable[str], folder: Path) -> Any:
     for key in keys:
         if isinstance(section.get(key), str | os.PathLike):
             path = str(section[key]).strip().replace("\\", "/")
-            if "/" in path:  # ~/sets.csv is in the home folder, but ~sets.csv is only a name
+            # ~/sets.csv is in the home folder, and ~ann/sets.csv in Ann's, unless a folder here has that name.
+            if "/" in path and (path.startswith("~/") or not os.path.isdir(folder / path.split("/")[0])):  # noqa: PTH112
                 path = os.path.expanduser(path)  # noqa: PTH111 (pathlib raises for an unknown user)
             section[key] = folder / path
             if path.startswith("book:"):  # a file that comes with the package, wherever that is installed
@@ -89,15 +157,6 @@ def _with_paths(section: Any, keys: Iterable[str], folder: Path) -> Any:
 def is_text_file(text: object) -> bool:
     """Whether an author's text is really the name of a Markdown file."""
     return isinstance(text, str) and "\n" not in text.strip() and text.strip().lower().endswith((".md", ".txt"))
-
-
-def _merged(raw: dict[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
-    raw = dict(raw)
-    for key, value in changes.items():
-        if key in MERGED and isinstance(value, Mapping) and isinstance(raw.get(key), Mapping):
-            value = {**raw[key], **value}
-        raw[key] = value
-    return raw
 
 
 def _read_yaml(path: Path) -> dict[str, Any]:

@@ -27,10 +27,13 @@ class Map(Section):
 
 class PaperSpec(Section):
     authors: Texts = []
+    affiliations: Texts = []
     number: Text | None = None
     date: Text | None = None
     continues: Text | None = None
+    summary: Text | None = None
     introduction: Text | None = None
+    survey: Text | None = None
     discussion: Text | None = None
     references: Text | None = None
     scale: Annotated[Literal["mean", "max"], Word] = "mean"

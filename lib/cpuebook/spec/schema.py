@@ -9,6 +9,7 @@ from pydantic import AfterValidator, Field, field_validator
 from pydantic import model_validator as validator
 
 from ..errors import suggest
+from .changes import NAMED
 from .consistency import PREDICTIVE_ONLY, SEDAR_ONLY, require_consistent
 from .paper import Export, Lengths, Map, Name, PaperSpec
 from .recipes import CatchTable, Derived, Factor, Filter, Lookup, SubsetSpec
@@ -132,7 +133,7 @@ class Spec(Section):
     year: Text = "year"
     year_starts: int = Field(default=1, ge=1, le=12)  # the month
     years: tuple[int | None, int | None] = (None, None)
-    catch: Texts | CatchTable
+    catch: Texts | CatchTable = []
     blank_catch: Annotated[Literal["missing", "zero"], Word] = "missing"
     effort: Texts = []
     per: float = Field(default=1, gt=0)
@@ -159,6 +160,14 @@ class Spec(Section):
     lengths: Lengths | None = None
     paper: PaperSpec = PaperSpec()
     export: Export = Export()
+    series: dict[Text, dict[str, Any] | None] = {}  # a name, and the keys that it changes
+    alternatives: dict[Text, dict[str, Any] | None] = {}
+    _lost_filters: list[str] = []
+
+    @property
+    def lost_filters(self) -> list[str]:
+        """The columns whose filters, in a spec that this one extends, its own `keep` replaced without naming them."""
+        return self._lost_filters
 
     @property
     def variables(self) -> list[str]:
@@ -201,6 +210,7 @@ class Spec(Section):
     def settings(self) -> dict[str, Any]:
         """Every key that means something under this approach, with the defaults filled in."""
         unused = set(SEDAR_ONLY if self.predictive else PREDICTIVE_ONLY)
+        unused |= {key for key in NAMED if not getattr(self, key)}
         settings = self.model_dump(mode="json", by_alias=True, exclude=unused)
         if self.predictive:
             variance = "robust" if self.method.variance == "robust" else "model"

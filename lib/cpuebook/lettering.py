@@ -1,0 +1,32 @@
+"""Text for places that lack some characters, such as a Windows pipe or a Stock Synthesis file."""
+
+import codecs
+import unicodedata
+
+RESPELL = "cpuebook.respell"  # the name of an `errors` handler, for `str.encode` and for streams
+SPELLINGS = str.maketrans(
+    {
+        "−": "-",
+        "–": "-",
+        "—": "-",
+        "“": '"',
+        "”": '"',
+        "’": "'",
+        "×": "x",
+        "±": "+/-",
+        "≥": ">=",
+        "≤": "<=",
+        "°": " deg",
+    }
+)
+
+
+def _respell(error: UnicodeError) -> tuple[str, int]:
+    if not isinstance(error, UnicodeEncodeError):
+        raise error
+    letters = unicodedata.normalize("NFKD", error.object[error.start : error.end].translate(SPELLINGS))
+    unaccented = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return unaccented.encode("ascii", "replace").decode(), error.end
+
+
+codecs.register_error(RESPELL, _respell)

@@ -1,0 +1,112 @@
+"""Every series and alternative of a spec, fitted in turn from one reading of the files."""
+
+import warnings
+from typing import Any
+
+import pandas as pd
+
+from .errors import InputError
+from .records.table import reading_once
+from .result import Result
+from .spec import Run, Spec, SpecLike, load_spec, runs_of
+from .steps import Data, standardize, with_data
+
+
+class Results(dict[str, Result]):
+    """The results of a spec's series and alternatives, by name. `standardize_all` makes it.
+
+    Attributes
+    ----------
+    spec : Spec
+        The whole spec.
+    runs : dict
+        The `series`, `alternative` and `spec` of each name, whether or not it could be fitted.
+    failed : dict
+        For each that could not, the reason.
+
+    Examples
+    --------
+    >>> results = cpuebook.standardize_all(sedar_result.spec, sets, alternatives={"Later": {"years": [2015, None]}})
+    >>> results["Later"].index
+    """
+
+    def __init__(self, spec: Spec) -> None:
+        self.spec = spec
+        self.runs: dict[str, Run] = runs_of(spec)
+        self.failed: dict[str, str] = {}
+
+    @property
+    def series(self) -> dict[str, Result]:
+        """The results without the alternatives."""
+        return {name: result for name, result in self.items() if not self.runs[name].alternative}
+
+    def series_of(self, name: str) -> str:
+        """The name of the series that a run is, or is an alternative to."""
+        return self.runs[name].series or next(iter(self.runs))
+
+    def alternatives(self, series: str) -> dict[str, Result]:
+        """The alternatives to one series, by their own names."""
+        runs = {name: run for name, run in self.runs.items() if self.series_of(name) == series}
+        return {run.alternative: self[name] for name, run in runs.items() if run.alternative and name in self}
+
+    def __repr__(self) -> str:
+        shown = [f"== {name} ==\n{result!r}" for name, result in self.items()]
+        return "\n\n".join([*shown, *(f"== {name} ==\nNot fitted. {why}" for name, why in self.failed.items())])
+
+
+def standardize_all(spec: SpecLike, data: Data | None = None, **keys: Any) -> Results:
+    """Compute the index of each of a spec's `series`, and of each of their `alternatives`.
+
+    Each has the numbers that it has alone. One that cannot be fitted draws a warning, and does not stop the others.
+
+    Parameters
+    ----------
+    spec : str, path or mapping
+        The path of a YAML spec, or a mapping with the same keys.
+    data : DataFrame or path, optional
+        The records, in place of those that the series share.
+    **keys
+        Further keys of the spec, which the series share unless they change them.
+
+    Returns
+    -------
+    dict of Result
+        By names such as "spinner shark" and "spinner shark: Without Redfish Bay". Its `series` are the results without
+        the alternatives, and its `failed` gives the reason for each that is missing.
+
+    Raises
+    ------
+    InputError
+        If the spec cannot be used, or no series can be fitted.
+
+    Examples
+    --------
+    >>> baits = {bait: {"keep": {"Bait": {"only": bait}}} for bait in sets.Bait.unique()}
+    >>> results = cpuebook.standardize_all(sedar_result.spec, sets, series=baits)
+    >>> results["Mackerel"].index
+    """
+    results = fit_runs(load_spec(spec, keys), data)
+    for name, reason in results.failed.items():
+        warnings.warn(f'"{name}" was not fitted. {reason}', stacklevel=2)
+    return results
+
+
+def fit_runs(spec: Spec, data: Data | None = None) -> Results:
+    """As `standardize_all`, for a caller that reports the failures itself."""
+    results = Results(spec if data is None else with_data(spec, data))
+    shared = [name for name, run in results.runs.items() if run.spec.data == results.spec.data]
+    if data is not None and not shared:
+        raise InputError("Every series names its own `data`, so other records would not be used. Change the spec.")
+    with reading_once():
+        for name, run in results.runs.items():
+            frame = data if isinstance(data, pd.DataFrame) and name in shared else None
+            try:
+                results[name] = standardize(run.spec, frame)
+            except InputError as error:
+                results.failed[name] = str(error)
+    if not results.series:
+        reasons = {results.failed[name]: name for name, run in results.runs.items() if not run.alternative}
+        if len(reasons) == 1:
+            raise InputError(*reasons)
+        raise InputError(" ".join(["No series can be fitted.", *(f'"{name}": {why}' for why, name in reasons.items())]))
+    return results
