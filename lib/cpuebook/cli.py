@@ -31,9 +31,9 @@ def _index(args: argparse.Namespace) -> int:
     joint = joint_files(results)
     places = folders(results)
     with staged(args.out, [args.spec, *input_files(results.spec)]) as folder:
-        write_text(joint, folder)
         for name, result in results.items():
             write_text(output_files(result), folder / places[name])
+        write_text(joint, folder)
     for name, result in results.series.items():
         if joint:
             print(f"== {name} ==")

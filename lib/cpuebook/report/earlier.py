@@ -1,5 +1,6 @@
 """This index against earlier ones."""
 
+import copy
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -168,8 +169,9 @@ def departures(result: Result) -> Iterator[Block]:
     if not result.spec.paper.continues:
         return
     series = published_series(result.spec.paper.continues)
-    ours = load_spec(result.spec, {"years": [result.index.year.min(), result.index.year.max()]})
-    found = differences(load_spec(series.spec), ours, series.stated)
+    ours = copy.copy(result)
+    ours.spec = load_spec(result.spec, {"years": [result.index.year.min(), result.index.year.max()]})
+    found = differences(load_spec(series.spec), ours, series.stated, other_file=True)
     table = pd.DataFrame(found, columns=["Topic", "Earlier analysis", "This analysis"]).map(sentence_case)
     yield heading("Differences from the earlier analysis", 3)
     yield f"The final models of {series.cited} had {series.models}. Ours are given in the Results."

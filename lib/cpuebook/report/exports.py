@@ -28,6 +28,7 @@ JABBA = {"jabba_cpue.csv": "index", "jabba_se.csv": "log_se"}
 HEADER = "#_year month fleet obs se"
 SIMULATED = "(SIMULATED records: not for assessment)"
 TERMINATOR = "-9999 0 0 0 0\n"
+FEWEST_POSITIVES = 5
 LONGEST_FOLDER = 40  # characters
 RESERVED = re.compile(r"(^|/)(tables|figures|con|prn|aux|nul|com\d|lpt\d)$")  # by a paper, or by Windows
 PACKAGES = ["numpy", "scipy", "pandas", "statsmodels", "pyarrow", "matplotlib"]
@@ -99,7 +100,7 @@ def folders(results: Results) -> dict[str, str]:
 
 
 def joint_files(results: Results) -> dict[str, str]:
-    """The files that hold several results. Without `series` or `alternatives` there are none."""
+    """The files that hold several results, to be written after theirs. A lone result has none."""
     if len(results.runs) == 1 and not results.spec.series:
         return {}
     tables = []
@@ -109,18 +110,22 @@ def joint_files(results: Results) -> dict[str, str]:
         table.insert(1, "alternative", results.runs[name].alternative)
         tables.append(table)
     files = {"series.csv": csv_text(pd.concat(tables))}
-    if not results.spec.series:
-        return files
-    if usable := {name: result for name, result in results.series.items() if _is_usable(result)}:
+    usable = {name: result for name, result in results.series.items() if _is_usable(result)}
+    if results.spec.series and usable:
         columns = {f"{name} (simulated)" if one.spec.simulated else name: one for name, one in usable.items()}
         files |= _jabba(columns) | _lengths_file(list(usable.values()))
         files["stock_synthesis.dat"] = "\n".join(_fleets(results, usable))
-    edits = {name: result.edits for name, result in results.items() if result.edits}
+    edits = [f"{name}: {edit}" for name, result in results.items() for edit in result.edits]
     return files | {RECORD: _json(_provenance(results.spec) | {"edits": edits, "not_fitted": results.failed})}
 
 
 def _is_usable(result: Result) -> bool:
     return not len(absurd_years(result.index, result.spec))
+
+
+def is_too_rare(result: Result) -> bool:
+    """Whether a series gives numbers that a paper of several should not report as an index."""
+    return result.index.n_positive.sum() < FEWEST_POSITIVES or (result.index["index"] > 0).sum() < 2
 
 
 def _jabba(results: dict[str, Result]) -> dict[str, str]:
@@ -182,6 +187,8 @@ def _fleets(results: Results, usable: dict[str, Result]) -> Iterator[str]:
         title = f"Fleet {run.spec.export.fleet}: {name}"
         if name in usable:
             yield from _comment(f"{title} {SIMULATED}" if run.spec.simulated else title)
+            if is_too_rare(usable[name]):
+                yield from _comment(f"TOO RARE for an index: {usable[name].index.n_positive.sum()} positive in all.")
             yield from _fleet(usable[name])
         elif not run.alternative:
             yield from _comment(f"{title} is LEFT OUT. {results.failed.get(name, 'Its index failed its checks.')}")

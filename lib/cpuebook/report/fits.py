@@ -32,13 +32,15 @@ SELECTION = [
 
 
 @several
-def selection(*choices: Result | Choice | str) -> Iterator[Table]:
+def selection(*choices: Result | Choice | str, result: Result | None = None) -> Iterator[Table]:
     """Tabulate the choice of fixed terms under the papers' method.
 
     Parameters
     ----------
     *choices : Result, Choice or str
         A result, or what `cpuebook.select` chose. A formula has no table.
+    result : Result, optional
+        The same, by name.
 
     Returns
     -------
@@ -49,8 +51,8 @@ def selection(*choices: Result | Choice | str) -> Iterator[Table]:
     --------
     >>> fits.selection(sedar_result)
     """
-    for choice in choices:
-        if isinstance(choice, str):
+    for choice in (*choices, result):
+        if isinstance(choice, str | None):
             continue
         names = Names(choice.spec)
         trials = choice.selection if isinstance(choice, Result) else choice.table

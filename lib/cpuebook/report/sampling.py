@@ -8,6 +8,7 @@ import numpy as np
 
 from ..errors import counted, listing, sentence_case
 from ..records.cells import tidy
+from ..records.columns import describe
 from ..records.settled import Step
 from ..result import Result
 from ..spec import CatchTable, Derived, Filter, Spec
@@ -72,6 +73,8 @@ def step(names: Names, step: Step) -> str:
     if step.kind == "filter":
         [column] = step.columns
         rule = names.spec.keep[column]
+        if step.text != describe(column, rule):  # it has been narrowed by hand since
+            return sentence_case(step.text)
         if _only(rule) in YES:
             return f"Marked as {columns}"
         return sentence_case(f"{columns} is {condition(names, column, rule)}")
@@ -91,7 +94,7 @@ def step(names: Names, step: Step) -> str:
 
 
 def sources(result: Result) -> Iterator[str]:
-    """What was done to the files before any record was judged."""
+    """What was done to the files before any record was judged, and to the records by hand."""
     spec = result.spec
     names = Names(spec)
     if spec.year_starts > 1:
@@ -109,6 +112,7 @@ def sources(result: Result) -> Iterator[str]:
     for table in [spec, *spec.lookup, spec.catch]:
         if not isinstance(table, list):
             yield from _powers(names, table.derive)
+    yield from result.prepared.edits
 
 
 def _powers(names: Names, derived: dict[str, Derived]) -> Iterator[str]:

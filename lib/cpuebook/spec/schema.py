@@ -163,6 +163,12 @@ class Spec(Section):
     series: dict[Text, dict[str, Any] | None] = {}  # a name, and the keys that it changes
     alternatives: dict[Text, dict[str, Any] | None] = {}
     _lost_filters: list[str] = []
+    _unsaved: tuple[str, ...] = ()
+
+    @property
+    def unsaved(self) -> tuple[str, ...]:
+        """The changes by hand that no key can hold, so that this spec does not repeat them."""
+        return self._unsaved
 
     @property
     def lost_filters(self) -> list[str]:
