@@ -19,7 +19,7 @@ from simulation.surveys import CLEAN
 from simulation.traps import TRAPS
 from support import FIXED, SPEC, check, shared, survey
 
-DATA = survey(n=2400, years=8).sort_values("year", ignore_index=True)
+DATA = survey(n=2400, years=8).sort_values("year", ignore_index=True, kind="stable")
 LATE = DATA.year >= 2004
 LOGNORMAL = {"method": {"distribution": "lognormal"}}  # as DATA are, which spares a choice among three
 DEPTH = {"covariates": ["depth"]}
@@ -44,6 +44,7 @@ def with_catch_table(tmp_path, kept, others=True):
     return {"catch": catch}
 
 
+WIDER = np.exp(rng().normal(0, 1.5 * (DATA.year == 2003)))
 # The changes to the spec, the columns that hold the fault, and the warning.
 PLANTED = {
     "effort in a new unit": ({}, {"hours": DATA.hours.mask(LATE, 60 * DATA.hours)}, 'steps: column "hours".*in 2004'),
@@ -77,8 +78,8 @@ PLANTED = {
     ),
     "heavy tails in one year": (
         {},
-        {"catch": DATA.catch * np.exp(rng().normal(0, 1.5 * (DATA.year == 2003)))},
-        r"observed over fitted raises 2003's value 4\.5-fold.*positive part have heavier tails.*distribution: gamma",
+        {"catch": DATA.catch * WIDER},
+        "raises 2003's value.*positive part have heavier tails.*distribution: gamma",
     ),
     "sets that share a trip": (
         {},
@@ -95,6 +96,14 @@ def test_a_planted_fault(fault, approach):
     spec = SPEC | LOGNORMAL | {"approach": approach} | changes
     assert re.search(warning, warned(standardize(spec, DATA.assign(**columns))))
     assert without_the_fault(yaml.safe_dump(spec)) == ""
+
+
+@pytest.mark.parametrize("approach", ["sedar", "predictive"])
+def test_what_the_lognormal_misses_is_the_planted_mean_over_its_geometric_mean(approach):
+    caught = (DATA.year == 2003) & (DATA.catch > 0)
+    planted = np.average(WIDER[caught], weights=DATA.catch[caught]) / np.exp(np.log(WIDER[caught]).mean())
+    said = warned(standardize(SPEC | LOGNORMAL | {"approach": approach}, DATA.assign(catch=DATA.catch * WIDER)))
+    assert float(re.search(r"2003's value ([\d.]+)-fold", said)[1]) == pytest.approx(planted, rel=0.1)
 
 
 @cache

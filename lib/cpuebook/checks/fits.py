@@ -38,7 +38,7 @@ def usable_index(analysis: Analysis) -> Findings:
         "or a curve that runs beyond its records, which `smooth: true` holds flat."
     )
     if len(years := absurd_years(analysis.index, analysis.spec)):
-        worst = table.loc[years].sort_values("index").iloc[-1]
+        worst = table.loc[years].sort_values("index", kind="stable").iloc[-1]
         text = (
             f"The index cannot be used in {spans(years)}. In {worst.name} it is {worst['index']:.3g} with a CV of "
             f"{worst.cv:.3g}, where the nominal is {worst.nominal:.3g}. No file is written for an assessment."

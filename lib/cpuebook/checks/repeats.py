@@ -45,7 +45,7 @@ def _copies(year: np.ndarray, settings: np.ndarray, catch: np.ndarray, years: in
     """
     order = np.lexsort([catch, settings, year])
     year, settings, catch = year[order], settings[order], catch[order]
-    shuffled = catch[np.argsort(year + np.random.default_rng(0).random(len(year)))]
+    shuffled = catch[np.argsort(year + np.random.default_rng(0).random(len(year)), kind="stable")]
     seen, chance, most = (_matches(year, settings + catches, years) for catches in (catch, shuffled, np.uint64(0)))
     return seen - np.minimum(2 * chance, (chance + most) / 2)
 

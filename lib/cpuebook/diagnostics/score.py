@@ -63,7 +63,7 @@ class ScoreTests:
         found = np.zeros((3, len(self.analysis.rows)))
         found[0, used] = (pearson - pearson.mean()) * derivative / spread**0.5
         found[1, used] = derivative**2 / spread
-        for term in set(self.random) & set(part.random):
+        for term in sorted(set(self.random) & set(part.random)):
             found[2, used] += found[1, used] * part.fit.design.share(part.fit.coefficients, term)[part.row[used]]
         score, weight, absorbed = found[:, self.analysis.chosen]
         return WorkingResiduals(score, weight, absorbed, 1 - fitted.mean() if part.name == "binomial" else 1)
