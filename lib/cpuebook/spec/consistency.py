@@ -60,7 +60,7 @@ def _check_changes(name: object, changes: object, refused: list[str]) -> None:
 def _check_columns(spec: "Spec") -> None:
     if not spec.catch:
         raise ValueError("`catch` is required, but is missing or empty. Name the column that holds the catch.")
-    if not isinstance(spec.catch, list) and not spec.catch.target:
+    if not isinstance(spec.catch, list) and spec.catch.species and not spec.catch.target:
         raise ValueError("`catch.target` is required. Name the species, as the file writes it.")
     for key in ("catch", "effort"):
         columns = getattr(spec, key)
