@@ -8,15 +8,21 @@ from ..diagnostics.columns import false_zeros
 from ..diagnostics.vocabulary import PLAIN_CATCH, Role
 from ..errors import counted, listing, spans
 from ..records.cells import Positions
-from ..spec import quote
 from .columns import MOST_MISSING, SPARSE, STRAY, Columns, DataColumn, having, named, names, pick, without
-from .text import INDENT, MOST_LISTED, NONE, Draft, Question, bracketed, written
+from .text import INDENT, MOST_LISTED, NONE, Draft, Question, one_or_several
 from .variables import role_of
 
+TAXON = r"\b(genus|genre|g[eé]nero|subspecies|taxon|scientific)\b"
+TRAITS = r"\b(sex|stage|maturity|age|length|size|disposition|fate|condition|status|category)\b"
+FEWEST_ROWS = 5  # of a species, to tell whether a column varies within it
 
-def _listed(columns: Columns) -> dict[str, str]:
-    """Describe each column as a question about the catch or effort shows it."""
-    return {column.name: _described(column) for column in columns}
+
+def _ask_for_column(key: str, text: str, likely: Columns, columns: Columns, none: str = "") -> Question:
+    """Ask for the catch or the effort. Any of the `columns` will do."""
+    flag = "--effort" if key == "effort" else "--catch"
+    others = [column.name for column in without(columns, likely) if column.amount and not column.is_logged_effort]
+    listed = {column.name: _described(column) for column in likely}
+    return Question(key, text, listed, names(columns), flag, none, others)
 
 
 def _described(column: DataColumn) -> str:
@@ -35,7 +41,7 @@ def possible_catches(columns: Columns) -> Columns:
     return sorted(found, key=rank)
 
 
-def _choose_catch(draft: Draft, key: str, columns: Columns, given: list[str], indent: str = "") -> Columns:
+def _choose_catch(draft: Draft, key: str, columns: Columns, indent: str = "") -> Columns:
     """Take the one column whose name can mean nothing else. Between a count and a weight, the choice is the user's."""
     candidates = possible_catches(columns)
     plain = named(candidates, "^catch$") or named(candidates, PLAIN_CATCH) or named(candidates, vocabulary.PLAIN_RATE)
@@ -45,34 +51,21 @@ def _choose_catch(draft: Draft, key: str, columns: Columns, given: list[str], in
     text = "Which column is the catch?"
     if not candidates:
         text += " None looks like one. If the catches are in another file, name that after this one."
-    question = Question(key, text, _listed(candidates), names(columns), "--catch")
+    question = _ask_for_column(key, text, candidates, columns)
+    given = draft.answers.catch or ([] if "target" in draft.settled else draft.answers.target)
     return pick(columns, draft.settle(question, given, names(plain), indent))
 
 
-def draft_catch(draft: Draft, given: list[str]) -> Columns:
+def draft_catch(draft: Draft) -> Columns:
     """Write the catch of a table with one row to a record, and return its columns, which are added together."""
-    chosen = _choose_catch(draft, "catch", draft.columns, given)
+    chosen = _choose_catch(draft, "catch", draft.columns)
     if chosen:
-        draft.add(f"catch: {written(names(chosen))}", _described(chosen[0]))
+        draft.put("catch", one_or_several(names(chosen)), _described(chosen[0]))
         _draft_blanks(draft, chosen[0])
-        draft.catch = chosen[0].numbers
+        draft.catch = sum(column.numbers for column in chosen)
     _warn_of_false_zeros(draft, chosen or possible_catches(draft.columns)[:MOST_LISTED], draft.columns)
     draft.columns = without(draft.columns, chosen)
     return chosen
-
-
-def draft_column_of_catches(draft: Draft, key: str, columns: Columns) -> pd.Series:
-    """Draft a table of catches that has a column for each species, and return each row's catch."""
-    draft.add("  species: every row", "no column of species was recognized; if there is one, name it and the target")
-    draft.add("  target: fish")
-    chosen = _choose_catch(draft, "count", columns, list(draft.answers.catch or draft.answers.target), INDENT)
-    name = "whole count" if len(chosen) > 1 else "".join(names(chosen))
-    draft.add(f"  count: {quote(name)}", active=bool(chosen))
-    draft.add("  derive:")
-    draft.add(f'    every row: {{column: {quote(key)}, groups: {{fish: [""]}}, other: fish}}')
-    if len(chosen) > 1:
-        draft.add(f"    {name}: {{sum: {bracketed(names(chosen))}}}")
-    return chosen[0].numbers if chosen else pd.Series(1, columns[0].labels.index)
 
 
 def species_columns(draft: Draft, columns: Columns) -> Columns:
@@ -88,20 +81,25 @@ def species_columns(draft: Draft, columns: Columns) -> Columns:
 
 def draft_target(draft: Draft, species: DataColumn) -> pd.Series:
     """Write the target, and return which rows are its own: all of them, while the question stands."""
-    draft.add(f"  species: {quote(species.name)}")
+    draft.put("  species", species.name)
     likely = {name: counted(rows, "row") for name, rows in species.labels.value_counts().items()}
     question = Question("target", "Which species is the target? Several are added together.", likely, flag="--target")
     target = draft.settle(question, draft.answers.target, list(likely) if len(likely) == 1 else [], INDENT)
     if target:
-        draft.add(f"  target: {written(target)}")
-    return species.labels.isin(target or likely)
+        draft.put("  target", one_or_several(target))
+    draft.target = species.labels.isin(target or likely)
+    return draft.target
 
 
-def draft_animals(draft: Draft, species: DataColumn, columns: Columns, record: Positions) -> pd.Series:
-    """Write the target and the column of its catch, given each row's record. Returns each row's catch of it."""
+def draft_rows(draft: Draft, of_species: Columns, columns: Columns, record: Positions) -> pd.Series | int:
+    """Write any target and the column of its catch, given each row's record. Returns each row's catch of it."""
+    if not of_species:
+        return _draft_count(draft, _choose_catch(draft, "count", columns, INDENT), columns)
+    [species] = of_species
     target = draft_target(draft, species)
-    factors = named(columns, vocabulary.RAISING)
-    candidates = possible_catches(without(columns, factors))
+    if "target" in draft.settled:
+        draft.target = target = target & _draft_split(draft, species, target)
+    candidates = possible_catches(without(draft.of_animals or columns, named(columns, vocabulary.RAISING)))
     totals = _repeated_totals(candidates, species, record)
     additive = without(candidates, totals)
     plain = names(named(additive, PLAIN_CATCH, vocabulary.PLAIN_COUNT))
@@ -110,32 +108,58 @@ def draft_animals(draft: Draft, species: DataColumn, columns: Columns, record: P
     elif len(plain) > 1:
         plain = []
     text = "Which column is a row's catch?"
-    question = Question("count", text, _listed(additive + totals), names(columns), "--catch", "each row is one animal")
+    question = _ask_for_column("count", text, additive + totals, columns, "each row is one animal")
     answer = draft.settle(question, draft.answers.catch, plain, INDENT)
     chosen = pick(columns, answer)
-    if not chosen:
-        if answer:
-            draft.add("  # count: Number", "without it, each row is one animal")
-        return target
+    if answer == [NONE]:
+        draft.add("  # count: Number", "without it, each row is one animal")
+    for count in pick(totals, answer):
+        draft.warn(f'"{count.name}" repeats on each of a species\' rows in a set, so it will be added more than once.')
+    return target * _draft_count(draft, chosen, draft.of_animals or columns)
 
+
+def _draft_split(draft: Draft, species: DataColumn, target: pd.Series) -> pd.Series | bool:
+    """Ask of a column that parts the target's rows, but that most other species have one value of, as a genus."""
+    for column in without(draft.of_animals, [species, *having(draft.of_animals, Role.CATCH)]):
+        if not column.is_whole or column.named(TRAITS):
+            continue
+        kinds = column.labels.groupby(species.labels, observed=True).agg(["nunique", "count", "first"])
+        own = kinds.index.isin(draft.settled["target"])
+        others = kinds[~own & (kinds["count"] >= FEWEST_ROWS)]
+        names_animals = (others["nunique"] == 1).mean() > 0.5 and others["first"].nunique() >= min(2, len(others))
+        if kinds["nunique"][own].max() > 1 and (names_animals or column.named(TAXON)):
+            rows = column.labels[target].value_counts()
+            likely = {name: counted(n, "row") for name, n in rows[rows > 0].items()}
+            text = f'The target\'s rows differ in "{column.name}", as if they were of several species.'
+            answer = draft.answers.ask(Question("where", f"{text} Which are the target?", likely))
+            draft.put("  where", {column.name: {"only": answer or list(likely)[:1]}}, active=bool(answer))
+            if answer:
+                return column.labels.isin(answer)
+            draft.warn(f"{text} {listing(likely)} are added together. To keep one, remove the # from `where`.")
+            break
+    return True
+
+
+def _draft_count(draft: Draft, chosen: Columns, columns: Columns) -> pd.Series | int:
+    """Write the count of a row of catch: the sum of the chosen columns, raised from any subsample. Returns the sum."""
+    if not chosen:
+        return 1
     count = chosen[0]
-    recipes = []
+    recipes = {}
     name = count.name
     if len(chosen) > 1:
         name = "whole count"
-        recipes.append(f"{name}: {{sum: {bracketed(names(chosen))}}}")
-    raising = [column for column in factors if column.numbers.max() > 1]
+        recipes[name] = {"sum": names(chosen)}
+    raising = [column for column in named(columns, vocabulary.RAISING) if column.numbers.max() > 1]
     if raising and not count.named(vocabulary.RAISED):
-        recipes.append(f"raised count: {{product: {bracketed([name, raising[0].name])}}}")
+        recipes["raised count"] = {"product": [name, raising[0].name]}
         name = "raised count"
     if recipes:
-        draft.add(f"  derive: {{{', '.join(recipes)}}}")
-    draft.add(f"  count: {quote(name)}", _described(count))
+        draft.put("  derive", recipes)
+    draft.put("  count", name, _described(count))
     _draft_blanks(draft, count)
-    if count in totals:
-        draft.warn(f'"{count.name}" repeats on each of a species\' rows in a set, so it will be added more than once.')
     _warn_of_false_zeros(draft, chosen, columns)
-    return target * count.numbers
+    return sum(column.numbers for column in chosen)
 
 
 def _repeated_totals(columns: Columns, species: DataColumn, record: Positions) -> Columns:
@@ -178,8 +202,11 @@ def _warn_of_false_zeros(draft: Draft, catches: Columns, columns: Columns) -> No
                 break
 
 
-def draft_effort(draft: Draft, rate: bool = False, per: int = 1, unit: str = "catch per unit effort") -> None:
-    """Write the effort, and set its columns apart. A catch that is a `rate` needs none."""
+def draft_effort(draft: Draft, rate: bool = False, minutes: list[str] | None = None) -> None:
+    """Write the effort, and set its columns apart. A catch that is a `rate` needs none.
+
+    If the effort is the column that is known to hold `minutes`, the index is in fish per hour.
+    """
     columns = draft.columns
     by_name = having(columns, Role.EFFORT)
     candidates = [*by_name, *filter(_unexplained, columns)]
@@ -187,7 +214,7 @@ def draft_effort(draft: Draft, rate: bool = False, per: int = 1, unit: str = "ca
     if rate or not candidates:
         plain = [NONE]
     text = "Which column is the effort? Several are multiplied."
-    question = Question("effort", text, _listed(candidates), names(columns), "--effort", "every record counts the same")
+    question = _ask_for_column("effort", text, candidates, columns, "every record counts the same")
     chosen = draft.settle(question, draft.answers.effort, plain)
     draft.effort = pick(columns, chosen)
     draft.columns = without(columns, draft.effort)
@@ -195,11 +222,18 @@ def draft_effort(draft: Draft, rate: bool = False, per: int = 1, unit: str = "ca
         comment = "columns to multiply"
         if others := without(by_name, draft.effort):
             comment += f"; other choices: {listing(names(others))}"
-        draft.add(f"effort: {bracketed(names(draft.effort))}", comment)
+        draft.put("effort", names(draft.effort), comment)
     elif chosen:
         draft.add("# effort: [Hooks, Hours]", "without it, every record counts the same")
-    draft.add(f"per: {per}", "100 gives catch per 100 units of effort")
-    draft.add(f"unit: {unit}", "as it should read on tables and axes")
+    for column in columns:
+        if column.is_logged_effort and (column in draft.effort or not draft.effort):
+            draft.warn(
+                f'"{column.name}" looks like a logarithm, and dividing the catch by that gives a wrong index. '
+                "Add the effort itself to the file. Until then, `--effort none` lets it be a covariate."
+            )
+    per, unit = (60, "fish per hour") if chosen == minutes else (1, "catch per unit effort")
+    draft.put("per", per, "100 gives catch per 100 units of effort")
+    draft.put("unit", unit, "as it should read on tables and axes")
 
 
 def _unexplained(column: DataColumn) -> bool:

@@ -17,12 +17,15 @@ from ..diagnostics.vocabulary import Role
 from ..errors import InputError, counted, listing
 from ..records import times
 from ..records.cells import Positions, tidy
-from ..records.files import from_frame, read_sheet
+from ..records.files import column_key, from_frame, read_sheet
 from ..records.levels import among
 from ..records.table import DataTable
+from ..records.usable import twin_headers
 from ..spec import load_spec
 
 NO_READING = re.compile(r"-+|\?+|n\.?[dr]\.?|unk(nown)?|missing|no data|not recorded", re.IGNORECASE)
+OF_THE_RECORD = re.compile(" (in|per)( the)? (haul|set|tow|trip|sample)$")  # the number in the haul is no haul
+LOGGED = r"\b(log|ln)\b"
 MOST_MISSING = 0.05  # the share of the records that blanks may cost a draft
 MOSTLY = 0.8
 SPARSE = 0.2  # a share of zeros that few measurements have
@@ -77,7 +80,7 @@ class DataColumn(Profile):
     @cached_property
     def role(self) -> Role:
         """The role that its name suggests, so far as its values allow."""
-        name = vocabulary.words(self.name)
+        name = OF_THE_RECORD.sub("", vocabulary.words(self.name))
         if self.zeros > SPARSE and self.amount and self.is_catch and not self.named(vocabulary.RATE):
             name = name.rpartition(" ")[2]  # bay anchovy is no bay
         if name == "day" and self.numbers.max() > 31:
@@ -89,7 +92,11 @@ class DataColumn(Profile):
             ruled_out.append(Role.EFFORT)
         if not self.numbers.max() <= 24 or self.named(vocabulary.END):
             ruled_out.append(Role.CLOCK)
-        return vocabulary.role_of(name, ruled_out)
+        return Role.MEASURE if self.is_logged_effort else vocabulary.role_of(name, ruled_out)
+
+    @property
+    def is_logged_effort(self) -> bool:
+        return self.named(LOGGED) and not self.is_whole and vocabulary.role_of(self.name) is Role.EFFORT
 
     @cached_property
     def dates(self) -> dict[str, pd.Series]:
@@ -145,7 +152,9 @@ def names(columns: Columns) -> list[str]:
 
 
 def pick(columns: Columns, wanted: Iterable[str]) -> Columns:
-    return [column for name in wanted for column in columns if column.name == name]
+    """Find columns by name: as it is spelled, or else as a spec would match it."""
+    found = {column_key(column.name): column for column in columns} | {column.name: column for column in columns}
+    return list(dict.fromkeys(filter(None, (found.get(name) or found.get(column_key(name)) for name in wanted))))
 
 
 def without(columns: Columns, used: Columns) -> Columns:
@@ -166,14 +175,20 @@ class Source(DataTable):
             with suppress(ValueError):  # on another Windows drive
                 self.path = Path(os.path.relpath(data, folder)).as_posix()
         super().__init__(cells, load_spec({"catch": "catch"}))
-        self.problems: list[str] = []
+        self.problems = [f"{check.message} {check.action}" for check in twin_headers(self)]
         self.profiles: Columns = []
-        for name in self.header:
-            if name and self.header.count(name) == 1:
-                try:
-                    self.profiles.append(_read_column(self, name))
-                except InputError as error:
-                    self.problems.append(str(error))
+        self.implied: list[str] = []  # the columns that the file's format gives a part
+        self.reasons = {"": "it has no heading"}  # why a column would be left out
+        for name in filter(None, self.header):
+            if self.header.count(name) > 1:
+                self.reasons[name] = "another column has the same heading"
+                continue
+            try:
+                self.profiles.append(_read_column(self, name))
+            except InputError as error:
+                self.problems.append(str(error))
+                self.reasons[name] = "it cannot be read"
+        self.reasons |= {column.name: "it is blank" for column in self.profiles if not column.distinct}
         self.profiles = [column for column in self.profiles if column.distinct]
 
 

@@ -10,11 +10,13 @@ from ..errors import InputError, counted
 from ..records.cells import fold
 from ..spec import quote
 from . import ices
+from .account import list_columns, require_obeyed, require_readable
 from .columns import Source, having
-from .layout import one_table, two_tables
+from .layout import one_table, two_tables, warn_of_shared_effort
+from .lengths import draft_lengths, only_lengths
 from .model import draft_model
 from .spellings import ask_of_renamed_levels
-from .text import Answers, Draft, bracketed
+from .text import Answers, Draft
 
 MOST_PROBLEMS = 5  # to report, for each table
 
@@ -39,13 +41,15 @@ def compose(
     draft = Draft(answers or Answers())
     table = sources[0]
     draft.add(f"# Drafted from {table.name} ({counted(len(table), 'row')}). Check the catch and effort first.")
-    draft.add(f"title: {quote(f'Standardized catch rates from {table.name}')}")
+    draft.put("title", f"Standardized catch rates from {table.name}")
     draft.add("# species: red drum", "as a sentence would name it")
     draft.add("record: record", "what one record is: set, trip, tow")
-    draft_records(draft, sources)
+    measured = only_lengths(draft, sources)
+    draft_records(draft, [source for source in sources if source is not measured])
     _draft_approach(draft, approach, sources, target)
     draft.columns = [ask_of_renamed_levels(draft, column) for column in draft.columns]
     draft_model(draft, approach == "predictive")
+    draft_lengths(draft, measured or sources[-1 if table is draft.source else 0], own_table=bool(measured))
     if draft.derived:
         draft.add("derive:", "columns made from others")
         for text, comment in draft.derived.items():
@@ -54,6 +58,7 @@ def compose(
     draft.add("  # authors: [First author, Second author]")
     draft.add("  # introduction: introduction.md")
     draft.add("  # discussion: discussion.md")
+    list_columns(draft, sources)
     return draft
 
 
@@ -74,12 +79,15 @@ def read_sources(
 
 def draft_records(draft: Draft, sources: list[Source]) -> None:
     """Write the lines that say where the records are, what their year, catch and effort are, and which to keep."""
+    require_readable(draft.answers, sources)
     if exchange := ices.hauls_and_lengths(sources):
         ices.exchange(draft, *exchange)
     elif len(sources) == 2:
         two_tables(draft, sources)
     else:
         one_table(draft, sources[0])
+    require_obeyed(draft)
+    warn_of_shared_effort(draft, len(sources) == 1)
     _draft_cells(draft, sources)
     _draft_filters(draft)
 
@@ -97,7 +105,7 @@ def _draft_cells(draft: Draft, sources: list[Source]) -> None:
     if codes:
         draft.add("missing:", "these look like codes for a missing value; remove any that is a real one")
     for name, found in codes.items():
-        draft.add(f"  {quote(name)}: {bracketed(dict.fromkeys(found))}")
+        draft.put(f"  {quote(name)}", list(dict.fromkeys(found)))
 
 
 def _draft_filters(draft: Draft) -> None:
@@ -108,8 +116,8 @@ def _draft_filters(draft: Draft) -> None:
     for column in having(draft.columns, Role.USABLE):
         if column.distinct > 1:
             usual = str(column.labels.mode()[0])
-            rule = f"  {quote(column.name)}: {{only: {bracketed([usual])}}}"
-            draft.add(rule, column.about(False), active=fold(usual) in YES and column.complete)
+            active = fold(usual) in YES and column.complete
+            draft.put(f"  {quote(column.name)}", {"only": [usual]}, column.about(False), active)
     draft.add("  # Month: {min: 4, max: 11}")
     draft.add("  # Site: {except: [Upper Bay]}")
     draft.add("")

@@ -3,9 +3,9 @@
 from ..errors import InputError
 from ..records.exchange import found_in
 from .catch import draft_effort, draft_target
-from .columns import Columns, Source, names, pick
+from .columns import Columns, Source, pick
 from .layout import draft_joined
-from .text import Draft, bracketed
+from .text import Draft
 
 HAULS = "HH"
 LENGTHS = "HL"
@@ -13,6 +13,7 @@ KEY = "Survey Year Quarter Country Ship Gear StNo HaulNo"
 SPECIES = "ValidAphiaID ScientificName_WoRMS"  # SpecCode mixes two systems of codes
 NUMBERS = "HLNoAtLngt SubFactor"
 CONDITIONS = "Year Quarter Ship Gear Month Day DayNight ShootLat ShootLong Depth HaulDur"
+IMPLIED = "DataType SpecVal TotalNo LngtCode"  # which a run reads although no spec names them
 FILTERS = {"HaulVal": ("V", "valid hauls"), "StdSpecRecCode": ("1", "hauls that recorded every standard species")}
 MOST_MISSING = 0.01  # what one country did not measure is blank on all its ground
 
@@ -39,15 +40,19 @@ def exchange(draft: Draft, hauls: Source, lengths: Source) -> None:
                 others = (column.labels != code).sum()
                 draft.settled[f"keep {column.name} {code}"] = [f"{meaning}, leaving out {others:,}"]
     species = _columns(lengths, SPECIES) or _columns(lengths, "SpecCode")
-    hauls.profiles = _columns(hauls, CONDITIONS)
-    lengths.profiles = _columns(lengths, NUMBERS)
+    numbers = found_in(lengths, NUMBERS)
+    draft.of_animals = _columns(lengths, "LngtClass Sex")
+    given = [*draft.answers.effort, *draft.answers.year, *draft.answers.join]
+    for source, usual in [(hauls, CONDITIONS), (lengths, NUMBERS)]:
+        source.profiles = pick(source.profiles, [*found_in(source, usual), *given])
+        source.implied = found_in(source, IMPLIED)
     key = [name for name in found_in(hauls, KEY) if name in lengths]
     join = draft_joined(draft, hauls, lengths, key)
     holding = [column for column in species if column.holds(draft.answers.target)]
     draft.add_up(draft_target(draft, (holding or species)[0]), join.record)
-    draft.add(f"  derive: {{raised count: {{product: {bracketed(names(lengths.profiles))}}}}}")
+    draft.put("  derive", {"raised count": {"product": numbers}})
     draft.add(
         "  count: raised count", "numbers at length, raised from the subsample, or the total if none was measured"
     )
-    draft_effort(draft, per=60, unit="fish per hour")
+    draft_effort(draft, minutes=found_in(hauls, "HaulDur"))
     draft.most_missing = MOST_MISSING

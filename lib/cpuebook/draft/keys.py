@@ -6,13 +6,16 @@ from ..diagnostics.vocabulary import AREA, IDENTIFIER, OF_ANIMALS, SPECIES, STAT
 from ..errors import counted
 from ..records.cells import Positions
 from ..records.joins import find, join_keys
-from .columns import MOSTLY, STRAY, Columns, DataColumn, Source, having, named, without
+from .columns import MOSTLY, STRAY, Columns, DataColumn, Source, having, named, names, pick, without
+from .text import Draft
 
 WHEN_AND_WHERE = (Role.DATE, Role.YEAR, Role.SEASON, Role.TRIP, Role.VESSEL, Role.PLACE)
 MOST = 0.5
 STRADDLING = 0.2  # the share of records that may lie in two areas, as a trip may
 AGREEING = 0.7  # the share of the matches that a further column of the key must keep
 FEW = 0.005  # a share of records that may be pooled unasked, as slips of typing would make them seem
+MOST_ROWS = 10  # on average, for an identifier's rows to be taken as parts of one record
+BY_CHANCE = 10  # groups whose rows would differ in effort, if each had its own
 UNSHARED = 0.6  # a measure of the animals has this many values in a record, for each that its species have
 
 
@@ -87,6 +90,37 @@ def pooling(record: Positions, species: Columns, counts: Columns, others: Column
     if counts and not totals and repeats > STRAY * len(record):
         return f"a species repeats within a record in {counted(repeats, 'row')}, with no length or sex to part them"
     return ""
+
+
+def sharing_effort(draft: Draft, effort: Columns) -> list[str]:
+    """Find an identifier whose records all have one effort, where that varies too much for it to be chance.
+
+    Each may then bear the effort of the whole trip, unless a set's number shows them to be sets of their own. Rows of
+    one set that differ in their animals are its parts whatever the effort.
+    """
+    amounts = pd.Series(1.0, draft.years.index)
+    for column in effort:
+        amounts *= column.numbers
+    differing = 1 - (amounts.value_counts(normalize=True) ** 2).sum()
+    columns = [column for column in draft.columns if column.is_whole and column.complete]
+    sets = having(columns, Role.SET)
+    animals = having(draft.columns, Role.ANIMAL)
+    whole_key = pick(columns, record_key(draft.source)) if sets and animals else []
+    keys = [[column] for column in having(columns, Role.SET, Role.TRIP, Role.UNKNOWN)]
+    keys += [[vessel, date] for vessel in having(columns, Role.VESSEL) for date in columns if date.dates]
+    for key in filter(None, [whole_key, *keys]):
+        groups = amounts.groupby([draft.years, *(column.places for column in key)]).ngroup()
+        shared = groups[groups.duplicated(keep=False)].dropna()
+        if key is whole_key:
+            telling = len(shared) > STRADDLING * len(groups) and animals[0].varies(shared) > MOST
+        else:
+            telling = len(groups) <= MOST_ROWS * groups.nunique() and differing * shared.nunique() >= BY_CHANCE
+        if not telling or any(column.varies(shared) > MOST for column in sets):
+            continue
+        if (amounts.groupby(shared).nunique() > 1).mean() < STRAY:
+            restarts = all(column.in_one_year < 1 for column in key)
+            return [*names(key), *draft.settled["year"]] if restarts else names(key)
+    return []
 
 
 def add_aliases(sets: Source, catches: Source) -> dict[str, str]:

@@ -1,5 +1,7 @@
 """How the records and their catches are laid out: a row to a record, several rows to one, or two tables."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -7,55 +9,71 @@ from ..diagnostics.vocabulary import RATE, Role
 from ..errors import InputError, counted, listing, quoted
 from ..records.files import column_key
 from ..records.joins import join_keys
-from ..spec import quote
-from .catch import draft_animals, draft_catch, draft_column_of_catches, draft_effort, possible_catches, species_columns
-from .columns import Columns, DataColumn, Source, at, having, named, names, pick, without
-from .keys import MOST, Join, add_aliases, find_join, pooling, record_key
-from .text import INDENT, Draft, Question, bracketed
+from .catch import draft_catch, draft_effort, draft_rows, possible_catches, species_columns
+from .columns import Columns, Source, at, having, named, names, pick, without
+from .keys import MOST, Join, add_aliases, find_join, pooling, record_key, sharing_effort
+from .text import INDENT, Draft, Question
 from .timing import draft_timing
 
 NO_KEY = 0.9  # a key that repeats in so many of the sets is none
 
 
-def _draft_source(draft: Draft, source: Source, indent: str = "") -> None:
-    if source.path:
-        draft.add(f"{indent}data: {quote(source.path)}")
-    if source.sheet:
-        draft.add(f"{indent}sheet: {quote(source.sheet)}")
-
-
 def one_table(draft: Draft, source: Source) -> None:
-    _draft_source(draft, source)
+    draft.locate(source)
     draft_timing(draft, source)
     species = species_columns(draft, draft.columns)
     if any(column.distinct > 1 or not column.complete for column in species):
-        _several_rows(draft, source, species[0])
-        draft_effort(draft)
+        _several_rows(draft, source, species[:1])
+        return
+    for column in species:
+        if column.holds(draft.answers.target):
+            draft.settled["target"] = list(column.spellings)
+    effort = pick(draft.columns, draft.answers.effort) or having(draft.columns, Role.EFFORT)
+    if not draft.answers.join and (key := sharing_effort(draft, effort)):
+        text = f"Rows with the same {listing(quoted(key))} have the same effort. Are they parts of one set or trip?"
+        likely = {"yes": "make them one record, and add their catches", "no": "each row has an effort of its own"}
+        answer = draft.answers.ask(Question("answer", text, likely))
+        draft.rows_are_records = answer == ["no"]
+        if answer == ["yes"]:
+            draft.answers = replace(draft.answers, join=key)
+    if draft.answers.join:
+        _several_rows(draft, source, [])
     else:
-        targets = [name for name in draft.answers.target if not any(column.holds([name]) for column in species)]
-        catch = draft_catch(draft, [*draft.answers.catch, *targets])
-        draft_effort(draft, rate=bool(named(catch, RATE)))
+        draft_effort(draft, rate=bool(named(draft_catch(draft), RATE)))
 
 
-def _several_rows(draft: Draft, source: Source, species: DataColumn) -> None:
-    """Draft a table that has a row for each species or animal, and cut its columns to a row for each record."""
-    draft.add("catch:", "a row for each species or animal; sets that caught nothing need a row too")
-    columns = without(draft.columns, [species])
-    key = record_key(source)
-    [record] = join_keys([source], key)
-    doubt = pooling(record, [species], _counts(draft, draft.columns), columns)
-    key = _draft_key(draft, key, doubt, without(source.profiles, [species]))
+def _several_rows(draft: Draft, source: Source, species: Columns) -> None:
+    """Draft a table that has several rows to a record, and cut its columns to a row for each record."""
+    draft.add("catch:", "a record's rows are added together; sets that caught nothing need a row too")
+    columns = without(draft.columns, species)
+    key, doubt = record_key(source), ""
+    if not draft.answers.join:
+        doubt = pooling(join_keys([source], key)[0], species, _counts(draft, draft.columns), columns)
+    key = _draft_key(draft, key, doubt, without(source.profiles, species))
     record = np.arange(len(source))
     if key:
         record = pd.factorize(join_keys([source], key)[0])[0]
     first = np.unique(record, return_index=True)[1]
 
     of_animals = [column for column in columns if column.role is Role.CATCH or column.varies(record)]
-    draft.of_animals = without(of_animals, having(columns, Role.EFFORT))  # a run will say where that differs
-    catch = draft_animals(draft, species, draft.of_animals if len(first) < len(record) else columns, record)
-    draft.columns = [column.take(first) for column in without(columns, draft.of_animals)]
+    effort = [*having(columns, Role.EFFORT), *pick(columns, draft.answers.effort)]  # a run will say where it differs
+    draft.of_animals = without(of_animals, effort)
+    catch = draft_rows(draft, species, columns, record)
     draft.years = at(draft.years, first)
     draft.add_up(catch, record)
+    draft.columns = [column.take(first) for column in without(columns, draft.of_animals)]
+    draft_effort(draft)
+
+
+def warn_of_shared_effort(draft: Draft, one_table: bool) -> None:
+    if not draft.rows_are_records and (key := sharing_effort(draft, draft.effort)):
+        remedy = "give each record its own share of the effort"
+        if one_table:
+            remedy = f"draft again with --join {' '.join(quoted(key))}"
+        draft.warn(
+            f"Records with the same {listing(quoted(key))} have the same effort. If they are parts of one set or "
+            f"trip, it is counted several times, and the index is wrong: {remedy}."
+        )
 
 
 def _counts(draft: Draft, columns: Columns) -> Columns:
@@ -74,7 +92,7 @@ def _draft_key(draft: Draft, key: list[str], doubt: str, columns: Columns) -> li
     question = Question("join", text, {column.name: column.about(False) for column in likely}, names(columns), "--join")
     answer = draft.settle(question, draft.answers.join, [] if doubt else key, INDENT)
     if answer:
-        draft.add(f"  join: {bracketed(answer)}", "the columns that identify one set or trip")
+        draft.put("  join", answer, "the columns that identify one set or trip")
     return answer or key
 
 
@@ -104,25 +122,23 @@ def two_tables(draft: Draft, sources: list[Source]) -> None:
     join = draft_joined(draft, sets, catches, join.columns, join.doubt)
     for name in join.columns:
         if name in aliases:
-            draft.derive(name, f"column: {quote(aliases[name])}", "these hold the same values; do they mean the same?")
+            draft.derive(name, "these hold the same values; do they mean the same?", column=aliases[name])
 
-    for column in own:
+    columns = [column for column in catches.profiles if column.name not in join.columns]
+    for column in columns:
         column.years = at(draft.years, join.record)
     species = species or [column for column in texts if column.varies(join.record)]
-    if species:
-        catch = draft_animals(draft, species[0], without(own, species), join.record)
-    else:
-        catch = draft_column_of_catches(draft, join.columns[0], own)
-    draft.add_up(catch, join.record)
+    draft.of_animals = without(own, species[:1])
+    draft.add_up(draft_rows(draft, species[:1], without(columns, species[:1]), join.record), join.record)
     draft_effort(draft)
 
 
 def draft_joined(draft: Draft, sets: Source, catches: Source, key: list[str], doubt: str = "") -> Join:
     """Write the lines for a table of sets, and those for its catches as far as the key. Returns the join as settled."""
-    _draft_source(draft, sets)
+    draft.locate(sets)
     draft_timing(draft, sets)
     draft.add("catch:", "a set with no row for the target counts as a zero")
-    _draft_source(draft, catches, INDENT)
+    draft.locate(catches, INDENT)
     shared = [column for column in catches.profiles if column.name in sets]
     join = Join(sets, catches, _draft_key(draft, key, doubt, shared))
     for column in [*sets.profiles, *catches.profiles]:

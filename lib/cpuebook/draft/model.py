@@ -6,16 +6,16 @@ import numpy as np
 import pandas as pd
 
 from ..diagnostics.vocabulary import LATITUDE, LONGITUDE, Role, words
-from ..errors import InputError, counted, listing, quoted
-from ..records.cells import tidy
+from ..errors import InputError, listing, quoted
 from ..records.positions import require_positions
 from ..spec import Space, quote
 from .choice import choose, size_of
 from .columns import Columns, DataColumn, having, named, names, pick
-from .text import Draft, bracketed
+from .text import Draft
 from .variables import Variable, Variables
 
 MAX_LISTED = 25  # of the factors, and of the covariates
+CLEAR_TREND = 2  # standard errors
 CLUSTERS_A_YEAR = 6  # with fewer, robust limits are too narrow
 
 
@@ -26,20 +26,18 @@ def draft_model(draft: Draft, predictive: bool) -> None:
     variables, space = choose(draft, predictive, position)
     chosen = [variable for variable in variables if not variable.objection]
     _give_keys(variables)
+    _warn_of_unknown(draft, chosen)
 
     draft.add("# Remove a # to try a variable. A record that lacks any variable in use is left out.")
-    entries: dict[str, list[tuple[Variable, str]]] = {"factors": [], "covariates": []}
+    entries: dict[str, list[tuple[Variable, object]]] = {"factors": [], "covariates": []}
     for variable in sorted(variables, key=lambda variable: bool(variable.objection)):
         section, recipe = _recipe(variable, predictive)
         entries[section].append((variable, recipe))
     for section, listed in entries.items():
         draft.add(f"{section}:")
         for variable, recipe in listed[:MAX_LISTED]:
-            draft.add(f"  {quote(variable.key)}: {recipe}", _comment(variable), active=not variable.objection)
-        if len(listed) > MAX_LISTED:
-            draft.add(f"  # Left out and not listed: {counted(len(listed) - MAX_LISTED, 'column')}.")
-    if draft.of_animals:
-        draft.add(f"# These differ between a record's rows, so are not terms: {listing(names(draft.of_animals))}.")
+            draft.put(f"  {quote(variable.key)}", recipe, _comment(variable), active=not variable.objection)
+    draft.reasons |= {variable.column.name: variable.objection for variable in variables}
 
     if predictive:
         _draft_random_terms(draft, chosen)
@@ -48,18 +46,28 @@ def draft_model(draft: Draft, predictive: bool) -> None:
         draft.add("selection: {year_first: true, random: single}", "random: single, forward or none")
     if position:
         draft.settled["space" if space else "map only"] = names(position)
-        latitude, longitude = map(quote, names(position))
-        columns = f"{{latitude: {latitude}, longitude: {longitude}}}"
+        columns = {"latitude": position[0].name, "longitude": position[1].name}
         if space:
-            draft.add(f"space: {columns}", "a field that may drift, and equal weight for equal ground")
+            draft.put("space", columns, "a field that may drift, and equal weight for equal ground")
         else:
-            draft.add(f"map: {columns}", "for the map alone")
+            draft.put("map", columns, "for the map alone")
     draft.add("")
     draft.add("names:", "how the paper speaks of each variable")
     for variable in chosen:
-        spoken = quote(re.sub(r" (id|key|no|code)$", "", words(variable.column.name)) or "variable")
-        entry = f'{{name: {spoken}, unit: ""}}' if variable.curve else spoken
-        draft.add(f"  # {quote(variable.key)}: {entry}")
+        spoken = re.sub(r" (id|key|no|code)$", "", words(variable.column.name)) or "variable"
+        draft.put(f"  # {quote(variable.key)}", {"name": spoken, "unit": ""} if variable.curve else spoken)
+
+
+def _warn_of_unknown(draft: Draft, chosen: Variables) -> None:
+    """No test can tell a cause of the catch from what is computed from it. Either moves the index if it has a trend."""
+    for variable in chosen:
+        values = variable.column.numbers
+        unknown = variable.curve and variable.role is Role.UNKNOWN and draft.years.nunique() > 1
+        if unknown and abs(values.rank().corr(draft.years)) * values.count() ** 0.5 > CLEAR_TREND:
+            draft.warn(
+                f'"{variable.column.name}" changes over the years, and is in the model. If it is computed from the '
+                "catch, as a diversity or a species' share is, it hides the trend: put a # before its line."
+            )
 
 
 def _find_position(draft: Draft) -> Columns:
@@ -96,8 +104,8 @@ def _trip_in_year(draft: Draft, column: DataColumn) -> DataColumn:
     scale = 10 ** len(str(int(column.numbers.max())))
     joined = draft.new_column(f"yearly {column.name}", draft.years * scale + column.numbers)
     shifted = f"year for {column.name}"
-    draft.derive(shifted, f"sum: {bracketed([draft.year])}, times: {scale}")
-    draft.derive(joined.name, f"sum: {bracketed([shifted, column.name])}", f"{column.name} restarts each year")
+    draft.derive(shifted, sum=[draft.year], times=scale)
+    draft.derive(joined.name, f"{column.name} restarts each year", sum=[shifted, column.name])
     return joined
 
 
@@ -111,25 +119,26 @@ def _give_keys(variables: Variables) -> None:
         taken.append(variable.key)
 
 
-def _recipe(variable: Variable, predictive: bool) -> tuple[str, str]:
+def _recipe(variable: Variable, predictive: bool) -> tuple[str, object]:
     """Give the key that it goes under, and what is written after its name."""
-    column = quote(variable.column.name)
+    column = variable.column.name
     if not variable.curve:
         return "factors", column
     if predictive:
         options = {
-            "log: true": variable.log,
-            "smooth: true": variable.role is not Role.LOG_EFFORT,
-            f"cycle: {variable.cycle}": variable.cycle,
-            "drift: true": variable.drift,
+            "column": column,
+            "log": bool(variable.log),
+            "smooth": variable.role is not Role.LOG_EFFORT,
+            "cycle": variable.cycle,
+            "drift": variable.drift,
         }
-        return "covariates", f"{{column: {column}, {', '.join(filter(options.get, options))}}}"
+        return "covariates", {key: value for key, value in options.items() if value}
     if variable.role is Role.UNKNOWN:
         return "covariates", column
     lower, upper = thirds = variable.column.numbers.quantile([1 / 3, 2 / 3])
     digits = 2 if upper - lower > 0.05 * thirds.abs().max() else 4
-    breaks = dict.fromkeys(tidy(float(f"{value:.{digits}g}")) for value in thirds)
-    return "factors", f"{{column: {column}, breaks: {bracketed(breaks)}}}"
+    breaks = dict.fromkeys(float(f"{value:.{digits}g}") for value in thirds)
+    return "factors", {"column": column, "breaks": list(breaks)}
 
 
 def _comment(variable: Variable) -> str:
@@ -144,25 +153,25 @@ def _comment(variable: Variable) -> str:
 
 
 def _draft_random_terms(draft: Draft, chosen: Variables) -> None:
-    random = [quote(variable.key) for variable in chosen if variable.random]
+    random = [variable.key for variable in chosen if variable.random]
     for variable in chosen:
         if variable.by_year:
-            random.append(quote(f"year*{variable.key}"))
+            random.append(f"year*{variable.key}")
         if variable.by_season:
-            random.append(quote(f"{variable.key}*{variable.by_season.key}"))
+            random.append(f"{variable.key}*{variable.by_season.key}")
     comment = "factors with many levels, such as trip or station, and interactions"
-    draft.add(f"random: [{', '.join(random or ['trip'])}]", comment, active=bool(random))
+    draft.put("random", random or ["trip"], comment, active=bool(random))
     for area in chosen:
         if area.role is not Role.AREA:
             continue
         draft.add("area:", "each area has good and poor years of its own, and its own index")
-        draft.add(f"  factor: {quote(area.key)}")
+        draft.put("  factor", area.key)
         draft.add("  drift: true", "and may have a lasting trend", active=area.drift)
         if size := size_of(area.column, draft.columns):
-            draft.add(f"  size: {quote(size.name)}", "weights each area by its size")
+            draft.put("  size", size.name, "weights each area by its size")
         else:
-            equal = ", ".join(f"{quote(level)}: 1" for level in area.column.spellings)
-            draft.add(f"  # size: {{{equal}}}", "to weight the areas, give their sizes, or a column of them")
+            equal = dict.fromkeys(area.column.spellings, 1)
+            draft.put("  # size", equal, "to weight the areas, give their sizes, or a column of them")
 
 
 def _draft_limits(draft: Draft, variables: Variables) -> None:
@@ -177,6 +186,6 @@ def _draft_limits(draft: Draft, variables: Variables) -> None:
         clusters = len(pd.concat([draft.years, *(column.labels for column in columns)], axis=1).drop_duplicates())
         usable = all(column.complete for column in columns) and clusters < len(draft.years)
         if usable and clusters >= CLUSTERS_A_YEAR * draft.years.nunique() > 0 and columns:
-            draft.add(f"cluster: {bracketed([draft.year, *names(columns)])}", "records that share these are correlated")
+            draft.put("cluster", [draft.year, *names(columns)], "records that share these are correlated")
             return
     draft.add("# cluster: [Date]", "the columns that correlated records share")

@@ -3,9 +3,9 @@
 from itertools import permutations
 
 from ..diagnostics.vocabulary import words
-from ..spec import quote
+from ..spec.syntax import flow
 from .columns import STRAY, DataColumn
-from .text import Draft, Question, bracketed
+from .text import Draft, Question
 
 MOST_LEVELS = 30  # with more, one that is split in two matters little
 SUCCESSOR = {"2", "3", "ii", "iii"}  # Dana II is another ship than Dana
@@ -23,15 +23,14 @@ def ask_of_renamed_levels(draft: Draft, column: DataColumn) -> DataColumn:
             continue
         groups = {level: [level] for level in spans.index}
         groups[old.Index] += groups.pop(new.Index)
-        members = ", ".join(f"{quote(level)}: {bracketed(group)}" for level, group in groups.items())
-        recipe = f"column: {quote(column.name)}, groups: {{{members}}}"
+        recipe = {"column": column.name, "groups": groups}
         text = f'In "{column.name}", "{new.Index}" takes over from "{old.Index}" in {new.min:.0f}. Are they the same?'
         answer = draft.answers.ask(Question("answer", text, {"yes": "merge them", "no": "keep them apart"}))
         if answer == ["yes"]:
             name = f"merged {column.name}"
-            draft.derive(name, recipe)
+            draft.derive(name, "", **recipe)
             labels = column.labels.mask(column.labels == new.Index, old.Index).cat.remove_unused_categories()
             return DataColumn(name, labels, column.numbers, column.years)
         if not answer:
-            draft.warn(f"{text} They are kept apart. To merge them, give their factor as {{{recipe}}}.")
+            draft.warn(f"{text} They are kept apart. To merge them, give their factor as {flow(recipe)}.")
     return column

@@ -7,10 +7,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..errors import InputError, suggest
+from ..errors import InputError, listing, suggest
 from ..records.cells import Positions, label_key
 from ..records.files import column_key
-from ..spec import UNSET, quote
+from ..spec import UNSET
+from ..spec.syntax import flow
 from .columns import MOST_MISSING, Columns, DataColumn, Source
 
 MOST_LISTED = 12
@@ -26,6 +27,7 @@ class Question:
     allowed: Iterable[str] = ()  # other answers that will do
     flag: str = ""  # of the command, which gives the answer beforehand
     none: str = ""  # what the answer NONE would mean, if it will do
+    numbers: Sequence[str] = ()  # the allowed columns of numbers that are not likely
 
     @property
     def numbered(self) -> dict[str, str]:
@@ -41,6 +43,8 @@ class Question:
             lines.append(f"{number:>3}. {answer:<{width}}  {self.likely.get(answer, self.none)}")
         if len(self.likely) > MOST_LISTED:
             lines.append(f"     Any of {len(self.likely) - MOST_LISTED:,} more can be named.")
+        elif self.numbers:
+            lines.append(f"     Any other column of numbers can be named: {listing(self.numbers, MOST_LISTED)}.")
         return list(map(_printable, lines))
 
     def match(self, answer: str) -> str:
@@ -74,6 +78,8 @@ class Draft:
     years: pd.Series  # blank where they cannot be told yet
     year = "year"  # the name of their column
     catch: pd.Series | None = None  # unknown while a question stands
+    target: pd.Series | None = None  # which rows of catch are the target's, if a column names species
+    rows_are_records = False  # whether the user has said so, of rows that share their effort
     most_missing = MOST_MISSING  # the share of the records that the variables' blanks may cost
 
     def __init__(self, answers: Answers) -> None:
@@ -84,7 +90,8 @@ class Draft:
         self.unanswered: dict[int, Question] = {}  # by the number of its line
         self.derived: dict[str, str] = {}  # lines to go under `derive`, with their comments
         self.filters: dict[str, str] = {}  # the same for `keep`, where the file's format calls for any
-        self.of_animals: Columns = []  # the columns that vary within a record
+        self.of_animals: Columns = []  # the columns that vary within a record, with a row for each of catch
+        self.reasons: dict[str, str] = {}  # why columns of the records are left out
 
     def add(self, text: str, comment: str = "", active: bool = True) -> None:
         """Write a line. One that is not active is commented out, at its own indentation."""
@@ -94,16 +101,25 @@ class Draft:
             text = f"{text:<34} # {comment}"
         self.lines.append(_printable(text))
 
-    def derive(self, name: str, recipe: str, comment: str = "") -> None:
-        self.derived[f"  {quote(name)}: {{{recipe}}}"] = comment
+    def put(self, key: str, value: object, comment: str = "", active: bool = True) -> None:
+        """Write a key, with any indentation, and its value."""
+        self.add(f"{key}: {flow(value)}", comment, active)
+
+    def locate(self, source: Source, indent: str = "") -> None:
+        for key, value in {"data": source.path, "sheet": source.sheet}.items():
+            if value:
+                self.put(indent + key, value)
+
+    def derive(self, name: str, comment: str = "", **recipe: object) -> None:
+        self.derived[f"  {flow(name)}: {flow(recipe)}"] = comment
 
     def new_column(self, name: str, values: pd.Series) -> DataColumn:
         """Make a column of numbers that the file does not hold."""
         return DataColumn(name, values.convert_dtypes().astype("category"), values.astype(float), self.years)
 
-    def add_up(self, catch: pd.Series, record: Positions) -> None:
+    def add_up(self, catch: pd.Series | int, record: Positions) -> None:
         """Give each record the catch of its rows."""
-        self.catch = catch.groupby(record).sum().reindex(self.years.index, fill_value=0)
+        self.catch = pd.Series(catch, range(len(record))).groupby(record).sum().reindex(self.years.index, fill_value=0)
 
     def warn(self, text: str) -> None:
         self.warnings.append(_printable(text))
@@ -113,6 +129,8 @@ class Draft:
         """Return the answer given, or else the plain one, or else the user's. Failing all, write the question in."""
         answers = list(map(question.match, given)) or plain or self.answers.ask(question)
         found = list(dict.fromkeys(answers))
+        if NONE in found and found[1:]:
+            raise InputError(f"The {question.key} cannot be both none and a column. Give one or the other.")
         if found:
             self.settled[question.key] = found
         else:
@@ -145,11 +163,5 @@ def _printable(text: str) -> str:
     return "".join(letter if letter.isprintable() else " " for letter in text)
 
 
-def written(values: list[str]) -> str:
-    """Write one value, or a list of several, as YAML."""
-    return quote(values[0]) if len(values) == 1 else bracketed(values)
-
-
-def bracketed(values: Iterable[str]) -> str:
-    texts = [value if re.fullmatch(r"-?[0-9.]+", value) else quote(value) for value in values]
-    return f"[{', '.join(texts)}]"
+def one_or_several(values: list[str]) -> str | list[str]:
+    return values[0] if len(values) == 1 else values

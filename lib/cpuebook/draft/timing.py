@@ -11,7 +11,7 @@ from ..records import times
 from ..records.seasons import cut_season
 from ..spec import quote
 from .columns import STRAY, Columns, DataColumn, Source, having, named, names, pick, without
-from .text import Draft, Question, bracketed
+from .text import Draft, Question
 
 PLAUSIBLE_YEARS = (1900, 2100)
 FIRST_SHORT_YEAR = 50  # years of two digits run from 1950 to 2049
@@ -30,7 +30,7 @@ def draft_timing(draft: Draft, source: Source) -> None:
         if year.dates:
             if "year" in source:  # which a run would otherwise take
                 draft.year = year.name
-                draft.add(f"year: {quote(year.name)}")
+                draft.put("year", year.name)
             days = _draft_date(draft, year, year.dates)
             draft.years = days.dt.year.astype(float)
         else:
@@ -40,6 +40,7 @@ def draft_timing(draft: Draft, source: Source) -> None:
             _draft_season(draft, days)
         draft.settled["years"] = [_span(draft.years)]
     _add_clock(draft)
+    draft.columns += [column for column in having(source.profiles, Role.CLERICAL) if column.amount]  # to answer with
     for column in draft.columns:
         column.years = draft.years
 
@@ -96,14 +97,14 @@ def _draft_year(draft: Draft, column: DataColumn) -> None:
     if years.max() < 100:
         draft.year = f"full {column.name}"
         years = years + np.where(years < FIRST_SHORT_YEAR, 2000, 1900)
-        draft.derive("its century", f"column: {quote(column.name)}, breaks: [{FIRST_SHORT_YEAR}], labels: [2000, 1900]")
-        draft.derive(draft.year, f"sum: {bracketed([column.name, 'its century'])}")
+        draft.derive("its century", column=column.name, breaks=[FIRST_SHORT_YEAR], labels=[2000, 1900])
+        draft.derive(draft.year, sum=[column.name, "its century"])
         draft.warn(
             f'"{column.name}" has no century, so it is taken as {_span(years)}. '
             f"If it only counts the years of a study, write `year: {quote(column.name)}`."
         )
     draft.years = years
-    draft.add(f"year: {quote(draft.year)}", _span(years))
+    draft.put("year", draft.year, _span(years))
 
 
 def _draft_agreeing_date(draft: Draft, dates: Columns) -> pd.Series | None:
@@ -144,14 +145,14 @@ def _draft_season(draft: Draft, days: pd.Series | None) -> None:
 
 def _draft_date(draft: Draft, column: DataColumn, orders: dict[str, pd.Series]) -> pd.Series:
     """Write the date, add the columns that it supplies, and return it. `orders` are its possible readings."""
-    draft.add(f"date: {quote(column.name)}", "gives the year, month and day_of_year, where the file has none")
+    draft.put("date", column.name, "gives the year, month and day_of_year, where the file has none")
     draft.settled["date"] = [column.name]
     order, *others = orders
     if len(column.dates) > 1:
         spans = {order: f"{days.min():%d %b %Y} to {days.max():%d %b %Y}" for order, days in orders.items()}
         question = Question("date_order", f'In what order does "{column.name}" give the day, month and year?', spans)
         for order in draft.settle(question, (), [] if others else list(orders))[:1]:
-            draft.add(f"date_order: {order}")
+            draft.put("date_order", order)
     dates = orders[order]
     supplied = [draft.new_column("day_of_year", dates.dt.day_of_year), draft.new_column("month", dates.dt.month)]
     draft.columns += [column for column in supplied if column.name not in draft.source]
@@ -169,5 +170,5 @@ def _add_clock(draft: Draft) -> None:
         with suppress(InputError):
             hours = pd.Series(draft.source.hours(column.name))
             if EARLY_HOUR < hours.max() < 24 and hours.nunique() > 1:
-                draft.derive(name, f"hour: {quote(column.name)}")
+                draft.derive(name, hour=column.name)
                 draft.columns.append(draft.new_column(name, hours))

@@ -83,13 +83,15 @@ def is_separate(spec: Spec) -> bool:
 
 
 def read_catches(table: DataTable, spec: Spec, recipe: CatchTable, record: Positions, kept: Mask) -> Catches:
-    species = table.labels(recipe.species, quiet=True)
+    species = pd.Categorical.from_codes(np.zeros(len(table), int), [""])
+    if recipe.species:
+        species = table.labels(recipe.species, quiet=True)
     for name in absent(species, recipe.target):
         raise InputError(
             f'{table.name}, column "{recipe.species}" never holds the target "{name}". '
             + suggest(name, species.categories)
         )
-    target = among(species, recipe.target)
+    target = among(species, recipe.target or [""])
     within = _within(table, recipe, target)
     count = np.ones(len(table))
     if recipe.count:

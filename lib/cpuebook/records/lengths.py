@@ -17,6 +17,7 @@ from .files import column_key
 from .joins import catch_records
 from .levels import among
 from .odd_lengths import against_the_catch, changes_of_unit, in_the_bins, remark
+from .seasons import record_years
 from .settled import Settled
 from .table import DataTable
 
@@ -80,7 +81,7 @@ def settle_lengths(records: Settled, spec: Spec, sizes: Floats | float = 1, ever
         animals["weight"] *= (caught * ground.to_numpy())[animals.record] / sampled[animals.record]
         checks += against_the_catch(animals, caught, years, spec)
     elif recipe.bins:
-        checks.append(Check("lengths", "note", raising, "Name the column of numbers as `caught` under `lengths`."))
+        checks.append(Check("lengths", "note", raising, "Under `lengths`, name the numbers `caught`, and any `count`."))
     checks += changes_of_unit(animals, recipe.column)
     if recipe.bins:
         checks += in_the_bins(animals, recipe.bins)
@@ -183,7 +184,7 @@ def _from_own_table(
     if isinstance(catch := spec.catch, CatchTable):
         if not join and all(column in table for column in catch.join):
             join = catch.join
-        if catch.species in table and not recipe.where:
+        if catch.species and catch.species in table and not recipe.where:
             chosen = among(table.labels(catch.species), catch.target)
         if not every_stage:
             unapplied = [column for rules in catch.where for column in rules if column not in table]
@@ -197,7 +198,7 @@ def _from_own_table(
         raise InputError(f"To make compositions, name the columns of {table.name} that match the records: `join`.")
     else:
         record = np.full(len(table), -1)
-        years = table.years(spec.year)
+        years = record_years(table, spec if (spec.date or "") in table else spec.model_copy(update={"date": None}))
         chosen &= np.isin(years, records.variables.year.unique())
         for column, rule in spec.keep.items():
             if column in table:

@@ -2,49 +2,42 @@
 
 from collections.abc import Iterator
 
+import numpy as np
 import pandas as pd
 
-from ..errors import InputError, counted
-from ..records.levels import among
-from ..records.table import DataTable
+from ..errors import counted, plural
+from ..records.lengths import Measured, settle_lengths
 from ..result import Result
-from ..spec import CatchTable
-from ..spec.schema import Lengths
-from .drawing import SKY, boxes, panels
+from .drawing import BLUE, ORANGE, SKY, boxes, label_levels, panels
 from .exhibit import figure_of, table_of
 from .page.blocks import Figure, Table, several
-from .style import formatted, number
+from .style import Looks, formatted, number
+
+MOST_DRAWN = 100_000  # animals of one year, in a box
+LOOKS = {"": (1, BLUE, ""), "F": (-1, ORANGE, "Females"), "M": (1, BLUE, "Males")}  # side, colour and label
 
 
-def _measured(result: Result, lengths: Lengths, every_stage: bool) -> pd.DataFrame:
-    """Year and length of the target's animals: from a file of lengths, the table of catches, or the records."""
-    spec = result.spec
-    records = result.prepared
-    years = records.variables.year.to_numpy()
-    if lengths.data:
-        species = spec.catch.species if isinstance(spec.catch, CatchTable) else ""
-        table = DataTable.read(lengths.data, spec, [lengths.column, spec.year, spec.date or spec.year, species])
-        when = spec.date if spec.date and spec.year not in table else spec.year
-        found = pd.DataFrame({"year": table.years(when), "length": table.numbers(lengths.column)})
-        if isinstance(spec.catch, CatchTable) and species in table:
-            found = found[among(table.labels(species), spec.catch.target)]
-    elif caught := records.catches:
-        sizes = caught.table.numbers(lengths.column)[caught.rows]
-        chosen = caught.target if every_stage else caught.counted
-        found = pd.DataFrame({"year": years[caught.record], "length": sizes})[chosen]
-    else:
-        found = pd.DataFrame({"year": years, "length": records.numbers(lengths.column)})[records.catch.to_numpy() > 0]
-    found = found[found.year.isin(result.index.year) & (found.length > 0)]
-    if not len(found):
-        raise InputError(
-            f'Column "{lengths.column}" has no lengths of the target in the years analysed. Check `lengths`.'
-        )
-    return found.astype({"year": int})
+def _measured(result: Result, every_stage: bool) -> tuple[Measured, str]:
+    """Give the lengths, and a sentence for the caption if they include animals that the index leaves out."""
+    if every_stage and getattr(result.spec.catch, "where", None):
+        found = settle_lengths(result.prepared, result.spec, every_stage=True)
+        return found, " Every size and stage is shown, including those that the index does not count."
+    return result.measured, ""
 
 
-def _reading(found: pd.DataFrame) -> str:
-    low, middle, high = map(number, found.length.quantile([0, 0.5, 1]))
-    return f"The {counted(len(found), 'length')} run from {low} to {high}, with a median of {middle}."
+def _one_by_one(animals: pd.DataFrame) -> pd.DataFrame:
+    """Give each animal a row. A year with very many is thinned evenly."""
+    share = (MOST_DRAWN / animals.groupby("year").number.transform("sum")).clip(upper=1)
+    ends = (animals.number * share).cumsum().round().astype(int)
+    return animals.iloc[np.repeat(range(len(animals)), np.diff(ends, prepend=0))].reset_index()
+
+
+def _reading(animals: pd.DataFrame) -> str:
+    median = np.mean(np.quantile(animals.length, [0.5, 0.5 + 1e-9], weights=animals.number, method="inverted_cdf"))
+    low, middle, high = map(number, [animals.length.min(), median, animals.length.max()])
+    return (
+        f"The {counted(round(animals.measured.sum()), 'length')} run from {low} to {high}, with a median of {middle}."
+    )
 
 
 @several
@@ -68,12 +61,13 @@ def by_year(result: Result, every_stage: bool = False) -> Iterator[Figure]:
     >>> lengths.by_year(result)
     """
     if lengths := result.spec.lengths:
-        found = _measured(result, lengths, every_stage)
+        found, stages = _measured(result, every_stage)
+        drawn = _one_by_one(found.animals)
         figure, [axes] = panels(height=2.6)
-        boxes(axes, found.length, found.year)
+        boxes(axes, drawn.length, drawn.year)
         axes.set(xlabel="Year", ylabel=lengths.label)
-        caption = f"{lengths.label} by year. A box holds the middle half, with a line at the median."
-        yield figure_of(result, "lengths", figure, caption, "Box plots of length by year.", _reading(found))
+        caption = f"{lengths.label} by year. A box holds the middle half, with a line at the median.{stages}"
+        yield figure_of(result, "lengths", figure, caption, "Box plots of length by year.", _reading(found.animals))
 
 
 @several
@@ -95,22 +89,24 @@ def frequency(result: Result) -> Iterator[Figure]:
     >>> lengths.frequency(result)
     """
     if lengths := result.spec.lengths:
-        found = _measured(result, lengths, every_stage=False)
+        found = result.measured.animals
         figure, [axes] = panels(height=2.6)
-        axes.hist(found.length, 25, color=SKY, edgecolor="white")
+        axes.hist(found.length, 25, weights=found.number, color=SKY, edgecolor="white")
         axes.set(xlabel=lengths.label, ylabel="Animals")
         caption = "Length frequency, all years together."
         yield figure_of(result, "length-frequency", figure, caption, "Histogram of lengths.", _reading(found))
 
 
 @several
-def means(result: Result) -> Iterator[Table]:
+def means(result: Result, every_stage: bool = False) -> Iterator[Table]:
     """Tabulate the mean length by year.
 
     Parameters
     ----------
     result : Result
         From `cpuebook.standardize` or `cpuebook.fit`.
+    every_stage : bool
+        Whether to include animals of the target that `catch.where` leaves out.
 
     Returns
     -------
@@ -122,9 +118,64 @@ def means(result: Result) -> Iterator[Table]:
     >>> lengths.means(result)
     """
     if lengths := result.spec.lengths:
-        yearly = _measured(result, lengths, every_stage=True).groupby("year").length
-        data = yearly.agg(n="size", mean="mean", sd="std").reset_index()
-        text = formatted(
-            data, {"year": ("Year", str), "n": ("Measured", ",.0f"), "mean": ("Mean", ".1f"), "sd": ("SD", ".1f")}
-        )
-        yield table_of(result, "mean-length", data, text, f"{lengths.label}: the mean by year.")
+        found, stages = _measured(result, every_stage)
+        data = found.animals.groupby("year").apply(_moments).astype({"n": int}).reset_index()
+        looks: Looks = {"year": ("Year", str), "n": ("Measured", ",.0f"), "mean": ("Mean", ".1f"), "sd": ("SD", ".1f")}
+        caption = f"{lengths.label}: the mean by year.{stages}"
+        if lengths.bins and found.raised:
+            looks["raised_mean"] = ("Raised mean", ".1f")
+            caption += " The raised mean weights each animal as the compositions do."
+        yield table_of(result, "mean-length", data[list(looks)], formatted(data, looks), caption)
+
+
+def _moments(animals: pd.DataFrame) -> pd.Series:
+    n = round(animals.measured.sum())
+    mean = np.average(animals.length, weights=animals.number)
+    spread = np.average((animals.length - mean) ** 2, weights=animals.number)
+    sd = np.sqrt(spread * n / (n - 1)) if n > 1 else np.nan
+    return pd.Series(
+        {"n": n, "mean": mean, "sd": sd, "raised_mean": np.average(animals.length, weights=animals.weight)}
+    )
+
+
+@several
+def compositions(result: Result) -> Iterator[Figure]:
+    """Draw each year's length composition, side by side, so that a strong year class can be followed.
+
+    Parameters
+    ----------
+    result : Result
+        From `cpuebook.standardize` or `cpuebook.fit`.
+
+    Returns
+    -------
+    list of Figure
+        It is empty unless the spec's `lengths` has `bins`.
+
+    Examples
+    --------
+    >>> lengths.compositions(result)
+    """
+    spec = result.spec
+    if not (spec.lengths and spec.lengths.bins):
+        return
+    found = result.measured
+    table = found.compositions(spec.lengths)
+    sample = table.groupby("year").n_records.first()
+    room = 0.48 if spec.lengths.sex else 0.92  # of a year's width, for the longest bar
+    figure, [axes] = panels(height=3.4)
+    for sex, bars in table[table.proportion > 0].groupby("sex"):
+        side, colour, label = LOOKS[sex]
+        widths = side * room * bars.proportion / table.proportion.max()
+        places = sample.index.get_indexer(bars.year)
+        axes.barh(bars.bin, widths, spec.lengths.bins.width, places, align="edge", color=colour, label=label)
+    label_levels(axes, [f"{year}\n({n:,})" for year, n in sample.items()], room=100)
+    axes.grid(axis="x", linewidth=0.4)
+    axes.set(xlabel=f"Year ({plural(spec.record)} with lengths)", ylabel=spec.lengths.label, axisbelow=True)
+    caption = (
+        f"Length compositions by year. A bar is a bin's share of its year, and the longest is "
+        f"{table.proportion.max():.0%}. {found.raising}"
+    )
+    notes = [check.message for check in found.checks if check.message != found.raising]
+    alt = "Histograms of length, one for each year."
+    yield figure_of(result, "length-compositions", figure, caption, alt, _reading(found.animals), *notes)

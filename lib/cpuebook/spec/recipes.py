@@ -115,10 +115,16 @@ class Lookup(Section):
 
 
 class CatchTable(Lookup):
-    species: Text
+    species: Text = ""  # without it, every row is the target's
     target: Texts = []  # each of a spec's series may give its own
     count: Text | None = None
     where: Annotated[list[dict[Text, Filter]], OneOrMore] = []
+
+    @validator(mode="after")
+    def _has_species(self) -> Self:
+        if not self.species and (self.target or not self.count):
+            raise ValueError("Give `species`, the column that holds the `target`; or else a `count` and no target.")
+        return self
 
 
 class SubsetSpec(Section):
