@@ -112,6 +112,6 @@ def _odd_cycles(records: Settled, spec: Spec) -> Iterator[Check]:
             action = "Give both one unit."
             if curve.cycle == 24:
                 action += (
-                    f" For times such as 1830, use the column of `derive: {{clock: {{hour: {quote(curve.column)}}}}}`."
+                    f" For times such as 1830, model `derive: {{clock: {{hour: {quote(curve.column)}}}}}`."
                 )
             yield Check("cycle", "warning", f'Column "{curve.column}" {paper}', action, curve.column, paper)
