@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 MAX_VARIABLES = 50
 SEDAR_ONLY = ("selection", "binomial", "positive")
-PREDICTIVE_ONLY = ("area", "interactions", "random", "space")
+PREDICTIVE_ONLY = ("area", "grouping", "interactions", "random", "space")
 PREDICTIVE_VARIANCES = ("model", "robust")
 
 

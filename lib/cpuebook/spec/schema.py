@@ -36,6 +36,7 @@ class Covariate(Section):
     drift: bool = False
     smooth: bool = False  # its smoothness is estimated, and `spline` is only the most that it can have
     cycle: float | None = Field(default=None, gt=0)  # the period after which it joins up
+    pivot: float | None = None  # the value about which its random slopes turn, if not its mean
 
 
 def _plain(covariate: Covariate | str) -> Covariate | str:
@@ -147,6 +148,7 @@ class Spec(Section):
     space: Space | None = None
     interactions: Terms = []
     random: Terms = []
+    grouping: Texts = []  # factors that only group random terms, and are no terms of their own
     cluster: Texts = []
     considered: dict[Text, Annotated[Text, Field(min_length=1)]] = {}
     names: dict[Text, Name] = {}
@@ -182,7 +184,8 @@ class Spec(Section):
     @property
     def fixed_terms(self) -> list[str]:
         """Those of every part under the predictive approach."""
-        return ["year", *(name for name in self.variables if name not in self.random), *self.interactions]
+        variables = [name for name in self.variables if name not in [*self.random, *self.grouping]]
+        return ["year", *variables, *self.interactions]
 
     @property
     def predictive(self) -> bool:
@@ -202,8 +205,6 @@ class Spec(Section):
     @property
     def distribution(self) -> str | list[str]:
         """As asked for, which may leave a choice. Each approach has its own default."""
-        if self.predictive and "distribution" not in self.method.model_fields_set:
-            return "auto"
         return self.method.distribution
 
     @property
@@ -253,5 +254,8 @@ class Spec(Section):
 
     @validator(mode="after")
     def _consistent(self) -> Self:
+        if self.predictive and "distribution" not in self.method.model_fields_set:  # its default, which stays unset
+            options = dict(self.method) | {"distribution": "auto"}
+            vars(self)["method"] = Method.model_construct(self.method.model_fields_set, **options)
         require_consistent(self)
         return self
