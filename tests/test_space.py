@@ -178,7 +178,8 @@ def days(seed=0, per_day=10, n=6000):
 def test_with_year_alone_the_robust_error_is_that_of_the_clusters_means(distribution):
     data = days().assign(catch=lambda d: np.ceil(d.catch))
     means = data.groupby(["year", "day"]).catch.mean().groupby("year")
-    expected = means.std() / np.sqrt(means.size()) / means.mean()
+    leverage = 1 / data.groupby("year").size()
+    expected = means.std() / np.sqrt(means.size()) / means.mean() / np.sqrt(1 - leverage)
     model = standardize(PLAIN | {"method": {"distribution": distribution}}, data).index.log_se.to_numpy()
     robust = standardize(
         PLAIN | {"cluster": "day", "method": {"distribution": distribution, "variance": "robust"}}, data

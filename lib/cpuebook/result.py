@@ -396,7 +396,7 @@ class Result:
         ]
         if self.spec.predictive:
             lines.append(f"predictive approach; distribution: {self.distribution}")
-        lines += [f"{part.name}: {formula_of(part)}" for part in self.estimate.parts]
+        lines += [f"{part.name}: {formula_of(part)}" for part in self.estimate.all_parts]
         return lines + self.edits
 
     def _shown(self) -> pd.DataFrame:

@@ -40,7 +40,7 @@ class Summary(str):
 
 def summarize(estimate: Estimate, lines: list[str]) -> Summary:
     """Set a table, with a column for each part, beneath the lines of text."""
-    table = pd.DataFrame({part.name: _statistics(part) for part in estimate.parts})
+    table = pd.DataFrame({part.name: _statistics(part) for part in estimate.all_parts})
     table = table.sort_index(key=lambda labels: labels.isin(STATISTICS.values()), kind="stable")
     return Summary("\n".join([*lines, "", table.to_string(na_rep="")]))
 

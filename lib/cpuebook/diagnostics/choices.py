@@ -73,12 +73,13 @@ def compare_distributions(result: Result) -> pd.DataFrame:
     >>> table = diagnostics.compare_distributions(small)
     """
     fitted = prediction(result, "The comparison of distributions")
+    reported = [member.distribution for member in fitted.members]
     found = []
     for name in CONTINUOUS if counts(fitted.rows) is None else ["negative_binomial", *CONTINUOUS]:
         other = analysis_of(result).outcome(with_distribution(result.spec, name), whole=True)
         if isinstance(other, Prediction):
             change = trend_change(other.values, fitted.values)
-            found.append((name, other.aic, change, pd.Series(other.cv()).median(), name == fitted.distribution, ""))
+            found.append((name, other.aic, change, pd.Series(other.cv()).median(), name in reported, ""))
         else:
             found.append((name, np.nan, np.nan, np.nan, False, f"Failed. {other}"))
     table = pd.DataFrame(found, columns=["distribution", "aic", "trend_change", "median_cv", "selected", "note"])

@@ -7,6 +7,7 @@ import pandas as pd
 
 from ..errors import InputError
 from ..models import Estimate, Floats
+from ..models.predictive import Prediction
 from ..result import Result
 from ..spec import Spec
 from .alternatives import alternatives
@@ -111,7 +112,7 @@ def _run(result: Result, name: str, index: Estimate | InputError) -> Run:
 
 
 def _changes(base: Estimate, index: Estimate) -> Words:
-    if type(base) is not type(index) or len(base.parts) != len(index.parts):
+    if isinstance(base, Prediction) != isinstance(index, Prediction) or len(base.parts) != len(index.parts):
         return ()
     words: tuple[Words, ...] = ()
     for old, new in zip(base.parts, index.parts, strict=True):

@@ -176,7 +176,7 @@ def _draft_random_terms(draft: Draft, chosen: Variables) -> None:
 
 def _draft_limits(draft: Draft, variables: Variables) -> None:
     draft.add("method:")
-    draft.add("  distribution: [tweedie, gamma]", "the Tweedie or the delta-gamma, whichever has the lower AIC")
+    draft.add("  distribution: average", "the mean of a Tweedie and a delta-gamma model, whose errors offset")
     draft.add("  variance: robust", "limits that hold even if the distribution does not fit")
     draft.add("  # years: walk", "only if different ground is fished in different years")
     trips = [[variable.column] for variable in variables if variable.role is Role.TRIP]

@@ -7,6 +7,7 @@ import pandas as pd
 from .. import diagnostics
 from ..diagnostics.refit import end_years
 from ..errors import listing, sentence_case
+from ..models import Estimate
 from ..result import Result
 from ..steps import Choice
 from .columns import shown, without_blanks
@@ -193,17 +194,22 @@ def estimates(result: Result) -> str:
     --------
     >>> fits.estimates(result)
     """
-    fitted = result.model[result.estimate.positive.name]
+    first, *others = result.estimate.members
+    shown = f"The effects and residuals are those of the {DISTRIBUTIONS[first.distribution]}, which has the lower AIC."
+    dispersions = map(_dispersion, result.estimate.members)
+    return finding(result, *dispersions, shown if others else "", _random_effects(result))
+
+
+def _dispersion(model: Estimate) -> str:
+    fitted = model.summary()[model.positive.name]
     dispersion = number(fitted["dispersion"])
-    if result.distribution == "negative_binomial":
-        text = f"The negative binomial's k is estimated at {number(fitted['k'])}."
-    elif result.distribution == "tweedie":
-        text = f"The Tweedie power is estimated at {fitted['power']:.2f}, and the dispersion at {dispersion}."
-    elif result.distribution == "gamma":
-        text = f"The dispersion of the positive part is estimated at {dispersion}."
-    else:
-        text = f"The residual variance of ln CPUE is {dispersion}."
-    return finding(result, text, _random_effects(result))
+    if model.distribution == "negative_binomial":
+        return f"The negative binomial's k is estimated at {number(fitted['k'])}."
+    if model.distribution == "tweedie":
+        return f"The Tweedie power is estimated at {fitted['power']:.2f}, and the dispersion at {dispersion}."
+    if model.distribution == "gamma":
+        return f"The dispersion of the positive part is estimated at {dispersion}."
+    return f"The residual variance of ln CPUE is {dispersion}."
 
 
 @several
@@ -272,11 +278,14 @@ def distributions(result: Result) -> Table:
         "median_cv": ("Median CV", ".2f"),
         "note": ("Note", lambda note: note and "Could not be fitted."),
     }
-    text = formatted(data.assign(trend_change=data.trend_change.mask(data.selected)), columns)
-    caption = f"The same terms under each distribution, with the one reported in bold. {_trend(result)}"
+    text = formatted(
+        data.assign(trend_change=data.trend_change.mask(data.distribution == result.distribution)), columns
+    )
+    bold = "the two that were averaged" if data.selected.sum() > 1 else "the one reported"
+    caption = f"The same terms under each distribution, with {bold} in bold. {_trend(result)}"
     if "negative_binomial" in list(data.distribution):
         caption += " The negative binomial's AIC cannot be compared with the others, which treat counts as continuous."
-    changes = data[~data.selected].set_index("distribution").trend_change
+    changes = data[data.distribution != result.distribution].set_index("distribution").trend_change
     changes = changes.rename(lambda name: f"a {DISTRIBUTIONS[name]} model")
     reading = _trend_change(changes, "The choice of distribution")
     return table_of(result, "distributions", data, without_blanks(text), caption, reading, data.selected)

@@ -54,6 +54,7 @@ LONGEST_ACRONYM = 4
 MOST_NAMED = 60  # a paper names every term
 DISTRIBUTIONS = {
     "negative_binomial": "negative binomial",
+    "average": "averaged Tweedie and delta-gamma",
     "tweedie": "Tweedie",
     "gamma": "delta-gamma",
     "lognormal": "delta-lognormal",

@@ -66,6 +66,8 @@ def _model_in_brief(result: Result) -> str:
     if "space" in result.model:
         used.append(SPACE)
     kind = f"A {DISTRIBUTIONS[result.distribution]} model"
+    if result.distribution == "average":
+        kind = "The average of a Tweedie and a delta-gamma model"
     if not used:
         return f"{kind} with year as its only term gives the index."
     return f"{kind} gives the yearly index, allowing for {Names(spec).terms(used)}."

@@ -169,7 +169,7 @@ def positive_fit(result: Result) -> Iterator[Figure]:
     used, observed, fitted = responses(result.estimate, part)
     years = result.prepared.variables.year.iloc[used]
     names = Names(result.spec)
-    if result.distribution == "gamma":
+    if part.fit.family.name == "gamma":
         observed = np.log(observed)
         fitted = np.log(fitted)
     residual = pd.Series(observed - fitted, years.index)

@@ -25,7 +25,7 @@ Terms = Annotated[list[Annotated[Text, AfterValidator(_term)]], OneOrMore]
 Unit = Annotated[Literal["records", "cells"], Word]
 Weights = Annotated[Literal["equal", "observed"], Word]
 CONTINUOUS = ("tweedie", "gamma", "lognormal")  # those whose AICs can be compared
-DISTRIBUTIONS = (*CONTINUOUS, "negative_binomial", "auto", "best")
+DISTRIBUTIONS = (*CONTINUOUS, "negative_binomial", "average", "auto", "best")
 
 
 class Covariate(Section):

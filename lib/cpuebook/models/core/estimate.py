@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -32,6 +32,15 @@ class Estimate(ABC):
         return self.probability * self.rate
 
     @property
+    def members(self) -> tuple[Self, ...]:
+        """The models whose mean this is, which is most often itself alone. The `parts` are those of the first."""
+        return (self,)
+
+    @property
+    def all_parts(self) -> tuple[Part, ...]:
+        return tuple(part for member in self.members for part in member.parts)
+
+    @property
     def binomial(self) -> Part:
         """It has no fit if one part models the whole catch."""
         if len(self.parts) == 1:
@@ -56,7 +65,7 @@ class Estimate(ABC):
 
     def summary(self) -> dict[str, Any]:
         """As model.json has it."""
-        return {part.name: part.summary() for part in self.parts}
+        return {part.name: part.summary() for part in self.all_parts}
 
 
 def log_se(cv: Floats) -> Floats:

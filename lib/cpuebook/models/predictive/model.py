@@ -78,9 +78,11 @@ def suits_counts(records: Rows) -> bool:
 
 
 def distributions(records: Rows, spec: Spec) -> tuple[str, ...]:
-    """Those to choose among."""
+    """Those to choose among, or to average."""
     if isinstance(spec.distribution, list):
         return tuple(spec.distribution)
+    if spec.distribution == "average":
+        return ("tweedie", "gamma")
     if spec.distribution not in ("auto", "best"):
         return (spec.distribution,)
     if spec.distribution == "auto" and suits_counts(records):
@@ -131,7 +133,7 @@ class Model:
         if distribution == "negative_binomial" and counts(self.records) is None:
             raise InputError(
                 "The negative binomial is for counts, but some catches are not whole numbers. "
-                "Set `method.distribution` to [tweedie, gamma]."
+                "Set `method.distribution` to average."
             )
         if distribution in WHOLE_CATCH:
             return (self._fit("catch", WHOLE_CATCH[distribution], everything, rough),)

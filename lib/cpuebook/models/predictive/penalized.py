@@ -48,9 +48,10 @@ class Information:
         self.log_determinant = log_determinant(self._factor) + float(np.log(self._wide).sum())
 
     def solve(self, vector: Floats) -> Floats:
-        narrow, wide = np.split(vector, [len(self._factor)])
-        first = solve(self._factor, narrow - wide @ self._slopes)
-        return np.concatenate([first, wide / self._wide - self._slopes @ first])
+        """H⁻¹v, for a vector or for each row of a matrix."""
+        narrow, wide = np.split(vector, [len(self._factor)], axis=-1)
+        first = solve(self._factor, (narrow - wide @ self._slopes).T).T
+        return np.concatenate([first, wide / self._wide - first @ self._slopes.T], axis=-1)
 
     @cached_property
     def inverse(self) -> Floats:

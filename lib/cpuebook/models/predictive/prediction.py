@@ -89,7 +89,8 @@ class Prediction(Estimate):
     def coefficients(self) -> list[Coefficient]:
         """The part, term, level, estimate and standard error of each fixed coefficient."""
         spec = self.model.spec
-        return [(part.name, *row) for part in self.parts if part.fit for row in coefficients(part.fit, spec)]
+        parts = [part for member in self.members for part in member.parts]
+        return [(part.name, *row) for part in parts if part.fit for row in coefficients(part.fit, spec)]
 
     def by_year(self) -> Iterator[tuple[int, Floats]]:
         """Each year that has an index, and the CPUE predicted then for each of the model's rows."""
@@ -97,14 +98,56 @@ class Prediction(Estimate):
             yield self.model.rows.levels["year"][year], _predict(self.design, _fits(self.parts), year).cpue
 
 
+@dataclass(frozen=True)
+class Average(Prediction):
+    """The mean of several models' predictions.
+
+    When there are fewer catches, the Tweedie overstates the fall and the delta-gamma understates it, by about as much.
+    The models share their records, so their errors are taken to move together. The parts, the AIC and the chance of
+    a catch are those of the first, which fits best.
+    """
+
+    averaged: tuple[Prediction, ...]
+
+    @classmethod
+    def of(cls, members: list[Prediction]) -> "Average":
+        first = members[0]
+        total = sum(member.values for member in members)
+        own: dict[str, Any] = {
+            "distribution": "average",
+            "rate": total / len(members) / first.probability,
+            "errors": sum(member.values * member.errors for member in members) / total,
+            "robust_factor": float(np.mean([member.robust_factor for member in members])),
+        }
+        return cls(**(vars(first) | own), averaged=tuple(members))
+
+    @property
+    def members(self) -> tuple[Any, ...]:
+        return self.averaged
+
+    def within(self, factor: str, level: str) -> Prediction:
+        return Average.of([member.within(factor, level) for member in self.averaged])
+
+    def fitted(self) -> Floats:
+        return np.mean([member.fitted() for member in self.averaged], axis=0)
+
+    def by_year(self) -> Iterator[tuple[int, Floats]]:
+        for found in zip(*(member.by_year() for member in self.averaged), strict=True):
+            years, rates = zip(*found, strict=True)
+            yield years[0], np.mean(rates, axis=0)
+
+
 def estimate(records: Rows, spec: Spec, reported: bool = False, start: Estimate | None = None) -> Prediction:
-    """Fit each distribution that the spec allows, and keep the one with the lowest AIC."""
-    model = Model(records, spec, start.parts if start else ())
+    """Fit each distribution that the spec allows, and keep the one with the lowest AIC, or else their average."""
+    model = Model(records, spec, start.all_parts if start else ())
     best = spec.distribution == "best"
     rough_first = best or isinstance(spec.distribution, list)
     tried = {name: _attempt(model, name, rough=rough_first or not reported) for name in model.distributions}
     fitted = {name: parts for name, parts in tried.items() if isinstance(parts, tuple)}
     ranked = sorted(fitted, key=lambda name: _aic(fitted[name]))
+    if spec.distribution == "average" and len(fitted) > 1:
+        model.searches.clear()
+        return Average.of([_index(model, name, fitted[name], tried) for name in ranked])
     if best and "lognormal" in fitted and _spread_changes(records, fitted["lognormal"][-1]):
         ranked.sort(key=lambda name: name == "lognormal")
     for name in ranked:

@@ -190,7 +190,7 @@ def references(result: Result) -> Markdown:
     works = [BENTLEY]
     if any(curve.smooth for curve in result.spec.curves.values()):
         works.append(EILERS)
-    if result.estimate.binomial.fit or not result.spec.predictive:
+    if any(model.binomial.fit for model in result.estimate.members) or not result.spec.predictive:
         works.append(LO)
     if result.spec.subset and result.spec.subset.method == "stephens_maccall":
         works.append(STEPHENS)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ...errors import counted, listing, plural
-from ...models import variables_of
+from ...models import Estimate, variables_of
 from ...models.predictive import Prediction
 from ...result import Result
 from ..names import DISTRIBUTIONS, MOST_NAMED, Names
@@ -15,7 +15,7 @@ NEAR_TIE = 1  # in AIC. The distributions that were not chosen are fitted only r
 
 def paragraphs(result: Result) -> list[str]:
     sentences = [
-        [_distribution(result), _choice(result)],
+        _distributions(result),
         [escape(_terms(result)), escape(_smooths(result))],
         list(_space_and_time(result)),
         [_fitting(result)],
@@ -25,24 +25,35 @@ def paragraphs(result: Result) -> list[str]:
     return [" ".join(filter(None, paragraph)) for paragraph in sentences if paragraph]
 
 
-def _distribution(result: Result) -> str:
+def _distributions(result: Result) -> list[str]:
+    if result.distribution != "average":
+        return [_distribution(result, result.estimate), _choice(result)]
+    tweedie, gamma = sorted(result.estimate.members, key=lambda member: len(member.parts))
+    return [
+        "Two models were fitted and their predictions averaged, since they err in opposite ways when catches become",
+        f"fewer. In the first, {_distribution(result, tweedie)}",
+        f"The second is a delta-gamma model. {_distribution(result, gamma)}",
+    ]
+
+
+def _distribution(result: Result, model: Estimate) -> str:
     noun = escape(result.spec.record)
-    if result.distribution == "negative_binomial":
+    if model.distribution == "negative_binomial":
         offset = ", and the logarithm of effort as an offset" if result.spec.effort else ""
         return (
             f"The catch of each {noun} was modelled as negative binomial, with a log link{offset}. "
             r"Its variance is $\mu + \mu^2/k$, where $\mu$ is its mean."
         )
-    if result.distribution == "tweedie":
+    if model.distribution == "tweedie":
         return "CPUE, zeros included, was modelled as Tweedie, with a log link and a power between 1 and 2."
     positives = counted(result.index.n_positive.sum(), f"positive {noun}")
     positive = f"A gamma model with a log link was fitted to the CPUE of the {positives}."
-    if result.distribution == "lognormal":
+    if model.distribution == "lognormal":
         positive = (
             f"A normal model was fitted to ln CPUE of the {positives}. "
             r"With its prediction $\eta$ and residual variance $s^2$, their mean CPUE is $\exp(\eta + s^2/2)$."
         )
-    if not result.estimate.binomial.fit:
+    if not model.binomial.fit:
         return f"Every {noun} had a catch, so no model of presence was needed. {positive}"
     return (
         f"CPUE was modelled in two parts (Lo et al. 1992). A binomial model with a logit link gives the probability "
@@ -102,6 +113,8 @@ def _terms(result: Result) -> str:
     if "space" in result.model:
         kinds.append("a spatial field")
     subject = "Each part holds" if result.estimate.binomial.fit else "The model holds"
+    if result.distribution == "average":
+        subject = "Both models hold"
     text = f"{subject} {series(kinds)}."
     if spec.variables:
         text += " No term was selected away, since leaving out one that drifts with time would bias the index."
@@ -184,11 +197,13 @@ def _weights(result: Result) -> str:
 def _index(result: Result) -> str:
     noun = escape(result.spec.record)
     random = ", random effects included" if _is_mixed(result) else ""
+    averaged = " for each model, and the two are averaged" if result.distribution == "average" else ""
     parts = [
         f"The index is the mean CPUE that the model predicts if every {noun} had been made in year $y$:",
         "$$\nI_y = \\sum_i w_i\\,\\mu_i(y)\n$$",
         rf"where $\mu_i(y)$ is the predicted CPUE of {noun} $i$ with its year set to $y${random}. {_weights(result)} "
-        r"The standard error $\sigma$ of $\ln I_y$ comes from the delta method. The CV is $\sqrt{\exp(\sigma^2) - 1}$, "
+        rf"The standard error $\sigma$ of $\ln I_y$ comes from the delta method{averaged}. "
+        r"The CV is $\sqrt{\exp(\sigma^2) - 1}$, "
         r"and the 95% limits are $I_y \exp(\pm 2\sigma)$.",
     ]
     return "\n\n".join(parts)
@@ -205,11 +220,14 @@ def _errors_and_areas(result: Result) -> Iterator[str]:
             "Catches may vary more than the model allows, so the standard errors were compared with a robust "
             f"(sandwich) estimate, corrected for leverage, that takes {unit} as one cluster."
         )
-        factor = f"{result.model['robust_factor']:.2f}"
-        if float(factor) == 1:
+        factors = {one.distribution: f"{one.summary()['robust_factor']:.2f}" for one in result.estimate.members}
+        widened = listing(f"{factor} for the {DISTRIBUTIONS[name]}" for name, factor in factors.items())
+        if len(set(factors.values())) == 1:
+            [widened] = set(factors.values())
+        if widened == "1.00":
             yield "Over the years it was no larger than the model's own, which were therefore kept."
         else:
-            yield f"All were multiplied by {factor}, the root mean square over the years of its ratio to the model's."
+            yield f"All were multiplied by {widened}, the root mean square over the years of its ratio to the model's."
     if spec.area:
         name = names.term(spec.area.factor)
         yield f"The index of one {name} is the same mean over its own {names.records}."
