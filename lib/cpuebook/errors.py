@@ -4,7 +4,7 @@ import difflib
 import re
 from collections.abc import Iterable
 from itertools import groupby
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 
 class InputError(ValueError):
@@ -75,12 +75,21 @@ Status = Literal["fail", "warning", "note", "ok"]
 
 
 class Check(NamedTuple):
+    """What reading the files or a check found: a row of checks.csv, and the facts behind it."""
+
     check: str
     status: Status
     message: str
-    action: str = ""
+    action: str = ""  # for whoever edits the spec
     column: str = ""  # that it is about
-    paper: str = ""  # the statement for a paper's reader, which follows the column's name
+    paper: Any = ""  # the statement for a paper's reader: text that follows the column's name, or a check's `Words`
+    remedy: Any = None  # the keys of a spec that deal with it
+    shift: Any = None  # of the index, if the fault were mended
+    reason: str = ""  # the author's, from `considered`
+
+    @property
+    def words(self) -> Any:
+        return self.paper or self.message
 
     @property
     def serious(self) -> bool:

@@ -4,16 +4,18 @@ from collections.abc import Iterator
 
 from ..diagnostics.analysis import Analysis, analysis_of, once
 from ..diagnostics.refit import without
+from ..diagnostics.shifts import IndexShift
 from ..diagnostics.words import Column
-from ..errors import suggest
+from ..errors import Check, sentence_case, suggest
 from ..models import one_thread
 from ..records.files import column_key
 from ..result import Result
 from . import areas, catches, design, fits, misfit, papers, repeats, sample, values
-from .finding import Finding
+from .finding import finding, instruction
 from .passed import PASSED
 
 __all__ = ["Finding", "findings"]
+Finding = Check  # its released name
 
 # Faults of the records come before those of the model, which they may cause.
 CHECKS = [
@@ -29,6 +31,7 @@ CHECKS = [
     catches.false_zero_catches,
     catches.catch_limit,
     catches.out_of_step,
+    sample.cut_season,
     sample.dropped_records,
     sample.association_subset,
     areas.unsampled_ground,
@@ -45,44 +48,61 @@ CHECKS = [
     misfit.retrospective_pattern,
     sample.sparse_years,
     fits.estimated_variances,
+    fits.lognormal,
     papers.selection,
     papers.dispersion,
     papers.other_approach,
+    sample.lengths,
 ]
 OF_THE_MODEL = ("fragility", "residuals", "design")
 ORDER = ["fail", "warning", "note", "ok"]
 
 
 @once
-def findings(result: Result) -> list[Finding]:
+def findings(result: Result) -> list[Check]:
     """List what reading the files and the checks noticed: by status, and then by how far each moves the index."""
     analysis = analysis_of(result)
-    found: list[Finding] = []
+    found: list[Check] = []
     with one_thread():
         for check in CHECKS:
             yielded, error = analysis.attempt(check)
-            for finding in yielded:
+            for row in yielded:
                 # A column's first fault is to be dealt with before another model of it is worth trying.
-                same_column = finding.column and any(one.serious and one.column == finding.column for one in found)
-                later = same_column and finding.status == "warning" and finding.check in OF_THE_MODEL
-                found.append(finding._replace(status="note") if later else finding)
+                same_column = row.column and any(one.serious and one.column == row.column for one in found)
+                later = same_column and row.status == "warning" and row.check in OF_THE_MODEL
+                found.append(_with_lines(row._replace(status="note") if later else row))
             if error:
                 text = f"The check of {check.__name__.replace('_', ' ')} was not run."
                 advice = f"The index is not affected. Please report this fault of cpuebook's: {error}."
-                found.append(Finding("not run", "warning", text, advice))
-    names = {finding.check for finding in found}
+                found.append(finding("not run", "warning", text, advice))
+    names = {row.check for row in found}
     needed, _ = analysis.attempt(_needed_despite_gaps)
     for place, row in enumerate(analysis.records.checks):
         if row.check == "missing values" and row.column in needed:
             row = row._replace(status="note", action="Fill the gaps if you can. Keep it: the index depends on it.")
-        found.insert(place, Finding.of(row))
+        found.insert(place, row)
     if "not run" not in names:
         if not result.spec.effort:
             names.add("effort")
         if analysis.index["index"].count() < 2:
             names.update(OF_THE_MODEL)  # they had nothing to try
-        found += [Finding(name, "ok", text) for name, text in PASSED.items() if name not in names]
-    return sorted(_considered(found, analysis), key=lambda one: (ORDER.index(one.status), -one.shift.distance))
+        found += [finding(name, "ok", text) for name, text in PASSED.items() if name not in names]
+    found = [_complete(row) for row in _considered(found, analysis)]
+    return sorted(found, key=lambda one: (ORDER.index(one.status), -one.shift.distance))
+
+
+def _with_lines(row: Check) -> Check:
+    steps = instruction(row.remedy or {})
+    continues = row.action.endswith((",", " or"))
+    return row._replace(action=f"{row.action} {steps if continues else sentence_case(steps)}".strip())
+
+
+def _complete(row: Check) -> Check:
+    if row.column and row.paper and isinstance(row.paper, str):
+        row = row._replace(paper=(Column(row.column), " ", row.paper))
+    if row.reason:
+        row = row._replace(action=f"Considered: {row.reason}")
+    return row._replace(shift=row.shift or IndexShift())
 
 
 def _needed_despite_gaps(analysis: Analysis) -> Iterator[str]:
@@ -94,7 +114,7 @@ def _needed_despite_gaps(analysis: Analysis) -> Iterator[str]:
             yield column
 
 
-def _considered(found: list[Finding], analysis: Analysis) -> list[Finding]:
+def _considered(found: list[Check], analysis: Analysis) -> list[Check]:
     """Make a warning a note if the spec gives a reason for its check or its column. Every reason is shown."""
     spec = analysis.spec
     for name, reason in spec.considered.items():
@@ -106,11 +126,11 @@ def _considered(found: list[Finding], analysis: Analysis) -> list[Finding]:
         if met:
             continue
         if name in spec.columns or any(name in table for table in analysis.records.tables):
-            found.append(Finding("considered", "note", (Column(name), " was considered."), reason=reason))
+            found.append(finding("considered", "note", (Column(name), " was considered."))._replace(reason=reason))
         else:
             options = [*(one.check for one in found), *analysis.records.table.columns]
             advice = f"`considered` takes a column, or the name of a check. {suggest(name, options)}"
             found.append(
-                Finding("considered", "note", f"Nothing was found under “{name}”, for which a reason is given.", advice)
+                finding("considered", "note", f"Nothing was found under “{name}”, for which a reason is given.", advice)
             )
     return found

@@ -14,7 +14,7 @@ from ..diagnostics.words import Column, Level, Term, Words, listed
 from ..errors import plural, spans
 from ..models import AREA
 from ..records.cells import label_key
-from .finding import Finding, Findings, excluding, warning_if
+from .finding import Findings, excluding, finding, warning_if
 
 APART = 1.5  # the ratio of two levels' trends that is worth a note, and a warning if they are areas
 FAR_APART = 3.0  # a warning, whatever they are
@@ -28,7 +28,7 @@ def unsampled_ground(analysis: Analysis) -> Findings:
         sampled = set(map(label_key, analysis.rows.levels[AREA]))
         if spare := listed(Level(spec.area.factor, name) for name in spec.area.size if label_key(name) not in sampled):
             words: Words = "A size is given for ", spare, f", with no {plural(spec.record)}. The index leaves it out."
-            yield Finding("areas", "warning", words, "Check the spelling and the filters.")
+            yield finding("areas", "warning", words, "Check the spelling and the filters.")
     if not (ground := least_covered(analysis)):
         return
     lost = pd.Series(ground.yearly.values, ground.yearly.years)
@@ -52,7 +52,7 @@ def unsampled_ground(analysis: Analysis) -> Findings:
     elif len(years) < len(lost) / 2:
         advice = "Keep to the ground that every year sampled, or, to leave those years out,"
         remedy = excluding(spec, years)
-    yield Finding("areas", warning_if(ground.is_ground and advice), words, advice, remedy, ground.column)
+    yield finding("areas", warning_if(ground.is_ground and advice), words, advice, remedy, ground.column)
 
 
 def _trends(analysis: Analysis, name: str) -> pd.Series:
@@ -100,9 +100,9 @@ def own_trends(analysis: Analysis) -> Findings:
             shift = shift_by(analysis.estimate, analysis.index.stratified_mean.to_numpy() / analysis.estimate.values)
             text = f" The model shrinks them together.{shift.sentence('The stratified mean')}"
             status = warning_if(abs(shift.trend) > np.log(1.1))
-            yield Finding("areas", status, (words, text), "", {"area": {"drift": True}}, column, shift)
+            yield finding("areas", status, (words, text), "", {"area": {"drift": True}}, column, shift)
         else:
             text = " So the index depends on how they are weighted, and no sizes are given."
             advice = "If they are areas, give their sizes under `area`, which the predictive approach takes."
             status = warning_if(area or (ratio > FAR_APART and f"year*{name}" not in spec.random))
-            yield Finding("areas", status, (words, text), advice, {}, column)
+            yield finding("areas", status, (words, text), advice, {}, column)

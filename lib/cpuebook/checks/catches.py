@@ -16,7 +16,7 @@ from ..errors import counted, listing, plural, spans
 from ..models import Floats, Mask
 from ..records.catches import is_separate
 from ..spec import CatchTable
-from .finding import Finding, Findings, excluding, warning_if
+from .finding import Findings, excluding, finding, warning_if
 from .repeats import MANY
 
 MOST_LEVELS = 200  # of a factor whose levels are each searched for silent years
@@ -66,7 +66,7 @@ def other_names(analysis: Analysis) -> Findings:
         if summed and not belongs:
             words = other.yearly.words, f" It is part of the catch.{shift.sentence('Leaving it out')}"
             advice = "Count it only if it was recorded alike in every year, or start later with `years`."
-            yield Finding("reporting", warning_if(shift.matters), words, advice, {}, other.column, shift)
+            yield finding("reporting", warning_if(shift.matters), words, advice, {}, other.column, shift)
         elif belongs and not summed and shift.matters and _could_be_the_target(other, found.catch):
             text = (
                 f" The target does the opposite, so this may be another name for it.{shift.sentence('Counting both')}"
@@ -76,7 +76,7 @@ def other_names(analysis: Analysis) -> Findings:
                 if isinstance(spec.catch, CatchTable)
                 else [*spec.catch, other.column]
             )
-            yield Finding(
+            yield finding(
                 "reporting", "warning", (other.yearly.words, text), "If it is,", {"catch": names}, other.column, shift
             )
 
@@ -117,7 +117,7 @@ def missing_rows(analysis: Analysis) -> Findings:
         shift = analysis.leaving_out(suspect)
         advice = "Check that the catch file is whole, and that they were sampled. If not,"
         remedy = excluding(spec, np.unique(year[suspect]))
-        yield Finding(
+        yield finding(
             "reporting", "warning", f"{text} They count as zeros.{shift.sentence()}", advice, remedy, shift=shift
         )
 
@@ -149,7 +149,7 @@ def unreported(analysis: Analysis) -> Findings:
             f"There is no catch at all in {spans(silent)}, where neighbouring years would give about "
             f"{expected.sum():,.0f} positive {plural(spec.record)}. That looks like no reporting."
         )
-        yield Finding("reporting", "warning", text, "If so,", excluding(spec, silent))
+        yield finding("reporting", "warning", text, "If so,", excluding(spec, silent))
     for name in spec.factors:
         if len(levels := rows.levels[name]) > MOST_LEVELS:
             continue
@@ -168,7 +168,7 @@ def unreported(analysis: Analysis) -> Findings:
             who = listed(Level(name, level) for level in levels[quiet.any(axis=1)])
             words = "There is no catch at all for ", Term(name), " ", who, text
             advice = "If so, exclude them under `keep`, or start later with `years`."
-            yield Finding("reporting", warning_if(shift.matters), words, advice, {}, spec.columns[name], shift)
+            yield finding("reporting", warning_if(shift.matters), words, advice, {}, spec.columns[name], shift)
 
 
 def years_of_positives(analysis: Analysis) -> Findings:
@@ -180,7 +180,7 @@ def years_of_positives(analysis: Analysis) -> Findings:
         return
     text = f"Only positives were recorded in {spans(full.year)} ({counted(full.n.sum(), analysis.spec.record)})."
     if len(analysis.estimate.parts) == 1:
-        yield Finding("years", "note", text)
+        yield finding("years", "note", text)
         return
     text += " That affects the index, not only its CV: such a year cannot be standardized for where it sampled."
     usual = rest.probability.mean()
@@ -190,7 +190,7 @@ def years_of_positives(analysis: Analysis) -> Findings:
     # The best of the other years may show that so many records could all be positive.
     zeros_due = full.n.max() * (1 - rest.proportion_positive.max())
     status = warning_if(zeros_due > EXPECTED / 2 and not ratio < TREND_RATIO)
-    yield Finding("years", status, text, advice, excluding(analysis.spec, full.year))
+    yield finding("years", status, text, advice, excluding(analysis.spec, full.year))
 
 
 def false_zero_catches(analysis: Analysis) -> Findings:
@@ -206,7 +206,7 @@ def false_zero_catches(analysis: Analysis) -> Findings:
                 f" is not, in {spans(years or np.unique(found.years[false]))}.{shift.sentence()}",
             )
             advice = "Such a catch is unknown, not zero. Fill it in, or use that column as the catch."
-            yield Finding("reporting", warning_if(years or shift.matters), words, advice, {}, other.column, shift)
+            yield finding("reporting", warning_if(years or shift.matters), words, advice, {}, other.column, shift)
 
 
 def catch_limit(analysis: Analysis) -> Findings:
@@ -219,7 +219,7 @@ def catch_limit(analysis: Analysis) -> Findings:
             "The index then changes less than the stock."
         )
         advice = "Count released fish too, or make an index of presence. Otherwise say so under `considered`."
-        yield Finding("values", "warning", text, advice, {}, analysis.catch_columns[0])
+        yield finding("values", "warning", text, advice, {}, analysis.catch_columns[0])
 
 
 def out_of_step(analysis: Analysis) -> Findings:
@@ -244,5 +244,5 @@ def out_of_step(analysis: Analysis) -> Findings:
         advice = "Check that every year lists its zeros and its catches alike, in one unit. To leave these out,"
         status = warning_if(shift.distance > np.log(TREND_RATIO))
         column = analysis.catch_columns[0]
-        yield Finding(check, status, text, advice, excluding(analysis.spec, years), column, shift)
+        yield finding(check, status, text, advice, excluding(analysis.spec, years), column, shift)
         return

@@ -17,7 +17,7 @@ from ..models import Rows
 from ..models.predictive import Prediction
 from ..models.sedar import linked_groups
 from .areas import WALK
-from .finding import Finding, Findings
+from .finding import Findings, finding
 
 ALL_OF_YEAR = 0.999
 REPLACED = 0.8  # the change in a label's share that leaves too little overlap to measure its effect
@@ -42,7 +42,7 @@ def redundant_variables(analysis: Analysis) -> Findings:
                 Level(name, levels[0]),
                 "), so it explains nothing.",
             )
-            yield Finding("factors", "warning", words, "Remove it, or check its column and the filters.")
+            yield finding("factors", "warning", words, "Remove it, or check its column and the filters.")
     for one, other in combinations(["year", *spec.variables], 2):
         if not len(rows.levels[one]) == len(rows.levels[other]) > 1:
             continue
@@ -52,17 +52,17 @@ def redundant_variables(analysis: Analysis) -> Findings:
         if same:
             text = f" split the {plural(spec.record)} in the same way, so only one can have an effect."
             words = Term(one, quoted=True), " and ", Term(other, quoted=True), text
-            yield Finding("factors", "warning", words, f'Remove "{other}" from the spec.')
+            yield finding("factors", "warning", words, f'Remove "{other}" from the spec.')
     for inner, _, nested in nesting(
         rows, [name for name in spec.factors if name not in random_terms(analysis.estimate)]
     ):
         remedy = predictively(spec, {"random": [*spec.random, inner]})
-        yield Finding("factors", "note", (nested, ", so their effects overlap."), "If its levels are alike,", remedy)
+        yield finding("factors", "note", (nested, ", so their effects overlap."), "If its levels are alike,", remedy)
     if isinstance(analysis.estimate, Prediction):
         for name, curve in spec.curves.items():
             if not curve.smooth and 0 < (df := analysis.estimate.design.bases[name].shape[1]) < curve.spline:
                 text = f" are tied that its spline has {df} df, not {curve.spline}."
-                yield Finding("factors", "note", ("So many values of ", Term(name), text))
+                yield finding("factors", "note", ("So many values of ", Term(name), text))
 
 
 def disconnected(rows: Rows, one: str, other: str, noun: str) -> Words:
@@ -86,7 +86,7 @@ def tied_to_year(analysis: Analysis) -> Findings:
             verb = "cannot" if share > ALL_OF_YEAR else "can hardly"
             words = "Year and ", Term(name), f" {verb} be told apart: {share:.1%} of its variation is between years."
             advice = f'Remove "{name}", and say that the index includes its effect.'
-            yield Finding("design", "fail" if share > ALL_OF_YEAR else "warning", words, advice, {}, spec.columns[name])
+            yield finding("design", "fail" if share > ALL_OF_YEAR else "warning", words, advice, {}, spec.columns[name])
     for name in spec.factors:
         pairs = analysis.rows.collapse(["year", name])[0]
         pairs = pairs.take(analysis.index.n_positive.to_numpy()[pairs.codes["year"]] > 0)
@@ -112,11 +112,11 @@ def tied_to_year(analysis: Analysis) -> Findings:
             remedy = predictively(spec, {"random": [*spec.random, name]})
         elif np.diff(np.isin(index.index, apart)).sum() > len(index) / 2:
             if spec.method.years == "walk":
-                yield Finding("design", "note", statement, "The walk over the years links them.")
+                yield finding("design", "note", statement, "The walk over the years links them.")
                 continue
             advice = "They take turns, so to link neighbouring years,"
             remedy = predictively(spec, WALK)
-        yield Finding("design", "fail", statement, advice, remedy, spec.columns[name])
+        yield finding("design", "fail", statement, advice, remedy, spec.columns[name])
 
 
 def changes_with_the_index(analysis: Analysis) -> Findings:
@@ -136,4 +136,4 @@ def changes_with_the_index(analysis: Analysis) -> Findings:
                 "evidence. If not, say so under `considered`."
             )
             words = series.words, f"{text} The records cannot tell the one from the other."
-            yield Finding("design", "warning", words, advice, {}, profile.column, shift)
+            yield finding("design", "warning", words, advice, {}, profile.column, shift)

@@ -8,7 +8,7 @@ from ..errors import spans
 from ..models.predictive import Prediction, Tweedie
 from ..spec import Spec
 from . import papers
-from .finding import Finding, Findings, warning_if
+from .finding import Findings, finding, warning_if
 
 HUGE_CV = 2.0
 ABSURD_CV = 100
@@ -16,6 +16,7 @@ ABSURD_CV = 100
 IN_A_YEAR = (1e-4, 100)
 IN_THE_MEDIAN_YEAR = (0.01, 20)
 EXACT = 2e-6  # a residual variance at the floor of its search
+FOLLOWS_CHANGE = {"distribution": "average"}
 
 
 def absurd_years(table: pd.DataFrame, spec: Spec) -> pd.Series:
@@ -43,10 +44,10 @@ def usable_index(analysis: Analysis) -> Findings:
             f"The index cannot be used in {spans(years)}. In {worst.name} it is {worst['index']:.3g} with a CV of "
             f"{worst.cv:.3g}, where the nominal is {worst.nominal:.3g}. No file is written for an assessment."
         )
-        yield Finding("estimable", "fail", text, advice)
+        yield finding("estimable", "fail", text, advice)
     elif len(vague := table.index[table.cv > HUGE_CV]):
         text = f"The CV is over {HUGE_CV:g} in {spans(vague)}: the records say almost nothing of the index there."
-        yield Finding("estimable", "warning", text, advice)
+        yield finding("estimable", "warning", text, advice)
     yield from papers.not_estimable(analysis)
 
 
@@ -56,20 +57,30 @@ def estimated_variances(analysis: Analysis) -> Findings:
         for term in part.random:
             if part.fit and part.fit.variances.get(term) == 0:
                 model = "the model" if part.name == "catch" else f"the {part.name} model"
-                yield Finding(
+                yield finding(
                     "variances", "note", ("The variance of ", Term(term), f" in {model} is estimated at zero.")
                 )
     fit = index.positive.fit
     if len(index.parts) == 2 and fit and fit.dispersion < EXACT:
         text = "The positive model fits its records exactly, so the CVs reflect the binomial part alone."
-        yield Finding("variances", "warning", text, "Check that catch is not just 0 or 1, and that `effort` is given.")
+        yield finding("variances", "warning", text, "Check that catch is not just 0 or 1, and that `effort` is given.")
     if not isinstance(index, Prediction):
         return
     for name, outcome in index.tried.items():
         if isinstance(outcome, Exception):
-            yield Finding("fits", "note", f"The {name} distribution could not be chosen.", str(outcome))
+            yield finding("fits", "note", f"The {name} distribution could not be chosen.", str(outcome))
     fit = index.parts[-1].fit
     if fit and isinstance(fit.family, Tweedie) and not 1.011 < (power := fit.family.power(fit.shape)) < 1.989:
         text = f"The Tweedie power is at its limit, {power:.2f}, so that distribution gets only the mean right."
         robust = analysis.spec.method.variance == "robust"
-        yield Finding("fits", warning_if(not robust), text, "", {} if robust else {"method": {"variance": "robust"}})
+        yield finding("fits", warning_if(not robust), text, "", {} if robust else {"method": {"variance": "robust"}})
+
+
+def lognormal(analysis: Analysis) -> Findings:
+    """The figures are those of the thinned real surveys in the book's validation."""
+    if analysis.spec.predictive and analysis.estimate.distribution == "lognormal":
+        text = (
+            "The delta-lognormal understates a change in the size of the catches. In real surveys from which fish "
+            "were removed, it showed about four fifths of the change, so that a fall of 50% read as about 43%."
+        )
+        yield finding("distribution", "note", text, "To follow such a change more fully,", {"method": FOLLOWS_CHANGE})

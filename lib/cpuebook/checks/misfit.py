@@ -17,7 +17,7 @@ from ..diagnostics.stability import NOTABLE_RHO, last_years, retrospective
 from ..diagnostics.words import Words
 from ..errors import listing, plural
 from ..models.core.clusters import clusters
-from .finding import Finding, Findings, warning_if
+from .finding import Findings, finding, warning_if
 
 DESIGN_EFFECT = 1.5  # on the variance of a mean
 FEWEST_GROUPS = 8  # in a year
@@ -28,7 +28,7 @@ ROBUST = {"variance": "robust"}
 def other_models(analysis: Analysis) -> Findings:
     for other in alternatives(analysis):
         words = other.cause, " ", other.title, other.shift.sentence(""), other.comment
-        yield Finding(other.check, "warning", words, other.advice, other.remedy, other.column, other.shift)
+        yield finding(other.check, "warning", words, other.advice, other.remedy, other.column, other.shift)
 
 
 def _misfits(analysis: Analysis) -> dict[str, str]:
@@ -82,9 +82,9 @@ def fitted_rates(analysis: Analysis) -> Findings:
         worst = max(sorted(spec.factors), key=lambda name: _departures(analysis, name).off, default=None)
         if worst and not spec.area and _departures(analysis, worst).clear:
             remedy = predictively(spec, {"area": {"factor": worst}})
-            yield Finding("residuals", "warning", text, "To let its levels differ from year to year,", remedy)
+            yield finding("residuals", "warning", text, "To let its levels differ from year to year,", remedy)
         else:
-            yield Finding("residuals", "note", text, "Look for a missing variable.")
+            yield finding("residuals", "note", text, "Look for a missing variable.")
 
     misfit = "".join(misfits.values())
     if (shift := _observed_over_fitted(analysis)).matters:
@@ -100,9 +100,9 @@ def fitted_rates(analysis: Analysis) -> Findings:
         if other := STEADIER.get(analysis.estimate.distribution):
             advice += " To weigh each record more nearly by its catch,"
             remedy = {"method": {"distribution": other} | (ROBUST if spec.predictive else {})}
-        yield Finding("residuals", "warning", text, advice, remedy, analysis.catch_columns[0], shift)
+        yield finding("residuals", "warning", text, advice, remedy, analysis.catch_columns[0], shift)
     elif misfit:
-        yield Finding("residuals", "note", misfit.strip())
+        yield finding("residuals", "note", misfit.strip())
 
 
 class DesignEffect(NamedTuple):
@@ -147,7 +147,7 @@ def narrow_limits(analysis: Analysis) -> Findings:
     if found:
         ratio, cause, keys, column = max(found, key=lambda effect: effect.ratio)
         words = cause, f", so the CVs may be too small by a factor of {ratio**0.5:.1f}."
-        yield Finding("residuals", "warning", words, "", predictively(analysis.spec, keys), column)
+        yield finding("residuals", "warning", words, "", predictively(analysis.spec, keys), column)
 
 
 def retrospective_pattern(analysis: Analysis) -> Findings:
@@ -166,4 +166,4 @@ def retrospective_pattern(analysis: Analysis) -> Findings:
             "so the effects of the other variables are changing with time."
         )
         status = warning_if(spec.method.years != "walk")  # which smooths each year towards the next
-        yield Finding("fragility", status, text, "Treat the last years as provisional.")
+        yield finding("fragility", status, text, "Treat the last years as provisional.")

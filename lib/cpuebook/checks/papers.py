@@ -14,7 +14,7 @@ from ..errors import spans
 from ..models import variables_of
 from ..models.sedar import Design, Index
 from .design import disconnected, nesting
-from .finding import Finding, Findings, warning_if
+from .finding import Findings, finding, warning_if
 from .sample import cell_name, resized
 
 WILD = 2.0  # the dispersion of zeros and ones is 1; this far off, either way, it is an artefact
@@ -41,21 +41,21 @@ def not_estimable(analysis: Analysis, index: Index) -> Findings:
                 f"Every {spec.record} of {spans(lost)} lies in a level left out of the binomial model, "
                 "so there is no index."
             )
-            yield Finding("estimable", "fail", text, "Merge those levels under `groups`, or", predictively(spec, {}))
+            yield finding("estimable", "fail", text, "Merge those levels under `groups`, or", predictively(spec, {}))
         failed = np.isnan(part.mean[np.isin(index.years, fitted)])
         if part.fit and failed.any():
             design = part.fit.design
             functions = design.mean_rows(["year"], getattr(spec.method, f"{part.name}_weights") == "observed")
             reason, advice = _why_not_estimable(design, functions[failed], part.name, spec.record)
             words = f"The {part.name} mean is not estimable for {spans(fitted[failed])}: ", reason, "."
-            yield Finding("estimable", "fail", words, advice)
+            yield finding("estimable", "fail", words, advice)
     if (broken := np.isfinite(index.probability * index.positive.mean) & np.isnan(index.cv())).any():
         text = (
             f"The estimate or its variance comes out negative in {spans(index.years[broken])}, and is left blank. "
             f"The positive part's year effect has {index.positive.year_df} denominator df."
         )
         keys = {"method": {"back_transform": "half_variance", "variance": "independent"}}
-        yield Finding("variances", "fail", text, "Give the positive part fewer terms, or", keys)
+        yield finding("variances", "fail", text, "Give the positive part fewer terms, or", keys)
 
 
 def _why_not_estimable(design: Design, functions: np.ndarray, part: str, noun: str) -> tuple[Words, str]:
@@ -104,7 +104,7 @@ def pivots(analysis: Analysis, index: Index) -> Findings:
                 words = "The random slope ", Term(term), f" in the {part} model pivots at ", Term(name), text
                 recipe = {"sum": [curve.column], "plus": float(f"{-values.mean():.3g}")}
                 remedy = {"derive": {f"centred {name}": recipe}, "covariates": {name: f"centred {name}"}}
-                yield Finding("variances", warning_if(large), words, "", remedy, curve.column, shift)
+                yield finding("variances", warning_if(large), words, "", remedy, curve.column, shift)
 
 
 @papers_only
@@ -116,7 +116,7 @@ def selection(analysis: Analysis, index: Index) -> Findings:
         for term, failure in failures.items():
             if failure:
                 words = f"The {part.name} model with ", Term(term), f" could not be selected: {failure}."
-                yield Finding("fits", "note", words)
+                yield finding("fits", "note", words)
     part = index.binomial
     if not part.fit or part.laplace_choice == part.pseudo_choice:
         return
@@ -125,7 +125,7 @@ def selection(analysis: Analysis, index: Index) -> Findings:
     )
     favours = "For the binomial part the pseudo-likelihood favours ", pseudo, ", but the Laplace AIC favours ", laplace
     if part.random == part.laplace_choice:
-        yield Finding("random terms", "note", (favours, ". The model follows the Laplace AIC."))
+        yield finding("random terms", "note", (favours, ". The model follows the Laplace AIC."))
         return
     other = analysis.fit(changed(analysis.frozen, {"binomial": {"random": part.laplace_choice}}), whole=True)
     shift = shift_between(index, other)
@@ -133,7 +133,7 @@ def selection(analysis: Analysis, index: Index) -> Findings:
     text = f".{shift.sentence('Following it')} It makes the CVs {wider:.2f} times as large."
     status = warning_if(shift.matters or not 0.6 < wider < 1.25)
     advice = "Only the Laplace AIC compares like with like. To follow it,"
-    yield Finding("random terms", status, (favours, text), advice, {"selection": {"criterion": "laplace"}}, shift=shift)
+    yield finding("random terms", status, (favours, text), advice, {"selection": {"criterion": "laplace"}}, shift=shift)
 
 
 @papers_only
@@ -141,18 +141,18 @@ def dispersion(analysis: Analysis, index: Index) -> Findings:
     fit = index.binomial.fit
     if fit and fit.size == fit.design.rank:
         text = "The binomial model is saturated, with a parameter for every cell, so its dispersion is set to 1."
-        yield Finding("saturated", "note", text)
+        yield finding("saturated", "note", text)
     if fit and not 1 / WILD < fit.dispersion < WILD and fit.design.rows.n.sum() <= 2 * fit.size:
         text = (
             f"The binomial dispersion is estimated at {fit.dispersion:.3g}, but that of zeros and ones is 1. "
             f"That multiplies the binomial part's standard errors by {fit.dispersion**0.5:.2g}. "
             "One unlikely catch can inflate it, and a random term can shrink it."
         )
-        yield Finding("dispersion", "warning", text, "", {"method": {"dispersion": "fixed"}})
+        yield finding("dispersion", "warning", text, "", {"method": {"dispersion": "fixed"}})
     if analysis.spec.method.variance == "legacy":
         text = "The legacy variance has a cross term in the wrong units, so these CVs change with the unit of effort."
         advice = "Unless this is to retrace an older analysis,"
-        yield Finding("variances", "warning", text, advice, {"method": {"variance": "independent"}})
+        yield finding("variances", "warning", text, advice, {"method": {"variance": "independent"}})
 
 
 @papers_only
@@ -175,4 +175,4 @@ def other_approach(analysis: Analysis, index: Index) -> Findings:
     elif other.distribution != index.distribution:
         cause = f"The catches are counts, which suit the negative binomial, but are fitted as {index.distribution}. "
     words = cause, "The predictive approach, on the same records and variables,", shift.sentence("")
-    yield Finding("fragility", "warning", words, "Report both, or", predictively(analysis.spec, {}), shift=shift)
+    yield finding("fragility", "warning", words, "Report both, or", predictively(analysis.spec, {}), shift=shift)

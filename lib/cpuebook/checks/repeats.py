@@ -13,7 +13,7 @@ from ..errors import InputError, plural, spans
 from ..models import Floats, Ints
 from ..records.catches import is_separate
 from ..records.table import DataTable
-from .finding import Finding, Findings, excluding
+from .finding import Findings, excluding, finding
 
 MANY = 0.1  # of a year's records
 
@@ -71,14 +71,14 @@ def repeated_records(analysis: Analysis) -> Findings:
             f"Many {plural(spec.record)} of {spans(years)} repeat another. They count twice, so the CVs are too small."
         )
         if records.table.repeats()[records.positions].mean() > MANY * len(years) / len(copied):
-            yield Finding("reporting", "warning", text, "If they are copies,", {"drop_repeats": True})
+            yield finding("reporting", "warning", text, "If they are copies,", {"drop_repeats": True})
         else:
-            yield Finding("reporting", "warning", text, "They differ in some column. If they are copies, remove them.")
+            yield finding("reporting", "warning", text, "They differ in some column. If they are copies, remove them.")
     originals, years = analysis.years[np.array(np.triu(copied, 1).nonzero())]
     if len(years := np.unique(years)):
         text = f"Many {plural(spec.record)} of {spans(years)} repeat those of {spans(np.setdiff1d(originals, years))}."
         advice = "If they are copies, find the true records. To leave those years out,"
-        yield Finding("reporting", "warning", text, advice, excluding(spec, years))
+        yield finding("reporting", "warning", text, advice, excluding(spec, years))
 
 
 def repeated_catch_rows(analysis: Analysis) -> Findings:
@@ -96,9 +96,9 @@ def repeated_catch_rows(analysis: Analysis) -> Findings:
         text = f"In {spans(years)}, {twice.over(years)} of the target's catch rows appear twice, raising the index."
         key = {"drop_repeats": True}
         if single or not found.table.repeats().any():
-            yield Finding("reporting", "warning", text, "If they are copies, remove them from the file.")
+            yield finding("reporting", "warning", text, "If they are copies, remove them from the file.")
         else:
-            yield Finding(
+            yield finding(
                 "reporting",
                 "warning",
                 text,

@@ -1,16 +1,19 @@
 """Which records there are: those that a step dropped, and years and levels with no catch, little, or nothing else."""
 
+from calendar import month_name
+
 import numpy as np
 import pandas as pd
 
 from ..diagnostics.analysis import Analysis
 from ..diagnostics.shifts import IndexShift, shift_between, shift_by
 from ..diagnostics.words import Aside, Column, Level, Term, Words, listed
-from ..errors import counted, listing, plural, spans
+from ..errors import InputError, counted, listing, plural, spans
 from ..models import Estimate, variables_of
 from ..models.sedar import Index
 from ..records.mix import others
-from .finding import Finding, Findings, warning_if
+from ..records.seasons import season_of
+from .finding import Findings, finding, warning_if
 
 FEW_OVERALL = 30
 FEW_IN_A_YEAR = 5
@@ -45,7 +48,17 @@ def dropped_records(analysis: Analysis) -> Findings:
                 shift.sentence("Counting them in the nominal"),
             )
             advice = "" if chosen else "Fill in what they lack, or take the column out of the spec."
-            yield Finding("dropped", warning_if(not chosen), words, advice, {}, "".join(step.columns[:1]), shift)
+            yield finding("dropped", warning_if(not chosen), words, advice, {}, "".join(step.columns[:1]), shift)
+
+
+def cut_season(analysis: Analysis) -> Findings:
+    if season := season_of(analysis.records.table, analysis.spec):
+        text = (
+            f"Fishing runs through New Year and stops before {month_name[season.start]}, so a calendar year holds "
+            "the end of one season and the start of the next. That blurs the index, and its limits are too narrow."
+        )
+        advice = "Unless the years are seasons already,"
+        yield finding("years", warning_if(season.certain), text, advice, {"year_starts": season.start})
 
 
 def association_subset(analysis: Analysis) -> Findings:
@@ -62,7 +75,7 @@ def association_subset(analysis: Analysis) -> Findings:
         )
         status = warning_if(shift.matters or alone.mean() > KEPT_FOR_TARGET)
         remedy = {"subset": {"method": "stephens_maccall"}}
-        yield Finding("subset", status, text, "To go by the other species alone,", remedy, shift=shift)
+        yield finding("subset", status, text, "To go by the other species alone,", remedy, shift=shift)
 
 
 def _by_year(counts: pd.Series) -> str:
@@ -77,13 +90,13 @@ def sparse_years(analysis: Analysis) -> Findings:
     if len(gaps := np.setdiff1d(range(years[0], years[-1]), years)):
         words = f"Some years have no {plural(noun)}", Aside(", so no row"), f": {spans(gaps)}."
         advice = "Check that every year is written with four digits." if np.diff(years).max() > LONG_GAP else ""
-        yield Finding("years", warning_if(advice), words, advice)
+        yield finding("years", warning_if(advice), words, advice)
     if none := _by_year(table.n[positives == 0]):
         advice = "Give the assessment a missing value for such a year, not a zero."
-        yield Finding("years", "warning", f"No catch, so no index ({plural(noun)} in brackets): {none}.", advice)
+        yield finding("years", "warning", f"No catch, so no index ({plural(noun)} in brackets): {none}.", advice)
     if analysis.rows.mean.all():
         advice = f"Check that the file lists the {plural(noun)} that caught nothing."
-        yield Finding("years", "warning", f"Every {noun} is positive.", advice)
+        yield finding("years", "warning", f"Every {noun} is positive.", advice)
 
     text = ""
     if positives.sum() < FEW_OVERALL:
@@ -91,14 +104,14 @@ def sparse_years(analysis: Analysis) -> Findings:
     if few := _by_year(positives[positives.between(1, FEW_IN_A_YEAR - 1)]):
         text += f"Some years have fewer than {FEW_IN_A_YEAR} positive {plural(noun)}: {few}."
     if text:
-        yield Finding("positives", "warning", text.strip(), "Keep the models small, and treat the index as rough.")
+        yield finding("positives", "warning", text.strip(), "Keep the models small, and treat the index as rough.")
 
     first, last = analysis.spec.export.years
     estimated = table["index"].dropna()
     inside = estimated.loc[first:last]
     if len(outside := estimated.index.difference(inside.index)):
         text = f"The files for Stock Synthesis and JABBA leave out {spans(outside)}, outside the years asked for."
-        yield Finding("exports", warning_if(inside.empty), text, "To have them, widen `export.years`.")
+        yield finding("exports", warning_if(inside.empty), text, "To have them, widen `export.years`.")
 
 
 def resized(base: Estimate | None, other: Estimate | None) -> tuple[bool, str, IndexShift]:
@@ -137,7 +150,7 @@ def thin_levels(analysis: Analysis) -> Findings:
                 f"Removing {'it' if odd.sum() == 1 else 'them'} {phrase}."
             )
             words = Term(name), " ", Level(name, rows.levels[name][i]), text
-            yield Finding("fragility", "warning", words, MERGE, {}, spec.columns[name], shift)
+            yield finding("fragility", "warning", words, MERGE, {}, spec.columns[name], shift)
 
 
 def cell_name(term: str, level: tuple) -> Words:
@@ -165,7 +178,7 @@ def pure_levels(analysis: Analysis) -> Findings:
             text += (
                 f" In all, {len(same)} such levels are, with {counted(sum(one.records for one in same), spec.record)}."
             )
-        yield Finding("levels", "note", (cell_name(term, first.level), text), MERGE, {}, spec.columns.get(term, ""))
+        yield finding("levels", "note", (cell_name(term, first.level), text), MERGE, {}, spec.columns.get(term, ""))
     for name in spec.factors:
         if name in spec.random:
             continue
@@ -178,7 +191,16 @@ def pure_levels(analysis: Analysis) -> Findings:
             where = Term(name), " ", listed(Level(name, level) for level in levels[pure])
             if not spec.predictive and not share[pure].any() and name in variables_of(index.positive.terms):
                 words = "The positive model has no record for ", where, ", and averages over the other levels."
-                yield Finding("levels", "note", words, MERGE)
+                yield finding("levels", "note", words, MERGE)
             elif spec.predictive or name not in index.binomial.terms:
                 text = f" ({counted(n[pure].sum(), spec.record)}). They stay in the model."
-                yield Finding("levels", "note", (f"There {what} in ", where, text))
+                yield finding("levels", "note", (f"There {what} in ", where, text))
+
+
+def lengths(analysis: Analysis) -> Findings:
+    if recipe := analysis.spec.lengths:
+        try:
+            yield from analysis.result.measured.checks
+        except InputError as error:
+            if recipe.bins:  # otherwise only a figure is lost, which says so itself
+                yield finding("lengths", "warning", "No length compositions could be made.", str(error))

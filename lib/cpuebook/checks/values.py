@@ -14,7 +14,7 @@ from ..diagnostics.yearly import effort_by_year, index_by_year, index_with
 from ..errors import counted, listing, spans
 from ..models import Floats
 from ..spec import CatchTable
-from .finding import Finding, Findings, warning_if
+from .finding import Findings, finding, warning_if
 
 EFFORT_DRIFT = 1.5
 OWN_RANGE = 0.4  # with less of its variance between years, each year shows for itself how catch follows effort
@@ -51,7 +51,7 @@ def suspect_values(analysis: Analysis) -> Findings:
                 f"which looks like a code for missing.{shift.sentence()}"
             )
             remedy = {"missing": {column: [*spec.missing.get(column, []), *codes]}}
-            yield Finding("values", "warning", (Column(column), text), "If it is one,", remedy, column, shift)
+            yield finding("values", "warning", (Column(column), text), "If it is one,", remedy, column, shift)
         yield from _outliers(analysis, column, np.where(coded, np.nan, values))
 
 
@@ -80,12 +80,12 @@ def _outliers(analysis: Analysis, column: str, values: Floats) -> Findings:
     )
     status = warning_if(shift.matters or distance.max() > (ABSURD_RATIO if logged else ABSURD_MEASURE))
     if is_catch and analysis.records.catches:
-        yield Finding("values", status, words, "Correct any that is wrong.", {}, column, shift)
+        yield finding("values", status, words, "Correct any that is wrong.", {}, column, shift)
     else:
         limits = {"min": low} if (values < low).any() else {}
         limits |= {"max": high} if (values > high).any() else {}
         advice = "Correct any that is wrong. To leave them out,"
-        yield Finding("values", status, words, advice, {"keep": {column: limits}}, column, shift)
+        yield finding("values", status, words, advice, {"keep": {column: limits}}, column, shift)
 
 
 def effort(analysis: Analysis) -> Findings:
@@ -111,10 +111,10 @@ def effort(analysis: Analysis) -> Findings:
             rougher = undone.regression(years).squares > index.regression(years).squares
             followed = rougher or np.log(index.ratio(change)) / step > -1 / 2
             advice = "Check that its unit is the same in every year, and that the catch was not converted without it."
-            yield Finding("effort", warning_if(shift.matters and not followed), words, advice, {}, column, shift)
+            yield finding("effort", warning_if(shift.matters and not followed), words, advice, {}, column, shift)
         elif column in spec.columns.values() or profiles(analysis).columns[column].between_years < OWN_RANGE:
-            yield Finding("effort", "note", words, column=column)
+            yield finding("effort", "note", words, column=column)
         else:
             keys = {"covariates": {unused_name(spec, "effort"): {"column": column, "log": True}}}
             advice = "The index assumes that catch is in proportion to effort. To estimate that instead,"
-            yield Finding("effort", "warning", words, advice, predictively(spec, keys), column, shift)
+            yield finding("effort", "warning", words, advice, predictively(spec, keys), column, shift)

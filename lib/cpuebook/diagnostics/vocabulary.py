@@ -145,6 +145,7 @@ ROLES = [  # the first that fits
     (Role.ANIMAL, rf"{SPECIES}|{_any('sex stage maturity length fl tl stl pcl price revenue')}"),
     (Role.CATCH, _any(f"{_COUNT} {_WEIGHT} catch bycatch kept landed released returned discard\\w* retained")),
     (Role.CATCH, _any("abundance biomass present presence richness diversity score")),
+    (Role.CATCH, _any("shannon simpson evenness pielou margalef dominance trophic")),
 ]
 YES = {"y", "yes", "true", "t", "v", "valid", "good", "ok"}
 YES_OR_NO = YES | {"n", "no", "false", "f"}
