@@ -8,9 +8,11 @@ execute:
 parse:
   myst_enable_extensions: [colon_fence, dollarmath]
 sphinx:
+  local_extensions: {guard: book}
   config:
     # Named in full to leave out Thebe, which is unused and raises a script error on every page.
     extensions:
+      - guard
       - jupyter_book
       - myst_nb
       - sphinx.ext.autodoc

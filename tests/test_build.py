@@ -1,6 +1,8 @@
 """A book is rebuilt only as far as needed, and never half-way."""
 
 import shutil
+import subprocess
+import sys
 
 import nbformat
 import psutil
@@ -22,6 +24,7 @@ def small(tmp_path, monkeypatch):
     root = tmp_path / "root"
     shutil.copytree(ROOT / "book" / "_static", root / "book" / "_static")
     shutil.copy(ROOT / "_config.yml", root)
+    shutil.copy(ROOT / "book" / "guard.py", root / "book")
     (root / "data" / "example").mkdir(parents=True)
     (root / "_toc.yml").write_text("format: jb-book\nroot: book/start\nchapters:\n- file: book/one", encoding="utf-8")
     (root / "book" / "start.md").write_text("# Start", encoding="utf-8")
@@ -54,10 +57,10 @@ def test_a_notebook_reruns_when_anything_it_depends_on_changes(small, tmp_path, 
 def test_a_notebook_without_exhibits_keeps_its_code_and_outputs_in_sight():
     code = nbformat.v4.new_code_cell("print(2)", outputs=[nbformat.v4.new_output("stream", text="2")])
     words = nbformat.v4.new_markdown_cell("# One\n\nSee [Table 2](../notebooks/a.html#b) and [the method](method.md).")
-    title, shown = layout.web_page(nbformat.v4.new_notebook(cells=[words, code], metadata=PYTHON), "files").cells
+    title, shown = layout.web_page(nbformat.v4.new_notebook(cells=[words, code], metadata=PYTHON), "one").cells
     assert (shown.outputs[0].text, shown.metadata) == ("2", {})
     assert '<a href="../notebooks/a.html#b">Table 2</a> and [the method](method.md)' in title.source
-    assert "paper.ipynb" in title.source and "paper.pdf" not in title.source
+    assert "one/one.ipynb" in title.source and ".pdf" not in title.source
 
 
 def test_a_reused_kernel_forgets_the_notebook_before(small):
@@ -96,3 +99,14 @@ def test_the_site_follows_the_prose_and_a_warning_spares_it(small, tmp_path, cap
     with pytest.raises(book.BuildFailed, match="careful"):
         book.build(tmp_path / "out", small)
     assert start.read_bytes() == before
+
+
+def test_jupyter_book_by_itself_names_the_command_and_spares_the_book(small):
+    (built := small / "_build" / "html").mkdir(parents=True)
+    (built / "index.html").write_text("The real book", encoding="utf-8")
+    command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()", "build", "."]
+    done = subprocess.run(command, cwd=small, capture_output=True, encoding="utf-8", errors="replace", check=False)
+    assert done.returncode == 1 and "cpuebook build" in done.stderr and "Traceback" not in done.stderr
+    assert [(path.name, path.read_text(encoding="utf-8")) for path in built.iterdir()] == [
+        ("index.html", "The real book")
+    ]

@@ -1,6 +1,8 @@
 // A table that is too wide for the screen is rearranged, so that no cell is cut off. A table of words becomes a card
 // for each row. A table of numbers is continued below, as in print, with its first columns repeated.
 
+const LONGEST_NAME = 40; // characters. A longer cell is prose.
+
 const isNumber = (cell) => cell.style.textAlign === "right" || cell.classList.contains("text-right");
 
 function withColumns(table, columns) {
@@ -9,6 +11,7 @@ function withColumns(table, columns) {
   for (const row of part.rows) {
     [...row.cells].forEach((cell, column) => columns.includes(column) || cell.remove());
   }
+  [...part.rows].forEach((row) => row.textContent || row.remove()); // the shorter half of a long table
   return part;
 }
 
@@ -30,7 +33,9 @@ function rearrange(box, table) {
   box.classList.remove("narrow");
   if (fits(table)) return;
   box.classList.add("narrow");
-  if (!headings.some(isNumber)) return fits(asCards(table));
+  const words = headings.filter((cell) => !isNumber(cell));
+  const hasProse = [...table.querySelectorAll("td")].some((cell) => cell.textContent.length > LONGEST_NAME);
+  if (words.length === headings.length || (words.length > 2 && hasProse)) return fits(asCards(table));
 
   // The columns that name a row are the first, and any words or years that follow it before the numbers.
   const isMeasure = (cell, column) => column > 0 && isNumber(cell) && cell.textContent !== "Year";
@@ -59,16 +64,46 @@ function watch(table) {
   }).observe(box);
 }
 
-// A link to an exhibit opens the tab that holds it.
-function reveal() {
-  const target = document.querySelector(":target");
-  const tab = target?.closest(".sd-tab-content");
-  if (tab) {
-    tab.previousElementSibling.click();
-    target.scrollIntoView();
+// Opens any tab that holds the target, and scrolls to it once the tables have been rearranged.
+async function reveal(find, block = "start") {
+  find()?.closest(".sd-tab-content")?.previousElementSibling.click();
+  await window.MathJax?.startup?.promise;
+  for (const _ of [1, 2, 3]) await new Promise(requestAnimationFrame);
+  find()?.scrollIntoView({ block, behavior: "instant" });
+}
+
+const linked = () => document.getElementById(decodeURIComponent(location.hash.slice(1)));
+const matched = () => document.querySelector("article .highlighted");
+
+// Sphinx marks no match under this theme. This marks the whole query, or else its words, or else their stems.
+function markMatches() {
+  const query = new URL(location).searchParams.get("highlight")?.toLowerCase().trim();
+  if (!query) return;
+  const words = query.split(/\s+/).filter((word) => word.length > 2);
+  for (const terms of [[query], words, words.map((word) => new Stemmer().stemWord(word))]) {
+    if (matched()) return;
+    terms.forEach((term) => _highlightText(document.querySelector("article"), term, "highlighted"));
   }
 }
 
-addEventListener("DOMContentLoaded", () => document.querySelectorAll("article table:has(thead)").forEach(watch));
-addEventListener("load", reveal);
-addEventListener("hashchange", reveal);
+function follow(event) {
+  const link = event.target.closest("a[href]");
+  if (!link) return;
+  if (link.closest("ul.search")) {
+    const url = new URL(link.href);
+    const box = link.closest("dialog, article, main").querySelector("input[name=q]");
+    url.searchParams.set("highlight", box?.value || new URL(location).searchParams.get("q"));
+    link.href = url;
+  } else if (link.hash && link.pathname === location.pathname) {
+    link.closest("dialog")?.close(); // the contents, on a phone
+    reveal(() => document.getElementById(decodeURIComponent(link.hash.slice(1)))); // the address may not change
+  }
+}
+
+addEventListener("DOMContentLoaded", () => {
+  markMatches();
+  document.querySelectorAll("article table:has(thead)").forEach(watch);
+});
+addEventListener("load", () => (linked() ? reveal(linked) : reveal(matched, "center")));
+addEventListener("hashchange", () => reveal(linked));
+addEventListener("click", follow, true);

@@ -5,6 +5,7 @@ Everything happens under the output folder. `cache` there holds each executed no
 
 import hashlib
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -28,11 +29,14 @@ from cpuebook.running import bar
 
 from . import IN_BOOK
 from .kernels import Kernels
-from .layout import is_paper, web_page
+from .layout import is_paper, own_names, web_page
 
 SETTINGS = ("_config.yml", "_toc.yml")
 SLOWEST = "new-survey"  # the one notebook that runs all the diagnostics
 NOT_SOURCES = {"__pycache__", "_book"}  # the second is the book's copy inside an installed library
+EXECUTED = ".executed.ipynb"  # in the cache, and no download
+# A Markdown link within the book, which would lead nowhere from a downloaded notebook.
+BOOK_LINK = re.compile(r"\[([^][]+)\]\((?:#|\.\./|[\w/-]+\.(?:md|ipynb))[^)]*\)")
 
 
 class BuildFailed(InputError):
@@ -70,8 +74,9 @@ def _copy(source: Path, target: Path, *skipped: str) -> None:
     for path in source.rglob("*"):
         name = path.relative_to(source)
         if path.is_file() and path.suffix not in skipped and not name.parts[0].startswith((".", "__")):
-            (target / name).parent.mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(path, target / name)
+            copy = target.parents[1] / own_names(Path(*target.parts[-2:], name).as_posix())
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(path, copy)
 
 
 def _digest(folders: Iterable[Path]) -> str:
@@ -131,7 +136,9 @@ def _run(source: Path, folder: Path, kernels: Kernels) -> nbformat.NotebookNode:
     if folder.exists():
         shutil.rmtree(folder)
     folder.mkdir(parents=True)
-    nbformat.write(notebook, folder / "paper.ipynb")
+    text = nbformat.writes(notebook)
+    (folder / EXECUTED).write_text(text, encoding="utf-8")
+    (folder / "paper.ipynb").write_text(BOOK_LINK.sub(r"\1", text), encoding="utf-8")
     return notebook
 
 
@@ -145,13 +152,14 @@ def _write_downloads(notebook: nbformat.NotebookNode, folder: Path, key: str) ->
 
 def _sources(root: Path, notebooks: list[Path], cache: Path, source: Path) -> Path:
     _copy(root / "book", source / "book", ".ipynb")
+    (source / ".notebooks-run").touch()  # for book/guard.py
     for name in SETTINGS:
         shutil.copyfile(root / name, source / name)
     for path in notebooks:
         target = source / path.relative_to(root)
         target.parent.mkdir(exist_ok=True)
-        executed = nbformat.read(cache / path.stem / "paper.ipynb", 4)
-        nbformat.write(web_page(executed, f"../downloads/{path.stem}"), target)
+        executed = nbformat.read(cache / path.stem / EXECUTED, 4)
+        nbformat.write(web_page(executed, path.stem), target)
     return source
 
 

@@ -11,6 +11,19 @@ questions:
   - >-
     Are the trips of 2007–2010 comparable with the earlier ones? Their number falls from 299 in 2006 to 84 in 2007,
     which the authors presume is due to regulation. The model allows for gear and area, but not for which vessels stayed.
+contents:  # the paper's tables and figures, in its order
+  Unnumbered table: The factors and their levels.
+  Tables 1A and 1B: Type 3 tests.
+  Table 1C: The mixed models.
+  Table 2: The index.
+  Figure 1: The fishing areas.
+  Figure 2: Species coefficients.
+  Figure 3: The proportion positive and nominal CPUE.
+  Figure 4: Binomial residuals by factor.
+  Figure 5: A histogram of ln CPUE, and a Q-Q plot.
+  Figure 6: Residuals of the positive part by factor.
+  Figure 7: The index and nominal CPUE.
+  Figure 8: The index and the continuity index.
 tables:
   - key: type3
     label: Tables 1A and 1B

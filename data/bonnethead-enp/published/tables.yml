@@ -13,6 +13,15 @@ questions:
     Does the choice of trips shape the trend? The subset keeps every trip that caught a bonnethead, but keeps the others
     only if they caught one of three associated species. That selects on the outcome: if those species became commoner,
     the proportion positive would fall. The authors had no reliable record of place or bait by which to choose instead.
+contents:  # the paper's tables and figures, in its order
+  Table 1: The choice of terms, and the mixed models.
+  Table 2: The index.
+  Table 3: Trips by factor and level.
+  Figure 1: The Park's fishing areas and ramps.
+  Figure 2: The interview's questions.
+  Figure 3: The index and nominal CPUE.
+  Figure 4: A histogram and Q-Q plot of the residuals, and residuals by year.
+  Figure 5: Length frequency.
 tables:
   - key: deviance
     label: Table 1

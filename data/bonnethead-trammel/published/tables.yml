@@ -16,6 +16,14 @@ questions:
     Does the increase hold in the estuaries that were sampled throughout? Winyah Bay joined the survey in 2001, the year
     in which the share of positive sets rose from 6.6% to 13.6%. The model allows for area, but gives every area the
     same trend.
+contents:  # the paper's tables and figures, in its order
+  Table 1: The choice of terms, and the final models.
+  Table 2: The index.
+  Figure 1: The survey's areas.
+  Figure 2: Total lengths by year.
+  Figure 3a: Binomial residuals by factor.
+  Figure 3b: Residuals of the positive part, also by year and depth.
+  Figure 4: The index and nominal CPUE.
 tables:
   - key: deviance
     label: Table 1
@@ -28,7 +36,10 @@ tables:
   - key: mixed
     label: Table 1
     kind: mixed
-    caption: Fit criteria of the final models. Our copy has lost those of the positive part.
+    caption: >-
+      Fit criteria of the final models. Our copy has lost those of the positive part. The AIC is printed below
+      −2 log L, and need not be wrong: SAS's AIC may keep the binomial constants that its log L drops, and BIC − AIC
+      fits the model's 33 parameters.
   - key: type3
     label: Table 1
     kind: type3

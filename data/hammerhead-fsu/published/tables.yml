@@ -25,6 +25,15 @@ questions:
   - >-
     What lowered the addendum's CVs? The authors made the habitat subset for that purpose. But the addendum's columns
     resemble those of a NOAA program with a newer variance formula, so a change of formula may have helped too.
+contents:  # the paper's tables and figures, in its order
+  Table 1: The choice of terms.
+  Table 2: The mixed models.
+  Table 3: The first index of great hammerhead.
+  Figure 1: Where the survey fished.
+  Figure 2: The first index and nominal CPUE.
+  Figure 3: Diagnostic plots of the first index.
+  Addendum Table 1: Scalloped hammerhead in its habitat.
+  Addendum Table 2: Great hammerhead in its habitat.
 tables:
   - key: deviance
     label: Table 1

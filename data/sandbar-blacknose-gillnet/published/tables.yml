@@ -23,7 +23,21 @@ questions:
   - >-
     How should an assessment treat the years with no catch? Sandbar has no index in 2006, nor adult blacknose in 1999,
     2000 and 2006. The method cannot estimate a zero, but leaving those years out hides the lowest ones.
-# The text cites a Table 4, of mean size by year, which our copy does not contain.
+contents:  # the paper's tables and figures, in its order
+  Figure 1: The study site.
+  Table 1: The choice of terms for sandbar sharks.
+  Table 2: The sandbar index.
+  Figure 2 (lengths): Sandbar lengths by year.
+  Figure 2: The sandbar index and nominal CPUE.
+  Table 3: Sets by factor and level.
+  Figure 3: Sandbar residuals, as a histogram, a Q-Q plot and by year.
+  Table 4: Mean size by year, which the text cites but our copy lacks.
+  Table 5: The choice of terms for juvenile blacknose sharks.
+  Table 6: The adult blacknose index.
+  Table 7: The juvenile blacknose index.
+  Figure 3 (lengths): Blacknose lengths by year.
+  Figure 4: The blacknose indices and nominal CPUE.
+  Figure 5: Blacknose residuals, as a histogram, a Q-Q plot and by year.
 tables:
   - key: deviance-sandbar
     label: Table 1

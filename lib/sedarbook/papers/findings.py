@@ -10,13 +10,23 @@ from cpuebook.errors import counted, listing
 from cpuebook.report.page.blocks import PUBLISHED, Block, Blocks, Figure, Markdown, Table, escape, heading, several
 
 from ..review.advice import advise
-from ..review.findings import DAMAGED, DISAGREE, INFERENCE, OPEN, READ, PaperFinding, copy_damage, findings_of, outcomes
+from ..review.findings import (
+    DAMAGED,
+    DISAGREE,
+    INFERENCE,
+    OPEN,
+    PaperFinding,
+    copy_damage,
+    disputed,
+    findings_of,
+    outcomes,
+)
 from ..review.tables import Paper, PublishedTable, read_paper
-from .series import all_indices, book_papers, final_first, limits_to_use, restored_cvs
+from .series import all_indices, book_papers, final_first, limits_to_use, restored_cvs, sensitivity_cvs
 
 __all__ = ["all_indices", "restored_cvs"]  # of the released names, those that live elsewhere
 
-KINDS = {DISAGREE: "Cannot both be right", OPEN: "Open question", INFERENCE: "Our inference", READ: "Found by reading"}
+KINDS = {DISAGREE: "Cannot both be right", OPEN: "Open question", INFERENCE: "Our inference"}
 BANDS = {"Could change an assessment": range(7, 10), "Worth knowing before reusing the numbers": range(4, 7)}
 MARKS = {"*": "Repaired in our copy", "†": "Questioned in our findings"}
 ERRATUM = 3  # the highest severity of one
@@ -29,10 +39,8 @@ def _findings(paper: Paper) -> list[PaperFinding]:
 
 def _link(table: PublishedTable, part: str = "") -> str:
     """To the table in its chapter, which shows a deviance table as one for each part."""
-    anchor = f"table-published-{table.key}"
-    if table.kind == "deviance":
-        anchor += f"-{part or 'binomial'}"
-    return f"[{escape(table.label)}](../notebooks/{table.paper.folder.parent.name}.html#{anchor})"
+    ending = f"-{part or 'binomial'}" if table.kind == "deviance" else ""
+    return f"[{escape(table.label)}]({table.url}{ending})"
 
 
 def _source(finding: PaperFinding) -> str:
@@ -107,6 +115,24 @@ class Review:
         >>> published.limits_to_use()
         """
         return limits_to_use(self.paper)
+
+    def sensitivity_cvs(self, key: str = "index") -> Table:
+        """Tabulate the smaller CVs that we would try for a series whose printed ones may be too large.
+
+        Parameters
+        ----------
+        key : str
+            The index table's key in the paper's tables.yml.
+
+        Returns
+        -------
+        Table
+
+        Examples
+        --------
+        >>> Chapter("bonnethead-enp").published.sensitivity_cvs()
+        """
+        return sensitivity_cvs(self.tables[key])
 
     def restored_cvs(self) -> Blocks[Block]:
         """Show the CVs of a series whose printed ones seem to leave out the binomial part, with that part restored.
@@ -208,10 +234,10 @@ def marked(table: PublishedTable, rows: pd.Index) -> tuple[pd.DataFrame, str]:
     for number, column in table.repairs[["row", "column"]].to_numpy():
         if column not in table.ROW.WORDS:
             marks.loc[number, column] = "*"
-    failed = [found for _, source, found in outcomes(table.paper) if source is table and not found.holds]
+    failed = disputed(table)
     for cell in {(found.row.number, found.column) for found in failed if found.row[found.column]}:
         marks.loc[cell] += "†"
-    columns = {found.row.heading(found.column) for found in failed if found.row is EVERY_ROW and found.column}
+    columns = {found.row.heading(found.column) for found in failed if found.row is EVERY_ROW}
     shown = marks.loc[rows].to_numpy().sum()
     notes = [f"{mark} {meaning}." for mark, meaning in MARKS.items() if mark in shown]
     if columns:
@@ -223,11 +249,11 @@ def tally() -> Table:
     rows = []
     for title, paper in book_papers().items():
         holds = _holds(paper)
-        kinds = [finding.kind for finding in findings_of(paper)]
+        kinds = [finding.kind if finding.severity > ERRATUM else "" for finding in _findings(paper)]
         row = {"Paper": title, "Comparisons": len(holds), "Hold": sum(holds)}
-        rows.append(row | {name: kinds.count(kind) for kind, name in KINDS.items()})
+        rows.append(row | {name: kinds.count(kind) for kind, name in KINDS.items()} | {"Errata": kinds.count("")})
     data = pd.DataFrame(rows)
-    caption = "How many comparisons we made among each paper's printed numbers, and our findings of each kind."
+    caption = "Our comparisons among each paper's printed numbers, the findings of each kind, and the errata."
     reading = _held(data.Comparisons.sum(), data.Hold.sum())
     return Table("tally", PUBLISHED, caption, data, data.astype(str), reading=reading)
 

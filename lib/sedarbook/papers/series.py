@@ -32,6 +32,7 @@ from cpuebook.report.trends import fitted_trend
 
 from ..review.advice import advise
 from ..review.cv_rules import extent
+from ..review.findings import remarks
 from ..review.positives import restored
 from ..review.tables import Paper, PublishedTable, index_with_limits, read_paper
 
@@ -41,8 +42,8 @@ BAR_GAP = 0.24  # years
 BARS = {
     "printed_cv": ("Printed", BLUE),
     "our_inferred_cv": ("Restored", ORANGE),
-    "sensitivity_mild_cv": ("Mild sensitivity run", GOLD),
-    "sensitivity_strong_cv": ("Strong sensitivity run", GREEN),
+    "sensitivity_mild_cv": ("Mild sensitivity", GOLD),
+    "sensitivity_strong_cv": ("Strong sensitivity", GREEN),
 }
 # Each run takes the first of these CVs that a series has.
 ADVISED = ["our_inferred_cv", "printed_cv"]
@@ -52,10 +53,14 @@ RUNS = {
     "sensitivity_mild": ["sensitivity_mild_cv", *ADVISED],
     "sensitivity_strong": ["sensitivity_strong_cv", *ADVISED],
 }
-CSV_COLUMNS = ["year", "n", "index", *BARS, "series", "fleet", "caption", "our_advice"]
+CSV_COLUMNS = ["year", "n", "index", *BARS, "series", "fleet", "caption", "our_advice", "marks"]
 STOCK_SYNTHESIS = (
-    "# Run: {}. A marked se is our inference, and is not in the paper.\n"
+    "# Run: {}. An se that is marked as our inference is not in the paper. Other comments are on the printed numbers.\n"
     "#_year month fleet obs se (month 7 is a placeholder; se is sqrt(ln(1 + CV^2)))\n{}-9999 0 0 0 0\n"
+)
+TREND = (
+    "A trend here is a straight line through ln index. Its limits come from the CVs, or from the scatter about the "
+    "line if that is larger."
 )
 SIGNS = {"a decline": -1, "no trend": 0, "an increase": 1}
 VERDICTS = {  # by whether a reading holds with the printed CVs, and with ours
@@ -93,16 +98,13 @@ def final_first(tables: list[PublishedTable]) -> list[PublishedTable]:
     return sorted(tables, key=lambda table: bool(table.revised_in))
 
 
-def _all_series() -> list[PublishedTable]:
+@cache
+def all_series() -> list[PublishedTable]:
     return final_first([table for paper in book_papers().values() for table in paper.indices])
 
 
-def _title(table: PublishedTable) -> str:
-    return f"{table.name} ({table.label}{', since revised' if table.revised_in else ''})"
-
-
 def which_cvs() -> Table:
-    rows = [(_title(table), *advise(table)[:2]) for table in _all_series()]
+    rows = [(table.title, *advise(table)[:2]) for table in all_series()]
     data = pd.DataFrame(rows, columns=["Series", "What we would do", "Why"])
     shown = data[["Series"]].assign(**{"What we would do, and why": data["What we would do"] + " " + data.Why})
     caption = "What we would do with the CVs of each printed series. The table numbers are the papers' own."
@@ -113,9 +115,10 @@ def downloads() -> dict[str, str]:
     """Every printed series in one CSV file, and a file for Stock Synthesis for each of the RUNS."""
     frames = []
     runs = dict.fromkeys(RUNS, "")
-    for fleet, table in enumerate(_all_series(), 1):
+    for fleet, table in enumerate(all_series(), 1):
         action, reason, years = advise(table)
-        years = years.assign(series=_title(table), fleet=fleet, caption=table.caption, our_advice=f"{action} {reason}")
+        years = years.assign(series=table.title, fleet=fleet, caption=table.caption, our_advice=f"{action} {reason}")
+        years["marks"] = remarks(table, ["n", "index", "cv"])
         frames.append(years)
         for run, preferred in RUNS.items():
             if run == "printed" or not table.revised_in:
@@ -126,9 +129,9 @@ def downloads() -> dict[str, str]:
 
 def _fleet(years: pd.DataFrame, column: str) -> str:
     text = f"# {years.series.iloc[0]}\n"
-    comment = "" if column == "printed_cv" else " # our inference"
-    for year, fleet, index, se in zip(years.year, years.fleet, years["index"], log_se(years[column]), strict=True):
-        text += f"{year} 7 {fleet} {index} {se:.4f}{comment}\n"
+    for row in years.assign(se=log_se(years[column])).itertuples(index=False):
+        comments = ["" if column == "printed_cv" else "our inference", row.marks]
+        text += " # ".join([f"{row.year} 7 {row.fleet} {row.index} {row.se:.4f}", *filter(None, comments)]) + "\n"
     return text
 
 
@@ -150,13 +153,8 @@ def limits_to_use(paper: Paper) -> Figure:
         panel.set_title(table.name, fontsize=8.5)
     axes[0].set_ylabel("Index over its mean")
     figure.legend(bars.values(), bars, loc="outside lower center", ncols=len(bars))
-    caption = (
-        "The 95% limits from the printed CVs, on a log scale, beside any others that we would use or try. In the text "
-        "below, our CVs are the restored ones or the strong sensitivity run's, or else the same as the printed ones. "
-        "Each trend is a straight line through ln index. Its limits come from the CVs, or from the scatter about the "
-        "line if that is larger. A reading of no trend survives if they include zero, a weak test when they are wide."
-    )
-    reading = " ".join(map(_survival, series))
+    caption = "The 95% limits from the printed CVs, on a log scale, beside any others that we would use or try."
+    reading = " ".join([*map(_survival, series), TREND])
     return Figure("limits-to-use", OURS, caption, "Line charts with error bars.", figure, reading=reading)
 
 
@@ -168,20 +166,30 @@ def _survival(table: PublishedTable) -> str:
     ours = fitted_trend(years.assign(cv=years.iloc[:, -1]))
     if not (printed and ours):
         return ""
-    verdict = "and the paper states no trend"
+    verdict = "and the authors give no reading of its trend"
     if table.claim:
         holds = tuple(np.sign(trend.change) * trend.clear == SIGNS[table.claim] for trend in (printed, ours))
         verdict = f"so the authors' reading of {table.claim} {VERDICTS[holds]}"
-    second = "" if ours.limits == printed.limits else f", or {ours.limits} with our CVs"
+    if table.claim == "no trend":
+        verdict += " (a weak test where limits are wide, since they need only include zero)"
+    kind, _ = BARS[years.columns[-1]]
+    second = "" if ours.limits == printed.limits else f", or {ours.limits} with our {kind.lower()} CVs"
     return (
         f"{table.name}: from {years.year.min()} to {years.year.max()} the index changes by "
         f"{percent(printed.change, printed.digits)} a year (95% limits {printed.limits}{second}), {verdict}."
     )
 
 
+def sensitivity_cvs(table: PublishedTable) -> Table:
+    years = advise(table).years
+    looks: Looks = {column: (f"{BARS[column][0]} CV", ".3f") for column in years.filter(BARS)}
+    caption = f"{table.name}: the CVs of the paper's {table.label}, and our smaller ones. None is simulated."
+    return Table("sensitivity-cvs", OURS, caption, years, formatted(years, {"year": ("Year", str)} | looks))
+
+
 @styled
 def cv_against_index() -> Figure:
-    series = _all_series()
+    series = all_series()
     figure, axes = panels(len(series), COLUMNS, 2.1)
     for panel, table in zip(axes, series, strict=True):
         colour = ORANGE if legacy_mark(table) else BLUE
@@ -206,7 +214,7 @@ def cv_against_index() -> Figure:
 
 @styled
 def all_indices() -> Figure:
-    series = _all_series()
+    series = all_series()
     figure, axes = panels(len(series), COLUMNS, 2.1)
     for panel, table in zip(axes, series, strict=True):
         draw_index(panel, index_with_limits(table), "mean", nominal=False)

@@ -1,5 +1,6 @@
 """Runs every rule on a paper, and sorts what fails into findings and damage to our copy."""
 
+from collections.abc import Container
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from pathlib import Path
@@ -67,6 +68,24 @@ def outcomes(paper: Paper) -> list[Outcome]:
                 comparison.reading = table.readings.get(rule.name, comparison.reading)
                 made.append(Outcome(rule, table, comparison))
     return made
+
+
+def disputed(table: PublishedTable) -> list[Comparison]:
+    """The comparisons that question one of a table's cells, or a whole column."""
+    made = [found for _, source, found in outcomes(table.paper) if source is table]
+    return [found for found in made if found.column and not found.holds]
+
+
+def remarks(table: PublishedTable, columns: Container[str]) -> pd.Series:
+    """For a download, each row's marks in words: which of these columns we repaired, and which we question."""
+    said = pd.Series("", table.printed.index)
+    for number, column, extracted, _, _ in table.repairs.to_numpy():
+        if column in columns and column not in table.ROW.WORDS:
+            said[number] += f"{column} repaired (our copy has {extracted}); "
+    for number, column in dict.fromkeys((found.row.number, found.column) for found in disputed(table)):
+        if column in columns:
+            said[said.index if number is None else number] += f"{column} questioned in our findings; "
+    return said.str.removesuffix("; ")
 
 
 def findings_of(paper: Paper) -> list[PaperFinding]:

@@ -110,6 +110,16 @@ class PublishedTable(PrintedTable):
                 values[column] = [row.value(column) for row in self.rows()]
         return values
 
+    @property
+    def title(self) -> str:
+        """How a list of the book's series names an index table."""
+        return f"{self.name} ({self.label}{', since revised' if self.revised_in else ''})"
+
+    @property
+    def url(self) -> str:
+        """From any page of the book."""
+        return f"../notebooks/{self.paper.name}.html#table-published-{self.key}"
+
     def sibling(self, kind: str) -> "PublishedTable":
         """The table of this kind that belongs to the same series. It is empty if the paper prints none."""
         for other in self.paper.tables.values():
@@ -156,6 +166,11 @@ class Paper:
     most_effort: float = math.inf
     slips: Sequence[Slip] = ()
     questions: Sequence[str] = ()
+    contents: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def name(self) -> str:
+        return self.folder.parent.name
 
     @property
     def indices(self) -> list[PublishedTable]:
