@@ -13,7 +13,6 @@ import cpuebook
 from cpuebook.documents.content import exhibits, pieces
 from cpuebook.spec import as_mapping, load_spec
 from sedarbook.papers import Chapter
-from sedarbook.papers.edits import removed_by_hand
 from support import PAPERS, ROOT
 
 pytestmark = pytest.mark.usefixtures("no_checks")
@@ -109,14 +108,15 @@ def test_all_that_follows_an_edited_cell_takes_the_change_up(run_cells, name):
         pd.testing.assert_frame_equal(shown.file(f"{side}/index.csv")[columns], expected.index[columns], obj=side)
 
 
-def test_a_removal_reaches_other_rows_of_the_file_only_if_it_took_whole_levels():
-    records = cpuebook.prepare(spec_of("hammerhead-fsu"))
-    file = pd.read_csv(records.spec.data).rename(lambda row: row + 2)  # as Excel numbers them
-    warm = records.index[records.temperature > 30]
-    records = records.drop(warm)
-    records = records[records.region != "Middle Keys"].query("year != 2013")
-    expected = file.index.isin(warm) | (file.region == "Middle Keys") | file.date.str.startswith("2013")
-    assert list(removed_by_hand(cpuebook.fit(records))) == list(file.index[expected])
+def test_a_removal_reaches_other_rows_of_the_file_only_if_it_took_whole_levels(shown):
+    chapter = Chapter("hammerhead-fsu")
+    records = cpuebook.prepare(chapter.spec())
+    file = pd.read_csv(records.spec.data).rename(lambda row: row + 2).query("date < '2020'")  # as Excel numbers them
+    some = records.index[::7]
+    records = records[records.region != "Middle Keys"].query("year != 2013").drop(some, errors="ignore")
+    all_sets = chapter.side_analysis("all-sets", like=cpuebook.fit(records))
+    expected = file.index.isin(some) | (file.region == "Middle Keys") | file.date.str.startswith("2013")
+    assert list(all_sets.records.index) == list(file.index[~expected])
 
 
 def test_the_hammerhead_parameters_reach_its_tables(run_cells):

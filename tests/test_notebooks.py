@@ -1,6 +1,8 @@
 """The notebooks on other records, through their parameters alone."""
 
 import ast
+import doctest
+import inspect
 import io
 import os
 import re
@@ -13,15 +15,19 @@ import nbformat
 import pandas as pd
 import pytest
 
+import cpuebook
 from cpuebook import InputError, prepare, standardize
 from cpuebook.cli import main
 from cpuebook.documents.content import exhibits, pieces
 from cpuebook.documents.execute import execute
 from cpuebook.report import influence, lengths
-from cpuebook.report.page import Page, Parameters
+from cpuebook.report.differences import differences
+from cpuebook.report.page import Parameters
 from cpuebook.spec import load_spec
 from sedarbook import IN_BOOK
 from sedarbook.papers import Chapter
+from sedarbook.papers.findings import Review
+from sedarbook.papers.older import OlderCalls
 from sedarbook.papers.published import Published
 from support import PAPERS, ROOT, shared
 
@@ -61,14 +67,12 @@ def test_another_file_and_other_years(run_cells, tmp_path, name):
     content, words, index = of_real_records(run_cells(notebook(name), data=str(tmp_path / "mine.csv"), **parameters))
     assert (index.year.min(), index.year.max()) == (first, last)
     assert str(tmp_path) not in words
-    first_tab = {piece.tab.title for piece in exhibits(content) if piece.tab and piece.tab.position == 0}
-    assert "Published" not in first_tab
-    assert ("Your records",) in {piece.tab[1:] for piece in content if piece.tab and piece.tab.position == 0}
+    assert "Computed from mine.csv: this describes our rerun" in words
     labels = [piece.label for piece in exhibits(content)]
     assert len(labels) == len(set(labels))
     for piece in exhibits(content):
         assert re.match("Published|Our inference|Computed from mine.csv", piece.source), piece.id
-        assert piece.source.startswith("Computed") or "Your records" not in (piece.tab or ())
+        assert not piece.tab or piece.source.startswith("Published") or piece.tab.title != "Published"
     ids = [piece.id for piece in exhibits(content)]
     assert len(ids) == len(set(ids))
     assert [place for place in PANEL.split() if not any(found.startswith(place) for found in ids)] == []
@@ -209,7 +213,7 @@ def test_a_filter_is_found_in_any_case_and_must_exist_to_be_removed():
 def test_lengths_from_a_file_of_all_species():
     folder = ROOT / "data" / "sandbar-blacknose-gillnet"
     spec = {"extends": folder / "sandbar.yml", "lengths": {"column": "fork_length_cm", "data": folder / "records.csv"}}
-    [table] = lengths.means(standardize(spec))
+    [table] = lengths.means(standardize(spec), every_stage=True)
     sandbars = pd.read_csv(folder / "records.csv").query("species == 'Sandbar shark' and '1996' < date < '2010'")
     assert table.data.n.sum() == sandbars.fork_length_cm.count()
 
@@ -226,7 +230,7 @@ def test_further_analyses_keep_what_sets_them_apart():
     assert list(page.spec("addendum-great").keep) == ["depth_m", "habitat"]
     assert list(page.spec("addendum-great", {"region": {"except": "x"}}).keep) == ["depth_m", "region"]
     for path in ROOT.glob("data/*/*.yml"):
-        if path.parent.name in PAPERS and path.stem not in ("map", "update"):
+        if path.parent.name in PAPERS and path.stem not in ("map", "update", "paper"):
             assert chapter(path.parent.name).spec(path.stem).model_dump() == load_spec(path).model_dump(), path
 
 
@@ -320,39 +324,47 @@ def test_a_published_index_is_read_as_its_authors_read_it():
     assert "%" not in figure.reading + figure.alt
 
 
-def documented():
-    text = (ROOT / "book" / "manual" / "notebooks.md").read_text(encoding="utf-8")
-    rows = [line.split("|")[1] for line in text.splitlines() if line.startswith("| `")]
-    return set(re.findall(r"`([\w.]+)", " ".join(rows)))
-
-
-@pytest.mark.parametrize("name", [*PAPERS, "new-survey"])
-def test_notebooks_call_only_what_the_manual_lists(name):
+@pytest.mark.parametrize("name", PAPERS)
+def test_a_chapter_shows_things_in_one_way_and_calls_only_what_has_help(name):
     code = ast.parse("\n".join(cell.source for cell in notebook(name).cells if cell.cell_type == "code"))
-    imports = [node for node in ast.walk(code) if isinstance(node, ast.ImportFrom)]
-    modules = {alias.name for node in imports if node.module == "cpuebook.report" for alias in node.names}
-    used = {alias.name for node in imports for alias in node.names} - modules
-    for node in ast.walk(code):
-        if isinstance(node, ast.Attribute) and ast.unparse(node.value) in {*modules, "page", "chapter", "published"}:
-            shared_with_page = (
-                ast.unparse(node.value) == "chapter" and node.attr in vars(Page).keys() - vars(Chapter).keys()
-            )
-            used.add(f"page.{node.attr}" if shared_with_page else ast.unparse(node))
-    assert len(used) > 10
-    assert used - documented() == set()
+    calls = [node for node in ast.walk(code) if isinstance(node, ast.Attribute)]
+    for owner, kind in {"chapter": Chapter, "published": Published}.items():
+        used = {node.attr for node in calls if ast.unparse(node.value) == owner} - {"simulated"}
+        assert len(used) > 5 and used.isdisjoint([*vars(OlderCalls), "tabs", "side_analysis"])
+        assert [call for call in used if "Examples" not in inspect.getdoc(getattr(kind, call))] == []
+    shown = [node for node in ast.walk(code) if isinstance(node, ast.Call) and ast.unparse(node.func) == "chapter.show"]
+    assert not any(isinstance(part, ast.BoolOp) for node in shown for part in ast.walk(node))
 
 
-def test_what_the_manual_lists_exists():
-    folder = ROOT / "data" / "hammerhead-fsu" / "published"
-    objects = {"page": Page(), "chapter": chapter("hammerhead-fsu"), "published": Published(folder)}
-    for owner, _, attribute in (name.partition(".") for name in documented() if "." in name):
-        assert hasattr(objects.get(owner) or import_module(f"cpuebook.report.{owner}"), attribute), (owner, attribute)
+def test_the_examples_in_a_chapters_help_run(shown, no_checks):
+    page = chapter("hammerhead-fsu", first_year=2016)
+    names = {"chapter": page, "published": page.published, "rerun": standardize(page.spec()), "cpuebook": cpuebook}
+    names |= {name: import_module(f"cpuebook.report.{name}") for name in ("fits", "methods", "residuals", "tables")}
+    names |= {"Chapter": Chapter, "Parameters": Parameters}
+    members = [member for kind in (Chapter, OlderCalls, Published, Review) for member in vars(kind).values()]
+    examples = [found for member in members for found in doctest.DocTestParser().get_examples(member.__doc__ or "")]
+    assert len(examples) > 35
+    for example in examples:
+        exec(example.source, names)
 
 
-def test_the_manuals_example_runs_without_a_page(run_cells, tmp_path, monkeypatch):
-    text = (ROOT / "book" / "manual" / "notebooks.md").read_text(encoding="utf-8")
-    shutil.copytree(ROOT / "data" / "example", tmp_path, dirs_exist_ok=True)
-    monkeypatch.chdir(tmp_path)
-    cells = list(map(nbformat.v4.new_code_cell, re.findall(r"```python\n(.*?)```", text, re.DOTALL)))
-    content = pieces(run_cells(nbformat.v4.new_notebook(cells=cells)))
-    assert [piece.label for piece in exhibits(content)] == ["Figure 1", "Table 1"]
+def test_a_series_that_cannot_be_fitted_costs_only_its_own_exhibits(run_cells, no_checks, tmp_path):
+    rows = pd.read_csv(ROOT / "data" / "sandbar-blacknose-gillnet" / "records.csv").query("date > '2005'")
+    rows.replace("Sandbar shark", "Bull shark").to_csv(tmp_path / "mine.csv", index=False)
+    executed = run_cells(notebook("sandbar-blacknose-gillnet"), data=str(tmp_path / "mine.csv"), diagnose=False)
+    content = pieces(executed)
+    ids = {piece.id for piece in exhibits(content)}
+    assert {"table-published-index-sandbar", "table-published-mixed-sandbar", "table-index-adult-blacknose"} <= ids
+    assert "figure-positive-fit-adult-blacknose" in ids and "figure-positive-fit-sandbar" not in ids
+    assert "The analysis “sandbar” is left out" in [piece.title for piece in content if piece.kind == "note"]
+
+
+def test_the_small_released_specs_are_the_papers_series_and_alternatives():
+    """They keep the fleet and the wording that they were released with."""
+    files = [path for path in ROOT.glob("data/*/*.yml") if "paper.yml#" in path.read_text(encoding="utf-8")]
+    files = [path for path in files if path.stem != "update"]
+    assert len(files) == 11
+    for path in files:
+        spec = load_spec(path)
+        assert (spec.export.fleet, spec.species, spec.paper.continues) == (1, None, None)
+        assert differences(load_spec(f"{path.with_stem('paper')}#{path.stem}", {"species": None}), spec) == []

@@ -138,7 +138,7 @@ def test_the_association_statistic_finds_the_three_associates():
 
 def test_few_logbook_trips_are_mostly_other_species():
     rows = pd.read_csv(DATA / CFLP / "records.csv.gz", encoding="utf-8")
-    spec = yaml.safe_load((DATA / CFLP / "continuity.yml").read_text(encoding="utf-8"))
+    spec = yaml.safe_load((DATA / CFLP / "paper.yml").read_text(encoding="utf-8"))["alternatives"]["continuity"]
     large = rows.pounds.where(rows.species.isin(spec["subset"]["species"]), 0)
     share = large.groupby(rows.trip_id).sum() / rows.pounds.groupby(rows.trip_id).sum()
     kept = rows.trip_id[result(CFLP).records.index - 2]  # the header is row 1

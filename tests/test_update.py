@@ -83,7 +83,9 @@ def test_renamed_columns_and_later_years_give_the_papers_records(name):
     assert all(path.is_file() for path in ours.earlier.values())
     assert str(ROOT) not in Path("sets.yml").read_text(encoding="utf-8")
     series = published_series(name)
-    topics = {found.topic.lower() for found in differences(load_spec(series.spec), ours, series.stated)}
+    topics = {
+        found.topic.lower() for found in differences(load_spec(series.spec), ours, series.stated, other_file=True)
+    }
     assert topics == {"years", *(series.stated or ())}
 
 

@@ -1,5 +1,1 @@
-# The addendum gives neither its habitat rule nor its models. Both are this project's assumptions.
-extends: spec.yml
-keep:
-  habitat: {only: [Channel, Reef, Shelf edge]}
-covariates: null
+{extends: "paper.yml#addendum-great", species: null, export: {fleet: 1}}  # for released specs that name this file

@@ -1,5 +1,1 @@
-extends: addendum-great.yml
-title: Scalloped hammerhead in the Florida State University longline survey
-catch: scalloped_hammerhead
-keep:
-  habitat: {only: [Shelf edge, Slope]}
+{extends: "paper.yml#addendum-scalloped", species: null, export: {fleet: 1}}  # for released specs that name this file

@@ -1,4 +1,1 @@
-# Every set, with or without water readings, for the map and the nominal series.
-extends: spec.yml
-factors: null
-covariates: null
+{extends: "paper.yml#all-sets", species: null, export: {fleet: 1}}  # for released specs that name this file

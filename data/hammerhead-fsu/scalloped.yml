@@ -1,6 +1,1 @@
-# The paper's first attempt at scalloped hammerhead, with year alone.
-extends: spec.yml
-title: Scalloped hammerhead in the Florida State University longline survey
-catch: scalloped_hammerhead
-binomial: {terms: [year]}
-positive: {terms: [year]}
+{extends: "paper.yml#scalloped", species: null, export: {fleet: 1}}  # for released specs that name this file

@@ -1,3 +1,1 @@
-# The authors' models, but with survey type where they took region.
-extends: authors.yml
-positive: {terms: [year, salinity, survey], random: [year*salinity]}
+{extends: "paper.yml#survey", species: null, export: {fleet: 1}}  # for released specs that name this file

@@ -1,6 +1,1 @@
-# Adult blacknose shark, with the authors' year-only models.
-extends: spec.yml
-title: Adult blacknose shark in the northwest Florida gillnet survey
-catch: {where: {stage: {only: [adult]}}}
-binomial: {terms: [year]}
-positive: {terms: [year]}
+{extends: "paper.yml#adult", species: null, export: {fleet: 1}}  # for released specs that name this file

@@ -1,4 +1,1 @@
-# Sandbar shark, with the terms that the selection rule chooses.
-extends: spec.yml
-title: Sandbar shark in the northwest Florida gillnet survey
-catch: {target: Sandbar shark, where: null}
+{extends: "paper.yml#sandbar-rule", species: null, export: {fleet: 1}}  # for released specs that name this file

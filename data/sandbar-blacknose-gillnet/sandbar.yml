@@ -1,4 +1,1 @@
-# Sandbar shark, with the authors' year-only models.
-extends: sandbar-rule.yml
-binomial: {terms: [year]}
-positive: {terms: [year]}
+{extends: "paper.yml#sandbar", species: null, export: {fleet: 1}}  # for released specs that name this file

@@ -60,7 +60,7 @@ class FirstChapter(chapter.Chapter):
     def published(self) -> FirstPublished:
         return FirstPublished(self.folder / "published")
 
-    def show(self, *content: Content, series: str = "", paper: str = "") -> None:
+    def show(self, *content: Content, series: str = "", paper: str = "") -> None:  # type: ignore[override]
         """`paper` names the counterpart in the paper."""
         for block in flatten(content):
             if isinstance(block, Table):

@@ -1,29 +1,33 @@
 """`cpuebook new --like`: a published analysis, drafted for another file.
 
 The date and the catch are drafted as for any file. The rest of the spec is the paper's, in the paper's names for its
-columns, and `derive` says which of the file's columns each one is. A question that nobody has answered stands in the
-place of its answer until it is written out.
+columns, and `derive` says which of the file's columns each one is. A paper's several series are each drafted as if
+alone, and then written as their differences from the first.
 """
 
-import json
-import re
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ..continued import Keys, Series, mentions
+from ..continued import Series, all_published, mentions, published_series, targets
+from ..diagnostics.vocabulary import named
 from ..errors import InputError, listing, quoted, suggest
+from ..project import ROOT
 from ..records.cells import skeleton
 from ..records.files import column_key
 from ..records.levels import absent, among
-from ..spec import UNSET, Spec, parse_yaml
+from ..spec import UNSET, Spec, parse_yaml, quote
+from ..spec.changes import Keys
 from ..spec.section import as_list
+from ..spec.syntax import flow
+from .account import list_columns
 from .columns import DataColumn, Source, pick
 from .compose import draft_records
 from .text import NONE, Answers, Draft, Question
 from .timing import CLOCK_COLUMN
 
-NEEDLESS_QUOTES = re.compile(r'(?<!\\)"(?!null")(-?\w[\w./ -]*)(?<! )"', re.IGNORECASE)
+OF_A_SERIES = ("species", "catch", "covariates", "binomial", "positive", "earlier", "paper")  # the rest is shared
+UNITS = ROOT / "data" / "units.yml"
 COMMENTS = {
     "ignore": "the file's own columns with names that `derive` uses; if one is the right column, delete it in both",
     "years": "null leaves an end open",
@@ -32,25 +36,96 @@ COMMENTS = {
     "keep": "filters; min and max are inclusive",
     "earlier": "the published index, which comes with cpuebook",
     "paper": "add authors, introduction and discussion here",
+    "series": "each takes the keys above, except those that it changes; delete any that you do not want",
 }
 
 
-def draft_like(series: Series, sources: list[Source], folder: Path, answers: Answers, given: Keys) -> Draft:
-    """Draft a spec to be saved in `folder`. `given` holds answers, by the keys of their questions."""
+class Open(str):
+    """CHANGE ME, in the place of a question's answer."""
+
+    question: Question
+
+
+def draft_like(name: str, sources: list[Source], folder: Path, answers: Answers, given: Keys) -> Draft:
+    """Draft PAPER or PAPER/SERIES, to be saved in `folder`. `given` holds answers, by the keys of their questions."""
+    if isinstance(name, Series):
+        name = name.spec["paper"]["continues"]
+    chosen = {"": published_series(name)} if "/" in name else all_published(name)
+    replies: dict[str, list[str]] = {}
+
+    def ask_once(question: Question) -> list[str]:
+        if question.text not in replies:
+            replies[question.text] = answers.ask(question)
+        return replies[question.text]
+
+    draft = Draft(replace(answers, ask=ask_once))
+    draft.add(f"# Drafted from {sources[0].name}, like {name}.")
+    specs = {}
+    for key, series in chosen.items():
+        specs[series.title or series.spec["species"]] = _one_series(draft, key, series, sources, folder, given)
+    for key in given.keys() - draft.settled.keys():
+        raise InputError(f'--match names "{key}", which this draft does not need. {suggest(key, draft.settled)}')
+    first = next(iter(specs.values()))
+    keys = {key: first.get(key) for key in Spec.model_fields} | {"export": None}
+    if len(specs) > 1:
+        keys |= {"title": f"Standardized catch rates from {sources[0].name}", "species": None, "earlier": None}
+        entries = first["catch"].items() if isinstance(first["catch"], dict) else []
+        keys["catch"] = {
+            key: item for key, item in entries if all(own["catch"].get(key) == item for own in specs.values())
+        }
+        keys["paper"] = {"scale": first["paper"].get("scale", "mean")}
+        keys["names"] = {column: words for own in specs.values() for column, words in own["names"].items()}
+        keys["series"] = {title: _changes(own, keys) for title, own in specs.items()}
+        _require_apart(list(chosen.values()), list(specs.values()))
+    _write(draft, keys)
+    draft.reasons = dict.fromkeys(draft.source.header, "the paper does not use it")
+    list_columns(draft, sources)
+    return draft
+
+
+def _changes(own: Keys, shared: Keys) -> Keys:
+    """What one series changes. A table of catches is added to, so only its own entries need be written."""
+    changes = {key: own.get(key) for key in OF_A_SERIES if own.get(key) != shared[key]}
+    if shared["catch"]:
+        changes["catch"] = {key: value for key, value in own["catch"].items() if value and key not in shared["catch"]}
+    return changes
+
+
+def _require_apart(series: list[Series], specs: list[Keys]) -> None:
+    """No two of the paper's species may be given the same catch."""
+    species = {one.target: own["catch"] for one, own in zip(series, specs, strict=True)}
+    catches = [_counted(catch, by_size=False) for catch in species.values() if UNSET not in mentions(catch)]
+    if len(set(catches)) < len(catches):
+        raise InputError(
+            f"The paper has {listing(quoted(species))}, but they would have the same catch. Say which is each, as in "
+            f'--match "{series[0].target}" NAME, or draft one series with --series.'
+        )
+
+
+def _one_series(draft: Draft, key: str, series: Series, sources: list[Source], folder: Path, given: Keys) -> Keys:
+    """Give one series' keys, and tell the `draft` its choices and warnings. Its `key` is blank if it stands alone."""
     paper = series.spec
     theirs = paper["catch"] if isinstance(paper["catch"], dict) else {"catch": paper["catch"]}
-    usual = theirs | {"year": paper["date"]}
+    answers = draft.answers
+    usual = theirs | {"year": paper["date"], "target": series.target, "catch": series.target}
 
     def ask(question: Question) -> list[str]:
         """The paper's own species or column needs no question, if the file offers it."""
         wanted = set(map(column_key, as_list(usual.get(question.key, UNSET))))
         same = [name for name in question.likely if column_key(name) in wanted]
+        if key and question.key in ("target", "catch"):
+            question.text = f'Which is the paper\'s "{series.target}"?'
+            question.flag = f'--match "{series.target}"'
         return same if len(same) == len(wanted) else answers.ask(question)
 
     count = [name for name in as_list(theirs.get("count", [])) if name in sources[-1]]
-    asked = Draft(replace(answers, catch=answers.catch or count, effort=answers.effort or [NONE], ask=ask))
+    target = given.get(series.target, answers.target)
+    asked = Draft(
+        replace(answers, catch=answers.catch or count, effort=answers.effort or [NONE], target=target, ask=ask)
+    )
     draft_records(asked, sources)
-    sets = asked.source
+    sets = draft.source = asked.source
+    draft.of_animals = asked.of_animals
     animals = sources[-1] if sets is sources[0] else sources[0]
     own = parse_yaml(asked.text, "The draft")
     keys = paper | {"date": None, "effort": [], "names": None} | own
@@ -61,12 +136,14 @@ def draft_like(series: Series, sources: list[Source], folder: Path, answers: Ans
         keys["effort"] = as_list(paper["effort"])
         del asked.settled["effort"]
     catch = own["catch"] if isinstance(own["catch"], dict) else {}
-    catch["where"] = as_list(theirs.get("where") or [])
+    kinds = as_list(catch.get("where") or {})
+    catch["where"] = [rules | kind for rules in as_list(theirs.get("where") or {}) for kind in kinds if rules or kind]
     for question in asked.unanswered.values():
-        (catch if question.key in catch else keys)[question.key] = question
+        (catch if question.key in catch else keys)[question.key] = _left_open(question)
     if catch is not keys["catch"] and (catch["where"] or "subset" in paper):
         asked.warn("The catch is one column, so the paper's choice by size, stage or other species is not made.")
         keys |= {"subset": None, "lengths": None}
+        catch["where"] = []
 
     aliases = parse_yaml("\n".join(text for text in asked.derived if CLOCK_COLUMN not in text), "The draft") or {}
     for name, wanted in series.columns.items():
@@ -76,47 +153,65 @@ def draft_like(series: Series, sources: list[Source], folder: Path, answers: Ans
         lists = [rules[name] for rules in [keys["keep"], *catch["where"]] if name in rules]
         grouped = [recipe for recipe in keys["factors"].values() if "groups" in mentions(recipe)]
         lists += [recipe["groups"] for recipe in grouped if recipe["column"] == name]
-        answer = _column(asked, given, name, wanted, animals if of_animal else sets, lists)
+        source = animals if of_animal else sets
+        answer = _column(asked, given, name, wanted, source, lists)
         if not answer:
             _drop(name, keys, catch)
         elif column_key(answer) != column_key(name):
             (catch.setdefault("derive", {}) if of_animal else aliases)[name] = answer
-    for name in given:
-        raise InputError(f'--match names "{name}", which this draft does not need. {suggest(name, asked.settled)}')
+        for column in pick(source.profiles, [answer]):
+            _warn_of_unit(asked, name, wanted, column)
+            for section in lists:
+                _labels(asked, given, f"{key}.{name}" if key and of_animal else name, column, section)
     keys["derive"] = aliases | keys.get("derive", {})
     keys["ignore"] = [name for name in keys["derive"] if name in sets]
     keys["names"] = {name: words for name, words in paper.get("names", {}).items() if name in mentions(keys)}
-
     if keys["effort"] == as_list(paper["effort"]):
         keys |= {"per": paper.get("per"), "unit": paper["unit"]}
-    draft = Draft(answers)
-    draft.settled = asked.settled
-    for warning in [*asked.warnings, *series.advice]:
-        draft.warn(warning)
-    if _counted(keys["catch"]) != _counted(paper["catch"]):
+
+    others = [name for name in targets(keys["catch"]) if column_key(name) != column_key(series.target)]
+    if key or series.target in given:  # it was asked for by the paper's name for it
+        keys["names"] |= {name: series.target for name in others if name != UNSET}
+        asked.settled[series.target] = asked.settled.pop("target", None) or asked.settled.pop("catch", [UNSET])
+    elif others:
+        asked.warn(
+            f'The paper\'s catch is "{series.target}". Any other is taken for another species: your paper borrows '
+            f"the method and compares no index. If it is the same, put {quote(others[0])}: {series.target} in `names`."
+        )
+    if not key and _counted(keys["catch"]) != _counted(paper["catch"]):
         keys |= {"title": f"Standardized catch rates from {sets.name}", "species": None, "unit": own["unit"]}
         draft.add(f"# species: {paper['species']}", "write yours, as a sentence would name it")
-    _write(draft, {key: keys.get(key) for key in Spec.model_fields})
-    return draft
+    draft.settled |= asked.settled
+    for warning in [*asked.warnings, *series.advice]:
+        if warning not in draft.warnings:
+            draft.warn(warning)
+    return keys
+
+
+def _left_open(question: Question) -> Open:
+    place = Open(UNSET)
+    place.question = question
+    return place
 
 
 def _settle(draft: Draft, given: Keys, question: Question, plain: list[str]) -> Any:
-    """Give the answers, of which there are none for NONE, or else the question itself."""
+    """Give the answers, of which there are none for NONE, or else leave the question open."""
     question.flag = f'--match "{question.key}"'
-    answer = draft.settle(question, given.pop(question.key, ()), plain)
-    return [item for item in answer if item != NONE] if answer else question
+    answer = draft.settle(question, given.get(question.key, ()), plain)
+    return [item for item in answer if item != NONE] if answer else _left_open(question)
 
 
-def _column(draft: Draft, given: Keys, name: str, wanted: Keys, source: Source, lists: list[Keys]) -> Any:
+def _suits(median: float, wanted: Keys) -> bool:
+    return "median" not in wanted or float(wanted["median"][0]) <= median <= float(wanted["median"][1])
+
+
+def _column(draft: Draft, given: Keys, name: str, wanted: Keys, source: Source, lists: list[Keys]) -> str:
     """Find one of the paper's columns. Its name is trusted if the values suit it, and none has more of its labels."""
     spellings = [skeleton(column_key(other)) for other in [name, *wanted.get("also", [])]]
     labels = [label for label in mentions(lists) if not label.isdigit()]
     held = {column.name: sum(column.holds([label]) for label in labels) for column in source.profiles}
     columns = sorted(source.profiles, key=lambda column: (-held[column.name], column.is_number))
-    if "median" in wanted:
-        low, high = map(float, wanted["median"])
-        columns = [column for column in columns if low <= column.numbers.median() <= high]
-    likely = {column.name: column.about() for column in columns}
+    likely = {column.name: column.about() for column in columns if _suits(column.numbers.median(), wanted)}
     plain = [
         other for other in likely if skeleton(column_key(other)) in spellings and held[other] == max(held.values())
     ]
@@ -124,20 +219,28 @@ def _column(draft: Draft, given: Keys, name: str, wanted: Keys, source: Source, 
         plain = [NONE] if "optional" in wanted else []
     text = f"Which column of {source.name} is {wanted['about']}?"
     none = f"do without it (by hand, delete {name} wherever the spec names it)"
-    answer = _settle(draft, given, Question(name, text, likely, held, none=none), plain)
-    if isinstance(answer, Question) or not answer:
-        return answer
-    column, *others = pick(source.profiles, answer)
-    if others:
+    answer = as_list(_settle(draft, given, Question(name, text, likely, held, none=none), plain))
+    if len(answer) > 1:
         raise InputError(f"Name one column as {wanted['about']}.")
-    if column.name not in likely:
-        draft.warn(
-            f'"{column.name}" ({column.about()}) does not look like {wanted["about"]}. If its unit is another, '
-            f'convert it under `derive`, as in {name}: {{sum: "{column.name}", times: 0.1, plus: 0}}'
-        )
-    for section in lists:
-        _labels(draft, given, name, column, section)
-    return column.name
+    return answer[0] if answer else ""
+
+
+def _warn_of_unit(draft: Draft, name: str, wanted: Keys, column: DataColumn) -> None:
+    """Go by the unit in a column's name. Failing that, if its median does not suit, offer each unit that would."""
+    median = column.numbers.median()
+    by_name = {}
+    by_values = {}
+    for unit, recipe in parse_yaml(UNITS.read_text(encoding="utf-8"), UNITS.name).get(wanted.get("unit"), {}).items():
+        if named(column.name, rf"\b({recipe.pop('words')})\b"):
+            by_name[unit] = recipe
+        if _suits(median * float(recipe["times"]) + float(recipe.get("plus", 0)), wanted):
+            by_values[unit] = recipe
+    if by_name or not _suits(median, wanted):
+        remedies = [
+            f" If it is in {unit}, make its line under `derive` read {name}: {flow({'sum': column.name} | recipe)}"
+            for unit, recipe in (by_name or by_values).items()
+        ]
+        draft.warn(f'"{column.name}" ({column.about()}) does not look like {wanted["about"]}.{";".join(remedies)}')
 
 
 def _labels(draft: Draft, given: Keys, name: str, column: DataColumn, section: Keys) -> None:
@@ -155,13 +258,13 @@ def _labels(draft: Draft, given: Keys, name: str, column: DataColumn, section: K
             if not section[key]:
                 del section[key]
         elif unlisted:
-            draft.settled[f"values of {column.name} that the spec does not name"] = [unlisted]
+            draft.settled[f"values of {name} that the spec does not name"] = [unlisted]
 
 
-def _counted(catch: Any) -> str:
+def _counted(catch: Any, by_size: bool = True) -> str:
     """Two catches for which this is the same are of the same animals, in the same unit."""
     if isinstance(catch, dict):
-        return column_key([catch["target"], catch.get("count"), bool(catch.get("where"))])
+        return column_key([catch.get("target"), catch.get("count"), by_size and bool(catch.get("where"))])
     return column_key(catch)
 
 
@@ -180,15 +283,15 @@ def _drop(name: str, keys: Keys, catch: Keys) -> None:
         keys["positive"]["candidates"] = [factor for factor in candidates if factor in keys["factors"]]
 
 
-def _write(draft: Draft, section: Keys, indent: str = "") -> None:
-    """Give each key a line, and each entry of a top-level section. A question follows the line that awaits it."""
+def _write(draft: Draft, section: Keys, indent: str = "", levels: int = 1) -> None:
+    """Give a line to each key, down to so many `levels` of sections. A question follows the line that awaits it."""
     for key, value in section.items():
-        if isinstance(value, dict) and value and not indent:
-            draft.add(f"{key}:", COMMENTS.get(key, ""))
-            _write(draft, value, "  ")
-        elif value:
-            entry = json.dumps({key: value}, ensure_ascii=False, default=lambda question: UNSET)[1:-1]  # JSON is YAML
-            draft.add(indent + NEEDLESS_QUOTES.sub(r"\1", entry), COMMENTS.get(key, ""))
-            for question in mentions(value):
-                if isinstance(question, Question):
-                    draft.leave(question, indent)
+        comment = "" if indent else COMMENTS.get(key, "")
+        if isinstance(value, dict) and value and levels:
+            draft.add(f"{indent}{quote(key)}:", comment)
+            _write(draft, value, f"{indent}  ", int(key == "series"))
+        elif value or len(indent) > 2:  # in a series, null removes a key
+            draft.add(f"{indent}{quote(key)}: {flow(value)}", comment)
+            for place in mentions(value):
+                if isinstance(place, Open):
+                    draft.leave(place.question, indent)

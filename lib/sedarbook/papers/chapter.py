@@ -1,33 +1,32 @@
 """The page of one paper: its published items, and beside them a rerun under the notebook's parameters."""
 
-import math
 import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
 import pandas as pd
-import yaml
 
 from cpuebook.errors import InputError, counted
+from cpuebook.models import variables_of
 from cpuebook.project import ROOT
+from cpuebook.records.table import reading_once
 from cpuebook.report import figures, prose, tables
 from cpuebook.report.differences import differences
 from cpuebook.report.exports import csv_text, input_files
-from cpuebook.report.page import Page, Parameters
+from cpuebook.report.page import Parameters
 from cpuebook.report.page.blocks import (
     PUBLISHED,
     SIMULATED,
     Block,
     Content,
-    Figure,
     Markdown,
     Note,
     Table,
     escape,
-    flatten,
     heading,
     in_series,
     several,
@@ -35,22 +34,29 @@ from cpuebook.report.page.blocks import (
 )
 from cpuebook.report.page.outputs import emit_files, emit_text
 from cpuebook.report.page.page import title_and_byline
-from cpuebook.report.page.parameters import Keys
+from cpuebook.report.page.parameters import Keys, varied
+from cpuebook.report.page.pieces import Tab
 from cpuebook.result import Result
-from cpuebook.spec import Spec, as_mapping, load_spec
+from cpuebook.spec import Spec, as_mapping, load_spec, runs_of
+from cpuebook.spec.syntax import block
 from cpuebook.steps import PARTS, fit, prepare
 
 from .. import IN_BOOK
-from .edits import following, removed_by_hand
+from .older import YOURS, OlderCalls
 from .published import Published
 
-Rerun = Content | Mapping[str, Content]  # a mapping names the series, on a page that has several
-YOURS = "Your records"
 ANSWERS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 YAML_KEY = re.compile(r"^(\w+):.*\n(?: .*\n)*", re.MULTILINE)  # with all of its lines
 
 
-class Chapter(Page):
+class Fitted(dict[str, Result]):
+    """Results by name. To ask for one that could not be fitted is an error that `Page.optional` turns into a note."""
+
+    def __missing__(self, name: str) -> Result:
+        raise InputError(f"The analysis “{name}” could not be fitted.")
+
+
+class Chapter(OlderCalls):
     """A page that also knows one paper's printed tables.
 
     Exhibits that the paper lacks are numbered S1, S2 and so on.
@@ -71,8 +77,8 @@ class Chapter(Page):
         super().__init__(prefix="S")
         self.parameters = parameters or Parameters()
         self.path = ROOT / "data" / name / "spec.yml"
-        self.simulated = True
-        self._specs: dict[str, Spec] = {}  # those that were run, by name
+        self._main: Result | None = None
+        self._tab: Tab | None = None
         self._changes: dict[str, list[str]] = {}  # how each analysis differs from the paper's, by name
         self._stated: dict[str, str] = {}  # what the paper did, where its spec has only an invention
 
@@ -101,14 +107,14 @@ class Chapter(Page):
         return any(self._changes.values())
 
     def spec(self, name: str = "", keep: Keys | None = None) -> Spec:
-        """Return the paper's spec, or a further one beside it, under the parameters.
+        """Return the paper's main spec, or that of a further analysis, under the parameters.
 
         Parameters
         ----------
         name : str
-            The further spec's file, without .yml.
+            One of the series or alternatives in the paper's paper.yml.
         keep : mapping, optional
-            Filters, in place of those that the further spec adds.
+            Filters, in place of those that that analysis adds.
 
         Returns
         -------
@@ -118,7 +124,9 @@ class Chapter(Page):
         --------
         >>> records = cpuebook.prepare(chapter.spec())
         """
-        variant = self.folder / f"{name}.yml" if name else None
+        variant = self.folder / f"{name}.yml"  # a reader's own, or one that released notebooks name
+        if not variant.exists():
+            variant = self.folder / f"paper.yml#{name}" if name else self.path
         return self.parameters.apply(self.path, variant, keep)
 
     def regroup(self, **groups: Keys | None) -> None:
@@ -190,15 +198,16 @@ class Chapter(Page):
         """
         spec = self.spec()
         self.show(title_and_byline(spec, self.parameters.changes.get("title") or title))
-        self._describe(spec, [], update=False)
+        self._describe(spec, update=False)
         emit_text("", display_id="later years")
         if result:
             self.attach(result)
 
-    def _describe(self, spec: Spec, edits: Sequence[str], update: bool = True) -> None:
+    def _describe(self, analysis: Spec | Result, update: bool = True) -> None:
+        spec = getattr(analysis, "spec", analysis)
         self.simulated = spec.simulated
         emit_text(origin_of(spec), display_id="origin", update=update)
-        self._list_changes("", [*map(str, differences(load_spec(self.path), spec, self._stated)), *edits], update)
+        self._list_changes("", list(map(str, differences(load_spec(self.path), analysis, self._stated))), update)
 
     def _list_changes(self, name: str, changes: list[str], update: bool = True) -> None:
         self._changes[name] = changes
@@ -222,9 +231,9 @@ class Chapter(Page):
         --------
         >>> chapter.attach(rerun)
         """
-        self._specs[folder or self.path.stem] = result.spec
         if not folder:
-            self._describe(result.spec, result.prepared.edits)  # forced terms are in the spec
+            self._main = result
+            self._describe(result)
             emit_text(self._later_years(result), display_id="later years", update=True)
         if IN_BOOK in os.environ and result.spec.simulated:
             emit_files({Path(folder, "index.csv").as_posix(): csv_text(result.index.assign(origin=result.origin))})
@@ -247,16 +256,16 @@ class Chapter(Page):
         return Note("Warning", text)
 
     def side_analysis(self, name: str, keep: Keys | None = None, like: Result | None = None) -> Result | None:
-        """Run a further spec, and attach its files.
+        """Run one further analysis, and attach its files.
 
         Parameters
         ----------
         name : str
-            The further spec's file, without .yml.
+            One of the series or alternatives in the paper's paper.yml.
         keep : mapping, optional
-            Filters, in place of those that the further spec adds.
+            Filters, in place of those that that analysis adds.
         like : Result, optional
-            A result whose changes by hand are taken up, except where the further spec has its own choice.
+            A result whose changes by hand are taken up, except where this analysis has its own choice.
 
         Returns
         -------
@@ -272,20 +281,91 @@ class Chapter(Page):
             changes = [] if keep is None else differences(self.spec(name), spec)
             self._list_changes(name, [f"In “{name}”: {change}" for change in changes])
             if like:
-                spec = following(like.spec, self.spec(), spec)
-                self.show(self.listing(spec, name))
+                spec = _following(like.spec, self.spec(), spec)
             records = prepare(spec, subset=False)
             if like and like.prepared.edits:
-                removed = records.index.isin(removed_by_hand(like))
-                records = records[~removed]
-                self.show(
-                    f"This analysis also leaves out {counted(removed.sum(), spec.record)}: those that were removed by "
-                    "hand, and any others of a year or level that was removed whole. It takes up no changed values."
-                )
+                dropped = like.prepared.dropped
+                by_hand = [like.prepared.conditions[step].kind == "by hand" for step in dropped.step]
+                records = records.drop(dropped.index[by_hand], errors="ignore")
             result = fit(records.apply_subset())
             self.attach(result, name)
             return result
         return None
+
+    def standardize_all(self, like: Result, keep: Mapping[str, Keys | None] | None = None) -> Fitted:
+        """Fit every further series and alternative in the paper's paper.yml, and attach their files.
+
+        Parameters
+        ----------
+        like : Result
+            The main result. The others take up its forced terms and its removals by hand, but no changed values.
+        keep : mapping, optional
+            For any analysis, by name, filters in place of those that it adds.
+
+        Returns
+        -------
+        dict of Result
+            It lacks any analysis that these records cannot support, and the page then says why.
+
+        Examples
+        --------
+        >>> others = chapter.standardize_all(like=rerun)
+        """
+        results = Fitted()
+        _, *further = runs_of(load_spec(self.folder / "paper.yml")).values()
+        with reading_once():
+            for run in further:
+                name = run.alternative or run.series
+                if result := self.side_analysis(name, (keep or {}).get(name), like):
+                    results[name] = result
+        return results
+
+    def show(self, *content: Content, series: str = "", number: str = "") -> None:
+        """Show tables, figures and sentences, in order.
+
+        Parameters
+        ----------
+        *content : tables, figures, sentences, or lists of them
+            None shows nothing.
+        series : str
+            The series' name, on a page that has several.
+        number : str
+            The paper's own number for them, such as "Figure 3". Where ours stand in for a picture that our copy has
+            lost, a line first says what that showed.
+
+        Examples
+        --------
+        >>> chapter.show(residuals.positive_fit(rerun), number="Figure 3")
+        """
+        blocks = with_number(in_series(content, series), number)
+        if number and not any(getattr(block, "source", "").startswith(PUBLISHED) for block in blocks):
+            blocks.insert(0, Markdown(f"*The paper's {number}:* {self.published.paper.contents[number]}"))
+        for one in blocks:
+            self._show(one, self._tab)
+
+    @contextmanager
+    def tab(self, title: str) -> Iterator[None]:
+        """Put what a `with` block shows under a tab of the book's page. Elsewhere it is shown as it comes.
+
+        Parameters
+        ----------
+        title : str
+            The tab's title.
+
+        Returns
+        -------
+        context manager
+
+        Examples
+        --------
+        >>> with chapter.tab("Questions"):
+        ...     chapter.show(published.questions())
+        """
+        self._tab = Tab(0, title)
+        try:
+            yield
+        finally:
+            self._tab = None
 
     def listing(self, spec: Spec, name: str = "", keys: Sequence[str] = ()) -> Markdown:
         """Write a spec, or some of its keys, as YAML.
@@ -297,7 +377,7 @@ class Chapter(Page):
         spec : Spec
             From `Chapter.spec`.
         name : str
-            The file that the spec came from, if it is a further one.
+            With any, it is the paper's paper.yml that is shown: its series and alternatives, as changes to the spec.
         keys : list of str
             The keys to show. The default is all of them.
 
@@ -309,29 +389,26 @@ class Chapter(Page):
         --------
         >>> chapter.listing(chapter.spec(), keys=["factors"])
         """
-        path = self.path.with_stem(name or self.path.stem)
-        source = path.read_text(encoding="utf-8")
-        written = {match[1]: match[0] for match in YAML_KEY.finditer(source)}
-        usual = load_spec(path).settings()
+        path = self.folder / "paper.yml" if name else self.path
+        written = {match[1]: match[0] for match in YAML_KEY.finditer(path.read_text(encoding="utf-8"))}
+        usual = load_spec(self.path).settings()
         for key, value in spec.settings().items():
-            if value != usual.get(key) and (not name or key in (*written, *PARTS)):
-                changed = {key: as_mapping(spec).get(key)}
-                written[key] = yaml.safe_dump(changed, sort_keys=False, allow_unicode=True, width=math.inf)
-        comment = YAML_KEY.split(source)[0]
-        text = f"# {path.name}\n{comment}{''.join(written.get(key, '') for key in keys or written)}"
+            if value != usual.get(key) and not name:
+                written[key] = block({key: as_mapping(spec).get(key)})
+        text = f"# {path.name}\n{''.join(written.get(key, '') for key in keys or written)}"
         for file in input_files(spec):  # by name alone, so that the page can be shared
             text = text.replace(str(file), file.name)
         fence = "`" * max(3, 1 + text.count("`"))
         return Markdown(f"{fence}yaml\n{text}{fence}")
 
     def listings(self) -> None:
-        """Show every spec that has been run.
+        """Show the spec.
 
         Examples
         --------
         >>> chapter.listings()
         """
-        self.tabs({name: self.listing(spec, name) for name, spec in self._specs.items()})
+        self.show(self.listing(self.spec()))
 
     @several
     def first_rows(self, spec: Spec) -> Iterator[Table]:
@@ -390,7 +467,7 @@ class Chapter(Page):
         --------
         >>> chapter.index(rerun)
         """
-        if result and result.prepared.edits and result.spec is self._specs.get(self.path.stem):
+        if result and result is self._main and result.prepared.edits:
             yield from in_series(tables.steps(result), "after all edits")
         if result and (self.changed or not self.simulated):
             yield from in_series([prose.summary(result), figures.index(result), tables.index(result)], series)
@@ -413,101 +490,6 @@ class Chapter(Page):
             invented = text[text.index("- **Invented") :]
             text = f"This run differs from the paper's analysis, so it need not give the paper's numbers.\n\n{invented}"
         self.show(heading("The stand-in records", 3), Markdown(text))
-
-    def numbered(self, label: str, published: Content, rerun: Rerun = None) -> list[Block]:
-        """Return what `exhibit` would show, for one of several tabs.
-
-        The rerun takes the paper's number if the paper's item is only words.
-
-        Parameters
-        ----------
-        label : str
-            The paper's own number for it, such as "Table 2".
-        published : table, figure or str
-            The paper's item, or words for it.
-        rerun : tables, figures or sentences
-            Ours, or a mapping to them from each series' name.
-
-        Returns
-        -------
-        list of sentences, tables and figures
-
-        Examples
-        --------
-        >>> chapter.numbered("Figure 3", "Diagnostic plots.", residuals.positive_fit(rerun))
-        """
-        if isinstance(published, str):
-            return [Markdown(f"*The paper's {label}:* {escape(published)}"), *with_number(_blocks(rerun), label)]
-        return [*with_number(published, label), *_blocks(rerun)]
-
-    def exhibit(self, label: str, published: Content, rerun: Rerun = None) -> None:
-        """Show one of the paper's tables or figures under its own number, and the rerun of it.
-
-        Parameters
-        ----------
-        label : str
-            The paper's own number for it, such as "Table 2".
-        published : table, figure or str
-            The paper's item, or words for it.
-        rerun : tables, figures or sentences
-            Ours, or a mapping to them from each series' name.
-
-        Examples
-        --------
-        >>> chapter.exhibit("Table 2", published.table("mixed"), fits.mixed(rerun))
-        """
-        self.show(self.numbered(label, published, rerun))
-
-    def together(self, label: str, both: Table | Figure, alone: Rerun) -> None:
-        """Show an exhibit that holds both the paper's numbers and the rerun's.
-
-        Parameters
-        ----------
-        label : str
-            The paper's own number for it, such as "Table 2".
-        both : Table or Figure
-            The exhibit.
-        alone : tables, figures or sentences
-            The rerun by itself, which comes first if the records are real.
-
-        Examples
-        --------
-        >>> chapter.together("Table 3", published.index_table(rerun=rerun), tables.index(rerun))
-        """
-        self.show([] if self.simulated else _blocks(alone), with_number(both, label))
-
-    def compare(self, published: Content, rerun: Rerun) -> None:
-        """Show what the paper says of something, and the rerun, each under a tab.
-
-        Parameters
-        ----------
-        published : table, figure or str
-            The paper's item, or words for it.
-        rerun : tables, figures or sentences
-            Ours, or a mapping to them from each series' name.
-
-        Examples
-        --------
-        >>> chapter.compare(published.models(), methods.models(rerun))
-        """
-        ours = _blocks(rerun)
-        if self.simulated and any(isinstance(block, Markdown) for block in ours):
-            ours.insert(0, Markdown("*This describes our rerun on simulated records, not the paper.*"))
-        self.tabs({PUBLISHED: published, SIMULATED: ours} if self.simulated else {YOURS: ours, PUBLISHED: published})
-
-    def section(self, title: str) -> None:
-        """Show a heading for what only some runs have.
-
-        Parameters
-        ----------
-        title : str
-            The heading.
-
-        Examples
-        --------
-        >>> chapter.section("What a review panel asks next")
-        """
-        self.show(heading(title, 2))
 
     def diagnosing(self, diagnose: bool | str | None) -> bool:
         """Say whether to run the checks and the panel's questions.
@@ -534,6 +516,15 @@ class Chapter(Page):
         return answer
 
 
+def _following(edited: Spec, usual: Spec, side: Spec) -> Spec:
+    """Give a `side` analysis the changes that made `edited` from `usual`, but no terms whose variables it lacks."""
+    for name in PARTS:
+        part = getattr(edited, name)
+        if not {"year", *side.variables}.issuperset(variables_of([*(part.terms or []), *(part.random or [])])):
+            edited = load_spec(edited, {name: as_mapping(usual).get(name, {})})
+    return varied(edited, usual, side)
+
+
 def origin_of(spec: Spec) -> Note:
     """Published and computed exhibits share a chapter, so each keeps its label."""
     if spec.simulated:
@@ -548,9 +539,3 @@ def origin_of(spec: Spec) -> Note:
         "labelled Published, and the account of the survey, are the paper's and may not describe these records."
     )
     return Note(YOURS, text)
-
-
-def _blocks(rerun: Rerun) -> list[Block]:
-    if isinstance(rerun, Mapping):
-        return flatten(in_series(content, series) for series, content in rerun.items())
-    return flatten(rerun)

@@ -1,4 +1,4 @@
-# What `cpuebook new --like` and an updated paper need to know of this paper. The manual's page on commands has the keys.
+# What `cpuebook new --like` and an updated paper need to know of this paper. cpuebook/continued.py has the keys.
 cited: the Gulf logbook working paper
 reference: >-
   Gulf logbook working paper. An index of blacktip shark from commercial longline logbooks in the Gulf of Mexico, 1996–2010.
@@ -8,8 +8,8 @@ models: >-
   subregion, year and hook spacing in the binomial part; and in the positive part subregion, days at sea, longline
   length, year, hook spacing, subregion × length and length × hook spacing, with random interactions of year with each
   of the four factors
+analysis: spec.yml
 spec:
-  extends: ../spec.yml
   species: blacktip shark
   names:
     landed: landing date
@@ -27,9 +27,9 @@ columns:
   stat_area: {about: the statistical area (1 to 21 in the Gulf), also: [statistical area]}
   landed: {about: the date of landing}
   received: {about: the date on which the report was received}
-  days_at_sea: {about: the days at sea, median: [1, 30]}
+  days_at_sea: {about: the days at sea, unit: days, median: [1, 30]}
   crew: {about: the number of crew, median: [1, 10]}
-  line_miles: {about: "the length of the longline, in miles", median: [0.5, 30]}
+  line_miles: {about: "the length of the longline, in miles", unit: miles, median: [0.5, 30]}
   vessel_id: {about: the vessel, also: [vessel], optional: true}
 stated:
   restriction on landing date: outside the closed seasons, which the paper does not list

@@ -1,4 +1,4 @@
-# What `cpuebook new --like` and an updated paper need to know of this paper. The manual's page on commands has the keys.
+# What `cpuebook new --like` and an updated paper need to know of this paper. cpuebook/continued.py has the keys.
 cited: the Everglades working paper
 reference: >-
   Everglades working paper. An index of bonnethead from interviews of sport fishers in Everglades National Park,
@@ -7,8 +7,8 @@ index: published/index.csv
 models: >-
   year, area, target, season and fisher in the binomial part, and year and area in the positive part, each with a
   random interaction of year and area
+analysis: spec.yml
 spec:
-  extends: ../spec.yml
   species: bonnethead
   ignore: null
   lengths: null              # the book's lengths are stand-ins
@@ -21,7 +21,7 @@ spec:
     commonName_pref: species sought
 columns:
   numPeople: {about: the number of anglers, also: [anglers], median: [1, 10]}
-  hoursFished: {about: the hours fished, median: [0.5, 16]}
+  hoursFished: {about: the hours fished, unit: hours, median: [0.5, 16]}
   areaFished: {about: the Park's code for the area fished}
   fishingPartyComposition: {about: "the kind of party (skilled, family, novice or sustenance)"}
   commonName_pref: {about: the species that the party sought}
