@@ -23,7 +23,7 @@ area:
   factor: ground
   drift: true
 method:
-  distribution: best
+  distribution: [tweedie, gamma]
   variance: robust
 cluster: [year, day_of_year]
 space: {latitude: Latitude, longitude: Longitude}

@@ -96,8 +96,12 @@ def _new(args: argparse.Namespace) -> int:
     from .draft.terminal import ask, spec_beside, summary
 
     target = args.out or spec_beside(args.file)
-    if target.exists():
-        raise InputError(f"{target} already exists, and is left as it is. Name another file with --out.")
+    notebook = target.with_suffix(".ipynb")
+    if target == notebook:
+        raise InputError(f"--out names the spec, as in {target.stem}.yml. --notebook writes {target.name} beside it.")
+    for path in [target, notebook] if args.notebook else [target]:
+        if path.exists():
+            raise InputError(f"{path} already exists, and is left as it is. Name another file with --out.")
     answers = Answers(args.catch, args.effort, args.year, args.target, ask, args.join)
     if args.like:
         if args.approach == "predictive":
@@ -119,8 +123,24 @@ def _new(args: argparse.Namespace) -> int:
             answers=answers,
         )
     draft.save(target)
+    if args.notebook:
+        _write_notebook(target, notebook)
     print(summary(draft, target))
+    if args.notebook:
+        print(f'Or write your own text into {notebook.name}, in Jupyter, and run:\n  cpuebook paper "{notebook}"')
     return 0
+
+
+def _write_notebook(spec: Path, notebook: Path) -> None:
+    from .documents.starter import starter
+    from .spec import parse_yaml
+
+    has_series = "series" in parse_yaml(spec.read_text(encoding="utf-8-sig"), spec.name)
+    try:
+        notebook.write_bytes(starter(spec.name, notebook.name, has_series).encode())
+    except OSError as error:
+        notebook.unlink(missing_ok=True)
+        raise InputError(f"{spec} was drafted, but {notebook.name} cannot be written: {error.strerror}.") from None
 
 
 def _audit(args: argparse.Namespace) -> int:
@@ -175,8 +195,10 @@ def _parser() -> argparse.ArgumentParser:
     index.add_argument(
         "--strict", action="store_true", help="exit 1 if a check or a fit fails; the files are still written"
     )
-    paper = command(_paper, "paper", "write a working paper from a spec, or regenerate one of the five", "results")
-    paper.add_argument("paper", metavar="NAME_OR_SPEC", help=f"a spec file, or one of: {', '.join(paper_names())}")
+    paper = command(
+        _paper, "paper", "write a working paper from a spec or a notebook, or regenerate one of the five", "results"
+    )
+    paper.add_argument("paper", metavar="SOURCE", help=f"a spec, a notebook, or one of: {', '.join(paper_names())}")
     paper.add_argument("--data", type=Path, metavar="FILE", help="records to use in place of the spec's")
     paper.add_argument(
         "-p",
@@ -200,6 +222,7 @@ def _parser() -> argparse.ArgumentParser:
         new.add_argument(flag, nargs="+", action="extend", default=[], metavar=name, help=text)
     new.add_argument("--year", nargs=1, default=[], metavar="COLUMN", help="the year, or a date")
     new.add_argument("--out", type=Path, metavar="SPEC", help="the spec to create (default: FILE's name with .yml)")
+    new.add_argument("--notebook", action="store_true", help="also write the paper as a notebook, for your own text")
     new.add_argument("--sheet", metavar="NAME", help="the sheet or table to read, if FILE holds several")
     new.add_argument("--catch-sheet", metavar="NAME", help="the sheet or table of catches, in CATCHES or else in FILE")
     new.add_argument(

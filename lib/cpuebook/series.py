@@ -1,15 +1,17 @@
 """Every series and alternative of a spec, fitted in turn from one reading of the files."""
 
+import copy
 import warnings
+from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
 
-from .errors import InputError
+from .errors import InputError, counted
 from .records.table import reading_once
 from .result import Result
 from .spec import Run, Spec, SpecLike, load_spec, runs_of
-from .steps import Data, standardize, with_data
+from .steps import Data, fit, prepare, with_data
 
 
 class Results(dict[str, Result]):
@@ -38,7 +40,8 @@ class Results(dict[str, Result]):
     @property
     def series(self) -> dict[str, Result]:
         """The results without the alternatives."""
-        return {name: result for name, result in self.items() if not self.runs[name].alternative}
+        alternatives = [name for name, run in self.runs.items() if run.alternative]
+        return {name: result for name, result in self.items() if name not in alternatives}
 
     def series_of(self, name: str) -> str:
         """The name of the series that a run is, or is an alternative to."""
@@ -48,6 +51,18 @@ class Results(dict[str, Result]):
         """The alternatives to one series, by their own names."""
         runs = {name: run for name, run in self.runs.items() if self.series_of(name) == series}
         return {run.alternative: self[name] for name, run in runs.items() if run.alternative and name in self}
+
+    def attempt(self, name: str, data: pd.DataFrame | None = None) -> None:
+        """Fit one run, or note why it cannot be fitted."""
+        opening = ""
+        try:
+            records = prepare(self.runs[name].spec, data)
+            if len(self.runs) > 1:
+                size = counted(len(records), records.spec.record)
+                opening = f"With a catch in {(records.catch > 0).sum():,} of {size}, the fit fails: "
+            self[name] = fit(records)
+        except InputError as error:
+            self.failed[name] = f"{opening}{error}"
 
     def __repr__(self) -> str:
         shown = [f"== {name} ==\n{result!r}" for name, result in self.items()]
@@ -98,15 +113,47 @@ def fit_runs(spec: Spec, data: Data | None = None) -> Results:
     if data is not None and not shared:
         raise InputError("Every series names its own `data`, so other records would not be used. Change the spec.")
     with reading_once():
-        for name, run in results.runs.items():
+        for name in results.runs:
             frame = data if isinstance(data, pd.DataFrame) and name in shared else None
-            try:
-                results[name] = standardize(run.spec, frame)
-            except InputError as error:
-                results.failed[name] = str(error)
+            results.attempt(name, frame)
     if not results.series:
         reasons = {results.failed[name]: name for name, run in results.runs.items() if not run.alternative}
         if len(reasons) == 1:
             raise InputError(*reasons)
         raise InputError(" ".join(["No series can be fitted.", *(f'"{name}": {why}' for why, name in reasons.items())]))
+    return results
+
+
+def as_results(given: Result | Mapping[str, Result]) -> Results:
+    """Take a lone result, with its spec's alternatives, or results by name, as a paper's series."""
+    if isinstance(given, Results) and given.keys() <= given.runs.keys():
+        return given
+    if isinstance(given, Result):
+        if Results not in given.cache:
+            given.cache[Results] = _with_alternatives(given)
+        return given.cache[Results]
+    if not isinstance(given, Mapping) or not given or not all(isinstance(one, Result) for one in given.values()):
+        raise InputError("A paper takes a result, or results by name, from `fit`, `standardize` or `standardize_all`.")
+    first = next(iter(given.values())).spec
+    results = Results(load_spec(first, {"series": dict.fromkeys(given), "alternatives": None}))
+    is_numbered = len({one.spec.export.fleet for one in given.values()}) == len(given)
+    for (name, run), result in zip(results.runs.items(), given.values(), strict=True):
+        results[name] = copy.copy(result)
+        results[name].cache = result.cache
+        if not is_numbered:
+            results[name].spec = load_spec(result.spec, {"export": {"fleet": run.spec.export.fleet}})
+        results.runs[name] = Run(name, "", results[name].spec)
+    return results
+
+
+def _with_alternatives(result: Result) -> Results:
+    results = Results(result.spec)
+    main, *others = results.runs
+    results[main] = result
+    with reading_once():
+        for name in others:
+            if result.spec.unsaved:
+                results.failed[name] = "It would not share the changes that were made to the records by hand."
+            else:
+                results.attempt(name)
     return results

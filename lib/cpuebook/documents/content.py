@@ -18,12 +18,16 @@ Numbered = TablePiece | FigurePiece
 def cell_pieces(cell: NotebookNode) -> Iterator[Piece]:
     if cell.cell_type == "markdown":
         yield TextPiece(text=cell.source)
-    for output in cell.get("outputs", []):
-        if METADATA in output.get("metadata", {}):
-            piece = read_piece(output.metadata[METADATA])
-            if isinstance(piece, FigurePiece):
-                piece.png = output.data["image/png"]
-            yield piece
+    yield from filter(None, map(piece_of, cell.get("outputs", [])))
+
+
+def piece_of(output: NotebookNode) -> Piece | None:
+    if not output.get("metadata", {}).get(METADATA):
+        return None
+    piece = read_piece(output.metadata[METADATA])
+    if isinstance(piece, FigurePiece):
+        piece.png = output.data["image/png"]
+    return piece
 
 
 def pieces(notebook: NotebookNode) -> list[Piece]:
@@ -43,10 +47,10 @@ def file_name(piece: Numbered) -> str:
     """As in tables/02-index.csv, or figures/03b-positive-fit.png."""
     words = [word for word in re.findall(r"\w+", piece.label.lower()) if not word.startswith(piece.kind)]
     number = re.sub(r"\d+", lambda digits: digits[0].zfill(2), "-".join(words))
-    name = piece.id.removeprefix(piece.kind).lstrip("-")
+    name = f"{number}{piece.id.removeprefix(piece.kind)}".strip("-")
     if isinstance(piece, TablePiece):
-        return f"tables/{number}-{name}.csv"
-    return f"figures/{number}-{name}.png"
+        return f"tables/{name}.csv"
+    return f"figures/{name}.png"
 
 
 def write_files(content: list[Piece], folder: Path) -> None:
@@ -70,6 +74,8 @@ def text(value: str) -> str:
 
 def caption(piece: Numbered, label: str = "") -> str:
     """`label` is HTML to take the place of the piece's own."""
+    if not piece.label:
+        return ""
     parts = [f"<strong>{label or piece.label}.</strong>"]
     if piece.source:
         parts.append(f'<em class="origin {piece.tone}">{text(piece.source)}.</em>')

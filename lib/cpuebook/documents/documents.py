@@ -4,6 +4,7 @@ All three go through HTML in which every piece of text is escaped, so nothing fr
 """
 
 import base64
+import io
 import re
 import subprocess
 import tempfile
@@ -20,6 +21,7 @@ import pypandoc
 import typst
 from markdown_it import MarkdownIt
 from mdit_py_plugins.dollarmath import dollarmath_plugin
+from PIL import Image
 
 from ..errors import InputError
 from ..report.page.pieces import FigurePiece, NotePiece, Piece, TablePiece, TextPiece
@@ -29,6 +31,8 @@ from .content import Numbered, caption, exhibits, table_rows, text, web_exhibit
 FORMATS = ("html", "docx", "pdf")
 STYLES = Path(__file__).with_name("styles")
 PAGE_CHARACTERS = 98  # about what a line of table type holds
+PAGE_INCHES = 6
+SCREEN_DPI = 96
 PADDING = 3  # characters, in each column
 LONGEST_WORD = 24  # characters. A longer one may be broken.
 CAPITAL = 0.4  # of a character: how much wider a capital is, or another broad one
@@ -86,7 +90,21 @@ def _body(content: list[Piece], kind: str) -> str:
             case NotePiece():
                 title = f"<strong>{text(piece.title)}.</strong>"
                 parts.append(f"<blockquote><p>{title} {text(piece.text)}</p></blockquote>")
-    return "\n".join(parts)
+    return _outlined("\n".join(filter(None, parts)))
+
+
+def _outlined(html: str) -> str:
+    """Pandoc takes an opening first-level heading as the title, and would make plain text of any other.
+
+    A heading with nothing under it is left out.
+    """
+    titles = re.findall(r"<h1>.*?</h1>", html, re.DOTALL)
+    html = html.replace(titles[0], "", 1) if titles else html
+    if titles[1:]:
+        html = re.sub(r"(</?h)([1-5])>", lambda tag: f"{tag[1]}{int(tag[2]) + 1}>", html)
+    for level in (4, 3, 2):
+        html = re.sub(rf"<h{level}>[^\n]*</h{level}>\s*(?=<h[2-{level}]>|\Z)", "", html)
+    return "".join(titles[:1]) + html
 
 
 def _bookmark(exhibit: Numbered) -> str:
@@ -114,9 +132,18 @@ def _exhibit(piece: Numbered, kind: str) -> str:
     if isinstance(piece, TablePiece):
         tenths = (int(1000 * width) for width in column_widths(piece))  # of a percent, rounded down to fit the page
         widths = "".join(f'<col style="width: {width / 10}%">' for width in tenths)
-        return f"<table><caption>{title}</caption><colgroup>{widths}</colgroup>{table_rows(piece)}</table>"
-    image = f'<img src="{_picture_name(piece)}" alt="{text(piece.alt)}" width="6in">'
+        title = title and f"<caption>{title}</caption>"
+        return f"<table>{title}<colgroup>{widths}</colgroup>{table_rows(piece)}</table>"
+    width = PAGE_INCHES if piece.label else min(PAGE_INCHES, _inches(piece))
+    image = f'<img src="{_picture_name(piece)}" alt="{text(piece.alt)}" width="{width:.3g}in">'
+    if not title:
+        return f"<p>{image}</p>"
     return f"<figure>{image}<figcaption>{title}</figcaption></figure>"
+
+
+def _inches(figure: FigurePiece) -> float:
+    picture = Image.open(io.BytesIO(base64.b64decode(figure.png)))
+    return picture.width / (picture.info.get("dpi", [0])[0] or SCREEN_DPI)
 
 
 def _picture_name(figure: FigurePiece) -> str:
@@ -126,7 +153,8 @@ def _picture_name(figure: FigurePiece) -> str:
 def _pandoc(source: str, target: Path, work: Path, *options: str) -> None:
     command = [pypandoc.get_pandoc_path(), "--from=html", "--shift-heading-level-by=-1", "--standalone", "--wrap=none"]
     command += ["--metadata=lang:en", f"--output={target}", *options]
-    subprocess.run(command, input=source.encode(), cwd=work, check=True, stdout=subprocess.DEVNULL)
+    if subprocess.run(command, input=source.encode(), cwd=work, check=False, stdout=subprocess.DEVNULL).returncode:
+        raise InputError(f"{target.name} cannot be written, for the reason that pandoc gives above. Is the disk full?")
 
 
 def write_documents(content: list[Piece], folder: Path, formats: Iterable[str]) -> None:
@@ -162,7 +190,7 @@ def _pdf(source: str, target: Path, work: Path) -> None:
     _pandoc(source, main, work, "--to=typst-smart", "--extract-media=media", *styles)
     fonts = [str(Path(matplotlib.get_data_path()) / "fonts" / "ttf")]
     try:
-        typst.compile(str(main), output=str(target), font_paths=fonts)
+        target.write_bytes(typst.compile(str(main), font_paths=fonts))
     except typst.TypstError as error:
         raise InputError(
             f"The PDF cannot be typeset: {error}. Check the equations and pictures in your own text."

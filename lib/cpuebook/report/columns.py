@@ -38,6 +38,7 @@ COLUMNS: Looks = {
     "n": ("N", ",.0f"),
     "n_positive": ("Positive", ",.0f"),
     "proportion_positive": ("Proportion positive", ".3f"),
+    "animals": ("Animals", ",.0f"),
     "nominal": ("Nominal", "sig"),
     "nominal_cv": ("Nominal CV", ".2f"),
     "index": ("Index", "sig"),

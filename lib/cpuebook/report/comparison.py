@@ -11,10 +11,10 @@ from ..errors import InputError, counted, listing, plural, sentence_case
 from ..models import limits
 from ..result import Result
 from .columns import without_blanks
-from .drawing import draw_index, panels, series_look, shorten, styled, yearly
+from .drawing import SCALES, draw_index, grid, panels, series_look, shorten, styled, yearly
 from .exhibit import with_legend
-from .page.blocks import SIMULATED, Blocks, Figure, Table
-from .style import Looks, above_or_below, formatted, percent
+from .page.blocks import SIMULATED, Blocks, Figure, Table, several
+from .style import Looks, above_or_below, either, formatted, percent
 from .trends import recent_level
 
 SAME = 0.01  # two indices that differ by less in every year
@@ -79,14 +79,17 @@ def compare(results: Mapping[str, Result | pd.DataFrame | None], key: str = "") 
     canvas, [axes] = panels(height=2.7)
     draw_index(axes, first, scale, nominal=False, label=shorten(sentence_case(name), 50))
     base = first.set_index("year")["index"].dropna()
-    rows = [described(name, first)]
+    rows = [described(name, given[name])]
     for k, (other, table) in enumerate(others, 1):
         scaled, agreement = _against(table.set_index("year")["index"].dropna(), base / base.agg(scale), scale)
-        rows.append(described(other, table) | agreement)
+        rows.append(described(other, given[other]) | agreement)
         if len(scaled):
             look = series_look(k) | {"linestyle": ":" if k > 5 else "--", "fillstyle": "none", "markersize": 4}
             yearly(axes, scaled.index, scaled, label=shorten(sentence_case(other), 50), zorder=4, **look)
             axes.set_ylim(0, max(axes.get_ylim()[1], 1.05 * scaled.max()))
+            if len(others) == 1:  # the limits of more would hide one another
+                low, high = limits(scaled.to_numpy(), table.set_index("year").cv[scaled.index].to_numpy())
+                axes.vlines(scaled.index, low, high, color=look["color"], linewidth=0.6)
     data = pd.DataFrame(rows)
     source = source_of(given)
     key = key or " ".join(["comparison", *reversed(tables)])
@@ -94,6 +97,8 @@ def compare(results: Mapping[str, Result | pd.DataFrame | None], key: str = "") 
         f"“{sentence_case(name)}” with its 95% limits, and {listing(f'“{other}”' for other, _ in others)}, "
         "scaled to the same mean over the years that they share."
     )
+    if len(others) == 1 and data.median_cv.notna().all():
+        caption += " The thin vertical lines are the second's limits."
     if (data.shared_years < 2).any():
         caption += " An index that shares fewer than two years is on its own scale, so only its shape compares."
     reading = " ".join(_reading(name, data))
@@ -109,6 +114,29 @@ def compare(results: Mapping[str, Result | pd.DataFrame | None], key: str = "") 
     found.table = data.copy()
     found.figure = canvas
     return found
+
+
+@several
+def overview(results: Mapping[str, Result]) -> Iterator[Figure | Table]:
+    """Series that need not agree, as of different species: a panel and a row for each."""
+    if not results:
+        return
+    canvas, axes, _ = grid(len(results), sharex=True)
+    clipped = False
+    for panel, (name, result) in zip(axes, results.items(), strict=True):
+        clipped |= draw_index(panel, result.index, result.spec.paper.scale)
+        panel.set(title=shorten(sentence_case(name), 30), xlabel="", ylabel="")
+        panel.locator_params("x", nbins=4)
+        panel.tick_params(labelbottom=True)
+    canvas.supylabel("Relative index")
+    scales = either(list(dict.fromkeys(SCALES[one.spec.paper.scale] for one in results.values())))
+    caption = f"Each standardized index with its 95% limits, and nominal CPUE, each over its {scales}."
+    if clipped:
+        caption += " Some upper limits run off the top."
+    source = source_of(results)
+    yield Figure("series", source, caption, "Line charts of the indices by year.", with_legend(canvas))
+    data = pd.DataFrame([described(name, result) for name, result in results.items()])
+    yield Table("series", source, f"The series. {RECENT}", data, as_text(data, results))
 
 
 def source_of(results: Mapping[str, Result | pd.DataFrame]) -> str:
@@ -139,12 +167,13 @@ def _index_table(name: str, given: Result | pd.DataFrame) -> pd.DataFrame:
     return table
 
 
-def described(name: str, table: pd.DataFrame) -> dict[str, Any]:
+def described(name: str, given: Result | pd.DataFrame) -> dict[str, Any]:
     """What can be said of one index by itself."""
+    table = _index_table(name, given)
     row = {"name": name, "first_year": table.year.min(), "last_year": table.year.max()}
     row |= {column: table[column].sum() for column in ("n", "n_positive") if column in table}
     row["median_cv"] = table.cv.dropna().median()
-    if level := recent_level(table):
+    if level := recent_level(table, isinstance(given, Result) and given.spec.method.years == "walk"):
         row["recent_from"] = level.recent[0]
         row |= {"recent_change": level.ratio - 1, "recent_lcl": level.low - 1, "recent_ucl": level.high - 1}
     return row

@@ -3,26 +3,20 @@
 import copy
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..continued import published_series
-from ..errors import InputError, counted, listing, sentence_case
-from ..models import limits
+from ..errors import InputError, counted, sentence_case
+from ..project import ROOT
 from ..records.table import DataTable
 from ..result import Result
 from ..spec import Spec, load_spec
-from .columns import without_blanks
+from .comparison import compare
 from .differences import differences
-from .drawing import draw_index, panels, series_look, shorten, yearly
-from .exhibit import figure_of, table_of
 from .page.blocks import Block, Table, heading, several
-from .style import Looks, above_or_below, agreeing, fixed, formatted
-from .trends import fitted_trend, slope
-
-SAME = 0.01
+from .style import agreeing
 
 
 def read(path: Path) -> pd.DataFrame:
@@ -45,21 +39,6 @@ def read(path: Path) -> pd.DataFrame:
     return found[found["index"] > 0].astype({"year": int}).sort_values("year")
 
 
-def aligned(result: Result, path: Path) -> pd.DataFrame:
-    """An earlier index as `earlier`, with the same mean as this one's relative index over the years that both have."""
-    table = read(path)
-    table["now"] = table.year.map(result.index.set_index("year").relative_index)
-    both = table.dropna(subset="now")
-    if len(both) > 1:
-        return table.assign(earlier=table["index"] * both.now.mean() / both["index"].mean())
-    if result.spec.paper.continues:  # its years are right, and another survey's need not overlap
-        return table.assign(earlier=table["index"] / table["index"].mean())
-    raise InputError(
-        f"{path.name} shares {counted(len(both), 'year')} with this index, and a comparison needs two. "
-        "Check its column of years, or take it out of `earlier`."
-    )
-
-
 @several
 def comparison(result: Result) -> Iterator[Block]:
     """Show the index against those that the spec names under `earlier`.
@@ -78,48 +57,31 @@ def comparison(result: Result) -> Iterator[Block]:
     --------
     >>> earlier.comparison(result)
     """
-    if not result.spec.earlier or result.index["index"].count() < 2:
+    if result.index["index"].count() < 2:
         return
-    series = {label: aligned(result, path) for label, path in result.spec.earlier.items()}
-    canvas, [axes] = panels()
-    draw_index(axes, result.index, "mean", nominal=False, label="This index")
-    for k, (label, table) in enumerate(series.items(), 1):
-        look = series_look(k) | {"linestyle": "--", "fillstyle": "none", "markersize": 4}
-        yearly(axes, table.year, table.earlier, label=shorten(label, 40), zorder=4, **look)
-        low, high = limits(table.earlier.to_numpy(), table.cv.to_numpy())
-        axes.vlines(table.year, low, high, color=look["color"], linewidth=0.6)
-        top = np.fmax(table.earlier, np.minimum(high, 1.5 * table.earlier)).max()
-        axes.set_ylim(0, max(axes.get_ylim()[1], 1.05 * top))
-    caption = (
-        f"This index with its 95% limits, and {listing(f'“{label}”' for label in series)}. "
-        "An earlier index is scaled to the same mean as this one over their common years."
-    )
-    if result.spec.paper.continues:
-        caption += " The index that this paper continues is drawn from its published table."
-    if any(table.cv.notna().any() for table in series.values()):
-        caption += " Vertical lines are the 95% limits that an earlier index's CVs give."
-    agreements = [_agreement(result, label, table) for label, table in series.items() if table.now.count() > 1]
-    if len(agreements) < len(series):
-        caption += " One that shares fewer than two years with it is scaled to its own mean, so only shapes compare."
-    data = pd.DataFrame(agreements)
-    yield heading(f"Comparison with {agreeing(series, 'the earlier index', 'earlier indices')}", 3)
-    yield figure_of(result, "earlier", canvas, caption, "Line chart of this index and earlier ones.", *_reading(data))
-    if not agreements:
-        return
-    columns: Looks = {
-        "label": ("Earlier index", str),
-        "years": ("Years", ".0f"),
-        "correlation": ("Correlation", ".2f"),
-        "trend_earlier": ("Yearly trend, earlier", "+.1%"),
-        "limits_earlier": ("Its 95% limits", lambda trend: trend.limits),
-        "trend_now": ("Yearly trend, now", "+.1%"),
-        "limits_now": ("Its 95% limits", lambda trend: trend.limits),
-        "cv_earlier": ("Median CV, earlier", ".2f"),
-        "cv_now": ("Median CV, now", ".2f"),
-    }
-    text = without_blanks(formatted(data, columns))
-    caption = "This index (now) and each earlier one, over the years that both have."
-    yield table_of(result, "earlier", data.drop(columns=["limits_earlier", "limits_now"]), text, caption)
+    series = {}
+    for label, path in result.spec.earlier.items():
+        is_published = result.spec.paper.continues and path.is_relative_to(ROOT / "data")
+        if is_published and _borrows(result):
+            continue
+        series[label] = read(path)
+        shared = result.index.dropna(subset="index").year.isin(series[label].year).sum()
+        if shared < 2 and not is_published:  # whose years are right, and another survey's need not overlap
+            raise InputError(
+                f"{path.name} shares {counted(shared, 'year')} with this index, and a comparison needs two. "
+                "Check its column of years, or take it out of `earlier`."
+            )
+        if is_published:
+            series[label]["origin"] = f"“{label}” is published"
+    if series:
+        yield heading(f"Comparison with {agreeing(series, 'the earlier index', 'earlier indices')}", 3)
+        yield from compare({"This index": result, **series}, "earlier")
+
+
+def _borrows(result: Result) -> bool:
+    """Whether the paper takes only the method of the one that it follows, for other animals."""
+    theirs = published_series(result.spec.paper.continues or "").spec
+    return not theirs["earlier"].keys() & result.spec.earlier.keys() or result.spec.species != theirs.get("species")
 
 
 def continuation(result: Result) -> str:
@@ -142,6 +104,8 @@ def continuation(result: Result) -> str:
     if not result.spec.paper.continues:
         return ""
     series = published_series(result.spec.paper.continues)
+    if _borrows(result):
+        return f"This paper borrows the method of {series.cited}. It does not continue their index."
     first, last = series.spec["years"]
     added = (result.index.year > int(last)).sum()
     text = f"This paper continues the analysis of {series.cited}, whose index runs from {first} to {last}"
@@ -149,13 +113,15 @@ def continuation(result: Result) -> str:
 
 
 @several
-def departures(result: Result) -> Iterator[Block]:
+def departures(result: Result, name: str = "") -> Iterator[Block]:
     """List how the analysis differs from the published one that it continues.
 
     Parameters
     ----------
     result : Result
         From `cpuebook.standardize` or `cpuebook.fit`.
+    name : str
+        Its name, in a paper of several series.
 
     Returns
     -------
@@ -173,7 +139,9 @@ def departures(result: Result) -> Iterator[Block]:
     ours.spec = load_spec(result.spec, {"years": [result.index.year.min(), result.index.year.max()]})
     found = differences(load_spec(series.spec), ours, series.stated, other_file=True)
     table = pd.DataFrame(found, columns=["Topic", "Earlier analysis", "This analysis"]).map(sentence_case)
-    yield heading("Differences from the earlier analysis", 3)
+    yield heading(f"Differences from the earlier analysis{f': {name}' if name else ''}", 3)
+    if name:
+        yield continuation(result)
     yield f"The final models of {series.cited} had {series.models}. Ours are given in the Results."
     if not found:
         yield f"Our choice of records, our candidate terms and our method are those of {series.cited}."
@@ -183,43 +151,3 @@ def departures(result: Result) -> Iterator[Block]:
         f"We chose the records and built the models as that paper did, except in {counted(len(found), 'respect')}."
     )
     yield Table("differences", result.origin, caption, table, table, reading=reading)
-
-
-def _agreement(result: Result, label: str, table: pd.DataFrame) -> dict[str, Any]:
-    """The statistics of an earlier index and of this one, over the years that both have."""
-    both = table.dropna(subset="now")
-    own = result.index[result.index.year.isin(both.year)]
-    ratio = (both.now / both.earlier).set_axis(both.year)
-    widest = np.log(ratio).abs().idxmax()
-    varied = len(both) > 2 and both.now.nunique() > 1 and both.earlier.nunique() > 1
-    return {
-        "label": label,
-        "first": both.year.min(),
-        "last": both.year.max(),
-        "years": len(both),
-        "correlation": both.now.corr(both.earlier) if varied else np.nan,
-        "trend_earlier": slope(both),
-        "trend_now": slope(own),
-        "limits_earlier": fitted_trend(both),
-        "limits_now": fitted_trend(own),
-        "cv_earlier": both.cv.dropna().median(),
-        "cv_now": own.cv.dropna().median(),
-        "widest_year": widest,
-        "widest_gap": ratio[widest] - 1,
-    }
-
-
-def _reading(data: pd.DataFrame) -> Iterator[str]:
-    for row in data.itertuples():
-        span = f"Over the {row.years} years ({row.first} to {row.last}) that it shares with “{row.label}”"
-        if abs(row.widest_gap) < SAME:
-            yield f"{span}, this index is within {SAME:.0%} of it in every year."
-            continue
-        if row.limits_now:
-            yield f"{span}, this index {row.limits_now}, while the earlier one {row.limits_earlier}."
-        else:
-            yield f"This index shares only {row.first} and {row.last} with “{row.label}”, too few years for a trend."
-        if pd.notna(row.correlation):
-            yield f"The correlation of the two indices is {fixed(row.correlation)}."
-        gap = above_or_below(1 + row.widest_gap)
-        yield f"They differ most in {row.widest_year}, when this index is {gap} the earlier."

@@ -36,11 +36,11 @@ PACKAGES = ["numpy", "scipy", "pandas", "statsmodels", "pyarrow", "matplotlib"]
 
 def csv_text(frame: pd.DataFrame) -> str:
     """CSV that Excel shows as written: no text becomes a formula, and a byte-order mark protects any accents."""
-    text = frame.astype(object).map(_inert).rename(columns=_inert).to_csv(index=False, lineterminator="\n")
+    text = frame.astype(object).map(inert).rename(columns=inert).to_csv(index=False, lineterminator="\n")
     return text if text.isascii() else f"\ufeff{text}"
 
 
-def _inert(value: object) -> object:
+def inert(value: object) -> object:
     if not isinstance(value, str) or not value.lstrip().startswith(("=", "+", "-", "@")):
         return value
     is_number = value[0] in "+-" and value[1:].replace(".", "", 1).isdigit()
@@ -76,7 +76,7 @@ def output_files(result: Result) -> dict[str, str]:
             files[f"{name}.csv"] = csv_text(table.assign(origin=result.origin))
     files["model.json"] = _json(result.model)
     name = "simulated" if result.spec.simulated else "index"
-    if _is_usable(result):
+    if is_usable(result):
         files |= _jabba({name: result}) | _lengths_file([result])
         header = f"{HEADER} {SIMULATED}" if result.spec.simulated else HEADER
         files["stock_synthesis.dat"] = "\n".join([header, *_fleet(result), TERMINATOR])
@@ -110,7 +110,7 @@ def joint_files(results: Results) -> dict[str, str]:
         table.insert(1, "alternative", results.runs[name].alternative)
         tables.append(table)
     files = {"series.csv": csv_text(pd.concat(tables))}
-    usable = {name: result for name, result in results.series.items() if _is_usable(result)}
+    usable = {name: result for name, result in results.series.items() if is_usable(result)}
     if results.spec.series and usable:
         columns = {f"{name} (simulated)" if one.spec.simulated else name: one for name, one in usable.items()}
         files |= _jabba(columns) | _lengths_file(list(usable.values()))
@@ -119,7 +119,7 @@ def joint_files(results: Results) -> dict[str, str]:
     return files | {RECORD: _json(_provenance(results.spec) | {"edits": edits, "not_fitted": results.failed})}
 
 
-def _is_usable(result: Result) -> bool:
+def is_usable(result: Result) -> bool:
     return not len(absurd_years(result.index, result.spec))
 
 

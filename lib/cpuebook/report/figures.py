@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 from textwrap import fill
+from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -12,12 +13,13 @@ from ..diagnostics.refit import trend_change
 from ..errors import counted, listing, plural
 from ..frame import Records
 from ..result import Result
+from .comparison import compare
 from .drawing import BLUE, ORANGE, RULE, SCALES, SECOND, draw_index, over_years, panels, shorten, styled, yearly
 from .exhibit import figure_of, finding, subset_size
 from .names import Names, bracketed
 from .page.blocks import Figure, several
 from .style import above_or_below, raises_or_lowers
-from .trends import extremes
+from .trends import end_periods, extremes
 
 MOST_BARS = 18  # in one column
 CLOSE = 0.02  # two series that differ by less in every year look alike
@@ -33,9 +35,10 @@ def against_nominal(table: pd.DataFrame) -> str:
     if abs(ratio[widest] - 1) < CLOSE:
         return "Standardizing makes little difference: the index follows nominal CPUE closely."
     change = trend_change(known["index"].to_numpy(), known.nominal.to_numpy())
-    effect = "hardly changes how the last years compare with the first"
+    first, last = end_periods(known.index)
+    effect = f"hardly changes how {last} compares with {first}"
     if abs(change) >= NOTABLE_CHANGE:
-        effect = f"{raises_or_lowers(change, 'the last years')} against the first"
+        effect = f"{raises_or_lowers(change, last)} against {first}"
     return (
         f"Standardizing {effect}. With each series over its mean, the widest gap is in {widest}, "
         f"where the index is {above_or_below(ratio[widest])} the nominal."
@@ -68,7 +71,6 @@ def index(result: Result) -> Figure:
     return figure_of(result, "index", figure, caption, alt, against_nominal(result.index))
 
 
-@styled
 def two_indices(key: str, results: dict[str, Result]) -> Figure:
     """Draw one index with its limits, and a second over it.
 
@@ -87,25 +89,11 @@ def two_indices(key: str, results: dict[str, Result]) -> Figure:
     --------
     >>> figures.two_indices("approaches", {"Predictive": result, "The papers' method": sedar_result})
     """
-    (name, first), (other_name, second) = results.items()
-    scale = first.spec.paper.scale
-    figure, [axes] = panels()
-    draw_index(axes, first.index, scale, nominal=False, label=name)
-    table = first.index.set_index("year")
-    other = second.index.set_index("year")["index"]
-    scaled = other / other.agg(scale)
-    yearly(axes, other.index, scaled, label=other_name, zorder=4, **SECOND)
-    axes.set_ylim(0, np.nanmax([axes.get_ylim()[1], 1.05 * scaled.max()]))
-    both = table.assign(scaled=scaled).dropna(subset=["index", "scaled"])
-    reading = f"The two have only {counted(len(both), 'year')} in common."
-    if len(both) > 2:
-        inside = (both.scaled * table["index"].agg(scale)).between(both.lcl, both.ucl).sum()
-        reading = (
-            f"The two have r² = {both['index'].corr(both.scaled) ** 2:.3f}, "
-            f"and the second lies within the limits of the first in {inside} of {len(both)} years."
-        )
-    caption = f"Two indices: “{name}”, with its 95% limits, and “{other_name}”."
-    return figure_of(first, key, figure, caption, "Line chart of two indices by year.", reading)
+    both = compare(results, key)
+    figure = cast(Figure, both[0])
+    if pd.notna(correlation := both.table.reindex(columns=["correlation"]).correlation[1]):
+        figure.reading += f" The two have r² = {correlation**2:.3f}."
+    return figure
 
 
 @several

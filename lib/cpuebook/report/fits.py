@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import pandas as pd
 
 from .. import diagnostics
-from ..diagnostics.refit import end_years
 from ..errors import listing, sentence_case
 from ..models import Estimate
 from ..result import Result
@@ -15,6 +14,7 @@ from .exhibit import finding, table_of
 from .names import DISTRIBUTIONS, PARTS, Names
 from .page.blocks import Block, Table, several
 from .style import Looks, agreeing, formatted, number, p_phrase, raises_or_lowers, series
+from .trends import end_periods
 
 SLIGHT_CHANGE = 0.05  # in the trend
 NOTABLE_AIC = 2
@@ -152,6 +152,8 @@ def type3(result: Result) -> Table | None:
 
 @several
 def random_terms(result: Result) -> Iterator[Block]:
+    if (result.mixed_models.part == "binomial").sum() < 2:  # none was chosen
+        return
     data = diagnostics.compare_random_terms(result)
     names = Names(result.spec)
     known = data.dropna(subset=["aic", "laplace_aic"]).round(4)
@@ -292,8 +294,8 @@ def distributions(result: Result) -> Table:
 
 
 def _trend(result: Result) -> str:
-    years = {2: "two years", 3: "three years"}.get(end_years(result.index["index"].count()), "year")
-    return f"The trend here is the index of the last {years} over that of the first {years}."
+    first, last = end_periods(result.index.dropna(subset="index").year)
+    return f"The trend here is the index of {last} over that of {first}."
 
 
 def _trend_change(changes: pd.Series, any_choice: str) -> str:

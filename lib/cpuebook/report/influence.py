@@ -19,6 +19,7 @@ from .exhibit import figure_of
 from .names import PARTS, Names
 from .page.blocks import Block, several
 from .style import above_or_below, agreeing, percent, proportion
+from .trends import end_periods
 
 NOTABLE = 0.05
 BINS = 8
@@ -82,7 +83,7 @@ def _summary(result: Result) -> pd.DataFrame:
 def _balance(summary: pd.DataFrame, names: Names) -> str:
     top = summary.loc[summary.strength.idxmax()]
     if top.strength < NOTABLE:
-        return f"Sampling has stayed well balanced: no term's influence reaches {NOTABLE:.0%} in an average year."
+        return f"No term of the model has an influence of {NOTABLE:.0%} in an average year."
     text = (
         f"{sentence_case(names.term(top.term))} has the strongest influence{PARTS[top.part].within}, "
         f"{top.overall:.0%} in an average year: that is the imbalance in sampling which the model removes."
@@ -143,9 +144,10 @@ def _drift(name: str, by_year: pd.Series) -> str:
     if not abs(ratio - 1) >= NOTABLE:
         return text
     direction = "better" if ratio > 1 else "poorer"
+    first, last = end_periods(by_year.index)
     return (
         f"{text} Sampling has moved toward {direction} catches: by this term alone, "
-        f"the last years would be {above_or_below(ratio)} the first."
+        f"{last} would be {above_or_below(ratio)} {first}."
     )
 
 

@@ -19,7 +19,6 @@ from ..released import released_name
 from ..result import Result
 from .coast import Box, land
 from .drawing import BLUE, ORANGE, ROUND, TALLEST, panels
-from .exhibit import figure_of
 from .page.blocks import Figure, Note, several
 
 __getattr__ = partial(released_name, __name__)
@@ -102,13 +101,15 @@ def places_of(result: Result) -> Mapping[str, Sequence[float]]:
 
 
 @several
-def effort(result: Result) -> Iterator[Figure | Note]:
+def effort(result: Result, positives: bool = True) -> Iterator[Figure | Note]:
     """Map where the records were taken.
 
     Parameters
     ----------
     result : Result
         From `cpuebook.standardize` or `cpuebook.fit`.
+    positives : bool
+        Whether to mark those with a catch.
 
     Returns
     -------
@@ -135,18 +136,19 @@ def effort(result: Result) -> Iterator[Figure | Note]:
             return
     x = unwrapped(longitude[placed])
     y = latitude[placed]
-    caught = records.catch.to_numpy()[placed] > 0
+    caught = (records.catch.to_numpy()[placed] > 0) & positives
     figure, axes = base_map(box_around(y, x), places_of(result))
     size = 4 if len(x) > MANY_POINTS else 12
     for chosen, colour, marker, label in [(~caught, BLUE, "o", "No catch"), (caught, ORANGE, "D", "Positive")]:
         points = np.unique(np.column_stack([x, y])[chosen].round(4), axis=0)
         axes.scatter(points[:, 0], points[:, 1], size, colour, marker=marker, alpha=0.6, lw=0, label=label, zorder=3)
-    figure.legend(loc="outside lower center", ncols=2, markerscale=6 / size**0.5)
+    if positives:
+        figure.legend(loc="outside lower center", ncols=2, markerscale=6 / size**0.5)
     caption = f"Positions of the {counted(placed.sum(), result.spec.record)} analysed."
     if not placed.all():
         caption += f" Another {(~placed).sum():,} have none."
     alt = (
         f"Map of the {plural(result.spec.record)} from {degrees('NS', y.min().round(1))} to "
-        f"{degrees('NS', y.max().round(1))}, with the positive ones marked."
+        f"{degrees('NS', y.max().round(1))}."
     )
-    yield figure_of(result, "map", figure, f"{caption} {CREDIT}", alt)
+    yield Figure("map", result.origin, f"{caption} {CREDIT}", alt, figure)

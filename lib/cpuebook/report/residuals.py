@@ -256,24 +256,26 @@ def proportion_positive(result: Result) -> Iterator[Figure]:
     if not part.fit:
         return
     tables = _proportions(result)
+    if part.name == "binomial" and result.spec.method.years == "free":
+        del tables["year"]  # they must agree
+    if not tables:
+        return
     canvas, axes = panels(len(tables), 2, 2.5)
-    years = tables.pop("year")
-    yearly(axes[0], years.year, years.observed, label="Observed", **SECOND | {"linestyle": ""})
-    yearly(axes[0], years.year, years.predicted, color=BLUE, markersize=3, label="Predicted")
-    over_years(axes[0], "Proportion positive")
-    axes[0].set_title("By year")
     caption = "Observed against predicted proportion positive."
     verdicts = {}
-    if part.name == "binomial" and result.spec.method.years == "free":
-        caption += " With year in the model, the two must agree by year."
-    else:
-        verdicts["years"] = departures(years)
-    for factor, cells in tables.items():
+    for panel, (factor, cells) in zip(axes, tables.items(), strict=True):
+        if factor == "year":
+            yearly(panel, cells.year, cells.observed, label="Observed", **SECOND | {"linestyle": ""})
+            yearly(panel, cells.year, cells.predicted, color=BLUE, markersize=3, label="Predicted")
+            over_years(panel, "Proportion positive")
+            panel.set_title("By year")
+            verdicts["years"] = departures(cells)
+            continue
         split = f"year and {names.term(factor)}"
         sizes = 5 + 45 * cells.n / cells.n.max()
-        axes[1].scatter(cells.predicted, cells.observed, s=sizes, color=GREY, alpha=0.6, linewidths=0)
-        axes[1].axline((0, 0), slope=1, color=BLUE, linewidth=1)
-        axes[1].set(xlabel="Predicted proportion", ylabel="Observed proportion", title=shorten(f"By {split}", 42))
+        panel.scatter(cells.predicted, cells.observed, s=sizes, color=GREY, alpha=0.6, linewidths=0)
+        panel.axline((0, 0), slope=1, color=BLUE, linewidth=1)
+        panel.set(xlabel="Predicted proportion", ylabel="Observed proportion", title=shorten(f"By {split}", 42))
         verdicts[f"combinations of {split}"] = departures(cells)
     reading = _departed(verdicts)
     yield figure_of(result, "proportion-positive", canvas, caption, "Observed and predicted proportions.", reading)
@@ -281,8 +283,6 @@ def proportion_positive(result: Result) -> Iterator[Figure]:
 
 def _departed(verdicts: dict[str, Departures]) -> str:
     """`verdicts` are by the words for their cells."""
-    if not verdicts:
-        return ""
     if not any(found.off for found in verdicts.values()):
         return "The observed proportion positive is within two standard errors of the predicted throughout."
     counts = [f"in {found.off or 'none'} of the {found.cells:,} {cells}" for cells, found in verdicts.items()]

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import pairwise
 
+import numpy as np
 import pandas as pd
 
 from ..checks import findings
@@ -15,7 +16,7 @@ from ..released import released_name
 from ..result import Result
 from . import prose, sampling
 from .columns import shown, side_by_side, without_blanks
-from .exhibit import subset_size, table_of
+from .exhibit import finding, subset_size, table_of
 from .names import Names
 from .page.blocks import Block, Markdown, Table, escape, several
 from .style import Looks, as_sentence, formatted, p_phrase
@@ -23,6 +24,10 @@ from .style import Looks, as_sentence, formatted, p_phrase
 __getattr__ = partial(released_name, __name__)
 
 MOST_LEVELS = 60  # of a factor in the table of frequencies
+MOST_AREAS = 12
+PLACE = re.compile(
+    r"area|region|strat|zone|site|bay|ground|estuar|sector|district|locat|station|reef|river", re.IGNORECASE
+)
 STATUSES = {"fail": "Fail", "warning": "Warning", "note": "Note", "ok": "OK"}
 FEW_SERIOUS = {0: "No check needs attention.", 1: "One check needs attention."}
 ALPHA = 0.05
@@ -101,6 +106,40 @@ def frequencies(result: Result | Records, years: bool = True) -> Iterator[Table]
         yield table_of(result, "frequencies", data, text, caption)
 
 
+@several
+def by_area(result: Result | Records) -> Iterator[Table]:
+    """Tabulate the records by year and area.
+
+    Parameters
+    ----------
+    result : Result or Records
+        A result, or the records from `cpuebook.prepare`.
+
+    Returns
+    -------
+    list of Table
+        It is empty unless the spec has an `area`, or a factor that is named like one, with at most 12 levels.
+
+    Examples
+    --------
+    >>> tables.by_area(result)
+    """
+    spec = result.spec
+    names = Names(spec)
+    variables = result.prepared.variables
+    places = [spec.area.factor] if spec.area else []
+    places += [name for name, recipe in spec.factors.items() if PLACE.search(f"{name} {recipe.column}")]
+    for name in [name for name in places if 1 < variables[name].nunique() <= MOST_AREAS][:1]:
+        data = pd.crosstab(variables.year, variables[name])
+        text = data.map("{:,}".format).rename(columns=lambda level, name=name: sentence_case(names.level(name, level)))
+        text.insert(0, "Year", data.index.astype(str), allow_duplicates=True)
+        caption = f"{sentence_case(names.records)} by year and {names.term(name)}."
+        reading = f"Every {names.term(name)} was sampled in every year."
+        if gaps := (data == 0).sum(axis=None):
+            reading = f"Of the {data.size} combinations of year and {names.term(name)}, {gaps} had no {spec.record}."
+        yield table_of(result, "areas-sampled", data.reset_index(allow_duplicates=True), text, caption, reading)
+
+
 def index(result: Result) -> Table:
     """Tabulate the index, its limits and nominal CPUE.
 
@@ -119,13 +158,17 @@ def index(result: Result) -> Table:
     """
     data = result.index
     names = Names(result.spec)
-    columns = ["year", "n", "n_positive", "nominal", "nominal_cv", "index", "cv", "lcl", "ucl", "relative_index"]
+    columns = ["year", "n", "n_positive", "proportion_positive", "animals", "nominal", "nominal_cv"]
+    columns += ["index", "cv", "lcl", "ucl", "relative_index"]
+    animals = np.nan
+    if not sampling.is_weighed(result):
+        animals = data.year.map(result.prepared.catch.groupby(result.prepared.variables.year).sum())
     if "stratified_mean" in data:
-        columns.remove("nominal_cv")
+        columns = [column for column in columns if column not in ("nominal_cv", "relative_index")]
         columns += ["stratified_mean", "stratified_se"]
     caption = (
         f"Nominal CPUE and the standardized {names.in_unit('index')}, with 95% limits. "
-        f"N is the number of {names.records}."
+        f"N is the number of {names.records}, and “Prop. pos.” the proportion of them that is positive."
     )
     reading = []
     for note, years in data[data.note != ""].groupby("note").year:
@@ -133,7 +176,8 @@ def index(result: Result) -> Table:
             reading.append(f"There is no CV for {listing(years, 30)}.")
         else:
             reading.append(f"There is no index for {listing(years, 30)}, since {BLANKS.get(note, note)}.")
-    return table_of(result, "index", data, shown(data, columns), caption, " ".join(reading))
+    text = shown(data.assign(animals=animals), columns).rename(columns={"Proportion positive": "Prop. pos."})
+    return table_of(result, "index", data, text, caption, " ".join(reading))
 
 
 def nominal(result: Result) -> Table:
@@ -159,7 +203,7 @@ def nominal(result: Result) -> Table:
     return table_of(result, "nominal", data, shown(data, columns), caption, prose.size(result, "There are"))
 
 
-def checks(result: Result, actions: bool = True) -> Table:
+def checks(result: Result, actions: bool = True) -> Table | Markdown:
     """Tabulate what the checks found.
 
     Parameters
@@ -167,18 +211,21 @@ def checks(result: Result, actions: bool = True) -> Table:
     result : Result
         From `cpuebook.standardize` or `cpuebook.fit`.
     actions : bool
-        Whether to say what to do about each. That is for the analyst, so a finished paper leaves it out.
+        Whether to say what to do about each, and to list those that passed. A finished paper does neither.
 
     Returns
     -------
-    Table
+    Table or Markdown
+        A sentence will do if there is nothing to list.
 
     Examples
     --------
     >>> tables.checks(sedar_result)
     """
     names = Names(result.spec)
-    found = findings(result)
+    found = [one for one in findings(result) if actions or one.status != "ok"]
+    if not found:
+        return Markdown(finding(result, "Every check passed."))
     rows = []
     for one in found:
         row = {"Status": STATUSES[one.status], "Finding": names.worded(one.words)}

@@ -15,8 +15,9 @@ FEWEST_YEARS = 3
 MOST_CORRELATION = 0.8  # between one year's residual and the next
 WIDE = 0.1  # limits so far apart need no decimal
 METHOD = (
-    "A yearly rate of change is the slope of a straight line through the logarithms of the index. Its limits allow "
-    "for the scatter about that line and its correlation between years, or for the index's own errors if larger."
+    "The recent level of an index is its mean in the later half of the years over its mean in the earlier half, with "
+    "limits from the yearly CVs. A yearly rate of change, given only where it is clear, is the slope of a line through "
+    "the logarithms of the index. Its limits allow for the scatter about that line and its correlation between years."
 )
 
 
@@ -70,10 +71,11 @@ class Level(NamedTuple):
         return f"{text}, which is no clear change."
 
 
-def recent_level(table: pd.DataFrame) -> Level | None:
+def recent_level(table: pd.DataFrame, walk: bool = False) -> Level | None:
     """The later half of the years against the earlier. A year that was sampled and had no catch counts as zero.
 
-    The years' errors are taken as independent. What they share cancels in a ratio, so the limits err on the wide side.
+    The years' errors are taken as independent: what all share cancels in a ratio, so the limits err on the wide side.
+    Under a random `walk` neighbours err together, so the errors within a half are simply added.
     """
     if "n_positive" in table:
         table = table.assign(index=table["index"].mask(table["index"].isna() & (table.n_positive == 0), 0))
@@ -85,7 +87,7 @@ def recent_level(table: pd.DataFrame) -> Level | None:
     variance = 0.0  # of the ratio's logarithm
     for half in (earlier, recent):
         errors = (half["index"] * half.cv)[half["index"] > 0].to_numpy(float)
-        variance += log_se(np.linalg.norm(errors) / half["index"].sum()) ** 2
+        variance += log_se(np.linalg.norm(errors, 1 if walk else 2) / half["index"].sum()) ** 2
     ratio = recent["index"].mean() / earlier["index"].mean()
     spread = np.exp(special.ndtri(0.975) * np.sqrt(variance))
     return Level(ratio, ratio / spread, ratio * spread, list(earlier.year), list(recent.year))
@@ -100,7 +102,11 @@ def slope(table: pd.DataFrame) -> float:
 
 
 def fitted_trend(table: pd.DataFrame) -> Trend | None:
-    """As METHOD says, from a table with `year` and `cv`. None if there are too few years."""
+    """The slope of ln index, from a table with `year` and `cv`. None if there are too few years.
+
+    Its limits are the wider of two: Student's, from the scatter about the line, widened by √((1 + r) / (1 − r)) for a
+    correlation r between successive residuals; and those that the index's own CVs imply.
+    """
     known = table[table["index"] > 0]
     if len(known) < FEWEST_YEARS:
         return None
@@ -127,6 +133,12 @@ def ends(yearly: pd.DataFrame | pd.Series) -> tuple[Any, Any, str]:
     return first.mean(), last.mean(), f"From {' to '.join(periods)}"
 
 
+def end_periods(years: pd.Series | pd.Index) -> tuple[str, str]:
+    """The first years and the last, whose means the checks compare, as in "2001–2003"."""
+    count = max(end_years(len(years)), 1)
+    return spans(list(years)[:count]), spans(list(years)[-count:])
+
+
 def extremes(table: pd.DataFrame) -> str:
     index = table.astype({"year": int}).set_index("year")["index"].dropna()
     if len(index) < 2:
@@ -135,15 +147,16 @@ def extremes(table: pd.DataFrame) -> str:
     return f"It is highest in {index.idxmax()}, at {ratio} times its low in {index.idxmin()}."
 
 
-def trend(table: pd.DataFrame, subject: str = "The index") -> str:
-    """The series' trend, extremes, CVs and gaps."""
+def trend(table: pd.DataFrame, subject: str = "The index", walk: bool = False) -> str:
+    """The series' recent level, any clear slope, and its extremes, CVs and gaps."""
     known = table.dropna(subset="index").astype({"year": int})
-    sentences = [f"{subject} has an estimate for {counted(len(known), 'year')}, which is too few for a trend."]
-    if found := fitted_trend(known):
-        span = f"{known.year.min()} to {known.year.max()}"
-        sentences = [f"From {span}, {subject[0].lower()}{subject[1:]} {found}."]
     if len(known) < 2:
-        return sentences[0]
+        return f"{subject} has an estimate for {counted(len(known), 'year')}, which is too few for a trend."
+    sentences = [f"{subject} has no estimate above zero in one half of its years."]
+    if level := recent_level(table, walk):
+        sentences = [level.words(f"{subject[0].lower()}{subject[1:]}")]
+    if (found := fitted_trend(known)) and found.clear:
+        sentences.append(f"From {known.year.min()} to {known.year.max()}, it {found}.")
     sentences.append(extremes(known))
     if known.cv.notna().any():
         least = f"{known.cv.min():.2f}"

@@ -15,6 +15,8 @@ def merged(keys: Mapping[str, Any], changes: Mapping[str, Any]) -> Keys:
     """Each change replaces a top-level key, or adds to a section of options."""
     keys = dict(keys)
     for key, value in changes.items():
+        if key == "lengths" and isinstance(value, Mapping) and "column" not in value and keys.get(key):
+            value = {**(keys[key] if isinstance(keys[key], Mapping) else {"column": keys[key]}), **value}
         if key in MERGED and isinstance(value, Mapping) and isinstance(keys.get(key), Mapping):
             value = {**keys[key], **value}
         keys[key] = value

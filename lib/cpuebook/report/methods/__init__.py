@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from ... import __version__
 from ...continued import published_series
 from ...errors import listing
 from ...models import Part
@@ -104,13 +105,15 @@ def standardization(result: Result) -> Iterator[Markdown]:
         yield from map(Markdown, predictive.paragraphs(result))
 
 
-def diagnostics(result: Result) -> str:
+def diagnostics(result: Result, brief: bool = False) -> str:
     """Say how the fit and the index were examined.
 
     Parameters
     ----------
     result : Result
         From `cpuebook.standardize` or `cpuebook.fit`.
+    brief : bool
+        Whether the appendix is the brief one of a paper with several series.
 
     Returns
     -------
@@ -121,15 +124,19 @@ def diagnostics(result: Result) -> str:
     >>> methods.diagnostics(result)
     """
     options = result.spec.diagnostics
-    checks = ["randomized quantile residuals", "sensitivity runs"]
-    if options.peels:
+    asked = options.model_fields_set if brief else {"peels", "bootstrap"}
+    checks = ["randomized quantile residuals"]
+    if not brief:
+        checks.append("sensitivity runs")
+    if options.peels and "peels" in asked:
         checks.append("a retrospective analysis")
-    if options.bootstrap:
+    if options.bootstrap and "bootstrap" in asked:
         checks.append("a bootstrap")
     return (
-        f"{trends.METHOD} Step and influence plots (Bentley et al. 2012) "
+        f"{trends.METHOD} {'Influence' if brief else 'Step and influence'} plots (Bentley et al. 2012) "
         "show why the standardized index differs from nominal CPUE, the plain yearly mean. "
-        f"The models were checked by {listing(checks)}. These diagnostics are in the appendix."
+        f"The models were checked by {listing(checks)}. These diagnostics are in the appendix. "
+        f"The analysis was made with cpuebook {__version__}, in Python."
     )
 
 

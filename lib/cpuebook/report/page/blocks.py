@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import wraps
+from itertools import count
 from typing import Literal, ParamSpec, TypeVar
 
 import matplotlib.figure
@@ -18,6 +19,8 @@ PUBLISHED = "Published"
 SIMULATED = "Simulated"
 TONES: dict[str, Tone] = {PUBLISHED: "published", SIMULATED: "simulated"}
 FAILED = "A check failed"  # the title of the note that `cpuebook paper` also prints
+
+_turns = count(1)
 
 Arguments = ParamSpec("Arguments")
 Item = TypeVar("Item")
@@ -88,6 +91,30 @@ def several(function: Callable[Arguments, Iterable[Item]]) -> Callable[Arguments
         return Blocks(function(*args, **kwargs))
 
     return gathered
+
+
+def own_exhibit(
+    thing: pd.DataFrame | pd.Series | matplotlib.figure.Figure, source: str, caption: str
+) -> Table | Figure:
+    """An author's table or figure. It goes by its caption, or without one by its turn."""
+    key = caption or f"own {next(_turns)}"
+    if isinstance(thing, matplotlib.figure.Figure):
+        from matplotlib import pyplot
+
+        pyplot.close(thing)  # or the notebook would show it a second time
+        return Figure(key, source, caption, "The author's figure.", thing)
+    data = pd.DataFrame(thing)
+    data = data.set_axis([" ".join(map(str, name)) if isinstance(name, tuple) else str(name) for name in data], axis=1)
+    if any(data.index.names) or not pd.api.types.is_integer_dtype(data.index):
+        data = data.reset_index(names=[name or "" for name in data.index.names], allow_duplicates=True)
+    text = data.astype(object).map(_cell)
+    return Table(key, source, caption, data, text.mask(data.isna(), ""))
+
+
+def _cell(value: object) -> str:
+    if not isinstance(value, float):
+        return str(value)
+    return f"{value:.0f}" if abs(value) >= 1000 else f"{value:.4g}"
 
 
 def flatten(content: Content) -> list[Block]:

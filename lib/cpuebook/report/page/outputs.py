@@ -5,6 +5,7 @@ Each is displayed as Markdown, which Jupyter renders and nbval compares in full,
 
 import base64
 import io
+from collections.abc import Iterable
 from typing import Any
 
 import matplotlib.figure
@@ -23,6 +24,7 @@ from .pieces import METADATA, Alert, ExhibitPiece, FigurePiece, FilesPiece, Note
 
 NUMBER = r"([<+−-]?[\d.,]+(E\d+|e[+−-]\d+| ± [\d.]+| \([\d.]+\))?%?)?[*†]*"  # as a cell shows it, or a blank
 PICTURE_WIDTH = 700  # pixels, in Jupyter
+GOLDEN = 0.6180339887  # whose multiples spread most evenly between 0 and 1
 
 
 def _emit(data: dict[str, str], piece: Piece, **options: Any) -> None:
@@ -41,8 +43,8 @@ def emit_text(block: str | Markdown | Note, tab: Tab | None = None, about: str =
         _emit({"text/markdown": text}, TextPiece(text=text, about=about, tab=tab), **options)
 
 
-def emit_files(files: dict[str, str]) -> None:
-    _emit({"text/plain": ""}, FilesPiece(files=files))
+def emit_files(files: dict[str, str], warnings: Iterable[str] = ()) -> None:
+    _emit({"text/plain": ""}, FilesPiece(files=files, alerts=[Alert(failed=False, text=text) for text in warnings]))
 
 
 def emit_result(result: Result, analysis: str) -> None:
@@ -75,7 +77,7 @@ def emit_figure(figure: Figure, place: ExhibitPiece) -> None:
         "text/plain": f"{piece.label}: {_fingerprint(figure.figure)}",
     }
     _emit(picture, piece)
-    display({"text/markdown": _title(piece)}, raw=True, metadata={})
+    display({"text/markdown": _title(piece)}, raw=True, metadata={METADATA: None})  # the piece has it already
 
 
 def _title(piece: ExhibitPiece) -> str:
@@ -114,14 +116,17 @@ def _png(figure: matplotlib.figure.Figure, source: str) -> str:
 
 
 def _fingerprint(figure: matplotlib.figure.Figure) -> str:
-    """nbval cannot compare pictures, so it gets a digest of the numbers drawn."""
+    """nbval cannot compare pictures, so it gets a digest of the numbers drawn, which their order and signs move."""
     drawn: list[Any] = [np.zeros(0)]
     for axes in figure.axes:
-        drawn += [line.get_ydata() for line in axes.lines]
+        drawn += [line.get_ydata(orig=False) for line in axes.lines]
         for collection in axes.collections:
             drawn.append(np.ma.filled(collection.get_offsets(), np.nan)[:, 1])
             if (colours := collection.get_array()) is not None:
                 drawn.append(np.ma.filled(colours, np.nan))
         drawn += [[bar.get_height(), bar.get_width()] for bar in axes.patches if isinstance(bar, Rectangle)]
-    values = np.abs(np.concatenate([np.asarray(part, float).ravel() for part in drawn]))
-    return f"{np.isfinite(values).sum()} values of total size {np.nansum(values):.4g}"
+    values = np.concatenate([np.asarray(part, float).ravel() for part in drawn])
+    values = values[np.isfinite(values)]
+    # Each value has a weight of its own, and half as much if it is negative. No terms cancel, so rounding is harmless.
+    weights = (1 + np.arange(len(values)) * GOLDEN % 1) * np.where(values < 0, 0.5, 1)
+    return f"{len(values)} values of weighted size {weights @ np.abs(values):.5g}"

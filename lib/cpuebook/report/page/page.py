@@ -6,18 +6,36 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import ClassVar
 
+import pandas as pd
+from matplotlib.figure import Figure as Canvas
+
 from ...errors import InputError
 from ...result import Result
+from ...series import as_results
 from ...spec import Spec
-from .blocks import TONES, Block, Content, Figure, Markdown, Note, Table, escape, heading, in_series, with_number
-from .outputs import emit_figure, emit_result, emit_table, emit_text
+from ..exports import folders, joint_files
+from .blocks import (
+    TONES,
+    Block,
+    Content,
+    Figure,
+    Markdown,
+    Note,
+    Table,
+    escape,
+    heading,
+    in_series,
+    own_exhibit,
+    with_number,
+)
+from .outputs import emit_figure, emit_files, emit_result, emit_table, emit_text
 from .pieces import ExhibitPiece, Tab
 
 LONGEST_ID = 80  # characters. It becomes a file's name.
 
 
 def title_and_byline(spec: Spec, title: str) -> list[Block]:
-    byline = [", ".join(spec.paper.authors), spec.paper.number, spec.paper.date]
+    byline = [", ".join(spec.paper.authors), *spec.paper.affiliations, spec.paper.number, spec.paper.date]
     return [heading(title or spec.title, 1), Markdown("\\\n".join(escape(line) for line in byline if line))]
 
 
@@ -43,19 +61,20 @@ class Page:
         self._counts: Counter[str] = Counter()
         self._tones = dict(TONES)  # by source
         self._said = ""  # the source that the opening gave, which no caption need repeat
+        self._source = ""  # of an author's own tables and figures
 
     @staticmethod
     def current() -> "Page":
         """The page that last showed something, which takes a block that shows itself."""
         return Page._current or Page()
 
-    def begin(self, result: Result, title: str = "") -> None:
+    def begin(self, result: Result | Mapping[str, Result], title: str = "") -> None:
         """Show the title, the byline and where the numbers come from, and attach the result's files.
 
         Parameters
         ----------
-        result : Result
-            From `cpuebook.standardize` or `cpuebook.fit`.
+        result : Result, or Results by name
+            From `cpuebook.standardize`, `cpuebook.fit` or `cpuebook.standardize_all`.
         title : str
             The title, in place of the spec's.
 
@@ -63,8 +82,14 @@ class Page:
         --------
         >>> page.begin(sedar_result)
         """
-        self.attach(result)
-        self.show(self.opening(result, title))
+        results = as_results(result)
+        places = folders(results)
+        for name, one in results.items():
+            self.attach(one, places[name])
+        if joint := joint_files(results):
+            emit_files(joint, [f'"{name}" was not fitted. {reason}' for name, reason in results.failed.items()])
+        self._source = "; ".join(dict.fromkeys(one.origin for one in results.series.values()))
+        self.show(self.opening(next(iter(results.series.values())), title or results.spec.title))
 
     def opening(self, result: Result, title: str = "") -> Iterator[Block]:
         yield from title_and_byline(result.spec, title)
@@ -83,21 +108,28 @@ class Page:
         self._tones.setdefault(result.origin, "own")
         emit_result(result, folder)
 
-    def show(self, *content: Content, series: str = "") -> None:
+    def show(self, *content: Content | pd.DataFrame | Canvas, series: str = "", caption: str = "") -> None:
         """Show tables, figures and sentences, in order.
 
         Parameters
         ----------
         *content : tables, figures, sentences, or lists of them
-            None shows nothing.
+            None shows nothing. A DataFrame or a matplotlib figure of your own is numbered like the rest.
         series : str
             The series' name, on a page that has several.
+        caption : str
+            The caption of that DataFrame or figure.
 
         Examples
         --------
         >>> page.show("The index is below.", tables.index(result))
+        >>> page.show(sets.groupby("Ground").Sharks.mean(), caption="Sharks per set.")
         """
-        for block in in_series(content, series):
+        blocks = [
+            own_exhibit(one, self._source, caption) if isinstance(one, pd.DataFrame | pd.Series | Canvas) else one
+            for one in content
+        ]
+        for block in in_series(blocks, series):
             self._show(block)
 
     def tabs(self, tabs: Mapping[str, Content], label: str = "") -> None:

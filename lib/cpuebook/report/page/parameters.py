@@ -1,6 +1,6 @@
 """A notebook's parameters: their names, and what they do to a spec."""
 
-import ast
+import re
 from collections.abc import Mapping
 from itertools import pairwise
 from typing import Any
@@ -8,8 +8,8 @@ from typing import Any
 from IPython import get_ipython
 
 from ...errors import InputError, suggest
-from ...records.files import column_key
 from ...spec import Spec, SpecLike, as_mapping, load_spec
+from ...spec.changes import MERGED, same_column, with_filters
 from ...steps import with_data
 
 Keys = Mapping[str, Any]
@@ -87,18 +87,23 @@ class Parameters:
             spec = load_spec(spec, change)
         spec = varied(spec, base, load_spec(variant or base), keep)
         years = [usual if given is None else given for given, usual in zip(self.years, spec.years, strict=True)]
-        return load_spec(spec, {"keep": self._filters(as_mapping(spec)["keep"]), "years": years})
+        changes = {"keep": with_filters(as_mapping(spec)["keep"], self.keep), "years": years}
+        if spec.series:
+            changes["series"] = {name: self._overruling(dict(own or {})) for name, own in spec.series.items()}
+        return load_spec(spec, changes)
 
-    def _filters(self, rules: dict[str, Any]) -> dict[str, Any]:
-        for column, rule in self.keep.items():
-            same = next((other for other in rules if column_key(other) == column_key(column)), None)
-            if rule is not None:
-                rules[same or column] = rule
-            elif same:
-                del rules[same]
-            else:
-                raise InputError(f'There is no filter on "{column}" to remove. {suggest(column, rules)}')
-        return rules
+    def _overruling(self, series: dict[str, Any]) -> dict[str, Any]:
+        """A series' own keys give way to the parameters, but its years can only be narrowed."""
+        if self.data and "data" in series:
+            raise InputError("A series names its own `data`, so other records would not be used. Change the spec.")
+        for section, given in [*self.changes.items(), ("keep", self.keep), *self.options.items()]:
+            own = series.pop(section, None)
+            if section in (*MERGED, "keep") and isinstance(own, Mapping) and isinstance(given, Mapping):
+                series[section] = {key: value for key, value in own.items() if not same_column(key, given)}
+        if any(self.years) and "years" in series:
+            ends = zip(load_spec({"catch": "any", "years": series["years"]}).years, self.years, [max, min], strict=True)
+            series["years"] = [inner(map(int, filter(None, pair)), default=None) for *pair, inner in ends]
+        return series
 
 
 def varied(spec: Spec, base: Spec, variant: Spec, keep: Keys | None = None) -> Spec:
@@ -127,11 +132,12 @@ def refuse_injected_typos() -> None:
 
 
 def assigned(code: str) -> list[str]:
-    names = (target for node in ast.parse(code).body if isinstance(node, ast.Assign) for target in node.targets)
-    return [name.id for name in names if isinstance(name, ast.Name)]
+    """The names that lines of a cell give a value to. The cell may hold IPython's magics, which are no Python."""
+    return re.findall(r"^([^\W\d]\w*)(?: *:[^=\n]+)? *=(?!=)", code, re.MULTILINE)
 
 
 def require_known(names: list[str], known: list[str]) -> None:
     for name in names:
         if name not in known:
-            raise InputError(f'"{name}" is not a parameter of this notebook. {suggest(name, known)}')
+            remedy = suggest(name, known) or "It has none. Give their defaults in a cell with the tag `parameters`."
+            raise InputError(f'"{name}" is not a parameter of this notebook. {remedy}')

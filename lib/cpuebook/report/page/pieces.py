@@ -53,10 +53,10 @@ class FilesPiece(_Placed):
 
 class ExhibitPiece(_Placed):
     id: str
-    label: str  # as in "Table 2"
-    source: str  # empty if the page's opening gave it
+    label: str = ""  # as in "Table 2". An author's plain output has none.
+    source: str = ""  # empty if the page's opening gave it
     tone: Tone = "other"
-    caption: str
+    caption: str = ""
 
 
 class TablePiece(ExhibitPiece):
