@@ -23,7 +23,7 @@ area:
   factor: ground
   drift: true
 method:
-  distribution: [tweedie, gamma]
+  distribution: average
   variance: robust
 cluster: [year, day_of_year]
 space: {latitude: Latitude, longitude: Longitude}

@@ -3,13 +3,14 @@
 import ast
 import re
 import sys
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import nbformat
 
-from ..errors import InputError, suggest
+from ..errors import InputError, listing, suggest
 from ..project import ROOT, paper_names
 from ..report.exports import input_files
 from ..report.page.blocks import FAILED
@@ -76,13 +77,14 @@ def _messages(content: list[Piece], stand_ins: bool) -> Iterator[str]:
 
     A warning about the book's own `stand_ins` is nothing that the author could act on.
     """
+    analyses = defaultdict(list)  # by what is said of them
     for piece in content:
         if isinstance(piece, NotePiece) and not piece.warning:
             yield f"{piece.title}. {piece.text}"
         if isinstance(piece, FilesPiece):
-            where = f" ({piece.analysis})" if piece.analysis else ""
             for alert in piece.alerts:
-                if alert.failed:
-                    yield f"{FAILED}{where}. {alert.text}"
-                elif not (stand_ins and piece.simulated):
-                    yield f"Warning{where}. {alert.text}"
+                if alert.failed or not (stand_ins and piece.simulated):
+                    analyses[FAILED if alert.failed else "Warning", alert.text].append(piece.analysis)
+    for (title, text), names in analyses.items():
+        where = f" ({listing(name or 'the main analysis' for name in names)})" if any(names) else ""
+        yield f"{title}{where}. {text}"

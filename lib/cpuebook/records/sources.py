@@ -10,13 +10,15 @@ from .files import FROM_DATE, from_frame
 from .table import DataTable
 
 
-def records_table(spec: Spec, data: pd.DataFrame | None) -> DataTable:
+def records_table(spec: Spec, data: pd.DataFrame | DataTable | None) -> DataTable:
     if spec.series:
         raise InputError(
             f"The spec has `series`: {listing(quoted(spec.series))}. Fit them all with `cpuebook.standardize_all`, "
             f'or name one, as in series="{next(iter(spec.series))}".'
         )
-    if data is not None:
+    if isinstance(data, DataTable):
+        table = data.afresh(spec)
+    elif data is not None:
         if not len(data):
             raise InputError("The data frame has no records. Check the filters that made it.")
         table = DataTable(from_frame(data), spec)

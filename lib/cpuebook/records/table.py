@@ -87,6 +87,10 @@ class DataTable:
         """Every column is read. Those `wanted` help to find the table and its header."""
         return cls(_read(path, wanted, sheet, spec.encoding), spec)
 
+    def afresh(self, spec: Spec) -> "DataTable":
+        """The table as it was read, for another spec."""
+        return DataTable(replace(self._sheet, checks=[], refused=dict(self._sheet.refused)), spec)
+
     def __len__(self) -> int:
         return len(self.rows)
 

@@ -24,13 +24,10 @@ LOOKS: Looks = {
     "n": ("Records", ",.0f"),
     "n_positive": ("Positive", ",.0f"),
     "median_cv": ("Median CV", ".2f"),
-    "recent_from": ("Recent from", ".0f"),
-    "recent_change": ("Recent against earlier", "+,.0%"),
-    "limits": ("95% limits", str),
-    "correlation": ("Correlation", ".2f"),
+    "recent": ("Recent against earlier (95% limits)", str),
+    "correlation": ("r", ".2f"),
     "widest_gap": ("Widest gap", "+,.0%"),
 }
-RECENT = "“Recent against earlier” compares an index's mean in the later half of its years with that in the earlier."
 
 
 class Comparison(Blocks[Figure | Table]):
@@ -79,10 +76,10 @@ def compare(results: Mapping[str, Result | pd.DataFrame | None], key: str = "") 
     canvas, [axes] = panels(height=2.7)
     draw_index(axes, first, scale, nominal=False, label=shorten(sentence_case(name), 50))
     base = first.set_index("year")["index"].dropna()
-    rows = [described(name, given[name])]
+    rows = [_described(name, given[name])]
     for k, (other, table) in enumerate(others, 1):
         scaled, agreement = _against(table.set_index("year")["index"].dropna(), base / base.agg(scale), scale)
-        rows.append(described(other, given[other]) | agreement)
+        rows.append(_described(other, given[other]) | agreement)
         if len(scaled):
             look = series_look(k) | {"linestyle": ":" if k > 5 else "--", "fillstyle": "none", "markersize": 4}
             yearly(axes, scaled.index, scaled, label=shorten(sentence_case(other), 50), zorder=4, **look)
@@ -91,7 +88,7 @@ def compare(results: Mapping[str, Result | pd.DataFrame | None], key: str = "") 
                 low, high = limits(scaled.to_numpy(), table.set_index("year").cv[scaled.index].to_numpy())
                 axes.vlines(scaled.index, low, high, color=look["color"], linewidth=0.6)
     data = pd.DataFrame(rows)
-    source = source_of(given)
+    source = _source_of(given)
     key = key or " ".join(["comparison", *reversed(tables)])
     caption = (
         f"“{sentence_case(name)}” with its 95% limits, and {listing(f'“{other}”' for other, _ in others)}, "
@@ -101,14 +98,14 @@ def compare(results: Mapping[str, Result | pd.DataFrame | None], key: str = "") 
         caption += " The thin vertical lines are the second's limits."
     if (data.shared_years < 2).any():
         caption += " An index that shares fewer than two years is on its own scale, so only its shape compares."
-    reading = " ".join(_reading(name, data))
-    if SIMULATED in source:
-        reading = f"The following rests on simulated records. {reading}"
-    caption_of_table = f"The indices compared. {RECENT} The correlation and the widest gap are with the first row."
+    reading = _marked(source, " ".join(_reading(name, data)))
+    caption_of_table = (
+        f"The indices compared. {_periods(data)} The correlation, r, and the widest gap are with the first row."
+    )
     found = Comparison(
         [
             Figure(key, source, caption, "Line chart of the indices by year.", with_legend(canvas), reading=reading),
-            Table(key, source, caption_of_table, data, as_text(data, given)),
+            Table(key, source, caption_of_table, data, _as_text(data, given)),
         ]
     )
     found.table = data.copy()
@@ -133,13 +130,35 @@ def overview(results: Mapping[str, Result]) -> Iterator[Figure | Table]:
     caption = f"Each standardized index with its 95% limits, and nominal CPUE, each over its {scales}."
     if clipped:
         caption += " Some upper limits run off the top."
-    source = source_of(results)
+    source = _source_of(results)
     yield Figure("series", source, caption, "Line charts of the indices by year.", with_legend(canvas))
-    data = pd.DataFrame([described(name, result) for name, result in results.items()])
-    yield Table("series", source, f"The series. {RECENT}", data, as_text(data, results))
+    data = pd.DataFrame([_described(name, result) for name, result in results.items()])
+    levels = data.reindex(columns=["recent_lcl", "recent_ucl"])
+    clear = ((levels.recent_lcl > 0) | (levels.recent_ucl < 0)).sum()
+    reading = f"The recent level differs clearly from the earlier in {clear or 'none'} of the {len(data)} series."
+    yield Table(
+        "series",
+        source,
+        f"The series. {_periods(data)}",
+        data,
+        _as_text(data, results),
+        reading=_marked(source, reading),
+    )
 
 
-def source_of(results: Mapping[str, Result | pd.DataFrame]) -> str:
+def _marked(source: str, reading: str) -> str:
+    return f"This rests on simulated records. {reading}" if SIMULATED in source else reading
+
+
+def _periods(data: pd.DataFrame) -> str:
+    starts = data.reindex(columns=["recent_from"]).recent_from.dropna().astype(int).astype(str)
+    if starts.empty:
+        return ""
+    when = starts.iloc[0] if starts.nunique() == 1 else f"{listing(starts, len(starts))} in turn"
+    return f"The recent level is the mean of the later half of the years, from {when}."
+
+
+def _source_of(results: Mapping[str, Result | pd.DataFrame]) -> str:
     """Where the numbers come from. A table says so in its column `origin`, as index.csv does."""
     origins: list[str] = []
     for result in results.values():
@@ -167,7 +186,7 @@ def _index_table(name: str, given: Result | pd.DataFrame) -> pd.DataFrame:
     return table
 
 
-def described(name: str, given: Result | pd.DataFrame) -> dict[str, Any]:
+def _described(name: str, given: Result | pd.DataFrame) -> dict[str, Any]:
     """What can be said of one index by itself."""
     table = _index_table(name, given)
     row = {"name": name, "first_year": table.year.min(), "last_year": table.year.max()}
@@ -197,15 +216,20 @@ def _against(index: pd.Series, first: pd.Series, scale: str) -> tuple[pd.Series,
     }
 
 
-def as_text(data: pd.DataFrame, results: Mapping[str, Any]) -> pd.DataFrame:
-    """The rows that `described` gives, under their headings."""
-    rows = data.reindex(columns=[*LOOKS, "recent_lcl", "recent_ucl"])
+def _as_text(data: pd.DataFrame, results: Mapping[str, Any]) -> pd.DataFrame:
+    """The rows that `_described` gives, under their headings."""
+    rows = data.reindex(columns=[*LOOKS, "recent_change", "recent_lcl", "recent_ucl"])
     rows["years"] = data.first_year.astype(str) + "–" + data.last_year.astype(str)
-    ends = zip(rows.recent_lcl, rows.recent_ucl, strict=True)
-    rows["limits"] = [f"{percent(low)} to {percent(high)}" if np.isfinite(high) else "" for low, high in ends]
+    rows["recent"] = list(map(_change, rows.recent_change, rows.recent_lcl, rows.recent_ucl))
     nouns = {plural(one.spec.record) for one in results.values() if isinstance(one, Result)}
     heading = sentence_case(nouns.pop()) if len(nouns) == 1 else "Records"
     return without_blanks(formatted(rows, LOOKS)).rename(columns={"Records": heading})
+
+
+def _change(change: float, low: float, high: float) -> str:
+    if np.isnan(high):
+        return "" if np.isnan(change) else percent(change)
+    return f"{percent(change)} ({percent(low)} to {percent(high)})"
 
 
 def _reading(first: str, data: pd.DataFrame) -> Iterator[str]:

@@ -15,7 +15,7 @@ from .. import diagnostics
 from ..errors import listing, sentence_case
 from ..result import Result
 from .drawing import BLUE, GREY, LINE, RULE, grid, in_groups, label_levels, panels, ratio_axis
-from .exhibit import figure_of, finding
+from .exhibit import figure_of, finding, which_model
 from .names import DAY_OF_YEAR, MONTHS, PARTS, Names, is_month, with_unit
 from .page.blocks import Block, Figure, several
 from .style import agreeing, either, fixed, number, series
@@ -64,7 +64,9 @@ def plot(result: Result) -> Iterator[Figure]:
             if set(terms) & set(result.spec.covariates):
                 caption += f" Ticks divide the {names.records} into tenths."
             reading = _reading(result, part, table[table.term.isin(terms)])
-            yield figure_of(result, f"effects-{part}-{place}", canvas, caption, "Plots of effects.", *reading)
+            yield figure_of(
+                result, f"effects-{part}-{place}", canvas, caption + which_model(result), "Plots of effects.", *reading
+            )
 
 
 def _figures(result: Result, table: pd.DataFrame) -> list[list[str]]:
@@ -208,7 +210,9 @@ def drift(result: Result) -> Iterator[Block]:
             sentences.append(_movement(result, part, term, curves))
         canvas.colorbar(lines, ax=axes, label="Year", ticks=MaxNLocator(5, integer=True), format="{x:.0f}", pad=0.02)
         caption = f"The effect of {names.term(term)} in each year. The scale is logarithmic."
-        yield figure_of(result, f"drift-{term}", canvas, caption, "Line charts of effects.", *sentences)
+        yield figure_of(
+            result, f"drift-{term}", canvas, caption + which_model(result), "Line charts of effects.", *sentences
+        )
 
 
 def _movement(result: Result, part: str, term: str, curves: pd.DataFrame) -> str:

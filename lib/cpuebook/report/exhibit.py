@@ -10,6 +10,7 @@ from ..errors import counted
 from ..frame import Records
 from ..result import Result
 from ..steps import Choice
+from .names import DISTRIBUTIONS
 from .page.blocks import Figure, Table
 
 LEGEND_LINE = 125  # characters
@@ -26,6 +27,12 @@ def finding(result: Source, *sentences: str) -> str:
     if re.match(r"[A-Z][a-z]*[ ,]", text):  # an ordinary word, unlike CPUE or Mohn's
         text = text[0].lower() + text[1:]
     return f"In the simulated records, {text}"
+
+
+def which_model(result: Result) -> str:
+    """For a caption. Where the index is the average of two models, a figure of the fit shows the first."""
+    first, *others = result.estimate.members
+    return f" This is the {DISTRIBUTIONS[first.distribution]} model, of the two that are averaged." if others else ""
 
 
 def subset_size(result: Result | Records) -> str:

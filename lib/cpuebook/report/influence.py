@@ -15,7 +15,7 @@ from ..models import Fitted
 from ..models.predictive import PenalizedFit
 from ..result import Result
 from .drawing import BLUE, GREY, LINE, ORANGE, ROUND, RULE, grid, label_levels, panels, series_look, shorten, yearly
-from .exhibit import figure_of
+from .exhibit import figure_of, which_model
 from .names import PARTS, Names
 from .page.blocks import Block, several
 from .style import above_or_below, agreeing, percent, proportion
@@ -48,7 +48,7 @@ def steps(result: Result) -> Iterator[Block]:
         step = "going from the nominal mean to a model with year alone"
     reading = f"The largest step is {step}, which moves the index by {proportion(moves.max())} in an average year."
     caption = "The index by year as the terms enter the model, one after another."
-    yield figure_of(result, "steps", canvas, caption, "Line charts, one for each step.", reading)
+    yield figure_of(result, "steps", canvas, caption + which_model(result), "Line charts, one for each step.", reading)
 
 
 @several
@@ -70,7 +70,9 @@ def annual(result: Result) -> Iterator[Block]:
         f"that year's {names.records} fell where catches are better."
     )
     reading = _balance(_summary(result), names)
-    yield figure_of(result, "influence", canvas, caption, "Line charts of influence by year.", reading)
+    yield figure_of(
+        result, "influence", canvas, caption + which_model(result), "Line charts of influence by year.", reading
+    )
 
 
 def _summary(result: Result) -> pd.DataFrame:
@@ -134,7 +136,9 @@ def cdi(result: Result, least: float = NOTABLE) -> Iterator[Block]:
             f"each year's share of {names.records} by level (circles), and its influence (right)."
         )
         alt = "Coefficient, distribution and influence plot."
-        yield figure_of(result, f"cdi-{row.part}-{row.term}", canvas, caption, alt, _drift(subject, by_year))
+        yield figure_of(
+            result, f"cdi-{row.part}-{row.term}", canvas, caption + which_model(result), alt, _drift(subject, by_year)
+        )
 
 
 def _drift(name: str, by_year: pd.Series) -> str:

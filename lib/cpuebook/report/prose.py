@@ -166,7 +166,7 @@ def new_cautions(alternative: Result, series: Result) -> str:
     new = [one.words for one in findings(alternative) if one.serious and (one.check, one.status) not in known]
     if not new:
         return ""
-    return " ".join(["Its checks add this.", *map(Names(alternative.spec).worded, new)])
+    return " ".join(["For it alone, the checks also warn:", *map(Names(alternative.spec).worded, new)])
 
 
 def _points(opening: str, points: list[str]) -> Markdown:

@@ -31,7 +31,7 @@ from .drawing import (
     shorten,
     yearly,
 )
-from .exhibit import figure_of
+from .exhibit import figure_of, which_model
 from .names import PARTS, Names
 from .page.blocks import Figure, several
 from .style import fixed, number
@@ -107,7 +107,7 @@ def by_variable(result: Result, name: str) -> Iterator[Figure]:
         reading = ""
         if place == 1 and name != "binomial":
             reading = _uneven(residual, table.year, model)
-        yield figure_of(result, key, canvas, caption, "Residuals against each variable.", reading)
+        yield figure_of(result, key, canvas, caption + which_model(result), "Residuals against each variable.", reading)
 
 
 def _against(result: Result, residual: pd.Series, variables: pd.DataFrame, label: str) -> Canvas:
@@ -195,7 +195,14 @@ def positive_fit(result: Result) -> Iterator[Figure]:
         "The positive model: the distributions of ln CPUE and of its residuals, "
         "a normal Q-Q plot, and residuals by year."
     )
-    yield figure_of(result, "positive-fit", figure, caption, "Two histograms, a Q-Q plot and box plots.", reading)
+    yield figure_of(
+        result,
+        "positive-fit",
+        figure,
+        caption + which_model(result),
+        "Two histograms, a Q-Q plot and box plots.",
+        reading,
+    )
 
 
 @several
@@ -212,7 +219,7 @@ def quantile_residuals(result: Result) -> Iterator[Figure]:
     if "binomial" in list(summary.part):
         caption += " The binomial part takes the dispersion as 1."
     reading = _misfit(result, summary)
-    yield figure_of(result, "quantile-residuals", canvas, caption, "Normal Q-Q plots.", *reading)
+    yield figure_of(result, "quantile-residuals", canvas, caption + which_model(result), "Normal Q-Q plots.", *reading)
 
 
 def _misfit(result: Result, summary: pd.DataFrame) -> Iterator[str]:
@@ -278,7 +285,14 @@ def proportion_positive(result: Result) -> Iterator[Figure]:
         panel.set(xlabel="Predicted proportion", ylabel="Observed proportion", title=shorten(f"By {split}", 42))
         verdicts[f"combinations of {split}"] = departures(cells)
     reading = _departed(verdicts)
-    yield figure_of(result, "proportion-positive", canvas, caption, "Observed and predicted proportions.", reading)
+    yield figure_of(
+        result,
+        "proportion-positive",
+        canvas,
+        caption + which_model(result),
+        "Observed and predicted proportions.",
+        reading,
+    )
 
 
 def _departed(verdicts: dict[str, Departures]) -> str:

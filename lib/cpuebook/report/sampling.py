@@ -169,13 +169,13 @@ def is_weighed(result: Result) -> bool:
     return bool(WEIGHT.search(" ".join([*columns, spec.unit])) or (result.prepared.catch % 1).any())
 
 
-def response(result: Result) -> str:
+def response(result: Result, species: bool = True) -> str:
     spec = result.spec
     names = Names(spec)
     weighed = is_weighed(result)
     unit_given = spec.unit != Spec.model_fields["unit"].default
     text = "CPUE is the catch" if weighed else "CPUE is the number"
-    if names.species:
+    if species and names.species:
         text += f" of {names.species}"
     elif not weighed:
         text += " caught"

@@ -28,7 +28,7 @@ from . import (
     tables,
 )
 from .comparison import compare, overview
-from .differences import differences
+from .differences import NONE, differences
 from .exhibit import finding
 from .exports import is_too_rare, is_usable
 from .page.blocks import Block, Content, Markdown, Note, Table, escape, flatten, heading, in_series, several
@@ -88,7 +88,7 @@ def data(results: Fitted) -> Iterator[Block]:
     yield from author.text(results, "survey")
     yield heading("Data", 3)
     reported = _reported(results)
-    yield from _said_once({name: [escape(methods.data(result))] for name, result in reported.items()})
+    yield from _said_once({name: [escape(methods.data(result, species=not name))] for name, result in reported.items()})
     for show in (tables.steps, tables.associates, figures.coefficients, tables.by_area):
         yield from _shown_once(reported, show)
     for name in sorted(reported, key=lambda name: -len(reported[name].records))[:1]:
@@ -284,7 +284,8 @@ def _alternatives(results: Results, series: str) -> list[Block]:
     for name, run in results.runs.items():
         if not run.alternative or results.series_of(name) != series:
             continue
-        changes = " ".join(map(str, differences(results[series].spec, run.spec))) or "It changes nothing."
+        found = differences(results[series].spec, run.spec)
+        changes = " ".join(f"{one.topic}: {one.after}." if one.before == NONE else str(one) for one in found)
         text = f"**Alternative: {escape(run.alternative)}.** {escape(changes)}"
         if name in results and is_usable(results[name]) and not is_too_rare(results[name]):
             drawn[run.alternative if run.alternative not in drawn else name] = results[name]

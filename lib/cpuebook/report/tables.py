@@ -158,13 +158,13 @@ def index(result: Result) -> Table:
     """
     data = result.index
     names = Names(result.spec)
-    columns = ["year", "n", "n_positive", "proportion_positive", "animals", "nominal", "nominal_cv"]
+    columns = ["year", "n", "n_positive", "proportion_positive", "animals", "nominal"]
     columns += ["index", "cv", "lcl", "ucl", "relative_index"]
     animals = np.nan
     if not sampling.is_weighed(result):
         animals = data.year.map(result.prepared.catch.groupby(result.prepared.variables.year).sum())
     if "stratified_mean" in data:
-        columns = [column for column in columns if column not in ("nominal_cv", "relative_index")]
+        columns.remove("relative_index")
         columns += ["stratified_mean", "stratified_se"]
     caption = (
         f"Nominal CPUE and the standardized {names.in_unit('index')}, with 95% limits. "

@@ -57,13 +57,15 @@ def methods(result: Result) -> Iterator[Markdown]:
         yield Markdown(escape(models(result)))
 
 
-def data(result: Result) -> str:
+def data(result: Result, species: bool = True) -> str:
     """Say which records were kept, and what CPUE is.
 
     Parameters
     ----------
     result : Result
         From `cpuebook.standardize` or `cpuebook.fit`.
+    species : bool
+        Whether to name the species, which a sentence about several series cannot.
 
     Returns
     -------
@@ -77,7 +79,7 @@ def data(result: Result) -> str:
         *sampling.sources(result),
         sampling.filters(Names(result.spec)),
         sampling.subset(result),
-        sampling.response(result),
+        sampling.response(result, species),
     ]
     return " ".join(filter(None, sentences))
 
