@@ -17,7 +17,7 @@ from cpuebook.spec import load_spec, parse_yaml
 from simulation.traps import TRAPS
 from support import ROOT, check, shared, survey
 
-ONE_DISTRIBUTION = ("distribution: [tweedie, gamma]", "distribution: lognormal")  # a draft's own choice fits two
+ONE_DISTRIBUTION = ("distribution: average", "distribution: lognormal")  # a draft's own choice fits two
 
 
 def drafted(tmp_path, *arguments):

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from ..errors import counted, plural
+from ..errors import counted, plural, sentence_case
 from ..records.lengths import Measured, settle_lengths
 from ..result import Result
 from .drawing import BLUE, ORANGE, SKY, boxes, label_levels, panels
@@ -169,13 +169,15 @@ def compositions(result: Result) -> Iterator[Figure]:
         widths = side * room * bars.proportion / table.proportion.max()
         places = sample.index.get_indexer(bars.year)
         axes.barh(bars.bin, widths, spec.lengths.bins.width, places, align="edge", color=colour, label=label)
-    label_levels(axes, [f"{year}\n({n:,})" for year, n in sample.items()], room=100)
+    label_levels(axes, sample.index, room=85)
+    above = axes.secondary_xaxis("top", xlabel=f"{sentence_case(plural(spec.record))} with lengths")
+    above.set_xticks(range(len(sample)), sample, fontsize=7, rotation=90 if len(sample) > 25 else 0)
     axes.grid(axis="x", linewidth=0.4)
-    axes.set(xlabel=f"Year ({plural(spec.record)} with lengths)", ylabel=spec.lengths.label, axisbelow=True)
+    axes.set(xlabel="Year", ylabel=spec.lengths.label, axisbelow=True)
     caption = (
         f"Length compositions by year. A bar is a bin's share of its year, and the longest is "
         f"{table.proportion.max():.0%}. {found.raising}"
     )
-    notes = [check.message for check in found.checks if check.message != found.raising]
+    notes = [check.message for check in found.checks if check.check == "lengths" and check.message != found.raising]
     alt = "Histograms of length, one for each year."
     yield figure_of(result, "length-compositions", figure, caption, alt, _reading(found.animals), *notes)
