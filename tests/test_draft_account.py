@@ -36,7 +36,7 @@ def test_every_column_is_used_or_has_a_reason(new):
         "gear": "left out: it has only one value",
         "comment": "left out: it has only one value",
         "set_no": "left out: it numbers the records",
-        "mass": "left out: an outcome: it follows the catch",
+        "mass": "left out: it looks like another catch, which is an outcome",
     }
     assert 'has 2 columns headed "depth"' in printed
     assert 'has 2 columns headed "depth"' in said(prepare(spec), "warning")

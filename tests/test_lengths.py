@@ -124,6 +124,14 @@ def test_what_is_missing_or_odd_is_said(tmp_path):
     assert "in 2004, and 42 in the other years, as if the unit had changed" in warned
 
 
+def test_a_file_of_numbers_at_length_needs_its_count(tmp_path):
+    sets, _, fish = hauls_and_fish()
+    rows = fish.assign(length=fish.length // 10 * 10).groupby(["set", "length"]).size().reset_index(name="Frequency")
+    assert "write `count: Frequency`" in run(tmp_path, SPEC | {"lengths": OWN_FILE}, sets=sets, fish=rows).warned
+    assert "length" not in run(tmp_path, SPEC | {"lengths": OWN_FILE | {"count": "Frequency"}}).warned
+    assert written(tmp_path) == pytest.approx(by_hand(fish, fish.catch / fish.catch.clip(upper=5) / fish.hours))
+
+
 def test_a_strong_year_class_is_no_change_of_unit(tmp_path):
     sets, _, fish = hauls_and_fish()
     recruits = fish.length.mask((fish.year == 2003) & (fish.set % 5 > 0), 12)

@@ -11,7 +11,10 @@ from ..spec import parse_yaml
 from .columns import DataColumn, Source
 from .text import Answers, Draft
 
-NAMING_COLUMNS = "date year catch effort keep factors covariates area cluster space map lengths derive"
+NAMING_COLUMNS = (
+    "date year catch effort keep factors covariates area cluster space map lengths derive subset diagnostics series"
+)
+FILTERS = {"only", "except", "min", "max", "outside", "single"}
 BY_ROLE = {Role.CLERICAL: "a clerical note", Role.DATE: "a date or time", Role.SET: "it numbers the records"}
 
 
@@ -39,12 +42,13 @@ def _mentioned(value: Any) -> Iterator[str]:
     """Give the columns that a section names: its values, and the keys of its filters."""
     if isinstance(value, dict):
         for key, item in value.items():
-            if isinstance(item, dict) and "only" in item:
+            if isinstance(item, dict) and item.keys() & FILTERS:
                 yield key
             elif key not in ("target", "sheet", "label", "groups", "factor"):
                 yield from _mentioned(item)
     elif isinstance(value, list):
-        yield from value
+        for item in value:
+            yield from _mentioned(item)
     elif value:
         yield value
 

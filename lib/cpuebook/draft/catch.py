@@ -127,7 +127,8 @@ def _draft_split(draft: Draft, species: DataColumn, target: pd.Series) -> pd.Ser
         own = kinds.index.isin(draft.settled["target"])
         others = kinds[~own & (kinds["count"] >= FEWEST_ROWS)]
         names_animals = (others["nunique"] == 1).mean() > 0.5 and others["first"].nunique() >= min(2, len(others))
-        if kinds["nunique"][own].max() > 1 and (names_animals or column.named(TAXON)):
+        by_name = column.named(TAXON) and not column.named(vocabulary.SOUGHT)
+        if kinds["nunique"][own].max() > 1 and (names_animals or by_name):
             rows = column.labels[target].value_counts()
             likely = {name: counted(n, "row") for name, n in rows[rows > 0].items()}
             text = f'The target\'s rows differ in "{column.name}", as if they were of several species.'

@@ -171,6 +171,10 @@ class Source(DataTable):
             cells = from_frame(data)
         else:
             cells = read_sheet(data, sheet=sheet)
+            if sheet and not cells.titled:
+                raise InputError(
+                    f'{data.name} is one table, with no sheet "{sheet}". Leave out the flag that names it.'
+                )
             self.path = data.absolute().as_posix()
             with suppress(ValueError):  # on another Windows drive
                 self.path = Path(os.path.relpath(data, folder)).as_posix()

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import Check, InputError, counted, listing, quoted
-from ..spec import CatchTable, Derived, Spec
+from ..spec import CatchTable, Derived, Spec, quote
 from ..spec.lengths import Lengths
 from .cells import Floats, Mask, Positions
 from .columns import add_derived, factor, origins, pass_any, passes
@@ -25,6 +25,7 @@ SEXES = {"F": ["f", "female"], "M": ["m", "male"]}
 # Each matches a word, in a name whose words are not parted by capitals alone.
 WEIGHT = re.compile(r"weight|wgt|biomass|\b(wt|kgs?|kilo\w*|g|grams|lbs?|pounds|t|mt|tons|tonnes)\b")
 NUMBER = re.compile(r"count|number|noatlngt|\b(n|no|nb|num)\b")
+AT_LENGTH = re.compile(r"n|num|number|count|freq(uency)?|.*at ?le?ngth?")  # a whole name
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,7 @@ def settle_lengths(records: Settled, spec: Spec, sizes: Floats | float = 1, ever
     in_numbers = _is_in_numbers(records, spec)
     animals = _animals(records, spec, recipe, in_numbers, every_stage, checks)
     caught = None
-    raising = "Nothing was raised, since the catch is not in numbers."
+    raising = "Nothing was raised, since the catch is not known to be in numbers."
     if (animals.record < 0).any() or every_stage:
         raising = "Nothing was raised."
     elif in_numbers or recipe.caught:
@@ -93,9 +94,10 @@ def _animals(
 ) -> pd.DataFrame:
     """Take the measured animals from a table of their own, the table of catches, or the records."""
     years = records.variables.year.to_numpy()
+    found = records.catches
     if recipe.data or recipe.sheet:
         table, animals = _from_own_table(records, spec, recipe, every_stage, checks)
-    elif (found := records.catches) and isinstance(spec.catch, CatchTable):
+    elif found and isinstance(spec.catch, CatchTable):
         table = found.table
         animals = pd.DataFrame({"record": found.record, "year": years[found.record]}, found.rows)
         if in_numbers:
@@ -108,7 +110,14 @@ def _animals(
 
     rows = animals.index.to_numpy()
     animals["length"] = in_one_unit(table, recipe, rows)
-    animals["measured"] = table.numbers(recipe.count)[rows] if recipe.count else animals.get("measured", 1.0)
+    if recipe.count:
+        animals["measured"] = table.numbers(recipe.count)[rows]
+    elif "measured" not in animals:
+        animals["measured"] = 1.0
+        for name in table.columns:
+            if AT_LENGTH.fullmatch(column_key(name)) and (found or table is not records.table):
+                action = f'If "{name}" holds their number, write `count: {quote(name)}` under `lengths`.'
+                checks.append(remark("Each row of lengths is taken as one animal.", action))
     animals["sex"] = _sexes(table, recipe)[rows]
     animals = animals[(animals.length > 0) & pass_any(table, recipe.where)[rows]]
     uncaught = np.append(records.catch == 0, False)[animals.record] & (not every_stage)

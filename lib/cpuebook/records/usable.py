@@ -111,7 +111,5 @@ def _odd_cycles(records: Settled, spec: Spec) -> Iterator[Check]:
             paper = f"runs from {low:g} to {high:g}, which does not suit its cycle of {curve.cycle:g}."
             action = "Give both one unit."
             if curve.cycle == 24:
-                action += (
-                    f" For times such as 1830, model `derive: {{clock: {{hour: {quote(curve.column)}}}}}`."
-                )
+                action += f" For times such as 1830, model `derive: {{clock: {{hour: {quote(curve.column)}}}}}`."
             yield Check("cycle", "warning", f'Column "{curve.column}" {paper}', action, curve.column, paper)

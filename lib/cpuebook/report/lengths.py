@@ -169,7 +169,7 @@ def compositions(result: Result) -> Iterator[Figure]:
         widths = side * room * bars.proportion / table.proportion.max()
         places = sample.index.get_indexer(bars.year)
         axes.barh(bars.bin, widths, spec.lengths.bins.width, places, align="edge", color=colour, label=label)
-    label_levels(axes, sample.index, room=85)
+    label_levels(axes, sample.index, room=70)
     above = axes.secondary_xaxis("top", xlabel=f"{sentence_case(plural(spec.record))} with lengths")
     above.set_xticks(range(len(sample)), sample, fontsize=7, rotation=90 if len(sample) > 25 else 0)
     axes.grid(axis="x", linewidth=0.4)

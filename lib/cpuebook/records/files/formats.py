@@ -43,6 +43,7 @@ def read_sheet(
         held = _tables(path, keys, sheet, encoding)
         if [entry.title for entry in held] == [""]:
             found = held[0].read(path.name)
+            found.titled = False
         else:
             from .choice import read_best
 

@@ -27,6 +27,7 @@ class Sheet:
     merged: dict[str, list[int]] = field(default_factory=dict)  # by column key, the rows that share a cell above
     remarks: dict[str, Check] = field(default_factory=dict)  # by column key, what to say if that column is used
     refused: dict[str, str] = field(default_factory=dict)  # by column key, why that column cannot be read
+    titled: bool = True  # unless the file is the table, so that `sheet` is passed over
 
 
 class TooMuchData(InputError):
