@@ -89,7 +89,6 @@ def _paper(args: argparse.Namespace) -> int:
 
 
 def _new(args: argparse.Namespace) -> int:
-    from .continued import published_series
     from .draft import Answers, compose
     from .draft.compose import read_sources
     from .draft.like import draft_like
@@ -107,9 +106,8 @@ def _new(args: argparse.Namespace) -> int:
         if args.approach == "predictive":
             raise InputError("--like drafts the paper's own method. Leave out --approach, or leave out --like.")
         name = f"{args.like}/{args.series}" if args.series else args.like
-        series = published_series(name)
         sources = read_sources(args.file, target, args.sheet, args.catches, args.catch_sheet)
-        draft = draft_like(series, sources, target.parent, answers, {key: rest for key, *rest in args.match})
+        draft = draft_like(name, sources, target.parent, answers, {key: rest for key, *rest in args.match})
     elif args.series or args.match:
         raise InputError("--series and --match go with --like PAPER. Add it, or leave them out.")
     else:
@@ -229,7 +227,7 @@ def _parser() -> argparse.ArgumentParser:
         "--approach", choices=["predictive", "sedar"], help="sedar drafts the papers' method (default: predictive)"
     )
     new.add_argument("--like", metavar="PAPER", help=f"draft the analysis of one of: {', '.join(paper_names())}")
-    new.add_argument("--series", metavar="NAME", help="which of that paper's series, if it has several")
+    new.add_argument("--series", metavar="NAME", help="draft only this one of the paper's series (default: all)")
     new.add_argument(
         "--match",
         nargs="+",

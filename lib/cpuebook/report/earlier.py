@@ -59,10 +59,11 @@ def comparison(result: Result) -> Iterator[Block]:
     """
     if result.index["index"].count() < 2:
         return
+    continued = result.spec.paper.continues or ""
     series = {}
     for label, path in result.spec.earlier.items():
-        is_published = result.spec.paper.continues and path.is_relative_to(ROOT / "data")
-        if is_published and _borrows(result):
+        is_published = continued and path.is_relative_to(ROOT / "data")
+        if is_published and not published_series(continued).same_species(result.spec):
             continue
         series[label] = read(path)
         shared = result.index.dropna(subset="index").year.isin(series[label].year).sum()
@@ -76,12 +77,6 @@ def comparison(result: Result) -> Iterator[Block]:
     if series:
         yield heading(f"Comparison with {agreeing(series, 'the earlier index', 'earlier indices')}", 3)
         yield from compare({"This index": result, **series}, "earlier")
-
-
-def _borrows(result: Result) -> bool:
-    """Whether the paper takes only the method of the one that it follows, for other animals."""
-    theirs = published_series(result.spec.paper.continues or "").spec
-    return not theirs["earlier"].keys() & result.spec.earlier.keys() or result.spec.species != theirs.get("species")
 
 
 def continuation(result: Result) -> str:
@@ -104,8 +99,11 @@ def continuation(result: Result) -> str:
     if not result.spec.paper.continues:
         return ""
     series = published_series(result.spec.paper.continues)
-    if _borrows(result):
-        return f"This paper borrows the method of {series.cited}. It does not continue their index."
+    if not series.same_species(result.spec):
+        return (
+            f"This paper borrows the method of {series.cited}, which was of another species "
+            f"({series.spec['species']}), and does not continue its index."
+        )
     first, last = series.spec["years"]
     added = (result.index.year > int(last)).sum()
     text = f"This paper continues the analysis of {series.cited}, whose index runs from {first} to {last}"
@@ -142,7 +140,8 @@ def departures(result: Result, name: str = "") -> Iterator[Block]:
     yield heading(f"Differences from the earlier analysis{f': {name}' if name else ''}", 3)
     if name:
         yield continuation(result)
-    yield f"The final models of {series.cited} had {series.models}. Ours are given in the Results."
+    if series.same_species(result.spec):
+        yield f"The final models of {series.cited} had {series.models}. Ours are given in the Results."
     if not found:
         yield f"Our choice of records, our candidate terms and our method are those of {series.cited}."
         return
