@@ -134,6 +134,8 @@ fit_part <- function(name) {
   variances <- replace(rep(PRIOR_SD^2, length(blocks)), estimated, scale / fit$sp)
   precision <- c(0, rep(1 / variances, sapply(blocks, ncol)))
   covariance <- solve(crossprod(columns[used, ] * sqrt(own$information)) + diag(precision))
+  leverage <- own$information * rowSums(columns[used, ] %*% covariance * columns[used, ])
+  own$score <- own$score / sqrt(1 - leverage)
   c(own, list(
     used = used, coefficients = coef(fit), precision = precision, covariance = covariance, seconds = seconds,
     edf = length(precision) - sum(diag(covariance) * precision), by_column = 1 - diag(covariance) * precision,
