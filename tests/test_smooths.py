@@ -143,7 +143,7 @@ def test_the_draft_takes_a_clock_time_a_season_by_region_and_a_habitat():
     assert [curve.cycle for curve in specs["night-sets"].curves.values()] == [24]
     assert specs["season-by-region"].random == ["region*month"]
     assert specs["thin-ground-empties"].area.factor == "bottom"
-    assert {spec.distribution for spec in specs.values()} == {"best"}
+    assert {spec.distribution for spec in specs.values()} == {"average"}
 
 
 @pytest.mark.parametrize(

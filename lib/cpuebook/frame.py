@@ -1,13 +1,18 @@
 """The settled records as a DataFrame, which remembers how it was made."""
 
-from typing import Any
+from contextlib import suppress
+from typing import Any, Self
 
+import numpy as np
 import pandas as pd
 
-from .errors import InputError
+from .errors import InputError, counted
+from .records import by_hand
 from .records.settled import Settled
 from .records.subsets import take_subset
 from .spec import Spec
+
+OWN_FRAME = "Make the change to your own DataFrame, and pass that to `prepare`."
 
 
 class Records(pd.DataFrame):
@@ -17,7 +22,8 @@ class Records(pd.DataFrame):
     file, or the index of the DataFrame that was prepared. Plot it, group it, or hand it to statsmodels.
 
     `select` and `fit` follow what is done to it. Rows that are removed, by `query` or any other selection, are counted
-    in `steps`. Values may be changed too. The result lists both under `edits`. Keep the index as it is.
+    in `steps`. Values may be changed too, and a covariate may be made a category. The result lists all of these under
+    `edits`. Keep the index, which says which records they are. A pickle of the records holds every column of the file.
 
     Examples
     --------
@@ -35,35 +41,85 @@ class Records(pd.DataFrame):
     def _constructor(self) -> type["Records"]:
         return Records
 
+    def __finalize__(self, other: Any, method: str | None = None, **options: Any) -> Self:
+        """pandas hands nothing on from the several frames of a `join` or `concat`, so take the first one's."""
+        sources = [source for source in getattr(other, "input_objs", []) if hasattr(source, "_settled")]
+        return super().__finalize__(sources[0] if sources else other, method, **options)
+
+    def __reduce_ex__(self, protocol: Any) -> Any:
+        """A summary, or a few columns, are pickled without the records that they came from."""
+        if self._is_whole():
+            return super().__reduce_ex__(protocol)
+        return pd.DataFrame, (pd.DataFrame(self),)
+
+    def __setitem__(self, key: Any, value: Any) -> None:
+        super().__setitem__(key, value)
+        if isinstance(key, str) and key in ("catch", "effort") and self._is_whole() and "cpue" in self:
+            self["cpue"] = self._cpue()
+
+    def _is_whole(self) -> bool:
+        """Whether its rows are still records, with their year, catch and effort."""
+        known = getattr(self, "_settled", None) and "row" in [self.index.name, *self]
+        return bool(known) and {"year", "catch", "effort"} <= set(self)
+
+    def _cpue(self) -> pd.Series:
+        amounts = pd.DataFrame(self)[["catch", "effort"]].apply(pd.to_numeric, errors="coerce")
+        return self._spec.per * amounts.catch / amounts.effort
+
+    def _by_row(self) -> pd.DataFrame:
+        """The frame, indexed by the records that its rows are."""
+        frame = pd.DataFrame(self)
+        original = self._settled.frame.set_axis(self._settled.own_index)
+        if frame.index.name != "row" and "row" in frame:
+            frame = frame.set_index("row")
+        if frame.index.name != "row":  # a join may lose only the name, and then the values still match
+            same = original.reindex(frame.index.to_flat_index()).astype(str)
+            if not np.array_equal(same, frame.reindex(columns=same.columns).astype(str)):
+                raise InputError(
+                    "These records no longer say which rows of the file they are: their index was reset or replaced, "
+                    "as by `merge`, or they are a summary. Keep the index with `join`, or with `reset_index()` first."
+                )
+        if strays := (frame.index.duplicated() | ~frame.index.isin(original.index) | frame.isna().all(axis=1)).sum():
+            raise InputError(f"{counted(strays, 'row')} of these records had been added or repeated. {OWN_FRAME}")
+        return frame
+
+    def _followed(self) -> tuple[Settled, Spec]:
+        """The records and their spec, after all that was done by hand."""
+        if not getattr(self, "_settled", None):
+            raise InputError(f"This frame was computed from the records, and cannot be traced to them. {OWN_FRAME}")
+        found = self._settled
+        spec = self._spec
+        frame = self._by_row()
+        for condition, before, after in self._queries:
+            if frame.index.isin(after).all():  # or else `concat` has brought some of its rows back
+                found, spec = by_hand.with_rows(found, spec, before)
+                found, spec = by_hand.with_rows(found, spec, after, condition)
+        found, spec = by_hand.with_rows(found, spec, frame.index)
+        if frame.equals(found.frame.set_axis(found.own_index)):
+            return found, spec
+        return by_hand.with_values(found, spec, frame)
+
     @property
     def prepared(self) -> Settled:
         """The records as the library's own layers use them. Its fields may change."""
-        if not hasattr(self, "_settled") or self.index.name != "row" or not self.index.is_unique:
-            raise InputError(LOST)
-        found = self._settled
-        if not self._queries and self.equals(found.frame.set_axis(found.own_index)):
-            return found
-        from .records import by_hand
-
-        for condition, before, after in self._queries:
-            found = by_hand.with_rows(found, self._spec, before)
-            found = by_hand.with_rows(found, self._spec, after, condition)
-        found = by_hand.with_rows(found, self._spec, self.index)
-        if len(found.catch) < len(self):
-            raise InputError(LOST)
-        return by_hand.with_values(found, self._spec, pd.DataFrame(self))
+        return self._followed()[0]
 
     @property
     def spec(self) -> Spec:
         """The spec that these records follow. It has no `subset` until that has been applied.
 
+        It holds each change by hand that a key can express, such as a filter. Its `unsaved` lists the others.
+
         Examples
         --------
         >>> cpuebook.prepare(EXAMPLE).spec.factors
         """
-        if self._spec.subset and not self._settled.subset:
-            return self._spec.model_copy(update={"subset": None})
-        return self._spec
+        spec = self._spec
+        with suppress(InputError):  # which `fit` will raise
+            spec = self._followed()[1]
+        if spec.subset and not self._settled.subset:
+            return spec.model_copy(update={"subset": None})
+        return spec
 
     @property
     def steps(self) -> pd.DataFrame:
@@ -115,6 +171,10 @@ class Records(pd.DataFrame):
         --------
         >>> cpuebook.prepare(EXAMPLE).query("temperature > 20").steps
         """
+        if "cpue" in expr and self._is_whole() and not np.allclose(self.cpue, self._cpue(), atol=0):
+            raise InputError(
+                '"cpue" no longer follows "catch" and "effort". Change those with `assign`, which renews it.'
+            )
         kept = super().query(expr, level=level + 1, **options)
         if kept is not None and hasattr(self, "_queries"):
             kept._queries = (*self._queries, (expr, self.index, kept.index))
@@ -136,13 +196,8 @@ class Records(pd.DataFrame):
         """
         if not self._spec.subset or self._settled.subset:
             return self.copy()
-        return as_frame(take_subset(self.prepared, self._spec), self._spec)
-
-
-LOST = (
-    "These records no longer say which rows of the file they are: their index was reset, or rows were added or "
-    "repeated. Remove rows with `query`, or make the change to your own DataFrame and pass that to `prepare`."
-)
+        found, spec = self._followed()
+        return as_frame(take_subset(found, spec), spec)
 
 
 def as_frame(found: Settled, spec: Spec) -> Records:

@@ -1,22 +1,24 @@
 """The result of an analysis, and its tables."""
 
 import copy
-from collections.abc import Callable
-from functools import wraps
+from collections.abc import Callable, Mapping
+from functools import partial, wraps
 from html import escape
 from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtri, stdtrit
 
-from .errors import counted
+from .errors import InputError, counted
 from .models import SIZE, Estimate, estimate, limits, log_se, one_thread, rows_of, sedar
 from .models.core.areas import area_sizes, stratified_mean
+from .predicting import predictions
 from .records.lengths import Measured, settle_lengths
 from .records.settled import Settled
 from .released import released_name
 from .spec import Spec
-from .summary import Summary, formula_of, summarize
+from .summary import Summary, formula_of, summarize, whole_formula
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -256,17 +258,63 @@ class Result:
         with one_thread():
             return pd.DataFrame(self.estimate.coefficients(), columns=["part", "term", "level", "estimate", "se"])
 
+    def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
+        """Give the coefficients with their Wald limits.
+
+        They rest on the normal distribution, as in glmmTMB, or under the papers' method on Student's, as in SAS. They
+        come from the model's own errors, whatever `method.variance` says of the index.
+
+        Parameters
+        ----------
+        alpha : float
+            The share that the limits leave out.
+
+        Returns
+        -------
+        DataFrame
+            `coefficients`, with `lcl` and `ucl`.
+
+        Examples
+        --------
+        >>> result.conf_int().query("term == 'bait'")
+        """
+        if not 0 < alpha < 1:
+            raise InputError(f"`alpha` is a share, such as 0.05 for 95% limits, but {alpha} was given.")
+        table = self.coefficients
+        reach = ndtri(1 - alpha / 2)
+        if isinstance(self.estimate, sedar.Index):
+            fits = {part.name: part.fit for part in self.estimate.parts if part.fit}
+            df = [fits[row.part].design.denominator_df(row.term, fits[row.part].size) for row in table.itertuples()]
+            reach = stdtrit(df, 1 - alpha / 2)
+        return table.assign(lcl=table.estimate - reach * table.se, ucl=table.estimate + reach * table.se)
+
+    @property
+    def aic(self) -> float:
+        """The AIC of the whole model, which is the sum over its parts. For an average of two, it is the lower.
+
+        Under the predictive approach it counts effective degrees of freedom. It compares any terms on the same records,
+        and the Tweedie with the delta models. Under the papers' method it is SAS's, from restricted likelihoods and
+        pseudo-likelihoods, so it cannot compare fixed terms.
+
+        Examples
+        --------
+        >>> result.aic
+        """
+        return float(sum(part.summary()["aic"] or np.nan for part in self.estimate.parts if part.fit))
+
     @_table
     def fittedvalues(self) -> pd.Series:
         """The expected catch of each record, given its effort and any random effects.
 
         If the records came as a DataFrame, this has all of that DataFrame's index, so it can be assigned back. A row
-        that was left out is NaN, and a record of several rows has its value in the first. For a file, the index is that
-        of `records`.
+        that was left out is NaN, and a record of several rows has its value in the first. For a file, it has the rows'
+        numbers. Either way it lines up with what `prepare` returned.
 
         Examples
         --------
-        >>> result.records.assign(expected=result.fittedvalues)
+        >>> records = cpuebook.prepare("Sharks ~ year + Ground", sets, date="Date", effort="Hooks")
+        >>> records = records.assign(expected=cpuebook.fit(records).fittedvalues)
+        >>> records.groupby("year")[["catch", "expected"]].sum()
         """
         return self._lined_up(self._expected(), "fittedvalues")
 
@@ -278,9 +326,48 @@ class Result:
 
         Examples
         --------
-        >>> result.resid.groupby(result.records.year).mean()
+        >>> records = cpuebook.prepare("Sharks ~ year + Ground", sets, date="Date", effort="Hooks")
+        >>> cpuebook.fit(records).resid.groupby(records.year).mean()
         """
         return self._lined_up(self.prepared.catch - self._expected(), "resid")
+
+    def predict(
+        self, newdata: pd.DataFrame | None = None, *, grid: Mapping[str, Any] | None = None, random: bool = True
+    ) -> pd.DataFrame:
+        """Predict CPUE, in the unit of the index, with 95% limits for its mean.
+
+        Parameters
+        ----------
+        newdata : DataFrame, optional
+            Rows with the file's columns, or else the model's variables, but no effort. The default is the records.
+        grid : mapping, optional
+            Values for some columns or variables, of which every combination is predicted. As in emmeans, any other
+            covariate is at its mean, and any other factor is averaged over its levels on the scale of the link.
+        random : bool
+            Whether to add the random effects. Without them, as with R's ``re.form = NA``, each is zero. So is that of
+            a random factor whose level is new, or not given.
+
+        Returns
+        -------
+        DataFrame
+            `cpue`, `cv`, `lcl` and `ucl`, on the index of `newdata`, or after the columns of the grid. A row is blank
+            if it lacks a value, lies far from every record's position, or is not estimable under the papers' method.
+
+        Raises
+        ------
+        InputError
+            If a year, or a level of a fixed factor, was not in the records.
+
+        Examples
+        --------
+        >>> result.predict(sets.head())
+        >>> result.predict(grid={"year": [2020], "Ground": ["Inshore"], "Temperature": range(20, 30)})
+        """
+        from .models.predictive.new_rows import predict as predictive
+
+        compute = predictive if self.spec.predictive else sedar.predict
+        with one_thread():
+            return predictions(partial(compute, random=random), self.estimate, self.prepared, self.spec, newdata, grid)
 
     def _expected(self) -> pd.Series:
         return self.prepared.effort / self.spec.per * self.estimate.fitted()
@@ -292,18 +379,20 @@ class Result:
         return values.rename(name).reindex(range(1, len(given) + 1)).set_axis(given)
 
     def summary(self) -> Summary:
-        """Summarize the final models: their terms, variances and fit criteria.
+        """Summarize the final models: their formulas, variances, fit criteria and coefficients.
 
         Returns
         -------
         str
-            It shows as it would be printed. The estimates themselves are in `coefficients`.
+            It shows as it would be printed.
 
         Examples
         --------
         >>> result.summary()
         """
-        return summarize(self.estimate, self._headline())
+        title, records, *models = self._headline()
+        formula = whole_formula(self.estimate, self.spec, self.prepared.variables)
+        return summarize(self.estimate, [title, records, *formula, *models], self.conf_int())
 
     @_table
     def model(self) -> dict[str, Any]:
@@ -328,6 +417,8 @@ class Result:
     @property
     def distribution(self) -> str:
         """The distribution that was fitted. A delta model goes by that of its positive part.
+
+        It is "average" for the mean of a Tweedie's and a delta-gamma's predictions.
 
         Examples
         --------
@@ -396,7 +487,8 @@ class Result:
         ]
         if self.spec.predictive:
             lines.append(f"predictive approach; distribution: {self.distribution}")
-        lines += [f"{part.name}: {formula_of(part)}" for part in self.estimate.all_parts]
+        for part in self.estimate.all_parts:
+            lines.append(f"{part.name}: {formula_of(part, self.spec, self.prepared.variables)}")
         return lines + self.edits
 
     def _shown(self) -> pd.DataFrame:

@@ -1,6 +1,7 @@
 """The steps of an analysis: `prepare`, `select` and `fit`, and `standardize`, which takes all three."""
 
 import os
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -11,16 +12,18 @@ from .errors import InputError, suggest
 from .frame import Records, as_frame
 from .models import Part, one_thread, rows_of, sedar
 from .records import prepare as preparation
+from .records.by_hand import respecified
 from .records.kinds import spec_of_formula
 from .records.settled import Settled
 from .records.usable import require_usable
 from .result import Result
 from .spec import Spec, SpecLike, load_spec
-from .spec.formula import part_keys
+from .spec.formula import part_keys, with_family
 from .summary import formula_of
 
 Data: TypeAlias = pd.DataFrame | str | os.PathLike[str]
 PARTS = ("binomial", "positive")
+YAML_FILE = re.compile(r"\.ya?ml(#|$)")  # whose path may hold a ~
 
 
 def standardize(spec: SpecLike, data: Data | None = None, **keys: Any) -> Result:
@@ -35,7 +38,8 @@ def standardize(spec: SpecLike, data: Data | None = None, **keys: Any) -> Result
     data : DataFrame or path, optional
         The records, in place of any that the spec names.
     **keys
-        Further keys of the spec, such as ``effort="hooks"`` and ``per=100``.
+        Further keys of the spec, such as ``effort="hooks"`` and ``per=100``. As in R, `family` may name the
+        distribution: "nbinom2", "tweedie", "delta_gamma" or "delta_lognormal".
 
     Returns
     -------
@@ -82,6 +86,17 @@ def prepare(spec: SpecLike, data: Data | None = None, **keys: Any) -> Records:
     >>> records.steps
     >>> records.groupby("year").cpue.mean()
     """
+    subset = keys.pop("subset") if isinstance(keys.get("subset"), bool) else True
+    wanted = spec_of(spec, data, keys)
+    if data is not None:
+        wanted = with_data(wanted, data)
+    with one_thread():
+        found = preparation.prepare(wanted, data if isinstance(data, pd.DataFrame) else None, subset)
+    return as_frame(found, wanted)
+
+
+def spec_of(spec: SpecLike, data: Data | None, keys: Mapping[str, Any]) -> Spec:
+    """The spec that the arguments of `prepare` describe."""
     if not isinstance(spec, str | os.PathLike | Mapping | Spec):
         raise InputError(
             f"The first argument is the spec or a formula, but a {type(spec).__name__} was given. "
@@ -89,16 +104,9 @@ def prepare(spec: SpecLike, data: Data | None = None, **keys: Any) -> Records:
         )
     if not isinstance(data, pd.DataFrame | str | os.PathLike | None):
         raise InputError(f"The records must be a pandas DataFrame or a file's path, not a {type(data).__name__}.")
-    subset = keys.pop("subset") if isinstance(keys.get("subset"), bool) else True
-    if isinstance(spec, str) and "~" in spec and not (spec.endswith((".yml", ".yaml")) or os.path.isfile(spec)):  # noqa: PTH113
-        wanted = spec_of_formula(spec, data, keys)
-    else:
-        wanted = load_spec(spec, keys)
-    if data is not None:
-        wanted = with_data(wanted, data)
-    with one_thread():
-        found = preparation.prepare(wanted, data if isinstance(data, pd.DataFrame) else None, subset)
-    return as_frame(found, wanted)
+    if isinstance(spec, str) and "~" in spec and not (YAML_FILE.search(spec) or os.path.isfile(spec)):  # noqa: PTH113
+        return spec_of_formula(spec, data, with_family(keys))
+    return load_spec(spec, with_family(keys))
 
 
 def with_data(spec: Spec, data: Data) -> Spec:
@@ -175,7 +183,7 @@ class Choice:
         >>> records = cpuebook.prepare(sedar_result.spec, sets)
         >>> cpuebook.select(records, "positive").formula
         """
-        return formula_of(self._found)
+        return formula_of(self._found, self.spec)
 
     @property
     def table(self) -> pd.DataFrame:
@@ -278,14 +286,14 @@ def fit(records: Records, binomial: Choice | str | None = None, positive: Choice
             )
         return Result(spec, prepared)
     if forced:
-        spec = load_spec(spec, {name: part_keys(formula, spec.factors) for name, formula in forced.items()})
+        spec = respecified(spec, {name: part_keys(formula, spec.factors) for name, formula in forced.items()})
     with one_thread():
         rows = rows_of(prepared, spec)
         for name in PARTS:
             if name not in parts:
                 parts[name] = sedar.fit_part(name, rows, spec, reported=True)
         result = Result(spec, prepared, sedar.combine(rows, spec, **parts))
-    result.edits += [f"By hand, the {name} model was set to {formula_of(parts[name])}." for name in forced]
+    result.edits += [f"By hand, the {name} model was set to {formula_of(parts[name], spec)}." for name in forced]
     return result
 
 

@@ -2,11 +2,12 @@
 
 import os
 from collections.abc import Mapping
+from numbers import Number
 from typing import Any
 
 import pandas as pd
 
-from ..spec import Spec, load_spec
+from ..spec import Factor, Spec, load_spec
 from ..spec.formula import model_keys
 from .cells import is_filled
 from .files import column_key
@@ -19,9 +20,10 @@ def spec_of_formula(formula: str, data: pd.DataFrame | str | os.PathLike[str] | 
     frame = data if isinstance(data, pd.DataFrame) else None
     if frame is None and data is not None:
         keys = {**keys, "data": data}
-    names_alone = model_keys(formula, keys, is_number=lambda column: False)
+    names_alone = model_keys(formula, keys, is_number=None)
     table = records_table(load_spec(names_alone), frame)
-    return load_spec(model_keys(formula, keys, lambda column: _is_number(table, column, as_typed=frame is not None)))
+    spec = load_spec(model_keys(formula, keys, lambda column: _is_number(table, column, as_typed=frame is not None)))
+    return _without_needless_nesting(spec, table)
 
 
 def _is_number(table: DataTable, column: str, as_typed: bool) -> bool:
@@ -30,6 +32,24 @@ def _is_number(table: DataTable, column: str, as_typed: bool) -> bool:
         return True
     if (as_typed and values.dtype != object) or column_key(column) in table.recipes:
         return False
-    texts = pd.Series(values.dropna().unique()).astype(str)
+    distinct = pd.Series(values.dropna().unique())
+    if as_typed:
+        return distinct.map(lambda value: isinstance(value, Number) and not isinstance(value, bool)).mean() > 0.5
+    texts = distinct.astype(str)
     texts = texts[texts.map(is_filled)].str.replace(",", ".")
     return pd.to_numeric(texts, errors="coerce").notna().mean() > 0.5
+
+
+def _without_needless_nesting(spec: Spec, table: DataTable) -> Spec:
+    """If each trip has one vessel, then vessel:trip is just trip, which needs far fewer columns."""
+    for term in spec.random:
+        names = term.split("*")
+        inner = names[-1]
+        if inner in spec.grouping and all(spec.factors.get(name) == Factor(column=name) for name in names):
+            labels = pd.DataFrame({name: table.labels(name) for name in names})
+            if labels.drop_duplicates()[inner].is_unique:
+                random = [inner if other == term else other for other in spec.random]
+                spec = load_spec(
+                    spec, {"random": random, "grouping": [name for name in spec.grouping if name != inner]}
+                )
+    return spec

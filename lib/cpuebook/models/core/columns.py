@@ -1,12 +1,15 @@
 """Which columns of a design belong to which term."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from ...errors import InputError
 from .rows import Floats, Ints, Rows
+
+MAX_CELLS = 2_000_000  # of a matrix that has every column for some new rows
 
 
 class TooLarge(InputError):
@@ -60,6 +63,26 @@ class Columns:
     def share(self, coefficients: Floats, term: str) -> Floats:
         """One term's part of that."""
         raise NotImplementedError
+
+
+def level_weights(points: pd.DataFrame, name: str, levels: np.ndarray) -> Floats:
+    """For each new row, 1 at its level of a factor, if it is among these. If none is given, they weigh equally."""
+    if name not in points:
+        return np.full((len(points), len(levels)), 1 / len(levels))
+    return 1.0 * (pd.Index(levels).get_indexer(points[name])[:, None] == np.arange(len(levels)))
+
+
+def crossed(matrices: list[Floats]) -> Floats:
+    """Every product of one column of each matrix. Those of the last change fastest."""
+    columns = matrices[0]
+    for matrix in matrices[1:]:
+        columns = (columns[:, :, None] * matrix[:, None, :]).reshape(len(matrix), -1)
+    return columns
+
+
+def in_batches(points: pd.DataFrame, width: int) -> Iterator[pd.DataFrame]:
+    size = MAX_CELLS // width + 1
+    return (points[start : start + size] for start in range(0, len(points), size))
 
 
 def limit(term: str, columns: int, most: int, remedy: str) -> None:

@@ -41,6 +41,11 @@ class Estimate(ABC):
         return tuple(part for member in self.members for part in member.parts)
 
     @property
+    def width(self) -> int:
+        """The most columns that any of its fits has."""
+        return max(part.fit.design.width for part in self.parts if part.fit)
+
+    @property
     def binomial(self) -> Part:
         """It has no fit if one part models the whole catch."""
         if len(self.parts) == 1:

@@ -16,6 +16,8 @@ EXPOSURE = ":exposure"  # effort, in the unit of CPUE
 AREA = ":area"
 SIZE = ":size"  # of the area
 CLUSTER = ":cluster"
+LATITUDE = ":latitude"  # of a new row, whose CPUE is to be predicted
+LONGITUDE = ":longitude"
 SPACE = "space"  # the cell of the grid. It is also a term, so a spec with `space` may not name a variable so.
 
 

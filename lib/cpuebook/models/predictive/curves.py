@@ -8,7 +8,7 @@ import pandas as pd
 from scipy.linalg import eigh, null_space
 
 from ...spec import Covariate, Spec
-from ..core.columns import limit
+from ..core.columns import crossed, limit
 from ..core.rows import SPACE, Floats, Ints, Rows, sums
 
 SMOOTH_COLUMNS = 10  # unless the spec gives another number
@@ -42,7 +42,7 @@ def curves_of(rows: Rows, spec: Spec) -> dict[str, Curve]:
             drifting = columns[:, :DRIFTING_SMOOTH_COLUMNS] if covariate.smooth else columns
             curves[name] = curves[name]._replace(drifting=drifting.shape[1], sampled=sampled.to_numpy())
     for term in curved_interactions(spec):
-        curves[term] = _product(rows, term, curves, centred=term in spec.interactions)
+        curves[term] = _product(rows, term, curves, spec)
     years = len(rows.levels["year"])
     if spec.area and spec.area.drift and years > 1:
         areas = len(rows.levels[spec.area.factor])
@@ -62,19 +62,23 @@ def curved_interactions(spec: Spec) -> list[str]:
     return [*spec.interactions, *(term for term in spec.random if set(term.split("*")) & set(spec.covariates))]
 
 
-def _product(rows: Rows, term: str, curves: dict[str, Curve], centred: bool) -> Curve:
+def _product(rows: Rows, term: str, curves: dict[str, Curve], spec: Spec) -> Curve:
     """Every product of one column of each variable.
 
-    A factor's columns mark its levels. If they are `centred`, the main effects are averages over those levels.
+    A factor's columns mark its levels. In a fixed term they are centred, so that the main effects are averages.
     """
     first = np.unique(rows.codes[term], return_index=True)[1]
     names = term.split("*")
-    own = [curves[name].columns if name in rows.covariates else level_columns(rows, name, centred) for name in names]
+    fixed = term in spec.interactions
+    own = []
+    for name in names:
+        if name in rows.covariates:
+            own.append(basis(rows, name, spec.curves[name], pivoted=not fixed))
+        else:
+            own.append(level_columns(rows, name, centred=fixed))
     remedy = "Merge levels, lower `spline`, or make an interaction of factors random."
     limit(term, math.prod(each.shape[1] for each in own), MAX_PRODUCTS, remedy)
-    columns = np.ones((len(first), 1))
-    for name, each in zip(names, own, strict=True):
-        columns = (columns[:, :, None] * each[rows.codes[name][first], None, :]).reshape(len(first), -1)
+    columns = crossed([each[rows.codes[name][first]] for name, each in zip(names, own, strict=True)])
     return Curve(columns, smooth=any(curves[name].smooth for name in names if name in curves))
 
 
@@ -87,29 +91,35 @@ def drift_term(variable: str) -> str:
     return "year walk" if variable == "year" else f"{variable} drift"
 
 
-def basis(rows: Rows, name: str, covariate: Covariate) -> Floats:
-    """A covariate's columns at each of its values, uncorrelated over the records and with mean 0.
+def basis(rows: Rows, name: str, covariate: Covariate, at: Floats | None = None, pivoted: bool = False) -> Floats:
+    """A covariate's columns at each of its values, or `at` others. Over the records they are uncorrelated, with mean 0.
 
     Each has a mean square of 1. A smooth's instead keep their sizes relative to each other, with the largest first.
+    The column of a `pivoted` slope is instead 0 at the covariate's pivot, if it has one.
     """
-    x = rows.levels[name]
-    if covariate.log:
-        x = np.log(x)
-    counts = sums(rows.codes[name], rows.n, len(x))
+    size = len(rows.levels[name])
+    scaled = np.log if covariate.log else np.asarray
+    points = scaled(np.r_[rows.levels[name], () if at is None else at])
+    x = points[:size]
+    wanted = slice(0 if at is None else size, None)
+    counts = sums(rows.codes[name], rows.n, size)
     share = counts / counts.sum()
-    columns = x[:, None] - x[0]
+    if pivoted and covariate.pivot is not None:
+        distances = points - scaled(covariate.pivot)
+        return distances[wanted, None] / (np.sqrt(share @ distances[:size] ** 2) or 1)
+    columns = points[:, None] - x[0]
     values = x.repeat(counts.astype(int))
-    if covariate.smooth and len(x) > 1:
+    if covariate.smooth and size > 1:
         df = max(covariate.spline, 3) if covariate.spline > 1 else SMOOTH_COLUMNS
         knots = np.quantile(values, np.linspace(TAIL, 1 - TAIL, df - 1), method="nearest")
-        columns = _walking_spline(x, knots, covariate.cycle)
-    elif covariate.spline > 1 and len(x) > 2:
-        columns = _natural_spline(x, np.quantile(values, np.arange(1, covariate.spline) / covariate.spline))
-    columns = columns - share @ columns
-    _, sizes, directions = np.linalg.svd(columns * np.sqrt(share)[:, None], full_matrices=False)
+        columns = _walking_spline(points, knots if covariate.cycle or np.ptp(knots) else x[[0, -1]], covariate.cycle)
+    elif covariate.spline > 1 and size > 2:
+        columns = _natural_spline(points, x, np.quantile(values, np.arange(1, covariate.spline) / covariate.spline))
+    columns = columns - share @ columns[:size]
+    _, sizes, directions = np.linalg.svd(columns[:size] * np.sqrt(share)[:, None], full_matrices=False)
     kept = sizes > NEGLIGIBLE * sizes[0]
     scale = np.linalg.norm(sizes) if covariate.smooth else sizes[kept]
-    return columns @ (directions[kept].T / scale)
+    return columns[wanted] @ (directions[kept].T / scale)
 
 
 def _walking_spline(x: Floats, knots: Floats, cycle: float | None) -> Floats:
@@ -125,23 +135,26 @@ def _walking_spline(x: Floats, knots: Floats, cycle: float | None) -> Floats:
         same = np.eye(size)
         splines = BSpline(np.arange(-3, size + 4), np.vstack([same, same[:3]]), 3)(x % cycle / cycle * size)
         return splines @ np.linalg.pinv(same - np.roll(same, 1, axis=0), rcond=NEGLIGIBLE)
-    knots = np.unique(knots) if np.ptp(knots) else x[[0, -1]]
+    knots = np.unique(knots)
     same = np.eye(len(knots) + 2)
     splines = BSpline(np.pad(knots, 3, mode="edge"), same, 3)(x.clip(knots[0], knots[-1]))
     return splines @ np.linalg.pinv(np.diff(same, axis=0))
 
 
-def _natural_spline(x: Floats, knots: Floats) -> Floats:
-    """The cubic splines with no curvature at the ends of the sorted `x`, as R's `ns` spans them.
+def _natural_spline(points: Floats, x: Floats, knots: Floats) -> Floats:
+    """The cubic splines with no curvature at the ends of the sorted `x`, as R's `ns` spans them, at some `points`.
 
-    A repeated knot lets the curve bend more sharply, short of a jump. A knot on an end adds nothing.
+    A repeated knot lets the curve bend more sharply, short of a jump. A knot on an end adds nothing. Beyond
+    the ends they go straight on.
     """
     from scipy.interpolate import BSpline
 
     inner, times = np.unique(knots[(knots > x[0]) & (knots < x[-1])], return_counts=True)
     inner = (inner.repeat(np.minimum(times, 3)) - x[0]) / np.ptp(x)
     splines = BSpline(np.r_[np.zeros(4), inner, np.ones(4)], np.eye(len(inner) + 4), 3)
-    return splines((x - x[0]) / np.ptp(x)) @ null_space(splines([0, 1], nu=2))
+    places = (points - x[0]) / np.ptp(x)
+    inside = places.clip(0, 1)
+    return (splines(inside) + splines(inside, nu=1) * (places - inside)[:, None]) @ null_space(splines([0, 1], nu=2))
 
 
 def field(cells: np.ndarray) -> Floats:

@@ -50,6 +50,17 @@ def grid(latitude: Floats, longitude: Floats) -> tuple[Ints, np.ndarray]:
     return cell, centres
 
 
+def nearest_cells(centres: np.ndarray, latitude: Floats, longitude: Floats) -> tuple[Floats, Ints]:
+    """How far each position is from the centre of the nearest occupied cell, in km, and which cell that is."""
+    from scipy.spatial import KDTree
+
+    first = centres[0]
+    meridian = first["longitude"] - first["east"] / KM_PER_DEGREE / np.cos(np.radians(first["latitude"]))
+    east = ((longitude - meridian + 180) % 360 - 180) * np.cos(np.radians(latitude))
+    places = KM_PER_DEGREE * np.column_stack([east, latitude]) + 1e-6 * first["side"]  # an edge falls as in `grid`
+    return KDTree(np.column_stack([centres["east"], centres["north"]])).query(places)
+
+
 def weights(rows: Rows, by_cell: bool) -> Floats:
     """Each row's share of the index. Records count equally, or cells of the grid do; sizes decide between areas."""
     found = rows.n

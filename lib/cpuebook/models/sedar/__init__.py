@@ -9,6 +9,7 @@ Read it from the top down:
       random_terms  the choice of random terms, each fitted by `mixed` and `reml`, and scored by `laplace`
     design, families    the matrices and distributions of those fits
     type3, tables       what the papers print of them
+    new_rows            what they predict for any rows
 """
 
 from .design import Design
@@ -17,6 +18,7 @@ from .glm import newton
 from .index import Index, combine, estimate, lo_g, rows_of
 from .laplace import laplace_aic
 from .mixed import Fit, fit_model
+from .new_rows import predict
 from .part import SelectedPart, fit_part
 from .random_terms import try_random
 from .separation import linked_groups
@@ -40,6 +42,7 @@ __all__ = [
     "lo_g",
     "mixed_table",
     "newton",
+    "predict",
     "rows_of",
     "selection_table",
     "try_random",

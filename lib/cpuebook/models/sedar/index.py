@@ -3,13 +3,16 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from scipy.special import expit
 
 from ...records.settled import Settled
 from ...spec import Spec
 from ...spec.schema import Method
+from ..core.columns import in_batches
 from ..core.estimate import Coefficient, Estimate
-from ..core.rows import Floats, Rows
+from ..core.rows import Floats, Rows, variables_of
+from .new_rows import predict
 from .part import SelectedPart, fit_part
 
 
@@ -50,9 +53,9 @@ class Index(Estimate):
         return np.sqrt(_unless_negative(variance)) / self.values
 
     def fitted(self) -> Floats:
-        from .fitted import expected_cpue
-
-        return expected_cpue(self.rows, self.binomial, self.positive)
+        cells, cell = self.rows.collapse(variables_of(term for part in self.parts for term in part.terms + part.random))
+        points = pd.DataFrame({name: cells.values(name) for name in cells.codes})
+        return np.concatenate([predict(self, batch, errors=False)[0] for batch in in_batches(points, self.width)])[cell]
 
     def coefficients(self) -> list[Coefficient]:
         return [(part.name, *row) for part in self.parts if part.fit for row in part.fit.contrasts()]
