@@ -12,7 +12,8 @@ from command import run, run_spec
 from cpuebook import InputError, fit, prepare, standardize
 from cpuebook.cli import main
 from cpuebook.report import lengths
-from support import shared
+from cpuebook.spec import load_spec
+from support import ROOT, shared
 
 BINS = {"first": 20, "last": 60, "width": 10}
 SPEC = {"catch": "catch", "effort": "hours"}
@@ -153,6 +154,12 @@ def test_lengths_that_cannot_be_used_cost_only_their_own_files(tmp_path, change,
     sets, _, fish = hauls_and_fish()
     assert cause in run(tmp_path, SPEC | {"lengths": OWN_FILE | change}, sets=sets, fish=fish).warned
     assert not list(tmp_path.glob("out/*length*"))
+
+
+def test_a_stored_spec_with_compositions_opens_whole():
+    spec = load_spec(ROOT / "tests" / "fixtures" / "spec-format-1-lengths.yml")
+    assert (spec.lengths.bins.edges[-2:], spec.lengths.sex.groups["F"], spec.catch.count) == ([96, 100], ["2"], "kg")
+    assert load_spec(spec.settings()).settings() == spec.settings()
 
 
 def test_uneven_bins_are_refused():

@@ -255,4 +255,4 @@ def test_the_examples_in_the_manual(tmp_path):
         (tmp_path / "spec.yml").write_text(spec, encoding="utf-8")
         (tmp_path / spec.split()[1]).write_text(content, encoding="utf-8")
         found = prepare(load_spec(tmp_path / "spec.yml"))
-        assert list(found.variables.year if "fishing_year" in spec else found.cpue) == list(map(int, stated))
+        assert list(found.variables.year if "year_starts" in spec else found.cpue) == list(map(int, stated))

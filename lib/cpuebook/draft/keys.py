@@ -65,7 +65,8 @@ def pooling(record: Positions, species: Columns, counts: Columns, others: Column
 
     A species may rightly repeat within a record if its rows differ in something about the animals, such as length or
     sex, if they repeat one total, or if each row is one animal, so that there are no `counts`. A few records may also
-    straddle two areas. It may not repeat in rows that differ in anything else.
+    straddle two areas. It may not repeat in rows that differ in anything else. In a file with hardly more than one
+    species to a set, a numbered site under an unknown name can pass for a measure of the animals.
     """
 
     def distinct(*columns: DataColumn) -> int:

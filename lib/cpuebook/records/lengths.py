@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from ..errors import Check, InputError, counted, listing, quoted
-from ..spec import CatchTable, Derived, Spec, quote
+from ..spec import CatchTable, Spec, quote
 from ..spec.lengths import Lengths
 from .cells import Floats, Mask, Positions
-from .columns import add_derived, factor, origins, pass_any, passes
+from .columns import add_columns, add_derived, factor, origins, pass_any, passes
 from .exchange import in_one_unit
 from .files import column_key
 from .joins import catch_records
@@ -221,11 +221,12 @@ def _from_own_table(
 
 def _derive_as_for_records(table: DataTable, spec: Spec) -> None:
     """Add the year, and whatever else the spec derives from columns that this table has too."""
-    recipes: dict[str, Derived] = spec.derive | getattr(spec.catch, "derive", {})
-    steps = [{"derive": {}}, *({"date": None, "derive": {name: recipe}} for name, recipe in recipes.items())]
-    for keys in steps:
+    recipes = spec.derive | getattr(spec.catch, "derive", {})
+    with suppress(InputError):
+        add_derived(table, spec.model_copy(update={"derive": {}}))
+    for name, recipe in recipes.items():
         with suppress(InputError):
-            add_derived(table, spec.model_copy(update=keys))
+            add_columns(table, {name: recipe})
 
 
 def _matched(records: Settled, table: DataTable, join: list[str], chosen: Mask, checks: list[Check]) -> Positions:

@@ -68,7 +68,10 @@ def _read(reader: str, raw: bytes, name: str, request: Request) -> tuple[pd.Data
 
 
 def _is_whole(member: bytes, rows: int, width: int) -> bool:
-    """Only spaces follow the last row, and there are as many rows as a version 8 file states."""
+    """Only spaces follow the last row, and there are as many rows as a version 8 file states.
+
+    Version 5 states none, so a cut goes unseen if it falls between two records and on a multiple of 80 bytes.
+    """
     if not (header := ROWS.search(member)):
         return False
     stated = int(header[1]) if header[1].strip().isdigit() else 0
