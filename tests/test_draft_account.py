@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from command import run
 from cpuebook import prepare
 from cpuebook.cli import main
 from cpuebook.draft import Answers, compose
@@ -177,13 +176,12 @@ def test_an_unknown_number_that_trends_is_pointed_out(new):
     assert '"H" changes over the years' in new(survey().assign(H=lambda f: noise + f.year / 5))[1]
 
 
-def test_a_covariate_that_does_not_suit_its_cycle(tmp_path):
+def test_a_covariate_that_does_not_suit_its_cycle():
     minutes = np.random.default_rng(0).integers(24 * 60, size=900)
     sets = survey().assign(start=minutes // 60 * 100 + minutes % 60, part=minutes / 1440)
     spec = {"catch": "catch", "approach": "predictive", "derive": {"clock": {"hour": "start"}}}
-    spec["method"] = {"distribution": "gamma"}
     for column, odd in [("start", True), ("part", True), ("clock", False)]:
-        warned = run(tmp_path, spec | {"covariates": {"time": {"column": column, "cycle": 24}}}, sets=sets).warned
+        warned = said(prepare(spec | {"covariates": {"time": {"column": column, "cycle": 24}}}, sets), "warning")
         assert (f"to {sets.get(column, sets.part).max():g}, which does not suit its cycle of 24" in warned) == odd
         assert ("cycle" in warned) == odd
 

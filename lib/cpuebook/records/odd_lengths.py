@@ -65,7 +65,7 @@ def changes_of_unit(animals: pd.DataFrame, column: str) -> Iterator[Check]:
         if odd.any():
             middle = sizes[0.5]
             message = (
-                f"The median length is {middle[odd].median():g} in {spans(sizes.index[odd])}, and "
-                f"{middle[~odd].median():g} in the other years, as if the unit had changed."
+                f"The median length is {middle[odd].median():.4g} in {spans(sizes.index[odd])}, and "
+                f"{middle[~odd].median():.4g} in the other years, as if the unit had changed."
             )
             yield remark(message, f'Give "{column}" one unit throughout.')
