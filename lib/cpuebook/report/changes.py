@@ -1,17 +1,23 @@
 """The records by year: whatever has changed in them, for an analyst's eye."""
 
 from collections.abc import Iterator
+from functools import partial
 from textwrap import fill
 
 import numpy as np
 from matplotlib.axes import Axes
 
+from ..checks import findings
 from ..diagnostics.analysis import Analysis, analysis_of, once
 from ..diagnostics.changes import Yearly, shares
 from ..diagnostics.coverage import least_covered
 from ..diagnostics.profiles import profiles
+from ..diagnostics.words import Column
 from ..diagnostics.yearly import capped, effort_by_year, positive_catches, zeros
+from ..records.files import column_key
+from ..records.sources import record_columns
 from ..result import Result
+from ..spec import CatchTable
 from .drawing import BLUE, ORANGE, ROUND, panels, yearly
 from .exhibit import figure_of
 from .names import Names
@@ -54,7 +60,7 @@ def by_year(result: Result) -> Iterator[Figure]:
     caption = "The records by year, the most changed first."
     if len(found) > len(drawn):
         caption += f" These are {len(drawn)} of the {len(found):,} series."
-    sentences = ["Nothing in the records changes clearly from year to year."]
+    sentences = ["None of these changes clearly from year to year."]
     if changed:
         caption += " A clear change is in orange, with its years shaded."
         show = agreeing(changed, "shows", "show")
@@ -78,10 +84,12 @@ def _draw(axes: Axes, series: Yearly) -> None:
         axes.yaxis.set_major_formatter(lambda share, _: f"{100 * share:.3g}%")
 
 
-def _all_series(analysis: Analysis) -> Iterator[Yearly]:
+def _all_series(columns: set[str], analysis: Analysis) -> Iterator[Yearly]:
+    """Of the records' own columns, only those with these keys."""
     found = profiles(analysis)
     species = [profile for profile in found.omitted if profile.species]
-    for profile in [*found.columns.values(), *species, *found.of_animals, *found.summed]:
+    wanted = [one for one in found.columns.values() if column_key(one.column) in columns]
+    for profile in [*wanted, *species, *found.of_animals, *found.summed]:
         if profile not in found.outcomes:
             yield shares(np.isnan(profile.values), profile.years, ("The share of blanks in ", profile.words))
             if profile.column in analysis.spec.effort:
@@ -96,8 +104,15 @@ def _all_series(analysis: Analysis) -> Iterator[Yearly]:
 @once
 def records_by_year(result: Result) -> list[Yearly]:
     """List the series, the most changed first. Of several that are the same, as a date and its day are, one is kept."""
+    spec = result.spec
+    named = [part.name for one in findings(result) for part in one.words if isinstance(part, Column)]
+    columns = set(map(column_key, [*record_columns(spec), *named]))  # a paper has no use for the others
+    if isinstance(spec.catch, CatchTable):  # the day of the month, say, only tells the records apart
+        columns -= set(map(column_key, spec.catch.join)) - set(map(column_key, [*spec.columns.values(), *named]))
     found: dict[bytes, Yearly] = {}
-    for series in sorted(analysis_of(result).attempt(_all_series)[0], key=lambda series: -series.change.score):
+    for series in sorted(
+        analysis_of(result).attempt(partial(_all_series, columns))[0], key=lambda series: -series.change.score
+    ):
         if np.nansum(series.values):
             found.setdefault(series.values.round(6).tobytes(), series)
     return list(found.values())

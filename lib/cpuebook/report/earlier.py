@@ -147,6 +147,6 @@ def departures(result: Result, name: str = "") -> Iterator[Block]:
         return
     caption = f"How this analysis differs from that of {series.cited}."
     reading = (
-        f"We chose the records and built the models as that paper did, except in {counted(len(found), 'respect')}."
+        f"We chose the records and built the models as in {series.cited}, except in {counted(len(found), 'respect')}."
     )
     yield Table("differences", result.origin, caption, table, table, reading=reading)

@@ -85,7 +85,7 @@ def _summary(result: Result) -> pd.DataFrame:
 def _balance(summary: pd.DataFrame, names: Names) -> str:
     top = summary.loc[summary.strength.idxmax()]
     if top.strength < NOTABLE:
-        return f"No term of the model has an influence of {NOTABLE:.0%} in an average year."
+        return f"No term of the model has an influence as large as {NOTABLE:.0%} in an average year."
     text = (
         f"{sentence_case(names.term(top.term))} has the strongest influence{PARTS[top.part].within}, "
         f"{top.overall:.0%} in an average year: that is the imbalance in sampling which the model removes."

@@ -258,7 +258,9 @@ def _why_not(results: Results, name: str) -> str:
 
 
 def _index(result: Result) -> Content:
-    return [tables.index(result), figures.stratified(result)]
+    table = tables.index(result)
+    table.reading = table.reading or "Each year's index is given with its limits, and with nominal CPUE."
+    return [table, figures.stratified(result)]
 
 
 def _lengths(result: Result) -> Content:
