@@ -22,15 +22,20 @@ parts:
     chapters:
       - file: book/manual/tutorial
       - {file: notebooks/new-survey, title: The tutorial's paper}
+      - file: book/manual/paper
+      - file: book/manual/update
+      - file: book/manual/lengths
+  - caption: Reference
+    chapters:
       - file: book/manual/approaches
-      - file: book/manual/draft
-      - file: book/manual/checks
       - file: book/manual/commands
       - file: book/manual/spec
+      - file: book/manual/draft
       - file: book/manual/files
-      - file: book/manual/sas
+      - file: book/manual/checks
       - file: book/manual/api
       - file: book/manual/notebooks
+      - file: book/manual/sas
       - file: book/manual/review
       - file: book/manual/speed
       - file: book/manual/architecture

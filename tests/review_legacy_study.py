@@ -2,6 +2,10 @@
 
 Each survey is simulated record by record and fitted by the library, so the tables owe nothing to the rule's own
 arithmetic. Copy the result into book/manual/review.md.
+
+The surveys have 6 to 30 years, 5% to 80% of records positive, and a mean CPUE of 0.001 to 0.1. Half have a year × area
+interaction, and in two fifths effort rises or falls with abundance. Where ρ is negative, the legacy formula may leave
+no variance in any year, and the survey then gives no legacy table.
 """
 
 from functools import cache

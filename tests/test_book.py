@@ -8,15 +8,17 @@ from pathlib import Path
 from urllib.parse import unquote, urlsplit
 from urllib.request import url2pathname
 
+import nbformat
+import pandas as pd
 import pytest
 from bs4 import BeautifulSoup
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 
 from cpuebook.cli import main
 from cpuebook.project import paper_names
 from cpuebook.spec import load_spec
 from sedarbook.papers.chapter import YAML_KEY
-from support import PAPERS, ROOT, unavailable
+from support import PAPERS, ROOT, shared, unavailable
 
 DEVIANCE = "published-deviance-binomial published-deviance-positive"
 SELECTION = "selection-binomial selection-positive"
@@ -74,6 +76,7 @@ ITEMS = {
         ("Figure S", "map"),
         ("Figure 2 (lengths)", "lengths-sandbar"),  # the paper uses 2 and 3 twice
         ("Figure 3 (lengths)", "lengths-blacknose"),
+        ("Table 4", "mean-length-blacknose mean-length-sandbar"),
         ("Figure 3", "positive-fit-sandbar"),
         ("Figure 5", "positive-fit-adult-blacknose positive-fit-juvenile-blacknose"),
     ],
@@ -137,6 +140,18 @@ CLIPPED = """() => [...document.querySelectorAll('.scroll, div.cell_input pre, .
 CELLS = "figure => [...figure.querySelectorAll('td')].map(cell => cell.textContent)"
 OPEN_ALL_TABS = "document.querySelectorAll('.sd-tab-content').forEach(tab => tab.style.display = 'block')"
 SETTLED = "async () => { for (const _ of [1, 2, 3]) await new Promise(requestAnimationFrame) }"
+FOLLOW_THE_LIST = """async () => {
+    const found = [];
+    for (const link of document.querySelectorAll('ul.exhibits a')) {
+        link.click();
+        for (let frame = 0; frame < 6; frame++) await new Promise(requestAnimationFrame);
+        const figure = document.querySelector(link.hash), box = figure.getBoundingClientRect();
+        found.push([link.text, figure.querySelector('strong').textContent, box.height && box.top >= 0 && box.top < 400]);
+    }
+    return found;
+}"""
+SQUEEZED = """() => [...document.querySelectorAll('figure td')]
+    .filter(cell => cell.textContent.length > 40 && cell.clientWidth < 120).map(cell => cell.textContent)"""
 COLOURS = """() => [...document.querySelectorAll('figure :is(th, td, figcaption, .origin)')].map(e => {
     let under = e;
     while (getComputedStyle(under).backgroundColor == 'rgba(0, 0, 0, 0)') under = under.parentElement;
@@ -185,7 +200,7 @@ def test_every_table_and_figure_has_its_place(site, name):
     assert [found["id"] for found in article.select("figure") if found["id"] in order] == order
     assert "is left out" not in " ".join(title.text for title in article.select(".admonition-title"))
     assert "Which numbers to use" in article.select_one("h3").text
-    assert not article.select("#table-checks, #figure-retrospective, [id^=table-mean-length]")
+    assert not article.select("#table-checks, #figure-retrospective")
     assert "review panel" not in " ".join(heading.text for heading in article.select("h2"))
 
 
@@ -194,12 +209,22 @@ def test_a_chapter_opens_on_the_paper_and_never_on_an_empty_tab(site, name):
     article = page(site, name)
     for tabs in article.select(".sd-tab-set"):
         titles = [label.text.strip() for label in tabs.select("label")]
-        assert "Published" not in titles[1:] and titles[0] != "Simulated"
+        assert not any(title.endswith("Published") for title in titles[1:]) and not titles[0].endswith("Simulated")
+        for title, held in zip(titles, tabs.select(".sd-tab-content"), strict=True):
+            numbers = [found.text.split(", part")[0].rstrip(".") for found in held.select("figcaption strong")]
+            the_papers = {number for number in numbers if " S" not in number}
+            assert not numbers or title.split(": ")[0] in (the_papers or numbers), title
+            assert len(the_papers) <= 1
         opened = tabs.select_one(".sd-tab-content")
         assert opened.select("img") or "lacks the picture" not in opened.text
     opening = article.select_one("#the-question-and-the-answer")
-    assert {origin.text for origin in opening.select(".origin")} == {"Published.", "Our inference."}
-    assert opening.select("#figure-limits-to-use") and not opening.select(".cell_input")
+    doubted = name not in ("bonnethead-trammel", "blacktip-cflp")  # only then is the index drawn a second time
+    origins = {"Published.", "Our inference."} if doubted else {"Published."}
+    assert {origin.text for origin in opening.select(".origin")} == origins
+    assert bool(opening.select("#figure-limits-to-use")) == doubted and not opening.select(".cell_input")
+    assert "the index changes by" in opening.text
+    assert bool(opening.select("#table-sensitivity-cvs")) == ("our smaller ones" in opening.text)
+    assert "p < 0.05 and a DELTA% of at least 1" in article.select_one("#the-choice-of-terms").text
     assert "differs from the paper" not in article.text
     assert [title.text for title in article.select("div.admonition > .admonition-title")] == ["Published and simulated"]
 
@@ -231,11 +256,9 @@ def test_each_step_is_a_short_cell_in_sight_beside_the_choices_that_it_uses(site
         [cell] = [cell for cell in article.select(f"#the-{section} .cell_input") if call in cell.text]
         assert cell.find_next("figure").select_one(".origin").text == "Simulated.", section
     listed = {line for listing in article.select(".highlight-yaml") for line in listing.text.splitlines()}
-    for path in (ROOT / "data" / name).glob("*.yml"):
-        text = path.read_text(encoding="utf-8")
-        if path.stem == "spec":
-            text = "".join(match[0] for match in YAML_KEY.finditer(text) if match[1] not in NO_CHOICE)
-        assert path.stem in ("map", "update") or set(text.splitlines()) <= listed, path
+    for path in filter(Path.exists, [ROOT / "data" / name / file for file in ("spec.yml", "paper.yml")]):
+        keys = YAML_KEY.finditer(path.read_text(encoding="utf-8"))
+        assert set("".join(match[0] for match in keys if match[1] not in NO_CHOICE).splitlines()) <= listed, path
 
 
 def test_the_tutorials_paper_is_numbered_in_order_and_answers_the_panel(site):
@@ -264,6 +287,46 @@ def test_exhibits_are_labelled_and_described(site, name):
     assert len(labels) == len(set(labels))
 
 
+def test_every_download_has_a_name_of_its_own_and_a_notebook_no_dead_link(site):
+    links = set()
+    for path in pages(site):
+        links |= set(re.findall(r'href="(?:\.\./)+(downloads/[^"]+)"', path.read_text(encoding="utf-8")))
+    assert "downloads/blacktip-cflp/blacktip-cflp.docx" in links
+    assert len({Path(link).name for link in links}) == len(links) > 150
+    for path in site.glob("downloads/*/*.ipynb"):
+        prose = " ".join(cell.source for cell in nbformat.read(path, 4).cells if cell.cell_type == "markdown")
+        assert re.findall(r"\]\((?!https?:).*?\)", prose) == [], path
+
+
+def test_the_downloads_carry_the_pages_marks(site):
+    repair = "cv repaired (our copy has 0.203)"
+    findings = site / "downloads" / "findings"
+    series = pd.read_csv(findings / "series.csv").query("series.str.startswith('Blacktip')").set_index("year")
+    assert (series.printed_cv[2008], series.marks[2008], pd.isna(series.marks[2007])) == (0.293, repair, True)
+    for path in findings.glob("*.dat"):
+        [line] = [line for line in path.read_text(encoding="utf-8").splitlines() if repair in line]
+        assert line.startswith(f"2008 7 {series.fleet[2008]} ")
+    marked = 0
+    for name in PAPERS:
+        for table in page(site, name).select("figure[id^=table-published]:not([id$=frequencies])"):
+            rows = pd.read_csv(site / "notebooks" / table.select_one("a[download]")["href"]).marks.fillna("")
+            for shown, marks in zip(table.select("tbody tr"), rows, strict=True):
+                assert ("*" in shown.text) == ("repaired" in marks), table["id"]
+                assert "†" not in shown.text or "questioned" in marks, table["id"]
+                marked += bool(marks)
+    assert marked > 50
+
+
+def test_the_findings_count_what_they_list_and_link_each_series(site):
+    article = BeautifulSoup((site / "book" / "findings.html").read_text(encoding="utf-8"), "html.parser").article
+    tally = pd.read_csv(site / "book" / article.select_one("#table-tally a[download]")["href"])
+    labels = [label.text for label in article.select("#all-the-findings ol em")]
+    for kind in ("Cannot both be right", "Open question", "Our inference"):
+        assert tally[kind].sum() == labels.count(f"{kind}.") > 0
+    assert tally.Errata.sum() == len(article.select("#errata li"))
+    assert len(article.select("#table-which-cvs tbody a[href*='#table-published-']")) == 9
+
+
 def test_no_page_folds_its_code_away(site):
     for path in pages(site):
         assert "Show code cell" not in path.read_text(encoding="utf-8"), path
@@ -280,7 +343,9 @@ def browser():
     if not path:
         unavailable("needs Chromium on the PATH")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=["--disable-background-networking"])
+        yield playwright.chromium.launch(
+            executable_path=path, args=["--disable-background-networking", "--disable-component-update"]
+        )
 
 
 def pages(site):
@@ -301,14 +366,14 @@ def watched(browser, **options):
 def test_pages_are_whole_offline_and_fit_a_phone(browser, site):
     tab, problems = watched(browser, viewport={"width": 375, "height": 700})
     links, equations = set(), 0
-    for path in [*pages(site), *site.glob("downloads/*/paper.html")]:
+    for path in [*pages(site), *site.glob("downloads/*/*.html")]:
         tab.goto(path.as_uri())
         tab.evaluate("window.MathJax?.startup?.promise")
         links |= set(tab.evaluate(LINKS))
         assert tab.evaluate("[...document.images].every(image => image.naturalWidth > 0)"), path
         assert tab.locator(".math").count() == tab.locator(".math mjx-container").count(), path
         assert tab.locator("mjx-merror, [data-mjx-error]").count() == 0, path
-        if path.name != "paper.html":
+        if "downloads" not in path.parts:
             tab.evaluate(OPEN_ALL_TABS)
             tab.evaluate(SETTLED)
             assert tab.evaluate(CLIPPED) == [], path
@@ -323,11 +388,56 @@ def test_pages_are_whole_offline_and_fit_a_phone(browser, site):
     assert problems == []
 
 
-def test_search_finds_stephens(browser, site):
+@pytest.mark.parametrize(
+    ("query", "name", "marked"),
+    [("Stephens", "blacktip-cflp", "Stephens"), ("SS3", "findings", "SS3"), ("Hessians", "sandbar", "Hessian")],
+)
+def test_search_lands_on_the_match(browser, site, query, name, marked):
+    """The last is far down, in a closed tab, and is found by its stem."""
     tab, _ = watched(browser)
-    tab.goto(f"{(site / 'search.html').as_uri()}?q=Stephens")
-    tab.wait_for_selector("ul.search a[href*='blacktip-cflp']")
-    tab.wait_for_selector("ul.search a[href*='method']")
+    tab.goto(f"{(site / 'search.html').as_uri()}?q={query}")
+    if query == "Stephens":
+        tab.wait_for_selector("ul.search a[href*='method']")
+    tab.click(f"ul.search a[href*='{name}']")
+    tab.wait_for_selector("article .highlighted", state="attached")
+    expect(tab.locator("article .highlighted").first).to_have_text(marked)
+    expect(tab.locator("article .highlighted").first).to_be_in_viewport()
+
+
+@pytest.mark.parametrize("width", [1300, 390])
+def test_every_exhibit_of_a_paper_is_found_from_its_chapters_list(browser, site, width):
+    tab, problems = watched(browser, viewport={"width": width, "height": 800})
+    for name in PAPERS:
+        tab.goto((site / "notebooks" / f"{name}.html").as_uri())
+        found = tab.evaluate(FOLLOW_THE_LIST)
+        assert [caption for _, caption, in_sight in found if not in_sight] == []
+        numbers = {label for label, _ in ITEMS[name] if not label.endswith(" S")}
+        assert {link for link, *_ in found if not link.startswith("Part")} == numbers
+        assert all(caption == f"{link}." or link.startswith("Part") for link, caption, _ in found)
+    assert problems == []
+
+
+@pytest.mark.parametrize("name", PAPERS)
+def test_the_list_is_in_the_order_of_the_papers_captions(site, name):
+    text = shared("papers", f"{name}.txt").read_text(encoding="utf-8")
+    captions = re.findall(r"^((?:Table|Figure) \d[ab]?)\. (?!Continued|To allow)", text, re.MULTILINE)
+    listed = [item.a.text.replace("Tables 1A and 1B", "Table 1") for item in page(site, name).select("ul.exhibits li")]
+    listed = [label for label in listed if label not in ("Unnumbered table", "Table 1C", "Table 4")]  # no captions
+    assert [re.sub(r"Addendum | \(lengths\)", "", label) for label in listed] == captions
+
+
+def test_on_a_phone_the_contents_close_and_tables_stay_readable(browser, site):
+    tab, _ = watched(browser, viewport={"width": 390, "height": 700})
+    tab.goto((site / "notebooks" / "bonnethead-enp.html").as_uri())
+    tab.locator("button.secondary-toggle").first.click()
+    tab.locator("dialog[open] a", has_text="The subset").click()
+    expect(tab.locator("dialog[open]")).to_have_count(0)
+    expect(tab.locator("#the-subset h2")).to_be_in_viewport()
+    assert "" not in tab.locator("#table-published-frequencies tr").all_text_contents()
+    tab.goto((site / "book" / "validation.html").as_uri())
+    tab.evaluate(OPEN_ALL_TABS)
+    tab.evaluate(SETTLED)
+    assert tab.evaluate(SQUEEZED) == []
 
 
 def luminance(colour):
@@ -362,6 +472,9 @@ def test_chapters_are_short_and_their_tabs_work(browser, site):
     assert (great.is_visible(), scalloped.is_visible()) == (False, True)
     tab.evaluate("location.hash = 'table-published-addendum-great'")  # as the findings' links do
     great.wait_for(state="visible", timeout=5000)
+    tab.locator(".sd-tab-label", has_text="Scalloped").last.click()
+    tab.locator("ul.exhibits a", has_text="Addendum Table 2").click()  # the address is the same as before
+    expect(great).to_be_in_viewport()
 
     wide = great.evaluate(CELLS)
     tab.set_viewport_size({"width": 390, "height": 700})

@@ -5,6 +5,7 @@ Each release's code cells are in a folder of fixtures, with the numbers that `re
 
 import json
 
+import numpy as np
 import pytest
 from nbformat.v4 import new_code_cell, new_notebook
 
@@ -58,6 +59,9 @@ def test_a_released_notebook_gives_its_numbers(run_cells, shared_fits, request, 
     assert found.keys() == expected.keys()
     assert "index.csv cv" in found or name not in YEARS
     tolerance = PREDICTIVE if name == "new-survey" and (FIXTURES / folder / "survey.yml").exists() else SEDAR
+    if (folder, name) == ("released-4", "new-survey"):  # its robust CVs were not yet corrected for leverage
+        ratios = np.divide(found["index.csv cv"], expected.pop("index.csv cv"))
+        assert ((ratios > 1) & (ratios < 1.03)).all()
     for key, values in expected.items():
         assert found[key] == pytest.approx(values, rel=tolerance), key
 

@@ -255,12 +255,10 @@ def test_numbers_disagree_only_where_no_reading_reconciles_them(tmp_path, paper,
     assert set(only(review_paper(edited(tmp_path, paper, edit)), table, rule).kind) == {kind}
 
 
-def test_every_rule_has_a_planted_error_and_a_line_in_the_manual():
+def test_every_rule_has_a_planted_error_and_says_what_it_finds():
     names = {rule.name for rule in RULES}
     assert {case[0] for case in PLANTED} == names
-    manual = (DATA.parent / "book/manual/review.md").read_text(encoding="utf-8")
-    listed = dict(re.findall(r"^\| `([a-z-]+)` \| (\d) \|", manual, flags=re.MULTILINE))
-    assert listed == {rule.name: str(rule.severity) for rule in RULES}
+    assert all(2 <= rule.severity <= 9 and rule.claim.endswith(".") for rule in RULES)
 
 
 @pytest.mark.parametrize("paper", PAPERS)

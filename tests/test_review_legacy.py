@@ -105,7 +105,7 @@ def test_design_based_cvs_come_back_from_nominal_cvs_divided_by_ten(seed):
 
 
 def test_the_everglades_cvs_do_not_fix_the_correlation():
-    """The figures in the manual: the typical miss of CV² = (a / (n × index) + b) × the legacy factor²."""
+    """The figures beside LOW_CORRELATION: the typical miss of CV² = (a / (n × index) + b) × the legacy factor²."""
     years = EVERGLADES.values
 
     def miss(correlation):

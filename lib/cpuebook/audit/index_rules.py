@@ -75,6 +75,7 @@ def limit_order(table: PrintedTable) -> Comparisons:
 
 @rule(7, f"The limits do not follow from the index and its CV, with a multiplier of {MULTIPLIER}.")
 def limits(table: PrintedTable) -> Comparisons:
+    """They are index / C and index × C, with C = exp(2 √ln(1 + CV²)). They may be those of the relative index."""
     yield from _limits_around(table, _centre(table))
 
 

@@ -3,6 +3,9 @@
 That formula adds ρ × CV_p × CV_c / index to CV², so the CVs of a small index are too large, and most of all in its
 low years. The slope of ln CV on ln index shows this in any units. Sampling error alone can hardly make it steeper than
 one half, since CV² falls no faster than the positive records rise.
+
+The thresholds were chosen on other surveys than those of tests/review_legacy_study.py. A negative ρ can make CVs too
+small, which is not looked for. A rescaled table keeps the mark, but the factor cannot be found from it.
 """
 
 from typing import NamedTuple
@@ -21,7 +24,9 @@ CONFIDENCE = 0.95  # one-sided
 LARGE_CV = 2  # times 1 / √positives. A common species can have a steep slope, but then its CVs are small.
 USUAL_RECORDS = 100  # a year, where a table does not say
 USUAL_SHARE = 0.5  # positive, likewise
-LOW_CORRELATION = 0.2  # ρ is not printed. From here up to 1, it changes the shape of the mark very little.
+# ρ is not printed. From here up to 1, it changes the shape of the mark very little. Fitted to the Everglades table as
+# CV² = (a / (n × index) + b) × the legacy factor², ρ = 0, 0.05, 0.2, 0.5 and 1 miss by 14%, 9%, 6%, 5% and 5% (RMS).
+LOW_CORRELATION = 0.2
 LEAST_INFLATION = 1.7  # at ρ = 1, for an index small enough to bear the mark
 ABOVE_DESIGN = 1.4  # the median of CV over design-based CV that counts as a second sign
 

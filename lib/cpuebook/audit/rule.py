@@ -1,4 +1,9 @@
-"""What a rule is: a function that yields comparisons, with the claim and weight of its finding."""
+"""What a rule is: a function that yields comparisons, with the claim and weight of its finding.
+
+Severity is our judgement of how much a failure could matter to an assessment. From 7 to 9 it bears on the index's
+values or weight, from 4 to 6 on the numbers behind it, and below that on details of the model or its reporting. The
+rules' thresholds are our judgement too.
+"""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass

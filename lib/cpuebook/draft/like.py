@@ -48,8 +48,6 @@ class Open(str):
 
 def draft_like(name: str, sources: list[Source], folder: Path, answers: Answers, given: Keys) -> Draft:
     """Draft PAPER or PAPER/SERIES, to be saved in `folder`. `given` holds answers, by the keys of their questions."""
-    if isinstance(name, Series):
-        name = name.spec["paper"]["continues"]
     chosen = {"": published_series(name)} if "/" in name else all_published(name)
     replies: dict[str, list[str]] = {}
 

@@ -1,4 +1,8 @@
-"""What we would do with each printed series' CVs in an assessment."""
+"""What we would do with each printed series' CVs in an assessment.
+
+CVs that can be restored are. Those with the mark of the legacy formula are kept, with two sensitivity runs that divide
+each year's by its own legacy factor, unless the authors have revised the series. All others are kept as printed.
+"""
 
 from typing import NamedTuple
 

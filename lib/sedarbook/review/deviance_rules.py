@@ -51,6 +51,7 @@ def delta_pct(table: PublishedTable) -> Comparisons:
 
 @rule(3, "Chi-square does not follow from the deviances.")
 def chi_square(table: PublishedTable) -> Comparisons:
+    """Chi-square is the drop in deviance, or n ln(D before / D) in the positive part."""
     for row, before, null in steps(table, "chi_square", "deviance", "df"):
         n = records_of(row, null)
         if n == records_of(before, null):  # otherwise the test starts from a deviance that is not printed
@@ -98,6 +99,7 @@ def f_ratio(table: PublishedTable) -> Comparisons:
 
 @rule(3, "A term's df does not fit its levels.", misreadable=False)
 def term_df(table: PublishedTable) -> Comparisons:
+    """A factor's df are at most its number of levels minus one."""
     for row, df in term_dfs(table):
         most = table.paper.most_df(row["term"])
         detail = f"{term_name(row['term'])} takes {df} df, but the levels that the methods give it allow only {most}"
@@ -127,6 +129,7 @@ def thresholds(table: PublishedTable) -> Comparisons:
 
 @rule(3, "The paper's rule would have chosen another term.")
 def selection(table: PublishedTable) -> Comparisons:
+    """Of the candidates that meet both thresholds, the one with the lowest deviance/df enters."""
     for row, before, null in steps(table, "deviance_df", "p_value"):
         significant = row.span("p_value").high < table.paper.selection["alpha"]
         gains = _reduction(row, before, null).low >= table.paper.selection["min_delta_pct"]
@@ -173,6 +176,7 @@ def model_records(table: PublishedTable) -> Comparisons:
 
 @rule(7, "The models appear to use other records than the index table counts.", inference=True)
 def implied_records(table: PublishedTable) -> Comparisons:
+    """Where no df are printed, deviance/df and the chi-square for year imply the number of records."""
     yield from _model_sizes(table, printed=False)
 
 

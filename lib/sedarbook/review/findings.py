@@ -1,4 +1,9 @@
-"""Runs every rule on a paper, and sorts what fails into findings and damage to our copy."""
+"""Runs every rule on a paper, and sorts what fails into findings and damage to our copy.
+
+A paper has one finding for each rule and kind, however many rows and tables are behind it. A rule that `supports`
+another joins that one's finding. Numbers "disagree" only if we know of no reading under which both hold, and we never
+say which is right. If the finding can say how both could be right, it is an open question.
+"""
 
 from collections.abc import Container
 from dataclasses import dataclass, field, replace

@@ -63,6 +63,7 @@ def _as_glm(row: Row, table: PublishedTable) -> tuple[Row, int] | None:
 
 @rule(2, "AIC and −2 log L do not fit each other.")
 def aic(table: PublishedTable) -> Comparisons:
+    """AIC is −2 log L plus 2 for each non-zero variance, or for each parameter of a fixed-effect model."""
     for row in _fitted(table, "neg2_log_likelihood"):
         if glm := _as_glm(row, table):
             last, parameters = glm
@@ -94,6 +95,7 @@ def _bic_size(row: Row, table: PublishedTable) -> Span | None:
 
 @rule(2, "BIC does not fit the AIC and the size of the model.")
 def bic(table: PublishedTable) -> Comparisons:
+    """The penalty counts the residual df, the levels of the first random term, or a fixed-effect model's records."""
     def from_aic(parameters: int, aic: float, n: float) -> float:
         return aic + parameters * (math.log(n) - 2)
 
@@ -107,6 +109,7 @@ def bic(table: PublishedTable) -> Comparisons:
 
 @rule(3, "A likelihood-ratio test does not follow from the two models.")
 def likelihood_ratio(table: PublishedTable) -> Comparisons:
+    """The ratio is the drop in −2 log L, on 1 df for a random term and on its own df for a fixed one."""
     for before, row in _pairs(table):
         if not (row["lr_chi_square"] and row["neg2_log_likelihood"] and before["neg2_log_likelihood"]):
             continue

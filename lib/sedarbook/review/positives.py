@@ -2,6 +2,13 @@
 
 In a year-only lognormal model such a CV depends on just the year's positives, k, and on the residual variance and
 df, which all years share. So the CVs fall into classes, one for each whole k.
+
+The paper's total of positives has to be given, because twice the counts with twice the variance give nearly the same
+CVs. The restoration takes the two parts to be independent, and the binomial dispersion to be 1.
+
+Two checks in tests/test_review_positives.py support the gillnet counts. The smallest totals that reproduce every CV to
+its printed digits are 43 for sandbar and 31 for adult blacknose sharks, and the text implies 42 and 31. And no count is
+below the least that its year's nominal CV allows, n / (1 + (10 × nominal CV)² (n − 1) / n).
 """
 
 from typing import NamedTuple

@@ -10,7 +10,7 @@ from cpuebook.audit.rounding import Span, exact, follows, unrounded
 from .steps import chi_square_of, steps
 from .tables import PublishedTable
 
-SMALL_GAP = 0.02  # between counts that differ by little
+SMALL_GAP = 0.02  # is no finding, since SAS drops a record from just the models that use a value which it lacks
 FARTHEST = 3  # times the index table's records: how far a model's are looked for
 
 

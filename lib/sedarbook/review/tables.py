@@ -1,4 +1,14 @@
-"""Reads a paper's transcribed tables, their repairs and their manifest."""
+"""Reads a paper's transcribed tables, their repairs and their manifest.
+
+A paper's `published` folder holds:
+
+- KEY.csv: one table, with the digits as printed. Only damage to our copy is repaired, and only where the paper fixes
+  the value. The cell holds the repair, and its row's `extracted` and `reason` keep the rest, as in "nominal=1112;
+  ucl=2101".
+- stated.csv: numbers from the text, by `table`, `quantity` and `value`. The rules use n, catch, percent_positive and
+  percent_positive_before_subset. A chapter may quote others.
+- tables.yml: the fields of `Paper`, and under `tables` those of each `PublishedTable`, with the paper's `label` for it.
+"""
 
 import math
 from collections.abc import Sequence
@@ -70,30 +80,32 @@ class StatedEffort(TypedDict):
 
 @dataclass(frozen=True, eq=False)
 class PublishedTable(PrintedTable):
-    """A table as printed, with damage to our copy repaired. The manual describes the fields from `key` on."""
+    """A table as printed, with damage to our copy repaired. Those fields from `key` on are in tables.yml."""
 
     paper: "Paper"
     repairs: pd.DataFrame
     key: str
     caption: str
-    kind: str
-    series: str = ""
-    name: str = ""
-    trend: str = ""
-    claim: str = ""
+    kind: str  # one of KINDS
+    series: str = ""  # the tables of one series are checked against each other
+    name: str = ""  # what the book calls an index
+    trend: str = ""  # the authors' own reading of it
+    claim: str = ""  # that reading as it is tested: "a decline", "no trend" or "an increase"
     claim_years: Sequence[float] = (0, math.inf)
-    caveat: str = ""
-    restoration: str = ""
-    part_labels: dict[str, str] = field(default_factory=dict)
-    binomial_unit: str = ""
-    mean_one: Sequence[str] = ()
+    caveat: str = ""  # a sentence to add to our advice
+    restoration: str = ""  # what else in the paper bears on the restored CVs
+    part_labels: dict[str, str] = field(default_factory=dict)  # where the paper prints each part as a table
+    binomial_unit: str = ""  # "record" if the binomial df count records, or "cell"
+    mean_one: Sequence[str] = ()  # the columns that the paper divided by their means
+    # By rule, what we think a failure here means. It replaces the rule's own explanation, and turns a disagreement into
+    # an open question. tests/test_review_readings.py checks the arithmetic of these, and of the paper's `questions`.
     readings: dict[str, str] = field(default_factory=dict)
-    effort: StatedEffort | None = None
-    subset_of: str = ""
-    revised_in: str = ""
-    override: str = ""
-    selected_inferred: bool = False
-    garbled: bool = False
+    effort: StatedEffort | None = None  # as the paper's caption gives it
+    subset_of: str = ""  # the index table whose records this one draws on
+    revised_in: str = ""  # the index table with which the authors replaced this one
+    override: str = ""  # the paper's reason for leaving out terms that its rule would choose, which is then no finding
+    selected_inferred: bool = False  # our copy lost the mark on the final model, so its AIC is not judged
+    garbled: bool = False  # our copy is so damaged that a failed sum may not be the paper's
 
     ROW: ClassVar = PaperRow
 
@@ -147,6 +159,8 @@ def index_with_limits(table: PublishedTable) -> pd.DataFrame:
 
 
 class Slip(TypedDict):
+    """A slip in the prose, found by reading. A test looks for each phrase of `look_for` in the paper's text."""
+
     where: str
     finding: str
     look_for: list[str]
@@ -162,11 +176,11 @@ class Paper:
     record: str = "record"
     selection: dict[str, float] = field(default_factory=dict)
     levels: dict[str, int | Literal["continuous"]] = field(default_factory=dict)
-    diagnostics: str = ""
-    most_effort: float = math.inf
+    diagnostics: str = ""  # the authors' verdict on theirs
+    most_effort: float = math.inf  # in one record
     slips: Sequence[Slip] = ()
-    questions: Sequence[str] = ()
-    contents: dict[str, str] = field(default_factory=dict)
+    questions: Sequence[str] = ()  # that a review panel might ask
+    contents: dict[str, str] = field(default_factory=dict)  # a title for each table and figure, in the paper's order
 
     @property
     def name(self) -> str:
