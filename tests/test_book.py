@@ -145,8 +145,8 @@ FOLLOW_THE_LIST = """async () => {
     for (const link of document.querySelectorAll('ul.exhibits a')) {
         link.click();
         for (let frame = 0; frame < 6; frame++) await new Promise(requestAnimationFrame);
-        const figure = document.querySelector(link.hash), box = figure.getBoundingClientRect();
-        found.push([link.text, figure.querySelector('strong').textContent, box.height && box.top >= 0 && box.top < 400]);
+        const figure = document.querySelector(link.hash), {height, top} = figure.getBoundingClientRect();
+        found.push([link.text, figure.querySelector('strong').textContent, height && top >= 0 && top < 400]);
     }
     return found;
 }"""

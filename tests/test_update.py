@@ -11,9 +11,9 @@ from bs4 import BeautifulSoup
 
 import cpuebook
 from cpuebook.cli import main
-from cpuebook.continued import published_series
+from cpuebook.continued import all_published, published_series
 from cpuebook.report.differences import differences
-from cpuebook.spec import load_spec
+from cpuebook.spec import as_mapping, load_spec, runs_of
 from support import ROOT, SPEC, shared
 
 # Each series, and the book's own spec of it.
@@ -89,6 +89,83 @@ def test_renamed_columns_and_later_years_give_the_papers_records(name):
     assert topics == {"years", *(series.stated or ())}
 
 
+@pytest.mark.parametrize("paper", ["sandbar-blacknose-gillnet", "hammerhead-fsu"])
+def test_all_of_a_papers_series_are_drafted_as_each_is_alone(paper):
+    """The file has its own names for a column, for each species, and for the stage that one series counts."""
+    data = stand_ins(paper).rename(columns={"depth_m": "Deep", "scalloped_hammerhead": "SLEW"})
+    data = data.replace({"Sandbar shark": "CPLU", "adult": "mature"})
+    theirs = {"scalloped-addendum": ["scalloped_hammerhead", "SLEW"], "sandbar": ["Sandbar shark", "CPLU"]}
+    theirs["adult-blacknose"] = ["stage.only", "mature"]
+    names = list(all_published(paper))
+    flags = ["--match", "depth_m", "Deep", *(["--catch", "none"] if "gillnet" in paper else [])]
+    matches = [word for name in names if name in theirs for word in ["--match", *theirs[name]]]
+    assert new(data, paper, *flags, *(word.replace("stage", "adult-blacknose.stage") for word in matches)) == 0
+    runs = runs_of(load_spec("sets.yml")).values()
+    assert len(runs) == 3
+    for name, run in zip(names, runs, strict=True):
+        match = ["--match", *theirs[name]] if name in theirs else []
+        assert new(data, paper, "--series", name, "--out", f"{name}.yml", *flags, *match) == 0
+        alone = load_spec(f"{name}.yml")
+        same_records(run.spec, alone)
+        assert differences(alone, run.spec, other_file=True) == []
+        assert (run.spec.earlier, run.spec.paper.continues) == (alone.earlier, f"{paper}/{name}")
+        series = published_series(run.spec.paper.continues)
+        assert series.same_species(run.spec) and series.same_species(alone) and alone.species == run.spec.species
+    other = {"target": "Bull shark"} if "gillnet" in paper else "hooks"
+    assert not series.same_species(load_spec(alone, {"catch": other}))
+
+
+def test_a_question_that_several_series_share_is_asked_once(monkeypatch, capsys):
+    data = stand_ins("hammerhead-fsu").rename(columns={"depth_m": "Deep", "great_hammerhead": "SMOK"})
+    replies = iter(["SMOK", "Deep"])
+    monkeypatch.setattr("sys.stdin.isatty", lambda: True)
+    monkeypatch.setattr("sys.stdout.isatty", lambda: True)
+    monkeypatch.setattr("builtins.input", lambda prompt: next(replies))
+    assert new(data, "hammerhead-fsu") == 0
+    assert 'Which is the paper\'s "great_hammerhead"?' in capsys.readouterr().out
+    catches = [run.spec.catch for run in runs_of(load_spec("sets.yml")).values()]
+    assert catches == [["SMOK"], ["SMOK"], ["scalloped_hammerhead"]]
+
+
+@pytest.mark.parametrize(
+    ("theirs", "ours", "convert", "unit"),
+    [
+        ("depth_m", "Depth_ft", lambda metres: metres / 0.3048, "feet"),
+        ("depth_m", "Depth (fathoms)", lambda metres: metres / 1.8288, "fathoms"),
+        ("fork_length_cm", "FL_inches", lambda cm: cm / 2.54, "inches"),
+        ("fork_length_cm", "FL in mm", lambda cm: cm * 10, "millimetres"),
+        ("soak_minutes", "Soak", lambda minutes: minutes / 60, "hours"),
+        ("temperature_c", "Water", lambda celsius: celsius * 1.8 + 32, "degrees Fahrenheit"),
+    ],
+)
+def test_another_unit_draws_a_warning_whose_line_converts_it(capsys, theirs, ours, convert, unit):
+    data = stand_ins("bonnethead-trammel", every=9)
+    true = pd.to_numeric(data.pop(theirs)) + 0.01  # clear of the limits of classes, which rounding could cross
+    data.assign(**{theirs: true}).to_csv("original.csv", index=False)
+    flags = ["--catch", "none", "--match", theirs, ours, "--match", "area.except", "none"]
+    assert new(data.assign(**{ours: convert(true)}), "bonnethead-trammel", *flags) == 0
+    [(said, line)] = re.findall(r"If it is in ([\w ]+), .*? read (.*?\})", capsys.readouterr().out)
+    assert said == unit
+    text = Path("sets.yml").read_text(encoding="utf-8")
+    Path("sets.yml").write_text(re.sub(rf"(?m)\b{theirs}: (?!\{{)[^#{{}}\n]*(?=\}}?$)", line, text), encoding="utf-8")
+    book = load_spec(ROOT / "data/bonnethead-trammel/spec.yml", {"data": "original.csv", "years": [1994, None]})
+    same_records("sets.yml", load_spec(book, {"keep": as_mapping(load_spec("sets.yml"))["keep"]}))
+
+
+def test_a_column_with_the_papers_name_and_another_unit_must_be_renamed(capsys):
+    data = stand_ins("hammerhead-fsu")
+    data["soak_hours"] = pd.to_numeric(data.soak_hours) * 60
+    assert new(data, "hammerhead-fsu/great", "--match", "soak_hours", "soak_hours") == 0
+    assert "the soak time, in hours. If its unit is another, rename it" in capsys.readouterr().out
+
+
+def test_series_that_the_records_cannot_tell_apart_are_refused(capsys):
+    data = stand_ins("sandbar-blacknose-gillnet")
+    for flags in [["--target", "Blacknose shark"], ["--match", "stage", "none"]]:
+        assert new(data, "sandbar-blacknose-gillnet", "--catch", "none", *flags) == 2
+        assert "cannot tell the paper's series apart" in capsys.readouterr().err
+
+
 def test_a_draft_runs_in_another_folder_and_installation(tmp_path, monkeypatch):
     assert new(stand_ins("hammerhead-fsu"), "hammerhead-fsu", "--series", "great") == 0
     shutil.copytree(tmp_path, tmp_path / "moved")
@@ -151,7 +228,8 @@ def test_a_dropped_column_takes_with_it_all_that_rests_on_it():
     ("flags", "message"),
     [
         (["--like", "hammerhead"], 'Did you mean "hammerhead-fsu"'),
-        (["--like", "hammerhead-fsu"], '"great", "great-addendum" and "scalloped-addendum"'),
+        (["--like", "hammerhead-fsu", "--series", "big"], '"great", "great-addendum" and "scalloped-addendum"'),
+        (["--like", "hammerhead-fsu", "--catch", "great_hammerhead"], "cannot tell the paper's series apart"),
         (["--like", "hammerhead-fsu/great", "--match", "dept", "none"], 'Did you mean "depth_m"'),
         (["--like", "hammerhead-fsu/great", "--match", "bait", "worm"], 'There is no "worm"'),
         (["--like", "hammerhead-fsu/great", "--match", "bait", "bait", "survey"], "Name one column as the bait"),
@@ -186,27 +264,33 @@ def test_red_drum_gets_the_papers_filters_on_the_right_columns():
         (
             "hammerhead-fsu/great",
             "soak_hours Soak_Time, region Site, survey none, bait none, depth_m Depth",
+            ["borrows the method of SEDAR77-DW14", "Effect of bait", "Carcharhinus brevipinna"],
+        ),
+        (
+            "hammerhead-fsu/great",
+            "soak_hours Soak_Time, region Site, survey none, bait none, depth_m Depth, great_hammerhead SPINNER",
             [
                 "continues the analysis of SEDAR77-DW14, whose index runs from 2011 to 2019.",
-                "Effect of bait",
-                "3 years (2016 to 2018)",
+                "the 3 years that they share",
             ],
         ),
         (
             "sandbar-blacknose-gillnet/sandbar",
-            "soak_hours Soak_Time, area Site, start_time none, net none, depth_m Depth",
-            ["from 1996 to 2009, and adds 4 later years.", "Carlson, J. and Bethea, D.", "scaled to its own mean"],
+            "soak_hours Soak_Time, area Site, start_time none, net none, depth_m Depth, Sandbar~shark SPINNER",
+            ["from 1996 to 2009, and adds 4 later years.", "Carlson, J. and Bethea, D.", "on its own scale"],
         ),
     ],
 )
 def test_texas_sets_become_the_authors_own_paper(tmp_path, run_cells, monkeypatch, capsys, like, flags, phrases):
     files = [str(shared("data", "texas-longline", name)) for name in ("Set_Metadata.csv", "Elasmobranches.csv")]
     matches = [word for pair in flags.split(", ") for word in ["--match", *pair.split()]]
-    command = ["new", *files, "--like", like, "--target", "Carcharhinus_brevipinna", "--out", "texas.yml", *matches]
-    assert main(command) == 0
+    same = "SPINNER" in matches  # it then passes for the paper's species under another name
+    matches = [word.replace("SPINNER", "Carcharhinus_brevipinna").replace("~", " ") for word in matches]
+    target = [] if same else ["--target", "Carcharhinus_brevipinna"]
+    assert main(["new", *files, "--like", like, *target, "--out", "texas.yml", *matches]) == 0
     capsys.readouterr()
 
-    def execute(source, parameters, progress):
+    def execute(source, parameters, **options):
         notebook = nbformat.read(source, 4)
         del notebook.cells[next(i for i, cell in enumerate(notebook.cells) if "## Appendix" in cell.source) :]
         return run_cells(notebook, **parameters)
@@ -215,9 +299,9 @@ def test_texas_sets_become_the_authors_own_paper(tmp_path, run_cells, monkeypatc
     assert main(["paper", "texas.yml", "--format", "html"]) == 0
     page = BeautifulSoup((tmp_path / "results" / "paper.html").read_text(encoding="utf-8"), "html.parser")
     text = " ".join(page.get_text(" ").split())
-    for phrase in [*phrases, "Carcharhinus brevipinna", "From 2015 to 2018"]:
+    for phrase in [*phrases, "2015 to 2018"]:
         assert phrase in text
-    assert page.select("#figure-earlier")
+    assert bool(page.select("#figure-earlier")) == ("continues the analysis" in text) == same
     assert not re.search("imulated|stand-in|errata|printed", text)
 
 

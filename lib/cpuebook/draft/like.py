@@ -58,46 +58,40 @@ def draft_like(name: str, sources: list[Source], folder: Path, answers: Answers,
 
     draft = Draft(replace(answers, ask=ask_once))
     draft.add(f"# Drafted from {sources[0].name}, like {name}.")
-    specs = {}
-    for key, series in chosen.items():
-        specs[series.title or series.spec["species"]] = _one_series(draft, key, series, sources, folder, given)
+    specs = [_one_series(draft, key, series, sources, folder, given) for key, series in chosen.items()]
     for key in given.keys() - draft.settled.keys():
-        raise InputError(f'--match names "{key}", which this draft does not need. {suggest(key, draft.settled)}')
-    first = next(iter(specs.values()))
-    keys = {key: first.get(key) for key in Spec.model_fields} | {"export": None}
+        known = [*draft.settled, *(series.target for series in chosen.values())]
+        raise InputError(f'--match names "{key}", which this draft does not need. {suggest(key, known)}')
+    keys = {key: specs[0].get(key) for key in Spec.model_fields} | {"export": None}
     if len(specs) > 1:
-        keys |= {"title": f"Standardized catch rates from {sources[0].name}", "species": None, "earlier": None}
-        entries = first["catch"].items() if isinstance(first["catch"], dict) else []
-        keys["catch"] = {
-            key: item for key, item in entries if all(own["catch"].get(key) == item for own in specs.values())
-        }
-        keys["paper"] = {"scale": first["paper"].get("scale", "mean")}
-        keys["names"] = {column: words for own in specs.values() for column, words in own["names"].items()}
-        keys["series"] = {title: _changes(own, keys) for title, own in specs.items()}
-        _require_apart(list(chosen.values()), list(specs.values()))
+        keys |= _as_series(list(chosen.values()), specs, keys)
+        keys["title"] = f"Standardized catch rates from {draft.source.name}"
     _write(draft, keys)
     draft.reasons = dict.fromkeys(draft.source.header, "the paper does not use it")
     list_columns(draft, sources)
     return draft
 
 
-def _changes(own: Keys, shared: Keys) -> Keys:
-    """What one series changes. A table of catches is added to, so only its own entries need be written."""
-    changes = {key: own.get(key) for key in OF_A_SERIES if own.get(key) != shared[key]}
-    if shared["catch"]:
-        changes["catch"] = {key: value for key, value in own["catch"].items() if value and key not in shared["catch"]}
-    return changes
-
-
-def _require_apart(series: list[Series], specs: list[Keys]) -> None:
-    """No two of the paper's species may be given the same catch."""
-    species = {one.target: own["catch"] for one, own in zip(series, specs, strict=True)}
-    catches = [_counted(catch, by_size=False) for catch in species.values() if UNSET not in mentions(catch)]
-    if len(set(catches)) < len(catches):
+def _as_series(papers: list[Series], specs: list[Keys], first: Keys) -> Keys:
+    """Give the keys that turn the `first` of several specs into one that holds them all."""
+    catches = {paper.target: flow(targets(own["catch"])) for paper, own in zip(papers, specs, strict=True)}
+    known = [catch for catch in catches.values() if UNSET not in catch]
+    if len(set(known)) < len(known) or not all(own["species"] for own in specs):
         raise InputError(
-            f"The paper has {listing(quoted(species))}, but they would have the same catch. Say which is each, as in "
-            f'--match "{series[0].target}" NAME, or draft one series with --series.'
+            f"These records cannot tell the paper's series apart. Say which of the file's species is each of "
+            f'{listing(quoted(catches))}, as in --match "{papers[0].target}" NAME, or draft one series with --series.'
         )
+    entries = first["catch"].items() if isinstance(first["catch"], dict) else []
+    common = {key: item for key, item in entries if all(own["catch"].get(key) == item for own in specs)}
+    shared: Keys = {"species": None, "earlier": None, "catch": common, "names": {}, "series": {}}
+    shared["paper"] = {"scale": first["paper"].get("scale", "mean")}
+    for paper, own in zip(papers, specs, strict=True):
+        changes = {key: own.get(key) for key in OF_A_SERIES if own.get(key) != (first | shared)[key]}
+        if common:
+            changes["catch"] = {key: item for key, item in own["catch"].items() if item and key not in common}
+        shared["series"][paper.title or own["species"]] = changes
+        shared["names"] |= own["names"]
+    return shared
 
 
 def _one_series(draft: Draft, key: str, series: Series, sources: list[Source], folder: Path, given: Keys) -> Keys:
@@ -118,9 +112,8 @@ def _one_series(draft: Draft, key: str, series: Series, sources: list[Source], f
 
     count = [name for name in as_list(theirs.get("count", [])) if name in sources[-1]]
     target = given.get(series.target, answers.target)
-    asked = Draft(
-        replace(answers, catch=answers.catch or count, effort=answers.effort or [NONE], target=target, ask=ask)
-    )
+    effort = answers.effort or [NONE]  # the paper's is matched below
+    asked = Draft(replace(answers, catch=answers.catch or count, effort=effort, target=target, ask=ask))
     draft_records(asked, sources)
     sets = draft.source = asked.source
     draft.of_animals = asked.of_animals
@@ -164,21 +157,24 @@ def _one_series(draft: Draft, key: str, series: Series, sources: list[Source], f
     keys["derive"] = aliases | keys.get("derive", {})
     keys["ignore"] = [name for name in keys["derive"] if name in sets]
     keys["names"] = {name: words for name, words in paper.get("names", {}).items() if name in mentions(keys)}
-    if keys["effort"] == as_list(paper["effort"]):
-        keys |= {"per": paper.get("per"), "unit": paper["unit"]}
 
     others = [name for name in targets(keys["catch"]) if column_key(name) != column_key(series.target)]
-    if key or series.target in given:  # it was asked for by the paper's name for it
+    if key or series.target in given:  # they were asked for by the paper's name for its species
         keys["names"] |= {name: series.target for name in others if name != UNSET}
         asked.settled[series.target] = asked.settled.pop("target", None) or asked.settled.pop("catch", [UNSET])
+        others = []
     elif others:
         asked.warn(
-            f'The paper\'s catch is "{series.target}". Any other is taken for another species: your paper borrows '
-            f"the method and compares no index. If it is the same, put {quote(others[0])}: {series.target} in `names`."
+            f'The paper\'s catch is "{series.target}". Any other is taken for another species: your paper borrows the '
+            f'method and compares no index. If it is the same, draft again with --match "{series.target}" NAME.'
         )
-    if not key and _counted(keys["catch"]) != _counted(paper["catch"]):
-        keys |= {"title": f"Standardized catch rates from {sets.name}", "species": None, "unit": own["unit"]}
+    if others or (theirs.get("where") and not catch["where"]):
+        keys |= {"title": f"Standardized catch rates from {sets.name}", "species": None}
         draft.add(f"# species: {paper['species']}", "write yours, as a sentence would name it")
+    if keys["effort"] == as_list(paper["effort"]):
+        keys["per"] = paper.get("per")
+        if not others and column_key(catch.get("count")) == column_key(theirs.get("count")):
+            keys["unit"] = paper["unit"]
     draft.settled |= asked.settled
     for warning in [*asked.warnings, *series.advice]:
         if warning not in draft.warnings:
@@ -238,6 +234,8 @@ def _warn_of_unit(draft: Draft, name: str, wanted: Keys, column: DataColumn) -> 
             f" If it is in {unit}, make its line under `derive` read {name}: {flow({'sum': column.name} | recipe)}"
             for unit, recipe in (by_name or by_values).items()
         ]
+        if column_key(name) == column_key(column.name):  # `derive` cannot make a column from its namesake
+            remedies = [" If its unit is another, rename it in the file and draft again."]
         draft.warn(f'"{column.name}" ({column.about()}) does not look like {wanted["about"]}.{";".join(remedies)}')
 
 
@@ -257,13 +255,6 @@ def _labels(draft: Draft, given: Keys, name: str, column: DataColumn, section: K
                 del section[key]
         elif unlisted:
             draft.settled[f"values of {name} that the spec does not name"] = [unlisted]
-
-
-def _counted(catch: Any, by_size: bool = True) -> str:
-    """Two catches for which this is the same are of the same animals, in the same unit."""
-    if isinstance(catch, dict):
-        return column_key([catch.get("target"), catch.get("count"), by_size and bool(catch.get("where"))])
-    return column_key(catch)
 
 
 def _drop(name: str, keys: Keys, catch: Keys) -> None:

@@ -283,7 +283,8 @@ class Chapter(OlderCalls):
             if like:
                 spec = _following(like.spec, self.spec(), spec)
             records = prepare(spec, subset=False)
-            if like and like.prepared.edits:
+            if like and like.spec.unsaved:  # its other edits came with its spec
+                self.show(f"The analysis “{name}” lacks the rows that were removed by hand, but has no changed values.")
                 dropped = like.prepared.dropped
                 by_hand = [like.prepared.conditions[step].kind == "by hand" for step in dropped.step]
                 records = records.drop(dropped.index[by_hand], errors="ignore")
