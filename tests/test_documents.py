@@ -182,7 +182,7 @@ def sketch(figure, file, **_):
 def no_kernel(run_cells, monkeypatch):
     """The command runs its notebook in this process, which saves starting another. Figures are left blank."""
 
-    def execute(source, parameters, progress):
+    def execute(source, parameters, progress, own):
         return run_cells(nbformat.read(source, 4), **parameters)
 
     monkeypatch.setattr("cpuebook.documents.paper.execute", execute)
@@ -268,3 +268,75 @@ def test_each_shared_case_becomes_a_paper(tmp_path, no_kernel, monkeypatch, name
         assert title in text
         assert "Mohn's rho" in text
         assert "imulated" not in text
+
+
+@pytest.mark.filterwarnings("ignore:.skates.* was not fitted")
+def test_a_paper_of_several_series_says_once_what_they_share(tmp_path, no_kernel):
+    data = DATA.assign(rays=survey(1, n=300, years=4).catch.round(), skates=(DATA.index == 7) * 3)
+    (tmp_path / "survey.md").write_text("# The survey\nGillnets were set at dusk.", encoding="utf-8")
+    spec = FIXED | {
+        "diagnostics": {},
+        "keep": {"depth": {"max": 29.5}},
+        "series": {"sharks": {}, "rays": {"catch": "rays"}, "skates": {"catch": "skates"}},
+        "alternatives": {"No north": {"keep": {"area": {"except": "North"}}}},
+        "paper": {"summary": "Both stocks are well.", "survey": "survey.md", "affiliations": ["A laboratory"]},
+    }
+    assert write(tmp_path, data, spec, "html") == 0
+    text = texts(tmp_path / "out")["html"]
+    kept = data[data.depth <= 29.5]
+    for once in ["Gillnets were set at dusk", "Both stocks are well", "A laboratory", "follows the delta-lognormal"]:
+        assert text.count(once) == 1
+    assert text.count("removed by each condition") == text.count("by year and area.") == 1
+    assert "We standardized" not in text
+    assert f"no index for skates. With a catch in 1 of {len(kept)} records, the fit fails" in text
+    assert f"of which {(kept.rays > 0).sum()} " in text
+    assert f"caught rays: {kept.rays.sum():.0f} animals in all" in text
+    assert text.count("Alternative: No north. Restriction on area: not North.") == 2
+    assert "bootstrap" not in text
+    [counts] = (tmp_path / "out" / "tables").glob("*areas-sampled.csv")
+    assert list(pd.read_csv(counts).North) == list(kept[kept.area == "North"].groupby("year").size())
+    assert set(pd.read_csv(tmp_path / "out" / "series.csv").series) >= {"sharks", "rays"}
+
+
+OWN_CELLS = [
+    """import matplotlib.pyplot as plt, pandas as pd
+plt.plot([1, 2, 3 * cutoff])""",
+    'pd.DataFrame({"Count": range(100), "Word": "<b>x</b>"})',
+    'records.groupby(["area", "season"]).agg({"cpue": ["min", "max"]})',
+    'page.show(records.groupby("area", observed=True).size().rename("Sets"), caption="My own table.")',
+    'print(f"Twice the cutoff is {2 * cutoff}")',
+]
+
+
+def test_an_authors_notebook_becomes_a_paper_and_a_failing_cell_names_itself(tmp_path, capsys, monkeypatch):
+    monkeypatch.setenv("MPLBACKEND", "agg")
+    DATA.drop(columns="depth").to_csv(tmp_path / "sets.csv", index=False)
+    flags = ["--catch", "catch", "--effort", "hours", "--approach", "sedar", "--notebook"]
+    assert main(["new", str(tmp_path / "sets.csv"), *flags]) == 0
+    path = tmp_path / "sets.ipynb"
+    notebook = nbformat.read(path, 4)
+    notebook.cells = [cell for cell in notebook.cells if "sections.appendix" not in cell.source]
+    notebook.cells[1].source += "\ncutoff: int = 1"
+    [step] = [cell for cell in notebook.cells if "cpuebook.prepare" in cell.source]
+    step.source += "\nrecords = records.query('year > 2000')"
+    Image.new("RGB", (40, 30)).save(tmp_path / "gear.png")
+    notebook.cells.append(nbformat.v4.new_markdown_cell("## Mine\nMy *own* words. ![Gear](gear.png)"))
+    notebook.cells += map(nbformat.v4.new_code_cell, OWN_CELLS)
+    nbformat.write(notebook, path)
+    out = tmp_path / "out"
+    assert main(["paper", str(path), "-p", "cutoff", "21", "--out", str(out)]) == 0
+    for text in texts(out).values():
+        assert all(words in text for words in ["My own words.", "Twice the cutoff is 42", "My own table.", "cpue max"])
+        assert text.count("<b>x</b>") == 100
+        assert not re.search("matplotlib|Introduction|This notebook is a paper|Read from the file", text)
+    assert list(pd.read_csv(out / "index.csv").year) == [2001, 2002, 2003]
+    assert list(pd.read_csv(out / "tables" / "own-2.csv")) == ["Count", "Word"]
+    assert len(docx.Document(out / "paper.docx").inline_shapes) == len(list(out.glob("figures/*"))) + 1 == 4
+
+    before = {file: file.read_bytes() for file in out.rglob("*") if file.is_file()}
+    notebook.cells = [nbformat.v4.new_markdown_cell("# Mine"), nbformat.v4.new_code_cell("total = 1\ntotl")]
+    nbformat.write(notebook, path)
+    capsys.readouterr()
+    assert main(["paper", str(path), "--out", str(out)]) == 2
+    assert "sets.ipynb failed in cell 2, which begins `total = 1`. NameError: name 'totl'" in capsys.readouterr().err
+    assert before == {file: file.read_bytes() for file in out.rglob("*") if file.is_file()}

@@ -206,19 +206,20 @@ def test_an_earlier_index_is_compared_over_the_common_years(tmp_path):
     )
     _, figure, table = compared(tmp_path, same)
     assert "5 years" in figure.reading
-    assert "within 1% of it in every year" in figure.reading
+    assert "within 1% of “This index” in each" in figure.reading
     [line] = [line for line in figure.figure.axes[0].lines if line.get_label() == "Last year"]
     assert line.get_ydata()[2:] == pytest.approx(own.relative_index.to_numpy())
-    assert not any("earlier" in title and "CV" in title for title in table.shown)
+    assert table.shown["Median CV"][1] == ""
 
     halving = "year,index,cv\n" + "".join(f"{2000 + k},{0.5**k},0.3\n" for k in range(4))
     _, figure, table = compared(tmp_path, halving)
-    assert "while the earlier one falls by 50.0% a year (95% limits" in figure.reading
-    assert table.data.cv_earlier[0] == 0.3
-    assert table.data.correlation[0] == pytest.approx(np.corrcoef(own["index"][:4], 0.5 ** np.arange(4))[0, 1])
+    assert table.data.recent_change[1] == pytest.approx(-0.75)
+    assert table.data.median_cv[1] == 0.3
+    assert table.data.correlation[1] == pytest.approx(np.corrcoef(own["index"][:4], 0.5 ** np.arange(4))[0, 1])
 
-    _, figure, _ = compared(tmp_path, "year,index\n2001,1\n2004,9\n")
-    assert figure.reading.startswith("This index shares only 2001 and 2004 with “Last year”, too few years")
+    _, figure, table = compared(tmp_path, "year,index\n2001,1\n2004,9\n")
+    assert figure.reading.startswith("Over the 2 years that they share")
+    assert "r" not in table.shown, "two points always correlate"
 
 
 @pytest.mark.parametrize(
@@ -356,7 +357,7 @@ def test_only_a_term_with_influence_gets_a_figure_of_its_own(drifted):
     assert [figure.key for figure in influence.cdi(result)] == ["cdi-binomial-area", "cdi-positive-area"]
     assert "toward better catches" in reading(influence.cdi(result))
     assert (diagnostics.influence_summary(QUIET).overall < influence.NOTABLE).all()
-    assert "well balanced" in reading(influence.annual(QUIET))
+    assert "No term of the model has an influence as large as 5%" in reading(influence.annual(QUIET))
     assert (len(influence.cdi(QUIET)), len(influence.cdi(QUIET, least=0))) == (0, 2)
 
 
@@ -425,8 +426,11 @@ def test_a_trends_limits_are_students_when_the_scatter_is_independent():
     line = stats.linregress(table.year, np.log(table["index"]))
     reach = stats.t.ppf(0.975, 6) * line.stderr
     assert trends.fitted_trend(table) == pytest.approx(np.expm1(line.slope + np.array([0, -reach, reach])))
-    assert "has no clear trend (+7% a year; 95% limits −9% to +24%)" in trends.trend(table)
-    assert "too few for a trend" in trends.trend(table[:2])
+    assert str(trends.fitted_trend(table)) == "has no clear trend (+7% a year; 95% limits −9% to +24%)"
+    assert "In 2004–2007 the index averages 1.4 times its level of 2000–2003" in trends.trend(table)
+    assert "a year" not in trends.trend(table), "a slope that says nothing is not given"
+    assert "falls by 50.0% a year" in trends.trend(table.assign(index=0.5 ** np.arange(8)))
+    assert "too few for a trend" in trends.trend(table[:1])
 
 
 @pytest.mark.parametrize(("correlation", "most"), [(0, 0.06), (0.5, 0.14)])
@@ -551,11 +555,12 @@ def test_a_biennial_survey_has_a_line_that_breaks_where_it_was_missed():
 
 
 def test_the_records_by_year_lead_with_what_changed():
-    data = DATA.assign(Net_Height=DATA.hours + 3 * (DATA.year >= 2005))
+    data = DATA.assign(Net_Height=DATA.hours + 3 * (DATA.year >= 2005), Day=DATA.index % 28 + 1)
     [figure] = changes.by_year(standardize(FIXED, data))
     assert figure.figure.axes[0].get_title("left") == "Net height"
     assert re.search(r"Net height steps from [\d.]+ to [\d.]+ in 2005", figure.reading)
-    assert "Nothing in the records changes" in reading(changes.by_year(QUIET))
+    assert "Day" not in [axes.get_title("left") for axes in figure.figure.axes], "it is neither used nor changed"
+    assert "None of these changes clearly" in reading(changes.by_year(QUIET))
 
 
 def test_the_summary_gives_every_warning_and_the_authors_reasons():

@@ -13,6 +13,7 @@ from command import refusal, run_spec, saved_spec
 from cpuebook import InputError
 from cpuebook.cli import main
 from cpuebook.records import table
+from cpuebook.report.page import Parameters
 from cpuebook.report.trends import recent_level
 from cpuebook.spec import load_spec, runs_of
 from support import FIXED, ROOT, shared, survey
@@ -79,7 +80,7 @@ def test_the_files_are_read_once_and_a_failure_is_told(out, monkeypatch):
     read = []
     real = table.read_sheet
     monkeypatch.setattr(table, "read_sheet", lambda path, *rest: read.append(path.name) or real(path, *rest))
-    with pytest.warns(UserWarning, match=f'"skates.*no catch of "skates" in the [0-9]+ records'):
+    with pytest.warns(UserWarning, match='"skates.*no catch of "skates" in the [0-9]+ records'):
         results = cpuebook.standardize_all(out.parent / "spec.yml")
     assert read == ["sets.csv"]
     assert list(results.series) == ["sharks", "Late rays"]
@@ -184,3 +185,16 @@ def test_the_limits_of_the_recent_level_cover_the_truth():
 def test_years_with_no_catch_lower_the_recent_level():
     index = pd.DataFrame({"year": range(4), "index": [2, 2, 2, np.nan], "cv": 0.1, "n_positive": [5, 5, 5, 0]})
     assert recent_level(index).ratio == 0.5
+
+
+def test_a_notebooks_parameters_reach_every_series():
+    series = {"early": {"years": [None, 2003], "method": {"variance": "legacy"}}, "late": {"years": [2003, 2005]}}
+    parameters = Parameters(first_year="2001", last_year="2004", method={"variance": "correlated"})
+    runs = runs_of(parameters.apply(FIXED | {"series": series}))
+    found = [(run.spec.years, run.spec.method.variance) for run in runs.values()]
+    assert found == [((2001, 2003), "correlated"), ((2003, 2004), "correlated")]
+
+
+def test_a_formula_may_have_alternatives():
+    results = cpuebook.standardize_all("rays ~ year + area", SETS, alternatives={"Late": {"years": [2003, None]}})
+    assert_frame_equal(results["Late"].index, cpuebook.standardize("rays ~ area", SETS[SETS.year >= 2003]).index)

@@ -11,7 +11,7 @@ from .errors import InputError, counted
 from .records.table import reading_once
 from .result import Result
 from .spec import Run, Spec, SpecLike, load_spec, runs_of
-from .steps import Data, fit, prepare, with_data
+from .steps import Data, fit, prepare, spec_of, with_data
 
 
 class Results(dict[str, Result]):
@@ -77,7 +77,7 @@ def standardize_all(spec: SpecLike, data: Data | None = None, **keys: Any) -> Re
     Parameters
     ----------
     spec : str, path or mapping
-        The path of a YAML spec, or a mapping with the same keys.
+        A spec or a formula, as for `standardize`.
     data : DataFrame or path, optional
         The records, in place of those that the series share.
     **keys
@@ -100,7 +100,7 @@ def standardize_all(spec: SpecLike, data: Data | None = None, **keys: Any) -> Re
     >>> results = cpuebook.standardize_all(sedar_result.spec, sets, series=baits)
     >>> results["Mackerel"].index
     """
-    results = fit_runs(load_spec(spec, keys), data)
+    results = fit_runs(spec_of(spec, data, keys), data)
     for name, reason in results.failed.items():
         warnings.warn(f'"{name}" was not fitted. {reason}', stacklevel=2)
     return results

@@ -11,13 +11,12 @@ from ..checks import findings
 from ..diagnostics.analysis import Analysis, analysis_of, once
 from ..diagnostics.changes import Yearly, shares
 from ..diagnostics.coverage import least_covered
-from ..diagnostics.profiles import profiles
+from ..diagnostics.profiles import Profile, profiles
 from ..diagnostics.words import Column
 from ..diagnostics.yearly import capped, effort_by_year, positive_catches, zeros
 from ..records.files import column_key
 from ..records.sources import record_columns
 from ..result import Result
-from ..spec import CatchTable
 from .drawing import BLUE, ORANGE, ROUND, panels, yearly
 from .exhibit import figure_of
 from .names import Names
@@ -85,10 +84,10 @@ def _draw(axes: Axes, series: Yearly) -> None:
 
 
 def _all_series(columns: set[str], analysis: Analysis) -> Iterator[Yearly]:
-    """Of the records' own columns, only those with these keys."""
+    """A column whose key is not among `columns` must change clearly, and have more to show than a bare code."""
     found = profiles(analysis)
     species = [profile for profile in found.omitted if profile.species]
-    wanted = [one for one in found.columns.values() if column_key(one.column) in columns]
+    wanted = [one for one in found.columns.values() if column_key(one.column) in columns or _is_telling(one)]
     for profile in [*wanted, *species, *found.of_animals, *found.summed]:
         if profile not in found.outcomes:
             yield shares(np.isnan(profile.values), profile.years, ("The share of blanks in ", profile.words))
@@ -101,14 +100,19 @@ def _all_series(columns: set[str], analysis: Analysis) -> Iterator[Yearly]:
         yield ground.yearly
 
 
+def _is_telling(profile: Profile) -> bool:
+    if np.isnan(profile.values).all() or (profile.levels is not None and str(profile.levels[0]).isdigit()):
+        return False
+    return profile.yearly.change.clear
+
+
 @once
 def records_by_year(result: Result) -> list[Yearly]:
     """List the series, the most changed first. Of several that are the same, as a date and its day are, one is kept."""
     spec = result.spec
     named = [part.name for one in findings(result) for part in one.words if isinstance(part, Column)]
-    columns = set(map(column_key, [*record_columns(spec), *named]))  # a paper has no use for the others
-    if isinstance(spec.catch, CatchTable):  # the day of the month, say, only tells the records apart
-        columns -= set(map(column_key, spec.catch.join)) - set(map(column_key, [*spec.columns.values(), *named]))
+    used = set(record_columns(spec)) - set(getattr(spec.catch, "join", []))  # whose keys may be days of the month
+    columns = set(map(column_key, [*used, *spec.columns.values(), *named]))
     found: dict[bytes, Yearly] = {}
     for series in sorted(
         analysis_of(result).attempt(partial(_all_series, columns))[0], key=lambda series: -series.change.score
