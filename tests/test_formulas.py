@@ -1,5 +1,7 @@
 """A formula and a DataFrame, and what a statsmodels user asks of the result."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,8 +12,8 @@ from statsmodels.api import families
 import cpuebook
 from cpuebook import InputError
 from cpuebook.cli import main
-from cpuebook.spec import as_mapping
-from support import survey
+from cpuebook.spec import as_mapping, load_spec
+from support import ROOT, survey
 
 BOTH = pytest.mark.parametrize("approach", ["sedar", "predictive"])
 
@@ -254,3 +256,75 @@ def test_the_summary_has_the_numbers_of_the_model(sets, approach):
     assert rows["Observations"] == ["1,500", f"{(sets.catch > 0).sum():,}"]
     assert rows["AIC"] == [f"{part['aic']:.1f}" for part in parts]
     assert rows["Variance of vessel"] == [f"{part['variances']['vessel']:.4g}" for part in parts]
+
+
+def test_digits_as_text_are_a_factor_and_numbers_among_text_are_not(sets):
+    sets = sets.assign(month=sets.month.astype(str).astype(object), depth=sets.depth.astype(object))
+    sets.loc[3, "depth"] = "NA"
+    spec = cpuebook.prepare("catch ~ month + depth", sets).spec
+    assert (list(spec.factors), list(spec.covariates)) == (["month"], ["depth"])
+
+
+def test_trips_that_are_numbered_through_need_no_interaction(sets):
+    """Whether they are numbered so or afresh in each vessel, the model is the same."""
+    through = sets.assign(month=100 * sets.vessel + sets.month)
+    results = [cpuebook.standardize("catch ~ (1 | vessel/month)", data, family="tw") for data in (through, sets)]
+    assert [result.spec.random for result in results] == [["vessel", "month"], ["vessel", "vessel*month"]]
+    pd.testing.assert_frame_equal(results[0].index, results[1].index, rtol=1e-4)
+
+
+def test_the_remedy_for_an_effort_that_is_already_a_logarithm_works(sets):
+    data = sets.assign(log_effort=np.log(sets.hours))
+    with pytest.raises(InputError) as error:
+        cpuebook.prepare("catch ~ area + offset(log_effort)", data)
+    step, offset = re.search(r"as in (.*?), and write (\S+)\.", str(error.value)).groups()
+    exec(step)
+    assert cpuebook.prepare(f"catch ~ area + {offset}", data).effort.tolist() == pytest.approx(sets.hours.tolist())
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"family": "poisson"}, 'The family "poisson" cannot be fitted'),
+        ({"family": "tweedie", "method": {"distribution": "gamma"}}, "both give the distribution"),
+        ({"grouping": "area"}, "only in interactions under `random`"),
+    ],
+)
+def test_a_keyword_that_cannot_be_followed_is_refused(sets, keys, message):
+    with pytest.raises(InputError, match=message):
+        cpuebook.prepare("catch ~ area", sets, **keys)
+
+
+@pytest.mark.parametrize(
+    "terms",
+    [
+        "month",
+        "C(month)",
+        "log(month)",
+        "s(month)",
+        "area + s(`set hour`, k=6, cycle=24) + ns(log(Start.Depth), 2) + area:ns(log(Start.Depth), 2)",
+        "depth + (1 | vessel) + (1 | vessel:month) + (0 + depth | vessel) + offset(log(hours * depth / 100))",
+        "log(depth) + (0 + scale(log(depth)) | area)",
+    ],
+)
+def test_the_summary_gives_the_formula_that_was_fitted_and_its_coefficients(sets, terms):
+    result = cpuebook.standardize(f"catch ~ year + {terms}", sets[:400].round({"catch": 0}))
+    lines = result.summary().splitlines()
+    assert f"formula: catch ~ year + {terms}" in lines
+    assert result.spec.method.distribution == "auto"
+    last = result.coefficients.iloc[-1]
+    assert lines[-1].split()[-4:-2] == [f"{last.estimate:.4g}", f"{last.se:.4g}"]
+
+
+def test_a_random_slope_of_the_papers_method_is_written_as_one(sets):
+    records = cpuebook.prepare("catch ~ depth", sets, approach="sedar")
+    result = cpuebook.fit(records, positive="year + depth + (1 | year:depth)")
+    assert result.edits == ["By hand, the positive model was set to year + depth + (0 + depth | year)."]
+    assert cpuebook.fit(records, positive="year + depth + (0 + depth | year)").spec == result.spec
+
+
+def test_the_keys_that_formulas_brought_open_and_survive_saving(tmp_path):
+    spec = load_spec(ROOT / "tests" / "fixtures" / "spec-format-1-formulas.yml")
+    assert (spec.fixed_terms, spec.curves["depth"].pivot) == (["year", "depth"], 0)
+    spec.save(tmp_path / "spec.yml")
+    assert load_spec(tmp_path / "spec.yml") == spec

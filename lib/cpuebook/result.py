@@ -345,7 +345,7 @@ class Result:
             covariate is at its mean, and any other factor is averaged over its levels on the scale of the link.
         random : bool
             Whether to add the random effects. Without them, as with R's ``re.form = NA``, each is zero. So is that of
-            a random factor whose level is new, or not given.
+            a random factor that is not given. So is that of a new level, whose variance then widens the limits.
 
         Returns
         -------

@@ -15,21 +15,27 @@ from .prediction import Prediction
 def predict(estimate: Estimate, points: pd.DataFrame, random: bool = True) -> tuple[Floats, Floats]:
     """CPUE and the SE of its logarithm. An average's members are combined as they are for its index."""
     assert isinstance(estimate, Prediction)
-    matrix = _matrix(estimate.model, points, random)
+    matrix, unseen = _matrix(estimate.model, points, random)
     total, spread = np.zeros((2, len(points)))
     for member in estimate.members:
         *presence, amount = fits = [part.fit for part in member.parts if part.fit]
         chances = [fit.family.mean(matrix @ fit.coefficients) for fit in presence]
         cpue = amount.family.rate(matrix @ amount.coefficients, amount.shape) * np.prod(chances, axis=0)
         slopes = [*(1 - chance for chance in chances), 1]
-        variances = [(matrix * fit.information.solve(matrix)).sum(axis=1) for fit in fits]
+        variance = np.zeros(len(points))
+        for fit, slope in zip(fits, slopes, strict=True):
+            fitted = member.robust_factor**2 * (matrix * fit.information.solve(matrix)).sum(axis=1)
+            variance += slope**2 * (fitted + sum(fit.variances[term] * size for term, size in unseen.items()))
         total += cpue
-        spread += cpue * member.robust_factor * np.sqrt(sum(a**2 * b for a, b in zip(slopes, variances, strict=True)))
+        spread += cpue * np.sqrt(variance)
     return total / len(estimate.members), spread / total
 
 
-def _matrix(model: Model, points: pd.DataFrame, random: bool) -> Floats:
-    """A, for these rows. Its first column is NaN for a row that is beyond the reach of the spatial field."""
+def _matrix(model: Model, points: pd.DataFrame, random: bool) -> tuple[Floats, dict[str, Floats]]:
+    """A, for these rows; and for each random term, the squared size of the columns that a new level would have.
+
+    The first column is NaN for a row that is beyond the reach of the spatial field.
+    """
     design = model.design
     rows = model.rows
     spec = model.spec
@@ -57,6 +63,7 @@ def _matrix(model: Model, points: pd.DataFrame, random: bool) -> Floats:
         return weights[name] @ level_columns(rows, name, centred=True) if term in spec.interactions else weights[name]
 
     drifting = {drift_term(name): name for name, curve in model.curves.items() if curve.drifting}
+    unseen = {}
     for term in [*design.terms, *design.random]:
         if name := drifting.get(term):
             own = [columns(name, term)[:, : model.curves[name].drifting], weights["year"] @ design.walk]
@@ -64,5 +71,8 @@ def _matrix(model: Model, points: pd.DataFrame, random: bool) -> Floats:
             own = [columns(name, term) for name in term.split("*")]
         else:
             continue
-        matrix[:, design.block(term)] = crossed(own)
-    return matrix
+        matrix[:, design.block(term)] = block = crossed(own)
+        if term in model.random:
+            slopes = [(columns(name, term) ** 2).sum(axis=1) for name in design.split(term)[1]]
+            unseen[term] = ~block.any(axis=1) * np.prod(slopes, axis=0)
+    return matrix, unseen

@@ -8,7 +8,6 @@ from scipy.special import expit
 
 from ..core.columns import crossed, level_weights
 from ..core.rows import Floats
-from .design import Design
 from .families import NORMAL
 from .mixed import Fit
 
@@ -40,7 +39,7 @@ def predict(index: "Index", points: pd.DataFrame, random: bool = True, errors: b
 def _linear(fit: Fit, points: pd.DataFrame, random: bool, errors: bool) -> tuple[Floats, Floats]:
     """η, and its variance by Henderson's equations, which allows for the error in the random effects."""
     design = fit.design
-    matrix = _matrix(design, points, random)
+    matrix, unseen = _matrix(fit, points, random)
     eta = fit.estimate(matrix[:, : design.fixed_width])[0]
     eta += matrix[:, design.fixed_width :] @ fit.coefficients[design.fixed_width :]
     if not errors:
@@ -53,11 +52,13 @@ def _linear(fit: Fit, points: pd.DataFrame, random: bool, errors: bool) -> tuple
     used = design.columns[priors[design.columns] > 0]
     information = information[np.ix_(used, used)] + np.diag(fit.dispersion / priors[used])
     solved = np.linalg.solve(information, matrix[:, used].T)
-    return eta, np.where(np.isnan(eta), np.nan, fit.dispersion * (matrix[:, used] * solved.T).sum(axis=1))
+    return eta, np.where(np.isnan(eta), np.nan, fit.dispersion * (matrix[:, used] * solved.T).sum(axis=1) + unseen)
 
 
-def _matrix(design: Design, points: pd.DataFrame, random: bool) -> Floats:
-    """[X Z] for these rows. A random effect that was not fitted is zero."""
+def _matrix(fit: Fit, points: pd.DataFrame, random: bool) -> tuple[Floats, Floats]:
+    """[X Z] for these rows, and the variance of those of their random effects that were not fitted."""
+    design = fit.design
+    unseen = np.zeros(len(points))
     matrix = np.zeros((len(points), design.width))
     matrix[:, 0] = 1
     for term in [*design.terms, *design.random]:
@@ -67,5 +68,6 @@ def _matrix(design: Design, points: pd.DataFrame, random: bool) -> Floats:
         if term in design.terms:
             matrix[:, design.block(term)] = crossed(own)
         elif random and set(factors) <= set(points):
-            matrix[:, design.block(term)] = crossed(own)[:, np.unique(design.grid(term))]
-    return matrix
+            matrix[:, design.block(term)] = block = crossed(own)[:, np.unique(design.grid(term))]
+            unseen += ~block.any(axis=1) * fit.variances[term] * points[covariates].prod(axis=1).to_numpy() ** 2
+    return matrix, unseen
