@@ -290,7 +290,7 @@ def test_a_paper_of_several_series_says_once_what_they_share(tmp_path, no_kernel
     assert "We standardized" not in text
     assert f"no index for skates. With a catch in 1 of {len(kept)} records, the fit fails" in text
     assert f"of which {(kept.rays > 0).sum()} " in text
-    assert f"caught rays: {kept.rays.sum():.0f} animals in all" in text
+    assert f"caught rays: {kept.rays.sum():,.0f} animals in all" in text
     assert text.count("Alternative: No north. Restriction on area: not North.") == 2
     assert "bootstrap" not in text
     [counts] = (tmp_path / "out" / "tables").glob("*areas-sampled.csv")

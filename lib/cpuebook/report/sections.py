@@ -156,12 +156,12 @@ def indices(results: Fitted) -> Iterator[Block]:
         texts = [
             part for part in author.HEADINGS if getattr(result.spec.paper, part) != getattr(results.spec.paper, part)
         ]
-        blocks = [
+        blocks: list[Content] = [
             heading(sentence_case(name), 3),
             [author.text(result, part)[-1:] for part in texts],
             finding(result, prose.size(result, "There are"), prose.course(result)),
             _index(result),
-            figures.against_nominal(result.index),
+            finding(result, figures.against_nominal(result.index)),
             _model(result),
             _lengths(result),
             space.distribution(result)[1:2],
@@ -222,7 +222,7 @@ def appendix(results: Fitted) -> Iterator[Block]:
             yield from flatten([residuals.by_variable(result, part) for part in ("binomial", "positive")])
             continue
         asked = result.spec.diagnostics.model_fields_set
-        blocks = [
+        blocks: list[Content] = [
             heading(sentence_case(name), 3),
             checks,
             None if result.spec.predictive else _model_tables(result),

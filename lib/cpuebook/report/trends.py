@@ -87,7 +87,7 @@ def recent_level(table: pd.DataFrame, walk: bool = False) -> Level | None:
     variance = 0.0  # of the ratio's logarithm
     for half in (earlier, recent):
         errors = (half["index"] * half.cv)[half["index"] > 0].to_numpy(float)
-        variance += log_se(np.linalg.norm(errors, 1 if walk else 2) / half["index"].sum()) ** 2
+        variance += np.log1p((np.linalg.norm(errors, 1 if walk else 2) / half["index"].sum()) ** 2)
     ratio = recent["index"].mean() / earlier["index"].mean()
     spread = np.exp(special.ndtri(0.975) * np.sqrt(variance))
     return Level(ratio, ratio / spread, ratio * spread, list(earlier.year), list(recent.year))

@@ -36,7 +36,7 @@ class Displayed:
     def _ipython_display_(self) -> None:
         from .page import Page
 
-        Page.current().show(self)  # type: ignore[arg-type]
+        Page.current().show(self)
 
 
 @dataclass
