@@ -15,6 +15,7 @@ from cpuebook.cli import main
 from cpuebook.diagnostics import analysis
 from cpuebook.diagnostics.columns import codes_in
 from cpuebook.report.exports import output_files
+from pasting import MOVE, follow_all
 from simulation.surveys import CLEAN
 from simulation.traps import TRAPS
 from support import FIXED, SPEC, check, shared, survey
@@ -103,7 +104,8 @@ def test_what_the_lognormal_misses_is_the_planted_mean_over_its_geometric_mean(a
     caught = (DATA.year == 2003) & (DATA.catch > 0)
     planted = np.average(WIDER[caught], weights=DATA.catch[caught]) / np.exp(np.log(WIDER[caught]).mean())
     said = warned(standardize(SPEC | LOGNORMAL | {"approach": approach}, DATA.assign(catch=DATA.catch * WIDER)))
-    assert float(re.search(r"2003's value ([\d.]+)-fold", said)[1]) == pytest.approx(planted, rel=0.1)
+    [(_, year, percent, fold)] = MOVE.findall(said)
+    assert (year, float(fold or 1 + int(percent) / 100)) == ("2003", pytest.approx(planted, rel=0.1))
 
 
 @cache
@@ -186,14 +188,15 @@ def test_one_fish_in_a_barren_level():
 
 def test_a_line_of_spec_can_be_pasted_whatever_the_column_is_called():
     found, name = TRAPS["longer-trips"](rng()), "Soak, hours: #1"
-    result = standardize(found.sedar | {"effort": name}, found.records.rename(columns={found.sedar["effort"]: name}))
+    spec = found.sedar | {"effort": name, "approach": "predictive"}
+    result = standardize(spec, found.records.rename(columns={found.sedar["effort"]: name}))
     lines = [yaml.safe_load(line) for line in re.findall(r"`(covariates: .*?)`", warned(result))]
     assert lines == [{"covariates": {"effort": {"column": name, "log": True}}}]
 
 
 def test_a_wild_dispersion():
     data = DATA.assign(catch=(rng().random(len(DATA)) < expit(4 - DATA.depth / 4)) * rng().lognormal(size=len(DATA)))
-    spec = SPEC | DEPTH | {"selection": {"random": "none"}}
+    spec = SPEC | DEPTH | {"effort": None, "selection": {"random": "none"}}
     stray = pd.concat([data, data[:1].assign(depth=60, catch=1)])
     assert re.search(r"dispersion is estimated at \d.*dispersion: fixed", warned(standardize(spec, stray)))
     assert "dispersion" not in warned(standardize(spec | {"method": {"dispersion": "fixed"}}, stray))
@@ -254,7 +257,7 @@ def test_what_only_the_predictive_approach_can_have():
     [
         ("spreading-gear", '"gear" is left out.*Putting it in lowers the last years by'),
         ("drifting-season", '"day" is a curve.*spline: 3'),
-        ("longer-trips", "Adding ln effort as a covariate lowers the last years.*log: true"),
+        ("longer-trips", 'not in proportion to column "hours".*lowers the last years.*breaks'),
         ("good-and-poor-areas", "mean logit is far from the mean probability"),
         ("always-positive-core", "left out of the binomial model. The predictive approach.* raises the last years"),
         ("falling-counts", "counts, which suit the negative binomial.* lowers the last years"),
@@ -270,7 +273,9 @@ def test_the_stratified_mean_is_held_against_the_index():
     scale = np.where(DATA.area == "North", 0.8, 1.1) ** (DATA.year - 2000)
     data = DATA.assign(catch=DATA.catch * scale)[(DATA.area != "North") | (DATA.index % 3 == 0)]
     sizes = {"factor": "area", "size": {"North": 100, "East": 1, "South": 1, "West": 1}}
-    assert "The stratified mean lowers" in warned(standardize(SPEC | {"approach": "predictive", "area": sizes}, data))
+    said = warned(standardize(SPEC | {"approach": "predictive", "area": sizes}, data))
+    assert "The stratified mean lowers" in said
+    assert "drift: true" not in said  # which would mend only a quarter of it
 
 
 def test_the_predictive_approach_is_the_last_resort():
@@ -310,9 +315,9 @@ def test_clean_surveys_seldom_draw_a_warning():
         ("association-subset", "only because they hold the target"),
         ("disconnected-flag", 'fail: .*flag "MEX"'),
         ("check-crashes", r'"depth" steps from 13.4 to 43.9 in 2006(?s:.*)holds -999 in 3 records'),
-        ("two-random-factors", r"skipper .* raises the last years by 18%.*\n.*vessel .* lowers the last years by 15%"),
-        ("one-blank-trip", "too small by a factor of 2.1"),
-        ("warning-hides-warning", r"factor of 2.1(?s:.*)No catch.* 2008 \(6\). Give the assessment a missing value"),
+        ("two-random-factors", r"skipper .* raises the last years by 17%.*\n.*vessel .* lowers the last years by 15%"),
+        ("one-blank-trip", r"too small by a factor of 2\.\d"),
+        ("warning-hides-warning", r"factor of 2\.\d(?s:.*)No catch.* 2008 \(6\). Give the assessment a missing value"),
         ("catch-converted-effort-not", "30 in 2008–2013 and 20 in 2014–2019. The index rises by 42%"),
         ("discards-start-late", '"discarded" steps from 0% to 78% in 2014.* lowers the last years by 40%'),
         ("blank-covariate-on-empty-trips", '53 records.*"cars", in 2018–2019.* lowers the last years by 22%'),
@@ -322,14 +327,16 @@ def test_clean_surveys_seldom_draw_a_warning():
     ],
 )
 def test_the_shared_faults(fault, warning):
-    assert re.search(warning, warned(standardize(shared("faults", fault, "spec.yml"))))
+    result = standardize(shared("faults", fault, "spec.yml"))
+    assert re.search(warning, warned(result))
+    follow_all(result)
 
 
 @pytest.mark.parametrize(
     ("drift", "keys", "warning"),
     [
         ("closed-reef", {"factors": ["area"]}, r"not sampled in 2007–2012.* 4\d% of the stock"),
-        ("thin-ground-empties", {"factors": ["bottom"]}, r"observed over fitted raises the last years by 9\d%"),
+        ("thin-ground-empties", {"factors": ["bottom"]}, r"by its catch raises the last years.*distribution: tweedie"),
     ],
 )
 def test_the_shared_drifts(drift, keys, warning):

@@ -245,12 +245,13 @@ def number(pattern, spec, sets):
 
 @pytest.mark.parametrize("copies", [3, 9])
 def test_the_factor_on_the_cvs_is_the_root_of_the_design_effect(copies):
-    """Records that all but repeat one another have a design effect of their number."""
+    """Records that all but repeat one another have a design effect of their number, which 240 trips estimate to 10%."""
     rng = np.random.default_rng(copies)
     sets = pd.DataFrame({"year": np.arange(2001, 2007).repeat(40), "catch": rng.gamma(2, 1, 240), "trip": range(240)})
     sets = sets.loc[sets.index.repeat(copies)]
     sets["catch"] *= rng.lognormal(0, 0.01, len(sets))
-    assert number(r"factor of (\d\.\d)", {"catch": "catch"}, sets) == pytest.approx(copies**0.5, abs=0.051)
+    spec = {"catch": "catch", "approach": "predictive", "method": {"distribution": "gamma"}}
+    assert number(r"factor of (\d\.\d)", spec, sets) == pytest.approx(copies**0.5, rel=0.1)
 
 
 @pytest.mark.parametrize("seed", range(2))

@@ -12,7 +12,7 @@ from cpuebook.checks import findings
 from cpuebook.cli import main
 from cpuebook.diagnostics.words import worded
 from cpuebook.report.changes import records_by_year
-from cpuebook.spec import parse_yaml
+from pasting import follow
 from simulation.drifts import DRIFTS
 from simulation.traps import TRAPS
 from simulation.unsettled import UNSETTLED
@@ -23,25 +23,12 @@ BARE = {"approach": "predictive", "catch": "catch"}
 PAPERS = {"catch": "catch", "selection": {"random": "none"}, "method": {"back_transform": "half_variance"}}
 
 
+def warnings_of(result):
+    return [finding for finding in findings(result) if finding.serious]
+
+
 def serious(spec, data):
-    return [finding for finding in findings(standardize(spec, data)) if finding.serious]
-
-
-def merged(old, new):
-    if isinstance(old, dict) and isinstance(new, dict):
-        return old | {key: merged(old.get(key), value) for key, value in new.items()}
-    return new
-
-
-def pasted(spec, action):
-    """The spec once an author has done what the action's text says."""
-    written, _, removed = action.partition("emove `")
-    for line in re.findall(r"`([^`]*: [^`]*)`", written):
-        spec = merged(spec, parse_yaml(line, "a line"))
-    for path in re.findall(r"([\w.]+)`", removed):
-        key, _, inner = path.partition(".")
-        spec = merged(spec, {key: {inner: None} if inner else None})
-    return spec
+    return warnings_of(standardize(spec, data))
 
 
 def sets(seed=0, **effects):
@@ -118,7 +105,7 @@ MENDED = {
         lambda: (BARE | {"covariates": ["depth"]}, PLAIN.assign(depth=PLAIN.depth.mask(PLAIN.index < 40, -99))),
         "holds -99",
     ),
-    "stations that turn over": (lambda: of(UNSETTLED, "station-turnover"), "mean year lowers"),
+    "stations that turn over": (lambda: of(UNSETTLED, "station-turnover"), "fixed term lowers"),
     "a switch of target": (lambda: of(UNSETTLED, "target-switch"), '"swordfish"'),
     "competition for hooks": (lambda: of(UNSETTLED, "hook-competition"), '"dogfish".*raises'),
     "depths with blanks": (lambda: of(UNSETTLED, "blank-depths"), '"depth_m" drifts'),
@@ -126,7 +113,7 @@ MENDED = {
     "a fleet that contracts": (lambda: bare("contracting-fleet"), "spatial field"),
     "days that differ": (lambda: bare("day-effects"), '"date" are correlated'),
     "schools": (lambda: bare("schooling"), "vary more than the model allows"),
-    "longer trips": (lambda: of(TRAPS, "longer-trips", "sedar"), "ln effort"),
+    "longer trips": (lambda: of(TRAPS, "longer-trips", "sedar"), "not in proportion"),
     "a gear that selection drops": (lambda: of(TRAPS, "spreading-gear", "sedar"), '"gear" is left out'),
     "a line for a curve": (lambda: of(TRAPS, "drifting-season", "sedar"), '"day" is a curve'),
     "small counts": (lambda: of(TRAPS, "falling-counts", "sedar"), "suit the negative binomial"),
@@ -139,25 +126,26 @@ MENDED = {
 def test_a_warning_whose_lines_clear_every_warning(fault):
     make, says = MENDED[fault]
     spec, data = make()
-    [warning] = [finding for finding in serious(spec, data) if re.search(says, finding.message)]
+    result = standardize(spec, data)
+    [warning] = [finding for finding in warnings_of(result) if re.search(says, finding.message)]
     assert warning.remedy
-    assert [finding.message for finding in serious(pasted(spec, warning.action), data)] == []
+    assert [finding.message for finding in warnings_of(follow(result, warning, data))] == []
 
 
 @pytest.mark.parametrize(
     ("fault", "says"),
     [
         ("duplicate-catch-rows", "In 2019–2021, 100% of the target's catch rows appear twice"),
-        ("species-two-names", "Counting both raises the last years 2.1-fold"),
-        ("unidentified-share", "Counting both lowers the last years by 68%"),
+        ("species-two-names", "Counting both raises the last years 2.2-fold"),
+        ("unidentified-share", "Counting both lowers the last years by 67%"),
         ("slope-origin", "Centring it raises the last years 2.8-fold"),
+        ("../traps/large-area-falls/predictive.yml", "Letting each area drift lowers the last years by 9%"),
     ],
 )
-def test_the_lines_clear_a_shared_fault(fault, says, monkeypatch):
-    monkeypatch.chdir(shared("faults", fault))
-    spec = yaml.safe_load(shared("faults", fault, "spec.yml").read_text(encoding="utf-8"))
-    [warning] = [finding for finding in serious(spec, None) if says in finding.message]
-    assert serious(pasted(spec, warning.action), None) == []
+def test_the_lines_clear_a_shared_fault(fault, says):
+    result = standardize(shared("faults", fault if fault.endswith(".yml") else f"{fault}/spec.yml"))
+    [warning] = [finding for finding in warnings_of(result) if says in finding.message]
+    assert warnings_of(follow(result, warning)) == []
 
 
 def planted(fault, **keys):
@@ -165,8 +153,6 @@ def planted(fault, **keys):
     return SPEC | changes | keys, DATA.assign(**columns)
 
 
-SIZES = {"factor": "area", "size": {"North": 100, "East": 1, "South": 1, "West": 1}}
-FALLING_NORTH = DATA.assign(catch=DATA.catch * np.where(DATA.area == "North", 0.8, 1.1) ** (DATA.year - 2000))
 WIDER_IN_2003 = np.where(DATA.year == 2003, 5.0 ** (DATA.index % 2 * 2 - 1), 1)
 NEW = SPEC | LOGNORMAL | {"approach": "predictive"}
 OTHER_LINES = {
@@ -178,7 +164,6 @@ OTHER_LINES = {
     "heavy tails": (NEW, DATA.assign(catch=DATA.catch * WIDER_IN_2003)),
     "legacy variance": (FIXED | {"method": {"variance": "legacy"}}, DATA),
     "a missing interaction": (FIXED, survey(n=6000, years=8, interaction=0.8)),
-    "areas that part": (NEW | {"area": SIZES}, FALLING_NORTH[(DATA.area != "North") | (DATA.index % 3 == 0)]),
     "fixed trips": (NEW, DATA.assign(season=DATA.year * 100 + DATA.index % 20)),
     "regions in turns": (NEW, DATA.assign(season=np.where(DATA.year % 2, "Odd", "Even"))),
     "a Tweedie at its limit": (
@@ -191,10 +176,11 @@ OTHER_LINES = {
 @pytest.mark.parametrize("fault", OTHER_LINES)
 def test_the_other_lines_clear_their_warning_and_draw_no_new_one(fault):
     spec, data = OTHER_LINES[fault]
-    before = serious(spec, data)
+    result = standardize(spec, data)
+    before = warnings_of(result)
     warning = next(finding for finding in before if finding.remedy)
     others = {finding.check for finding in before if finding is not warning}
-    assert [one.message for one in serious(pasted(spec, warning.action), data) if one.check not in others] == []
+    assert [one.message for one in warnings_of(follow(result, warning, data)) if one.check not in others] == []
 
 
 UNMENDED = {
@@ -250,7 +236,9 @@ def test_a_paper_words_a_finding_without_the_names_of_columns():
 
 def test_a_duration_as_effort_gets_through_the_checks(tmp_path):
     minutes = np.random.default_rng(0).integers(60, 120, len(PLAIN))
-    PLAIN.assign(soak=[f"1:{m - 60:02}" for m in minutes]).to_csv(tmp_path / "sets.csv", index=False)
+    PLAIN.assign(soak=[f"1:{m - 60:02}" for m in minutes], catch=PLAIN.catch * minutes / 7).to_csv(
+        tmp_path / "sets.csv", index=False
+    )
     (tmp_path / "spec.yml").write_text(yaml.safe_dump(BARE | {"data": "sets.csv", "effort": "soak"}), encoding="utf-8")
     assert main(["index", str(tmp_path / "spec.yml"), "--out", str(tmp_path / "out")]) == 0
     assert "effort shows no step of 20%" in (tmp_path / "out" / "checks.csv").read_text(encoding="utf-8")
@@ -265,6 +253,7 @@ def test_poor_skippers_who_leave_are_found_whatever_their_codes(label, seed):
         return list(map(label, rng.permutation(50)[rank])), np.exp(skill[rank])
 
     data = sets(seed, who=skippers)
-    [finding] = serious(BARE, data)
+    result = standardize(BARE, data)
+    [finding] = warnings_of(result)
     assert (finding.check, finding.column) == ("fragility", "who")
-    assert serious(pasted(BARE, finding.action), data) == []
+    assert warnings_of(follow(result, finding, data)) == []

@@ -1,6 +1,8 @@
 """The checks on an analysis. Each is a function of an `Analysis` that yields what it finds."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Callable, Iterator
+from functools import partial
 
 from ..diagnostics.analysis import Analysis, analysis_of, once
 from ..diagnostics.refit import without
@@ -11,7 +13,7 @@ from ..models import one_thread
 from ..records.files import column_key
 from ..result import Result
 from . import areas, catches, design, fits, misfit, papers, repeats, sample, values
-from .finding import finding, instruction
+from .finding import Findings, finding, instruction
 from .passed import PASSED
 
 __all__ = ["Finding", "findings"]
@@ -22,6 +24,7 @@ CHECKS = [
     fits.usable_index,
     values.suspect_values,
     values.effort,
+    values.steps,
     repeats.repeated_records,
     repeats.repeated_catch_rows,
     catches.other_names,
@@ -30,6 +33,7 @@ CHECKS = [
     catches.years_of_positives,
     catches.false_zero_catches,
     catches.catch_limit,
+    catches.full_gear,
     catches.out_of_step,
     sample.cut_season,
     sample.dropped_records,
@@ -40,6 +44,7 @@ CHECKS = [
     design.redundant_variables,
     design.tied_to_year,
     design.changes_with_the_index,
+    design.chosen_levels,
     areas.own_trends,
     papers.pivots,
     sample.pure_levels,
@@ -65,12 +70,12 @@ def findings(result: Result) -> list[Check]:
     found: list[Check] = []
     with one_thread():
         for check in CHECKS:
-            yielded, error = analysis.attempt(check)
+            yielded, error = analysis.attempt(partial(_with_lines, check))
             for row in yielded:
                 # A column's first fault is to be dealt with before another model of it is worth trying.
                 same_column = row.column and any(one.serious and one.column == row.column for one in found)
                 later = same_column and row.status == "warning" and row.check in OF_THE_MODEL
-                found.append(_with_lines(row._replace(status="note") if later else row))
+                found.append(row._replace(status="note") if later else row)
             if error:
                 text = f"The check of {check.__name__.replace('_', ' ')} was not run."
                 advice = f"The index is not affected. Please report this fault of cpuebook's: {error}."
@@ -91,10 +96,17 @@ def findings(result: Result) -> list[Check]:
     return sorted(found, key=lambda one: (ORDER.index(one.status), -one.shift.distance))
 
 
-def _with_lines(row: Check) -> Check:
-    steps = instruction(row.remedy or {})
-    continues = row.action.endswith((",", " or"))
-    return row._replace(action=f"{row.action} {steps if continues else sentence_case(steps)}".strip())
+def _with_lines(check: Callable[[Analysis], Findings], analysis: Analysis) -> Findings:
+    """Add each remedy's lines to its advice. A warning's are run first, and withheld if they fail."""
+    for row in check(analysis):
+        if not row.remedy or (row.serious and not analysis.pasted(row.remedy)):
+            yield row._replace(action=re.sub(r"(^|(?<=\.) )[^.]*,$", "", row.action), remedy=None)
+            continue
+        steps = instruction(row.remedy)
+        action = f"{row.action} {steps if row.action.endswith(',') else sentence_case(steps)}"
+        if row.serious and (move := analysis.move(row.remedy)).matters and move.sentence("") not in row.message:
+            action += move.sentence("That")
+        yield row._replace(action=action.strip())
 
 
 def _complete(row: Check) -> Check:

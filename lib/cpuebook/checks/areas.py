@@ -7,14 +7,14 @@ from scipy.special import fdtrc
 from ..diagnostics.analysis import Analysis
 from ..diagnostics.coverage import MOST_PLACES, MOST_UNSAMPLED, NOTABLE, least_covered
 from ..diagnostics.profiles import profiles
-from ..diagnostics.refit import Keys, predictively
+from ..diagnostics.refit import Keys, excluding, predictively
 from ..diagnostics.score import ALPHA
 from ..diagnostics.shifts import shift_by
 from ..diagnostics.words import Column, Level, Term, Words, listed
 from ..errors import plural, spans
 from ..models import AREA
 from ..records.cells import label_key
-from .finding import Findings, excluding, finding, warning_if
+from .finding import Findings, finding, warning_if
 
 APART = 1.5  # the ratio of two levels' trends that is worth a note, and a warning if they are areas
 FAR_APART = 3.0  # a warning, whatever they are
@@ -50,7 +50,7 @@ def unsampled_ground(analysis: Analysis) -> Findings:
         advice = "To carry each place's state from year to year,"
         remedy = predictively(spec, WALK)
     elif len(years) < len(lost) / 2:
-        advice = "Keep to the ground that every year sampled, or, to leave those years out,"
+        advice = "Keep to the ground that every year sampled. Or, to leave those years out,"
         remedy = excluding(spec, years)
     yield finding("areas", warning_if(ground.is_ground and advice), words, advice, remedy, ground.column)
 
@@ -98,9 +98,13 @@ def own_trends(analysis: Analysis) -> Findings:
         column = spec.columns[name]
         if area and area.size:
             shift = shift_by(analysis.estimate, analysis.index.stratified_mean.to_numpy() / analysis.estimate.values)
-            text = f" The model shrinks them together.{shift.sentence('The stratified mean')}"
             status = warning_if(abs(shift.trend) > np.log(1.1))
-            yield finding("areas", status, (words, text), "", {"area": {"drift": True}}, column, shift)
+            remedy, shift = analysis.remedied(shift, {"area": {"drift": True}})
+            text = shift.sentence("Letting each area drift" if remedy else "The stratified mean")
+            advice = "Report the stratified mean beside the index. For the drift,"
+            yield finding(
+                "areas", status, (words, " The model shrinks them together.", text), advice, remedy, column, shift
+            )
         else:
             text = " So the index depends on how they are weighted, and no sizes are given."
             advice = "If they are areas, give their sizes under `area`, which the predictive approach takes."

@@ -9,14 +9,15 @@ from ..diagnostics.analysis import Analysis
 from ..diagnostics.changes import Yearly, shares
 from ..diagnostics.columns import false_zeros
 from ..diagnostics.profiles import Profile, profiles
-from ..diagnostics.shifts import TREND_RATIO, shift_by
-from ..diagnostics.words import Level, Term, listed, rounded, times
+from ..diagnostics.refit import excluding
+from ..diagnostics.shifts import TREND_RATIO, shift_between, shift_by
+from ..diagnostics.words import Column, Level, Term, listed, rounded, times
 from ..diagnostics.yearly import capped, index_by_year, index_with, positive_catches, zeros
 from ..errors import counted, listing, plural, spans
 from ..models import Floats, Mask
 from ..records.catches import is_separate
 from ..spec import CatchTable
-from .finding import Findings, excluding, finding, warning_if
+from .finding import Findings, finding, warning_if
 from .repeats import MANY
 
 MOST_LEVELS = 200  # of a factor whose levels are each searched for silent years
@@ -27,6 +28,9 @@ SLIM = 1e-6  # the chance of a run of empty records, at 70% of the rate before i
 # A stock moves its zeros and its catches a little apart by itself. More than that is either of these:
 OUT_OF_STEP = 4.0  # standard errors
 FAR_OUT_OF_STEP = 3.0  # times the least change that counts
+FULL = 0.25  # the share of the hooks that is taken, in some year
+FEWEST_HOOKS = 5
+OVERFULL = 0.005  # of the records, which may hold more fish than hooks
 FADED = 0.15  # of its occurrence at the other end of the series
 
 
@@ -68,17 +72,15 @@ def other_names(analysis: Analysis) -> Findings:
             advice = "Count it only if it was recorded alike in every year, or start later with `years`."
             yield finding("reporting", warning_if(shift.matters), words, advice, {}, other.column, shift)
         elif belongs and not summed and shift.matters and _could_be_the_target(other, found.catch):
-            text = (
-                f" The target does the opposite, so this may be another name for it.{shift.sentence('Counting both')}"
-            )
             names = (
                 {"target": [*spec.catch.target, other.species]}
                 if isinstance(spec.catch, CatchTable)
                 else [*spec.catch, other.column]
             )
-            yield finding(
-                "reporting", "warning", (other.yearly.words, text), "If it is,", {"catch": names}, other.column, shift
-            )
+            remedy, shift = analysis.remedied(shift, {"catch": names})
+            text = " The target does the opposite, so this may be another name for it."
+            words = other.yearly.words, text, shift.sentence("Counting both")
+            yield finding("reporting", "warning", words, "If it is,", remedy, other.column, shift)
 
 
 def _unusual(empty: Yearly) -> tuple[float, list[int]]:
@@ -114,12 +116,11 @@ def missing_rows(analysis: Analysis) -> Findings:
             f"though {before:.0%} of those just before them do."
         )
     if suspect.any():
-        shift = analysis.leaving_out(suspect)
-        advice = "Check that the catch file is whole, and that they were sampled. If not,"
-        remedy = excluding(spec, np.unique(year[suspect]))
-        yield finding(
-            "reporting", "warning", f"{text} They count as zeros.{shift.sentence()}", advice, remedy, shift=shift
-        )
+        whole, sampled = analysis.without_records(suspect)
+        shift = shift_between(sampled, whole)
+        text += shift.sentence("They count as zeros, which") or " They count as zeros."
+        advice = "Check that the catch file is whole, and that they were sampled. If not, to leave out their years,"
+        yield finding("reporting", "warning", text, advice, excluding(spec, np.unique(year[suspect])), shift=shift)
 
 
 def _silent_years(n: np.ndarray, positives: np.ndarray) -> Floats:
@@ -220,6 +221,27 @@ def catch_limit(analysis: Analysis) -> Findings:
         )
         advice = "Count released fish too, or make an index of presence. Otherwise say so under `considered`."
         yield finding("values", "warning", text, advice, {}, analysis.catch_columns[0])
+
+
+def full_gear(analysis: Analysis) -> Findings:
+    """A hook holds one fish. If a share p of the hooks is taken, the fish that came to each were −ln(1 − p)."""
+    catch = analysis.records.catch.to_numpy()
+    year = analysis.rows.codes["year"]
+    for column in analysis.spec.effort:
+        hooks = analysis.records.numbers(column)
+        if (np.r_[catch, hooks] % 1).any() or np.median(hooks) < FEWEST_HOOKS or (catch > hooks).mean() > OVERFULL:
+            continue
+        taken = np.minimum(catch, hooks - 0.5) / hooks
+        shift = shift_by(analysis.estimate, np.bincount(year, -np.log1p(-taken)) / np.bincount(year, taken))
+        full = pd.Series(catch / hooks).groupby(analysis.record_years).mean()
+        if full.max() > FULL and shift.distance > np.log(TREND_RATIO):
+            text = (
+                f", and averages {full.max():.0%} of it in {full.idxmax()}. Gear that is nearly full catches less, so "
+                f"the index changes less than the stock.{shift.sentence('Allowing for that in the nominal')}"
+            )
+            advice = "If each of the n hooks or traps holds one animal, replace each catch c with −n ln(1 − c/n)."
+            words = "The catch stays within ", Column(column), text
+            yield finding("effort", "warning", words, advice, {}, column, shift)
 
 
 def out_of_step(analysis: Analysis) -> Findings:

@@ -4,8 +4,10 @@ from collections.abc import Iterator
 from itertools import combinations, permutations
 
 import numpy as np
+import pandas as pd
 
 from ..diagnostics.analysis import Analysis
+from ..diagnostics.changes import FOLLOWS, shares
 from ..diagnostics.columns import LEVELS_TO_A_YEAR, NEAR_YEAR, years_apart
 from ..diagnostics.profiles import profiles
 from ..diagnostics.refit import Keys, predictively, random_terms
@@ -20,6 +22,9 @@ from .areas import WALK
 from .finding import Findings, finding
 
 ALL_OF_YEAR = 0.999
+FEWEST_STATIONS = 20
+UNLIKE = 0.5  # the share by which those stations caught more or less than the rest
+REVISITED = 0.4  # the change in the share of the records that return to a station
 REPLACED = 0.8  # the change in a label's share that leaves too little overlap to measure its effect
 
 
@@ -137,3 +142,39 @@ def changes_with_the_index(analysis: Analysis) -> Findings:
             )
             words = series.words, f"{text} The records cannot tell the one from the other."
             yield finding("design", "warning", words, advice, {}, profile.column, shift)
+
+
+def chosen_levels(analysis: Analysis) -> Findings:
+    """Stations that were drawn afresh each year give way to the same ones, or the reverse.
+
+    No model can tell good stations from a good year where few records link the two periods. So it is a warning if
+    those stations differed in the other years, or if the index steps just then.
+    """
+    found = profiles(analysis)
+    relative = np.nan_to_num(found.sample.cpue.to_numpy() / analysis.estimate.values[found.year])
+    for profile in found.columns.values():
+        known = np.isfinite(profile.values)
+        level, levels = pd.factorize(profile.values)
+        if len(levels) < FEWEST_STATIONS or profile.dated or profile.is_catch or profile in found.outcomes:
+            continue
+        visits = (level * 1000 + found.year)[known]
+        title = "The share of records at a value of ", profile.noun, " that a neighbouring year also has"
+        series = shares(np.isin(visits, np.r_[visits - 1, visits + 1]), profile.years[known], title)
+        change = series.change
+        gain = series.mean(change.years) - series.mean(change.others)
+        if not (change.clear and abs(gain) > REVISITED):
+            continue
+        fixed = np.isin(profile.years, change.years if gain > 0 else change.others)
+        drawn = relative[~fixed & known]
+        own = relative[~fixed & known & np.isin(level, level[fixed])]
+        ratio = own.mean() / drawn.mean()
+        text, shift = index_with(analysis, change)
+        differed = abs(ratio - 1) > max(UNLIKE, FOLLOWS * drawn.std() / drawn.mean() / len(own) ** 0.5)
+        if differed or abs(index_by_year(analysis).follows(change)) > np.log(YEAR_RATIO):
+            if differed:
+                text += f" In the other years, those that recur caught {ratio:.1f} times the average."
+            advice = (
+                "If they are stations, and were chosen for their catches, make an index for each period with `years`. "
+                "If not, say so under `considered`."
+            )
+            yield finding("design", "warning", (series.words, text), advice, {}, profile.column, shift)

@@ -1,12 +1,11 @@
 """What a check finds: its facts, and their wording for the terminal and checks.csv."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 from ..diagnostics.refit import Keys
 from ..diagnostics.shifts import IndexShift
 from ..diagnostics.words import Words, worded
 from ..errors import Check, Status, listing
-from ..spec import Spec
 from ..spec.syntax import flow
 
 Findings = Iterator[Check]
@@ -21,19 +20,12 @@ def finding(
     column: str = "",
     shift: IndexShift | None = None,
 ) -> Check:
-    """The words hold no syntax of a spec. Advice that ends in no full stop leads in to the remedy's lines."""
+    """The words hold no syntax of a spec. Advice that ends in a comma leads in to the remedy's lines."""
     return Check(check, status, worded(words), advice, column, (words,), remedy, shift)
 
 
 def warning_if(serious: object) -> Status:
     return "warning" if serious else "note"
-
-
-def excluding(spec: Spec, years: Iterable[int]) -> Keys:
-    """Give the keys that leave these years out, with any that the spec already does."""
-    rule = spec.keep.get(spec.year)
-    already = [int(year) if year.isdigit() else year for year in (rule and rule.other_than) or []]
-    return {"keep": {spec.year: {"except": [*already, *map(int, years)]}}}
 
 
 def instruction(remedy: Keys) -> str:

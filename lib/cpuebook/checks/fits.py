@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from ..diagnostics.analysis import Analysis
+from ..diagnostics.analysis import ABSURD_CV, Analysis
 from ..diagnostics.words import Term
 from ..errors import spans
 from ..models.predictive import Prediction, Tweedie
@@ -11,7 +11,6 @@ from . import papers
 from .finding import Findings, finding, warning_if
 
 HUGE_CV = 2.0
-ABSURD_CV = 100
 # The bounds on the index over the nominal. They are wider below, since one wild catch inflates a nominal.
 IN_A_YEAR = (1e-4, 100)
 IN_THE_MEDIAN_YEAR = (0.01, 20)
@@ -68,12 +67,13 @@ def estimated_variances(analysis: Analysis) -> Findings:
         return
     for name, outcome in index.tried.items():
         if isinstance(outcome, Exception):
-            yield finding("fits", "note", f"The {name} distribution could not be chosen.", str(outcome))
-    fit = index.parts[-1].fit
-    if fit and isinstance(fit.family, Tweedie) and not 1.011 < (power := fit.family.power(fit.shape)) < 1.989:
-        text = f"The Tweedie power is at its limit, {power:.2f}, so that distribution gets only the mean right."
-        robust = analysis.spec.method.variance == "robust"
-        yield finding("fits", warning_if(not robust), text, "", {} if robust else {"method": {"variance": "robust"}})
+            text = f"The {name} distribution could not be fitted, so the index is the {index.distribution}'s."
+            yield finding("fits", "note", text, str(outcome))
+    for fit in (part.fit for part in index.all_parts):
+        if fit and isinstance(fit.family, Tweedie) and not 1.011 < (power := fit.family.power(fit.shape)) < 1.989:
+            text = f"The Tweedie power is at its limit, {power:.2f}, so that distribution gets only the mean right."
+            remedy = {} if analysis.spec.method.variance == "robust" else {"method": {"variance": "robust"}}
+            yield finding("fits", warning_if(remedy), text, "", remedy)
 
 
 def lognormal(analysis: Analysis) -> Findings:

@@ -22,13 +22,15 @@ from .finding import Findings, finding, warning_if
 DESIGN_EFFECT = 1.5  # on the variance of a mean
 FEWEST_GROUPS = 8  # in a year
 STEADIER = {"lognormal": "gamma", "negative_binomial": "tweedie"}
+SCALING = "Scaling each year by observed over fitted"
+WIDER = 1.1  # times the CVs, for a remedy to be worth giving
 ROBUST = {"variance": "robust"}
 
 
 def other_models(analysis: Analysis) -> Findings:
     for other in alternatives(analysis):
-        words = other.cause, " ", other.title, other.shift.sentence(""), other.comment
-        yield finding(other.check, "warning", words, other.advice, other.remedy, other.column, other.shift)
+        words = other.cause, other.title and (" ", other.title, other.shift.sentence("")), other.comment
+        yield finding(other.check, other.status, words, other.advice, *other.remedies, other.column, other.shift)
 
 
 def _misfits(analysis: Analysis) -> dict[str, str]:
@@ -88,19 +90,16 @@ def fitted_rates(analysis: Analysis) -> Findings:
 
     misfit = "".join(misfits.values())
     if (shift := _observed_over_fitted(analysis)).matters:
-        text = (
-            "The model's fitted catch rates depart from the observed ones in some years."
-            f"{shift.sentence('Scaling each year by observed over fitted')}{misfit}"
-        )
+        other = STEADIER.get(analysis.estimate.distribution)
+        method = {"distribution": other} | (ROBUST if spec.predictive else {})
+        remedy, shift = analysis.remedied(shift, {"method": method}) if other else ({}, shift)
+        how = "A model that weighs each record more nearly by its catch" if remedy else SCALING
+        text = f"The model's fitted catch rates depart from the observed ones in some years.{shift.sentence(how)}"
         advice = (
             "Look at the largest catches. Where some ground has a trend of its own, give its covariate `drift`, or "
-            "list year*FACTOR under `random`."
+            "list year*FACTOR under `random`. For that model,"
         )
-        remedy = {}
-        if other := STEADIER.get(analysis.estimate.distribution):
-            advice += " To weigh each record more nearly by its catch,"
-            remedy = {"method": {"distribution": other} | (ROBUST if spec.predictive else {})}
-        yield finding("residuals", "warning", text, advice, remedy, analysis.catch_columns[0], shift)
+        yield finding("residuals", "warning", text + misfit, advice, remedy, analysis.catch_columns[0], shift)
     elif misfit:
         yield finding("residuals", "note", misfit.strip())
 
@@ -146,8 +145,11 @@ def narrow_limits(analysis: Analysis) -> Findings:
     found = [one for one in _design_effects(analysis) if one.ratio > DESIGN_EFFECT and one.column not in mended]
     if found:
         ratio, cause, keys, column = max(found, key=lambda effect: effect.ratio)
-        words = cause, f", so the CVs may be too small by a factor of {ratio**0.5:.1f}."
-        yield finding("residuals", "warning", words, "", predictively(analysis.spec, keys), column)
+        remedy = predictively(analysis.spec, keys)
+        shift = analysis.move(remedy)
+        widens = shift.wider > WIDER
+        words = cause, f", so the CVs may be too small by a factor of {shift.wider if widens else ratio**0.5:.1f}."
+        yield finding("residuals", warning_if(widens or not shift.year), words, "", remedy if widens else {}, column)
 
 
 def retrospective_pattern(analysis: Analysis) -> Findings:

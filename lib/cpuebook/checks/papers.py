@@ -7,8 +7,7 @@ from itertools import combinations
 import numpy as np
 
 from ..diagnostics.analysis import Analysis
-from ..diagnostics.refit import changed, predictively
-from ..diagnostics.shifts import shift_between
+from ..diagnostics.refit import predictively
 from ..diagnostics.words import Term, Words, listed
 from ..errors import spans
 from ..models import variables_of
@@ -41,7 +40,13 @@ def not_estimable(analysis: Analysis, index: Index) -> Findings:
                 f"Every {spec.record} of {spans(lost)} lies in a level left out of the binomial model, "
                 "so there is no index."
             )
-            yield finding("estimable", "fail", text, "Merge those levels under `groups`, or", predictively(spec, {}))
+            yield finding(
+                "estimable",
+                "fail",
+                text,
+                "Merge those levels under `groups`. Or, to keep them,",
+                predictively(spec, {}),
+            )
         failed = np.isnan(part.mean[np.isin(index.years, fitted)])
         if part.fit and failed.any():
             design = part.fit.design
@@ -55,7 +60,7 @@ def not_estimable(analysis: Analysis, index: Index) -> Findings:
             f"The positive part's year effect has {index.positive.year_df} denominator df."
         )
         keys = {"method": {"back_transform": "half_variance", "variance": "independent"}}
-        yield finding("variances", "fail", text, "Give the positive part fewer terms, or", keys)
+        yield finding("variances", "fail", text, "Give the positive part fewer terms. Failing that,", keys)
 
 
 def _why_not_estimable(design: Design, functions: np.ndarray, part: str, noun: str) -> tuple[Words, str]:
@@ -97,13 +102,12 @@ def pivots(analysis: Analysis, index: Index) -> Findings:
         ]
         values = analysis.rows.values(name)
         for term, part in slopes[-1:]:
-            centred = analysis.fit(analysis.frozen, whole=True, values={name: values - values.mean()})
-            large, phrase, shift = resized(index, centred)
+            recipe = {"sum": [curve.column], "plus": float(f"{-values.mean():.3g}")}
+            remedy = {"derive": {f"centred {name}": recipe}, "covariates": {name: f"centred {name}"}}
+            large, phrase, shift = resized(index, analysis.pasted(remedy))
             if large or abs(values.mean()) > 2 * values.std():
                 text = f" = 0, far from the mean of {values.mean():.3g}.{shift.sentence('Centring it')} It {phrase}."
                 words = "The random slope ", Term(term), f" in the {part} model pivots at ", Term(name), text
-                recipe = {"sum": [curve.column], "plus": float(f"{-values.mean():.3g}")}
-                remedy = {"derive": {f"centred {name}": recipe}, "covariates": {name: f"centred {name}"}}
                 yield finding("variances", warning_if(large), words, "", remedy, curve.column, shift)
 
 
@@ -127,13 +131,12 @@ def selection(analysis: Analysis, index: Index) -> Findings:
     if part.random == part.laplace_choice:
         yield finding("random terms", "note", (favours, ". The model follows the Laplace AIC."))
         return
-    other = analysis.fit(changed(analysis.frozen, {"binomial": {"random": part.laplace_choice}}), whole=True)
-    shift = shift_between(index, other)
-    wider = np.nanmedian(other.cv() / index.cv()) if other else 1
-    text = f".{shift.sentence('Following it')} It makes the CVs {wider:.2f} times as large."
-    status = warning_if(shift.matters or not 0.6 < wider < 1.25)
+    remedy = {"selection": {"criterion": "laplace"}}
+    shift = analysis.move(remedy)
+    text = f".{shift.sentence('Following it')} It makes the CVs {shift.wider:.2f} times as large."
+    status = warning_if(shift.matters or not 0.6 < shift.wider < 1.25)
     advice = "Only the Laplace AIC compares like with like. To follow it,"
-    yield finding("random terms", status, (favours, text), advice, {"selection": {"criterion": "laplace"}}, shift=shift)
+    yield finding("random terms", status, (favours, text), advice, remedy, shift=shift)
 
 
 @papers_only
@@ -158,10 +161,12 @@ def dispersion(analysis: Analysis, index: Index) -> Findings:
 @papers_only
 def other_approach(analysis: Analysis, index: Index) -> Findings:
     """Compare the index with the predictive approach's, and name any fault of the papers' averaging that parts them."""
-    base = index if len(analysis.chosen) == len(analysis.rows) else analysis.fit(analysis.final_model)
-    other = analysis.fit(analysis.all_terms)
-    if not (other and (shift := shift_between(base, other)).matters):
+    base = analysis.spec if len(analysis.chosen) == len(analysis.rows) else analysis.final_model
+    remedy = predictively(analysis.spec, {})
+    if not analysis.compare(base, analysis.all_terms)[1].matters or not (shift := analysis.move(remedy)).matters:
         return
+    other = analysis.pasted(remedy)
+    assert other
     cause: Words = ""
     gaps = np.nan_to_num(np.abs(np.log(other.probability / index.probability)))
     year = gaps.argmax()
@@ -172,7 +177,7 @@ def other_approach(analysis: Analysis, index: Index) -> Findings:
             "The chance of a catch at the mean logit is far from the mean probability: "
             f"{index.probability[year]:.2f} against {other.probability[year]:.2f} in {index.years[year]}. "
         )
-    elif other.distribution != index.distribution:
+    elif other.distribution == "negative_binomial":
         cause = f"The catches are counts, which suit the negative binomial, but are fitted as {index.distribution}. "
     words = cause, "The predictive approach, on the same records and variables,", shift.sentence("")
-    yield finding("fragility", "warning", words, "Report both, or", predictively(analysis.spec, {}), shift=shift)
+    yield finding("fragility", "warning", words, "Report both. For that one,", remedy, shift=shift)

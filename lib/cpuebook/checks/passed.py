@@ -19,8 +19,10 @@ PASSED = {
     "levels": "Every level of every fixed factor has at least one zero and one positive.",
     "effort": (
         f"Typical effort shows no step of {yearly.EFFORT_RATIO - 1:.0%} and no drift of {values.EFFORT_DRIFT - 1:.0%} "
-        f"that reaches {changes.ERRORS:g} standard errors."
+        f"that reaches {changes.ERRORS:g} standard errors. Within years, catch is not clearly out of proportion to "
+        "any effort that the model has no term for."
     ),
+    "steps": f"The index makes no lasting {values.LASTING_STEP}-fold step beyond its usual scatter.",
     "values": (
         f"No number in the model looks like a code such as −9 or 999. No catch is {values.FAR_CATCH} times, and no "
         f"effort {values.FAR_EFFORT} times, beyond the middle 98%."

@@ -9,11 +9,12 @@ from scipy import sparse
 from ..diagnostics.analysis import MOST_RECORDS, Analysis
 from ..diagnostics.changes import shares
 from ..diagnostics.profiles import profiles
+from ..diagnostics.refit import excluding
 from ..errors import InputError, plural, spans
 from ..models import Floats, Ints
 from ..records.catches import is_separate
 from ..records.table import DataTable
-from .finding import Findings, excluding, finding
+from .finding import Findings, finding
 
 MANY = 0.1  # of a year's records
 

@@ -69,13 +69,14 @@ def association_subset(analysis: Analysis) -> Findings:
     alone = ~others(records, analysis.spec, records.subset.summary["associates"]).any(axis=1).to_numpy()
     if alone.any():
         shift = analysis.leaving_out(alone)
+        status = warning_if(shift.matters or alone.mean() > KEPT_FOR_TARGET)
+        remedy, shift = analysis.remedied(shift, {"subset": {"method": "stephens_maccall"}})
         text = (
             f"The subset keeps {alone.sum():,} of its {counted(len(alone), analysis.spec.record)} ({alone.mean():.0%}) "
-            f"only because they hold the target, which flattens any trend.{shift.sentence()}"
+            f"only because they hold the target, which flattens any trend."
+            f"{shift.sentence('Going by the other species alone' if remedy else 'Leaving them out')}"
         )
-        status = warning_if(shift.matters or alone.mean() > KEPT_FOR_TARGET)
-        remedy = {"subset": {"method": "stephens_maccall"}}
-        yield finding("subset", status, text, "To go by the other species alone,", remedy, shift=shift)
+        yield finding("subset", status, text, "", remedy, shift=shift)
 
 
 def _by_year(counts: pd.Series) -> str:

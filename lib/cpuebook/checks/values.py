@@ -5,11 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from ..diagnostics.analysis import Analysis
+from ..diagnostics.changes import ERRORS
 from ..diagnostics.columns import codes_in
 from ..diagnostics.profiles import profiles
 from ..diagnostics.refit import predictively, unused_name
 from ..diagnostics.shifts import shift_by
-from ..diagnostics.words import Aside, Column
+from ..diagnostics.words import Aside, Column, times
 from ..diagnostics.yearly import effort_by_year, index_by_year, index_with
 from ..errors import counted, listing, spans
 from ..models import Floats
@@ -25,6 +26,10 @@ FAR_EFFORT = 8
 FAR_MEASURE = 3  # times their range
 ABSURD_RATIO = 1.5  # times as far again, in logarithms
 ABSURD_MEASURE = 20
+# Ratios in the index from one year to the next:
+LASTING_STEP = 4  # between each of the two years before and each of the two after, if it is beyond the usual scatter
+ANY_STEP = 50  # however rough the index is
+MEDIAN_DEVIATION = 0.6745  # of a standard normal
 
 
 def suspect_values(analysis: Analysis) -> Findings:
@@ -45,12 +50,12 @@ def suspect_values(analysis: Analysis) -> Findings:
             if len(rest) > 10 and rest[0] > np.ptp(rest) / 2:
                 codes.append(0)
         if (coded := np.isin(values, codes)).any():
-            shift = analysis.leaving_out(coded)
+            remedy = {"missing": {column: [*spec.missing.get(column, []), *codes]}}
+            shift = analysis.move(remedy)
             text = (
                 f" holds {listing(f'{code:.10g}' for code in codes)} in {counted(coded.sum(), spec.record)}, "
                 f"which looks like a code for missing.{shift.sentence()}"
             )
-            remedy = {"missing": {column: [*spec.missing.get(column, []), *codes]}}
             yield finding("values", "warning", (Column(column), text), "If it is one,", remedy, column, shift)
         yield from _outliers(analysis, column, np.where(coded, np.nan, values))
 
@@ -71,7 +76,10 @@ def _outliers(analysis: Analysis, column: str, values: Floats) -> Findings:
         return
     low, high = np.nanquantile(values[~far], [0, 1])
     worst = distance.argmax()
-    shift = analysis.leaving_out(far)
+    limits = {"min": low} if (values < low).any() else {}
+    limits |= {"max": high} if (values > high).any() else {}
+    remedy = {} if is_catch and analysis.records.catches else {"keep": {column: limits}}
+    shift = analysis.move(remedy) if remedy else analysis.leaving_out(far)
     words = (
         Column(column),
         f" has {counted(far.sum(), 'value')} far from the rest ({low:g} to {high:g}), such as {values[worst]:g}",
@@ -79,13 +87,7 @@ def _outliers(analysis: Analysis, column: str, values: Floats) -> Findings:
         f".{shift.sentence()}",
     )
     status = warning_if(shift.matters or distance.max() > (ABSURD_RATIO if logged else ABSURD_MEASURE))
-    if is_catch and analysis.records.catches:
-        yield finding("values", status, words, "Correct any that is wrong.", {}, column, shift)
-    else:
-        limits = {"min": low} if (values < low).any() else {}
-        limits |= {"max": high} if (values > high).any() else {}
-        advice = "Correct any that is wrong. To leave them out,"
-        yield finding("values", status, words, advice, {"keep": {column: limits}}, column, shift)
+    yield finding("values", status, words, "Correct any that is wrong. To leave them out,", remedy, column, shift)
 
 
 def effort(analysis: Analysis) -> Findings:
@@ -118,3 +120,25 @@ def effort(analysis: Analysis) -> Findings:
             keys = {"covariates": {unused_name(spec, "effort"): {"column": column, "log": True}}}
             advice = "The index assumes that catch is in proportion to effort. To estimate that instead,"
             yield finding("effort", "warning", words, advice, predictively(spec, keys), column, shift)
+
+
+def steps(analysis: Analysis) -> Findings:
+    """Name a jump in the index that no stock could make, whether or not another check finds its cause."""
+    index = index_by_year(analysis)
+    logs = index.scaled[index.known]
+    errors = index.errors[index.known]
+    jumps = np.diff(logs)
+    found = []
+    for i, jump in enumerate(jumps):
+        gaps = np.sign(jump) * np.subtract.outer(logs[i + 1 : i + 3], logs[max(i - 1, 0) : i + 1])
+        error = np.hypot(errors[i], errors[i + 1])
+        scatter = np.fmax(error, np.median(np.abs(np.delete(jumps, i))) / MEDIAN_DEVIATION)
+        lasting = gaps.min() > np.log(LASTING_STEP) and abs(jump) > ERRORS * scatter
+        if lasting or abs(jump) - ERRORS * error > np.log(ANY_STEP):
+            found.append(
+                f"{'rises' if jump > 0 else 'falls'} {times(np.exp(abs(jump)))} in {index.years[index.known][i + 1]}"
+            )
+    if found:
+        text = f"The index {listing(found)}. A stock seldom changes so far in one step, but a unit or a method can."
+        advice = "Check the units of catch and effort, and what was counted. If it is real, say so under `considered`."
+        yield finding("steps", "warning", text, advice, shift=shift_by(analysis.estimate, 1 / index.values))

@@ -6,13 +6,17 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..errors import Status
 from ..models import Estimate, variables_of
+from ..models.predictive import Prediction
+from ..records.prepare import SMALL_LOSS
 from ..records.usable import MAX_LEVELS
 from .analysis import Analysis, Values, once
+from .changes import typical
 from .columns import NEAR_YEAR, years_apart
 from .profiles import BINS, FEW_VALUES, Profile, profiles
-from .refit import Keys, changed, predictively, unused_name, without
-from .score import score_tests
+from .refit import Keys, changed, excluding, predictively, unused_name, without
+from .score import WORTH_FITTING, score_tests
 from .shifts import IndexShift, shift_by
 from .terms import influence
 from .words import Term, Words
@@ -29,6 +33,12 @@ UNIT_STEP = 3.0  # in the least changes that count: about a standard deviation
 UNIT_RATIO = 1.4  # no two units are nearer
 AIC_GAIN = 4.0
 CELLS_ACROSS = 8
+MOST_BLANK = 0.25  # of the positives, which a number that is added to the model may cost
+EFFORT_ERRORS = 3.0
+# Catch goes as a power of effort, which should be 1. Beyond these it is a warning even if the trend is not moved:
+LEAST_POWER = 0.3  # a rate that is divided again has 0
+MOST_POWER = 2.0  # a logarithm has about its own mean
+NOTABLE_SLOPE = 0.3
 EITHER = (
     " If it changes how many fish there are, and not only how easily they are caught, the index should not be "
     "standardized for it. The records cannot tell which."
@@ -45,19 +55,28 @@ class Alternative(NamedTuple):
 
     column: str
     cause: Words
-    title: Words
-    fit: Estimate | None
-    shift: IndexShift
-    remedy: Keys
+    title: Words = ""
+    fit: Estimate | None = None
+    shift: IndexShift = IndexShift()
+    remedies: list[Keys] = []  # noqa: RUF012 (a tuple's default); the best first
     advice: str = ""
     comment: str = ""
     check: str = "fragility"
+    status: Status = "warning"
+    remedy_title: Words = ""  # if the remedies are not that very model
 
 
-def _with_keys(analysis: Analysis, keys: Keys, values: Values = None) -> tuple[Estimate | None, IndexShift, Keys]:
+def _with_keys(analysis: Analysis, keys: Keys, values: Values = None) -> tuple[Estimate | None, IndexShift, list[Keys]]:
     """Fit the predictive model with these keys, which are also the remedy."""
     base = analysis.all_terms
-    return *analysis.compare(base, changed(base, keys), values), predictively(analysis.spec, keys)
+    return *analysis.compare(base, changed(base, keys), values), [predictively(analysis.spec, keys)]
+
+
+def _forcing(analysis: Analysis, name: str) -> Keys:
+    """Give the keys that put a variable into each part of the papers' model that lacks it."""
+    lacking = [part for part in analysis.estimate.parts if part.fit and name not in [*part.terms, *part.random]]
+    keys: Keys = {part.name: {"terms": [*part.terms, name]} for part in lacking}
+    return {**keys, **{f"{part}.candidates": None for part in keys if getattr(analysis.spec, part).candidates}}
 
 
 def _aic_gain(base: Estimate | None, other: Estimate | None) -> float:
@@ -99,48 +118,70 @@ def _omitted_columns(analysis: Analysis) -> Iterator[Alternative]:
     options = [_best_form(analysis, one) for one in profiles(analysis).omitted if one.between_years < NEAR_YEAR]
     for size, profile in sorted(options, key=lambda option: -option[0])[:MOST_ADDED]:
         if size:
-            yield _adding(analysis, profile)
+            yield _adding(analysis, profile, {"spline": 3})
 
 
-def _adding(analysis: Analysis, profile: Profile) -> Alternative:
+def _as_factor(profile: Profile, column: str) -> object:
+    """Write the recipe of a factor: a number in bins, or labels with any common blank as a level of its own."""
+    if profile.levels is None:
+        breaks = {float(f"{value:.3g}") for value in np.nanquantile(profile.values, [0.2, 0.4, 0.6, 0.8])}
+        return {"column": column, "breaks": sorted(breaks)}
+    if np.isnan(profile.values).mean() < SMALL_LOSS:
+        return column
+    groups = {str(level): [str(level)] for level in profile.levels[:FEW_VALUES]}
+    return {"column": column, "groups": {"blank": [""], **groups}, "other": "other"}
+
+
+def _adding(analysis: Analysis, profile: Profile, curve: Keys) -> Alternative:
+    """Add a column as a factor, or as this curve. The papers' method has no curves, so it is first offered bins."""
+    spec = analysis.spec
     column = profile.column
-    name = unused_name(analysis.spec, "day" if profile.dated else column)
-    keys: Keys = {"factors": {name: column}}
+    name = unused_name(spec, "day" if profile.dated else "effort" if column in spec.effort else column)
+    source = "day_of_year" if profile.dated else column
+    date = {"date": column} if profile.dated else {}
+    keys = factor = date | {"factors": {name: _as_factor(profile, source)}}
     values = pd.Series(profile.bins())
     if profile.is_number:
-        keys = {"covariates": {name: {"column": column, "spline": 3}}}
+        keys = date | {"covariates": {name: {"column": source, **curve}}}
         values = pd.Series(profile.values)
         values = values.fillna(values.groupby(profile.years).transform("median")).fillna(values.median())
-    if profile.dated:
-        keys = {"date": column, "covariates": {name: {"column": "day_of_year", "spline": 3}}}
+    fit, shift, remedies = _with_keys(analysis, keys, {name: values.to_numpy()})
+    if not spec.predictive:
+        remedies.insert(0, {**factor, **_forcing(analysis, name)})
     cause: Words = "The catch depends on ", profile.words, ", which was not sampled alike in every year."
     if profile.yearly.change.clear and profile.bins().max() < MANY_LEVELS:
         cause = profile.yearly.words
-    fit, shift, remedy = _with_keys(analysis, keys, {name: values.to_numpy()})
+    title: Words = "Adding ", profile.words, " to the model"
     advice = "Unless it is a result of the catch,"
     comment = RIVAL if profile.is_fish else ""
+    blank = np.isnan(profile.values[profiles(analysis).catch > 0]).mean()
     if profile.species:
-        remedy = {}
+        remedies = []
         advice = "Choose records by what was sought, under `keep` or `subset`, or give your reason under `considered`."
+    elif profile.levels is not None and blank == 1:
+        remedies = [excluding(spec, profile.levels.tolist(), column)]
+        cause = f"No {spec.record} with an entry in ", profile.noun, " has a catch, and their share changes."
+        title = "Leaving them out"
+        advice = "If they were not fished,"
+    elif profile.is_number and blank > MOST_BLANK:
+        remedies = []
+        advice = "Fill in its blanks and add it, or give your reason under `considered`."
     elif profile.is_condition:
         advice = "If it sets catchability,"
         comment = EITHER
-    return Alternative(column, cause, ("Adding ", profile.words, " to the model"), fit, shift, remedy, advice, comment)
+    return Alternative(column, cause, title, fit, shift, remedies, advice, comment)
 
 
 def _unselected_variables(analysis: Analysis) -> Iterator[Alternative]:
     """A variable that drifts with time has little deviance left once year is in, and is the one that must stay."""
     base = analysis.final_model
     for name, column in analysis.spec.columns.items():
-        lacking = [part for part in analysis.estimate.parts if part.fit and name not in [*part.terms, *part.random]]
+        keys = _forcing(analysis, name)
         bins = profiles(analysis).variable(name).bins()
-        if lacking and bins.max() < MAX_LEVELS and score_tests(analysis).test(bins).worth_fitting(0.2):
-            keys: Keys = {part.name: {"terms": [*part.terms, name]} for part in lacking}
-            gone = {f"{part}.candidates": None for part in keys if getattr(analysis.spec, part).candidates}
-            where = "both models" if lacking[1:] else f"the {lacking[0].name} model"
+        if keys and bins.max() < MAX_LEVELS and score_tests(analysis).test(bins).worth_fitting(0.2):
+            where = "both models" if {"binomial", "positive"} <= keys.keys() else f"the {next(iter(keys))} model"
             cause = Term(name, quoted=True), f" is left out of {where}."
-            fitted = analysis.compare(base, changed(base, keys))
-            yield Alternative(column, cause, "Putting it in", *fitted, {**keys, **gone})
+            yield Alternative(column, cause, "Putting it in", *analysis.compare(base, changed(base, keys)), [keys])
 
 
 def _measurements(analysis: Analysis) -> Iterator[tuple[str, Profile]]:
@@ -173,7 +214,7 @@ def _new_units(analysis: Analysis) -> Iterator[Alternative]:
         if not own.between(rest.min(), rest.max()).any() or _aic_gain(analysis.fit(base), fit) > least:
             title = "Putting every year on one scale"
             advice = "If its unit changed, convert it in the file."
-            yield Alternative(profile.column, profile.yearly.words, title, fit, shift, {}, advice, check="values")
+            yield Alternative(profile.column, profile.yearly.words, title, fit, shift, [], advice, check="values")
 
 
 def _conditions(analysis: Analysis) -> Iterator[Alternative]:
@@ -189,7 +230,7 @@ def _conditions(analysis: Analysis) -> Iterator[Alternative]:
             fit, shift = analysis.compare(base, without(base, name))
             if not _aic_gain(fit, analysis.fit(base)) < 2 * AIC_GAIN:
                 title = "Leaving ", Term(name), " out of the model"
-                yield Alternative(profile.column, profile.yearly.words, title, fit, shift, {}, DECIDE, EITHER)
+                yield Alternative(profile.column, profile.yearly.words, title, fit, shift, [], DECIDE, EITHER)
 
 
 def _turnover(analysis: Analysis) -> Iterator[Alternative]:
@@ -204,8 +245,10 @@ def _turnover(analysis: Analysis) -> Iterator[Alternative]:
             cause = "The levels of ", Term(name), " that were sampled later differ from those sampled earlier."
             title = "Allowing for each level's mean year"
             fixed = {"random": [other for other in spec.random if other != name] or None} if spec.predictive else {}
-            advice = "To make it a fixed term,"
-            yield Alternative(mean_year.column, cause, title, fit, shift, predictively(spec, fixed), advice)
+            remedies = [predictively(spec, fixed)]
+            yield Alternative(
+                mean_year.column, cause, title, fit, shift, remedies, remedy_title="Making it a fixed term"
+            )
 
 
 def _curves(analysis: Analysis) -> Iterator[Alternative]:
@@ -241,21 +284,40 @@ def _space(analysis: Analysis) -> Iterator[Alternative]:
 
 
 def _effort(analysis: Analysis) -> Iterator[Alternative]:
-    """A longer trip is likelier to catch something, which dividing by effort does not allow for."""
+    """Test that catch is in proportion to effort, unless the model has a term for it. However little effort varies."""
     spec = analysis.spec
     for column in spec.effort:
         profile = Profile(column, analysis.sample.numbers(column), profiles(analysis).years)
-        if column not in spec.columns.values() and score_tests(analysis).test(profile.bins()).worth_fitting():
-            name = unused_name(spec, "effort")
-            cause = "Catch is not in proportion to ", profile.noun, ", which differs between years."
-            found = _with_keys(
-                analysis, {"covariates": {name: {"column": column, "log": True}}}, {name: profile.values}
-            )
-            yield Alternative(column, cause, "Adding ln effort as a covariate", *found)
+        slope, error = score_tests(analysis).slope(np.log(profile.values))
+        if column in spec.columns.values() or not abs(slope) > EFFORT_ERRORS * error:
+            continue
+        power = 1 + slope
+        text = f": within a year, 10% more of it changes the catch by about {1.1**power - 1:+.0%}.".replace("-", "−")
+        found = Alternative(column, ("Catch is not in proportion to ", profile.noun, text), check="effort")
+        advice = "Check that it is not a logarithm, and that the catch is not a rate already."
+        expected = shift_by(analysis.estimate, typical(profile.values, profile.years).values ** -slope)
+        if expected.size > WORTH_FITTING and (added := _adding(analysis, profile, {"log": True})).shift.matters:
+            yield added._replace(cause=found.cause, advice=f"{advice} Otherwise,", comment="", check="effort")
+        elif power - error > MOST_POWER or power + error < LEAST_POWER:
+            yield found._replace(advice=advice)
+        elif abs(slope) > NOTABLE_SLOPE:
+            yield found._replace(status="note")
+
+
+def _tried(analysis: Analysis, other: Alternative) -> Alternative:
+    """Keep the one remedy that works, and report its own fit in place of the one that showed the need for it."""
+    remedy, shift = analysis.remedied(other.shift, *other.remedies)
+    other = other._replace(remedies=[remedy], shift=shift)
+    if remedy:
+        other = other._replace(fit=analysis.pasted(remedy), title=other.remedy_title or other.title)
+    if isinstance(other.fit, Prediction) and not analysis.spec.predictive:
+        return other._replace(title=(other.title, " under the predictive approach"))
+    return other
 
 
 @once
 def alternatives(analysis: Analysis) -> list[Alternative]:
-    """List the other models that move the index, and any change of unit. The records come before the model's shape."""
+    """List the other models that move the index, and faults of units. The records come before the model's shape."""
     offers = [_new_units, _conditions, _space, _omitted_columns, _turnover, _effort, _curves, _unselected_variables]
-    return [other for offer in offers for other in offer(analysis) if other.shift.matters or other.check == "values"]
+    found = [other for offer in offers for other in offer(analysis)]
+    return [_tried(analysis, other) for other in found if other.shift.matters or other.check != "fragility"]

@@ -4,6 +4,7 @@ import os
 import pickle
 import warnings
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, wraps
 from typing import Any, TypeVar
@@ -17,12 +18,14 @@ from ..models.predictive import Prediction, suits_counts
 from ..records.columns import factor
 from ..records.prepare import settle
 from ..records.settled import Settled
+from ..records.sources import records_table
 from ..result import Result
 from ..spec import Spec
-from .refit import freeze_terms, other_approach, smooth_terms, with_distribution
+from .refit import Keys, changed, freeze_terms, other_approach, smooth_terms, with_distribution
 from .shifts import IndexShift, shift_between
 
 MOST_RECORDS = 25_000  # with more, the checks work on a sample of about this many
+ABSURD_CV = 100
 RAISE = "CPUEBOOK_RAISE"  # an environment variable: if it is set, a check that raises stops the run
 T = TypeVar("T")
 Values = Mapping[str, Floats] | None  # of variables, for the records that are fitted
@@ -153,14 +156,51 @@ class Analysis:
         fit = self.fit(other, values=values)
         return fit, shift_between(self.fit(base), fit)
 
+    def leaving_out(self, dropped: Mask) -> IndexShift:
+        return shift_between(*self.without_records(dropped))
+
     def without_records(self, dropped: Mask) -> tuple[Estimate | None, Estimate | None]:
         """Run the analysis with and without these records. The papers' method selects its terms afresh."""
         spec = self.frozen if self.spec.predictive else self.spec
         whole = len(self.rows) <= 20 * MOST_RECORDS
         return self.fit(spec, whole=whole), self.fit(spec, whole=whole, keep=~dropped)
 
-    def leaving_out(self, dropped: Mask) -> IndexShift:
-        return shift_between(*self.without_records(dropped))
+    def pasted(self, remedy: Keys) -> Estimate | None:
+        """Run the spec with a remedy's lines, on all the records, as its author would.
+
+        It is None if that stops, or leaves no usable index in a year that has one now.
+        """
+        if (key := repr(remedy)) not in self.cache:
+            self.cache[key] = None
+            with suppress(InputError), one_thread():
+                spec = changed(self.spec, remedy)
+                fit = estimate(rows_of(self._prepared(spec), spec), spec)
+                lost = fit.years[~(fit.cv() < ABSURD_CV)]
+                if not np.isin(lost, self.years[self.estimate.cv() < ABSURD_CV]).any():
+                    self.cache[key] = fit
+        return self.cache[key]
+
+    def _prepared(self, spec: Spec) -> Settled:
+        """Prepare the records for another spec, with any changes that were made to them by hand."""
+        own = self.records
+        records = settle(spec, records_table(spec, own.table))
+        if not own.edits:
+            return records
+        records = records.keeping(records.cpue.index.isin(own.cpue.index), "by hand", "")
+        rows = records.cpue.index
+        same = [name for name, column in spec.columns.items() if column == self.spec.columns.get(name)]
+        amounts = {name: getattr(own, name)[rows] for name in ("catch", "effort", "cpue")}
+        return replace(records, variables=records.variables.assign(**own.variables.loc[rows, same]), **amounts)
+
+    def move(self, remedy: Keys) -> IndexShift:
+        return shift_between(self.estimate, self.pasted(remedy))
+
+    def remedied(self, expected: IndexShift, *remedies: Keys) -> tuple[Keys, IndexShift]:
+        """Find the first remedy that moves the index as expected, and its move. With none, the expected one stands."""
+        for remedy in remedies:
+            if (shift := self.move(remedy)).delivers(expected):
+                return remedy, shift
+        return {}, expected
 
 
 analysis_of = once(Analysis)

@@ -126,7 +126,9 @@ class Yearly:
 
     def over(self, years: np.ndarray | list[int]) -> str:
         """Write its mean over these years."""
-        return f"{self.mean(years):.0%}" if self.share else rounded(self.mean(years))
+        if np.isnan(mean := self.mean(years)):
+            return "unknown"
+        return f"{mean:.0%}" if self.share else rounded(mean)
 
     @property
     def phrase(self) -> str:

@@ -1,6 +1,6 @@
 """A spec with one thing changed, its fit, and the trend of an index."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 
 import numpy as np
@@ -38,6 +38,13 @@ def predictively(spec: Spec, keys: Keys) -> Keys:
     unused = [key for key in ("selection", "binomial", "positive") if getattr(spec, key).model_fields_set]
     unused += [f"method.{key}" for key in sorted(spec.method.model_fields_set - {"distribution"})]
     return {"approach": "predictive", **dict.fromkeys(unused), **keys}
+
+
+def excluding(spec: Spec, labels: Iterable[object], column: str = "") -> Keys:
+    """Give the keys that leave out these years, or these labels of a column, with any that the spec already does."""
+    column = column or spec.year
+    rule = spec.keep.get(column)
+    return {"keep": {column: {"except": [*((rule and rule.other_than) or []), *map(str, labels)]}}}
 
 
 def unused_name(spec: Spec, wanted: str) -> str:

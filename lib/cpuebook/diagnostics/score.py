@@ -101,6 +101,23 @@ class ScoreTests:
         df = max(len(self.parts) * (np.count_nonzero(np.bincount(bins)) - 1), 1)
         return ScoreTest(shift_by(self.analysis.estimate, np.exp(change)), chdtrc(df, chi_square), effects[bins])
 
+    def slope(self, values: Floats) -> tuple[float, float]:
+        """Estimate the slope of ln CPUE on these values within years, and its standard error.
+
+        The error is the larger of the model's and one that allows for clusters, since a few odd values mislead that.
+        """
+        slope = model_variance = 0.0
+        noise = np.zeros(len(values))
+        for part in self.parts:
+            score = part.score + part.absorbed
+            means = np.bincount(self.year, part.weight * values) / np.bincount(self.year, part.weight)
+            centred = np.nan_to_num(values - means[self.year]).round(9)
+            leverage = part.slope * centred / (part.weight @ centred**2)
+            slope += leverage @ score
+            noise += leverage * score
+            model_variance += leverage**2 @ part.weight * (score @ score) / part.weight.sum()
+        return slope, max(model_variance**0.5, np.hypot.reduce(np.bincount(self.clusters, noise)))
+
     def design_effect(self, groups: Ints) -> float:
         """Divide the variance of the residuals' sums over these groups, within years, by what independence gives.
 

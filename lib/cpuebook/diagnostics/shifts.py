@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from ..models import Estimate, Floats, log_se
 from .refit import end_years, trend_change
@@ -13,6 +14,7 @@ TREND_RATIO = 1.15
 TREND_ERRORS = 1.5
 YEAR_RATIO = 1.3
 YEAR_ERRORS = 3.0
+DELIVERED = 3  # a remedy is offered if its move is within this factor of the one that the fault calls for
 
 
 class IndexShift(NamedTuple):
@@ -24,6 +26,7 @@ class IndexShift(NamedTuple):
     year: int = 0  # the one that moves most
     in_year: float = 0
     year_size: float = 0
+    wider: float = 1  # the ratio of the CVs, in the median year
 
     @property
     def size(self) -> float:
@@ -37,6 +40,11 @@ class IndexShift(NamedTuple):
     def distance(self) -> float:
         return max(abs(self.trend), abs(self.in_year))
 
+    def delivers(self, expected: "IndexShift") -> bool:
+        """Say whether it is much like the expected one, in its trend or over all the years."""
+        overall = np.nansum(self.yearly * expected.yearly) / np.nansum(expected.yearly**2)
+        return any(1 / DELIVERED < share < DELIVERED for share in (overall, np.divide(self.trend, expected.trend)))
+
     def sentence(self, cause: str = "Leaving them out") -> str:
         """Word it, with a space before, as "Leaving them out raises the last years by 70% against the first"."""
         trend = f"{_phrase(self.trend, 'the last years')} against the first"
@@ -44,9 +52,9 @@ class IndexShift(NamedTuple):
         phrase = trend
         if self.distance < 0.02:
             phrase = "hardly moves the index"
-        elif self.trend_size < min(1, self.year_size):
+        elif self.trend_size < 1 < self.year_size:
             phrase = year
-        elif self.year_size > 1 and abs(self.in_year) > 1.5 * abs(self.trend):
+        elif self.year_size > min(1, self.trend_size) and abs(self.in_year) > 1.5 * abs(self.trend):
             phrase = f"{trend}, and {year}"
         return f"{f' {cause}'.rstrip()} {phrase}." if self.year else ""
 
@@ -59,7 +67,8 @@ def shift_between(base: Estimate | None, other: Estimate | None) -> IndexShift:
     """Measure the shift from one fit to another. It is unknown if either could not be made."""
     if base is None or other is None:
         return IndexShift()
-    return shift_by(base, other.values / base.values, np.fmin(base.cv(), other.cv()))
+    values, cv = pd.DataFrame([other.values, other.cv()], columns=other.years).reindex(columns=base.years).to_numpy()
+    return shift_by(base, values / base.values, np.fmin(base.cv(), cv))._replace(wider=np.nanmedian(cv / base.cv()))
 
 
 def shift_by(base: Estimate, ratios: Floats, cv: Floats | None = None) -> IndexShift:

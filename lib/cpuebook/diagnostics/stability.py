@@ -140,8 +140,12 @@ def sensitivity_runs(result: Result) -> list[Run]:
     for other in analysis.attempt(alternatives)[0]:
         if not (other.fit and other.shift.matters):
             continue
-        cv = other.fit.cv() * np.sqrt(len(other.fit.rows) / len(analysis.rows))
-        title = (other.title, " (", Column(other.column), ")") if isinstance(other.title, str) else other.title
+        cv = pd.Series(other.fit.cv(), other.fit.years).reindex(analysis.years).to_numpy()
+        if not other.remedies[0]:  # then it was fitted to the sample
+            cv = cv * np.sqrt(len(analysis.chosen) / len(analysis.rows))
+        title = other.title
+        if worded(title) == worded(title, lambda mention: ""):
+            title = title, " (", Column(other.column), ")"
         runs.append(Run(worded(title), title, rescaled(full * np.exp(other.shift.yearly), full), cv))
     return runs
 
