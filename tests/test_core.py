@@ -1,4 +1,4 @@
-"""The core that the five papers stand on: what it imports, and how much."""
+"""The core that the five papers stand on: what it imports, and its size."""
 
 import json
 import re
@@ -11,7 +11,9 @@ import pytest
 
 from support import PAPERS, ROOT
 
-MOST_TOKENS = 48_000
+MANUAL = (ROOT / "book" / "manual" / "architecture.md").read_text(encoding="utf-8")
+ROWS = re.findall(r"^\| (`.*?`) \|", MANUAL.split("## The tools")[0], re.MULTILINE)
+CORE = re.findall(r"[\w/]+", " ".join(ROWS))
 FROM_CSV_TO_TABLES = """
 import json, sys
 import cpuebook
@@ -44,14 +46,17 @@ def imported():
     return json.loads(subprocess.check_output([sys.executable, "-c", FROM_CSV_TO_TABLES, *specs]))
 
 
-def test_the_five_papers_together_import_little(imported):
-    assert 10_000 < sum(tokens(path) for name, path in imported.items() if name.startswith("cpuebook")) <= MOST_TOKENS
+def test_the_manual_states_the_size_of_the_cores_folders():
+    library = ROOT / "lib" / "cpuebook"
+    files = set()
+    for name in CORE:
+        files |= {*library.glob(f"{name}.py"), *library.glob(f"{name}/*.py" if name == "models" else f"{name}/**/*.py")}
+    stated = int(re.search(r"about ([\d,]+) Python tokens", MANUAL)[1].replace(",", ""))
+    assert sum(map(tokens, files)) == pytest.approx(stated, rel=0.05)
 
 
-def test_they_import_only_what_the_manual_calls_the_core(imported):
-    manual = (ROOT / "book" / "manual" / "architecture.md").read_text(encoding="utf-8")
-    rows = re.findall(r"^\| (`.*?`) \|", manual.split("## The tools")[0], re.MULTILINE)
-    core = [f"cpuebook.{name.replace('/', '.')}." for name in re.findall(r"[\w/]+", " ".join(rows))]
+def test_the_five_papers_import_only_what_the_manual_calls_the_core(imported):
+    core = [f"cpuebook.{name.replace('/', '.')}." for name in CORE]
     core.remove("cpuebook.models.")  # whose own modules are core, but not every package within it
     ours = {name for name in imported if name.startswith(("cpuebook.", "sedarbook"))}
     others = {name for name in ours if not f"{name}.".startswith(tuple(core))}

@@ -136,6 +136,23 @@ def test_a_factor_is_given_by_its_column_or_by_its_level(sets, approach):
     assert result.predict(records).cpue.tolist() == pytest.approx(result.fittedvalues.tolist())
 
 
+def test_a_value_that_is_also_the_name_of_a_group_is_a_value(sets):
+    factors = {"month": {"column": "month", "groups": {5: [4], 6: [5], 7: [6, 7]}}}
+    records = cpuebook.prepare("count ~ month", sets, factors=factors)
+    result = cpuebook.fit(records)
+    may = sets.month == 5
+    assert result.predict(sets[may]).cpue.tolist() == pytest.approx(result.fittedvalues[may].tolist())
+    assert result.predict(records[may]).cpue.tolist() == pytest.approx(result.fittedvalues[may].tolist())
+
+
+def test_a_date_falls_in_its_season(sets):
+    sets = sets.assign(date=[f"{year}-{month:02}-15" for year, month in zip(sets.year, sets.month, strict=True)])
+    result = cpuebook.standardize("count ~ area", sets.drop(columns="year"), date="date", year_starts=6)
+    by_date = result.predict(grid={"date": ["2001-05-15", "2001-06-15"]})
+    assert by_date.cpue.tolist() == result.predict(grid={"year": [2000, 2001]}).cpue.tolist()
+    assert result.predict(sets).cpue.tolist() == pytest.approx(result.fittedvalues.tolist())
+
+
 def test_a_level_with_no_catch_has_none_under_the_papers_method(sets):
     result = cpuebook.standardize(
         "count ~ area", sets.assign(count=sets["count"] * (sets.area != "West")), approach="sedar"

@@ -89,14 +89,14 @@ class Records(pd.DataFrame):
             raise InputError(f"This frame was computed from the records, and cannot be traced to them. {OWN_FRAME}")
         found = self._settled
         spec = self._spec
+        if not self._queries and self.equals(found.frame.set_axis(found.own_index)):
+            return found, spec
         frame = self._by_row()
         for condition, before, after in self._queries:
             if frame.index.isin(after).all():  # or else `concat` has brought some of its rows back
                 found, spec = by_hand.with_rows(found, spec, before)
                 found, spec = by_hand.with_rows(found, spec, after, condition)
         found, spec = by_hand.with_rows(found, spec, frame.index)
-        if frame.equals(found.frame.set_axis(found.own_index)):
-            return found, spec
         return by_hand.with_values(found, spec, frame)
 
     @property

@@ -1,23 +1,23 @@
 """New rows, read as the records were, and the table of what a model predicts for them."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .errors import InputError, suggest
-from .models import Estimate, Floats, limits, variables_of
-from .models.core.columns import in_batches
+from .models import Estimate, Floats, Part, limits, variables_of
 from .models.core.rows import LATITUDE, LONGITUDE
-from .records.cells import label_key
+from .models.core.term_columns import in_batches
+from .records.cells import label_key, tidy
 from .records.columns import add_columns, add_derived, factor, origins
-from .records.files import FROM_DATE, column_key, from_frame
+from .records.files import column_key, from_frame
 from .records.levels import absent
 from .records.seasons import record_years
 from .records.settled import Settled
 from .records.table import DataTable
-from .spec import Spec
+from .spec import Factor, Spec
 
 
 def predictions(
@@ -37,7 +37,7 @@ def predictions(
     if newdata is None:
         points = records.variables.assign(**_positions(spec, records.degrees)).set_axis(records.own_index)
     elif isinstance(newdata, pd.DataFrame) and len(newdata):
-        points = _points(newdata, estimate, records, spec, whole=grid is None).set_axis(newdata.index)
+        points = _points(newdata, estimate.parts, records, spec, whole=grid is None).set_axis(newdata.index)
     else:
         raise InputError("There are no new rows. Give them as a DataFrame, or give a `grid` with values.")
     known = points.notna().all(axis=1).to_numpy()
@@ -55,37 +55,33 @@ def _positions(spec: Spec, degrees: Callable[[str], Floats]) -> dict[str, Floats
     return {LATITUDE: degrees(spec.space.latitude), LONGITUDE: degrees(spec.space.longitude)} if spec.space else {}
 
 
-def _points(frame: pd.DataFrame, estimate: Estimate, records: Settled, spec: Spec, whole: bool) -> pd.DataFrame:
+def _points(frame: pd.DataFrame, parts: Sequence[Part], records: Settled, spec: Spec, whole: bool) -> pd.DataFrame:
     """The model's variables in these rows. `whole` rows must have all but the random factors."""
     table = _with_derived(frame, spec)
-    fixed = variables_of(term for part in estimate.parts for term in part.terms)
-    columns = {"year": spec.year} | spec.columns
     settled = frame.index.name == "row"  # as the records of `prepare` are
+    fixed = variables_of(term for part in parts for term in part.terms)
+    columns = {"year": spec.year} | spec.columns
     position = list(dict(spec.space or {}).values())
+    usable = [*columns, *origins(table, columns.values()), *position, *filter(None, [spec.date])]
+    if not whole and (unused := [name for name in frame if column_key(name) not in map(column_key, usable)]):
+        raise InputError(f'The grid has "{unused[0]}", which the model does not use. {suggest(unused[0], usable)}')
     points = pd.DataFrame(index=range(len(table)))
-    for name in variables_of(term for part in estimate.parts for term in [*part.terms, *part.random]):
-        seen = records.variables[name]
+    for name in variables_of(term for part in parts for term in part.terms + part.random):
         column = name if name in table and (settled or columns[name] not in table) else columns[name]
-        if column not in table and not (whole and (name in fixed or name in spec.covariates)):
-            if name in spec.covariates:
-                points[name] = seen.mean()
-        elif name in spec.covariates:
-            points[name] = table.measures(column)
+        given = column in table or (whole and name in [*fixed, *spec.covariates])
+        if name in spec.covariates:
+            points[name] = table.measures(column) if given else records.variables[name].mean()
             if spec.curves[name].log and (low := points[name] <= 0).any():
                 raise table.error(column, low.argmax(), "has no logarithm. Correct it, or leave it blank")
-        else:
-            labels = _labels(table, name, column, seen, spec, raw=whole and not settled)
-            levels = {label_key(str(level)): level for level in seen.unique()}
-            if name in fixed and (new := absent(pd.Categorical(levels.values()), labels.dropna().unique())):
-                known = suggest(new[0], sorted(levels.values()))
-                raise InputError(f'The records had no {name} "{new[0]}", so its effect is not known. {known}')
-            points[name] = pd.Series(labels).map(lambda label, to=levels: to.get(label_key(label), label), "ignore")
+        elif name == "year" and given:
+            by_calendar = (whole and not settled) or str(spec.date) in table
+            points[name] = record_years(table, spec) if by_calendar and column == spec.year else table.years(column)
+        elif given:
+            points[name] = _levels(table, name, column, records, spec.factors[name], settled)
+        if given and name in fixed and name not in spec.covariates:
+            _require_seen(points[name], records.variables[name])
     if whole or any(column in table for column in position):
-        points = points.assign(**_positions(spec, table.degrees))
-    usable = [*columns, *columns.values(), *position, *origins(table, columns.values()), *filter(None, [spec.date])]
-    for name in frame:
-        if not whole and column_key(name) not in map(column_key, usable):
-            raise InputError(f'The grid has "{name}", which the model does not use. {suggest(name, usable)}')
+        return points.assign(**_positions(spec, table.degrees))
     return points
 
 
@@ -93,21 +89,27 @@ def _with_derived(frame: pd.DataFrame, spec: Spec) -> DataTable:
     """A table of the rows, with as many of the spec's derived columns as they can supply."""
     table = DataTable(from_frame(frame, "The table of new rows"), spec.model_copy(update={"ignore": []}))
     if spec.date and spec.date in table:
-        add_derived(table, spec.model_copy(update={"derive": {}}))
+        own_day = {name: recipe for name, recipe in spec.derive.items() if column_key(name) == "day of year"}
+        add_derived(table, spec.model_copy(update={"derive": own_day}))
     for name, recipe in spec.derive.items():
-        if (name not in table or name in FROM_DATE) and all(source in table for source in recipe.sources):
+        if name not in table and all(source in table for source in recipe.sources):
             add_columns(table, {name: recipe}, spec.effort)
     return table
 
 
-def _labels(table: DataTable, name: str, column: str, seen: pd.Series, spec: Spec, raw: bool) -> pd.Categorical:
-    """Values that are already the factor's levels are taken as such. Any others go through its recipe."""
-    if name == "year":
-        dated = raw and column_key(column) == column_key(spec.year)
-        years = record_years(table, spec) if dated else table.years(column)
-        return pd.Categorical(pd.array(years, "Int64").astype("string"))
+def _levels(table: DataTable, name: str, column: str, records: Settled, recipe: Factor, settled: bool) -> pd.Series:
+    """Values go through the factor's recipe, unless they can only be its levels. Each is spelled as in the records."""
+    levels = {label_key(level): level for level in records.variables[name].cat.categories}
     labels = table.labels(column)
-    recipe = spec.factors[name]
-    if column_key(column) == column_key(name) and not absent(seen.array, labels.categories):
-        return labels
-    return factor(table, name, recipe) if column_key(column) == column_key(recipe.column) else labels
+    given = list(labels.categories)
+    are_levels = levels.keys() >= set(map(label_key, given)) and absent(records.labels(recipe.column), given) == given
+    if column_key(column) == column_key(recipe.column) and not (column == name and settled) and not are_levels:
+        labels = factor(table, name, recipe)
+    return pd.Series(labels).map(lambda label: levels.get(label_key(label), label), na_action="ignore")
+
+
+def _require_seen(values: pd.Series, seen: pd.Series) -> None:
+    if len(new := values[values.notna() & ~values.isin(seen)]):
+        level = tidy(new.iloc[0])
+        known = suggest(level, sorted(seen.unique()))
+        raise InputError(f'The records had no {seen.name} "{level}", so its effect is not known. {known}')

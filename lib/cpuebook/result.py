@@ -139,7 +139,7 @@ class Result:
         """
         if not self.spec.area:
             return None
-        from .models.predictive.areas import area_index
+        from .models.predictive.area_index import area_index
 
         with one_thread():
             return area_index(self.estimate, self.spec.area.factor)

@@ -301,8 +301,9 @@ def _ready(records: Records) -> tuple[Spec, Settled]:
     if not isinstance(records, Records):
         raise InputError(f"The records must come from `cpuebook.prepare`, but a {type(records).__name__} was given.")
     prepared = records.prepared
-    require_usable(prepared, records.spec)
-    return records.spec, prepared
+    spec = records.spec
+    require_usable(prepared, spec)
+    return spec, prepared
 
 
 def _made_on(choice: Choice, spec: Spec, prepared: Settled) -> bool:

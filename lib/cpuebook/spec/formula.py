@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from ..errors import InputError, listing, quoted
-from .terms import Mention, Term, read_terms
+from .formula_terms import Mention, Term, read_terms
 
 FACTOR = {"factor": True}
 # The names that glmmTMB, mgcv and sdmTMB have for our distributions, in lower case and without underscores.

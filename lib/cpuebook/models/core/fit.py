@@ -6,8 +6,8 @@ from typing import Any, Generic, Protocol, TypeVar
 import numpy as np
 from scipy.linalg import lapack
 
-from .columns import Columns
 from .rows import Floats, Ints
+from .term_columns import Columns
 
 
 class FitFailed(Exception):

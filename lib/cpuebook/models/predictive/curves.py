@@ -8,8 +8,8 @@ import pandas as pd
 from scipy.linalg import eigh, null_space
 
 from ...spec import Covariate, Spec
-from ..core.columns import crossed, limit
 from ..core.rows import SPACE, Floats, Ints, Rows, sums
+from ..core.term_columns import crossed, limit
 
 SMOOTH_COLUMNS = 10  # unless the spec gives another number
 DRIFTING_SMOOTH_COLUMNS = 5

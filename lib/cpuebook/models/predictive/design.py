@@ -16,8 +16,8 @@ from itertools import pairwise
 import numpy as np
 from scipy import sparse
 
-from ..core.columns import Columns, limit
 from ..core.rows import SPACE, Floats, Ints, Rows, sums, variables_of
+from ..core.term_columns import Columns, limit
 from .curves import Curve, drift_term, walk
 from .period import CurveColumns, Period, indicators
 

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from ..core.columns import crossed, level_weights
 from ..core.estimate import Estimate
 from ..core.rows import LATITUDE, LONGITUDE, SPACE, Floats
+from ..core.term_columns import crossed, level_weights
 from .curves import basis, drift_term, field_summary, level_columns
 from .ground import nearest_cells
 from .model import Model
@@ -21,7 +21,7 @@ def predict(estimate: Estimate, points: pd.DataFrame, random: bool = True) -> tu
         *presence, amount = fits = [part.fit for part in member.parts if part.fit]
         chances = [fit.family.mean(matrix @ fit.coefficients) for fit in presence]
         cpue = amount.family.rate(matrix @ amount.coefficients, amount.shape) * np.prod(chances, axis=0)
-        slopes = [*(1 - chance for chance in chances), 1]
+        slopes = [1 - chance for chance in chances] + [np.ones(1)]
         variance = np.zeros(len(points))
         for fit, slope in zip(fits, slopes, strict=True):
             fitted = member.robust_factor**2 * (matrix * fit.information.solve(matrix)).sum(axis=1)

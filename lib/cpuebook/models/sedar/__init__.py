@@ -7,16 +7,16 @@ Read it from the top down:
       selection     forward selection of fixed terms, each fitted by `glm`
       separation    levels that are left out
       random_terms  the choice of random terms, each fitted by `mixed` and `reml`, and scored by `laplace`
-    design, families    the matrices and distributions of those fits
+    matrices, families  the matrices and distributions of those fits
     type3, tables       what the papers print of them
     new_rows            what they predict for any rows
 """
 
-from .design import Design
 from .families import BINOMIAL, GAMMA, NORMAL
 from .glm import newton
 from .index import Index, combine, estimate, lo_g, rows_of
 from .laplace import laplace_aic
+from .matrices import Design
 from .mixed import Fit, fit_model
 from .new_rows import predict
 from .part import SelectedPart, fit_part

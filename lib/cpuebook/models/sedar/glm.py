@@ -11,8 +11,8 @@ import numpy as np
 
 from ..core.fit import FitFailed, cholesky, solve
 from ..core.rows import Floats
-from .design import Design
 from .families import BINOMIAL, GAMMA, NORMAL, Family
+from .matrices import Design
 
 MAX_DENSE_ENTRIES = 2_000_000
 MAX_ITERATIONS = 50

@@ -9,9 +9,9 @@ from scipy.special import expit
 from ...records.settled import Settled
 from ...spec import Spec
 from ...spec.schema import Method
-from ..core.columns import in_batches
 from ..core.estimate import Coefficient, Estimate
 from ..core.rows import Floats, Rows, variables_of
+from ..core.term_columns import in_batches
 from .new_rows import predict
 from .part import SelectedPart, fit_part
 

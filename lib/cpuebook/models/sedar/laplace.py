@@ -8,9 +8,9 @@ from scipy.special import gammaln
 
 from ..core.fit import FitFailed, cholesky, log_determinant, solve
 from ..core.rows import Floats
-from .design import Design
 from .families import BINOMIAL
 from .glm import newton
+from .matrices import Design
 from .mixed import Fit
 
 

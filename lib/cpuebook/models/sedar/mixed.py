@@ -8,9 +8,9 @@ import numpy as np
 
 from ..core.fit import FitFailed, Fitted
 from ..core.rows import Floats
-from .design import Design
 from .families import BINOMIAL, NORMAL, Family
 from .glm import fit_glm
+from .matrices import Design
 from .reml import Solution, reml
 
 MAX_ITERATIONS = 300

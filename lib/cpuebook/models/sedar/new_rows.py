@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from ..core.columns import crossed, level_weights
 from ..core.rows import Floats
+from ..core.term_columns import crossed, level_weights
 from .families import NORMAL
 from .mixed import Fit
 
@@ -24,7 +24,7 @@ def predict(index: "Index", points: pd.DataFrame, random: bool = True, errors: b
     if index.binomial.fit:
         eta, spread = _linear(index.binomial.fit, points, random, errors)
     for pure in reversed(index.binomial.left_out):
-        inside = (points.reindex(columns=pure.term.split("*")) == pure.level).all(axis=1).to_numpy()
+        inside = (points.reindex(columns=pure.term.split("*")) == list(pure.level)).all(axis=1).to_numpy()
         eta[inside] = np.inf if pure.positive else -np.inf
         spread[inside] = 0
     chance = expit(eta)

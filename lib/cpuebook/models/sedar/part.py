@@ -10,11 +10,11 @@ import numpy as np
 from ...errors import InputError, counted
 from ...spec import Spec
 from ...spec.schema import PartSpec
-from ..core.columns import TooLarge
 from ..core.fit import Part
 from ..core.rows import Floats, Ints, Rows, variables_of
-from .design import Design
+from ..core.term_columns import TooLarge
 from .families import BINOMIAL, GAMMA, NORMAL, Family
+from .matrices import Design
 from .mixed import Fit, fit_model
 from .random_terms import Candidate, choose_random, try_random
 from .selection import Trial, select_terms

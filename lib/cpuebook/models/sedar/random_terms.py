@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 from scipy.special import chdtrc
 
 from ...spec.schema import Selection
-from ..core.columns import TooLarge
 from ..core.fit import FitFailed
+from ..core.term_columns import TooLarge
 from .laplace import laplace_aic
 from .mixed import Fit
 from .selection import TOO_MANY_LEVELS

@@ -9,11 +9,11 @@ from typing import NamedTuple
 from scipy.special import chdtrc
 
 from ...spec.schema import Selection
-from ..core.columns import TooLarge
 from ..core.rows import Rows, variables_of
-from .design import Design
+from ..core.term_columns import TooLarge
 from .families import BINOMIAL, NORMAL, Family
 from .glm import newton
+from .matrices import Design
 from .separation import pure_levels
 
 TOO_MANY_LEVELS = "too many levels"

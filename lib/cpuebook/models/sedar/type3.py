@@ -7,7 +7,7 @@ from scipy.linalg import null_space
 from scipy.special import chdtrc, fdtrc
 
 from ..core.rows import Floats
-from .design import Design
+from .matrices import Design
 from .mixed import Fit
 
 

@@ -10,8 +10,8 @@ from functools import cache, cached_property
 import numpy as np
 from scipy.linalg import lapack
 
-from ..core.columns import Columns, limit
 from ..core.rows import Floats, Ints, Rows, sums
+from ..core.term_columns import Columns, limit
 
 MAX_FIXED_COLUMNS = 2500
 MAX_RANDOM_COLUMNS = 4000

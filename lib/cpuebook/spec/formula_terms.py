@@ -166,7 +166,9 @@ def _mention(node: ast.expr) -> Mention:
         case ast.Call(called, [first, *rest], keywords) if (function := ast.unparse(called)) in FUNCTIONS:
             column, inner, _ = _mention(first)
             given = dict(zip(["df", ""], rest, strict=False)) | {str(word.arg): word.value for word in keywords}
-            options = {name: value.value for name, value in given.items() if isinstance(value, ast.Constant)}
+            options: dict[str, Any] = {
+                name: value.value for name, value in given.items() if isinstance(value, ast.Constant)
+            }
             known = len(options) == len(given) and options.keys() <= ARGUMENTS.get(function, set())
             takes_a_log = inner == {"log": True} and function in ("ns", "s", "scale")
             if known and (takes_a_log or not inner) and _size_suits(function, options):
