@@ -15,6 +15,7 @@ from cpuebook.cli import main
 from cpuebook.records import table
 from cpuebook.report.page import Parameters
 from cpuebook.report.trends import recent_level
+from cpuebook.series import with_the_rest
 from cpuebook.spec import load_spec, runs_of
 from support import FIXED, ROOT, shared, survey
 
@@ -198,3 +199,14 @@ def test_a_notebooks_parameters_reach_every_series():
 def test_a_formula_may_have_alternatives():
     results = cpuebook.standardize_all("rays ~ year + area", SETS, alternatives={"Late": {"years": [2003, None]}})
     assert_frame_equal(results["Late"].index, cpuebook.standardize("rays ~ area", SETS[SETS.year >= 2003]).index)
+
+
+def test_an_alternative_shares_the_edits_of_its_series_or_is_not_fitted(tmp_path):
+    keys = {"series": {"a": {}, "b": {}}, "alternatives": {"Late": {"years": [2003, None]}}}
+    spec = load_spec(saved_spec(tmp_path, FIXED | keys, {"sets": SETS}))
+    records = cpuebook.prepare(spec, series="a")
+    results = with_the_rest(cpuebook.fit(records.query("area != 'North'")), spec)
+    late = SETS[SETS.year >= 2003]
+    assert [len(results[name].records) for name in ("a: Late", "b: Late")] == [(late.area != "North").sum(), len(late)]
+    results = with_the_rest(cpuebook.fit(records.assign(catch=3 * records.catch)), spec)
+    assert list(results.failed) == ["a: Late"]

@@ -38,7 +38,7 @@ keep_released_names()
 
 def __getattr__(name: str) -> Any:
     """Import on first use, so that `cpuebook --help` need not wait for pandas."""
-    if name in ("diagnostics", "project", "report"):
+    if name in ("diagnostics", "project", "report", "series"):
         return import_module(f".{name}", __name__)
     if name not in __all__:
         raise AttributeError(f"module 'cpuebook' has no attribute {name!r}")

@@ -131,11 +131,9 @@ def _new(args: argparse.Namespace) -> int:
 
 def _write_notebook(spec: Path, notebook: Path) -> None:
     from .documents.starter import starter
-    from .spec import parse_yaml
 
-    has_series = "series" in parse_yaml(spec.read_text(encoding="utf-8-sig"), spec.name)
     try:
-        notebook.write_bytes(starter(spec.name, notebook.name, has_series).encode())
+        notebook.write_bytes(starter(spec.name, notebook.name).encode())
     except OSError as error:
         notebook.unlink(missing_ok=True)
         raise InputError(f"{spec} was drafted, but {notebook.name} cannot be written: {error.strerror}.") from None

@@ -130,7 +130,7 @@ def as_results(given: Result | Mapping[str, Result]) -> Results:
         return given
     if isinstance(given, Result):
         if Results not in given.cache:
-            given.cache[Results] = _with_alternatives(given)
+            given.cache[Results] = with_the_rest(given, given.spec)
         return given.cache[Results]
     if not isinstance(given, Mapping) or not given or not all(isinstance(one, Result) for one in given.values()):
         raise InputError("A paper takes a result, or results by name, from `fit`, `standardize` or `standardize_all`.")
@@ -146,13 +146,23 @@ def as_results(given: Result | Mapping[str, Result]) -> Results:
     return results
 
 
-def _with_alternatives(result: Result) -> Results:
-    results = Results(result.spec)
-    main, *others = results.runs
-    results[main] = result
+def with_the_rest(result: Result, spec: Spec) -> Results:
+    """Take a result as a spec's first series, and fit whatever else the spec holds.
+
+    That series' alternatives start from the result's own spec, so they share the changes that it records.
+    """
+    results = Results(spec)
+    first, *others = results.runs
+    results[first] = result
+    alternatives = spec.alternatives | ((spec.series.get(first) or {}).get("alternatives") or {})
+    own = runs_of(load_spec(result.spec, {"alternatives": alternatives}))
+    specs = {run.alternative: run.spec for run in own.values()}
     with reading_once():
         for name in others:
-            if result.spec.unsaved:
+            run = results.runs[name]
+            if results.series_of(name) == first:
+                results.runs[name] = run._replace(spec=specs[run.alternative])
+            if results.series_of(name) == first and result.spec.unsaved:
                 results.failed[name] = "It would not share the changes that were made to the records by hand."
             else:
                 results.attempt(name)

@@ -12,18 +12,12 @@ Write in Markdown cells, and add cells that draw figures or show DataFrames. To 
 `page.show(table, caption="...")`. A heading with nothing under it is left out, and so is a cell that is tagged
 `remove-cell` or `remove-output`, as this one and the steps below are."""
 STEPS = [
-    "records = cpuebook.prepare(settings)  # the filters, factors and CPUE of the spec\nrecords.steps",
+    "first = next(iter(settings.series), None)  # if the spec has several series, these steps are for the first\n"
+    "records = cpuebook.prepare(settings, series=first)\nrecords.steps",
     'binomial = cpuebook.select(records, "binomial")\n'
     'positive = cpuebook.select(records, "positive")\nbinomial, positive',
-    "results = cpuebook.fit(records, binomial=binomial, positive=positive)\nresults.summary()",
-]
-STEPS_OF_SERIES = [
-    "results = cpuebook.standardize_all(settings)  # `prepare`, `select` and `fit`, for each series\nlist(results)",
-    "# The same steps for one series, where you can step in between them.\n"
-    "name = next(iter(results.series))\n"
-    "records = cpuebook.prepare(settings, series=name)\nrecords.steps",
-    STEPS[1],
-    "results[name] = cpuebook.fit(records, binomial=binomial, positive=positive)\nresults[name].summary()",
+    "result = cpuebook.fit(records, binomial=binomial, positive=positive)\nresult.summary()",
+    "results = cpuebook.series.with_the_rest(result, settings)  # any other series, and any alternatives",
 ]
 PROMPTS = {  # by the section of the author's that a cell shows
     "introduction": "## Introduction\n\n<!-- Why the index is needed. -->",
@@ -32,7 +26,7 @@ PROMPTS = {  # by the section of the author's that a cell shows
 }
 
 
-def starter(spec: str, notebook: str, has_series: bool) -> str:
+def starter(spec: str, notebook: str) -> str:
     """The text of a notebook that lies beside its spec. Both are given by their names."""
     usual = nbformat.read(ROOT / "notebooks" / "new-survey.ipynb", 4)
     parameters, opening, _, *body = usual.cells
@@ -43,7 +37,7 @@ def starter(spec: str, notebook: str, has_series: bool) -> str:
         new_code_cell("\n".join([f"spec = {spec!r}", *others]), metadata={"tags": ["parameters"]}),
         new_code_cell(setup),
     ]
-    for step in STEPS_OF_SERIES if has_series else STEPS:
+    for step in STEPS:
         cells.append(new_code_cell(step, metadata={"tags": ["remove-output"]}))
     for cell in body:
         for section, prompt in PROMPTS.items():
