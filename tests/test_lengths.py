@@ -135,6 +135,17 @@ def test_a_file_of_numbers_at_length_needs_its_count(tmp_path):
     assert written(tmp_path) == pytest.approx(by_hand(fish, fish.catch / fish.catch.clip(upper=5) / fish.hours))
 
 
+def test_a_count_is_known_by_its_values_under_any_name():
+    rows = hauls_and_fish()[1].groupby(["set", "year", "length"]).size().reset_index(name="antal").assign(f=1.5)
+    catch = {"join": "set", "count": "r", "derive": {"r": {"product": ["antal", "f"]}}}
+    keys = {"catch": catch, "lengths": {"column": "length", "bins": BINS}}
+    found = standardize(keys, rows).length_compositions
+    assert found.proportion.to_numpy() == pytest.approx(by_hand(rows, rows.antal).ravel())
+    assert found.n_animals[::5].sum() == rows.antal.sum()
+    [doubt, *_] = standardize(keys, rows.assign(antal=rows.antal / 3)).measured.checks
+    assert (doubt.status, doubt.message[:18]) == ("warning", "Nothing was raised")
+
+
 def test_a_strong_year_class_is_no_change_of_unit(tmp_path):
     sets, _, fish = hauls_and_fish()
     recruits = fish.length.mask((fish.year == 2003) & (fish.set % 5 > 0), 12)

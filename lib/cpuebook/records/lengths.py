@@ -61,7 +61,7 @@ def settle_lengths(records: Settled, spec: Spec, sizes: Floats | float = 1, ever
         raise InputError("The spec has no `lengths`. Add it, with the `column` that holds them.")
     checks: list[Check] = []
     in_numbers = _is_in_numbers(records, spec)
-    animals = _animals(records, spec, recipe, in_numbers, every_stage, checks)
+    animals = _animals(records, spec, recipe, bool(in_numbers), every_stage, checks)
     caught = None
     raising = "Nothing was raised, since the catch is not known to be in numbers."
     if (animals.record < 0).any() or every_stage:
@@ -81,8 +81,9 @@ def settle_lengths(records: Settled, spec: Spec, sizes: Floats | float = 1, ever
             raising += " Areas are weighted by their size."
         animals["weight"] *= (caught * ground.to_numpy())[animals.record] / sampled[animals.record]
         checks += against_the_catch(animals, caught, years, spec)
-    elif recipe.bins:
-        checks.append(Check("lengths", "note", raising, "Under `lengths`, name the numbers `caught`, and any `count`."))
+    elif recipe.bins or (in_numbers is None and records.catches):
+        action = "Under `lengths`, name the numbers `caught`, and the `count` if a row stands for several animals."
+        checks.append(Check("lengths", "warning" if in_numbers is None else "note", raising, action))
     checks += changes_of_unit(animals, recipe.column)
     if recipe.bins:
         checks += in_the_bins(animals, recipe.bins)
@@ -139,17 +140,19 @@ def _animals(
     return animals.assign(weight=animals.number)
 
 
-def _is_in_numbers(records: Settled, spec: Spec) -> bool:
-    """Tell a count from a weight: by the unit, or else by the columns' names, or else by its whole values."""
+def _is_in_numbers(records: Settled, spec: Spec) -> bool | None:
+    """Tell a count from a weight: by the unit, the columns' names, or whole values. None if nothing tells."""
     table = records.catches.table if records.catches else records.table
-    keys = origins(table, spec.catch if isinstance(spec.catch, list) else [spec.catch.count or "count"])
+    columns = spec.catch if isinstance(spec.catch, list) else [spec.catch.count or "count"]
+    keys = origins(table, columns)
     from_length = any(recipe.power for key, recipe in table.recipes.items() if key in keys)
     if from_length or WEIGHT.search(re.split(" per |/", spec.unit.lower())[0]):
         return False
-    names = re.sub(r"\W", " ", " ".join(keys - table.recipes.keys()))
-    if NUMBER.search(names):
-        return True
-    return not WEIGHT.search(names) and not (records.catch % 1).any()
+    names = " ".join(keys - table.recipes.keys())
+    if NUMBER.search(names) or WEIGHT.search(names):
+        return bool(NUMBER.search(names))
+    unraised = table.numbers(columns[0]) / _raising_factor(table, columns[0])
+    return None if (unraised.round(6) % 1 > 0).any() else True
 
 
 def _raising_factor(table: DataTable, count: str) -> Floats:

@@ -33,7 +33,10 @@ def in_the_bins(animals: pd.DataFrame, bins: Bins) -> Iterator[Check]:
         action = f"The lengths run from {animals.length.min():g} to {animals.length.max():g}. Check their unit."
         yield remark(message, action if absurd else "")
     if unsexed := animals.weight[animals.sex.isna()].sum():
-        yield remark(f"The compositions leave out the unsexed, {unsexed / animals.weight.sum():.1%} of the animals.")
+        message = f"The compositions leave out the unsexed, {unsexed / animals.weight.sum():.1%} of the animals."
+        if bare := spans(np.setdiff1d(animals.year, animals.dropna().year)):
+            message += f" None was sexed in {bare}."
+        yield remark(message)
 
 
 def against_the_catch(animals: pd.DataFrame, caught: Floats, years: np.ndarray, spec: Spec) -> Iterator[Check]:

@@ -292,7 +292,8 @@ class _Preparation:
         """A code listed for a misspelled column would be fitted as a measurement."""
         spec = self.spec
         known = [column for table in self.tables for column in table.header]
-        for name in spec.missing.keys() - {"*", spec.lengths and spec.lengths.column, *spec.ignore}:
+        of_lengths = spec.lengths.columns if spec.lengths else []  # whose table may not have been read yet
+        for name in spec.missing.keys() - {"*", *of_lengths, *spec.ignore}:
             if not any(name in table for table in self.tables):
                 raise InputError(
                     f'`missing` lists "{name}", which is no column of {self.table.name}. {suggest(name, known)}'

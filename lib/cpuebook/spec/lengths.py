@@ -43,3 +43,7 @@ class Lengths(Section):
     caught: Text | None = None  # the numbers caught, where the catch is a weight
     sex: Factor | None = None
     bins: Bins | None = None
+
+    @property
+    def columns(self) -> list[str | None]:
+        return [self.column, self.count, self.sex.column if self.sex else None]
