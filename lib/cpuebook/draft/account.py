@@ -8,7 +8,7 @@ from ..errors import InputError, listing
 from ..records.cells import label_key
 from ..records.files import column_key
 from ..spec import parse_yaml
-from .columns import DataColumn, Source
+from .file_columns import DataColumn, Source
 from .text import Answers, Draft
 
 NAMING_COLUMNS = (

@@ -8,7 +8,7 @@ from ..diagnostics.columns import false_zeros
 from ..diagnostics.vocabulary import PLAIN_CATCH, Role
 from ..errors import counted, listing, spans
 from ..records.cells import Positions
-from .columns import MOST_MISSING, SPARSE, STRAY, Columns, DataColumn, having, named, names, pick, without
+from .file_columns import MOST_MISSING, SPARSE, STRAY, Columns, DataColumn, having, named, names, pick, without
 from .text import INDENT, MOST_LISTED, NONE, Draft, Question, one_or_several
 from .variables import role_of
 

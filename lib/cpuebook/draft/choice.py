@@ -7,14 +7,14 @@ from ..diagnostics.changes import typical
 from ..diagnostics.vocabulary import DIVISIONS, HABITAT, LONGITUDE, Role
 from ..errors import listing, quoted
 from ..models.predictive.curves import DRIFTING_FIELD_COLUMNS, DRIFTING_SMOOTH_COLUMNS
-from .columns import Columns, DataColumn, having, without
+from .file_columns import Columns, DataColumn, having, without
 from .text import Draft
 from .variables import (
     FEW_LEVELS,
     FEWEST_FOR_A_CURVE,
     SEASONS,
-    Variable,
-    Variables,
+    Candidate,
+    Candidates,
     often_missing,
     propose,
     stood_for,
@@ -34,7 +34,7 @@ QUICK_WIDTH = 900
 QUICK_WORK = 2e9
 
 
-def choose(draft: Draft, predictive: bool, position: Columns) -> tuple[Variables, bool]:
+def choose(draft: Draft, predictive: bool, position: Columns) -> tuple[Candidates, bool]:
     """List every candidate, of which those with no objection are the model, and say whether that has a field."""
     columns = draft.columns
     positives = len(draft.years) // 2 if draft.catch is None else (draft.catch > 0).sum()
@@ -50,7 +50,7 @@ def choose(draft: Draft, predictive: bool, position: Columns) -> tuple[Variables
     _weigh_against_year(draft, variables)
     _name_the_area(variables, columns)
     variables.sort(key=_claim)
-    chosen: Variables = []
+    chosen: Candidates = []
     for variable in variables:
         if variable.random and not predictive:
             variable.objection = variable.objection or "too many levels for a fixed term"
@@ -72,7 +72,7 @@ def choose(draft: Draft, predictive: bool, position: Columns) -> tuple[Variables
     return variables, space
 
 
-def _candidates(columns: Columns, effort: Columns, predictive: bool) -> Variables:
+def _candidates(columns: Columns, effort: Columns, predictive: bool) -> Candidates:
     variables = list(filter(None, map(propose, columns)))
     for variable in variables:
         column = variable.column
@@ -82,20 +82,20 @@ def _candidates(columns: Columns, effort: Columns, predictive: bool) -> Variable
         elif not predictive and variable.role is Role.DAY:  # the papers' method has no curves, so months come first
             variable.role = Role.MEASURE
     if predictive:
-        variables += [Variable(column, Role.LOG_EFFORT, curve=True, log=True) for column in effort]
+        variables += [Candidate(column, Role.LOG_EFFORT, curve=True, log=True) for column in effort]
     return variables
 
 
-def _claim(variable: Variable) -> tuple:
+def _claim(variable: Candidate) -> tuple:
     """Within a role the more complete comes first, then a measurement before its bins, and month before season."""
     column = variable.column
     finer = column.distinct if variable.role is Role.SEASON else 0
     return variable.role, round(column.missing, 2), not variable.curve, column.named(LONGITUDE), -finer
 
 
-def _weigh_against_year(draft: Draft, variables: Variables) -> None:
+def _weigh_against_year(draft: Draft, variables: Candidates) -> None:
     """Leave out what is confounded with year, but keep a new vessel or gear, so that every run fails a check."""
-    confounded: dict[str, Variables] = {}
+    confounded: dict[str, Candidates] = {}
     for variable in variables:
         column = variable.column
         if variable.objection or not column.complete:
@@ -131,7 +131,7 @@ def size_of(area: DataColumn, columns: Columns) -> DataColumn | None:
     return None
 
 
-def _name_the_area(variables: Variables, columns: Columns) -> None:
+def _name_the_area(variables: Candidates, columns: Columns) -> None:
     """Make one division of the ground the area: one with sizes, or else the best by name, a habitat last."""
     merits = {}
     for variable in variables:
@@ -148,7 +148,7 @@ def _name_the_area(variables: Variables, columns: Columns) -> None:
         max(merits, key=merits.__getitem__).role = Role.AREA
 
 
-def _warn_if_it_changes(draft: Draft, variable: Variable) -> None:
+def _warn_if_it_changes(draft: Draft, variable: Candidate) -> None:
     """Warn of a trend in a measurement that is left out only for its blanks, or for want of room."""
     years = variable.column.years.dropna().astype(int)
     if not variable.curve or years.nunique() < 3:
@@ -161,7 +161,7 @@ def _warn_if_it_changes(draft: Draft, variable: Variable) -> None:
         )
 
 
-def _no_room(terms: Variables, positives: int, space: bool) -> str:
+def _no_room(terms: Candidates, positives: int, space: bool) -> str:
     """Object to the last of these terms if it makes the model too large."""
     last = terms[-1]
     if len(terms) > MAX_VARIABLES:
@@ -174,7 +174,7 @@ def _no_room(terms: Variables, positives: int, space: bool) -> str:
     return ""
 
 
-def _allow_interactions(chosen: Variables) -> None:
+def _allow_interactions(chosen: Candidates) -> None:
     """Let fish move between areas with the season, and let a stock leave its poor habitat first."""
     for variable in chosen:
         if variable.curve or variable.random or variable.column.distinct > FEW_LEVELS:
@@ -185,7 +185,7 @@ def _allow_interactions(chosen: Variables) -> None:
             variable.by_year = not any(other.by_year for other in chosen)
 
 
-def _allow_drift(chosen: Variables, space: bool) -> None:
+def _allow_drift(chosen: Candidates, space: bool) -> None:
     """Let terms drift, the smallest first, while there is room."""
     for variable in sorted(chosen, key=_drifting_columns):
         curve = variable.role in DRIFTING and variable.curve and _unsampled(variable.column) <= UNSAMPLED
@@ -203,7 +203,7 @@ def _unsampled(column: DataColumn) -> float:
     return 1 - inside.mean() / len(values)
 
 
-def _too_slow(terms: Variables, space: bool, most: int) -> bool:
+def _too_slow(terms: Candidates, space: bool, most: int) -> bool:
     years = terms[0].column.years.nunique()
     random = [term.column.distinct for term in terms if term.random]
     random += [term.column.distinct * years for term in terms if term.role is Role.AREA or term.by_year]
@@ -214,5 +214,5 @@ def _too_slow(terms: Variables, space: bool, most: int) -> bool:
     return width > most or width**2 * widest > QUICK_WORK
 
 
-def _drifting_columns(variable: Variable) -> int:
+def _drifting_columns(variable: Candidate) -> int:
     return DRIFTING_SMOOTH_COLUMNS if variable.curve else variable.coefficients

@@ -11,7 +11,7 @@ from ..records.cells import fold
 from ..spec import quote
 from . import ices
 from .account import list_columns, require_obeyed, require_readable
-from .columns import Source, having
+from .file_columns import Source, having
 from .layout import one_table, two_tables, warn_of_shared_effort
 from .lengths import draft_lengths, only_lengths
 from .model import draft_model

@@ -3,7 +3,7 @@
 from ..errors import InputError
 from ..records.exchange import found_in
 from .catch import draft_effort, draft_target
-from .columns import Columns, Source, pick
+from .file_columns import Columns, Source, pick
 from .layout import draft_joined
 from .text import Draft
 

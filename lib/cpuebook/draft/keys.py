@@ -6,7 +6,7 @@ from ..diagnostics.vocabulary import AREA, IDENTIFIER, OF_ANIMALS, SPECIES, STAT
 from ..errors import counted
 from ..records.cells import Positions
 from ..records.joins import find, join_keys
-from .columns import MOSTLY, STRAY, Columns, DataColumn, Source, having, named, names, pick, without
+from .file_columns import MOSTLY, STRAY, Columns, DataColumn, Source, having, named, names, pick, without
 from .text import Draft
 
 WHEN_AND_WHERE = (Role.DATE, Role.YEAR, Role.SEASON, Role.TRIP, Role.VESSEL, Role.PLACE)

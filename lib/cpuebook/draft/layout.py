@@ -10,7 +10,7 @@ from ..errors import InputError, counted, listing, quoted
 from ..records.files import column_key
 from ..records.joins import join_keys
 from .catch import draft_catch, draft_effort, draft_rows, possible_catches, species_columns
-from .columns import Columns, Source, at, having, named, names, pick, without
+from .file_columns import Columns, Source, at, having, named, names, pick, without
 from .keys import MOST, Join, add_aliases, find_join, pooling, record_key, sharing_effort
 from .text import INDENT, Draft, Question
 from .timing import draft_timing

@@ -9,7 +9,7 @@ from ..errors import sentence_case
 from ..records.exchange import found_in, in_one_unit
 from ..spec.lengths import Lengths
 from .catch import species_columns
-from .columns import Columns, Source, having, named, pick, without
+from .file_columns import Columns, Source, having, named, pick, without
 from .keys import find_join
 from .text import INDENT, Draft
 

@@ -21,8 +21,8 @@ from ..spec.changes import Keys
 from ..spec.section import as_list
 from ..spec.syntax import flow
 from .account import list_columns
-from .columns import DataColumn, Source, pick
 from .compose import draft_records
+from .file_columns import DataColumn, Source, pick
 from .text import NONE, Answers, Draft, Question
 from .timing import CLOCK_COLUMN
 

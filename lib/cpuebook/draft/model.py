@@ -10,9 +10,9 @@ from ..errors import InputError, listing, quoted
 from ..records.positions import require_positions
 from ..spec import Space, quote
 from .choice import choose, size_of
-from .columns import Columns, DataColumn, having, named, names, pick
+from .file_columns import Columns, DataColumn, having, named, names, pick
 from .text import Draft
-from .variables import Variable, Variables
+from .variables import Candidate, Candidates
 
 MAX_LISTED = 25  # of the factors, and of the covariates
 CLEAR_TREND = 2  # standard errors
@@ -29,7 +29,7 @@ def draft_model(draft: Draft, predictive: bool) -> None:
     _warn_of_unknown(draft, chosen)
 
     draft.add("# Remove a # to try a variable. A record that lacks any variable in use is left out.")
-    entries: dict[str, list[tuple[Variable, object]]] = {"factors": [], "covariates": []}
+    entries: dict[str, list[tuple[Candidate, object]]] = {"factors": [], "covariates": []}
     for variable in sorted(variables, key=lambda variable: bool(variable.objection)):
         section, recipe = _recipe(variable, predictive)
         entries[section].append((variable, recipe))
@@ -58,7 +58,7 @@ def draft_model(draft: Draft, predictive: bool) -> None:
         draft.put(f"  # {quote(variable.key)}", {"name": spoken, "unit": ""} if variable.curve else spoken)
 
 
-def _warn_of_unknown(draft: Draft, chosen: Variables) -> None:
+def _warn_of_unknown(draft: Draft, chosen: Candidates) -> None:
     """No test can tell a cause of the catch from what is computed from it. Either moves the index if it has a trend."""
     for variable in chosen:
         values = variable.column.numbers
@@ -109,7 +109,7 @@ def _trip_in_year(draft: Draft, column: DataColumn) -> DataColumn:
     return joined
 
 
-def _give_keys(variables: Variables) -> None:
+def _give_keys(variables: Candidates) -> None:
     """Give each a name of its own in the spec."""
     taken = ["year", "null", "space"]
     for variable in variables:
@@ -119,7 +119,7 @@ def _give_keys(variables: Variables) -> None:
         taken.append(variable.key)
 
 
-def _recipe(variable: Variable, predictive: bool) -> tuple[str, object]:
+def _recipe(variable: Candidate, predictive: bool) -> tuple[str, object]:
     """Give the key that it goes under, and what is written after its name."""
     column = variable.column.name
     if not variable.curve:
@@ -141,7 +141,7 @@ def _recipe(variable: Variable, predictive: bool) -> tuple[str, object]:
     return "factors", {"column": column, "breaks": list(breaks)}
 
 
-def _comment(variable: Variable) -> str:
+def _comment(variable: Candidate) -> str:
     about = variable.column.about(variable.curve)
     if variable.objection and variable.random:
         return f"{variable.objection}; to try it, list it under `random` too ({about})"
@@ -152,7 +152,7 @@ def _comment(variable: Variable) -> str:
     return about
 
 
-def _draft_random_terms(draft: Draft, chosen: Variables) -> None:
+def _draft_random_terms(draft: Draft, chosen: Candidates) -> None:
     random = [variable.key for variable in chosen if variable.random]
     for variable in chosen:
         if variable.by_year:
@@ -174,7 +174,7 @@ def _draft_random_terms(draft: Draft, chosen: Variables) -> None:
             draft.put("  # size", equal, "to weight the areas, give their sizes, or a column of them")
 
 
-def _draft_limits(draft: Draft, variables: Variables) -> None:
+def _draft_limits(draft: Draft, variables: Candidates) -> None:
     draft.add("method:")
     draft.add("  distribution: average", "the mean of a Tweedie and a delta-gamma model, whose errors offset")
     draft.add("  variance: robust", "limits that hold even if the distribution does not fit")

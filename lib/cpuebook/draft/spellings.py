@@ -4,7 +4,7 @@ from itertools import permutations
 
 from ..diagnostics.vocabulary import words
 from ..spec.syntax import flow
-from .columns import STRAY, DataColumn
+from .file_columns import STRAY, DataColumn
 from .text import Draft, Question
 
 MOST_LEVELS = 30  # with more, one that is split in two matters little

@@ -12,7 +12,7 @@ from ..records.cells import Positions, label_key
 from ..records.files import column_key
 from ..spec import UNSET
 from ..spec.syntax import flow
-from .columns import MOST_MISSING, Columns, DataColumn, Source
+from .file_columns import MOST_MISSING, Columns, DataColumn, Source
 
 MOST_LISTED = 12
 INDENT = "  "  # of the keys under `catch`

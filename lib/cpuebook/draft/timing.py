@@ -10,7 +10,7 @@ from ..errors import InputError
 from ..records import times
 from ..records.seasons import cut_season
 from ..spec import quote
-from .columns import STRAY, Columns, DataColumn, Source, having, named, names, pick, without
+from .file_columns import STRAY, Columns, DataColumn, Source, having, named, names, pick, without
 from .text import Draft, Question
 
 PLAUSIBLE_YEARS = (1900, 2100)

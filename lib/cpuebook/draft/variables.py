@@ -12,7 +12,7 @@ from ..diagnostics.columns import NEAR_YEAR, between_years, is_outcome, years_ap
 from ..diagnostics.vocabulary import IDENTIFIER, STATION, YES_OR_NO, Role
 from ..errors import spans
 from ..records.cells import fold
-from .columns import MOST_MISSING, DataColumn
+from .file_columns import MOST_MISSING, DataColumn
 
 FEWEST_FOR_A_CURVE = 7  # distinct values
 FEW_LEVELS = 15
@@ -36,7 +36,7 @@ BY_ROLE = {
 
 
 @dataclass(eq=False)
-class Variable:
+class Candidate:
     column: DataColumn
     role: Role
     curve: bool = False  # or else a factor
@@ -44,7 +44,7 @@ class Variable:
     log: bool = False
     drift: bool = False
     by_year: bool = False  # whether it has a random interaction with year
-    by_season: "Variable | None" = None  # the season with which it has one
+    by_season: "Candidate | None" = None  # the season with which it has one
     objection: str = ""  # why it is left commented out
     key: str = ""  # its name in the spec
 
@@ -67,17 +67,17 @@ class Variable:
         return 0
 
 
-Variables = list[Variable]
+Candidates = list[Candidate]
 
 
-def propose(column: DataColumn) -> Variable | None:
+def propose(column: DataColumn) -> Candidate | None:
     """Make a column a factor, a random term or a curve. A constant, a date or a record's number gives None."""
     role = role_of(column)
     if column.distinct < 2 or role in (Role.DATE, Role.SET, Role.CLERICAL):
         return None
     if _is_measured(column, role):
         skewed = column.numbers.min() > 0 and column.numbers.max() > 3 * column.numbers.median()
-        return Variable(column, role, curve=True, log=role is Role.DEPTH and skewed)
+        return Candidate(column, role, curve=True, log=role is Role.DEPTH and skewed)
     records = column.labels.count()
     if column.distinct > max(FEW_LEVELS, records / 1.5):
         return None
@@ -85,7 +85,7 @@ def propose(column: DataColumn) -> Variable | None:
     if crowded and role is Role.PLACE:
         role = Role.STATION
     trips = role is Role.TRIP and column.in_one_year > 0.5
-    return Variable(column, role, random=crowded or trips or role is Role.STATION)
+    return Candidate(column, role, random=crowded or trips or role is Role.STATION)
 
 
 def role_of(column: DataColumn) -> Role:
@@ -113,7 +113,7 @@ def _is_measured(column: DataColumn, role: Role) -> bool:
     return role in MEASURED or (no_labels and column.distinct > FEW_LEVELS)
 
 
-def weigh_alone(variables: Variables, catch: pd.Series | None) -> None:
+def weigh_alone(variables: Candidates, catch: pd.Series | None) -> None:
     """Object to what serves another purpose or results from the fishing, which would explain away the trend."""
     unknown = [variable.column for variable in variables if variable.role is Role.UNKNOWN and variable.column.amount]
     catches = [column for column in unknown if column.is_catch]
@@ -141,7 +141,7 @@ def _follows(column: DataColumn, catch: pd.Series) -> bool:
     return is_outcome(column.values, catch.to_numpy(float), np.zeros(len(catch)), labels=not column.is_number)
 
 
-def often_missing(variable: Variable, lost: pd.Series, most: float = MOST_MISSING) -> str:
+def often_missing(variable: Candidate, lost: pd.Series, most: float = MOST_MISSING) -> str:
     """Object to a variable whose blanks would cost too many records, beside those `lost` to the others."""
     gaps = variable.column.gaps
     if variable.role is Role.LOG_EFFORT:  # those records are lost anyway
@@ -156,7 +156,7 @@ def often_missing(variable: Variable, lost: pd.Series, most: float = MOST_MISSIN
     return ""
 
 
-def tied_to_year(variable: Variable) -> str:
+def tied_to_year(variable: Candidate) -> str:
     """Object to a variable confounded with year, by the checks' own tests, so that no run says to remove it."""
     column = variable.column
     if column.years.nunique() < 2:
@@ -167,7 +167,7 @@ def tied_to_year(variable: Variable) -> str:
     return f"no level links {spans(apart.astype(int))} with the other years" if len(apart) else ""
 
 
-def stood_for(variable: Variable, chosen: Variables, space: bool) -> str:
+def stood_for(variable: Candidate, chosen: Candidates, space: bool) -> str:
     """Object to a variable that is collinear with the spatial field, or with a variable that is in already."""
     if space and variable.role is Role.PLACE:
         return "`space` stands for it"
@@ -186,7 +186,7 @@ def stood_for(variable: Variable, chosen: Variables, space: bool) -> str:
     return ""
 
 
-def _explained(variable: Variable, by: Variable) -> float:
+def _explained(variable: Candidate, by: Candidate) -> float:
     """Give the share of its variation between the other's levels or bins: adjusted R² or Goodman and Kruskal's tau."""
     column = variable.column
     known = ~column.gaps & ~by.column.gaps
