@@ -251,6 +251,9 @@ def test_the_summary_has_the_numbers_of_the_model(sets, approach):
     summary = result.summary()
     assert repr(summary) == str(summary) == summary.as_text()
     assert "positive: year + area + (1 | vessel)" in summary
+    assert (
+        "the model is of CPUE" in cpuebook.standardize("catch ~ offset(log(hours))", sets, approach=approach).summary()
+    )
     rows = {line[:18].strip(): line[18:].split() for line in summary.splitlines()}
     parts = [result.model["binomial"], result.model["positive"]]
     assert rows["Observations"] == ["1,500", f"{(sets.catch > 0).sum():,}"]

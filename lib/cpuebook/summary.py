@@ -77,9 +77,13 @@ def whole_formula(estimate: Estimate, spec: Spec, variables: pd.DataFrame) -> li
     """A line with the catch and the effort too, if every part has the same terms."""
     right, *others = {formula_of(part, spec, variables) for part in estimate.all_parts if part.fit}
     catch = [spec.catch.count or "catch"] if isinstance(spec.catch, CatchTable) else spec.catch
+    lines = []
     if spec.effort:
-        right += f" + offset(log({' * '.join(map(_name, spec.effort))}{f' / {spec.per:g}' if spec.per != 1 else ''}))"
-    return [] if others else [f"formula: {' + '.join(map(_name, catch))} ~ {right}"]
+        per = "" if spec.per == 1 else f" / {spec.per:g}"
+        right += f" + offset(log({' * '.join(map(_name, spec.effort))}{per}))"
+        if estimate.distribution != "negative_binomial":
+            lines.append("The effort divides the catch: the model is of CPUE, where R's would be of the catch.")
+    return [] if others else [f"formula: {' + '.join(map(_name, catch))} ~ {right}", *lines]
 
 
 def summarize(estimate: Estimate, lines: list[str], coefficients: pd.DataFrame) -> Summary:
