@@ -12,8 +12,6 @@ import pytest
 import cpuebook
 from cpuebook import diagnostics
 from cpuebook.report.page import Page, Parameters
-from sedarbook.papers import Chapter
-from sedarbook.papers.published import Published
 from support import ROOT
 
 API = (ROOT / "book" / "manual" / "api.md").read_text(encoding="utf-8")
@@ -30,10 +28,10 @@ def public():
 
 def in_a_notebook():
     """The calls in the first column of that page's tables, less plain attributes."""
-    names = {"Page": Page, "Parameters": Parameters, "Parameters.apply": Parameters.apply, "Chapter": Chapter}
-    classes = {"page": Page, "chapter": Chapter, "published": Published}
+    names = {"Page": Page, "Parameters": Parameters, "Parameters.apply": Parameters.apply}
+    classes = {"page": Page}
     for owner, name in re.findall(r"`(\w+)\.(\w+)", " ".join(re.findall(r"^\| (`.*?) \| ", NOTEBOOKS, re.M))):
-        if name not in ("prefix", "simulated"):
+        if name != "prefix":
             names[f"{owner}.{name}"] = getattr(classes.get(owner) or import_module(f"cpuebook.report.{owner}"), name)
     return names
 
