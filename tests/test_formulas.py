@@ -290,7 +290,7 @@ def test_the_remedy_for_an_effort_that_is_already_a_logarithm_works(sets):
     [
         ({"family": "poisson"}, 'The family "poisson" cannot be fitted'),
         ({"family": "tweedie", "method": {"distribution": "gamma"}}, "both give the distribution"),
-        ({"grouping": "area"}, "only in interactions under `random`"),
+        ({"grouping": "vessel"}, "which is not under `factors`"),
     ],
 )
 def test_a_keyword_that_cannot_be_followed_is_refused(sets, keys, message):

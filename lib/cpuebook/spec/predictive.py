@@ -21,9 +21,6 @@ def check_predictive(spec: Spec) -> None:
             raise ValueError(f'"{name}" has both `cycle` and `log`, but a logarithm cannot join up. Remove one.')
         if curve.pivot is not None and (curve.smooth or curve.spline > 1 or (curve.log and curve.pivot <= 0)):
             raise ValueError(f'"{name}" has a `pivot`, which is for a straight line, and above zero under `log`.')
-    grouped = {name for term in spec.random if "*" in term for name in term.split("*")}
-    if idle := [name for name in spec.grouping if name not in grouped or name in spec.random]:
-        raise ValueError(f'`grouping` is for a factor that is only in interactions under `random`, unlike "{idle[0]}".')
     named = [("random", name) for name in spec.random if "*" not in name]
     named += [("grouping", name) for name in spec.grouping]
     if spec.area:
