@@ -68,7 +68,7 @@ def other_names(analysis: Analysis) -> Findings:
         belongs = step * (ratio - 1) < 0 and abs(np.log(together.ratio(change))) < abs(step) / 2
         shift = shift_by(analysis.estimate, ratios)
         if summed and not belongs:
-            words = other.yearly.words, f" It is part of the catch.{shift.sentence('Leaving it out')}"
+            words = other.yearly.words, " It is part of the catch.", shift.sentence("Leaving it out")
             advice = "Count it only if it was recorded alike in every year, or start later with `years`."
             yield finding("reporting", warning_if(shift.matters), words, advice, {}, other.column, shift)
         elif belongs and not summed and shift.matters and _could_be_the_target(other, found.catch):

@@ -22,6 +22,7 @@ from .finding import Findings, finding, warning_if
 DESIGN_EFFECT = 1.5  # on the variance of a mean
 FEWEST_GROUPS = 8  # in a year
 STEADIER = {"lognormal": "gamma", "negative_binomial": "tweedie"}
+USUAL_POWER = 1.6  # of a Tweedie
 SCALING = "Scaling each year by observed over fitted"
 WIDER = 1.1  # times the CVs, for a remedy to be worth giving
 ROBUST = {"variance": "robust"}
@@ -30,7 +31,7 @@ ROBUST = {"variance": "robust"}
 def other_models(analysis: Analysis) -> Findings:
     for other in alternatives(analysis):
         words = other.cause, other.title and (" ", other.title, other.shift.sentence("")), other.comment
-        yield finding(other.check, other.status, words, other.advice, *other.remedies, other.column, other.shift)
+        yield finding(other.check, other.status, words, other.advice, other.remedies[0], other.column, other.shift)
 
 
 def _misfits(analysis: Analysis) -> dict[str, str]:
@@ -57,15 +58,16 @@ def _departures(analysis: Analysis, by: str | None = None) -> residuals.Departur
     return residuals.departures(residuals.proportion_positive(analysis.result, by))
 
 
-def _observed_over_fitted(analysis: Analysis) -> IndexShift:
+def _observed_over_fitted(analysis: Analysis, power: float = 1) -> IndexShift:
     """Measure the shift that scaling each year by its observed catch over its fitted one would make.
 
     Where catches have a long tail that ratio is noisier than the index, so its CV in the median year counts too.
+    The records weigh as they would in a model whose variance goes as this `power` of the mean.
     """
     year = analysis.rows.codes["year"]
     fitted = analysis.estimate.fitted() * analysis.records.effort.to_numpy() / analysis.spec.per
-    observed = analysis.records.catch.to_numpy() * np.isfinite(fitted)
-    fitted = np.nan_to_num(fitted)
+    weights = np.where(fitted > 0, fitted ** (1 - power), 0)
+    observed, fitted = weights * analysis.records.catch.to_numpy(), weights * np.nan_to_num(fitted)
     total = np.bincount(year, observed)
     cv = np.nanmedian(np.sqrt(np.bincount(year, (observed - fitted) ** 2)) / total)
     return shift_by(analysis.estimate, total / np.bincount(year, fitted), np.fmax(cv, analysis.estimate.cv()))
@@ -92,7 +94,8 @@ def fitted_rates(analysis: Analysis) -> Findings:
     if (shift := _observed_over_fitted(analysis)).matters:
         other = STEADIER.get(analysis.estimate.distribution)
         method = {"distribution": other} | (ROBUST if spec.predictive else {})
-        remedy, shift = analysis.remedied(shift, {"method": method}) if other else ({}, shift)
+        promising = other and _observed_over_fitted(analysis, USUAL_POWER).delivers(shift)
+        remedy, shift = analysis.remedied(shift, {"method": method}) if promising else ({}, shift)
         how = "A model that weighs each record more nearly by its catch" if remedy else SCALING
         text = f"The model's fitted catch rates depart from the observed ones in some years.{shift.sentence(how)}"
         advice = (

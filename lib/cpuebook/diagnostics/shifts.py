@@ -41,9 +41,11 @@ class IndexShift(NamedTuple):
         return max(abs(self.trend), abs(self.in_year))
 
     def delivers(self, expected: "IndexShift") -> bool:
-        """Say whether it is much like the expected one, in its trend or over all the years."""
-        overall = np.nansum(self.yearly * expected.yearly) / np.nansum(expected.yearly**2)
-        return any(1 / DELIVERED < share < DELIVERED for share in (overall, np.divide(self.trend, expected.trend)))
+        """Say whether it is much like the expected one: in the trend if that matters most, or else in all years."""
+        share = np.nansum(self.yearly * expected.yearly) / np.nansum(expected.yearly**2)
+        if expected.trend_size > min(1, expected.year_size):
+            share = self.trend / expected.trend
+        return 1 / DELIVERED < share < DELIVERED
 
     def sentence(self, cause: str = "Leaving them out") -> str:
         """Word it, with a space before, as "Leaving them out raises the last years by 70% against the first"."""
@@ -67,7 +69,7 @@ def shift_between(base: Estimate | None, other: Estimate | None) -> IndexShift:
     """Measure the shift from one fit to another. It is unknown if either could not be made."""
     if base is None or other is None:
         return IndexShift()
-    values, cv = pd.DataFrame([other.values, other.cv()], columns=other.years).reindex(columns=base.years).to_numpy()
+    values, cv = (pd.Series(one, other.years).reindex(base.years).to_numpy() for one in (other.values, other.cv()))
     return shift_by(base, values / base.values, np.fmin(base.cv(), cv))._replace(wider=np.nanmedian(cv / base.cv()))
 
 
