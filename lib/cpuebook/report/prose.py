@@ -78,15 +78,14 @@ def abstract_of_several(results: Mapping[str, Result]) -> Iterator[Block]:
         sample = f"There was a catch in {index.n_positive.sum():,} of {counted(index.n.sum(), result.spec.record)}."
         text = finding(result, sample, level.words("the index") if level else "")
         points.append(f"- **{escape(sentence_case(name))}.** {escape(text)}")
-    models = dict.fromkeys(map(_model_in_brief, results.values()))
+    models = {_model_in_brief(result, "each") for result in results.values()}
     if results:
-        yield f"We standardized the catch per unit effort (CPUE) of {len(results)} series. " + (
-            next(iter(models)).replace("gives the", "gives each") if len(models) == 1 else ""
-        )
+        shared = models.pop() if len(models) == 1 else ""
+        yield f"We standardized the catch per unit effort (CPUE) of {len(results)} series. {shared}"
         yield Markdown("\n".join(points))
 
 
-def _model_in_brief(result: Result) -> str:
+def _model_in_brief(result: Result, which: str = "the") -> str:
     spec = result.spec
     terms = [term for part in result.estimate.parts for term in [*part.terms, *part.random]]
     used = [name for name in spec.variables if name in variables_of(terms)]
@@ -96,8 +95,8 @@ def _model_in_brief(result: Result) -> str:
     if result.distribution == "average":
         kind = "The average of a Tweedie and a delta-gamma model"
     if not used:
-        return f"{kind} with year as its only term gives the index."
-    return f"{kind} gives the yearly index, allowing for {Names(spec).terms(used)}."
+        return f"{kind} with year as its only term gives {which} index."
+    return f"{kind} gives {which} yearly index, allowing for {Names(spec).terms(used)}."
 
 
 def _last_year(table: pd.DataFrame) -> str:
@@ -114,7 +113,7 @@ def _last_year(table: pd.DataFrame) -> str:
 @several
 def cautions(result: Result) -> Iterator[Block]:
     """Every failed check, every warning, and whatever the author has considered, with the reason."""
-    yield from cautions_of_several({"": result})
+    return cautions_of_several({"": result})
 
 
 def cautions_of_several(results: Mapping[str, Result]) -> Iterator[Block]:

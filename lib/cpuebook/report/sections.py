@@ -62,7 +62,9 @@ def summary(results: Fitted) -> Iterator[Block]:
         yield figures.index(result)
         return
     yield from own or prose.abstract_of_several(reported)
-    yield from _unreported(results)
+    for name, run in results.runs.items():
+        if not run.alternative and name not in reported:
+            yield f"We give no index for {name}. {_why_not(results, name)}"
     yield from prose.cautions_of_several(reported)
     yield from overview(reported)[:1]
 
@@ -116,11 +118,17 @@ def standardization(results: Fitted) -> Iterator[Block]:
     """
     reported = _reported(as_results(results))
     yield heading("Standardization", 3)
-    paragraphs = {}
+    shapes: dict[object, dict[str, list[str]]] = {}  # the series whose methods can be merged paragraph by paragraph
     for name, result in reported.items():
-        blocks = [*methods.standardization(result), Markdown(escape(methods.diagnostics(result, brief=bool(name))))]
-        paragraphs[name] = "\n\n".join(block.text for block in blocks).split("\n\n")
-    yield from _said_once(paragraphs)
+        paragraphs = "\n\n".join(block.text for block in methods.standardization(result)).split("\n\n")
+        shapes.setdefault((result.spec.approach, len(paragraphs)), {})[name] = paragraphs
+    for alike in shapes.values():
+        if len(shapes) > 1:
+            yield heading(sentence_case(listing(alike, len(alike))), 4)
+        yield from _said_once(alike)
+    if len(shapes) > 1:
+        yield heading("Every series", 4)
+    yield from _said_once({name: [escape(methods.diagnostics(one, bool(name)))] for name, one in reported.items()})
     for name, result in reported.items():
         yield from in_series(earlier.departures(result, name), name)
 
@@ -238,20 +246,17 @@ def _reported(results: Results) -> dict[str, Result]:
     """The series that have an index to report. A paper's only index has no name."""
     if not results.spec.series and len(results.series) == 1:
         return dict.fromkeys([""], *results.series.values())
-    return {name: result for name, result in results.series.items() if is_usable(result) and not is_too_rare(result)}
+    return {name: result for name, result in results.series.items() if _has_index(result)}
 
 
-def _unreported(results: Results) -> Iterator[Block]:
-    reported = _reported(results)
-    for name, run in results.runs.items():
-        if not run.alternative and name not in reported:
-            yield f"We give no index for {name}. {_why_not(results, name)}"
+def _has_index(result: Result) -> bool:
+    return is_usable(result) and not is_too_rare(result)
 
 
 def _why_not(results: Results, name: str) -> str:
     """A reason without its remedy, which is for the analyst."""
     if name in results.failed:
-        return next(iter(SENTENCE_END.split(results.failed[name]))).replace("`", "")
+        return SENTENCE_END.split(results.failed[name])[0].replace("`", "")
     result = results[name]
     verdict = "That is too few for a yearly index." if is_too_rare(result) else "The model gave no usable estimates."
     return finding(result, prose.size(result, "There are"), verdict)
@@ -289,7 +294,7 @@ def _alternatives(results: Results, series: str) -> list[Block]:
         found = differences(results[series].spec, run.spec)
         changes = " ".join(f"{one.topic}: {one.after}." if one.before == NONE else str(one) for one in found)
         text = f"**Alternative: {escape(run.alternative)}.** {escape(changes)}"
-        if name in results and is_usable(results[name]) and not is_too_rare(results[name]):
+        if name in results and _has_index(results[name]):
             drawn[run.alternative if run.alternative not in drawn else name] = results[name]
             text += f" {escape(prose.new_cautions(results[name], results[series]))}"
         else:
@@ -321,8 +326,6 @@ def _shown_once(reported: dict[str, Result], show: Callable[[Result], Content]) 
 
 def _said_once(paragraphs: dict[str, list[str]]) -> Iterator[Markdown]:
     """Merge each series' paragraphs. The sentences with which all begin or end a paragraph are given once."""
-    if len(set(map(len, paragraphs.values()))) > 1:  # their methods have another shape
-        paragraphs = {name: ["\n\n".join(own)] for name, own in paragraphs.items()}
     for versions in zip(*paragraphs.values(), strict=True):
         sentences = [SENTENCE_END.split(version) for version in versions]
         opening = _common_start(sentences)

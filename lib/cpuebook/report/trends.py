@@ -59,8 +59,8 @@ class Level(NamedTuple):
     recent: list[int]
 
     def words(self, subject: str) -> str:
-        recent, earlier = (spans(range(years[0], years[-1] + 1)) for years in (self.recent, self.earlier))
-        text = f"In {recent} {subject} averages {number(self.ratio, 2)} times its level of {earlier}"
+        text = f"In {_period(self.recent)} {subject} averages {number(self.ratio, 2)} times its level of "
+        text += _period(self.earlier)
         if np.isnan(self.high):
             return f"{text}."
         text += f" (95% limits {number(self.low, 2)} to {number(self.high, 2)})"
@@ -127,16 +127,17 @@ def fitted_trend(table: pd.DataFrame) -> Trend | None:
 def ends(yearly: pd.DataFrame | pd.Series) -> tuple[Any, Any, str]:
     """The means of the first years and of the last, and words such as "From 2001–2003 to 2010–2012"."""
     count = end_years(len(yearly))
-    first = yearly.head(count)
-    last = yearly.tail(count)
-    periods = ("–".join(map(str, years.index[[0, -1]].unique())) for years in (first, last))
-    return first.mean(), last.mean(), f"From {' to '.join(periods)}"
+    return yearly.head(count).mean(), yearly.tail(count).mean(), f"From {' to '.join(end_periods(yearly.index))}"
 
 
 def end_periods(years: pd.Series | pd.Index) -> tuple[str, str]:
     """The first years and the last, whose means the checks compare, as in "2001–2003"."""
     count = max(end_years(len(years)), 1)
-    return spans(list(years)[:count]), spans(list(years)[-count:])
+    return _period(list(years)[:count]), _period(list(years)[-count:])
+
+
+def _period(years: list[int]) -> str:
+    return spans(range(years[0], years[-1] + 1))
 
 
 def extremes(table: pd.DataFrame) -> str:
