@@ -15,7 +15,6 @@ from cpuebook.spec import as_mapping, parse_yaml
 from support import ROOT, shared
 
 MOVE = re.compile(r"(raises|lowers) (?:the last years|(\d{4})'s value) (?:by (\d+)%|([\d.,]+)-fold)")
-OF_THE_FAULT = re.compile(r"They count as zeros, which.*")  # what the fault did, and not what the remedy does
 
 
 def merged(old, new):
@@ -41,7 +40,7 @@ def require_moves(said, before, after):
     ratios = both.index_y / both.index_x
     ends = min(3, len(both) // 2)
     first, last = (part.index_y.mean() / part.index_x.mean() for part in (both.head(ends), both.tail(ends)))
-    for verb, year, percent, fold in MOVE.findall(OF_THE_FAULT.sub("", said)):
+    for verb, year, percent, fold in MOVE.findall(said):
         found = ratios[int(year)] / np.exp(np.log(ratios).median()) if year else last / first
         assert (found > 1) == (verb == "raises"), (said, found)
         if percent:
@@ -51,7 +50,9 @@ def require_moves(said, before, after):
             assert abs(max(found, 1 / found) - fold) < 0.01 * fold + (0.05 if fold < 10 else 0.5), (said, found)
     if "hardly moves" in said:
         assert abs(last / first - 1) < 0.025, said
-    for factor in re.findall(r"(?:by a factor of|makes the CVs) (\d+\.\d+)", said):
+    for level in re.findall(r"multiplies the index by (\d+\.\d+)", said):
+        assert abs(np.exp(np.log(ratios).median()) / float(level) - 1) < 0.01 + 0.005 / float(level), said
+    for factor in re.findall(r"(?:by a factor of|and the CV by) (\d+\.\d+)", said):
         assert abs((both.cv_y / both.cv_x).median() - float(factor)) < 0.06, said
 
 

@@ -303,7 +303,7 @@ def test_clean_surveys_seldom_draw_a_warning():
 @pytest.mark.parametrize(
     ("fault", "warning"),
     [
-        ("one-fish", r'Depth "≥480" has only 1 positive in 3,567 records. Removing it moves \d+ from'),
+        ("one-fish", r'Depth "≥480" has only 1 positive in 3,567 records. Removing it .*multiplies the index by \d'),
         ("vessel-change", "fail: Year and vessel cannot be told apart"),
         ("effort-units", 'column "duration".*in 2015'),
         ("minus9-covariate", r"missing: \{temp: \[-9\]\}"),

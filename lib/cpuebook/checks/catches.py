@@ -10,7 +10,7 @@ from ..diagnostics.changes import Yearly, shares
 from ..diagnostics.columns import false_zeros
 from ..diagnostics.profiles import Profile, profiles
 from ..diagnostics.refit import excluding
-from ..diagnostics.shifts import TREND_RATIO, shift_between, shift_by
+from ..diagnostics.shifts import TREND_RATIO, shift_by
 from ..diagnostics.words import Column, Level, Term, listed, rounded, times
 from ..diagnostics.yearly import capped, index_by_year, index_with, positive_catches, zeros
 from ..errors import counted, listing, plural, spans
@@ -116,9 +116,10 @@ def missing_rows(analysis: Analysis) -> Findings:
             f"though {before:.0%} of those just before them do."
         )
     if suspect.any():
-        whole, sampled = analysis.without_records(suspect)
-        shift = shift_between(sampled, whole)
-        text += shift.sentence("They count as zeros, which") or " They count as zeros."
+        shift = analysis.leaving_out(suspect)
+        text += " They count as zeros."
+        if shift.in_year > 0:
+            text += f" If they were not sampled, the index of {shift.year} is {-np.expm1(-shift.in_year):.0%} too low."
         advice = "Check that the catch file is whole, and that they were sampled. If not, to leave out their years,"
         yield finding("reporting", "warning", text, advice, excluding(spec, np.unique(year[suspect])), shift=shift)
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..diagnostics.analysis import Analysis
-from ..diagnostics.changes import FOLLOWS, shares
+from ..diagnostics.changes import FOLLOWS, Yearly, shares
 from ..diagnostics.columns import LEVELS_TO_A_YEAR, NEAR_YEAR, years_apart
 from ..diagnostics.profiles import profiles
 from ..diagnostics.refit import Keys, predictively, random_terms
@@ -17,7 +17,6 @@ from ..diagnostics.yearly import index_by_year, index_with
 from ..errors import plural, spans
 from ..models import Rows
 from ..models.predictive import Prediction
-from ..models.sedar import linked_groups
 from .areas import WALK
 from .finding import Findings, finding
 
@@ -73,9 +72,8 @@ def redundant_variables(analysis: Analysis) -> Findings:
 def disconnected(rows: Rows, one: str, other: str, noun: str) -> Words:
     """Say which levels of `other` share no level of `one` with the rest. It is empty if all are linked."""
     pairs = rows.collapse([one, other])[0]
-    group = linked_groups(pairs.codes[one], pairs.codes[other])
-    apart = group == min(np.unique(group)[::-1], key=lambda label: pairs.n[group == label].sum())
-    if apart.all():
+    apart = np.isin(pairs.codes[one], years_apart(pairs.codes[one], pairs.codes[other]))
+    if not apart.any():
         return ""
     places, levels = (np.unique(pairs.values(name)[apart]) for name in (one, other))
     where = spans(places) if one == "year" else listed(Level(one, place) for place in places)
@@ -128,53 +126,43 @@ def changes_with_the_index(analysis: Analysis) -> Findings:
     """A column that the spec omits changes all at once, so no model can measure it, and the index jumps just then."""
     found = profiles(analysis)
     for profile in found.omitted + found.of_animals:
-        if profile.is_catch or profile.is_identifier or not (change := profile.yearly.change).abrupt:
-            continue
-        series = profile.yearly
-        replaced = (
-            abs(series.mean(change.years) - series.mean(change.others)) if series.share else profile.between_years
-        )
-        if replaced > REPLACED and abs(index_by_year(analysis).follows(change)) > np.log(YEAR_RATIO):
-            text, shift = index_with(analysis, change)
-            advice = (
-                "If it affects the catch, make an index for each period with `years`, or calibrate with outside "
-                "evidence. If not, say so under `considered`."
-            )
-            words = series.words, f"{text} The records cannot tell the one from the other."
-            yield finding("design", "warning", words, advice, {}, profile.column, shift)
+        if not (profile.is_catch or profile.is_identifier) and (series := profile.yearly).change.abrupt:
+            replaced = abs(series.gain) if series.share else profile.between_years
+            if replaced > REPLACED:
+                yield from _confounded(analysis, series, profile.column)
 
 
 def chosen_levels(analysis: Analysis) -> Findings:
     """Stations that were drawn afresh each year give way to the same ones, or the reverse.
 
-    No model can tell good stations from a good year where few records link the two periods. So it is a warning if
-    those stations differed in the other years, or if the index steps just then.
+    Few records then link the two periods, so no model can tell good stations from a good year.
     """
     found = profiles(analysis)
-    relative = np.nan_to_num(found.sample.cpue.to_numpy() / analysis.estimate.values[found.year])
     for profile in found.columns.values():
-        known = np.isfinite(profile.values)
         level, levels = pd.factorize(profile.values)
         if len(levels) < FEWEST_STATIONS or profile.dated or profile.is_catch or profile in found.outcomes:
             continue
-        visits = (level * 1000 + found.year)[known]
+        known = level >= 0
+        level, years, relative = level[known], found.years[known], found.relative[known]
+        visits = level * 1000 + found.year[known]
         title = "The share of records at a value of ", profile.noun, " that a neighbouring year also has"
-        series = shares(np.isin(visits, np.r_[visits - 1, visits + 1]), profile.years[known], title)
-        change = series.change
-        gain = series.mean(change.years) - series.mean(change.others)
-        if not (change.clear and abs(gain) > REVISITED):
-            continue
-        fixed = np.isin(profile.years, change.years if gain > 0 else change.others)
-        drawn = relative[~fixed & known]
-        own = relative[~fixed & known & np.isin(level, level[fixed])]
-        ratio = own.mean() / drawn.mean()
-        text, shift = index_with(analysis, change)
-        differed = abs(ratio - 1) > max(UNLIKE, FOLLOWS * drawn.std() / drawn.mean() / len(own) ** 0.5)
-        if differed or abs(index_by_year(analysis).follows(change)) > np.log(YEAR_RATIO):
-            if differed:
-                text += f" In the other years, those that recur caught {ratio:.1f} times the average."
-            advice = (
-                "If they are stations, and were chosen for their catches, make an index for each period with `years`. "
-                "If not, say so under `considered`."
-            )
-            yield finding("design", "warning", (series.words, text), advice, {}, profile.column, shift)
+        series = shares(np.isin(visits, [visits - 1, visits + 1]), years, title)
+        if series.change.clear and abs(series.gain) > REVISITED:
+            fixed = np.isin(years, series.change.years if series.gain > 0 else series.change.others)
+            drawn = relative[~fixed] / relative[~fixed].mean()
+            own = drawn[np.isin(level[~fixed], level[fixed])]
+            unlike = abs(own.mean() - 1) > max(UNLIKE, FOLLOWS * drawn.std() / np.sqrt(len(own)))
+            evidence = f" In the other years, those that recur caught {own.mean():.1f} times the average."
+            yield from _confounded(analysis, series, profile.column, evidence if unlike else "")
+
+
+def _confounded(analysis: Analysis, series: Yearly, column: str, evidence: str = "") -> Findings:
+    """Warn of a change that no model can measure, if the index jumps with it or there is other evidence."""
+    if evidence or abs(index_by_year(analysis).follows(series.change)) > np.log(YEAR_RATIO):
+        text, shift = index_with(analysis, series.change)
+        advice = (
+            "If it affects the catch, make an index for each period with `years`, or calibrate with outside "
+            "evidence. If not, say so under `considered`."
+        )
+        words = series.words, f"{text}{evidence} The records cannot tell this change from one in the stock."
+        yield finding("design", "warning", words, advice, {}, column, shift)

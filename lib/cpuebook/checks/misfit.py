@@ -1,7 +1,6 @@
 """Does the model fit? A misfit is a warning where it moves the index, or the limits do not allow for it."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -107,17 +106,8 @@ def fitted_rates(analysis: Analysis) -> Findings:
         yield finding("residuals", "note", misfit.strip())
 
 
-class DesignEffect(NamedTuple):
-    """A reason for the index to vary more than its limits say."""
-
-    ratio: float  # of variances
-    words: Words
-    keys: Keys
-    column: str = ""
-
-
-def _design_effects(analysis: Analysis) -> Iterator[DesignEffect]:
-    """Measure one within each column that groups the records, and one for overdispersion."""
+def _design_effects(analysis: Analysis) -> Iterator[tuple[float, Words, Keys, str]]:
+    """Give the ratio of variances, its cause, keys and column: for each grouping of records, and for overdispersion."""
     spec = analysis.spec
     found = profiles(analysis)
     within = score_tests(analysis).design_effect
@@ -131,7 +121,7 @@ def _design_effects(analysis: Analysis) -> Iterator[DesignEffect]:
             groups[groups < 0] = groups.max() + 1 + np.arange((groups < 0).sum())  # a blank is a group of its own
             words = f"{plural(spec.record)} with the same value of ", profile.noun, " are correlated"
             columns = [profile.column] if profile.dated or profile.is_identifier else [spec.year, profile.column]
-            yield DesignEffect(within(groups) / allowed, words, {"cluster": columns, "method": ROBUST}, profile.column)
+            yield within(groups) / allowed, words, {"cluster": columns, "method": ROBUST}, profile.column
     part = analysis.estimate.positive
     if spec.predictive and not robust and part.fit and part.fit.family.name != "normal":
         _, observed, fitted = residuals.responses(analysis.estimate, part)
@@ -139,20 +129,21 @@ def _design_effects(analysis: Analysis) -> Iterator[DesignEffect]:
         ratio = ((weights * (observed / fitted - 1)) ** 2).sum() / weights.sum()
         if part.fit.family.name == "gamma":
             ratio /= part.fit.dispersion
-        yield DesignEffect(ratio, "The catches vary more than the model allows", {"method": ROBUST})
+        yield ratio, "The catches vary more than the model allows", {"method": ROBUST}, ""
 
 
 def narrow_limits(analysis: Analysis) -> Findings:
     """Report the largest design effect beyond what the limits allow."""
     mended = [other.column for other in alternatives(analysis)]  # by a term that is advised already
-    found = [one for one in _design_effects(analysis) if one.ratio > DESIGN_EFFECT and one.column not in mended]
-    if found:
-        ratio, cause, keys, column = max(found, key=lambda effect: effect.ratio)
+    for ratio, cause, keys, column in sorted(_design_effects(analysis), key=lambda effect: -effect[0]):
+        if column in mended or ratio < DESIGN_EFFECT:
+            continue
         remedy = predictively(analysis.spec, keys)
         shift = analysis.move(remedy)
         widens = shift.wider > WIDER
         words = cause, f", so the CVs may be too small by a factor of {shift.wider if widens else ratio**0.5:.1f}."
         yield finding("residuals", warning_if(widens or not shift.year), words, "", remedy if widens else {}, column)
+        return
 
 
 def retrospective_pattern(analysis: Analysis) -> Findings:

@@ -14,7 +14,7 @@ from ..models import variables_of
 from ..models.sedar import Design, Index
 from .design import disconnected, nesting
 from .finding import Findings, finding, warning_if
-from .sample import cell_name, resized
+from .sample import cell_name
 
 WILD = 2.0  # the dispersion of zeros and ones is 1; this far off, either way, it is an artefact
 FAR = 1.5  # a ratio of probabilities
@@ -104,11 +104,11 @@ def pivots(analysis: Analysis, index: Index) -> Findings:
         for term, part in slopes[-1:]:
             recipe = {"sum": [curve.column], "plus": float(f"{-values.mean():.3g}")}
             remedy = {"derive": {f"centred {name}": recipe}, "covariates": {name: f"centred {name}"}}
-            large, phrase, shift = resized(index, analysis.pasted(remedy))
-            if large or abs(values.mean()) > 2 * values.std():
-                text = f" = 0, far from the mean of {values.mean():.3g}.{shift.sentence('Centring it')} It {phrase}."
+            shift = analysis.move(remedy)
+            if shift.resizes or abs(values.mean()) > 2 * values.std():
+                text = f" = 0, far from the mean of {values.mean():.3g}.{shift.sentence('Centring it')}{shift.sizes}"
                 words = "The random slope ", Term(term), f" in the {part} model pivots at ", Term(name), text
-                yield finding("variances", warning_if(large), words, "", remedy, curve.column, shift)
+                yield finding("variances", warning_if(shift.resizes), words, "", remedy, curve.column, shift)
 
 
 @papers_only
@@ -133,7 +133,7 @@ def selection(analysis: Analysis, index: Index) -> Findings:
         return
     remedy = {"selection": {"criterion": "laplace"}}
     shift = analysis.move(remedy)
-    text = f".{shift.sentence('Following it')} It makes the CVs {shift.wider:.2f} times as large."
+    text = f".{shift.sentence('Following it')}{shift.sizes}"
     status = warning_if(shift.matters or not 0.6 < shift.wider < 1.25)
     advice = "Only the Laplace AIC compares like with like. To follow it,"
     yield finding("random terms", status, (favours, text), advice, remedy, shift=shift)

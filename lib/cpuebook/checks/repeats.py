@@ -9,7 +9,7 @@ from scipy import sparse
 from ..diagnostics.analysis import MOST_RECORDS, Analysis
 from ..diagnostics.changes import shares
 from ..diagnostics.profiles import profiles
-from ..diagnostics.refit import excluding
+from ..diagnostics.refit import Keys, excluding
 from ..errors import InputError, plural, spans
 from ..models import Floats, Ints
 from ..records.catches import is_separate
@@ -71,10 +71,9 @@ def repeated_records(analysis: Analysis) -> Findings:
         text = (
             f"Many {plural(spec.record)} of {spans(years)} repeat another. They count twice, so the CVs are too small."
         )
-        if records.table.repeats()[records.positions].mean() > MANY * len(years) / len(copied):
-            yield finding("reporting", "warning", text, "If they are copies,", {"drop_repeats": True})
-        else:
-            yield finding("reporting", "warning", text, "They differ in some column. If they are copies, remove them.")
+        whole_rows = records.table.repeats()[records.positions].mean() > MANY * len(years) / len(copied)
+        advice = "If they are copies," if whole_rows else "They differ in some column. If they are copies, remove them."
+        yield finding("reporting", "warning", text, advice, {"drop_repeats": True} if whole_rows else {})
     originals, years = analysis.years[np.array(np.triu(copied, 1).nonzero())]
     if len(years := np.unique(years)):
         text = f"Many {plural(spec.record)} of {spans(years)} repeat those of {spans(np.setdiff1d(originals, years))}."
@@ -95,14 +94,9 @@ def repeated_catch_rows(analysis: Analysis) -> Findings:
     single = found.count[rows].max() <= 1
     if years := twice.above(0.5 if single or np.nanquantile(twice.values, 0.25) > MANY / 2 else 0, 2 * MANY):
         text = f"In {spans(years)}, {twice.over(years)} of the target's catch rows appear twice, raising the index."
-        key = {"drop_repeats": True}
+        remedy: Keys = {"drop_repeats": True}
         if single or not found.table.repeats().any():
-            yield finding("reporting", "warning", text, "If they are copies, remove them from the file.")
-        else:
-            yield finding(
-                "reporting",
-                "warning",
-                text,
-                "If they are copies,",
-                {"catch": key} if is_separate(analysis.spec) else key,
-            )
+            remedy = {}
+        elif is_separate(analysis.spec):
+            remedy = {"catch": remedy}
+        yield finding("reporting", "warning", text, "If they are copies, remove them from the file. Or,", remedy)

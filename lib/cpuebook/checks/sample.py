@@ -1,15 +1,16 @@
 """Which records there are: those that a step dropped, and years and levels with no catch, little, or nothing else."""
 
 from calendar import month_name
+from collections import defaultdict
 
 import numpy as np
 import pandas as pd
 
 from ..diagnostics.analysis import Analysis
-from ..diagnostics.shifts import IndexShift, shift_between, shift_by
+from ..diagnostics.shifts import shift_by
 from ..diagnostics.words import Aside, Column, Level, Term, Words, listed
 from ..errors import InputError, counted, listing, plural, spans
-from ..models import Estimate, variables_of
+from ..models import variables_of
 from ..models.sedar import Index
 from ..records.mix import others
 from ..records.seasons import season_of
@@ -20,7 +21,6 @@ FEW_IN_A_YEAR = 5
 FEW_IN_A_LEVEL = 4  # positives, or zeros
 MOST_THIN = 3  # levels that are refitted
 LONG_GAP = 25  # years
-RESIZED = 1.5  # a ratio in the index's size, or in its CV
 KEPT_FOR_TARGET = 0.1  # of a subset's records
 MERGE = "Merge such a level with a neighbour under `groups`, or exclude it under `keep`."
 
@@ -115,18 +115,6 @@ def sparse_years(analysis: Analysis) -> Findings:
         yield finding("exports", warning_if(inside.empty), text, "To have them, widen `export.years`.")
 
 
-def resized(base: Estimate | None, other: Estimate | None) -> tuple[bool, str, IndexShift]:
-    """Say whether the index shifts, or it or its CV changes much in size, and word the year that changes most."""
-    shift = shift_between(base, other)
-    if not (base and other and shift.year):
-        return False, "leaves no index", shift
-    ratios = np.log([other.values / base.values, other.cv() / base.cv()])
-    year = np.nanargmax(np.abs(ratios[0]))
-    before, after = (f"{one.values[year]:.3g} (CV {one.cv()[year]:.2f})" for one in (base, other))
-    large = shift.matters or any(np.abs(np.nanmedian(ratios, axis=1)) > np.log(RESIZED))
-    return large, f"moves {base.years[year]} from {before} to {after}", shift
-
-
 def thin_levels(analysis: Analysis) -> Findings:
     """Look for a level where the odd positive, or the odd zero, sets a logit far from the others'."""
     spec = analysis.spec
@@ -144,11 +132,10 @@ def thin_levels(analysis: Analysis) -> Findings:
     for _, name, i, kind in sorted(found)[:MOST_THIN]:
         level = rows.codes[name] == i
         odd = level & kinds[kind]
-        large, phrase, shift = resized(*analysis.without_records(odd))
-        if large:
+        if (shift := analysis.leaving_out(odd)).resizes:
             text = (
-                f" has only {counted(odd.sum(), kind)} in {counted(level.sum(), spec.record)}. "
-                f"Removing {'it' if odd.sum() == 1 else 'them'} {phrase}."
+                f" has only {counted(odd.sum(), kind)} in {counted(level.sum(), spec.record)}."
+                f"{shift.sentence('Removing it' if odd.sum() == 1 else 'Removing them')}{shift.sizes}"
             )
             words = Term(name), " ", Level(name, rows.levels[name][i]), text
             yield finding("fragility", "warning", words, MERGE, {}, spec.columns[name], shift)
@@ -166,35 +153,37 @@ def pure_levels(analysis: Analysis) -> Findings:
     spec = analysis.spec
     index = analysis.estimate
     rows = analysis.rows
-    left_out = []
+    alike = defaultdict(list)
     if isinstance(index, Index) and index.binomial.fit:
-        left_out = [pure for pure in index.binomial.left_out if pure.term != "year" or pure.round]
-    for term, positive in dict.fromkeys((pure.term, pure.positive) for pure in left_out):
-        first, *rest = same = [pure for pure in left_out if (pure.term, pure.positive) == (term, positive)]
-        text = f" has {'only positives' if positive else 'no catch'} in {counted(first.records, spec.record)}"
-        if first.round:
-            text += " once other such levels are set aside"
-        text += ", so it is left out of the binomial model."
+        for pure in index.binomial.left_out:
+            if pure.term != "year" or pure.round:
+                alike[pure.term, pure.positive].append(pure)
+    for first, *rest in alike.values():
+        text = (
+            f" has {'only positives' if first.positive else 'no catch'} in {counted(first.records, spec.record)}"
+            f"{' once other such levels are set aside' if first.round else ''}, "
+            "so it is left out of the binomial model."
+        )
         if rest:
-            text += (
-                f" In all, {len(same)} such levels are, with {counted(sum(one.records for one in same), spec.record)}."
-            )
-        yield finding("levels", "note", (cell_name(term, first.level), text), MERGE, {}, spec.columns.get(term, ""))
+            records = counted(sum(one.records for one in rest) + first.records, spec.record)
+            text += f" In all, {len(rest) + 1} such levels are, with {records}."
+        words: Words = cell_name(first.term, first.level), text
+        yield finding("levels", "note", words, MERGE, {}, spec.columns.get(first.term, ""))
     for name in spec.factors:
         if name in spec.random:
             continue
         levels = rows.levels[name]
         n = np.bincount(rows.codes[name])
         share = np.bincount(rows.codes[name], rows.mean > 0) / n
-        for what, pure in [("is no catch", share == 0), ("are only positives", share == 1)]:
-            if pure.all() or not pure.any():
+        for what, chosen in [("is no catch", share == 0), ("are only positives", share == 1)]:
+            if chosen.all() or not chosen.any():
                 continue
-            where = Term(name), " ", listed(Level(name, level) for level in levels[pure])
-            if not spec.predictive and not share[pure].any() and name in variables_of(index.positive.terms):
+            where = Term(name), " ", listed(Level(name, level) for level in levels[chosen])
+            if not spec.predictive and not share[chosen].any() and name in variables_of(index.positive.terms):
                 words = "The positive model has no record for ", where, ", and averages over the other levels."
                 yield finding("levels", "note", words, MERGE)
             elif spec.predictive or name not in index.binomial.terms:
-                text = f" ({counted(n[pure].sum(), spec.record)}). They stay in the model."
+                text = f" ({counted(n[chosen].sum(), spec.record)}). They stay in the model."
                 yield finding("levels", "note", (f"There {what} in ", where, text))
 
 

@@ -157,13 +157,10 @@ class Analysis:
         return fit, shift_between(self.fit(base), fit)
 
     def leaving_out(self, dropped: Mask) -> IndexShift:
-        return shift_between(*self.without_records(dropped))
-
-    def without_records(self, dropped: Mask) -> tuple[Estimate | None, Estimate | None]:
         """Run the analysis with and without these records. The papers' method selects its terms afresh."""
         spec = self.frozen if self.spec.predictive else self.spec
         whole = len(self.rows) <= 20 * MOST_RECORDS
-        return self.fit(spec, whole=whole), self.fit(spec, whole=whole, keep=~dropped)
+        return shift_between(self.fit(spec, whole=whole), self.fit(spec, whole=whole, keep=~dropped))
 
     def pasted(self, remedy: Keys) -> Estimate | None:
         """Run the spec with a remedy's lines, on all the records, as its author would.

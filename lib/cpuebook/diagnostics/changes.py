@@ -120,6 +120,11 @@ class Yearly:
     def mean(self, years: np.ndarray | list[int]) -> float:
         return np.nanmean(self.values[np.isin(self.years, years)], axis=0)
 
+    @property
+    def gain(self) -> float:
+        """Its mean in the years of its change, less that in the others."""
+        return self.mean(self.change.years) - self.mean(self.change.others)
+
     def ratio(self, change: Change) -> float:
         """Divide its mean in the years of a change by that in the others."""
         return self.mean(change.years) / self.mean(change.others)

@@ -43,7 +43,7 @@ def _coverage(analysis: Analysis, profile: Profile, is_ground: bool, sizes: Floa
     usual = np.nansum(n / records, axis=0) / np.maximum(np.count_nonzero(n, axis=0), 1)
     missed = (n == 0) & (records * usual >= MISSED)
     size = usual if sizes is None else np.nan_to_num(sums(places, sizes, width) / n.sum(axis=0))
-    relative = np.nan_to_num(analysis.sample.cpue.to_numpy() / analysis.estimate.values[year])
+    relative = profiles(analysis).relative
     relative = relative.clip(max=np.quantile(relative[relative > 0], 0.99) if relative.any() else 0)
     stock = size * sums(places, relative, width) / np.maximum(n.sum(axis=0), 1)
     lost = missed @ stock / stock.sum()

@@ -11,6 +11,7 @@ import pandas as pd
 
 from ..errors import InputError
 from ..models import Floats, Ints, Mask, sums
+from ..records.columns import origins
 from ..records.files import FROM_DATE, column_key
 from ..records.table import DataTable
 from ..spec import CatchTable, Spec
@@ -144,17 +145,6 @@ def _profiles(table: DataTable, names: Iterable[str], years: np.ndarray, spec: S
                 yield profile
 
 
-def sources(spec: Spec, columns: Iterable[str]) -> set[str]:
-    """Collect the keys of these columns, and of all that they are derived from."""
-    found = set(map(column_key, columns))
-    for name, recipe in reversed(spec.derive.items()):
-        if column_key(name) in found:
-            found.update(map(column_key, recipe.sources))
-    if spec.date and found & set(map(column_key, FROM_DATE[1:])):
-        found.add(column_key(spec.date))
-    return found
-
-
 class Profiles:
     """The columns of an analysis, sorted by the part that each could play."""
 
@@ -166,15 +156,18 @@ class Profiles:
         self.year = self.rows.codes["year"].astype(np.intp)  # each record's place among the years
         self.years = analysis.years[self.year]
         self.catch = self.sample.catch.to_numpy()
+        self.relative = np.nan_to_num(self.sample.cpue.to_numpy() / analysis.estimate.values[self.year])  # to the index
         names = [*spec.columns.values(), *spec.effort]
-        modelled = list(names)
-        if spec.space:
-            modelled += [spec.space.latitude, spec.space.longitude]
-        apart = sources(spec, [spec.year, *analysis.catch_columns]) - sources(spec, [spec.date or ""])
+        table = self.sample.table
+        modelled = origins(table, [*names, *(spec.space.model_dump().values() if spec.space else [])])
+        apart = origins(table, [spec.year, *analysis.catch_columns])
+        if spec.date and modelled.intersection(map(column_key, FROM_DATE[1:])):
+            modelled.add(column_key(spec.date))
+        apart -= origins(table, [spec.date or ""])
         apart.update(map(column_key, names))
-        names += [name for name in self.sample.table.columns if column_key(name) not in apart and self._of_record(name)]
-        self.columns = {one.column: one for one in _profiles(self.sample.table, names, self.years, spec)}
-        unused = [one for one in self.columns.values() if column_key(one.column) not in sources(spec, modelled)]
+        names += [name for name in table.columns if column_key(name) not in apart and self._of_record(name)]
+        self.columns = {one.column: one for one in _profiles(table, names, self.years, spec)}
+        unused = [one for one in self.columns.values() if column_key(one.column) not in modelled]
         # What results from the catch, such as its weight; and what a model could hold, but the spec does not.
         self.outcomes = [
             one for one in unused if not one.dated and is_outcome(one.values, self.catch, self.years, not one.is_number)

@@ -14,6 +14,7 @@ TREND_RATIO = 1.15
 TREND_ERRORS = 1.5
 YEAR_RATIO = 1.3
 YEAR_ERRORS = 3.0
+RESIZED = 1.5  # a ratio in the size of the index, or of its CVs
 DELIVERED = 3  # a remedy is offered if its move is within this factor of the one that the fault calls for
 
 
@@ -26,6 +27,7 @@ class IndexShift(NamedTuple):
     year: int = 0  # the one that moves most
     in_year: float = 0
     year_size: float = 0
+    level: float = 0  # the change in the median year
     wider: float = 1  # the ratio of the CVs, in the median year
 
     @property
@@ -39,6 +41,18 @@ class IndexShift(NamedTuple):
     @property
     def distance(self) -> float:
         return max(abs(self.trend), abs(self.in_year))
+
+    @property
+    def resizes(self) -> bool:
+        return self.matters or max(abs(self.level), abs(np.log(self.wider))) > np.log(RESIZED)
+
+    @property
+    def sizes(self) -> str:
+        """A sentence to follow `sentence`."""
+        text = (
+            f" In the median year it multiplies the index by {np.exp(self.level):.2f}, and the CV by {self.wider:.2f}."
+        )
+        return text if self.year else ""
 
     def delivers(self, expected: "IndexShift") -> bool:
         """Say whether it is much like the expected one: in the trend if that matters most, or else in all years."""
@@ -83,7 +97,8 @@ def shift_by(base: Estimate, ratios: Floats, cv: Floats | None = None) -> IndexS
     trend_error = np.hypot.reduce([*errors[known][:ends], *errors[known][-ends:]]) / ends
     trend = np.log1p(trend_change(np.where(known, base.values * ratios, np.nan), base.values))
     trend_size = abs(trend) / max(np.log(TREND_RATIO), TREND_ERRORS * trend_error)
-    yearly = np.where(known, change - np.median(change[known]), np.nan)
+    level = np.median(change[known])
+    yearly = np.where(known, change - level, np.nan)
     sizes = np.abs(yearly) / np.maximum(np.log(YEAR_RATIO), YEAR_ERRORS * errors)
     worst = np.nanargmax(sizes)
-    return IndexShift(yearly, trend, trend_size, base.years[worst], yearly[worst], sizes[worst])
+    return IndexShift(yearly, trend, trend_size, base.years[worst], yearly[worst], sizes[worst], level)
