@@ -53,6 +53,8 @@ NO_EDITS = {
 EDITS = {
     "catch": lambda frame: frame.assign(catch=3 * frame.catch),
     "loc": tripled_in_place,
+    "assign, then loc": lambda frame: tripled_in_place(frame.assign(catch=2 * frame.catch)),
+    "blank, then filled": lambda frame: frame.assign(catch=frame.catch.where(frame.catch < 9)).fillna({"catch": 9}),
     "category": lambda frame: frame.astype({"month": "category"}),
     "text": lambda frame: frame.assign(month=frame.month.astype(int).astype(str)),
     "cut": lambda frame: frame.assign(depth=pd.cut(frame.depth, [0, 10, 20, 30], labels=["a", "b", "c"])),
@@ -86,8 +88,9 @@ def test_a_query_sees_the_cpue_of_an_edited_catch(records, sets):
     result = cpuebook.fit(records.assign(catch=3 * records.catch).query("cpue <= 900"))
     fresh = sets.assign(catch=3 * sets.catch).query("100 * catch / hours <= 900")
     assert_frame_equal(result.index, cpuebook.standardize(FORMULA, fresh, **KEYS).index)
-    with pytest.raises(InputError, match='"cpue" no longer follows'):
-        tripled_in_place(records).query("cpue <= 900")
+    result = cpuebook.fit(tripled_in_place(records).query("cpue <= 900"))
+    fresh = tripled_in_place(sets).query("100 * catch / hours <= 900")
+    assert_frame_equal(result.index, cpuebook.standardize(FORMULA, fresh, **KEYS).index)
 
 
 def test_levels_may_be_put_in_another_order(records):
@@ -104,6 +107,7 @@ def test_levels_may_be_put_in_another_order(records):
             "index was reset or replaced, as by `merge`",
         ),
         (lambda frame: frame.groupby("year").mean(numeric_only=True), "they are a summary"),
+        (lambda frame: frame.assign(cpue=frame.cpue.clip(upper=500), catch=2 * frame.catch), '"cpue" was changed'),
         (lambda frame: pd.concat([frame, frame[:7]]), "7 rows of these records had been added or repeated"),
         (lambda frame: pd.concat([frame, frame[["depth"]]], axis=1), '"depth", or have it twice'),
     ],

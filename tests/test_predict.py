@@ -169,7 +169,7 @@ def test_a_level_with_no_catch_has_none_under_the_papers_method(sets):
         ({"newdata": NEW.drop(columns="depth")}, 'no column "depth"'),
         ({"newdata": NEW.assign(temp="warm")}, 'column "temp", row 1: "warm"'),
         ({"grid": {"dept": [5]}}, 'Did you mean "depth"'),
-        ({"grid": {"depth": []}}, "no new rows"),
+        ({"grid": {"depth": []}}, "a value for each name"),
         ({"newdata": NEW, "grid": YEARS}, "Give either"),
         ({"newdata": [1, 2]}, "as a DataFrame"),
     ],

@@ -32,10 +32,11 @@ class Records(pd.DataFrame):
     >>> records.steps
     """
 
-    _metadata = ["_spec", "_settled", "_queries"]  # noqa: RUF012 (pandas hands these on to every copy and selection)
+    _metadata = ["_spec", "_settled", "_queries", "_cpue"]  # noqa: RUF012 (pandas hands these on to every selection)
     _spec: Spec
     _settled: Settled
     _queries: tuple[tuple[str, pd.Index, pd.Index], ...]  # each one's text, and the rows before and after it
+    _cpue: pd.Series  # as it was last computed
 
     @property
     def _constructor(self) -> type["Records"]:
@@ -54,17 +55,21 @@ class Records(pd.DataFrame):
 
     def __setitem__(self, key: Any, value: Any) -> None:
         super().__setitem__(key, value)
-        if isinstance(key, str) and key in ("catch", "effort") and self._is_whole() and "cpue" in self:
-            self["cpue"] = self._cpue()
+        if isinstance(key, str) and key in ("catch", "effort"):
+            self._renew_cpue()
 
     def _is_whole(self) -> bool:
         """Whether its rows are still records, with their year, catch and effort."""
         known = getattr(self, "_settled", None) and "row" in [self.index.name, *self]
         return bool(known) and {"year", "catch", "effort"} <= set(self)
 
-    def _cpue(self) -> pd.Series:
-        amounts = pd.DataFrame(self)[["catch", "effort"]].apply(pd.to_numeric, errors="coerce")
-        return self._spec.per * amounts.catch / amounts.effort
+    def _renew_cpue(self) -> None:
+        """Compute CPUE again, but for any that the reader has changed, which `fit` will refuse."""
+        if self._is_whole() and "cpue" in self and self.index.name == "row" and self.index.is_unique:
+            now = pd.DataFrame(self)[["catch", "effort", "cpue"]].apply(pd.to_numeric, errors="coerce").astype(float)
+            ours = now.cpue.isna() | (now.cpue == self._cpue.reindex(self.index))
+            self._cpue = self._spec.per * now.catch / now.effort
+            self["cpue"] = now.cpue.mask(ours, self._cpue)
 
     def _by_row(self) -> pd.DataFrame:
         """The frame, indexed by the records that its rows are."""
@@ -97,7 +102,7 @@ class Records(pd.DataFrame):
                 found, spec = by_hand.with_rows(found, spec, before)
                 found, spec = by_hand.with_rows(found, spec, after, condition)
         found, spec = by_hand.with_rows(found, spec, frame.index)
-        return by_hand.with_values(found, spec, frame)
+        return by_hand.with_values(found, spec, frame, self._cpue)
 
     @property
     def prepared(self) -> Settled:
@@ -171,12 +176,10 @@ class Records(pd.DataFrame):
         --------
         >>> cpuebook.prepare(EXAMPLE).query("temperature > 20").steps
         """
-        if "cpue" in expr and self._is_whole() and not np.allclose(self.cpue, self._cpue(), atol=0):
-            raise InputError(
-                '"cpue" no longer follows "catch" and "effort". Change those with `assign`, which renews it.'
-            )
+        if "cpue" in expr:
+            self._renew_cpue()
         kept = super().query(expr, level=level + 1, **options)
-        if kept is not None and hasattr(self, "_queries"):
+        if kept is not None and hasattr(self, "_queries") and self.index.name == "row":
             kept._queries = (*self._queries, (expr, self.index, kept.index))
         return kept
 
@@ -205,4 +208,5 @@ def as_frame(found: Settled, spec: Spec) -> Records:
     records._spec = spec
     records._settled = found
     records._queries = ()
+    records._cpue = records.cpue
     return records

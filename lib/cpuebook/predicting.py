@@ -39,7 +39,7 @@ def predictions(
     elif isinstance(newdata, pd.DataFrame) and len(newdata):
         points = _points(newdata, estimate.parts, records, spec, whole=grid is None).set_axis(newdata.index)
     else:
-        raise InputError("There are no new rows. Give them as a DataFrame, or give a `grid` with values.")
+        raise InputError("Give one or more new rows as a DataFrame, or give a `grid` with a value for each name.")
     known = points.notna().all(axis=1).to_numpy()
     cpue, errors = found = np.full((2, len(points)), np.nan)
     if known.any():

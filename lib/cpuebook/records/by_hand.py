@@ -87,8 +87,8 @@ def _rules(records: Settled, spec: Spec, keep: Mask) -> Iterator[tuple[str, dict
         yield column, rule, passed[records.positions]
 
 
-def with_values(records: Settled, spec: Spec, frame: pd.DataFrame) -> tuple[Settled, Spec]:
-    """Take the variables, catch and effort from a frame of the same records."""
+def with_values(records: Settled, spec: Spec, frame: pd.DataFrame, computed: pd.Series) -> tuple[Settled, Spec]:
+    """Take the variables, catch and effort from a frame of the same records. Its CPUE may be as last `computed`."""
     before = records.frame.drop(columns="cpue")
     if lacking := [name for name in before if list(frame).count(name) != 1]:
         raise InputError(
@@ -101,10 +101,10 @@ def with_values(records: Settled, spec: Spec, frame: pd.DataFrame) -> tuple[Sett
         raise InputError("A catch was made negative, or an effort zero or less. Correct it, or remove the record.")
     cpue = spec.per * after.catch / after.effort
     shown = pd.to_numeric(frame.get("cpue", cpue), errors="coerce").astype(float)
-    if not (np.isclose(shown, cpue, atol=0) | np.isclose(shown, records.cpue, atol=0)).all():
-        raise InputError(
-            '"cpue" was changed, but it is computed from "catch" and "effort". Change those instead, and drop "cpue".'
-        )
+    if not (
+        np.isclose(shown, cpue, atol=0) | np.isclose(shown, computed.reindex(records.own_index), atol=0, equal_nan=True)
+    ).all():
+        raise InputError('"cpue" was changed, but it is computed from "catch" and "effort". Change those instead.')
     variables = after.drop(columns=["catch", "effort"]).set_axis(records.variables.columns, axis=1)
     edits = list(records.edits)
     if recast := [name for name in spec.covariates if variables[name].dtype == "category"]:
@@ -130,7 +130,7 @@ def _as_settled(values: pd.Series, before: pd.Series, spec: Spec) -> pd.Series:
     made_a_factor = values.name in spec.covariates and not is_numeric
     if (before.dtype == "category" or made_a_factor) and values.notna().all():
         labels = values.astype("category").cat.remove_unused_categories()
-        labels = labels.map(tidy, na_action=None).astype("category")
+        labels = labels.map(lambda label: label if isinstance(label, str) else tidy(label)).astype("category")
         if values.dtype == "category" or not _same(labels.astype(str), before.astype(str)):
             return labels
         if is_numeric:

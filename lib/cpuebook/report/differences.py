@@ -198,7 +198,10 @@ def _worded(spec: Spec, key: tuple[str, str], value: Any) -> tuple[str, str]:
             among = f", going by {listing(spec.subset.species, MOST_NAMED)}" if spec.subset.species else ""
             return "subset", SUBSETS[spec.subset.method].format(**dict(spec.subset)) + among
         case "effect", name:
-            return f"effect of {names.term(name)}", _effect(names, name)
+            topic = f"effect of {names.term(name)}"
+            if name in spec.factors:
+                return topic, _levels(names, spec.factors[name])
+            return topic, _curve(names, spec.curves[name]) if value else NONE
         case "space", _:
             return "effect of position", "a spatial field" if value else NONE
         case "binomial" | "positive" as part, _:
@@ -231,14 +234,6 @@ def _apart(value: Any, other: Any) -> str:
 def _species(names: Names) -> str:
     catch = names.spec.catch
     return names.species or (listing(catch.target) if isinstance(catch, CatchTable) else names.columns(catch))
-
-
-def _effect(names: Names, name: str) -> str:
-    if name in names.spec.factors:
-        return _levels(names, names.spec.factors[name])
-    if name in names.spec.covariates:
-        return _curve(names, names.spec.curves[name])
-    return NONE
 
 
 def _curve(names: Names, curve: Covariate) -> str:
