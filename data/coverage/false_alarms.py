@@ -232,17 +232,93 @@ def lost_sheets(rng: Generator) -> Survey:
     return replace(found, records=sets[(sets.year != 2003) & ((sets.year != 2004) | (sets.index % 2 == 0))])
 
 
+def longlines(rng: Generator) -> Survey:
+    """About one hook in twelve is taken, on lines of several lengths that grow shorter."""
+    sets, mean = _plain(rng, 0.1 * np.exp(rng.normal(-0.03, 0.15, 14).cumsum()), n=90)
+    sets["hooks"] = 50 * (1 + rng.binomial(5, 0.6 - 0.015 * (sets.year - 1995)))
+    sets["catch"] = rng.binomial(sets.hooks, -np.expm1(-mean * rng.gamma(2, 0.5, len(sets))))
+    return survey(sets, [], effort="hooks", covariates={"depth": {"column": "depth", "spline": 3}})
+
+
+def fixed_by_lot(rng: Generator) -> Survey:
+    """Sites are drawn afresh from 400 for seven years. Then eighty of them, drawn by lot, are kept."""
+    sets, mean = _plain(rng, 4 * np.exp(rng.normal(0, 0.12, 13).cumsum()), n=80)
+    kept = rng.permutation(400)[:80]
+    sets["site"] = np.concatenate([rng.permutation(400)[:80] if year < 7 else kept for year in range(13)])
+    mean = mean * rng.lognormal(0, 0.4, 400)[sets.site]
+    return _counted(rng, sets, mean, factors={"site": "site"}, random=["site"])
+
+
+def boom_and_bust(rng: Generator) -> Survey:
+    """A short-lived stock changes twofold in an ordinary year, and its good years come in runs."""
+    logs = np.zeros(18)
+    for year in range(1, 18):
+        logs[year] = 0.5 * logs[year - 1] + rng.normal(0, 0.7)
+    sets, mean = _plain(rng, 5 * np.exp(logs), n=70)
+    sets["catch"] = rng.gamma(rng.poisson(mean / 2), 3).round(1)
+    return survey(sets, [], covariates={"depth": {"column": "depth", "spline": 3}})
+
+
+def logbooks(rng: Generator) -> Survey:
+    """Landings are in proportion to days and to pots, which vary widely. Eight vessels differ in power."""
+    sets, mean = _plain(rng, 0.01 * np.exp(rng.normal(0, 0.12, 11).cumsum()), n=160)
+    sets["vessel"] = rng.choice(list("ABCDEFGH"), len(sets))
+    sets["days"] = 1 + rng.poisson(2.5, len(sets))
+    sets["pots"] = 10 * rng.integers(3, 20, len(sets))
+    mean = mean * sets.days * sets.pots * sets.vessel.map(dict(zip("ABCDEFGH", rng.lognormal(0, 0.3, 8), strict=True)))
+    sets["catch"] = rng.gamma(2 * rng.poisson(mean * rng.gamma(3, 1 / 3, len(sets))), 4).round(1)
+    keys = {"factors": {"vessel": "vessel"}, "covariates": {"depth": {"column": "depth", "spline": 3}}}
+    return survey(sets, [], effort=["days", "pots"], **keys)
+
+
+def recovery(rng: Generator) -> Survey:
+    """After a ban, the stock grows by half in each of four years."""
+    sets, mean = _plain(rng, 2 * 1.5 ** (np.arange(14) - 6).clip(0, 4) * rng.lognormal(0, 0.1, 14), n=100)
+    sets["catch"] = rng.gamma(rng.poisson(mean * rng.gamma(2, 0.5, len(sets))), 2).round(1)
+    return survey(sets, [], covariates={"depth": {"column": "depth", "spline": 3}})
+
+
+def remarks(rng: Generator) -> Survey:
+    """Observers write ever more remarks, which mean nothing for the catch. A few tows are cut short."""
+    sets, mean = _plain(rng, 0.15 * rng.lognormal(0, 0.25, 12), n=110)
+    written = rng.random(len(sets)) < 0.03 * (sets.year - 1994)
+    sets["remark"] = np.where(written, rng.choice(["rain", "seal seen", "weed", "swell"], len(sets)), "")
+    sets["minutes"] = np.where(rng.random(len(sets)) < 0.04, rng.integers(10, 30, len(sets)), 30)
+    return _counted(rng, sets, mean * sets.minutes, effort="minutes")
+
+
+def rotating_panels(rng: Generator) -> Survey:
+    """Of ninety reefs, each is dived in two years running and then rests for four. Dives last a varying time."""
+    sets, mean = _plain(rng, 0.12 * 0.97 ** np.arange(15) * rng.lognormal(0, 0.15, 15), n=90)
+    sets["reef"] = (sets.index % 30 + 15 * (sets.year - 1995)) % 90
+    sets["minutes"] = rng.integers(25, 56, len(sets))
+    mean = mean * sets.minutes * rng.lognormal(0, 0.4, 90)[sets.reef]
+    return _counted(rng, sets, mean, effort="minutes", factors={"reef": "reef"}, random=["reef"])
+
+
+def spring_and_autumn(rng: Generator) -> Survey:
+    """Nets are set in two seasons of each year, for soaks of 10 to 16 hours, and catch more in the autumn."""
+    sets, mean = _plain(rng, 0.2 * np.exp(rng.normal(0, 0.15, 12).cumsum()), n=120)
+    autumn = rng.random(len(sets)) < 0.5
+    days = pd.to_timedelta(rng.integers(90, 160, len(sets)) + 165 * autumn, "D")
+    sets["date"] = (pd.to_datetime(sets.year.astype(str)) + days).dt.strftime("%Y-%m-%d")
+    sets["season"] = np.where(autumn, "autumn", "spring")
+    sets["hours"] = rng.uniform(10, 16, len(sets)).round(1)
+    return _counted(rng, sets, mean * sets.hours * 1.6**autumn, effort="hours", factors={"season": "season"})
+
+
 def _named(*simulators: Simulator) -> dict[str, Simulator]:
     return {simulate.__name__.replace("_", "-"): simulate for simulate in simulators}
 
 
-# The checks' thresholds were set on the first. The second were written afterwards, and the manual gives their figures
-# from before any check was changed for them.
+# The checks' thresholds were set on the first kinds. The second were written afterwards, and nothing was set on them.
 TUNED_ON = CLEAN | {f"{name}, cluttered": cluttered(simulate) for name, simulate in CLEAN.items()}
 TUNED_ON |= _named(long_series, short_series, collapse, neighbours, trips, lumps)
 TUNED_ON |= _named(fixed_stations, scarce, cycles, regions)
-HELD_OUT = _named(overlapping_vessels, shorter_tows, size_limit, year_classes)
-HELD_OUT |= _named(gillnet_days, stratified_trawl, cold_years, lost_sheets)
+TUNED_ON |= _named(overlapping_vessels, shorter_tows, size_limit, year_classes)
+TUNED_ON |= _named(gillnet_days, stratified_trawl, cold_years, lost_sheets)
+HELD_OUT = _named(longlines, fixed_by_lot, boom_and_bust, logbooks)
+HELD_OUT |= _named(recovery, remarks, rotating_panels, spring_and_autumn)
 
 
 def warnings_drawn(replicates: int, kinds: dict[str, Simulator]) -> pd.DataFrame:

@@ -58,7 +58,7 @@ def redundant_variables(analysis: Analysis) -> Findings:
             words = Term(one, quoted=True), " and ", Term(other, quoted=True), text
             yield finding("factors", "warning", words, f'Remove "{other}" from the spec.')
     for inner, _, nested in nesting(
-        rows, [name for name in spec.factors if name not in random_terms(analysis.estimate)]
+        rows, [name for name in spec.factors if name not in [*random_terms(analysis.estimate), *spec.grouping]]
     ):
         remedy = predictively(spec, {"random": [*spec.random, inner]})
         yield finding("factors", "note", (nested, ", so their effects overlap."), "If its levels are alike,", remedy)
@@ -94,7 +94,7 @@ def tied_to_year(analysis: Analysis) -> Findings:
         pairs = analysis.rows.collapse(["year", name])[0]
         pairs = pairs.take(analysis.index.n_positive.to_numpy()[pairs.codes["year"]] > 0)
         noun = spec.record
-        random = name in random_terms(analysis.estimate)
+        random = name in [*random_terms(analysis.estimate), *spec.grouping]
         apart = years_apart(pairs.values("year"), pairs.codes[name], random)
         if not len(apart) and spec.predictive and not random:
             pairs = pairs.take(pairs.mean > 0)

@@ -170,7 +170,7 @@ def pure_levels(analysis: Analysis) -> Findings:
         words: Words = cell_name(first.term, first.level), text
         yield finding("levels", "note", words, MERGE, {}, spec.columns.get(first.term, ""))
     for name in spec.factors:
-        if name in spec.random:
+        if name in [*spec.random, *spec.grouping]:
             continue
         levels = rows.levels[name]
         n = np.bincount(rows.codes[name])

@@ -36,7 +36,7 @@ CELLS_ACROSS = 8
 MOST_BLANK = 0.25  # of the positives, which a number that is added to the model may cost
 EFFORT_ERRORS = 3.0
 # Catch goes as a power of effort, which should be 1. Beyond these it is a warning even if the trend is not moved:
-LEAST_POWER = 0.3  # a rate that is divided again has 0
+LEAST_POWER = 1 / 3  # a rate that is divided again has 0
 MOST_POWER = 2.0  # a logarithm has about its own mean
 NOTABLE_SLOPE = 0.3
 EITHER = (
@@ -124,7 +124,7 @@ def _omitted_columns(analysis: Analysis) -> Iterator[Alternative]:
 def _as_factor(profile: Profile, column: str) -> object:
     """Write the recipe of a factor: a number in bins, or labels with any common blank as a level of its own."""
     if profile.levels is None:
-        breaks = {float(f"{value:.3g}") for value in np.nanquantile(profile.values, [0.2, 0.4, 0.6, 0.8])}
+        breaks = {float(f"{value:.3g}") for value in np.nanquantile(profile.values, np.arange(1, BINS) / BINS)}
         return {"column": column, "breaks": sorted(breaks)}
     if np.isnan(profile.values).mean() < SMALL_LOSS:
         return column
@@ -175,6 +175,8 @@ def _adding(analysis: Analysis, profile: Profile, curve: Keys) -> Alternative:
 def _unselected_variables(analysis: Analysis) -> Iterator[Alternative]:
     """A variable that drifts with time has little deviance left once year is in, and is the one that must stay."""
     base = analysis.final_model
+    if analysis.spec.predictive:  # which leaves none out
+        return
     for name, column in analysis.spec.columns.items():
         keys = _forcing(analysis, name)
         bins = profiles(analysis).variable(name).bins()
@@ -298,7 +300,7 @@ def _effort(analysis: Analysis) -> Iterator[Alternative]:
         expected = shift_by(analysis.estimate, typical(profile.values, profile.years).values ** -slope)
         if expected.size > WORTH_FITTING and (added := _adding(analysis, profile, {"log": True})).shift.matters:
             yield added._replace(cause=found.cause, advice=f"{advice} Otherwise,", comment="", check="effort")
-        elif power - error > MOST_POWER or power + error < LEAST_POWER:
+        elif not LEAST_POWER < power < MOST_POWER:
             yield found._replace(advice=advice)
         elif abs(slope) > NOTABLE_SLOPE:
             yield found._replace(status="note")

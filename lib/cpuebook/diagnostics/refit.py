@@ -104,6 +104,7 @@ def without(spec: Spec, term: str) -> Spec:
             "covariates": {name: spec.covariates[name] for name in others(list(spec.covariates))},
             "interactions": others(spec.interactions),
             "random": others(spec.random),
+            "grouping": others(spec.grouping),
             "area": spec.area if spec.area and others([f"year*{spec.area.factor}"]) else None,
         }
     )
@@ -132,12 +133,12 @@ def other_approach(spec: Spec, index: Estimate) -> Spec:
         return spec.model_copy(update=changes | {"approach": "predictive", "area": area, "random": alone})
     if alone:
         changes["binomial"] = changes["positive"] = PartSpec(random=alone)
-    factors = dict(spec.factors)
+    factors = {name: recipe for name, recipe in spec.factors.items() if name not in spec.grouping}
     for name, curve in spec.curves.items():
         quartiles = np.quantile(index.rows.values(name), [0.25, 0.5, 0.75], method="lower")
         factors[name] = Factor(column=curve.column, breaks=np.unique(quartiles).tolist(), closed="right")
     changes |= {"approach": "sedar", "factors": factors, "covariates": {}, "area": None, "space": None}
-    return spec.model_copy(update=changes | {"random": [], "interactions": []})
+    return spec.model_copy(update=changes | {"random": [], "interactions": [], "grouping": []})
 
 
 def refit(rows: Rows, spec: Spec, reported: bool = False, start: Estimate | None = None) -> Floats:

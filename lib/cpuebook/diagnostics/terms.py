@@ -148,7 +148,8 @@ def effects(result: Result) -> pd.DataFrame:
     found = []
     for part in prediction(result, "The table of effects").parts:
         if fit := part.fit:
-            found += [_effect(fit, term).assign(part=part.name, term=term) for term in result.spec.variables]
+            terms = [name for name in result.spec.variables if name not in result.spec.grouping]
+            found += [_effect(fit, term).assign(part=part.name, term=term) for term in terms]
     columns = ["part", "term", "level", "effect", "lcl", "ucl"]
     if not found:
         return pd.DataFrame(columns=columns)
