@@ -22,7 +22,7 @@ def public():
     names = {name: getattr(cpuebook, name) for name in cpuebook.__all__ if name not in ("__version__", "diagnostics")}
     for kind in (cpuebook.Records, cpuebook.Choice, cpuebook.Result):
         names |= {f"{kind.__name__}.{name}": member for name, member in vars(kind).items() if name[0] != "_"}
-    del names["Records.prepared"]  # for the library's own layers, as its help says
+    del names["Records.prepared"], names["Result.measured"]  # for the library's own layers, as their help says
     return names | {f"diagnostics.{name}": getattr(diagnostics, name) for name in diagnostics.__all__}
 
 

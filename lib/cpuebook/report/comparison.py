@@ -1,6 +1,7 @@
 """Any number of indices, in one figure and one table."""
 
 from collections.abc import Iterator, Mapping
+from textwrap import fill
 from typing import Any
 
 import matplotlib.figure
@@ -11,7 +12,7 @@ from ..errors import InputError, counted, listing, plural, sentence_case
 from ..models import limits
 from ..result import Result
 from .columns import without_blanks
-from .drawing import SCALES, draw_index, grid, panels, series_look, shorten, styled, yearly
+from .drawing import LINE, SCALES, draw_index, grid, panels, series_look, shorten, styled, yearly
 from .exhibit import with_legend
 from .page.blocks import SIMULATED, Blocks, Figure, Table, several
 from .style import Looks, above_or_below, either, formatted, percent
@@ -118,11 +119,11 @@ def overview(results: Mapping[str, Result]) -> Iterator[Figure | Table]:
     """Series that need not agree, as of different species: a panel and a row for each."""
     if not results:
         return
-    canvas, axes, _ = grid(len(results), sharex=True)
+    canvas, axes, columns = grid(len(results), sharex=True)
     clipped = False
     for panel, (name, result) in zip(axes, results.items(), strict=True):
         clipped |= draw_index(panel, result.index, result.spec.paper.scale)
-        panel.set(title=shorten(sentence_case(name), 30), xlabel="", ylabel="")
+        panel.set(title=fill(sentence_case(name), LINE // columns, max_lines=2, placeholder="…"), xlabel="", ylabel="")
         panel.locator_params("x", nbins=4)
         panel.tick_params(labelbottom=True)
     canvas.supylabel("Relative index")

@@ -325,21 +325,21 @@ def _shown_once(reported: dict[str, Result], show: Callable[[Result], Content]) 
 
 
 def _said_once(paragraphs: dict[str, list[str]]) -> Iterator[Markdown]:
-    """Merge each series' paragraphs. The sentences with which all begin or end a paragraph are given once."""
+    """Merge the series' paragraphs. A sentence that all have is given once, and what lies between goes by its series."""
     for versions in zip(*paragraphs.values(), strict=True):
         sentences = [SENTENCE_END.split(version) for version in versions]
-        opening = _common_start(sentences)
-        closing = _common_start([own[len(opening) :][::-1] for own in sentences])[::-1]
-        middles: dict[str, list[str]] = {}
-        for name, own in zip(paragraphs, sentences, strict=True):
-            middles.setdefault(" ".join(own[len(opening) : len(own) - len(closing)]), []).append(name)
-        yield Markdown(" ".join(opening))
-        yield from (_about(listing(names, len(names)), text) for text, names in middles.items() if text)
-        yield Markdown(" ".join(closing))
-
-
-def _common_start(lists: list[list[str]]) -> list[str]:
-    return [items[0] for items in takewhile(lambda items: len(set(items)) == 1, zip(*lists, strict=False))]
+        shared = set(sentences[0]).intersection(*sentences)
+        own = {name: iter(one) for name, one in zip(paragraphs, sentences, strict=True)}
+        run: list[str] = []
+        for sentence in [*filter(shared.__contains__, sentences[0]), ""]:
+            before: dict[str, list[str]] = {}
+            for name, rest in own.items():
+                before.setdefault(" ".join(takewhile(sentence.__ne__, rest)), []).append(name)
+            if any(before) or not sentence:
+                yield Markdown(" ".join(run))
+                yield from (_about(listing(names, len(names)), text) for text, names in before.items() if text)
+                run = []
+            run.append(sentence)
 
 
 def _about(series: str, text: str) -> Markdown:

@@ -24,10 +24,10 @@ def _which_parts(parts: list[str]) -> str:
 def _parts(result: Result, index: Index) -> str:
     noun = escape(result.spec.record)
     form = "delta-lognormal"
-    positive = "The positive part, a normal model, was fitted to ln CPUE"
+    positive = "a normal model of ln CPUE"
     if result.spec.method.distribution == "gamma":
         form = "delta-gamma form of the delta"
-        positive = "The positive part, a gamma model with a log link, was fitted to the CPUE"
+        positive = "a gamma model of CPUE, with a log link"
     binomial = f"No binomial model was fitted: every {noun} is in a year or factor level where all or none had a catch."
     if fit := index.binomial.fit:
         unit = counted(fit.size, noun)
@@ -36,12 +36,13 @@ def _parts(result: Result, index: Index) -> str:
         phi = "fixed at 1"
         if fit.estimated_dispersion:
             phi = f"estimated at {fit.dispersion:.2f}"
-        binomial = (
-            f"The binomial part, with a logit link, gives the probability that a {noun} is positive (has a catch); "
-            f"it was fitted to {unit}, with the dispersion {phi}."
-        )
+        binomial = f"The binomial part was fitted to {unit}, with the dispersion {phi}."
     positives = counted(result.index.n_positive.sum(), f"positive {noun}")
-    return f"The index follows the {form} method (Lo et al. 1992). {binomial} {positive} of the {positives}."
+    return (
+        f"The index follows the {form} method (Lo et al. 1992). Its binomial part, with a logit link, gives the "
+        f"probability that a {noun} is positive (has a catch), and its positive part is {positive}. "
+        f"{binomial} The positive part was fitted to the {positives}."
+    )
 
 
 def _candidates(result: Result, selected: list[SelectedPart]) -> str:
@@ -92,7 +93,7 @@ def _index(result: Result, index: Index) -> str:
         f"in the binomial part and {WEIGHTS[method.positive_weights]} in the positive part"
     )
     if any(name in part.terms for part in index.parts for name in result.spec.covariates):
-        means += ", and covariates at their means"
+        means += ". Covariates are held at their means"
     if method.distribution == "gamma":
         rate = "the mean CPUE of positive catches, taken back from the log scale"
     elif method.back_transform == "lo":
