@@ -1,13 +1,19 @@
 """Whatever moves an index is listed among the differences between two analyses."""
 
+import shutil
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import cpuebook
+from cpuebook.cli import main
+from cpuebook.report import earlier
 from cpuebook.report.differences import NO_BEARING, differences
+from cpuebook.report.page import Parameters
 from cpuebook.spec import Spec, as_mapping, load_spec
-from support import SPEC, survey
+from sedarbook.papers import Chapter
+from support import ROOT, SPEC, survey
 
 PREDICTIVE = {
     **SPEC,
@@ -106,7 +112,7 @@ def test_a_change_of_any_key_is_listed_unless_the_index_stays(sets, keys):
 
 
 def test_the_keys_that_are_passed_over_are_keys():
-    assert {key.split(".")[0] for key in NO_BEARING.split()} - {"series", "alternatives"} <= set(Spec.model_fields)
+    assert {key.split(".")[0] for key in NO_BEARING.split()} <= set(Spec.model_fields)
 
 
 TABLE = {"join": "set", "species": "name", "target": "cod", "count": "number"}
@@ -152,3 +158,27 @@ def test_each_change_by_hand_is_listed_once(sets):
         f"By hand, {(sets.area != 'West').sum()} of 400 records were kept (area != 'West').",
         "By hand, the values of catch were changed.",
     ]
+
+
+def test_an_update_lists_another_catch_and_sets_dropped_by_hand(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    shutil.copy(ROOT / "data" / "hammerhead-fsu" / "records.csv", "sets.csv")
+    assert main(["new", "sets.csv", "--like", "hammerhead-fsu", "--series", "great"]) == 0
+
+    def listed(records):
+        *_, last = earlier.departures(cpuebook.fit(records, "year", "year"))
+        return dict(zip(last.data.Topic, last.data["This analysis"], strict=True))
+
+    records = cpuebook.prepare("sets.yml")
+    usual = listed(records)
+    other = listed(cpuebook.prepare("sets.yml", catch="scalloped_hammerhead"))
+    assert other == usual | {"Species": "Recorded as scalloped hammerhead"}
+    edit = f"By hand, {len(records) - 53} of {len(records)} sets were kept (a selection of rows)."
+    assert listed(records.sample(len(records) - 53, random_state=0)) == usual | {"Change by hand": edit}
+
+
+def test_a_chapter_knows_that_a_code_for_missing_values_changes_it(shown):
+    chapter = Chapter("bonnethead-trammel", Parameters(changes={"missing": {"area": ["Winyah Bay"]}}))
+    chapter.begin()
+    assert chapter.changed
+    assert "Values of area taken as missing: Winyah Bay, instead of none." in str(shown)

@@ -221,7 +221,7 @@ def _plain(value: Any) -> str:
         return "; ".join(f"{key} {_plain(item)}" for key, item in value.items())
     if isinstance(value, list):
         return listing(map(_plain, value), MOST_NAMED)
-    return VALUES.get(str(value)) or tidy(value)
+    return VALUES.get(str(value)) or tidy(value).replace("_", " ")
 
 
 def _apart(value: Any, other: Any) -> str:
