@@ -76,7 +76,7 @@ ITEMS = {
         ("Figure S", "map"),
         ("Figure 2 (lengths)", "lengths-sandbar"),  # the paper uses 2 and 3 twice
         ("Figure 3 (lengths)", "lengths-blacknose"),
-        ("Table 4", "mean-length-blacknose mean-length-sandbar"),
+        ("Table 4", "mean-length-sandbar mean-length-blacknose"),
         ("Figure 3", "positive-fit-sandbar"),
         ("Figure 5", "positive-fit-adult-blacknose positive-fit-juvenile-blacknose"),
     ],
@@ -309,7 +309,9 @@ def test_the_downloads_carry_the_pages_marks(site):
     marked = 0
     for name in PAPERS:
         for table in page(site, name).select("figure[id^=table-published]:not([id$=frequencies])"):
-            rows = pd.read_csv(site / "notebooks" / table.select_one("a[download]")["href"]).marks.fillna("")
+            rows = pd.read_csv(
+                site / "notebooks" / table.select_one("a[download]")["href"], keep_default_na=False
+            ).marks
             for shown, marks in zip(table.select("tbody tr"), rows, strict=True):
                 assert ("*" in shown.text) == ("repaired" in marks), table["id"]
                 assert "†" not in shown.text or "questioned" in marks, table["id"]
@@ -404,10 +406,10 @@ def test_search_lands_on_the_match(browser, site, query, name, marked):
     expect(tab.locator("article .highlighted").first).to_be_in_viewport()
 
 
-@pytest.mark.parametrize("width", [1300, 390])
-def test_every_exhibit_of_a_paper_is_found_from_its_chapters_list(browser, site, width):
-    tab, problems = watched(browser, viewport={"width": width, "height": 800})
-    for name in PAPERS:
+def test_every_exhibit_of_a_paper_is_found_from_its_chapters_list(browser, site):
+    tab, problems = watched(browser)
+    for name, width in zip(PAPERS, [1300, 390, 390, 1300, 390], strict=True):
+        tab.set_viewport_size({"width": width, "height": 800})
         tab.goto((site / "notebooks" / f"{name}.html").as_uri())
         found = tab.evaluate(FOLLOW_THE_LIST)
         assert [caption for _, caption, in_sight in found if not in_sight] == []

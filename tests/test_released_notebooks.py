@@ -66,7 +66,7 @@ def test_a_released_notebook_gives_its_numbers(run_cells, shared_fits, request, 
         assert found[key] == pytest.approx(values, rel=tolerance), key
 
 
-@pytest.mark.parametrize("folder", ["released-3", "released-4"])
-def test_the_released_calculation_by_hand_still_agrees_with_the_library(capsys, folder):
-    exec("".join(cells(folder, "by-hand")), {})
+def test_the_released_calculation_by_hand_still_agrees_with_the_library(capsys):
+    assert cells("released-3", "by-hand") == cells("released-4", "by-hand")
+    exec("".join(cells("released-4", "by-hand")), {})
     assert "All 18 simulated years agree." in capsys.readouterr().out

@@ -89,7 +89,6 @@ def _as_paper(notebook: NotebookNode, downloads: str) -> list[NotebookNode]:
 
 
 def _myst(content: list[Piece], downloads: str) -> str:
-    """Tabs that follow one another make a set."""
     parts: list[str] = []
     for tab, group in groupby(content, lambda piece: piece.tab):
         held = list(group)
@@ -97,7 +96,7 @@ def _myst(content: list[Piece], downloads: str) -> str:
         if not tab:
             parts += shown
             continue
-        if parts[-1:] == ["::::"]:
+        if tab.position and parts[-1:] == ["::::"]:
             parts.pop()  # the set is not closed after all
         else:
             parts.append("::::{tab-set}")

@@ -161,7 +161,7 @@ def _one_series(draft: Draft, key: str, series: Series, sources: list[Source], f
     others = [name for name in targets(keys["catch"]) if column_key(name) != column_key(series.target)]
     if key or series.target in given:  # they were asked for by the paper's name for its species
         keys["names"] |= {name: series.target for name in others if name != UNSET}
-        asked.settled[series.target] = asked.settled.pop("target", None) or asked.settled.pop("catch", [UNSET])
+        asked.settled[series.target] = asked.settled.pop("target", []) or asked.settled.pop("catch", [UNSET])
         others = []
     elif others:
         asked.warn(

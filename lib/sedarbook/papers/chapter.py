@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -22,7 +23,6 @@ from cpuebook.report.page.blocks import (
     PUBLISHED,
     SIMULATED,
     Block,
-    Content,
     Markdown,
     Note,
     Table,
@@ -180,7 +180,7 @@ class Chapter(OlderCalls):
             return ""
         return "No closed seasons were given, so no trip was removed for them. Set the parameter closed_seasons."
 
-    def begin(self, result: Result | None = None, title: str = "") -> None:
+    def begin(self, result: Result | None = None, title: str = "") -> None:  # type: ignore[override]
         """Show the title, whose records these are, and how the analysis differs from the paper's.
 
         The last two hold their places at the top, and are rewritten when a result is attached.
@@ -204,7 +204,7 @@ class Chapter(OlderCalls):
             self.attach(result)
 
     def _describe(self, analysis: Spec | Result, update: bool = True) -> None:
-        spec = getattr(analysis, "spec", analysis)
+        spec = analysis.spec if isinstance(analysis, Result) else analysis
         self.simulated = spec.simulated
         emit_text(origin_of(spec), display_id="origin", update=update)
         self._list_changes("", list(map(str, differences(load_spec(self.path), analysis, self._stated))), update)
@@ -321,7 +321,7 @@ class Chapter(OlderCalls):
                     results[name] = result
         return results
 
-    def show(self, *content: Content, series: str = "", number: str = "") -> None:
+    def show(self, *content: Any, series: str = "", caption: str = "", number: str = "") -> None:
         """Show tables, figures and sentences, in order.
 
         Parameters
@@ -330,6 +330,8 @@ class Chapter(OlderCalls):
             None shows nothing.
         series : str
             The series' name, on a page that has several.
+        caption : str
+            The caption of a DataFrame or a figure of your own, as for `Page.show`.
         number : str
             The paper's own number for them, such as "Figure 3". Where ours stand in for a picture that our copy has
             lost, a line first says what that showed.
@@ -338,11 +340,15 @@ class Chapter(OlderCalls):
         --------
         >>> chapter.show(residuals.positive_fit(rerun), number="Figure 3")
         """
-        blocks = with_number(in_series(content, series), number)
-        if number and not any(getattr(block, "source", "").startswith(PUBLISHED) for block in blocks):
-            blocks.insert(0, Markdown(f"*The paper's {number}:* {self.published.paper.contents[number]}"))
-        for one in blocks:
-            self._show(one, self._tab)
+        if number:
+            blocks = with_number(content, number)
+            if not any(getattr(block, "source", "").startswith(PUBLISHED) for block in blocks):
+                blocks.insert(0, Markdown(f"*The paper's {number}:* {self.published.paper.contents[number]}"))
+            content = tuple(blocks)
+        super().show(*content, series=series, caption=caption)
+
+    def _show(self, block: Block, tab: Tab | None = None) -> None:
+        super()._show(block, tab or self._tab)
 
     @contextmanager
     def tab(self, title: str) -> Iterator[None]:
@@ -362,7 +368,7 @@ class Chapter(OlderCalls):
         >>> with chapter.tab("Questions"):
         ...     chapter.show(published.questions())
         """
-        self._tab = Tab(0, title)
+        self._tab = Tab(1, title)  # it joins any set of tabs that is just before it
         try:
             yield
         finally:

@@ -5,7 +5,6 @@ from pathlib import Path
 
 import pandas as pd
 
-from cpuebook.audit.rule import EVERY_ROW
 from cpuebook.errors import counted, listing
 from cpuebook.report.page.blocks import PUBLISHED, Block, Blocks, Figure, Markdown, Table, escape, heading, several
 
@@ -17,8 +16,8 @@ from ..review.findings import (
     OPEN,
     PaperFinding,
     copy_damage,
-    disputed,
     findings_of,
+    marks,
     outcomes,
 )
 from ..review.tables import Paper, PublishedTable, read_paper
@@ -217,7 +216,7 @@ def of_paper(folder: Path) -> Iterator[Block]:
     sections = {
         "What matters most": review.headlines() + review.restored_cvs(),
         "The rest": review.other_findings(),
-        "Repairs to our copy": _bullets(_notes(folder)),
+        "Repairs to our copy": review.repairs(),
     }
     for title, blocks in sections.items():
         if blocks:
@@ -230,19 +229,18 @@ def marked(table: PublishedTable, rows: pd.Index) -> tuple[pd.DataFrame, str]:
 
     A column that is disputed as a whole is named in a sentence, and its cells are not marked.
     """
-    marks = pd.DataFrame("", table.printed.index, table.printed.columns)
-    for number, column in table.repairs[["row", "column"]].to_numpy():
-        if column not in table.ROW.WORDS:
-            marks.loc[number, column] = "*"
-    failed = disputed(table)
-    for cell in {(found.row.number, found.column) for found in failed if found.row[found.column]}:
-        marks.loc[cell] += "†"
-    columns = {found.row.heading(found.column) for found in failed if found.row is EVERY_ROW}
-    shown = marks.loc[rows].to_numpy().sum()
-    notes = [f"{mark} {meaning}." for mark, meaning in MARKS.items() if mark in shown]
+    cells = table.printed.loc[rows]
+    notes = []
+    columns = set()
+    for row, column, sign, _ in marks(table):
+        if row is None:
+            columns.add(table.rows()[0].heading(column))
+        elif row in rows and cells.loc[row, column]:
+            cells.loc[row, column] += sign
+            notes.append(f"{sign} {MARKS[sign]}.")
     if columns:
         notes.append(f"Our findings question every printed {listing(sorted(columns))}.")
-    return (table.printed + marks).loc[rows], " ".join(notes)
+    return cells, " ".join(dict.fromkeys(notes))
 
 
 def tally() -> Table:

@@ -9,7 +9,7 @@ from collections.abc import Container
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -51,6 +51,13 @@ class Outcome(NamedTuple):
         return OPEN if self.comparison.reading else DISAGREE
 
 
+class Mark(NamedTuple):
+    row: Any  # None for the whole column
+    column: str
+    sign: str
+    words: str
+
+
 @dataclass
 class PaperFinding:
     """All that one rule found of one kind in a paper, with what other rules found in support. Or a slip in its text."""
@@ -75,22 +82,24 @@ def outcomes(paper: Paper) -> list[Outcome]:
     return made
 
 
-def disputed(table: PublishedTable) -> list[Comparison]:
-    """The comparisons that question one of a table's cells, or a whole column."""
-    made = [found for _, source, found in outcomes(table.paper) if source is table]
-    return [found for found in made if found.column and not found.holds]
+def marks(table: PublishedTable) -> list[Mark]:
+    """The numbers in a table that we repaired, and then those that we question."""
+    found = [
+        Mark(row, column, "*", f"{column} repaired (our copy has {extracted})")
+        for row, column, extracted, _, _ in table.repairs.to_numpy()
+        if column not in table.ROW.WORDS
+    ]
+    for _, source, made in outcomes(table.paper):
+        if source is table and made.column and not made.holds:
+            found.append(Mark(made.row.number, made.column, "†", f"{made.column} questioned in our findings"))
+    return list(dict.fromkeys(found))
 
 
 def remarks(table: PublishedTable, columns: Container[str]) -> pd.Series:
-    """For a download, each row's marks in words: which of these columns we repaired, and which we question."""
-    said = pd.Series("", table.printed.index)
-    for number, column, extracted, _, _ in table.repairs.to_numpy():
-        if column in columns and column not in table.ROW.WORDS:
-            said[number] += f"{column} repaired (our copy has {extracted}); "
-    for number, column in dict.fromkeys((found.row.number, found.column) for found in disputed(table)):
-        if column in columns:
-            said[said.index if number is None else number] += f"{column} questioned in our findings; "
-    return said.str.removesuffix("; ")
+    """For a download, each row's marks on these columns, in words."""
+    found = [mark for mark in marks(table) if mark.column in columns]
+    rows = table.printed.index.to_series()
+    return rows.map(lambda row: "; ".join(mark.words for mark in found if mark.row in (row, None)))
 
 
 def findings_of(paper: Paper) -> list[PaperFinding]:

@@ -96,6 +96,7 @@ def _bic_size(row: Row, table: PublishedTable) -> Span | None:
 @rule(2, "BIC does not fit the AIC and the size of the model.")
 def bic(table: PublishedTable) -> Comparisons:
     """The penalty counts the residual df, the levels of the first random term, or a fixed-effect model's records."""
+
     def from_aic(parameters: int, aic: float, n: float) -> float:
         return aic + parameters * (math.log(n) - 2)
 
