@@ -309,9 +309,8 @@ def test_the_downloads_carry_the_pages_marks(site):
     marked = 0
     for name in PAPERS:
         for table in page(site, name).select("figure[id^=table-published]:not([id$=frequencies])"):
-            rows = pd.read_csv(
-                site / "notebooks" / table.select_one("a[download]")["href"], keep_default_na=False
-            ).marks
+            file = site / "notebooks" / table.select_one("a[download]")["href"]
+            rows = pd.read_csv(file, keep_default_na=False).marks
             for shown, marks in zip(table.select("tbody tr"), rows, strict=True):
                 assert ("*" in shown.text) == ("repaired" in marks), table["id"]
                 assert "†" not in shown.text or "questioned" in marks, table["id"]

@@ -33,7 +33,7 @@ from support import PAPERS, ROOT, shared
 
 PANEL = (
     "table-comparison table-checks figure-steps figure-influence figure-quantile-residuals figure-proportion-positive "
-    "figure-retrospective figure-sensitivity table-sensitivity table-random-terms figure-bootstrap"
+    "figure-retrospective figure-sensitivity table-sensitivity figure-bootstrap"
 )
 
 
@@ -81,6 +81,7 @@ def test_another_file_and_other_years(run_cells, tmp_path, name):
     keep = {column: rule for column, rule in spec.keep.items() if not rule.outside}
     direct = standardize(spec.model_copy(update={"years": (first, last), "keep": keep}), tmp_path / "mine.csv")
     assert list(index["index"]) == pytest.approx(list(direct.index["index"]), nan_ok=True)
+    assert ("table-random-terms" in ids) == ((direct.mixed_models.part == "binomial").sum() > 1)
     with_factors = {part for part in ("binomial", "positive") if len(direct.model[part]["terms"]) > 1}
     assert {plot.key.split("-")[1] for plot in influence.cdi(direct, least=0)} == with_factors != set()
 

@@ -298,7 +298,7 @@ def test_the_findings_page_lists_each_finding_once():
     total = sum(len(review_paper(DATA / paper / "published")) for paper in PAPERS)
     assert numbers == [str(number + 1) for number in range(total - len(errata))]
     assert len(errata) >= 20
-    assert shown.tally().data[list(shown.KINDS.values())].to_numpy().sum() == total
+    assert shown.tally().data[[*shown.KINDS.values(), "Errata"]].to_numpy().sum() == total
 
 
 def test_findings_on_a_revised_index_say_so_and_rank_lower(tmp_path):

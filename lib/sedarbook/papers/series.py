@@ -183,7 +183,7 @@ def _survival(table: PublishedTable) -> str:
 def sensitivity_cvs(table: PublishedTable) -> Table:
     years = advise(table).years
     looks: Looks = {column: (f"{BARS[column][0]} CV", ".2f") for column in years.filter(BARS)}
-    caption = f"{table.name}: the CVs of the paper's {table.label}, and our smaller ones. None is simulated."
+    caption = f"{table.name}: the CVs of the paper's {table.label}, and our smaller ones, made from its index."
     return Table("sensitivity-cvs", OURS, caption, years, formatted(years, {"year": ("Year", str)} | looks))
 
 

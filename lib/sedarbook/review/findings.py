@@ -90,7 +90,7 @@ def marks(table: PublishedTable) -> list[Mark]:
         if column not in table.ROW.WORDS
     ]
     for _, source, made in outcomes(table.paper):
-        if source is table and made.column and not made.holds:
+        if source is table and made.column in table.printed and not made.holds:
             found.append(Mark(made.row.number, made.column, "†", f"{made.column} questioned in our findings"))
     return list(dict.fromkeys(found))
 
