@@ -229,13 +229,13 @@ class Tweedie(Likelihood):
         return Slopes(value, observed - expected, (p - 1) * observed + (2 - p) * expected)
 
     def constant(self, rows: Rows, shape: Floats) -> float:
-        from scipy.interpolate import CubicSpline
-
         phi = self.dispersion(shape)
         p = self.power(shape)
         if len(self.logs) <= self.GRID:
             series = _tweedie_series(self.logs, phi, p)
         else:
+            from scipy.interpolate import CubicSpline  # which is slow to load
+
             grid = np.linspace(self.logs[0], self.logs[-1], self.GRID)
             series = CubicSpline(grid, _tweedie_series(grid, phi, p))(self.logs)
         return float(self.times @ (series - self.logs))

@@ -1,6 +1,7 @@
 """The predictive index: the mean catch rate that the model predicts if every record had been made in that year."""
 
 from collections.abc import Iterator
+from copy import copy
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -68,6 +69,13 @@ class Prediction(Estimate):
         if not isinstance(parts, tuple):
             return None
         return _index(self.model, distribution, parts, self.tried)
+
+    def with_limits(self, records: Rows, spec: Spec) -> "Prediction":
+        """The same fits, under a spec that differs only in its `cluster` and `method.variance`."""
+        model = copy(self.model)
+        model.records, model.spec = records, spec
+        members = [_index(model, member.distribution, member.parts, self.tried) for member in self.members]
+        return Average.of(members) if len(members) > 1 else members[0]
 
     def within(self, factor: str, level: str) -> "Prediction":
         """The index of one level's records, such as an area's, from the same fits."""

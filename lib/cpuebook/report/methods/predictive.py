@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ...errors import counted, listing, plural
+from ...errors import listing, plural
 from ...models import Estimate, variables_of
 from ...models.predictive import Prediction
 from ...result import Result
@@ -46,7 +46,7 @@ def _distribution(result: Result, model: Estimate) -> str:
         )
     if model.distribution == "tweedie":
         return "CPUE, zeros included, was modelled as Tweedie, with a log link and a power between 1 and 2."
-    positives = counted(result.index.n_positive.sum(), f"positive {noun}")
+    positives = f"positive {plural(noun)}"
     positive = f"A gamma model with a log link was fitted to the CPUE of the {positives}."
     if model.distribution == "lognormal":
         positive = (
@@ -85,7 +85,7 @@ def _as(variables: list[str], one: str, many: str) -> str:
 def _terms(result: Result) -> str:
     spec = result.spec
     names = Names(spec)
-    factors = [names.term(name) for name in spec.factors if name not in spec.random]
+    factors = [names.term(name) for name in spec.factors if name in spec.fixed_terms]
     kinds = []
     if spec.method.years == "walk":
         kinds.append("year as a random walk")
