@@ -325,7 +325,7 @@ def _shown_once(reported: dict[str, Result], show: Callable[[Result], Content]) 
 
 
 def _said_once(paragraphs: dict[str, list[str]]) -> Iterator[Markdown]:
-    """Merge the series' paragraphs. A sentence that all have is given once, and what lies between goes by its series."""
+    """Merge the series' paragraphs. A sentence that all have is given once, and any other goes by its series."""
     for versions in zip(*paragraphs.values(), strict=True):
         sentences = [SENTENCE_END.split(version) for version in versions]
         shared = set(sentences[0]).intersection(*sentences)
