@@ -331,3 +331,10 @@ def test_the_keys_that_formulas_brought_open_and_survive_saving(tmp_path):
     assert (spec.fixed_terms, spec.curves["depth"].pivot) == (["year", "depth"], 0)
     spec.save(tmp_path / "spec.yml")
     assert load_spec(tmp_path / "spec.yml") == spec
+
+
+def test_a_factor_that_only_groups_is_checked_and_is_no_term_of_its_own(sets):
+    result = cpuebook.standardize("catch ~ depth + (1 | vessel/month)", sets[:400].round({"catch": 0}))
+    assert "fail" not in set(result.checks.status)
+    assert set(cpuebook.diagnostics.effects(result).term) == {"depth", "vessel"}
+    assert set(result.coefficients.term) == {"intercept", "year", "depth"}
