@@ -115,6 +115,14 @@ def test_all_of_a_papers_series_are_drafted_as_each_is_alone(paper):
     assert not series.same_species(load_spec(alone, {"catch": other}))
 
 
+def test_a_scientific_name_is_the_papers_species():
+    data = stand_ins("sandbar-blacknose-gillnet").replace({"Sandbar shark": "Carcharhinus_plumbeus"})
+    assert new(data, "sandbar-blacknose-gillnet/sandbar", "--catch", "none") == 0
+    spec = load_spec("sets.yml")
+    assert (spec.catch.target, spec.species) == (["Carcharhinus_plumbeus"], "sandbar shark")
+    assert published_series(spec.paper.continues).same_species(spec)
+
+
 def test_a_question_that_several_series_share_is_asked_once(monkeypatch, capsys):
     data = stand_ins("hammerhead-fsu").rename(columns={"depth_m": "Deep", "great_hammerhead": "SMOK"})
     replies = iter(["SMOK", "Deep"])

@@ -3,6 +3,7 @@ cited: the Gulf logbook working paper
 reference: >-
   Gulf logbook working paper. An index of blacktip shark from commercial longline logbooks in the Gulf of Mexico, 1996–2010.
   Our copy shows no title, authors or number.
+scientific: Carcharhinus limbatus
 index: published/index.csv
 models: >-
   subregion, year and hook spacing in the binomial part; and in the positive part subregion, days at sea, longline

@@ -3,6 +3,7 @@ cited: the Everglades working paper
 reference: >-
   Everglades working paper. An index of bonnethead from interviews of sport fishers in Everglades National Park,
   1983–2011. Our copy shows no title, authors or number.
+scientific: Sphyrna tiburo
 index: published/index.csv
 models: >-
   year, area, target, season and fisher in the binomial part, and year and area in the positive part, each with a

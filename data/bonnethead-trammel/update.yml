@@ -3,6 +3,7 @@ cited: Frazier and McCandless (2013)
 reference: >-
   Frazier, B.S. and McCandless, C.T. 2013. Standardized catch rates of bonnethead (*Sphyrna tiburo*) from the South
   Carolina Department of Natural Resources trammel net survey. SEDAR34-WP-32. SEDAR, North Charleston, SC. 11 pp.
+scientific: Sphyrna tiburo
 index: published/index.csv
 models: area, month, year and temperature in the binomial part, and depth and year in the positive part
 analysis: spec.yml

@@ -3,6 +3,7 @@ cited: SEDAR77-DW14
 reference: >-
   SEDAR77-DW14. Standardized abundance indices for great hammerhead from the Florida State University longline survey,
   with its addendum.
+scientific: Sphyrna mokarran
 columns:
   hooks: {about: the number of hooks, median: [10, 1000]}
   soak_hours: {about: "the soak time, in hours", also: [soak hr, soak hrs, soak h], unit: hours, median: [0.3, 12]}
@@ -42,4 +43,5 @@ indices:
     <<: *addendum
     index: published/addendum-scalloped.csv
     analysis: paper.yml#addendum-scalloped
+    scientific: Sphyrna lewini
     title: scalloped hammerhead, as in the addendum

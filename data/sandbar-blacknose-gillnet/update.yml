@@ -3,6 +3,7 @@ cited: Carlson and Bethea (SEDAR21-DW-01)
 reference: >-
   Carlson, J. and Bethea, D. Standardized catch rates of sandbar and blacknose shark from a fishery-independent gillnet
   survey in northwest Florida. SEDAR21-DW-01.
+scientific: Carcharhinus acronotus
 models: year alone in both parts
 columns:
   soak_hours: {about: "the soak time, in hours", also: [soak hr, soak hrs, soak h], unit: hours, median: [0.3, 12]}
@@ -23,4 +24,4 @@ indices:
     index: published/index-juvenile.csv
     models: year, area, season and depth in the binomial part, and year and set time in the positive part
   adult-blacknose: {analysis: "paper.yml#adult", index: published/index-adult.csv}
-  sandbar: {analysis: "paper.yml#sandbar", index: published/index-sandbar.csv}
+  sandbar: {analysis: "paper.yml#sandbar", index: published/index-sandbar.csv, scientific: Carcharhinus plumbeus}

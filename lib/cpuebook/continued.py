@@ -29,6 +29,7 @@ class Series(NamedTuple):
     columns: dict[str, Keys]
     stated: Keys | None = None  # words, by topic, for what the paper did but does not spell out
     advice: Sequence[str] = ()  # warnings for the draft
+    scientific: str = ""  # its species' name, which a file may use instead
     title: str = ""  # among several series, if its species does not tell it apart
 
     @property
@@ -36,10 +37,13 @@ class Series(NamedTuple):
         """The species or column of its catch."""
         return targets(self.spec["catch"])[0]
 
+    def is_target(self, name: str) -> bool:
+        return column_key(name) in (column_key(self.target), column_key(self.scientific))
+
     def same_species(self, spec: Spec) -> bool:
         """Whether a spec counts this species: by the same name, or by one that its `names` give as that."""
         named = [spec.names[name].name if name in spec.names else name for name in targets(spec.model_dump()["catch"])]
-        return set(map(column_key, named)) == {column_key(self.target)}
+        return bool(named) and all(map(self.is_target, named))
 
 
 def targets(catch: Any) -> list[str]:

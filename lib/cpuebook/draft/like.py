@@ -99,15 +99,17 @@ def _one_series(draft: Draft, key: str, series: Series, sources: list[Source], f
     paper = series.spec
     theirs = paper["catch"] if isinstance(paper["catch"], dict) else {"catch": paper["catch"]}
     answers = draft.answers
-    usual = theirs | {"year": paper["date"], "target": series.target, "catch": series.target}
+    usual = theirs | {"year": paper["date"]}
 
     def ask(question: Question) -> list[str]:
         """The paper's own species or column needs no question, if the file offers it."""
         wanted = set(map(column_key, as_list(usual.get(question.key, UNSET))))
         same = [name for name in question.likely if column_key(name) in wanted]
-        if key and question.key in ("target", "catch"):
-            question.text = f'Which is the paper\'s "{series.target}"?'
-            question.flag = f'--match "{series.target}"'
+        if question.key in ("target", "catch"):
+            same = list(filter(series.is_target, question.likely))
+            if key:
+                question.text = f'Which is the paper\'s "{series.target}"?'
+                question.flag = f'--match "{series.target}"'
         return same if len(same) == len(wanted) else answers.ask(question)
 
     count = [name for name in as_list(theirs.get("count", [])) if name in sources[-1]]
@@ -158,7 +160,7 @@ def _one_series(draft: Draft, key: str, series: Series, sources: list[Source], f
     keys["ignore"] = [name for name in keys["derive"] if name in sets]
     keys["names"] = {name: words for name, words in paper.get("names", {}).items() if name in mentions(keys)}
 
-    others = [name for name in targets(keys["catch"]) if column_key(name) != column_key(series.target)]
+    others = [name for name in targets(keys["catch"]) if not series.is_target(name)]
     if key or series.target in given:  # they were asked for by the paper's name for its species
         keys["names"] |= {name: series.target for name in others if name != UNSET}
         asked.settled[series.target] = asked.settled.pop("target", []) or asked.settled.pop("catch", [UNSET])
