@@ -64,7 +64,8 @@ def test_catch_out_of_proportion_to_effort(fault, base):
     hooks = 300 * 2**time * rng.lognormal(0, 0.25, len(sets))
     sets = sets.assign(hooks=hooks, catch=counts(rng, hooks / 30))
     spec = base | {"effort": "hooks"}
-    assert [row for row in rows(standardize(spec, sets), "effort") if "not in proportion" in row.message] == []
+    clean = standardize(spec, sets)
+    assert [row for row in rows(clean, "effort") if "not in proportion" in row.message] == []
     sets = sets.assign(hooks=np.log(hooks)) if fault == "logarithm" else sets.assign(catch=sets.catch / hooks)
     result = standardize(spec, sets)
     [row] = [row for row in rows(result, "effort") if "not in proportion" in row.message]
@@ -73,7 +74,7 @@ def test_catch_out_of_proportion_to_effort(fault, base):
     assert np.log1p(int(said) / 100) / np.log(1.1) == pytest.approx(power, rel=0.15, abs=0.25)
     after = follow(result, row, sets)
     assert (row.status, after.spec.approach) == ("warning", result.spec.approach)
-    assert abs(np.log(trend(after))) < 0.15 < abs(np.log(trend(result)))
+    assert abs(np.log(trend(after) / trend(clean))) < 0.15 < abs(np.log(trend(result) / trend(clean)))
 
 
 def test_a_rate_divided_twice_is_named_although_effort_hardly_varies_and_never_drifts():
