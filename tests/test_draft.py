@@ -295,7 +295,7 @@ def test_no_check_says_to_remove_what_was_drafted(spread):
 
 @pytest.mark.parametrize("name", ["fe_level_id", "lance", "set_in_trip", "Haul no"])
 def test_a_sets_number_within_its_trip_is_no_term(name):
-    frame = survey(n=1800).sort_values("year", ignore_index=True).assign(trip=lambda f: f.index // 30)
+    frame = survey(n=1800).sort_values("year", ignore_index=True, kind="stable").assign(trip=lambda f: f.index // 30)
     spec = spec_of(frame.assign(**{name: frame.index % 30 + 1}))
     assert (set(spec.variables), intercepts(spec)) == ({"area", "season", "depth", "hours", "trip"}, ["trip"])
 

@@ -77,7 +77,7 @@ def mean_cod(rows):
 
 
 def with_lengths(rows, name="length"):
-    rows = pd.concat([rows, rows[::2]]).sort_index()
+    rows = pd.concat([rows, rows[::2]]).sort_index(kind="stable")
     return rows.assign(**{name: np.random.default_rng(1).integers(20, 90, len(rows))})
 
 

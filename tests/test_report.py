@@ -209,17 +209,19 @@ def test_an_earlier_index_is_compared_over_the_common_years(tmp_path):
     assert "within 1% of “This index” in each" in figure.reading
     [line] = [line for line in figure.figure.axes[0].lines if line.get_label() == "Last year"]
     assert line.get_ydata()[2:] == pytest.approx(own.relative_index.to_numpy())
-    assert table.shown["Median CV"][1] == ""
+    assert not any("earlier" in title and "CV" in title for title in table.shown)
+    released = "label first last years correlation trend_earlier trend_now cv_earlier cv_now widest_year widest_gap"
+    assert list(table.data) == released.split()
 
     halving = "year,index,cv\n" + "".join(f"{2000 + k},{0.5**k},0.3\n" for k in range(4))
     _, figure, table = compared(tmp_path, halving)
-    assert table.data.recent_change[1] == pytest.approx(-0.75)
-    assert table.data.median_cv[1] == 0.3
-    assert table.data.correlation[1] == pytest.approx(np.corrcoef(own["index"][:4], 0.5 ** np.arange(4))[0, 1])
+    assert table.data.trend_earlier[0] == pytest.approx(-0.5)
+    assert table.data.cv_earlier[0] == 0.3
+    assert table.data.correlation[0] == pytest.approx(np.corrcoef(own["index"][:4], 0.5 ** np.arange(4))[0, 1])
 
     _, figure, table = compared(tmp_path, "year,index\n2001,1\n2004,9\n")
     assert figure.reading.startswith("Over the 2 years that they share")
-    assert "r" not in table.shown, "two points always correlate"
+    assert "Correlation" not in table.shown, "two points always correlate"
 
 
 @pytest.mark.parametrize(
@@ -391,7 +393,7 @@ def test_a_name_that_is_also_a_word_changes_no_sentence():
     """Records of one trip are alike, so a check speaks of them, and a year without a catch brings a warning."""
     trip = np.arange(len(DATA)) // 12
     luck = np.exp(np.random.default_rng(0).normal(0, 0.8, trip.max() + 1))[trip]
-    data = DATA.sort_values("year").assign(DO=DATA.depth, the=DATA.season, trip=trip)
+    data = DATA.sort_values("year", kind="stable").assign(DO=DATA.depth, the=DATA.season, trip=trip)
     data["catch"] *= luck * (data.year != 2003)
     plain, awkward = (
         standardize(PREDICTIVE | {"covariates": {x: "DO"}, "factors": {f: "the"}, "names": {f: "tide"}}, data)

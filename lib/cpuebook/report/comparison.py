@@ -79,7 +79,7 @@ def compare(results: Mapping[str, Result | pd.DataFrame | None], key: str = "") 
     base = first.set_index("year")["index"].dropna()
     rows = [_described(name, given[name])]
     for k, (other, table) in enumerate(others, 1):
-        scaled, agreement = _against(table.set_index("year")["index"].dropna(), base / base.agg(scale), scale)
+        scaled, agreement = against(table.set_index("year")["index"].dropna(), base / base.agg(scale), scale)
         rows.append(_described(other, given[other]) | agreement)
         if len(scaled):
             look = series_look(k) | {"linestyle": ":" if k > 5 else "--", "fillstyle": "none", "markersize": 4}
@@ -199,7 +199,7 @@ def _described(name: str, given: Result | pd.DataFrame) -> dict[str, Any]:
     return row
 
 
-def _against(index: pd.Series, first: pd.Series, scale: str) -> tuple[pd.Series, dict[str, Any]]:
+def against(index: pd.Series, first: pd.Series, scale: str) -> tuple[pd.Series, dict[str, Any]]:
     """An index on the scale of the first, and how the two differ. Both are by year."""
     shared = index.index.intersection(first.index[first > 0])
     if len(shared) < 2 or not index[shared].any():

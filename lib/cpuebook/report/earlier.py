@@ -13,10 +13,23 @@ from ..project import ROOT
 from ..records.table import DataTable
 from ..result import Result
 from ..spec import Spec, load_spec
-from .comparison import compare
+from .columns import without_blanks
+from .comparison import against, compare
 from .differences import differences
+from .exhibit import table_of
 from .page.blocks import Block, Table, heading, several
-from .style import agreeing
+from .style import Looks, agreeing, formatted
+from .trends import slope
+
+LOOKS: Looks = {
+    "label": ("Earlier index", str),
+    "years": ("Years", ".0f"),
+    "correlation": ("Correlation", ".2f"),
+    "trend_earlier": ("Yearly trend, earlier", "+.1%"),
+    "trend_now": ("Yearly trend, now", "+.1%"),
+    "cv_earlier": ("Median CV, earlier", ".2f"),
+    "cv_now": ("Median CV, now", ".2f"),
+}
 
 
 def read(path: Path) -> pd.DataFrame:
@@ -36,7 +49,7 @@ def read(path: Path) -> pd.DataFrame:
     for column, wrong, problem in faults:
         if wrong.any():
             raise table.error(column, wrong.to_numpy().argmax(), problem)
-    return found[found["index"] > 0].astype({"year": int}).sort_values("year")
+    return found[found["index"] > 0].astype({"year": int}).sort_values("year", kind="stable")
 
 
 @several
@@ -76,7 +89,27 @@ def comparison(result: Result) -> Iterator[Block]:
             series[label]["origin"] = f"“{label}” is published"
     if series:
         yield heading(f"Comparison with {agreeing(series, 'the earlier index', 'earlier indices')}", 3)
-        yield from compare({"This index": result, **series}, "earlier")
+        figure, _ = compare({"This index": result, **series}, "earlier")
+        yield figure
+        yield from _common_years(result, series)
+
+
+def _common_years(result: Result, series: dict[str, pd.DataFrame]) -> Iterator[Table]:
+    """An update adds years, so the two are tabulated over those that both have."""
+    rows = []
+    for label, table in series.items():
+        now = result.index[result.index.year.isin(table.year)].dropna(subset="index")
+        then = table[table.year.isin(now.year)]
+        if len(now) < 2:
+            continue
+        row = {"label": label, "first": now.year.min(), "last": now.year.max(), "years": len(now)}
+        row |= against(now.set_index("year")["index"], then.set_index("year")["index"], "mean")[1]
+        row |= {"trend_earlier": slope(then), "trend_now": slope(now)}
+        rows.append(row | {"cv_earlier": then.cv.dropna().median(), "cv_now": now.cv.dropna().median()})
+    if rows:
+        data = pd.DataFrame(rows)[["label", "first", "last", *list(LOOKS)[1:], "widest_year", "widest_gap"]]
+        caption = "This index (now) and each earlier one, over the years that both have."
+        yield table_of(result, "earlier", data, without_blanks(formatted(data, LOOKS)), caption)
 
 
 def continuation(result: Result) -> str:

@@ -91,7 +91,7 @@ def _draw(axes: Axes, result: Result, table: pd.DataFrame, room: int) -> None:
         tenths = result.prepared.variables[term].quantile(np.linspace(0.1, 0.9, 9))
         axes.vlines(tenths, 0, 0.06, transform=axes.get_xaxis_transform(), color=GREY, linewidth=0.7)
     elif len(table) > MOST_LABELLED:
-        _curve(axes, np.arange(1, len(table) + 1), table.sort_values("effect"))
+        _curve(axes, np.arange(1, len(table) + 1), table.sort_values("effect", kind="stable"))
         label = f"{sentence_case(names.term(term))}, in order of effect"
     else:
         places = range(len(table))

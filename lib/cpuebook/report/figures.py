@@ -189,7 +189,7 @@ def coefficients(result: Result | Records) -> Iterator[Figure]:
     subset = result.prepared.subset
     if table is None or subset is None or "coefficient" not in table:
         return
-    drawn = table[table.finite].sort_values("coefficient")[::-1]
+    drawn = table[table.finite].sort_values("coefficient", kind="stable")[::-1]
     columns = 1 if len(drawn) <= MOST_BARS else 2
     rows = math.ceil(len(drawn) / columns)
     figure, axes = panels(columns, columns, 0.3 + 0.16 * rows, sharex=True)

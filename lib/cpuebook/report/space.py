@@ -129,7 +129,7 @@ def _mean_map(result: Result, rates: pd.DataFrame, centres: pd.DataFrame) -> Fig
     canvas, axes = maps.base_map(box, maps.places_of(result))
     _paint(result, canvas, box, {axes: mean})
     _mark_centres(axes, centres)
-    ranked = mean.sort_values("rate", ascending=False)
+    ranked = mean.sort_values("rate", ascending=False, kind="stable")
     best = ranked.iloc[0].round(2)
     stock = (ranked.rate * ranked.weight).cumsum()
     ground = np.interp(stock.iloc[-1] / 2, [0, *stock], [0, *ranked.weight.cumsum()])
