@@ -143,10 +143,11 @@ def chosen_levels(analysis: Analysis) -> Findings:
         if len(levels) < FEWEST_STATIONS or profile.dated or profile.is_catch or profile in found.outcomes:
             continue
         known = level >= 0
-        level, years, relative = level[known], found.years[known], found.relative[known]
-        visits = level * 1000 + found.year[known]
+        level, year, years, relative = (one[known] for one in (level, found.year, found.years, found.relative))
+        visited = np.zeros((len(levels), len(analysis.years) + 1), bool)
+        visited[level, year] = True
         title = "The share of records at a value of ", profile.noun, " that a neighbouring year also has"
-        series = shares(np.isin(visits, [visits - 1, visits + 1]), years, title)
+        series = shares(visited[level, year - 1] | visited[level, year + 1], years, title)
         if series.change.clear and abs(series.gain) > REVISITED:
             fixed = np.isin(years, series.change.years if series.gain > 0 else series.change.others)
             drawn = relative[~fixed] / relative[~fixed].mean()

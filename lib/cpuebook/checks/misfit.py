@@ -139,10 +139,12 @@ def narrow_limits(analysis: Analysis) -> Findings:
         if column in mended or ratio < DESIGN_EFFECT:
             continue
         remedy = predictively(analysis.spec, keys)
-        shift = analysis.move(remedy)
-        widens = shift.wider > WIDER
-        words = cause, f", so the CVs may be too small by a factor of {shift.wider if widens else ratio**0.5:.1f}."
-        yield finding("residuals", warning_if(widens or not shift.year), words, "", remedy if widens else {}, column)
+        advice = ""
+        if not (wider := analysis.move(remedy).wider) > WIDER:
+            remedy, wider = {}, ratio**0.5
+            advice = "Compare the CVs with a bootstrap's. `diagnostics.cluster` makes it draw whole groups."
+        words = cause, f", so the CVs may be too small by a factor of {wider:.1f}."
+        yield finding("residuals", "warning", words, advice, remedy, column)
         return
 
 

@@ -26,6 +26,7 @@ from .shifts import IndexShift, shift_between
 
 MOST_RECORDS = 25_000  # with more, the checks work on a sample of about this many
 ABSURD_CV = 100
+ONLY_LIMITS = {"cluster": [], "method": {"variance": "robust"}}  # a remedy that needs no new fit
 RAISE = "CPUEBOOK_RAISE"  # an environment variable: if it is set, a check that raises stops the run
 T = TypeVar("T")
 Values = Mapping[str, Floats] | None  # of variables, for the records that are fitted
@@ -171,7 +172,10 @@ class Analysis:
             self.cache[key] = None
             with suppress(InputError), one_thread():
                 spec = changed(self.spec, remedy)
-                fit = estimate(rows_of(self._prepared(spec), spec), spec)
+                if isinstance(self.estimate, Prediction) and {**remedy, "cluster": []} == ONLY_LIMITS:
+                    fit: Estimate = self.estimate.with_limits(rows_of(self.records, spec), spec)
+                else:
+                    fit = estimate(rows_of(self._prepared(spec), spec), spec)
                 lost = fit.years[~(fit.cv() < ABSURD_CV)]
                 if not np.isin(lost, self.years[self.estimate.cv() < ABSURD_CV]).any():
                     self.cache[key] = fit
