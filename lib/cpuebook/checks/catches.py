@@ -228,7 +228,10 @@ def full_gear(analysis: Analysis) -> Findings:
     """A hook holds one fish. If a share p of the hooks is taken, the fish that came to each were −ln(1 − p)."""
     catch = analysis.records.catch.to_numpy()
     year = analysis.rows.codes["year"]
-    for column in analysis.spec.effort:
+    derive = analysis.spec.derive
+    for column in [
+        part for name in analysis.spec.effort for part in (name in derive and derive[name].product) or [name]
+    ]:
         hooks = analysis.records.numbers(column)
         if (np.r_[catch, hooks] % 1).any() or np.median(hooks) < FEWEST_HOOKS or (catch > hooks).mean() > OVERFULL:
             continue
