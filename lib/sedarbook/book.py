@@ -34,6 +34,15 @@ from .layout import is_paper, own_names, web_page
 SETTINGS = ("_config.yml", "_toc.yml")
 SLOWEST = "new-survey"  # the one notebook that runs all the diagnostics
 NOT_SOURCES = {"__pycache__", "_book"}  # the second is the book's copy inside an installed library
+# Collecting garbage seldom, and doing without a grammar that jsonschema builds on import and the book never uses, save
+# two fifths of jupyter-book's time.
+JUPYTER_BOOK = """
+import gc, sys
+gc.set_threshold(200_000)
+sys.modules["rfc3987_syntax"] = None
+from jupyter_book.cli.main import main
+main()
+"""
 EXECUTED = ".executed.ipynb"  # in the cache, and no download
 # A Markdown link within the book, which would lead nowhere from a downloaded notebook.
 BOOK_LINK = re.compile(r"\[([^][]+)\]\((?:#|\.\./|[\w/-]+\.(?:md|ipynb))[^)]*\)")
@@ -164,7 +173,7 @@ def _sources(root: Path, notebooks: list[Path], cache: Path, source: Path) -> Pa
 
 
 def _compile(source: Path, work: Path, site: Path) -> None:
-    python = [sys.executable, "-P", "-X", "utf8", "-c", "from jupyter_book.cli.main import main; main()"]
+    python = [sys.executable, "-P", "-X", "utf8", "-c", JUPYTER_BOOK]
     strict = ["--warningiserror", "--nitpick", "--keep-going", "--quiet"]
     command = [*python, "build", str(source), "--path-output", str(work), *strict]
     plain = os.environ | {"NO_COLOR": "1"}
