@@ -73,6 +73,7 @@ def test_a_reused_kernel_forgets_the_notebook_before(small):
     with Kernels() as kernels:
         [first] = printed("import os; x = 1; print(os.getpid())")
         assert printed("import os; print(os.getpid(), 'x' in globals(), len(In))") == [first, "False", "2"]
+        assert printed("import gc; print(gc.get_threshold()[0])") == ["200000"]
     assert not psutil.pid_exists(int(first))
 
 
