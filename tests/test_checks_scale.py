@@ -173,6 +173,7 @@ def test_a_predictive_lognormal_is_told_its_cost(distribution):
     result = standardize(NEW | {"method": {"distribution": distribution}}, sets)
     [row] = rows(result, "distribution")
     assert "a fall of 50% read as" in row.message
+    assert ("Here the average" in row.message) == (distribution != "lognormal")
     assert rows(follow(result, row, sets), "distribution") == rows(standardize(PAPERS, sets), "distribution") == []
 
 

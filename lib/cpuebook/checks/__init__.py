@@ -97,14 +97,14 @@ def findings(result: Result) -> list[Check]:
 
 
 def _with_lines(check: Callable[[Analysis], Findings], analysis: Analysis) -> Findings:
-    """Add each remedy's lines to its advice. A warning's are run first, and withheld if they fail."""
+    """Add each remedy's lines to its advice. They are run first, and withheld if they fail."""
     for row in check(analysis):
-        if not row.remedy or (row.serious and not analysis.pasted(row.remedy)):
+        if not (row.remedy and analysis.pasted(row.remedy)):
             yield row._replace(action=re.sub(r"(^|(?<=\.) )[^.]*,$", "", row.action), remedy=None)
             continue
         steps = instruction(row.remedy)
         action = f"{row.action} {steps if row.action.endswith(',') else sentence_case(steps)}"
-        if row.serious and (move := analysis.move(row.remedy)).matters and move.sentence("") not in row.message:
+        if (move := analysis.move(row.remedy)).matters and move.sentence("") not in row.message:
             action += move.sentence("That")
         yield row._replace(action=action.strip())
 

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from ..diagnostics.analysis import ABSURD_CV, Analysis
+from ..diagnostics.shifts import shift_by
 from ..diagnostics.words import Term
 from ..errors import spans
 from ..models.predictive import Prediction, Tweedie
@@ -15,7 +16,6 @@ HUGE_CV = 2.0
 IN_A_YEAR = (1e-4, 100)
 IN_THE_MEDIAN_YEAR = (0.01, 20)
 EXACT = 2e-6  # a residual variance at the floor of its search
-FOLLOWS_CHANGE = {"distribution": "average"}
 
 
 def absurd_years(table: pd.DataFrame, spec: Spec) -> pd.Series:
@@ -77,10 +77,18 @@ def estimated_variances(analysis: Analysis) -> Findings:
 
 
 def lognormal(analysis: Analysis) -> Findings:
-    """The figures are those of the thinned real surveys in the book's validation."""
-    if analysis.spec.predictive and analysis.estimate.distribution == "lognormal":
+    """The figures are those of the thinned real surveys in the book's validation.
+
+    Its line is the only one that is not run first, since that would double the time of every such analysis.
+    """
+    index = analysis.estimate
+    if isinstance(index, Prediction) and index.distribution == "lognormal":
         text = (
             "The delta-lognormal understates a change in the size of the catches. In real surveys from which fish "
             "were removed, it showed about four fifths of the change, so that a fall of 50% read as about 43%."
         )
-        yield finding("distribution", "note", text, "To follow such a change more fully,", {"method": FOLLOWS_CHANGE})
+        if (tweedie := index.rival("tweedie")) and (gamma := index.rival("gamma")):
+            shift = shift_by(index, (tweedie.values + gamma.values) / 2 / index.values)
+            text += shift.sentence("Here the average of the Tweedie and the delta-gamma")
+        advice = "To follow such a change more fully, write `method: {distribution: average}`."
+        yield finding("distribution", "note", text, advice)

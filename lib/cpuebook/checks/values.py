@@ -28,6 +28,7 @@ ABSURD_RATIO = 1.5  # times as far again, in logarithms
 ABSURD_MEASURE = 20
 # Ratios in the index from one year to the next:
 LASTING_STEP = 4  # between each of the two years before and each of the two after, if it is beyond the usual scatter
+END_STEP = 7  # in its place, where only the first year or the last lies on one side
 ANY_STEP = 50  # however rough the index is
 MEDIAN_DEVIATION = 0.6745  # of a standard normal
 
@@ -133,7 +134,7 @@ def steps(analysis: Analysis) -> Findings:
         gaps = np.sign(jump) * np.subtract.outer(logs[i + 1 : i + 3], logs[max(i - 1, 0) : i + 1])
         error = np.hypot(errors[i], errors[i + 1])
         scatter = np.fmax(error, np.median(np.abs(np.delete(jumps, i))) / MEDIAN_DEVIATION)
-        lasting = gaps.min() > np.log(LASTING_STEP) and abs(jump) > ERRORS * scatter
+        lasting = gaps.min() > np.log(LASTING_STEP if gaps.size == 4 else END_STEP) and abs(jump) > ERRORS * scatter
         if lasting or abs(jump) - ERRORS * error > np.log(ANY_STEP):
             found.append(
                 f"{'rises' if jump > 0 else 'falls'} {times(np.exp(abs(jump)))} in {index.years[index.known][i + 1]}"

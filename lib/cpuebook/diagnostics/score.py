@@ -113,7 +113,7 @@ class ScoreTests:
             means = np.bincount(self.year, part.weight * values) / np.bincount(self.year, part.weight)
             centred = np.nan_to_num(values - means[self.year]).round(9)
             leverage = part.slope * centred / (part.weight @ centred**2)
-            slope += leverage @ score
+            slope += float(leverage @ score)
             noise += leverage * score
             model_variance += leverage**2 @ part.weight * (score @ score) / part.weight.sum()
         return slope, max(model_variance**0.5, np.hypot.reduce(np.bincount(self.clusters, noise)))

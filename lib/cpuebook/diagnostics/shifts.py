@@ -56,7 +56,7 @@ class IndexShift(NamedTuple):
 
     def delivers(self, expected: "IndexShift") -> bool:
         """Say whether it is much like the expected one: in the trend if that matters most, or else in all years."""
-        share = np.nansum(self.yearly * expected.yearly) / np.nansum(expected.yearly**2)
+        share = float(np.nansum(self.yearly * expected.yearly) / np.nansum(expected.yearly**2))
         if expected.trend_size > min(1, expected.year_size):
             share = self.trend / expected.trend
         return 1 / DELIVERED < share < DELIVERED
