@@ -79,10 +79,11 @@ def false_zeros(catch: Floats, other: Floats, years: np.ndarray) -> Mask:
 
 def between_years(values: Floats, years: np.ndarray) -> float:
     """Give the share of a column's variance that lies between years."""
-    column = pd.Series(values)
-    if not column.var() > 0:
+    known = np.isfinite(values) & pd.notna(years)
+    values, year = values[known], pd.factorize(years[known])[0]
+    if not len(values) or values.min() == values.max():
         return 0.0
-    return float(1 - (column - column.groupby(years).transform("mean")).var() / column.var())
+    return float((np.bincount(year, values)[year] / np.bincount(year)[year]).var() / np.var(values))
 
 
 def in_one_year(values: np.ndarray, years: np.ndarray) -> float:

@@ -14,6 +14,7 @@ from ..models import Floats, Ints, Mask, sums
 from ..records.columns import origins
 from ..records.files import FROM_DATE, column_key
 from ..records.table import DataTable
+from ..records.times import date_readings
 from ..spec import CatchTable, Spec
 from .analysis import MOST_RECORDS, Analysis, once
 from .changes import Yearly, shares, typical
@@ -119,20 +120,21 @@ class Profile:
 def _profile(table: DataTable, name: str, years: np.ndarray, spec: Spec) -> Profile:
     is_factor = any(recipe.column == name and not recipe.breaks for recipe in spec.factors.values())
     distinct = table.raw(name).dropna().drop_duplicates()
+    measured = name in spec.effort or any(curve.column == name for curve in spec.curves.values())
+    many = len(distinct) > FEW_VALUES and not is_factor and not measured
+    if many and any(date_readings(text) for text in map(str, distinct.head(FEW_VALUES)) if not text.isdigit()):
+        with suppress(InputError):
+            return Profile(name, pd.DatetimeIndex(table.dates(name)).day_of_year.to_numpy(float), years, dated=True)
     try:
         values = table.measures(name)
         found = Profile(name, np.where(np.isin(values, codes_in(values)), np.nan, values), years)
         few = len(distinct) <= FEW_VALUES and not found.is_catch
         lettered = distinct.head(100).astype(str).str.match(r"[A-Za-z]\d").any()  # S12 is a code, not 12° south
-        measured = name in spec.effort or any(curve.column == name for curve in spec.curves.values())
         if measured or not (is_factor or (found.is_whole and (few or lettered))):
             return found
     except InputError:
-        if len(distinct) > FEW_VALUES and not is_factor:
-            with suppress(InputError):
-                return Profile(name, pd.DatetimeIndex(table.dates(name)).day_of_year.to_numpy(float), years, dated=True)
-            if len(distinct) > len(table) / 2:
-                raise  # remarks, or identifiers
+        if many and len(distinct) > len(table) / 2:
+            raise  # remarks, or identifiers
     labels = table.labels(name, quiet=True)
     return Profile(name, np.where(labels.isna(), np.nan, labels.codes), years, np.asarray(labels.categories))
 

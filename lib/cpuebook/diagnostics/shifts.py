@@ -14,6 +14,7 @@ TREND_RATIO = 1.15
 TREND_ERRORS = 1.5
 YEAR_RATIO = 1.3
 YEAR_ERRORS = 3.0
+SLIGHT = 0.02  # a change that is not worth a figure
 RESIZED = 1.5  # a ratio in the size of the index, or of its CVs
 DELIVERED = 3  # a remedy is offered if its move is within this factor of the one that the fault calls for
 
@@ -66,9 +67,9 @@ class IndexShift(NamedTuple):
         trend = f"{_phrase(self.trend, 'the last years')} against the first"
         year = _phrase(self.in_year, f"{self.year}'s value") + " against the other years"
         phrase = trend
-        if self.distance < 0.02:
+        if self.distance < SLIGHT:
             phrase = "hardly moves the index"
-        elif self.trend_size < 1 < self.year_size:
+        elif self.trend_size < 1 < self.year_size or abs(self.trend) < SLIGHT:
             phrase = year
         elif self.year_size > min(1, self.trend_size) and abs(self.in_year) > 1.5 * abs(self.trend):
             phrase = f"{trend}, and {year}"
