@@ -92,10 +92,10 @@ def test_a_chapter_has_a_few_questions(paper):
 @pytest.mark.parametrize(
     ("paper", "words"),
     [
-        (TRAMMEL, "an increase survives both"),
+        (TRAMMEL, "an increase survives the printed limits."),
         (ENP, "from 1985 to 2011 the index changes by −4.2% a year|a decline survives both"),
         (GILLNET, "−4% a year (95% limits −13% to +5%), so the authors' reading of a decline is not established"),
-        (BLACKTIP, "from 1999 to 2007|no trend survives both"),
+        (BLACKTIP, "from 1999 to 2007|no trend survives the printed limits ("),
         (FSU, "the authors give no reading of its trend"),
     ],
 )

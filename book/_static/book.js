@@ -91,8 +91,7 @@ function follow(event) {
   if (!link) return;
   if (link.closest("ul.search")) {
     const url = new URL(link.href);
-    const box = link.closest("dialog, article, main").querySelector("input[name=q]");
-    url.searchParams.set("highlight", box?.value || new URL(location).searchParams.get("q"));
+    url.searchParams.set("highlight", new URL(location).searchParams.get("q"));
     link.href = url;
   } else if (link.hash && link.pathname === location.pathname) {
     link.closest("dialog")?.close(); // the contents, on a phone

@@ -63,7 +63,9 @@ TREND = (
     "line if that is larger."
 )
 SIGNS = {"a decline": -1, "no trend": 0, "an increase": 1}
-VERDICTS = {  # by whether a reading holds with the printed CVs, and with ours
+VERDICTS = {  # by whether a reading holds with the printed CVs, and with any of ours
+    (True,): "survives the printed limits",
+    (False,): "is not established by the printed limits",
     (True, True): "survives both the printed limits and ours",
     (True, False): "survives the printed limits but not ours",
     (False, True): "survives our limits but not the printed ones",
@@ -162,13 +164,14 @@ def _survival(table: PublishedTable) -> str:
     """Whether the authors' reading of a trend holds with the printed CVs, and with ours that differ most from them."""
     years = advise(table).years
     years = years[years.year.between(*table.claim_years)]
-    printed = fitted_trend(years.assign(cv=years.printed_cv))
-    ours = fitted_trend(years.assign(cv=years.iloc[:, -1]))
-    if not (printed and ours):
+    columns = dict.fromkeys(["printed_cv", years.columns[-1]])
+    trends = [trend for column in columns if (trend := fitted_trend(years.assign(cv=years[column])))]
+    if not trends:
         return ""
+    printed, ours = trends[0], trends[-1]
     verdict = "and the authors give no reading of its trend"
     if table.claim:
-        holds = tuple(np.sign(trend.change) * trend.clear == SIGNS[table.claim] for trend in (printed, ours))
+        holds = tuple(np.sign(trend.change) * trend.clear == SIGNS[table.claim] for trend in trends)
         verdict = f"so the authors' reading of {table.claim} {VERDICTS[holds]}"
     if table.claim == "no trend":
         verdict += " (a weak test where limits are wide, since they need only include zero)"
