@@ -28,6 +28,8 @@ FOR_AUTHORS = """\
 __import__("sys").path.append(__import__("os").getcwd())
 __import__("pandas").set_option("display.max_rows", 500, "display.max_columns", 50, "display.max_colwidth", None)
 %config InlineBackend.print_figure_kwargs = {"dpi": 200, "bbox_inches": "tight"}"""
+# Figures and data frames make so many objects that the usual search for garbage takes a sixth of a paper's time.
+COLLECT_SELDOM = "--InteractiveShellApp.exec_lines=__import__('gc').set_threshold(200_000)"
 
 
 class OwnKernel(AsyncKernelManager):
@@ -36,7 +38,7 @@ class OwnKernel(AsyncKernelManager):
     @property
     def kernel_spec(self) -> KernelSpec:
         argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
-        options = ["--HistoryManager.enabled=False", "--InteractiveShellApp.ignore_cwd=True"]
+        options = ["--HistoryManager.enabled=False", "--InteractiveShellApp.ignore_cwd=True", COLLECT_SELDOM]
         return KernelSpec(argv=[*argv, *options], language="python")
 
     async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
