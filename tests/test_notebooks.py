@@ -175,7 +175,7 @@ def test_nbval_notices_a_changed_number(tmp_path):
         shutil.copytree(ROOT / "data" / name, tmp_path / "data" / name)
     stored = notebook("new-survey")
     cells = [cell for cell in stored.cells if cell.cell_type == "code"]
-    before = next(i for i, cell in enumerate(cells) if "tables.index(" in cell.source)
+    before = next(i for i, cell in enumerate(cells) if "sections.indices(" in cell.source)
     stored.cells = cells[: before + 1]
     nbformat.write(stored, tmp_path / "new-survey.ipynb")
     limits = "np.exp(REACH * log_se(cv))"

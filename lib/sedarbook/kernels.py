@@ -12,15 +12,9 @@ from cpuebook.documents.execute import OwnKernel, execute
 
 FORGET = "get_ipython().reset()"  # a notebook's names, and the numbers of its cells
 
-# Figures and data frames make so many objects that the usual search for garbage takes a sixth of a chapter's time.
-COLLECT_SELDOM = "--InteractiveShellApp.exec_lines=__import__('gc').set_threshold(200_000)"
-
 
 class _ReusedKernel(OwnKernel):
     connection: AsyncKernelClient | None = None
-
-    def format_kernel_cmd(self, extra_arguments: list[str] | None = None) -> list[str]:
-        return super().format_kernel_cmd([COLLECT_SELDOM])
 
     def client(self, **options: Any) -> AsyncKernelClient:  # type: ignore[override]
         """Kept, since papermill leaves it open on a kernel that is not its own."""
