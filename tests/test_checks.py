@@ -13,7 +13,7 @@ from scipy.special import expit
 from cpuebook import standardize
 from cpuebook.cli import main
 from cpuebook.diagnostics import analysis
-from cpuebook.diagnostics.columns import codes_in
+from cpuebook.diagnostics.value_patterns import codes_in
 from cpuebook.report.exports import output_files
 from pasting import MOVE, follow_all
 from simulation.surveys import CLEAN

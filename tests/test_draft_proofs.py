@@ -10,9 +10,9 @@ import pytest
 
 from cpuebook import prepare
 from cpuebook.cli import main
-from cpuebook.diagnostics.vocabulary import Role, role_of
 from cpuebook.draft import Answers, compose
 from cpuebook.draft.terminal import ask
+from cpuebook.records.vocabulary import Role, role_of
 from cpuebook.spec import load_spec
 from support import shared, survey
 

@@ -12,7 +12,7 @@ from ..errors import Check, sentence_case, suggest
 from ..models import one_thread
 from ..records.files import column_key
 from ..result import Result
-from . import areas, catches, design, fits, misfit, papers, repeats, sample, values
+from . import catches, confounding, fits, misfit, papers, repeats, sample, uneven_ground, values
 from .finding import Findings, finding, instruction
 from .passed import PASSED
 
@@ -38,14 +38,14 @@ CHECKS = [
     sample.cut_season,
     sample.dropped_records,
     sample.association_subset,
-    areas.unsampled_ground,
+    uneven_ground.unsampled_ground,
     sample.thin_levels,
     misfit.other_models,
-    design.redundant_variables,
-    design.tied_to_year,
-    design.changes_with_the_index,
-    design.chosen_levels,
-    areas.own_trends,
+    confounding.redundant_variables,
+    confounding.tied_to_year,
+    confounding.changes_with_the_index,
+    confounding.chosen_levels,
+    uneven_ground.own_trends,
     papers.pivots,
     sample.pure_levels,
     misfit.fitted_rates,

@@ -7,10 +7,10 @@ import pandas as pd
 
 from ..diagnostics.analysis import Analysis
 from ..diagnostics.changes import Yearly, shares
-from ..diagnostics.columns import false_zeros
 from ..diagnostics.profiles import Profile, profiles
 from ..diagnostics.refit import excluding
 from ..diagnostics.shifts import TREND_RATIO, shift_by
+from ..diagnostics.value_patterns import false_zeros
 from ..diagnostics.words import Column, Level, Term, listed, rounded, times
 from ..diagnostics.yearly import capped, index_by_year, index_with, positive_catches, zeros
 from ..errors import counted, listing, plural, spans

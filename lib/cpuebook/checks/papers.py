@@ -12,7 +12,7 @@ from ..diagnostics.words import Term, Words, listed
 from ..errors import spans
 from ..models import variables_of
 from ..models.sedar import Design, Index
-from .design import disconnected, nesting
+from .confounding import disconnected, nesting
 from .finding import Findings, finding, warning_if
 from .sample import cell_name
 

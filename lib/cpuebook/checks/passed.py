@@ -1,6 +1,6 @@
 """What is said of each kind of check that finds nothing: what was tested, and at what threshold."""
 
-from ..diagnostics import changes, columns, residuals, shifts, yearly
+from ..diagnostics import changes, residuals, shifts, value_patterns, yearly
 from . import catches, fits, misfit, repeats, sample, values
 
 SHIFT = (
@@ -32,8 +32,8 @@ PASSED = {
         f"{catches.OUT_OF_STEP:g} standard errors out of step with the size of its catches."
     ),
     "design": (
-        f"Shared levels of each factor link the years, and no covariate has over {columns.NEAR_YEAR:.0%} of its "
-        "variance between years."
+        f"Shared levels of each factor link the years, and no covariate has over {value_patterns.NEAR_YEAR:.0%} "
+        "of its variance between years."
     ),
     "fits": "Every model that selection tried converged.",
     "fragility": f"None of the other models that were screened moves {SHIFT}.",

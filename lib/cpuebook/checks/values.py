@@ -6,10 +6,10 @@ import numpy as np
 
 from ..diagnostics.analysis import Analysis
 from ..diagnostics.changes import ERRORS
-from ..diagnostics.columns import codes_in
 from ..diagnostics.profiles import profiles
 from ..diagnostics.refit import predictively, unused_name
 from ..diagnostics.shifts import shift_by
+from ..diagnostics.value_patterns import codes_in
 from ..diagnostics.words import Aside, Column, times
 from ..diagnostics.yearly import effort_by_year, index_by_year, index_with
 from ..errors import counted, listing, spans

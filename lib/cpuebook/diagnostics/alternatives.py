@@ -13,12 +13,12 @@ from ..records.prepare import SMALL_LOSS
 from ..records.usable import MAX_LEVELS
 from .analysis import Analysis, Values, once
 from .changes import typical
-from .columns import NEAR_YEAR, years_apart
 from .profiles import BINS, FEW_VALUES, Profile, profiles
 from .refit import Keys, changed, excluding, predictively, unused_name, without
 from .score import WORTH_FITTING, score_tests
 from .shifts import IndexShift, shift_by
 from .terms import influence
+from .value_patterns import NEAR_YEAR, years_apart
 from .words import Term, Words
 
 MOST_ADDED = 4  # columns that are fitted, those with the largest expected shift first

@@ -15,7 +15,7 @@ import pandas as pd
 from ..errors import InputError
 from ..models import Estimate, Floats, Ints, Mask, estimate, one_thread, rows_of
 from ..models.predictive import Prediction, suits_counts
-from ..records.columns import factor
+from ..records.derived import factor
 from ..records.prepare import settle
 from ..records.settled import Settled
 from ..records.sources import records_table

@@ -11,15 +11,15 @@ import pandas as pd
 
 from ..errors import InputError
 from ..models import Floats, Ints, Mask, sums
-from ..records.columns import origins
+from ..records.derived import origins
 from ..records.files import FROM_DATE, column_key
 from ..records.table import DataTable
 from ..records.times import date_readings
+from ..records.vocabulary import LATITUDE, LONGITUDE, named
 from ..spec import CatchTable, Spec
 from .analysis import MOST_RECORDS, Analysis, once
 from .changes import Yearly, shares, typical
-from .columns import between_years, codes_in, in_one_year, is_outcome
-from .vocabulary import LATITUDE, LONGITUDE, named
+from .value_patterns import between_years, codes_in, in_one_year, is_outcome
 from .words import Column, Level, Words
 
 FEW_VALUES = 12  # whole numbers with no more are taken as labels

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from typing import Any
 
-from ..diagnostics.vocabulary import Role
 from ..errors import InputError, listing
 from ..records.cells import label_key
 from ..records.files import column_key
+from ..records.vocabulary import Role
 from ..spec import parse_yaml
 from .file_columns import DataColumn, Source
 from .text import Answers, Draft

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from ..diagnostics import vocabulary
-from ..diagnostics.columns import false_zeros
-from ..diagnostics.vocabulary import PLAIN_CATCH, Role
+from ..diagnostics.value_patterns import false_zeros
 from ..errors import counted, listing, spans
+from ..records import vocabulary
 from ..records.cells import Positions
+from ..records.vocabulary import PLAIN_CATCH, Role
 from .file_columns import MOST_MISSING, SPARSE, STRAY, Columns, DataColumn, having, named, names, pick, without
 from .text import INDENT, MOST_LISTED, NONE, Draft, Question, one_or_several
 from .variables import role_of

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from ..diagnostics.changes import typical
-from ..diagnostics.vocabulary import DIVISIONS, HABITAT, LONGITUDE, Role
 from ..errors import listing, quoted
 from ..models.predictive.curves import DRIFTING_FIELD_COLUMNS, DRIFTING_SMOOTH_COLUMNS
+from ..records.vocabulary import DIVISIONS, HABITAT, LONGITUDE, Role
 from .file_columns import Columns, DataColumn, having, without
 from .text import Draft
 from .variables import (

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..diagnostics.vocabulary import YES, Role
 from ..errors import InputError, counted
 from ..records.cells import fold
+from ..records.vocabulary import YES, Role
 from ..spec import quote
 from . import ices
 from .account import list_columns, require_obeyed, require_readable

@@ -10,17 +10,16 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ..diagnostics import vocabulary
-from ..diagnostics.columns import codes_in, in_one_year
 from ..diagnostics.profiles import Profile
-from ..diagnostics.vocabulary import Role
+from ..diagnostics.value_patterns import codes_in, in_one_year
 from ..errors import InputError, counted, listing
-from ..records import times
+from ..records import times, vocabulary
 from ..records.cells import Positions, tidy
 from ..records.files import column_key, from_frame, read_sheet
 from ..records.levels import among
 from ..records.table import DataTable
 from ..records.usable import twin_headers
+from ..records.vocabulary import Role
 from ..spec import load_spec
 
 NO_READING = re.compile(r"-+|\?+|n\.?[dr]\.?|unk(nown)?|missing|no data|not recorded", re.IGNORECASE)

@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from ..diagnostics.vocabulary import AREA, IDENTIFIER, OF_ANIMALS, SPECIES, STATION, Role
 from ..errors import counted
 from ..records.cells import Positions
 from ..records.joins import find, join_keys
+from ..records.vocabulary import AREA, IDENTIFIER, OF_ANIMALS, SPECIES, STATION, Role
 from .file_columns import MOSTLY, STRAY, Columns, DataColumn, Source, having, named, names, pick, without
 from .text import Draft
 

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ..diagnostics.vocabulary import RATE, Role
 from ..errors import InputError, counted, listing, quoted
 from ..records.files import column_key
 from ..records.joins import join_keys
+from ..records.vocabulary import RATE, Role
 from .catch import draft_catch, draft_effort, draft_rows, possible_catches, species_columns
 from .file_columns import Columns, Source, at, having, named, names, pick, without
 from .keys import MOST, Join, add_aliases, find_join, pooling, record_key, sharing_effort

@@ -4,9 +4,9 @@ import re
 
 import numpy as np
 
-from ..diagnostics.vocabulary import PLAIN_COUNT, Role
 from ..errors import sentence_case
 from ..records.exchange import found_in, in_one_unit
+from ..records.vocabulary import PLAIN_COUNT, Role
 from ..spec.lengths import Lengths
 from .catch import species_columns
 from .file_columns import Columns, Source, having, named, pick, without

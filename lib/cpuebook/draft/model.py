@@ -5,9 +5,9 @@ import re
 import numpy as np
 import pandas as pd
 
-from ..diagnostics.vocabulary import LATITUDE, LONGITUDE, Role, words
 from ..errors import InputError, listing, quoted
 from ..records.positions import require_positions
+from ..records.vocabulary import LATITUDE, LONGITUDE, Role, words
 from ..spec import Space, quote
 from .choice import choose, size_of
 from .file_columns import Columns, DataColumn, having, named, names, pick

@@ -2,7 +2,7 @@
 
 from itertools import permutations
 
-from ..diagnostics.vocabulary import words
+from ..records.vocabulary import words
 from ..spec.syntax import flow
 from .file_columns import STRAY, DataColumn
 from .text import Draft, Question

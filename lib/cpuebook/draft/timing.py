@@ -5,10 +5,10 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
-from ..diagnostics.vocabulary import DATE, END, PLAIN_YEAR, Role
 from ..errors import InputError
 from ..records import times
 from ..records.seasons import cut_season
+from ..records.vocabulary import DATE, END, PLAIN_YEAR, Role
 from ..spec import quote
 from .file_columns import STRAY, Columns, DataColumn, Source, having, named, names, pick, without
 from .text import Draft, Question

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..diagnostics.columns import NEAR_YEAR, between_years, is_outcome, years_apart
-from ..diagnostics.vocabulary import IDENTIFIER, STATION, YES_OR_NO, Role
+from ..diagnostics.value_patterns import NEAR_YEAR, between_years, is_outcome, years_apart
 from ..errors import spans
 from ..records.cells import fold
+from ..records.vocabulary import IDENTIFIER, STATION, YES_OR_NO, Role
 from .file_columns import MOST_MISSING, DataColumn
 
 FEWEST_FOR_A_CURVE = 7  # distinct values

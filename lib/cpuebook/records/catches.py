@@ -8,8 +8,8 @@ import pandas as pd
 from ..errors import Check, InputError, counted, listing, quoted, suggest
 from ..spec import CatchTable, Spec
 from .cells import Floats, Mask, Positions, fold, label_key, skeleton
-from .columns import pass_any
 from .counts import read_counts, refuse_negative
+from .derived import pass_any
 from .levels import absent, among
 from .table import DataTable
 

@@ -9,7 +9,7 @@ import pandas as pd
 from ..errors import Check, InputError, counted
 from ..spec import Derived, Spec
 from .cells import Floats, Mask, Positions
-from .columns import combine, origins
+from .derived import combine, origins
 from .files import column_key
 from .table import DataTable
 

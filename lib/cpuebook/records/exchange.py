@@ -9,7 +9,7 @@ from ..spec import CatchTable, Spec
 from ..spec.lengths import Lengths
 from .catches import Catches
 from .cells import Floats, Mask, Positions
-from .columns import origins
+from .derived import origins
 from .files import column_key
 from .levels import among
 from .table import DataTable

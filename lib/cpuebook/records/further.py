@@ -5,7 +5,7 @@ import numpy as np
 from ..errors import Check, InputError, counted
 from ..spec import CatchTable, Lookup, Spec
 from .catches import is_separate
-from .columns import add_columns, add_derived
+from .derived import add_columns, add_derived
 from .joins import link
 from .sources import catch_columns, record_columns, sources_of
 from .table import DataTable

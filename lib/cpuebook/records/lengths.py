@@ -11,7 +11,7 @@ from ..errors import Check, InputError, counted, listing, quoted
 from ..spec import CatchTable, Spec, quote
 from ..spec.lengths import Lengths
 from .cells import Floats, Mask, Positions
-from .columns import add_columns, add_derived, factor, origins, pass_any, passes
+from .derived import add_columns, add_derived, factor, origins, pass_any, passes
 from .exchange import in_one_unit
 from .files import column_key
 from .joins import catch_records

@@ -10,8 +10,8 @@ from ..errors import Check, InputError, Status, counted, listing, quoted, spans,
 from ..spec import CatchTable, Spec
 from .catches import Catches, group_rows, is_separate, read_catches
 from .cells import Floats, Mask, Positions
-from .columns import describe, factor, limited_values, origins, passes
 from .counts import caught_anyway, read_counts, refuse_negative
+from .derived import describe, factor, limited_values, origins, passes
 from .files import column_key
 from .seasons import record_years
 from .settled import Settled, Step, StepKind, observed_levels

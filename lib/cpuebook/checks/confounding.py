@@ -8,17 +8,17 @@ import pandas as pd
 
 from ..diagnostics.analysis import Analysis
 from ..diagnostics.changes import FOLLOWS, Yearly, shares
-from ..diagnostics.columns import LEVELS_TO_A_YEAR, NEAR_YEAR, years_apart
 from ..diagnostics.profiles import profiles
 from ..diagnostics.refit import Keys, predictively, random_terms
 from ..diagnostics.shifts import YEAR_RATIO
+from ..diagnostics.value_patterns import LEVELS_TO_A_YEAR, NEAR_YEAR, years_apart
 from ..diagnostics.words import Level, Term, Words, listed
 from ..diagnostics.yearly import index_by_year, index_with
 from ..errors import plural, spans
 from ..models import Rows
 from ..models.predictive import Prediction
-from .areas import WALK
 from .finding import Findings, finding
+from .uneven_ground import WALK
 
 ALL_OF_YEAR = 0.999
 FEWEST_STATIONS = 20
