@@ -2,20 +2,20 @@
 
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import cast
 
+import numpy as np
 import pandas as pd
 
-from cpuebook.errors import sentence_case
-from cpuebook.report import columns, figures
-from cpuebook.report.comparison import compare
+from cpuebook.errors import listing, sentence_case
+from cpuebook.report import columns, figures, trends
 from cpuebook.report.drawing import SCALES
-from cpuebook.report.page.blocks import PUBLISHED, Figure, Table, several
-from cpuebook.report.style import term_name
+from cpuebook.report.page.blocks import PUBLISHED, SIMULATED, Figure, Table, several
+from cpuebook.report.style import percent, term_name
 from cpuebook.result import Result
 from cpuebook.spec import load_spec
 from cpuebook.steps import PARTS
 
+from ..review.cv_rules import extent
 from ..review.findings import remarks
 from ..review.tables import PublishedTable, index_with_limits
 from .beside import Beside, index_figure
@@ -260,7 +260,7 @@ class Published(Review):
         if models := self.tables.get(f"mixed{suffix}"):
             for model in models.values.query("part == @part and selected").model:
                 names += model.split(" + ")
-        return " + ".join(map(term_name, dict.fromkeys(names))) or "not in its tables"
+        return _sum_of(names) or "not in its tables"
 
     def models(self, series: str = "") -> str:
         """Say which terms the paper's final models hold.
@@ -286,6 +286,12 @@ class Published(Review):
             text += f" The random terms are our reading of its {mixed.label}."
         return text
 
+    def _proportion(self, key: str) -> float:
+        table = self.index(key)
+        if "proportion_positive" in table:
+            return float(np.average(table.proportion_positive, weights=table.n))
+        return float(self.paper.stated.get((key, "percent_positive"), "nan")) / 100
+
     def comparison(self, result: Result, key: str = "index") -> Table:
         """Tabulate the paper's results beside a run's.
 
@@ -304,8 +310,34 @@ class Published(Review):
         --------
         >>> published.comparison(rerun)
         """
-        printed = self.index(key).assign(origin=PUBLISHED)
-        _, table = compare({"The paper's index": printed, "This run": result}, "comparison")
+        ours = result.index
+        record = result.spec.record
+        published_terms = [self._terms(part, key.removeprefix("index")) for part in PARTS]
+        our_terms = [_sum_of([*part.terms, *part.random]) for part in result.estimate.parts]
+        run = SIMULATED if result.spec.simulated else "These records"
+        measures = {
+            PUBLISHED: _measures(self.index(key), self._proportion(key), published_terms, record),
+            run: _measures(ours, ours.n_positive.sum() / ours.n.sum(), our_terms, record),
+        }
+        data = pd.DataFrame(measures).rename_axis("Measure").reset_index()
+        table = Table("comparison", PUBLISHED, "The paper's results beside this run's.", data, data)
         if result.spec.simulated:
             table.reading = "The stand-ins were built to match the paper, so agreement here proves nothing about it."
-        return cast(Table, table)
+        return Beside(result).labelled(table, "The trends are our own straight lines through the logarithms.")
+
+
+def _sum_of(terms: list[str]) -> str:
+    return " + ".join(map(term_name, dict.fromkeys(terms)))
+
+
+def _measures(index: pd.DataFrame, positive: float, terms: list[str], record: str) -> dict[str, str]:
+    blank = set(range(index.year.min(), index.year.max() + 1)) - set(index.dropna(subset="index").year)
+    return {
+        f"{sentence_case(record)}s": f"{index.n.sum():,.0f}",
+        "Proportion positive": f"{positive:.1%}",
+        "Binomial terms": terms[0],
+        "Positive terms": terms[-1],
+        "Trend per year": percent(trends.slope(index), 1),
+        "CVs": extent(index.cv),
+        "Years with no index": listing(sorted(blank)) or "none",
+    }
