@@ -257,3 +257,15 @@ def test_poor_skippers_who_leave_are_found_whatever_their_codes(label, seed):
     [finding] = warnings_of(result)
     assert (finding.check, finding.column) == ("fragility", "who")
     assert warnings_of(follow(result, finding, data)) == []
+
+
+def test_a_remark_on_nets_that_were_never_set_is_seen_among_other_remarks():
+    rng = np.random.default_rng(8)
+    year = np.repeat(range(2001, 2011), 60)
+    unset = rng.random(600) < 0.05 * (year - 2001)
+    notes = np.where(unset, "not set", rng.choice(["", "windy"], 600, p=[0.9, 0.1]))
+    sets = pd.DataFrame({"year": year, "catch": rng.negative_binomial(2, 0.25, 600) * ~unset, "notes": notes})
+    result = standardize({"catch": "catch", "approach": "predictive"}, sets)
+    [row] = [row for row in findings(result) if row.serious and row.column == "notes"]
+    index = follow(result, row, sets).index["index"]
+    assert index.tail(3).mean() / index.head(3).mean() == pytest.approx(1, abs=0.2)

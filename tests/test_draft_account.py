@@ -209,3 +209,14 @@ def test_the_shared_faults(new):
     assert "shannon" in folder("diversity-as-covariate", "--effort", "none")[1]
     assert "logarithm" in folder("logged-effort")[1]
     assert "cycle of 24" in said(prepare(shared("faults", "clock-as-hhmm", "spec.yml")), "warning")
+
+
+@pytest.mark.parametrize("key", [["LogbookNo"], ["Boat", "Date"]])
+def test_a_repeated_effort_is_seen_by_any_identifier_and_though_two_trips_share_a_day(new, key):
+    rng = np.random.default_rng(4)
+    n = 500
+    dates = pd.to_datetime(rng.integers(2001, 2007, n).astype(str)) + pd.to_timedelta(rng.integers(90, 250, n), "D")
+    trips = pd.DataFrame({"Date": dates, "Days": rng.integers(2, 12, n), "LogbookNo": 5000 + np.arange(n)})
+    rows = trips.assign(Boat=rng.choice(list("PQRSTU"), n)).loc[np.repeat(range(n), rng.integers(1, 4, n))]
+    rows = rows[list(dict.fromkeys([*key, "Date", "Days"]))].assign(Catch=rng.poisson(5, len(rows)))
+    assert "draft again with --join " + " ".join(f'"{name}"' for name in key) in new(rows, "--effort", "Days")[1]

@@ -244,3 +244,39 @@ def test_north_sea_cod_from_the_raw_rows(tmp_path):
 def test_the_shared_fault():
     [table] = lengths.means(standardize(shared("faults", "lengths-with-counts", "spec.yml")))
     assert list(table.data.iloc[0])[:3] == pytest.approx([2010, 1844, 22.8], abs=0.05)
+
+
+@pytest.mark.parametrize("by", [["set", "length"], ["set", "sex", "length"]])
+def test_a_tally_is_known_under_any_name_and_an_age_is_not_taken_for_one(tmp_path, by):
+    sets, fish, _ = hauls_and_fish(5)
+    spec = SPEC | {"lengths": OWN_FILE}
+    tally = fish.groupby(by).size().reset_index(name="Antall")
+    assert "write `count: Antall` under `lengths`" in run(tmp_path, spec, sets=sets, fish=tally).warned
+    aged = fish[by].assign(age=fish.length // 12 - 1, fish_number=fish.groupby("set").cumcount() + 1)
+    assert "`count:" not in run(tmp_path, spec, sets=sets, fish=aged).said
+
+
+def test_other_species_a_code_for_missing_and_an_unknown_sex_are_named(tmp_path):
+    sets, _, fish = hauls_and_fish(6)
+    fish = fish[["set", "length", "sex"]].replace({"sex": {"F": "H"}}).assign(Especie="merluza")
+    fish.iloc[:30, 1] = 999
+    fish.iloc[30:60, 3] = "rape"
+    warned = run(tmp_path, SPEC | {"lengths": OWN_FILE | {"sex": "sex"}}, sets=sets, fish=fish).warned
+    assert 'several species, by "Especie": merluza and rape' in warned
+    assert "write `missing: {length: [999]}`" in warned
+    assert "Only one sex is recognized" in warned
+
+
+def test_the_draft_takes_the_flags_that_speak_of_a_file_of_lengths(tmp_path, capsys):
+    sets, _, fish = hauls_and_fish(7)
+    animals = fish[["set", "length"]].assign(species="cod", fish_number=fish.groupby("set").cumcount() + 1)
+    sets.to_csv(tmp_path / "sets.csv", index=False)
+    pd.concat([animals, animals.assign(species="ling", length=150)]).to_csv(tmp_path / "fish.csv", index=False)
+    command = ["new", str(tmp_path / "sets.csv"), str(tmp_path / "fish.csv"), "--target", "cod"]
+    assert main([*command, "--catch", "none", "--out", str(tmp_path / "rows.yml")]) == 0
+    assert 'draft again with --catch "catch"' in capsys.readouterr().out
+    assert main([*command, "--catch", "catch", "--join", "set"]) == 0
+    result = standardize(tmp_path / "sets.yml")
+    assert result.records.catch.sum() == sets.catch.sum()
+    table = result.length_compositions
+    assert table.groupby("year").n_animals.first().sum() == len(fish) and table.bin.max() < 70

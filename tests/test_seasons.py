@@ -35,6 +35,8 @@ LAYOUTS = {
     "dates and seasons": lambda sets: (sets, {"date": "date", "year": "season"}),
     "years and months": lambda sets: (in_columns(sets), {}),
     "names of months": lambda sets: (in_columns(sets).assign(Month=sets.date.dt.strftime("%b")), {}),
+    "months in Spanish": lambda sets: (in_columns(sets).rename(columns={"Month": "Mes"}), {}),
+    "days of the year": lambda sets: (in_columns(sets).drop(columns="Month").assign(DOY=sets.date.dt.day_of_year), {}),
     "seasons as text": lambda sets: (in_columns(sets).assign(Year=[f"{y}/{y + 1}" for y in sets.season]), {}),
 }
 
@@ -65,9 +67,9 @@ def test_a_record_with_no_month_is_counted_and_a_file_with_none_is_refused(tmp_p
     spec = {"catch": "catch", "year_starts": 11}
     assert run(tmp_path, spec, sets=sets.assign(Month=sets.Month[3:])).steps["Missing year or month"] == 3
     assert '"13" is not a month' in refusal(tmp_path, capsys, spec, sets=sets.replace({"Month": {12: 13}}))
-    sets = sets.rename(columns={"Month": "Mes"})
-    assert "`derive: {month: {sum: [Mes]}}`" in refusal(tmp_path, capsys, spec, sets=sets)
-    assert len(run(tmp_path, spec | {"derive": {"month": {"sum": ["Mes"]}}}, sets=sets).index) == 8
+    sets = sets.rename(columns={"Month": "Periodo"})
+    assert "`derive: {month: {sum: [Periodo]}}`" in refusal(tmp_path, capsys, spec, sets=sets)
+    assert len(run(tmp_path, spec | {"derive": {"month": {"sum": ["Periodo"]}}}, sets=sets).index) == 8
 
 
 def drafted(folder, sets):
@@ -82,6 +84,17 @@ def drafted(folder, sets):
 )
 def test_the_draft_proposes_a_season_only_where_new_year_cuts_one(tmp_path, layout, first, days, starts):
     assert drafted(tmp_path, LAYOUTS[layout](fishery(first, days))[0]).year_starts == starts
+
+
+@pytest.mark.parametrize("column", ["Monat", "Julian_day", "Week"])
+def test_a_season_is_found_from_any_column_that_places_a_record_in_its_year(tmp_path, column):
+    sets = fishery(10, 160, seed=3)
+    days = sets.date.dt.day_of_year
+    within = {"Monat": sets.date.dt.month, "Julian_day": days, "Week": (days + 6) // 7}[column]
+    table = in_columns(sets).drop(columns="Month").assign(**{column: within})
+    assert "write `year_starts: " in run(tmp_path, {"catch": "catch"}, sets=table).warned
+    assert drafted(tmp_path, table).year_starts in (9, 10)
+    assert list(run_spec(tmp_path / "sets.yml", tmp_path / "out").index.n) == [120] * 8
 
 
 def test_the_draft_leaves_spring_and_autumn_surveys_in_their_year(tmp_path):

@@ -8,12 +8,15 @@ import pandas as pd
 
 from ..diagnostics.analysis import Analysis
 from ..diagnostics.shifts import shift_by
+from ..diagnostics.value_patterns import codes_in
 from ..diagnostics.words import Aside, Column, Level, Term, Words, listed
 from ..errors import InputError, counted, listing, plural, spans
 from ..models import variables_of
 from ..models.sedar import Index
+from ..records.cells import tidy
 from ..records.mix import others
 from ..records.seasons import season_of
+from ..spec.syntax import flow
 from .finding import Findings, finding, warning_if
 
 FEW_OVERALL = 30
@@ -190,7 +193,13 @@ def pure_levels(analysis: Analysis) -> Findings:
 def lengths(analysis: Analysis) -> Findings:
     if recipe := analysis.spec.lengths:
         try:
-            yield from analysis.result.measured.checks
+            measured = analysis.result.measured
         except InputError as error:
             if recipe.bins:  # otherwise only a figure is lost, which says so itself
                 yield finding("lengths", "warning", "No length compositions could be made.", str(error))
+            return
+        yield from measured.checks
+        if codes := codes_in(measured.animals.length.to_numpy()):
+            text = f"The lengths include {listing(map(tidy, codes))}, which looks like a code for missing."
+            action = f"If it is one, write `missing: {flow({recipe.column: codes})}`."
+            yield finding("lengths", "warning", text, action)

@@ -57,6 +57,7 @@ def is_outcome(values: Floats, catch: Floats, years: np.ndarray, labels: bool = 
         if codes[catch > 0].max() < 0:  # a remark that some empty records lack may say why they are empty
             return bool((codes[catch == 0] < 0).mean() < 0.02)
         values = (codes != codes[catch == 0].mode().min()).to_numpy(float)
+        years = np.zeros(len(years))  # in some years a remark such as "not set" may mark nearly every zero
     if _goes_with_the_catch(values, catch, years):
         return True
     known = np.isfinite(values + catch)

@@ -126,7 +126,8 @@ def _draft_split(draft: Draft, species: DataColumn, target: pd.Series) -> pd.Ser
         kinds = column.labels.groupby(species.labels, observed=True).agg(["nunique", "count", "first"])
         own = kinds.index.isin(draft.settled["target"])
         others = kinds[~own & (kinds["count"] >= FEWEST_ROWS)]
-        names_animals = (others["nunique"] == 1).mean() > 0.5 and others["first"].nunique() >= min(2, len(others))
+        fewest = 2 if column.is_number else min(2, len(others))  # one value of a number may only be a scarce count
+        names_animals = (others["nunique"] == 1).mean() > 0.5 and others["first"].nunique() >= fewest
         by_name = column.named(TAXON) and not column.named(vocabulary.SOUGHT)
         if kinds["nunique"][own].max() > 1 and (names_animals or by_name):
             rows = column.labels[target].value_counts()

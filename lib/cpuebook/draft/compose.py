@@ -13,7 +13,7 @@ from . import ices
 from .account import list_columns, require_obeyed, require_readable
 from .file_columns import Source, having
 from .layout import one_table, two_tables, warn_of_shared_effort
-from .lengths import draft_lengths, only_lengths
+from .lengths import draft_lengths, for_the_records, only_lengths
 from .model import draft_model
 from .spellings import ask_of_renamed_levels
 from .text import Answers, Draft
@@ -44,8 +44,11 @@ def compose(
     draft.put("title", f"Standardized catch rates from {table.name}")
     draft.add("# species: red drum", "as a sentence would name it")
     draft.add("record: record", "what one record is: set, trip, tow")
-    measured = only_lengths(draft, sources)
+    given = draft.answers
+    if measured := only_lengths(draft, sources):
+        draft.answers = for_the_records(draft, *sources)
     draft_records(draft, [source for source in sources if source is not measured])
+    draft.answers = given
     _draft_approach(draft, approach, sources, target)
     draft.columns = [ask_of_renamed_levels(draft, column) for column in draft.columns]
     draft_model(draft, approach == "predictive")

@@ -16,6 +16,7 @@ AGREEING = 0.7  # the share of the matches that a further column of the key must
 FEW = 0.005  # a share of records that may be pooled unasked, as slips of typing would make them seem
 MOST_ROWS = 10  # on average, for an identifier's rows to be taken as parts of one record
 BY_CHANCE = 10  # groups whose rows would differ in effort, if each had its own
+SAME_DAY = 0.1  # of the groups that would, which may still: a boat can land two trips on one day
 UNSHARED = 0.6  # a measure of the animals has this many values in a record, for each that its species have
 
 
@@ -107,7 +108,7 @@ def sharing_effort(draft: Draft, effort: Columns) -> list[str]:
     sets = having(columns, Role.SET)
     animals = having(draft.columns, Role.ANIMAL)
     whole_key = pick(columns, record_key(draft.source)) if sets and animals else []
-    keys = [[column] for column in having(columns, Role.SET, Role.TRIP, Role.UNKNOWN)]
+    keys = [[column] for column in having(columns, Role.SET, Role.TRIP, Role.UNKNOWN) + named(columns, IDENTIFIER)]
     keys += [[vessel, date] for vessel in having(columns, Role.VESSEL) for date in columns if date.dates]
     for key in filter(None, [whole_key, *keys]):
         groups = amounts.groupby([draft.years, *(column.places for column in key)]).ngroup()
@@ -118,7 +119,7 @@ def sharing_effort(draft: Draft, effort: Columns) -> list[str]:
             telling = len(groups) <= MOST_ROWS * groups.nunique() and differing * shared.nunique() >= BY_CHANCE
         if not telling or any(column.varies(shared) > MOST for column in sets):
             continue
-        if (amounts.groupby(shared).nunique() > 1).mean() < STRAY:
+        if (amounts.groupby(shared).nunique() > 1).mean() < max(STRAY, SAME_DAY * differing):
             restarts = all(column.in_one_year < 1 for column in key)
             return [*names(key), *draft.settled["year"]] if restarts else names(key)
     return []

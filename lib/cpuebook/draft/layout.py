@@ -8,11 +8,11 @@ import pandas as pd
 from ..errors import InputError, counted, listing, quoted
 from ..records.files import column_key
 from ..records.joins import join_keys
-from ..records.vocabulary import RATE, Role
+from ..records.vocabulary import PLAIN_CATCH, RATE, Role
 from .catch import draft_catch, draft_effort, draft_rows, possible_catches, species_columns
 from .file_columns import Columns, Source, at, having, named, names, pick, without
 from .keys import MOST, Join, add_aliases, find_join, pooling, record_key, sharing_effort
-from .text import INDENT, Draft, Question
+from .text import INDENT, NONE, Draft, Question
 from .timing import draft_timing
 
 NO_KEY = 0.9  # a key that repeats in so many of the sets is none
@@ -130,6 +130,11 @@ def two_tables(draft: Draft, sources: list[Source]) -> None:
     species = species or [column for column in texts if column.varies(join.record)]
     draft.of_animals = without(own, species[:1])
     draft.add_up(draft_rows(draft, species[:1], without(columns, species[:1]), join.record), join.record)
+    for column in named(sets.profiles, PLAIN_CATCH)[:1] if draft.settled.get("count") == [NONE] else []:
+        draft.warn(
+            f"The catch is taken as the number of rows in {catches.name}. If those are only the animals that were "
+            f'measured, the index is wrong: draft again with --catch "{column.name}".'
+        )
     draft_effort(draft)
 
 

@@ -1,17 +1,19 @@
 """The lines of a draft for the animals' lengths."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
 from ..errors import sentence_case
 from ..records.exchange import found_in, in_one_unit
-from ..records.vocabulary import PLAIN_COUNT, Role
+from ..records.odd_lengths import is_count
+from ..records.vocabulary import Role
 from ..spec.lengths import Lengths
 from .catch import species_columns
 from .file_columns import Columns, Source, having, named, pick, without
 from .keys import find_join
-from .text import INDENT, Draft
+from .text import INDENT, Answers, Draft, Question
 
 LENGTH = r"\b(length|len|lngt|lgth|[fts]l|stl|pcl|talla|taille|lengde?|längd|länge|comprimento)\b"
 MOST_BINS = 30
@@ -25,18 +27,32 @@ def _lengths(columns: Columns) -> Columns:
 
 def only_lengths(draft: Draft, sources: list[Source]) -> Source | None:
     """Find a second table that holds a sample of lengths, where the first has the catch."""
-    if len(sources) < 2 or not _lengths(sources[1].profiles) or draft.answers.join:
+    if len(sources) < 2 or not _lengths(sources[1].profiles):
         return None
     sets, animals = (source.profiles for source in sources)
-    catch = pick(sets, draft.answers.catch) if draft.answers.catch else having(sets, Role.CATCH)
-    listed = species_columns(draft, animals) or pick(animals, draft.answers.catch)
-    return sources[1] if catch and not listed else None
+    if given := draft.answers.catch:
+        return sources[1] if pick(sets, given) and not pick(animals, given) else None
+    return sources[1] if having(sets, Role.CATCH) and not species_columns(draft, animals) else None
+
+
+def for_the_records(draft: Draft, sets: Source, animals: Source) -> Answers:
+    """Set apart the flags that speak of a table of lengths, unless the first table lists species too."""
+    if any(column.distinct > 1 for column in species_columns(draft, sets.profiles)):
+        return draft.answers
+    return replace(
+        draft.answers, join=(), target=() if species_columns(draft, animals.profiles) else draft.answers.target
+    )
 
 
 def draft_lengths(draft: Draft, source: Source, own_table: bool) -> None:
     """Propose the target's most complete column of lengths, with round bins: fewer where the animals are few."""
     columns = source.profiles if own_table else draft.of_animals
     rows = np.arange(len(source)) if own_table or draft.target is None else np.flatnonzero(draft.target)
+    where = {}
+    for species in species_columns(draft, columns)[:1] if own_table and draft.answers.target else []:
+        target = list(map(Question("target", "", {}, species.spellings).match, draft.answers.target))
+        where[species.name] = {"only": target}
+        rows = np.flatnonzero(species.labels.isin(target))
     column = max(_lengths(columns), key=lambda column: column.numbers[rows].count(), default=None)
     if not column:
         return
@@ -58,11 +74,15 @@ def draft_lengths(draft: Draft, source: Source, own_table: bool) -> None:
     draft.add("lengths:", "for length compositions, raised to the catch")
     if own_table:
         draft.locate(source, INDENT)
-        draft.put("  join", find_join(draft.source, source, {}).columns)
+        join = Question("join", "", {}, [name for name in source.columns if name in draft.source])
+        given = [] if "join" in draft.settled else draft.answers.join
+        draft.put("  join", list(map(join.match, given)) or find_join(draft.source, source, {}).columns)
+    if where:
+        draft.put("  where", where)
     draft.put("  column", column.name)
     draft.put("  label", label)
     draft.add(f"  bins: {{first: {first:g}, last: {last:g}, width: {width:g}}}", "lower edges; use the assessment's")
-    for count in named(columns, PLAIN_COUNT)[:1]:
+    for count in [column for column in columns if column.amount and is_count(column.name, column.numbers)][:1]:
         if count.name not in draft.settled.get("count", []):
             draft.put("  count", count.name, "the animals measured at a row's length")
     for sex in named(columns, r"\bsex\b")[:1]:

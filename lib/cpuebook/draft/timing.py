@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..errors import InputError
 from ..records import times
-from ..records.seasons import cut_season
+from ..records.seasons import cut_season, months_in
 from ..records.vocabulary import DATE, END, PLAIN_YEAR, Role
 from ..spec import quote
 from .file_columns import STRAY, Columns, DataColumn, Source, having, named, names, pick, without
@@ -126,7 +126,7 @@ def _draft_season(draft: Draft, days: pd.Series | None) -> None:
     months = pd.Series(np.nan, draft.years.index)
     if days is None:
         with suppress(InputError):
-            months = pd.Series(draft.source.months("month"))
+            months = pd.Series(months_in(draft.source, draft.years.to_numpy(float)))
     elif ((days.dt.year - draft.years).abs() > 0).mean() < STRAY:
         months = days.dt.month
     if not (season := cut_season(draft.years.to_numpy(float), months.to_numpy(float), dated=days is not None)):

@@ -48,7 +48,7 @@ def catch_records(records: DataTable, catches: DataTable, join: list[str], kept:
     """Find the record of each row of a separate table, which the spec names under `key`, or -1 if it has none."""
     own, theirs = join_keys([records, catches], join)
     consequence = (
-        f"a catch would be counted twice. Add a column to `{key}.join`, or write `drop_repeats: true` "
+        f"their {key} would be counted twice. Add a column to `{key}.join`, or write `drop_repeats: true` "
         "if the rows are copies"
     )
     _refuse_repeated_keys(records, own, kept, join, consequence)

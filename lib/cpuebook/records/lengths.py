@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import Check, InputError, counted, listing, quoted
-from ..spec import CatchTable, Spec, quote
+from ..spec import CatchTable, Spec
 from ..spec.lengths import Lengths
 from .cells import Floats, Mask, Positions
 from .derived import add_columns, add_derived, factor, origins, pass_any, passes
@@ -16,7 +16,7 @@ from .exchange import in_one_unit
 from .files import column_key
 from .joins import catch_records
 from .levels import among
-from .odd_lengths import against_the_catch, changes_of_unit, in_the_bins, remark
+from .odd_lengths import against_the_catch, changes_of_unit, in_the_bins, other_species, remark, uncounted
 from .seasons import record_years
 from .settled import Settled
 from .table import DataTable
@@ -25,7 +25,6 @@ SEXES = {"F": ["f", "female"], "M": ["m", "male"]}
 # Each matches a word, in a name whose words are not parted by capitals alone.
 WEIGHT = re.compile(r"weight|wgt|biomass|\b(wt|kgs?|kilo\w*|g|grams|lbs?|pounds|t|mt|tons|tonnes)\b")
 NUMBER = re.compile(r"count|number|noatlngt|\b(n|no|nb|num)\b")
-AT_LENGTH = re.compile(r"n|num|number|count|freq(uency)?|.*at ?le?ngth?")  # a whole name
 
 
 @dataclass(frozen=True)
@@ -115,10 +114,8 @@ def _animals(
         animals["measured"] = table.numbers(recipe.count)[rows]
     elif "measured" not in animals:
         animals["measured"] = 1.0
-        for name in table.columns:
-            if AT_LENGTH.fullmatch(column_key(name)) and (found or table is not records.table):
-                action = f'If "{name}" holds their number, write `count: {quote(name)}` under `lengths`.'
-                checks.append(remark("Each row of lengths is taken as one animal.", action))
+        if found or table is not records.table:
+            checks += uncounted(table, animals, recipe)
     animals["sex"] = _sexes(table, recipe)[rows]
     animals = animals[(animals.length > 0) & pass_any(table, recipe.where)[rows]]
     uncaught = np.append(records.catch == 0, False)[animals.record] & (not every_stage)
@@ -134,7 +131,7 @@ def _animals(
             "`sex: {column: Sex, groups: {F: [2], M: [1]}}` under `lengths`."
         )
     if table not in records.tables:
-        checks += table.checks
+        checks += [*table.checks, *other_species(table, animals, recipe, spec)]
     if "number" not in animals or not (animals.number > 0).all():
         animals["number"] = animals.measured
     return animals.assign(weight=animals.number)

@@ -1,14 +1,17 @@
 """What is missing or odd among the settled lengths."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
 
-from ..errors import Check, counted, plural, spans
-from ..spec import Spec
-from ..spec.lengths import Bins
+from ..errors import Check, InputError, counted, listing, plural, spans
+from ..spec import Spec, quote
+from ..spec.lengths import Bins, Lengths
 from .cells import Floats
+from .table import DataTable
+from .vocabulary import AT_LENGTH, RAISED, SOUGHT, SPECIES, named
 
 MOST_UNMEASURED = 0.5  # of a year's catch; beyond it, the year's lengths may not stand for the rest
 MOST_OVERMEASURED = 0.05  # of the records with lengths; fewer are slips of counting
@@ -18,11 +21,55 @@ INCH_STEP = 1.9  # such a move, in a year with ENOUGH lengths; inches to centime
 DECIMAL_STEP = 5  # such a move in any year
 ENOUGH = 20
 FAR_BEYOND = 2  # times the last bin's upper edge
+MOST_COMPARED = 20_000  # rows
+FEW_KINDS = 4  # values of a column, such as sex, by which a tally may be split
 
 
 def remark(message: str, action: str = "") -> Check:
     """Make a note, or a warning if there is something to be done."""
     return Check("lengths", "warning" if action else "note", message, action)
+
+
+def is_count(name: str, numbers: pd.Series) -> bool:
+    """Say whether a column is named as the number at a length, and is neither a total nor each fish's own number."""
+    return named(name, AT_LENGTH) and not named(name, RAISED) and (numbers.diff() == 1).mean() < 0.5
+
+
+def uncounted(table: DataTable, animals: pd.DataFrame, recipe: Lengths) -> Iterator[Check]:
+    """Look for a column of numbers at length: by its name, or because the rows are a tally and it counts from 1."""
+    animals = animals[animals.length > 0].head(MOST_COMPARED)
+    table = table.take(animals.index.to_numpy())
+    for name in table.columns:
+        with suppress(InputError):
+            numbers = pd.Series(table.numbers(name))
+            counts = numbers.min() <= 1 < numbers.max() and not (numbers % 1 > 0).any() and name not in recipe.join
+            if is_count(name, numbers) or (counts and _is_tally(table, animals, name)):
+                action = f'If "{name}" holds their number, write `count: {quote(name)}` under `lengths`.'
+                yield remark("Each row of lengths is taken as one animal.", action)
+
+
+def _is_tally(table: DataTable, animals: pd.DataFrame, count: str) -> bool:
+    """Say whether a column varies within records whose lengths hardly ever repeat, though single fish's would."""
+    codes = {name: pd.factorize(table.raw(name))[0] for name in table.columns}
+    kinds = [animals.record, *(own for name, own in codes.items() if own.max() < FEW_KINDS and name != count)]
+    pairs, alike, same_count = (
+        (animals.groupby(kinds + more).size() ** 2).sum() - len(animals) for more in ([], ["length"], [codes[count]])
+    )
+    by_chance = pairs * (animals.length.value_counts(normalize=True) ** 2).sum()
+    return same_count < pairs and by_chance > 2 * ENOUGH and alike < by_chance / 10
+
+
+def other_species(table: DataTable, animals: pd.DataFrame, recipe: Lengths, spec: Spec) -> Iterator[Check]:
+    """Warn of several species in a table of lengths, unless the spec has picked them."""
+    if recipe.where or getattr(spec.catch, "species", "") in table:
+        return
+    for name in table.columns:
+        if named(name, SPECIES) and not named(name, SOUGHT):
+            with suppress(InputError):
+                if len(found := table.labels(name, quiet=True)[animals.index].dropna().unique()) > 1:
+                    action = f"Pick the target under `lengths`: `where: {{{quote(name)}: {{only: [NAME]}}}}`."
+                    yield remark(f'The lengths are of several species, by "{name}": {listing(found, 6)}.', action)
+                    return
 
 
 def in_the_bins(animals: pd.DataFrame, bins: Bins) -> Iterator[Check]:
@@ -36,7 +83,8 @@ def in_the_bins(animals: pd.DataFrame, bins: Bins) -> Iterator[Check]:
         message = f"The compositions leave out the unsexed, {unsexed / animals.weight.sum():.1%} of the animals."
         if bare := spans(np.setdiff1d(animals.year, animals.dropna().year)):
             message += f" None was sexed in {bare}."
-        yield remark(message)
+        action = "Only one sex is recognized. Give the codes, as in `sex: {column: Sex, groups: {F: [H], M: [M]}}`."
+        yield remark(message, action if animals.sex.nunique() == 1 and animals.sex.count() >= ENOUGH else "")
 
 
 def against_the_catch(animals: pd.DataFrame, caught: Floats, years: np.ndarray, spec: Spec) -> Iterator[Check]:

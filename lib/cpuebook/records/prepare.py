@@ -13,7 +13,7 @@ from .cells import Floats, Mask, Positions
 from .counts import caught_anyway, read_counts, refuse_negative
 from .derived import describe, factor, limited_values, origins, passes
 from .files import column_key
-from .seasons import record_years
+from .seasons import record_years, year_columns
 from .settled import Settled, Step, StepKind, observed_levels
 from .sources import records_table
 from .subsets import take_subset
@@ -217,10 +217,7 @@ class _Preparation:
     def drop_incomplete(self, catch: Floats, effort: Floats, variables: dict[str, Any]) -> None:
         spec = self.spec
         before = self.kept.copy()
-        timing = [spec.year]
-        if spec.year_starts > 1:
-            timing = [spec.date] if spec.date else [spec.year, "month"]
-        self.drop_missing(timing, variables["year"], before)
+        self.drop_missing(year_columns(self.table, spec), variables["year"], before)
         if isinstance(spec.catch, list):
             self.drop_missing(spec.catch, catch, before, "missing catch")
         else:

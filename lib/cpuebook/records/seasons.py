@@ -10,6 +10,7 @@ from ..spec import Spec
 from .cells import Floats
 from .table import DataTable
 from .times import month_of, season_start, year_of
+from .vocabulary import DAY_OF_YEAR, PLAIN_MONTH, WEEK, named
 
 QUIET = 0.02  # a month with a smaller share of the records is out of season
 LEAST_CLOSED = 2  # months, since a survey of the whole year may miss one
@@ -31,6 +32,14 @@ def record_years(table: DataTable, spec: Spec) -> Floats:
     return np.where(np.isnan(months), np.nan, years - (months < spec.year_starts))
 
 
+def year_columns(table: DataTable, spec: Spec) -> list[str]:
+    """Name the columns that a row's year comes from."""
+    if spec.year_starts > 1:
+        with suppress(InputError):
+            return [spec.date] if spec.date else [spec.year, month_column(table)]
+    return [spec.year]
+
+
 def _calendar(table: DataTable, spec: Spec) -> tuple[Floats, Floats]:
     """Each row's year and month: from its date if it has one, so that a column of seasons is not moved twice."""
     with suppress(InputError):
@@ -39,12 +48,34 @@ def _calendar(table: DataTable, spec: Spec) -> tuple[Floats, Floats]:
     years = table.years(spec.year)
     if any(season_start(str(label)) for label in table.labels(spec.year, quiet=True).categories):
         return years, np.full(len(years), 12.0)  # such as 2007/08, which stays in 2007 whatever the first month
-    if "month" not in table:
-        raise InputError(
-            f'`year_starts` needs the month of each {spec.record}, but {table.name} has no column "month". Name a '
-            "column of dates with `date`, or make one of months, as in `derive: {month: {sum: [Mes]}}`."
-        )
-    return years, table.months("month")
+    return years, months_in(table, years)
+
+
+def month_column(table: DataTable) -> str:
+    """Find the column that places a row within its year: a month, or else a day of the year or a week."""
+    if "month" in table:
+        return "month"
+    for pattern in (PLAIN_MONTH, DAY_OF_YEAR, WEEK):
+        for name in table.columns:
+            if named(name, pattern):
+                return name
+    raise InputError(
+        f'`year_starts` needs the month of each row, but {table.name} has no column "month". Name a column of dates '
+        "with `date`, or make one of months, as in `derive: {month: {sum: [Periodo]}}`."
+    )
+
+
+def months_in(table: DataTable, years: Floats) -> Floats:
+    """Give each row's month. A week has that of its middle day."""
+    name = month_column(table)
+    if named(name, PLAIN_MONTH):
+        return table.months(name)
+    days = table.numbers(name)
+    if named(name, WEEK):
+        days = np.where(days == 53, 365, 7 * days - 3)
+    if (odd := (days < 1) | (days >= 367)).any():
+        raise table.error(name, odd.argmax(), "is no day or week of the year, which `year_starts` needs. Correct it")
+    return month_of((years - 1970).astype("datetime64[Y]") + (days - 1).astype("timedelta64[D]"))
 
 
 def cut_season(years: Floats, months: Floats, dated: bool) -> Season | None:

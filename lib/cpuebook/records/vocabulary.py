@@ -1,4 +1,4 @@
-"""What the name of a column says. The draft takes its suggestions from here, and the checks their wording.
+"""What the name of a column says. The draft takes its suggestions from here, and a run its hints.
 
 Every pattern matches whole words of the name, in lower case, so `substrate` is no stratum. A keyword suggests a role.
 A *plain* name can mean nothing else, because its other words are only units and the like.
@@ -79,6 +79,7 @@ _OF_TIME = "set tow haul trip soak time h hrs? hours mins? minutes days"
 
 PLAIN_CATCH = _plain(_CATCH, f"{_COUNT} {_WEIGHT} total fish of in")
 PLAIN_COUNT = _plain(_COUNT, f"{_COUNT} total fish observed of at.length")  # in a row for one species
+AT_LENGTH = f"{PLAIN_COUNT}|{_any('freq(uency)? at.?le?ngth?$')}"
 PLAIN_RATE = _plain("cpue", f"{_COUNT} {_WEIGHT}")
 PLAIN_EFFORT = _plain(
     f"{_EFFORT} (hook|trap|pot|net|angler).(hours|hrs|days|nights)", f"{_OF_EFFORT} {_OF_TIME} {_GEAR} k?m 2 ha"
@@ -88,6 +89,11 @@ PLAIN_TIME = _plain(_TIME, f"{_OF_EFFORT} {_OF_TIME}")
 PLAIN_YEAR = _plain(
     "year yr yyyy yy año ano anio année annee anno jahr jaar år årtal", "survey sample fishing calendar"
 )
+PLAIN_MONTH = _plain(
+    "month mon mo mm mth mnth mes mês mese mois monat maand måned mnd månad", "start set haul tow landing no num name"
+)
+DAY_OF_YEAR = _any("doy yday jday julian day.?of.?(the.)?year year.day")
+WEEK = _any("^week")
 
 AMOUNT_OF_GEAR = _any(rf"{_GEAR} \w+hooks rods lines skates? people fishers divers sets tows hauls net.length")
 TIME_FISHED = _any(rf"{_TIME} soak\w* minutes mins days nights (tow|trawl|fishing).time time.fished")
@@ -123,7 +129,7 @@ STATION = _any("station stn stat.?rec site location transect grid cell square re
 ROLES = [  # the first that fits
     (Role.CLERICAL, _any(r"calculat\w* modified updated? entered entry created version notes? comments? remarks?")),
     (Role.CATCH, rf"{RATE}|{_any(_CATCH)}( {_any(f'{_COUNT} {_WEIGHT}')})*$"),
-    (Role.DAY, _any("doy yday jday julian day.?of.?(the.)?year year.day ^week")),
+    (Role.DAY, f"{DAY_OF_YEAR}|{WEEK}"),
     (Role.POSITION, rf"{LATITUDE}|{LONGITUDE}|{_any('utm easting northing position')}|^[xy]( k?m)?$"),
     (Role.DEPTH, _any(r"\w*depth\w*")),
     (Role.CLOCK, _any("hour$ (time|hour).of.day")),
