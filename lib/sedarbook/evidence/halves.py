@@ -1,4 +1,4 @@
-"""How well an index from half of a real survey predicts the other half."""
+"""Real surveys as their own test: how well half of one predicts the other half, and how a thinned one is followed."""
 
 import numpy as np
 import pandas as pd
@@ -9,8 +9,14 @@ from cpuebook.report.style import Format, formatted
 from .stored import stored
 from .validation import REAL
 
-GROUPS = {"chosen on": "The species on which the draft's rules were chosen", "held back": "Those held back"}
+GROUPS = {
+    "chosen on": "The species on which the draft's rules were chosen",
+    "held back": "Those held back",
+    "whole days": "The first twelve years, with each day or trip kept whole",
+}
 SURVEYS = {"seine": "Tampa Bay seines", "trawl": "San Francisco Bay trawls", "longline": "Pacific longlines"}
+METHODS = {"draft": "The draft", "lognormal": "The draft's terms, delta-lognormal", "papers": "The papers' method"}
+FALLS = {"fish": "Smaller catches", "weights": "The same, as weights", "schools": "Fewer catches"}
 
 
 def figures(rows: pd.DataFrame) -> pd.Series:
@@ -43,4 +49,35 @@ def table(group: str) -> Table:
         f"above or below the plain mean, and the papers' {papers.level.max():.1f} times."
     )
     caption = f"{GROUPS[group]}, each split in {rows.seed.nunique()} ways. The plain mean's error is 1."
-    return Table(f"halves-{group.split()[0]}", REAL, caption, rows, formatted(data, columns), reading=reading)
+    return Table(
+        f"halves-{group.split()[0]}", REAL, caption, data[list(columns)], formatted(data, columns), reading=reading
+    )
+
+
+def thinning() -> Table:
+    """A species' thinnings share its records, so the standard errors count species."""
+    rows = stored("validation/thinning.csv")
+    species = rows.groupby(["method", "group", "survey", "species"])[list(FALLS)].mean().loc[list(METHODS)]
+    groups = species.groupby(["method", "group"], sort=False)
+    data = groups.mean().assign(series=groups.size(), se=groups.sem().max(axis=1)).reset_index()
+    columns: dict[str, tuple[str, Format]] = {
+        "method": ("Index", METHODS.__getitem__),
+        "group": ("Species", str.capitalize),
+        "series": ("Number", ".0f"),
+        **{fall: (title, ".2f") for fall, title in FALLS.items()},
+        "se": ("Largest SE", ".2f"),
+    }
+    caption = (
+        f"The share of a known fall that each index recovers, with each species thinned in {rows.seed.nunique()} ways."
+    )
+    return Table("thinning", REAL, caption, data, formatted(data, columns))
+
+
+def fall_by_the_papers_method() -> str:
+    rows = stored("validation/thinning.csv").query("method == 'papers'")
+    smaller, fewer = rows.fish.mean(), rows.schools.mean()
+    return (
+        f"In {len(rows.drop_duplicates(['survey', 'species']))} species of three real surveys, the method recovered "
+        f"{smaller:.2f} of a fall in the size of the catches, so that a fall of 50% read as {1 - 0.5**smaller:.0%}. "
+        f"It recovered {fewer:.2f} of a fall in their number, for which 50% read as {1 - 0.5**fewer:.0%}."
+    )
