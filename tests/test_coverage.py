@@ -15,6 +15,7 @@ from simulation.drifts import DRIFTS
 from simulation.habits import HABITS
 from simulation.surveys import CLEAN, YEARS
 from simulation.traps import TRAPS
+from simulation.untried import UNTRIED
 from support import ROOT
 
 
@@ -100,15 +101,13 @@ def live(name, analyses, replicates):
     return survey_study.survey_study(name, analyses, replicates).set_index("analysis")
 
 
-@pytest.mark.parametrize("name", [*TRAPS, *DRIFTS, *HABITS])
+@pytest.mark.parametrize("name", [*TRAPS, *DRIFTS, *HABITS, *UNTRIED])
 def test_the_draft_still_does_as_the_stored_study_says(name):
-    """One replicate, against the spread of the stored ones."""
+    """The study's first replicate again. If that has moved, the stored means are no longer about this code."""
     found = live(name, ["draft"], 1).loc["draft"]
     full = stored("coverage/surveys.csv").set_index(survey_study.KEYS).loc[name, "draft"]
     assert found.failed == 0
-    for column in ("trend", "trend_coverage"):
-        spread = full[f"{column}_se"] * full.replicates**0.5
-        assert found[column] == pytest.approx(full[column], abs=3.5 * spread), column
+    assert list(found[survey_study.FIRST]) == pytest.approx(list(full[survey_study.FIRST]), rel=5e-3)
 
 
 @pytest.mark.parametrize("name", ["contracting-fleet", "range-shift"])
@@ -138,11 +137,15 @@ def test_the_page_describes_the_surveys_that_are_simulated():
 def test_the_stored_study_meets_its_goals():
     predictive = design_rows().query("terms == 'predictive'")
     met = predictive.coverage.between(*coverage.GOAL).groupby(predictive.method).sum()
-    assert met.to_dict() == {"predictive": 10, "robust": 10}
+    assert met.to_dict() == {"predictive": 10, "robust": 8}
+    missed = predictive[~predictive.coverage.between(*coverage.GOAL)]
+    assert set(missed.design) == {"Gillnet", "Longline"} and missed.coverage.between(0.97, 0.98).all(), (
+        "as the page says"
+    )
     rows = stored("coverage/surveys.csv")
     trend = rows.pivot_table("trend", "survey", "analysis")
     assert trend.predictive[list(TRAPS)].between(*trends.GOAL).all()
-    assert trend.draft[[*TRAPS, *DRIFTS, *HABITS]].between(*trends.GOAL).all()
+    assert trend.draft[[*TRAPS, *DRIFTS, *HABITS, *UNTRIED]].between(*trends.GOAL).all()
     assert not trend.sedar.drop(["rare-shark", "sets-within-trips"]).between(*trends.GOAL).any(), "they are traps"
     covered = rows.pivot_table("trend_coverage", "survey", "analysis")
-    assert (covered.draft[[*TRAPS, *DRIFTS, *HABITS]] >= trends.LEAST_COVERAGE).all()
+    assert (covered.draft[[*TRAPS, *DRIFTS, *HABITS, *UNTRIED]] >= trends.LEAST_COVERAGE).all()

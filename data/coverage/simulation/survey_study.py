@@ -28,6 +28,7 @@ SURVEYS = {name: simulate for group in GROUPS.values() for name, simulate in gro
 ANALYSES = ["sedar", "predictive", "static", "draft"]
 # An index has no scale of its own, and many of these truths have none either.
 COLUMNS = ["replicates", "failed", "trend", "trend_se", "trend_coverage", "trend_coverage_se", "median_cv"]
+FIRST = ["first_trend", "first_cv"]  # of replicate 0, by which a test can tell that the rows are today's
 
 
 def draw(name: str, replicate: int) -> Survey:
@@ -70,8 +71,11 @@ def survey_study(name: str, analyses: Sequence[str], replicates: int, jobs: int 
     if not wanted:
         return pd.DataFrame()
     scores = repeat([partial(_scores, name, wanted)], replicates, jobs)
-    rows = [{"analysis": key, **summarize(own, replicates)} for key, own in scores.groupby("analysis", sort=False)]
-    return pd.DataFrame(rows).assign(survey=name)[KEYS + COLUMNS]
+    rows = [
+        {"analysis": key, **summarize(own, replicates), "first_trend": own.trend.iloc[0], "first_cv": own.cv.iloc[0]}
+        for key, own in scores.groupby("analysis", sort=False)
+    ]
+    return pd.DataFrame(rows).assign(survey=name)[KEYS + COLUMNS + FIRST]
 
 
 def kinds() -> pd.DataFrame:
