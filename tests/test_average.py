@@ -8,7 +8,7 @@ import pytest
 
 from command import refusal, run
 from cpuebook import diagnostics, standardize
-from cpuebook.report import fits, methods
+from cpuebook.report import fits, influence, methods
 from cpuebook.spec import load_spec
 from support import ROOT, SPEC, survey
 
@@ -58,6 +58,13 @@ def test_the_paper_and_the_refits_take_both_models():
     without = standardize(result.spec, survey(), covariates={}).index["index"].to_numpy()
     change = diagnostics.refit.trend_change(without, result.index["index"].to_numpy())
     assert diagnostics.leave_out(result).set_index("term").trend_change["depth"] == pytest.approx(change, abs=2e-3)
+
+
+def test_the_step_plot_ends_at_the_average_and_names_neither_model():
+    result = fitted("average", survey())
+    assert diagnostics.step_indices(result).iloc[:, -1].to_numpy() == pytest.approx(result.index.relative_index, 1e-3)
+    assert "two that are averaged" not in influence.steps(result)[0].caption
+    assert "two that are averaged" in influence.annual(result)[0].caption
 
 
 def test_a_list_keeps_the_lower_aic():

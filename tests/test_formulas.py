@@ -338,3 +338,9 @@ def test_a_factor_that_only_groups_is_checked_and_is_no_term_of_its_own(sets):
     assert "fail" not in set(result.checks.status)
     assert set(cpuebook.diagnostics.effects(result).term) == {"depth", "vessel"}
     assert set(result.coefficients.term) == {"intercept", "year", "depth"}
+
+
+def test_the_summary_of_counts_gives_the_theta_that_r_prints():
+    result = cpuebook.standardize("catch ~ year", survey(n=300).round({"catch": 0}), family="nbinom2")
+    assert re.search(rf"R's theta\) +{1 / result.model['catch']['dispersion']:.4g}\n", result.summary())
+    assert "offset" not in result.summary()

@@ -91,6 +91,8 @@ def test_a_query_sees_the_cpue_of_an_edited_catch(records, sets):
     result = cpuebook.fit(tripled_in_place(records).query("cpue <= 900"))
     fresh = tripled_in_place(sets).query("100 * catch / hours <= 900")
     assert_frame_equal(result.index, cpuebook.standardize(FORMULA, fresh, **KEYS).index)
+    edited = tripled_in_place(records)
+    assert_frame_equal(cpuebook.fit(edited[edited.cpue <= 900]).index, result.index)
 
 
 def test_levels_may_be_put_in_another_order(records):

@@ -7,6 +7,7 @@ from matplotlib.collections import PolyCollection
 
 from cpuebook import standardize
 from cpuebook.documents.content import exhibits, file_name, pieces
+from cpuebook.documents.plain import all_pieces
 from cpuebook.report.drawing import draw_index, every_year, panels
 from cpuebook.report.page import Page
 from cpuebook.report.page.blocks import Figure, Table, several
@@ -105,3 +106,19 @@ def test_limits_that_would_fill_a_figure_are_drawn_as_bars(upper, bands, ceiling
     assert len(axes.findobj(PolyCollection)) == bands
     assert len(axes.collections[-1].get_segments()) == 3 * (1 - bands)
     assert axes.get_ylim() == pytest.approx((0, ceiling))
+
+
+def test_an_authors_own_things_each_get_a_number(shown):
+    means = pd.Series([0.5, 1.5], [2000, 2001])
+    Page().show(means, 2 * means, means.plot(), caption="Mine.")
+    first, second, plot = exhibits(pieces(notebook(shown)))
+    assert [first.label, second.label, plot.label] == ["Table 1", "Table 2", "Figure 1"]
+    assert second.rows == [["2000", "1"], ["2001", "3"]]
+
+
+def test_no_output_of_an_authors_notebook_is_lost_in_silence(tmp_path):
+    kinds = [{"text/latex": "$x^2$"}, {"image/svg+xml": "<svg/>", "text/plain": "<Figure>"}]
+    own = notebook([nbformat.v4.new_output("display_data", data) for data in kinds])
+    own.cells.insert(0, nbformat.v4.new_markdown_cell("# Title\n\n```\n![An example](absent.png)\n```"))
+    _, formula, note = all_pieces(own, tmp_path / "own.ipynb")
+    assert (formula.text, note.title) == ("$x^2$", "An output is left out")

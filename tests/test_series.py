@@ -210,3 +210,31 @@ def test_an_alternative_shares_the_edits_of_its_series_or_is_not_fitted(tmp_path
     assert [len(results[name].records) for name in ("a: Late", "b: Late")] == [(late.area != "North").sum(), len(late)]
     results = with_the_rest(cpuebook.fit(records.assign(catch=3 * records.catch)), spec)
     assert list(results.failed) == ["a: Late"]
+
+
+def test_a_series_that_the_paper_gives_no_index_stays_out_of_the_joint_files(tmp_path, capsys):
+    sets = SETS.assign(rare=(SETS.groupby("year").cumcount() < 2) * (SETS.year < 2002) * (1 + SETS.index % 7))
+    spec = {"catch": "catch", "approach": "predictive", "method": {"distribution": "negative_binomial"}}
+    spec["series"] = {"rare": {"catch": "rare"}, "rays": {"catch": "rays"}}
+    main(["index", str(saved_spec(tmp_path, spec, {"sets": sets})), "--out", str(tmp_path / "out")])
+    assert pd.read_csv(tmp_path / "out" / "rare" / "index.csv").n_positive.sum() == 4
+    assert list(pd.read_csv(tmp_path / "out" / "jabba_cpue.csv")) == ["year", "rays"]
+    block = (tmp_path / "out" / "stock_synthesis.dat").read_text(encoding="ascii")
+    assert set(np.loadtxt(block.splitlines())[:-1, 2]) == {2}
+    assert "Fleet 1: rare is LEFT OUT" in block
+    assert capsys.readouterr().out.count("too rare") == 1
+
+
+def test_a_formula_can_have_series_and_their_families():
+    series = {"late": {"years": [2002, None]}, "smooth": {"family": "tweedie"}}
+    results = cpuebook.standardize_all("rays ~ year + area", SETS, family="nbinom2", series=series)
+    late = cpuebook.standardize("rays ~ year + area", SETS[SETS.year >= 2002], family="nbinom2")
+    assert_frame_equal(results["late"].index, late.index)
+    assert results["smooth"].distribution == "tweedie"
+
+
+def test_a_series_of_weights_is_of_the_same_species():
+    catch = {"join": "set", "species": "fish", "target": "drum", "count": "n"}
+    series = {"biomass": {"catch": {"count": "kg"}}, "trout": {"catch": {"target": "trout"}}}
+    runs = runs_of(load_spec({"species": "red drum", "catch": catch, "series": series}))
+    assert [run.spec.species for run in runs.values()] == ["red drum", "trout"]

@@ -19,7 +19,7 @@ from .project import paper_names
 
 def _index(args: argparse.Namespace) -> int:
     from .documents.staging import staged, write_text
-    from .report.exports import folders, input_files, joint_files, output_files
+    from .report.exports import folders, has_index, input_files, joint_files, output_files
     from .running import clock
     from .series import fit_runs
     from .spec import load_spec
@@ -40,6 +40,8 @@ def _index(args: argparse.Namespace) -> int:
         print(f"{result!r}\n\nChecks")
         for check in result.checks.itertuples():
             print(f"{check.status:>7}  {check.message} {check.action}".rstrip())
+        if results.spec.series and not has_index(result):
+            print("\nThis series is too rare, or its index is unusable, so the joint files for an assessment lack it.")
         if others := results.alternatives(name):
             from .report.comparison import compare
 

@@ -53,6 +53,11 @@ class Records(pd.DataFrame):
             return super().__reduce_ex__(protocol)
         return pd.DataFrame, (pd.DataFrame(self),)
 
+    def __getitem__(self, key: Any) -> Any:
+        if isinstance(key, str) and key == "cpue":  # `loc` and its like change a catch without our knowing
+            self._renew_cpue()
+        return super().__getitem__(key)
+
     def __setitem__(self, key: Any, value: Any) -> None:
         super().__setitem__(key, value)
         if isinstance(key, str) and key in ("catch", "effort"):
@@ -208,5 +213,5 @@ def as_frame(found: Settled, spec: Spec) -> Records:
     records._spec = spec
     records._settled = found
     records._queries = ()
-    records._cpue = records.cpue
+    records._cpue = pd.DataFrame(records).cpue
     return records

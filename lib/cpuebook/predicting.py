@@ -11,7 +11,7 @@ from .models import Estimate, Floats, Part, limits, variables_of
 from .models.core.rows import LATITUDE, LONGITUDE
 from .models.core.term_columns import in_batches
 from .records.cells import label_key, tidy
-from .records.columns import add_columns, add_derived, factor, origins
+from .records.derived import add_columns, add_derived, factor, origins
 from .records.files import column_key, from_frame
 from .records.levels import absent
 from .records.seasons import record_years

@@ -340,6 +340,7 @@ class Result:
         ----------
         newdata : DataFrame, optional
             Rows with the file's columns, or else the model's variables, but no effort. The default is the records.
+            If a variable's values were changed by hand, make the same change here.
         grid : mapping, optional
             Values for some columns or variables, of which every combination is predicted. As in emmeans, any other
             covariate is at its mean, and any other factor is averaged over its levels on the scale of the link.

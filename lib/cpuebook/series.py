@@ -164,6 +164,8 @@ def with_the_rest(result: Result, spec: Spec) -> Results:
                 results.runs[name] = run._replace(spec=specs[run.alternative])
             if results.series_of(name) == first and result.spec.unsaved:
                 results.failed[name] = "It would not share the changes that were made to the records by hand."
+            elif not results.runs[name].spec.data:
+                results.failed[name] = "Its records were a DataFrame, which only `standardize_all` passes on."
             else:
                 results.attempt(name)
     return results

@@ -8,6 +8,7 @@ from .spec import CatchTable, Covariate, Spec
 STATISTICS = {
     "residual_variance": "Residual variance",
     "dispersion": "Dispersion",
+    "k": "k (R's theta)",
     "power": "Tweedie power",
     "edf": "Effective df",
     "neg2_log_likelihood": "-2 log L",
@@ -15,7 +16,7 @@ STATISTICS = {
     "bic": "BIC",
 }
 CRITERIA = ("edf", "neg2_log_likelihood", "aic", "bic")  # which are read to one decimal
-RESPONSES = {"binomial": "catch > 0", "normal": "log(CPUE)", "negative_binomial": "catch, with an offset"}
+RESPONSES = {"binomial": "catch > 0", "normal": "log(CPUE)", "negative_binomial": "catch"}
 MOST_COEFFICIENTS = 200
 
 

@@ -15,7 +15,7 @@ from ..report.author import with_pictures
 from ..report.exports import inert
 from ..report.page.blocks import escape
 from ..report.page.outputs import NUMBER
-from ..report.page.pieces import METADATA, FigurePiece, FilesPiece, Piece, TablePiece, TextPiece
+from ..report.page.pieces import METADATA, FigurePiece, FilesPiece, NotePiece, Piece, TablePiece, TextPiece
 from .content import cell_pieces, page_order, piece_of
 
 HIDDEN = {"remove-cell", "remove-output"}  # Jupyter Book's tags
@@ -54,10 +54,12 @@ def _of_cell(cell: NotebookNode, folder: Path, turns: Iterator[int]) -> Iterator
         elif "image/png" in data:
             picture = "".join(data["image/png"].split())
             yield FigurePiece(id=f"figure-own-{next(turns)}", alt="The author's figure.", png=picture)
-        elif "text/markdown" in data:
-            yield TextPiece(text=data["text/markdown"])
         elif "<table" in data.get("text/html", ""):
             yield from _Tables(turns).read(data["text/html"])
+        elif text := data.get("text/markdown") or data.get("text/latex"):
+            yield TextPiece(text=text)
+        elif kinds := [kind for kind in data if kind.startswith(("text/html", "image/"))]:
+            yield NotePiece(title="An output is left out", text=f"It is {kinds[0]}. Make it PNG, Markdown or a table.")
         elif output.get("name") == "stdout":
             yield _verbatim(output.text)
         elif "text/plain" in data and not is_drawing and not BARE_OBJECT.fullmatch(data["text/plain"]):

@@ -13,7 +13,7 @@ import pandas as pd
 from ..errors import InputError, counted, listing, quoted
 from ..spec import Filter, Spec, as_mapping, load_spec
 from .cells import Mask, tidy
-from .columns import passes
+from .derived import passes
 from .files import column_key
 from .seasons import record_years
 from .settled import Settled

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from ..spec import Factor, Spec, load_spec
+from ..spec.changes import NAMED
 from ..spec.formula import model_keys
 from .cells import is_filled
 from .files import column_key
@@ -20,10 +21,12 @@ def spec_of_formula(formula: str, data: pd.DataFrame | str | os.PathLike[str] | 
     frame = data if isinstance(data, pd.DataFrame) else None
     if frame is None and data is not None:
         keys = {**keys, "data": data}
+    runs = {key: keys[key] for key in NAMED if key in keys and not isinstance(keys[key], str)}
+    keys = {key: value for key, value in keys.items() if key not in runs}
     names_alone = model_keys(formula, keys, is_number=None)
     table = records_table(load_spec(names_alone), frame)
     spec = load_spec(model_keys(formula, keys, lambda column: _is_number(table, column, as_typed=frame is not None)))
-    return _without_needless_nesting(spec, table)
+    return load_spec(_without_needless_nesting(spec, table), runs)
 
 
 def _is_number(table: DataTable, column: str, as_typed: bool) -> bool:

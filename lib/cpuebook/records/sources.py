@@ -5,7 +5,7 @@ import pandas as pd
 from ..errors import Check, InputError, listing, quoted
 from ..spec import CatchTable, Derived, Spec, quote
 from .catches import is_separate
-from .columns import add_columns, add_derived
+from .derived import add_columns, add_derived
 from .files import FROM_DATE, from_frame
 from .table import DataTable
 

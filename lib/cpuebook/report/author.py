@@ -63,7 +63,7 @@ def with_pictures(words: str, folder: Path, where: str) -> str:
 
     def embed(match: re.Match[str]) -> str:
         description, address = match.groups()
-        if address.startswith("data:"):
+        if not address or address.startswith("data:"):  # code, or a picture that is held already
             return match[0]
         if "://" not in address:
             data = read_bytes(folder / address.strip("<>").replace("%20", " "))
@@ -72,4 +72,4 @@ def with_pictures(words: str, folder: Path, where: str) -> str:
                     return f"![{description}](data:{kind};base64,{base64.b64encode(data).decode()})"
         raise InputError(f'{where} shows "{address}". Save the picture beside it as PNG or JPEG.')
 
-    return re.sub(r'!\[([^\]]*)\]\(([^)"]+?)(?: +"[^"]*")?\)', embed, words)
+    return re.sub(r'(?s:```.*?```)|!\[([^\]]*)\]\(([^)"]+?)(?: +"[^"]*")?\)', embed, words)

@@ -11,9 +11,9 @@ import pandas as pd
 from ..errors import InputError, counted, listing, plural, sentence_case
 from ..models import limits
 from ..result import Result
-from .columns import without_blanks
 from .drawing import LINE, SCALES, draw_index, grid, panels, series_look, shorten, styled, yearly
 from .exhibit import with_legend
+from .headings import without_blanks
 from .page.blocks import SIMULATED, Blocks, Figure, Table, several
 from .style import Looks, above_or_below, either, formatted, percent
 from .trends import recent_level

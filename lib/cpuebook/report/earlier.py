@@ -13,10 +13,10 @@ from ..project import ROOT
 from ..records.table import DataTable
 from ..result import Result
 from ..spec import Spec, load_spec
-from .columns import without_blanks
 from .comparison import against, compare
 from .differences import differences
 from .exhibit import table_of
+from .headings import without_blanks
 from .page.blocks import Block, Table, heading, several
 from .style import Looks, agreeing, formatted
 from .trends import slope

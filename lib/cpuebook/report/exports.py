@@ -110,7 +110,7 @@ def joint_files(results: Results) -> dict[str, str]:
         table.insert(1, "alternative", results.runs[name].alternative)
         tables.append(table)
     files = {"series.csv": csv_text(pd.concat(tables))}
-    usable = {name: result for name, result in results.series.items() if is_usable(result)}
+    usable = {name: result for name, result in results.series.items() if has_index(result)}
     if results.spec.series and usable:
         columns = {f"{name} (simulated)" if one.spec.simulated else name: one for name, one in usable.items()}
         files |= _jabba(columns) | _lengths_file(list(usable.values()))
@@ -126,6 +126,11 @@ def is_usable(result: Result) -> bool:
 def is_too_rare(result: Result) -> bool:
     """Whether a series gives numbers that a paper of several should not report as an index."""
     return result.index.n_positive.sum() < FEWEST_POSITIVES or (result.index["index"] > 0).sum() < 2
+
+
+def has_index(result: Result) -> bool:
+    """Whether a paper of several series reports this one, and passes it on to an assessment."""
+    return is_usable(result) and not is_too_rare(result)
 
 
 def _jabba(results: dict[str, Result]) -> dict[str, str]:
@@ -187,11 +192,10 @@ def _fleets(results: Results, usable: dict[str, Result]) -> Iterator[str]:
         title = f"Fleet {run.spec.export.fleet}: {name}"
         if name in usable:
             yield from _comment(f"{title} {SIMULATED}" if run.spec.simulated else title)
-            if is_too_rare(usable[name]):
-                yield from _comment(f"TOO RARE for an index: {usable[name].index.n_positive.sum()} positive in all.")
             yield from _fleet(usable[name])
         elif not run.alternative:
-            yield from _comment(f"{title} is LEFT OUT. {results.failed.get(name, 'Its index failed its checks.')}")
+            reason = results.failed.get(name, "It is too rare, or its index is unusable.")
+            yield from _comment(f"{title} is LEFT OUT. {reason}")
     yield TERMINATOR
 
 

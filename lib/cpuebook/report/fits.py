@@ -9,8 +9,8 @@ from ..errors import listing, sentence_case
 from ..models import Estimate
 from ..result import Result
 from ..steps import Choice
-from .columns import shown, without_blanks
 from .exhibit import finding, table_of
+from .headings import shown, without_blanks
 from .names import DISTRIBUTIONS, PARTS, Names
 from .page.blocks import Block, Table, several
 from .style import Looks, agreeing, formatted, number, p_phrase, raises_or_lowers, series
@@ -251,6 +251,8 @@ def leave_out(result: Result) -> Iterator[Table]:
     if others.delta_aic.max() > NOTABLE_AIC:
         reading = f"The fit owes most to {names.term(others.delta_aic.idxmax())}. {reading}".strip()
     caption = f"The model refitted without each term in turn. {_trend(result)}"
+    if result.distribution == "average":
+        caption += " Each AIC is the lower of the two models that are averaged."
     yield table_of(result, "leave-out", data, without_blanks(text), caption, reading)
 
 

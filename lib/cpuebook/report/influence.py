@@ -48,7 +48,7 @@ def steps(result: Result) -> Iterator[Block]:
         step = "going from the nominal mean to a model with year alone"
     reading = f"The largest step is {step}, which moves the index by {proportion(moves.max())} in an average year."
     caption = "The index by year as the terms enter the model, one after another."
-    yield figure_of(result, "steps", canvas, caption + which_model(result), "Line charts, one for each step.", reading)
+    yield figure_of(result, "steps", canvas, caption, "Line charts, one for each step.", reading)
 
 
 @several

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..errors import counted, listing, sentence_case
 from ..records.cells import tidy
-from ..records.columns import describe
+from ..records.derived import describe
 from ..records.settled import Step
 from ..result import Result
 from ..spec import CatchTable, Derived, Filter, Spec

@@ -30,7 +30,7 @@ from . import (
 from .comparison import compare, overview
 from .differences import NONE, differences
 from .exhibit import finding
-from .exports import is_too_rare, is_usable
+from .exports import has_index, is_too_rare
 from .page.blocks import Block, Content, Markdown, Note, Table, escape, flatten, heading, in_series, several
 
 Fitted = Result | Mapping[str, Result]
@@ -246,11 +246,7 @@ def _reported(results: Results) -> dict[str, Result]:
     """The series that have an index to report. A paper's only index has no name."""
     if not results.spec.series and len(results.series) == 1:
         return dict.fromkeys([""], *results.series.values())
-    return {name: result for name, result in results.series.items() if _has_index(result)}
-
-
-def _has_index(result: Result) -> bool:
-    return is_usable(result) and not is_too_rare(result)
+    return {name: result for name, result in results.series.items() if has_index(result)}
 
 
 def _why_not(results: Results, name: str) -> str:
@@ -294,7 +290,7 @@ def _alternatives(results: Results, series: str) -> list[Block]:
         found = differences(results[series].spec, run.spec)
         changes = " ".join(f"{one.topic}: {one.after}." if one.before == NONE else str(one) for one in found)
         text = f"**Alternative: {escape(run.alternative)}.** {escape(changes)}"
-        if name in results and _has_index(results[name]):
+        if name in results and has_index(results[name]):
             drawn[run.alternative if run.alternative not in drawn else name] = results[name]
             text += f" {escape(prose.new_cautions(results[name], results[series]))}"
         else:

@@ -11,9 +11,9 @@ from ..diagnostics.resampling import cluster_columns, holds_variances, trip_fact
 from ..diagnostics.stability import NOTABLE_RHO, sensitivity_runs
 from ..errors import InputError, counted
 from ..result import Result
-from .columns import without_blanks
 from .drawing import BLUE, SECOND, over_years, panels, series_look, shorten, yearly
 from .exhibit import figure_of, table_of
+from .headings import without_blanks
 from .names import Names
 from .page.blocks import Block, Note, several
 from .style import Looks, fixed, formatted, percent, proportion

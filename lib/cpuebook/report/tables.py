@@ -15,8 +15,8 @@ from ..frame import Records
 from ..released import released_name
 from ..result import Result
 from . import prose, sampling
-from .columns import shown, side_by_side, without_blanks
 from .exhibit import finding, subset_size, table_of
+from .headings import shown, side_by_side, without_blanks
 from .names import Names
 from .page.blocks import Block, Markdown, Table, escape, several
 from .style import Looks, as_sentence, formatted, p_phrase

@@ -56,7 +56,7 @@ def each_run(keys: Mapping[str, Any]) -> Iterator[tuple[str, str, Keys]]:
     for position, (name, changes) in enumerate((keys.get("series") or {"": {}}).items()):
         changes = changes or {}
         own = _changed(shared, changes, name)
-        if name and "catch" in changes and "species" not in changes and own["catch"] != shared.get("catch"):
+        if name and "species" not in changes and _animals(own) != _animals(shared):
             own["species"] = name
         if position and "fleet" not in (changes.get("export") or {}):
             first = int((shared.get("export") or {}).get("fleet") or 1)
@@ -65,6 +65,12 @@ def each_run(keys: Mapping[str, Any]) -> Iterator[tuple[str, str, Keys]]:
         yield name, "", own
         for other, further in alternatives.items():
             yield name, other, _changed(own, further or {}, other)
+
+
+def _animals(keys: Keys) -> Any:
+    """What says which animals are the catch. Their weight in place of their number is not another species."""
+    catch = keys.get("catch")
+    return {**catch, "count": None} if isinstance(catch, Mapping) else catch
 
 
 def _changed(keys: Keys, changes: Mapping[str, Any], name: str) -> Keys:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from ..errors import InputError, listing, quoted
+from .changes import NAMED
 from .formula_terms import Mention, Term, read_terms
 
 FACTOR = {"factor": True}
@@ -19,8 +20,11 @@ FAMILIES = {
 
 
 def with_family(keys: Mapping[str, Any]) -> dict[str, Any]:
-    """Give R's keyword `family` as the spec's `method.distribution`."""
+    """Give R's keyword `family` as the spec's `method.distribution`, in any series and alternatives too."""
     keys = dict(keys)
+    for key in NAMED:
+        if isinstance(runs := keys.get(key), Mapping):
+            keys[key] = {name: with_family(own) if isinstance(own, Mapping) else own for name, own in runs.items()}
     if (family := keys.pop("family", None)) is None:
         return keys
     method = dict(keys.get("method") or {})
@@ -85,7 +89,8 @@ def _predictive_terms(fixed: list[Term], random: list[Term], covariates: dict[st
         if role == "group" and name not in alone:
             grouping.append(name)
         elif name not in alone:
-            raise InputError(f'"{name}" is in an interaction, so it must also be a term of its own. Add it.')
+            where = "has a random slope" if role == "slope" else "is in an interaction"
+            raise InputError(f'"{name}" {where}, so it must also be a term of its own. Add it.')
         if role == "slope" and options.keys() <= {"log"}:
             recipe = covariates[name] if isinstance(covariates[name], Mapping) else {"column": covariates[name]}
             covariates[name] = {"pivot": 1 if options else 0, **recipe}

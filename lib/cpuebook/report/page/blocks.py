@@ -5,10 +5,11 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import wraps
 from itertools import count
-from typing import Literal, ParamSpec, TypeVar
+from typing import Any, Literal, ParamSpec, TypeVar
 
 import matplotlib.figure
 import pandas as pd
+from matplotlib.axes import Axes
 
 from ...errors import sentence_case
 from ..drawing import styled
@@ -77,6 +78,8 @@ class Figure(Exhibit):
 Block = str | Markdown | Note | Table | Figure  # a str is plain text, whatever characters it holds
 Content = Block | Iterable["Content"] | None
 
+Own = pd.DataFrame | pd.Series | matplotlib.figure.Figure | Axes  # what an author may have numbered
+
 
 class Blocks(Displayed, list[Item]):
     """Any number of blocks."""
@@ -93,19 +96,18 @@ def several(function: Callable[Arguments, Iterable[Item]]) -> Callable[Arguments
     return gathered
 
 
-def own_exhibit(
-    thing: pd.DataFrame | pd.Series | matplotlib.figure.Figure, source: str, caption: str
-) -> Table | Figure:
-    """An author's table or figure. It goes by its caption, or without one by its turn."""
-    key = caption or f"own {next(_turns)}"
-    if isinstance(thing, matplotlib.figure.Figure):
+def own_exhibit(thing: Own, source: str, caption: str, place: int) -> Table | Figure:
+    """An author's table or figure. It goes by its caption and its `place` under it, or without one by its turn."""
+    key = f"{caption} {place or ''}" if caption else f"own {next(_turns)}"
+    if isinstance(thing, Axes | matplotlib.figure.Figure):
         from matplotlib import pyplot
 
-        pyplot.close(thing)  # or the notebook would show it a second time
-        return Figure(key, source, caption, "The author's figure.", thing)
+        figure: Any = thing.get_figure(root=True)
+        pyplot.close(figure)  # or the notebook would show it a second time
+        return Figure(key, source, caption, "The author's figure.", figure)
     data = pd.DataFrame(thing)
     data = data.set_axis([" ".join(map(str, name)) if isinstance(name, tuple) else str(name) for name in data], axis=1)
-    if any(data.index.names) or not pd.api.types.is_integer_dtype(data.index):
+    if any(data.index.names) or not pd.api.types.is_integer_dtype(data.index) or isinstance(thing, pd.Series):
         data = data.reset_index(names=[name or "" for name in data.index.names], allow_duplicates=True)
     text = data.astype(object).map(_cell)
     return Table(key, source, caption, data, text.mask(data.isna(), ""))

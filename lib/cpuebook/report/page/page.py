@@ -6,9 +6,6 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import ClassVar
 
-import pandas as pd
-from matplotlib.figure import Figure as Canvas
-
 from ...errors import InputError
 from ...result import Result
 from ...series import as_results
@@ -21,6 +18,7 @@ from .blocks import (
     Figure,
     Markdown,
     Note,
+    Own,
     Table,
     escape,
     heading,
@@ -108,7 +106,7 @@ class Page:
         self._tones.setdefault(result.origin, "own")
         emit_result(result, folder)
 
-    def show(self, *content: Content | pd.DataFrame | Canvas, series: str = "", caption: str = "") -> None:
+    def show(self, *content: Content | Own, series: str = "", caption: str = "") -> None:
         """Show tables, figures and sentences, in order.
 
         Parameters
@@ -126,8 +124,8 @@ class Page:
         >>> page.show(sets.groupby("Ground").Sharks.mean(), caption="Sharks per set.")
         """
         blocks = [
-            own_exhibit(one, self._source, caption) if isinstance(one, pd.DataFrame | pd.Series | Canvas) else one
-            for one in content
+            own_exhibit(one, self._source, caption, place) if isinstance(one, Own) else one
+            for place, one in enumerate(content)
         ]
         for block in in_series(blocks, series):
             self._show(block)

@@ -1,1 +1,0 @@
-from .derived import add_columns, add_derived, describe, factor, origins, passes  # noqa: F401
