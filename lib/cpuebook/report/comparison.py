@@ -134,17 +134,8 @@ def overview(results: Mapping[str, Result]) -> Iterator[Figure | Table]:
     source = _source_of(results)
     yield Figure("series", source, caption, "Line charts of the indices by year.", with_legend(canvas))
     data = pd.DataFrame([_described(name, result) for name, result in results.items()])
-    levels = data.reindex(columns=["recent_lcl", "recent_ucl"])
-    clear = ((levels.recent_lcl > 0) | (levels.recent_ucl < 0)).sum()
-    reading = f"The recent level differs clearly from the earlier in {clear or 'none'} of the {len(data)} series."
-    yield Table(
-        "series",
-        source,
-        f"The series. {_periods(data)}",
-        data,
-        _as_text(data, results),
-        reading=_marked(source, reading),
-    )
+    reading = _marked(source, "Each series' recent level is set against its earlier one.")
+    yield Table("series", source, f"The series. {_periods(data)}", data, _as_text(data, results), reading=reading)
 
 
 def _marked(source: str, reading: str) -> str:

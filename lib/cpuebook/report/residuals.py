@@ -38,8 +38,6 @@ from .style import fixed, number
 
 LOG_RESIDUAL = "Residual (ln CPUE)"
 MOST_BOXES = 80
-UNEVEN = 2  # the ratio of two years' standard deviations that is worth a sentence
-FEWEST_IN_A_YEAR = 20  # residuals, for their spread to be read
 MOST_POINTS = 5000  # in a scatter plot
 TAIL_POINTS = 300  # at each end of a Q-Q plot, which are all drawn
 MIDDLE_POINTS = 1500
@@ -98,16 +96,12 @@ def by_variable(result: Result, name: str) -> Iterator[Figure]:
         for variable in variables_of(["year", *part.terms])
         if variable not in result.spec.factors or table[variable].nunique() <= MOST_BOXES
     ]
-    model = PARTS[part.name].model
     unit = {"binomial": "cell", "positive": f"positive {result.spec.record}"}.get(part.name, result.spec.record)
     for place, some in enumerate(in_groups(variables), 1):
         canvas = _against(result, residual, table[some], label)
-        caption = f"Residuals of {model}, one for each {unit}, by {names.terms(some)}."
+        caption = f"Residuals of {PARTS[part.name].model}, one for each {unit}, by {names.terms(some)}."
         key = f"residuals-{name}" if place == 1 else f"residuals-{name}-{place}"
-        reading = ""
-        if place == 1 and name != "binomial":
-            reading = _uneven(residual, table.year, model)
-        yield figure_of(result, key, canvas, caption + which_model(result), "Residuals against each variable.", reading)
+        yield figure_of(result, key, canvas, caption + which_model(result), "Residuals against each variable.")
 
 
 def _against(result: Result, residual: pd.Series, variables: pd.DataFrame, label: str) -> Canvas:
@@ -123,17 +117,6 @@ def _against(result: Result, residual: pd.Series, variables: pd.DataFrame, label
         panel.set_xlabel(fill(names.label(variable), LINE // columns + 4))
     canvas.supylabel(label)
     return canvas
-
-
-def _uneven(residual: pd.Series, year: pd.Series, model: str) -> str:
-    """Nothing, unless some years' residuals are much more spread than others'."""
-    spread = residual.groupby(year).agg(["std", "size"]).query("size >= @FEWEST_IN_A_YEAR")["std"]
-    if not spread.max() > UNEVEN * spread.min():
-        return ""
-    return (
-        f"The spread of {model}'s residuals differs among years: their standard deviation runs from "
-        f"{spread.min():.2f} in {spread.idxmin()} to {spread.max():.2f} in {spread.idxmax()}."
-    )
 
 
 def qq(axes: Axes, values: np.ndarray | pd.Series, label: str) -> None:
@@ -297,8 +280,6 @@ def proportion_positive(result: Result) -> Iterator[Figure]:
 
 def _departed(verdicts: dict[str, Departures]) -> str:
     """`verdicts` are by the words for their cells."""
-    if not any(found.off for found in verdicts.values()):
-        return "The observed proportion positive is within two standard errors of the predicted throughout."
     counts = [f"in {found.off or 'none'} of the {found.cells:,} {cells}" for cells, found in verdicts.items()]
     text = f"The observed proportion positive is more than two standard errors from the predicted {listing(counts)}."
     text += " Chance would give about one in twenty"

@@ -35,7 +35,7 @@ from .drawing import (
 from .exhibit import figure_of, table_of
 from .names import Names
 from .page.blocks import Block, Figure, heading, several
-from .style import formatted, number, proportion
+from .style import formatted, number
 from .trends import ends, fitted_trend
 
 MAPPED_YEARS = 4
@@ -124,19 +124,14 @@ def _mark_centres(axes: Axes, centres: pd.DataFrame) -> None:
 
 
 def _mean_map(result: Result, rates: pd.DataFrame, centres: pd.DataFrame) -> Figure:
-    mean = rates.groupby(AXES, as_index=False)[["rate", "weight"]].mean()
+    mean = rates.groupby(AXES, as_index=False).rate.mean()
     box = _box(result, mean, narrowest=1)
     canvas, axes = maps.base_map(box, maps.places_of(result))
     _paint(result, canvas, box, {axes: mean})
     _mark_centres(axes, centres)
-    ranked = mean.sort_values("rate", ascending=False, kind="stable")
-    best = ranked.iloc[0].round(2)
-    stock = (ranked.rate * ranked.weight).cumsum()
-    ground = np.interp(stock.iloc[-1] / 2, [0, *stock], [0, *ranked.weight.cumsum()])
-    reading = (
-        f"Predicted CPUE is highest near {maps.degrees('NS', best.latitude)}, {maps.degrees('EW', best.longitude)}. "
-        f"Half of the index comes from {proportion(ground)} of the ground."
-    )
+    best = mean.loc[mean.rate.idxmax()].round(2)
+    place = f"{maps.degrees('NS', best.latitude)}, {maps.degrees('EW', best.longitude)}"
+    reading = f"Predicted CPUE is highest near {place}."
     caption = (
         "Predicted CPUE in each cell of the grid, averaged over the years, on a logarithmic scale. "
         f"Small cells are drawn larger. Circles mark the stock's centre in each year. {maps.CREDIT}"
@@ -166,11 +161,7 @@ def _yearly_maps(result: Result, rates: pd.DataFrame, centres: pd.DataFrame) -> 
         f"Predicted CPUE in {listing(years)}, on one logarithmic scale, whether or not a cell was sampled in that "
         f"year. A circle marks the centre. {maps.CREDIT}"
     )
-    first, last = years.iloc[[0, -1]]
-    stock = rates.assign(stock=rates.rate * rates.weight).pivot_table("stock", AXES, "year")
-    overlap = (stock / stock.sum())[[first, last]].min(axis=1).sum()
-    reading = f"The stock's predicted distribution in {last} overlaps that of {first} by {overlap:.0%}."
-    return figure_of(result, "predicted-cpue-by-year", canvas, caption, "Maps of predicted CPUE.", reading)
+    return figure_of(result, "predicted-cpue-by-year", canvas, caption, "Maps of predicted CPUE.")
 
 
 def _centre(result: Result, rates: pd.DataFrame, centres: pd.DataFrame) -> Figure:

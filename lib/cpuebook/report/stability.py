@@ -16,9 +16,8 @@ from .exhibit import figure_of, table_of
 from .headings import without_blanks
 from .names import Names
 from .page.blocks import Block, Note, several
-from .style import Looks, fixed, formatted, percent, proportion
+from .style import Looks, fixed, formatted, proportion
 
-NOTABLE_DIFFERENCE = 0.05  # in one peel's last year
 REPORTED = {"color": "0.7", "linewidth": 4, "marker": ""}
 
 
@@ -40,13 +39,10 @@ def retrospective(result: Result) -> Iterator[Block]:
     axes.scatter(ends.year, ends.relative_index, s=50, facecolors="none", edgecolors=shades[ends.peel], zorder=4)
     over_years(axes, "Relative index")
     rho = ends.difference.mean()
-    worst = ends.loc[ends.difference.abs().idxmax()]
     verdict = f"later years revise the last estimate {'down' if rho > 0 else 'up'}"
     if abs(rho) < NOTABLE_RHO:
         verdict = "there is little sign of a retrospective pattern"
     reading = f"Mohn's rho over {counted(len(ends), 'peel')} is {fixed(rho, 3)}: {verdict}."
-    if len(ends) > 1 and abs(worst.difference) >= NOTABLE_DIFFERENCE:
-        reading += f" The largest single difference is {percent(worst.difference)}, in {worst.year:.0f}."
     if peels > len(ends):
         reading += f" Another {peels - len(ends)} could not be fitted."
     caption = (
