@@ -12,7 +12,7 @@ from scipy.special import ndtri, stdtrit
 
 from .errors import InputError, counted
 from .models import SIZE, Estimate, estimate, limits, log_se, one_thread, rows_of, sedar
-from .models.core.areas import area_sizes, stratified_mean
+from .models.core.area_sizes import area_sizes, stratified_mean
 from .predicting import predictions
 from .records.lengths import Measured, settle_lengths
 from .records.settled import Settled
