@@ -280,3 +280,14 @@ def test_the_draft_takes_the_flags_that_speak_of_a_file_of_lengths(tmp_path, cap
     assert result.records.catch.sum() == sets.catch.sum()
     table = result.length_compositions
     assert table.groupby("year").n_animals.first().sum() == len(fish) and table.bin.max() < 70
+
+
+def test_a_total_that_repeats_on_each_row_is_taken_once_and_a_negative_length_is_counted(tmp_path):
+    sets, _, fish = hauls_and_fish(8)
+    rows = fish[["set", "length", "catch"]].rename(columns={"catch": "total"}).assign(kg=0.37, species="cod")
+    catch = {"data": "fish.csv", "join": "set", "species": "species", "target": "cod", "count": "kg"}
+    spec = SPEC | {"catch": catch, "lengths": {"column": "length", "caught": "total", "bins": BINS}}
+    said = run(tmp_path, spec, sets=sets, fish=pd.concat([rows, rows.head(3).assign(length=-9)])).said
+    weights = fish.catch / fish.groupby("set").set.transform("size") / fish.hours
+    assert written(tmp_path) == pytest.approx(by_hand(fish, weights))
+    assert "the length is zero or less: 3 rows" in said

@@ -15,7 +15,7 @@ from .file_columns import Columns, Source, having, named, pick, without
 from .keys import find_join
 from .text import INDENT, Answers, Draft, Question
 
-LENGTH = r"\b(length|len|lngt|lgth|[fts]l|stl|pcl|talla|taille|lengde?|längd|länge|comprimento)\b"
+LENGTH = r"\b(length|len|lngt|lgth|[fts]l|stl|pcl|talla|taille|longueur|leng[dt]e?|längd|länge|comprimento)\b"
 MOST_BINS = 30
 WIDTHS = np.outer([0.01, 0.1, 1, 10, 100, 1000], [1, 2, 5]).ravel()
 
@@ -85,5 +85,5 @@ def draft_lengths(draft: Draft, source: Source, own_table: bool) -> None:
     for count in [column for column in columns if column.amount and is_count(column.name, column.numbers)][:1]:
         if count.name not in draft.settled.get("count", []):
             draft.put("  count", count.name, "the animals measured at a row's length")
-    for sex in named(columns, r"\bsex\b")[:1]:
+    for sex in named(columns, r"\bsex[eo]?\b")[:1]:
         draft.put("  # sex", sex.name, "for compositions by sex")

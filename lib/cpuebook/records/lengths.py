@@ -25,6 +25,7 @@ SEXES = {"F": ["f", "female"], "M": ["m", "male"]}
 # Each matches a word, in a name whose words are not parted by capitals alone.
 WEIGHT = re.compile(r"weight|wgt|biomass|\b(wt|kgs?|kilo\w*|g|grams|lbs?|pounds|t|mt|tons|tonnes)\b")
 NUMBER = re.compile(r"count|number|noatlngt|\b(n|no|nb|num)\b")
+REPEATED = 0.8  # of the records with several rows; the rest may have a total for each sex or grade
 
 
 @dataclass(frozen=True)
@@ -117,7 +118,10 @@ def _animals(
         if found or table is not records.table:
             checks += uncounted(table, animals, recipe)
     animals["sex"] = _sexes(table, recipe)[rows]
-    animals = animals[(animals.length > 0) & pass_any(table, recipe.where)[rows]]
+    animals = animals[pass_any(table, recipe.where)[rows]]
+    if coded := ((animals.length <= 0) & (animals.measured > 0)).sum():
+        checks.append(remark(f"Left out since the length is zero or less: {counted(coded, 'row')}."))
+    animals = animals[animals.length > 0]
     uncaught = np.append(records.catch == 0, False)[animals.record] & (not every_stage)
     for lost, why in [(uncaught, "the index counts no catch there"), (~(animals.measured >= 0), "no number is given")]:
         if lost.any():
@@ -160,13 +164,18 @@ def _raising_factor(table: DataTable, count: str) -> Floats:
 
 
 def _numbers_caught(records: Settled, column: str | None) -> Floats:
+    """Add up a record's rows, but take once a total that is repeated on each of them."""
     found = records.catches
     if not column:
         return records.catch.to_numpy()
     if not found or column not in found.table:
         return records.numbers(column)
-    numbers = found.table.numbers(column)[found.rows]
-    return np.bincount(found.record[found.counted], numbers[found.counted], len(records.catch)).astype(float)
+    rows = pd.DataFrame({"record": found.record, "species": found.species.codes})
+    rows = rows.assign(number=found.table.numbers(column)[found.rows])[found.counted]
+    groups = rows.groupby(["record", "species"]).number.agg(["size", "nunique"]).query("size > 1")
+    if (groups["nunique"] == 1).mean() > REPEATED and rows.number.median() > 1:
+        rows = rows.drop_duplicates()
+    return np.bincount(rows.record, rows.number, len(records.catch)).astype(float)
 
 
 def _sexes(table: DataTable, recipe: Lengths) -> pd.Categorical:
