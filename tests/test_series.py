@@ -238,3 +238,10 @@ def test_a_series_of_weights_is_of_the_same_species():
     series = {"biomass": {"catch": {"count": "kg"}}, "trout": {"catch": {"target": "trout"}}}
     runs = runs_of(load_spec({"species": "red drum", "catch": catch, "series": series}))
     assert [run.spec.species for run in runs.values()] == ["red drum", "trout"]
+
+
+def test_no_alternative_reaches_beyond_the_years_asked_for():
+    later = {"alternatives": {"Later": {"years": [2002, None]}}}
+    for keys in (later, {"series": {"sharks": later}}):
+        runs = runs_of(Parameters(last_year=2004).apply(FIXED | keys))
+        assert [run.spec.years for run in runs.values()] == [(None, 2004), (2002, 2004)]

@@ -90,7 +90,7 @@ class Parameters:
         changes = {"keep": with_filters(as_mapping(spec)["keep"], self.keep), "years": years}
         if spec.series:
             changes["series"] = {name: self._overruling(dict(own or {})) for name, own in spec.series.items()}
-        return load_spec(spec, changes)
+        return load_spec(spec, changes | self._narrowed({"alternatives": spec.alternatives}))
 
     def _overruling(self, series: dict[str, Any]) -> dict[str, Any]:
         """A series' own keys give way to the parameters, but its years can only be narrowed."""
@@ -100,10 +100,17 @@ class Parameters:
             own = series.pop(section, None)
             if section in (*MERGED, "keep") and isinstance(own, Mapping) and isinstance(given, Mapping):
                 series[section] = {key: value for key, value in own.items() if not same_column(key, given)}
-        if any(self.years) and "years" in series:
-            ends = zip(load_spec({"catch": "any", "years": series["years"]}).years, self.years, [max, min], strict=True)
-            series["years"] = [inner(map(int, filter(None, pair)), default=None) for *pair, inner in ends]
-        return series
+        return self._narrowed(series)
+
+    def _narrowed(self, keys: Keys) -> dict[str, Any]:
+        """Neither a series nor an alternative reaches beyond the years that were asked for."""
+        keys = dict(keys)
+        if any(self.years) and "years" in keys:
+            ends = zip(load_spec({"catch": "any", "years": keys["years"]}).years, self.years, [max, min], strict=True)
+            keys["years"] = [inner(map(int, filter(None, pair)), default=None) for *pair, inner in ends]
+        if alternatives := keys.pop("alternatives", None):
+            keys["alternatives"] = {name: self._narrowed(own or {}) for name, own in alternatives.items()}
+        return keys
 
 
 def varied(spec: Spec, base: Spec, variant: Spec, keep: Keys | None = None) -> Spec:
