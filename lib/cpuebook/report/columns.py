@@ -1,3 +1,5 @@
 """Moved to `headings`."""
 
-from .headings import COLUMNS as COLUMNS
+from .headings import COLUMNS, side_by_side, tidy, without_blanks
+
+__all__ = ["COLUMNS", "side_by_side", "tidy", "without_blanks"]

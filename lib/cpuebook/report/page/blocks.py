@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import wraps
 from itertools import count
-from typing import Any, Literal, ParamSpec, TypeVar
+from typing import Any, Literal, ParamSpec, TypeAlias, TypeVar
 
 import matplotlib.figure
 import pandas as pd
@@ -78,7 +78,7 @@ class Figure(Exhibit):
 Block = str | Markdown | Note | Table | Figure  # a str is plain text, whatever characters it holds
 Content = Block | Iterable["Content"] | None
 
-Own = pd.DataFrame | pd.Series | matplotlib.figure.Figure | Axes  # what an author may have numbered
+Own: TypeAlias = pd.DataFrame | pd.Series | matplotlib.figure.Figure | Axes  # what an author may have numbered
 
 
 class Blocks(Displayed, list[Item]):
