@@ -264,11 +264,12 @@ def out_of_step(analysis: Analysis) -> Findings:
         effect, shift = index_with(analysis, change._replace(years=years, others=others))
         text = (
             f"The catches of {spans(years)} are out of step with the rest. The typical positive catch is "
-            f"{sizes.over(years)} there, against {sizes.over(others)}. The share of zero catches is "
-            f"{empty.over(years)} there, against {empty.over(others)}.{effect}"
+            f"{sizes.over(years)} there, against {sizes.over(others)}."
         )
+        if empty.values.any():
+            text += f" The share of zero catches is {empty.over(years)} there, against {empty.over(others)}."
         advice = "Check that every year lists its zeros and its catches alike, in one unit. To leave these out,"
         status = warning_if(shift.distance > np.log(TREND_RATIO))
         column = analysis.catch_columns[0]
-        yield finding(check, status, text, advice, excluding(analysis.spec, years), column, shift)
+        yield finding(check, status, text + effect, advice, excluding(analysis.spec, years), column, shift)
         return

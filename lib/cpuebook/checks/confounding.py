@@ -154,7 +154,9 @@ def chosen_levels(analysis: Analysis) -> Findings:
             own = drawn[np.isin(level[~fixed], level[fixed])]
             unlike = abs(own.mean() - 1) > max(UNLIKE, FOLLOWS * drawn.std() / np.sqrt(len(own)))
             evidence = f" In the other years, those that recur caught {own.mean():.1f} times the average."
-            yield from _confounded(analysis, series, profile.column, evidence if unlike else "")
+            for row in _confounded(analysis, series, profile.column, evidence if unlike else ""):
+                yield row
+                return  # a station's name, latitude and longitude would each say the same
 
 
 def _confounded(analysis: Analysis, series: Yearly, column: str, evidence: str = "") -> Findings:

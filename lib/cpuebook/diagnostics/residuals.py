@@ -96,7 +96,7 @@ def _catch_quantiles(fit: Fitted, y: Floats, mu: Floats, rng: np.random.Generato
 
 
 def _tweedie_quantiles(y: Floats, mu: Floats, phi: float, p: float, rng: np.random.Generator) -> Floats:
-    """Average the gamma distribution of a sum of so many cclumps over their Poisson number."""
+    """Average the gamma distribution of a sum of so many clumps over their Poisson number."""
     clumps = mu ** (2 - p) / (phi * (2 - p))
     below = _uniform(rng, mu, y) * np.exp(-clumps)
     caught = y > 0
