@@ -176,7 +176,7 @@ def test_poisson_counts_and_an_absent_variance_are_results():
 @pytest.mark.parametrize(
     ("distribution", "changes", "columns", "message"),
     [
-        ("negative_binomial", {}, {"catch": 0.5}, "not whole numbers.*tweedie"),
+        ("negative_binomial", {}, {"catch": 0.5}, "not whole numbers.*average"),
         ("auto", {}, {"boat": np.arange(900)}, '"boat" has a level for every record'),
         ("auto", {}, {"km2": np.arange(900)}, 'Column "km2" runs from.*within area'),
         ("auto", {"area": {"factor": "area", "size": {"North": 1}}}, {}, 'no size.*"East", "South" and "West"'),

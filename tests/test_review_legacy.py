@@ -201,5 +201,5 @@ def test_the_downloads_hold_the_printed_numbers_and_label_ours():
         expected = np.column_stack([rows.year, np.full(len(rows), 7), rows.fleet, rows["index"]])
         assert np.array(data)[:, :4].tolist() == expected.tolist()
         assert np.array(data)[:, 4] == pytest.approx(np.sqrt(np.log1p(rows.cv**2)), abs=0.001)
-        labelled = [line.endswith("# our inference") for line in text.splitlines() if line[0].isdigit()]
+        labelled = ["our inference" in line.split(" # ") for line in text.splitlines() if line[0].isdigit()]
         assert labelled == list(rows.cv != rows.printed_cv)

@@ -20,6 +20,7 @@ MOVED = {
     "cpuebook.report.blocks": ["cpuebook.report.page"],
     "cpuebook.report.chapter": ["sedarbook.released", "cpuebook.project"],
     "cpuebook.report.coverage": ["sedarbook.evidence.coverage"],
+    "cpuebook.report.columns": ["cpuebook.report.headings"],
     "cpuebook.report.findings": ["sedarbook.papers.findings"],
     "cpuebook.report.validation": ["sedarbook.evidence.validation"],
 }

@@ -10,12 +10,12 @@ from pathlib import Path
 from typing import Any
 
 from ..continued import Series, all_published, mentions, published_series, targets
-from ..diagnostics.vocabulary import named
 from ..errors import InputError, listing, quoted, suggest
 from ..project import ROOT
 from ..records.cells import skeleton
 from ..records.files import column_key
 from ..records.levels import absent, among
+from ..records.vocabulary import named
 from ..spec import UNSET, Spec, parse_yaml, quote
 from ..spec.changes import Keys
 from ..spec.section import as_list

@@ -205,6 +205,8 @@ class Spec(Section):
     @property
     def distribution(self) -> str | list[str]:
         """As asked for, which may leave a choice. Each approach has its own default."""
+        if self.predictive and "distribution" not in self.method.model_fields_set:  # as in an unvalidated copy
+            return "auto"
         return self.method.distribution
 
     @property

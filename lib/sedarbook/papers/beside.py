@@ -8,9 +8,9 @@ import pandas as pd
 
 from cpuebook.errors import counted, listing
 from cpuebook.models import sedar
-from cpuebook.report.columns import COLUMNS
 from cpuebook.report.drawing import BLUE, SECOND, draw_index, legend, panels, styled, yearly
 from cpuebook.report.exhibit import finding
+from cpuebook.report.headings import COLUMNS
 from cpuebook.report.page.blocks import PUBLISHED, SIMULATED, Figure, Table
 from cpuebook.report.style import formatted
 from cpuebook.result import Result

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from cpuebook.errors import listing, sentence_case
-from cpuebook.report import columns, figures, trends
+from cpuebook.report import figures, headings, trends
 from cpuebook.report.drawing import SCALES
 from cpuebook.report.page.blocks import PUBLISHED, SIMULATED, Figure, Table, several
 from cpuebook.report.style import percent, term_name
@@ -38,17 +38,17 @@ def _printed_table(found: PublishedTable, key: str, caption: str, rows: pd.Index
 
 
 def _typeset(printed: pd.DataFrame) -> pd.DataFrame:
-    text = columns.without_blanks(printed).drop(columns="selected", errors="ignore").reset_index(drop=True)
+    text = headings.without_blanks(printed).drop(columns="selected", errors="ignore").reset_index(drop=True)
     steps = list(pairwise(text.get("model", [])))
     if steps and all(model.startswith(f"{before} + ") for before, model in steps):  # show only what each adds
         text.loc[1:, "model"] = [model.removeprefix(before).strip() for before, model in steps]
     text = text.replace(r"^-", "−", regex=True)
     for name in {"part", "term", "model", "factor"} & set(text):
-        _, wording = columns.COLUMNS[name]
+        _, wording = headings.COLUMNS[name]
         text[name] = text[name].map(wording)
-    text = columns.tidy(text.rename(columns={name: heading for name, (heading, _) in columns.COLUMNS.items()}))
+    text = headings.tidy(text.rename(columns={name: heading for name, (heading, _) in headings.COLUMNS.items()}))
     if "Factor" in text:
-        return columns.side_by_side(text)
+        return headings.side_by_side(text)
     return text
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from ...errors import InputError, counted, plural
 from ...records.settled import Settled
 from ...spec.schema import CONTINUOUS, Spec
-from ..core.areas import area_sizes
+from ..core.area_sizes import area_sizes
 from ..core.clusters import clusters
 from ..core.fit import FitFailed, Part
 from ..core.rows import AREA, CLUSTER, EXPOSURE, SIZE, SPACE, Floats, Ints, Rows

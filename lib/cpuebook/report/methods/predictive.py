@@ -227,7 +227,10 @@ def _errors_and_areas(result: Result) -> Iterator[str]:
         if widened == "1.00":
             yield "Over the years it was no larger than the model's own, which were therefore kept."
         else:
-            yield f"All were multiplied by {widened}, the root mean square over the years of its ratio to the model's."
+            yield (
+                f"All were multiplied by {widened}: the root mean square over the years of its ratio to the model's, "
+                "or 1 if that was less."
+            )
     if spec.area:
         name = names.term(spec.area.factor)
         yield f"The index of one {name} is the same mean over its own {names.records}."

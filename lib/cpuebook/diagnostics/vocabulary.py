@@ -1,1 +1,0 @@
-from ..records.vocabulary import named  # noqa: F401
