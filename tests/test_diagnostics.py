@@ -9,6 +9,8 @@ import pytest
 from cpuebook import InputError, diagnostics, standardize
 from cpuebook import running as progress
 from cpuebook.diagnostics import analysis
+from cpuebook.diagnostics.changes import typical
+from cpuebook.diagnostics.profiles import Profile
 from cpuebook.diagnostics.residuals import TAILS, departures, misfits
 from support import FIXED, SPEC, check, survey
 
@@ -225,3 +227,14 @@ def test_the_randomization_test():
     better = standardize(FIXED, DATA.assign(catch=DATA.catch * np.where(DATA.season == "Wet", 2, 1)))
     assert diagnostics.randomization_test(better, "season", 2003).p_value[0] < 0.001
     assert diagnostics.randomization_test(QUIET, "season", 2003).p_value[0] > 0.01
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_rounding_does_not_settle_a_tie_between_changes(seed):
+    """A factor's two levels change equally, and a step at the middle year leaves two equal runs."""
+    rng = np.random.default_rng(seed)
+    years = np.repeat(np.arange(2001, 2011), 41)
+    baits = (rng.random(len(years)) < 0.3).astype(float)
+    assert Profile("Bait", baits, years, np.array(["Mullet", "Squid"])).yearly.title[1].value == "Mullet"
+    halves = typical(np.repeat(rng.uniform(1, 2, 2), 41), years[: 2 * 41])
+    assert halves.change.years.tolist() == [2001]

@@ -90,7 +90,7 @@ def test_the_manual_covers_the_public_surface():
     assert [key for key in keys if not re.search(f"`{key}[`:]", manual("spec"))] == []
     for path in ROOT.glob("notebooks/*.ipynb"):
         cell = nbformat.read(path, 4).cells[0].source
-        assert [name for name in assigned(cell) if f"`{name}`" not in manual("commands")] == []
+        assert [name for name in assigned(cell) if f"`{name}`" not in manual("commands", "update")] == []
 
 
 def test_nbval_has_something_to_compare_in_every_cell():
@@ -113,8 +113,9 @@ def test_the_wheel_writes_a_paper_without_the_checkout_or_utf8(tmp_path):
     before = {path: path.stat().st_mtime for path in site.rglob("*")}
     ascii_only = {"LC_ALL": "C", "PYTHONCOERCECLOCALE": "0", "PYTHONUTF8": "0", "PYTHONDONTWRITEBYTECODE": "1"}
     options = {"cwd": tmp_path, "env": os.environ | ascii_only | {"PYTHONPATH": str(site)}}
-    root = subprocess.check_output([sys.executable, "-c", "from cpuebook.project import ROOT; print(ROOT)"], **options)
-    assert root.decode().strip() == str(site / "cpuebook" / "_book")
+    code = "from cpuebook.project import ROOT; print(ascii(str(ROOT)))"
+    root = subprocess.check_output([sys.executable, "-c", code], **options)
+    assert ast.literal_eval(root.decode()) == str(site / "cpuebook" / "_book")
     command = [sys.executable, "-m", "cpuebook"]
     subprocess.run([*command, "paper", "hammerhead-fsu", "-p", "bootstrap", "0"], check=True, **options)
     subprocess.run([*command, "index", site / "cpuebook/_book/data/blacktip-cflp/spec.yml"], check=True, **options)

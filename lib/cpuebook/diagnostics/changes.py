@@ -17,6 +17,7 @@ ERRORS = 3.5  # a clear change is this many standard errors, counting the ordina
 FOLLOWS = 3.0  # enough for one series to follow a change that another has already shown
 SELECTION_BIAS = 1.5  # standard errors that scattered years gain just by being picked for their values
 FEWEST = 3  # records, for a year to count
+DIGITS = 7  # of a score, so that equal ones tie on any processor, as those of a factor's two levels should
 # A clear change is also this large:
 DEVIATIONS = 0.3  # of a number, in its standard deviations within a year
 ANGLE = 0.3  # of a share, in 2 arcsin √p: from 42% to 57%, or from nothing to 2%
@@ -31,7 +32,7 @@ class Change(NamedTuple):
 
     @property
     def score(self) -> float:
-        return min(self.size, self.errors / ERRORS)
+        return round(min(self.size, self.errors / ERRORS), DIGITS)
 
     @property
     def clear(self) -> bool:
@@ -158,7 +159,8 @@ def _best_run(values: Floats) -> Mask:
     totals = np.append(0, np.cumsum(values - values.mean()))
     start, stop = np.triu_indices(n, 1)
     length = stop - start
-    best = np.argmax((totals[stop] - totals[start]) ** 2 / (length * (n - length)))
+    explained = (totals[stop] - totals[start]) ** 2 / (length * (n - length))
+    best = explained.round(DIGITS).argmax()
     run = np.isin(np.arange(n), range(start[best], stop[best]))
     return run if run.sum() <= n / 2 else ~run
 
