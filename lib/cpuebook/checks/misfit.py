@@ -149,15 +149,18 @@ def narrow_limits(analysis: Analysis) -> Findings:
 
 
 def retrospective_pattern(analysis: Analysis) -> Findings:
-    """The longest peel, fitted roughly, shows whether the others are worth making."""
+    """The longest peel and then the shortest, fitted roughly, show whether the others are worth making."""
     spec = analysis.spec
     base = analysis.fit(analysis.final_model)
     years = last_years(analysis.estimate)[: spec.diagnostics.peels]
     if not (base and spec.variables and len(years)):
         return
-    early = refit(base.rows.take(base.rows.values("year") <= years[-1]), analysis.final_model, start=base)
-    if not abs(rescaled(early, base.values) / base.values - 1)[base.years == years[-1]] > NOTABLE_RHO / 3:
-        return
+    differences = []
+    for last in (years[-1], years[0]):
+        early = refit(base.rows.take(base.rows.values("year") <= last), analysis.final_model, start=base)
+        differences.append((rescaled(early, base.values) / base.values - 1)[base.years == last])
+        if not abs(np.mean(differences)) > NOTABLE_RHO / 3:
+            return
     if abs(rho := retrospective(analysis.result).difference.mean()) >= NOTABLE_RHO:
         text = (
             f"Later years revise the last estimate {'down' if rho > 0 else 'up'} (Mohn's rho is {rho:.2f}), "

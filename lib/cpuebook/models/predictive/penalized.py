@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg import lapack
+from scipy.linalg import blas, lapack
 
 from ..core.fit import FitFailed, Fitted, cholesky, log_determinant, solve
 from ..core.rows import Floats, sums
@@ -38,14 +38,21 @@ QUICK_ENOUGH = 0.2  # an earlier H serves while each step is at most this share 
 class Information:
     """H, with the widest term eliminated, so that its levels cost their number rather than its cube."""
 
-    def __init__(self, gram: Floats, precision: Floats) -> None:
+    def __init__(self, gram: Floats, precision: Floats, scale: float = 1.0) -> None:
         narrow = gram.shape[1]
-        self._wide = gram[narrow:, 0] + precision[narrow:]
-        self._slopes = gram[narrow:] / self._wide[:, None]
-        reduced = gram[:narrow] - gram[narrow:].T @ self._slopes
-        reduced.flat[:: narrow + 1] += precision[:narrow]
-        self._factor = cholesky(reduced.T)  # symmetric, and in the order that LAPACK wants
+        self.precision = precision
+        self.scale = scale  # of the gram
+        self._wide = scale * gram[narrow:, 0] + precision[narrow:]
+        self._slopes = gram[narrow:] * (scale / self._wide)[:, None]
+        root = self._slopes * np.sqrt(self._wide)[:, None]
+        reduced = blas.dsyrk(-1, root.T, scale, gram[:narrow].T, lower=True)  # transposed to the order that BLAS wants
+        reduced[np.diag_indices(narrow)] += precision[:narrow]
+        self._factor = cholesky(reduced)
         self.log_determinant = log_determinant(self._factor) + float(np.log(self._wide).sum())
+
+    def is_near(self, precision: Floats, scale: float) -> bool:
+        """Whether it would serve Newton's method nearly as well as one with these."""
+        return np.allclose([scale, *precision], [self.scale, *self.precision], rtol=QUICK_ENOUGH / 2, atol=0)
 
     def solve(self, vector: Floats) -> Floats:
         """H⁻¹v, for a vector or for each row of a matrix."""
@@ -89,6 +96,8 @@ class PenalizedFit(Fitted):
 class _Mode:
     """The best coefficients under the last shape and precision tried, from which the next search starts."""
 
+    information: Information
+
     def __init__(self, design: CurveDesign, family: Likelihood, shape: Floats) -> None:
         self.design = design
         self.family = family
@@ -120,7 +129,8 @@ class _Mode:
             self._weights = weights
             self.gram = self.design.gram(weights)
             scale = 1.0
-        self.information = Information(scale * self.gram, self.precision)
+        if exact or not roughly or not self.information.is_near(self.precision, scale):
+            self.information = Information(self.gram, self.precision, scale)
         return exact or not roughly
 
     def _step(self) -> Floats:

@@ -58,6 +58,8 @@ class Period:
             cells = len(columns.field)
             self._cells = indicators(cell, cells)
             self._crossed = indicators(places * np.int32(cells) + cell, len(self.used) * cells)
+            self._cells_transposed = self._cells.T
+            self._crossed_transposed = self._crossed.T
 
     def products(self, weights: Floats) -> tuple[Floats, Floats]:
         """O'WV and V'WV."""
@@ -68,12 +70,12 @@ class Period:
         with_values = weighted.T @ values
         if not field.size:
             return with_ones, with_values
-        field_ones = (weights @ self._crossed).reshape(len(self.used), -1) @ field
-        field_values = (self._cells.T @ weighted).T @ field
+        field_ones = (self._crossed_transposed @ weights).reshape(len(self.used), -1) @ field
+        field_values = (self._cells_transposed @ weighted).T @ field
         field_field = (field.T * sums(self.columns.cell, weights, 0)) @ field
-        return np.hstack([with_ones, field_ones]), np.block(
-            [[with_values, field_values], [field_values.T, field_field]]
-        )
+        top = np.hstack([with_values, field_values])
+        bottom = np.hstack([field_values.T, field_field])
+        return np.hstack([with_ones, field_ones]), np.vstack([top, bottom])
 
     def quadratic(self, with_ones: Floats, with_curves: Floats) -> Floats:
         """2 o'Mv + v'Nv for each row, where M is `with_ones` and N, which is symmetric, is `with_curves`."""
