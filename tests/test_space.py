@@ -241,3 +241,15 @@ def test_the_command_takes_every_key(tmp_path, capsys):
     assert set(model["catch"]["variances"]) == {"boat", "year*area", *smooths}
     assert pd.read_csv(tmp_path / "out" / "index.csv").relative_index.between(0.7, 1.3).all()
     assert "+ space drift" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("distribution", [*DISTRIBUTIONS, "average"])
+def test_a_bootstraps_refit_is_close_to_one_that_estimates_the_dispersion(distribution):
+    result = standardize(RICH | {"method": {"distribution": distribution, "variance": "robust"}}, sets())
+    index = result.estimate
+    assert index.refitted(index.rows) == pytest.approx(index.values, rel=1e-4)
+    drawn = index.rows.take(np.sort(np.random.default_rng(0).integers(900, size=900)))
+    searched = estimate(drawn, result.spec, start=index).values
+    gap = np.abs(np.log(index.refitted(drawn) / searched))
+    assert distribution == "average" or gap.max() < 1e-9
+    assert gap.max() < 0.1 * np.abs(np.log(searched / index.values)).max()

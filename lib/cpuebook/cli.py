@@ -260,6 +260,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if argv is None:  # the program is ours. Leave by the usual way, which ends the workers and clears the staging.
         signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the fits use one, and starting more takes time
+        sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]  # an unused grammar, slow to import
     try:
         status = int(args.run(args))
         if sys.stdout:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..models import SPACE, Estimate, Floats, Rows, estimate, one_thread
-from ..models.predictive import drift_term
+from ..models.predictive import Prediction, drift_term
 from ..spec import Factor, Spec, as_mapping, load_spec
 from ..spec.schema import Area, Method, PartSpec, Selection
 
@@ -142,10 +142,10 @@ def other_approach(spec: Spec, index: Estimate) -> Spec:
 
 
 def refit(rows: Rows, spec: Spec, reported: bool = False, start: Estimate | None = None) -> Floats:
-    """Compute the index by year, which is all NaN if it cannot be fitted."""
+    """Compute the index by year, which is all NaN if it cannot be fitted. `start` is the same model's fit to others."""
     if rows.mean.any():
         with suppress(InputError), one_thread():
-            return estimate(rows, spec, reported, start).values
+            return start.refitted(rows) if isinstance(start, Prediction) else estimate(rows, spec, reported).values
     return np.full(len(rows.levels["year"]), np.nan)
 
 

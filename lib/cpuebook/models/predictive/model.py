@@ -93,11 +93,12 @@ def distributions(records: Rows, spec: Spec) -> tuple[str, ...]:
 class Model:
     """A spec's terms on some records. A part is fitted when it is first needed.
 
-    Terms that the `earlier` parts also have keep their variances.
+    Terms that the `earlier` parts also have keep their variances, and the distributions their shape if it is `held`.
     """
 
-    def __init__(self, records: Rows, spec: Spec, earlier: tuple[Part, ...] = ()) -> None:
+    def __init__(self, records: Rows, spec: Spec, earlier: tuple[Part, ...] = (), held: bool = False) -> None:
         self.records = records
+        self.held = held
         self.spec = spec
         self.searches: dict[type[Likelihood], Search] = {}
         self.earlier = {part.name: part.fit for part in earlier if isinstance(part.fit, PenalizedFit)}
@@ -152,7 +153,7 @@ class Model:
             earlier = None
         try:
             if kind not in self.searches:
-                self.searches[kind] = Search(self.design_of(rows), family, earlier)
+                self.searches[kind] = Search(self.design_of(rows), family, earlier, self.held)
             fit = self.searches[kind].fit(rough)
         except FitFailed as failure:
             size = counted(len(y), self.spec.record)

@@ -181,9 +181,9 @@ class _Mode:
 
 
 class Search:
-    """For the shape, and for the variances that no `earlier` fit supplies."""
+    """For the variances that no `earlier` fit supplies, and for the shape, unless that is `held` with all of them."""
 
-    def __init__(self, design: CurveDesign, family: Likelihood, earlier: PenalizedFit | None) -> None:
+    def __init__(self, design: CurveDesign, family: Likelihood, earlier: PenalizedFit | None, held: bool) -> None:
         self.design = design
         self.family = family
         self.parameters = list(family.parameters)
@@ -195,6 +195,7 @@ class Search:
         self.mode = _Mode(design, family, np.array([parameter.start for parameter in self.parameters]))
         self.free = [term for term in design.shrunk if term not in self.variances]
         self.parameters += map(self._variance, self.free)
+        self.held = held and earlier is not None and not self.free
         self.tolerance = np.inf  # that has been met
         self.tried = np.zeros(0)  # the last values of the parameters
 
@@ -310,8 +311,8 @@ class Search:
         """Move to the best parameters, to within so many standard errors."""
         from scipy.optimize import minimize
 
-        if not self.parameters:
-            self.criterion(np.zeros(0))
+        if self.held or not self.parameters:
+            self.criterion(self.mode.shape)
             return
         resumed = self.tolerance < np.inf
         if self.design.curved and self.free and not resumed:

@@ -77,6 +77,16 @@ class Prediction(Estimate):
         members = [_index(model, member.distribution, member.parts, self.tried) for member in self.members]
         return Average.of(members) if len(members) > 1 else members[0]
 
+    def refitted(self, records: Rows) -> Floats:
+        """The index alone, from other records, with this fit's variances held.
+
+        An average holds its dispersions too, which halves the time of its three fits.
+        """
+        spec = self.model.spec
+        method = spec.method.model_copy(update={"distribution": self.distribution, "variance": "model"})
+        model = Model(records, spec.model_copy(update={"method": method}), self.all_parts, held=len(self.members) > 1)
+        return _fitted(model).values
+
     def within(self, factor: str, level: str) -> "Prediction":
         """The index of one level's records, such as an area's, from the same fits."""
         rows = self.model.rows.values(factor) == level
@@ -146,8 +156,12 @@ class Average(Prediction):
 
 
 def estimate(records: Rows, spec: Spec, reported: bool = False, start: Estimate | None = None) -> Prediction:
+    return _fitted(Model(records, spec, start.all_parts if start else ()), reported)
+
+
+def _fitted(model: Model, reported: bool = False) -> Prediction:
     """Fit each distribution that the spec allows, and keep the one with the lowest AIC, or else their average."""
-    model = Model(records, spec, start.all_parts if start else ())
+    spec = model.spec
     best = spec.distribution == "best"
     rough_first = best or isinstance(spec.distribution, list)
     tried = {name: _attempt(model, name, rough=rough_first or not reported) for name in model.distributions}
@@ -156,7 +170,7 @@ def estimate(records: Rows, spec: Spec, reported: bool = False, start: Estimate 
     if spec.distribution == "average" and len(fitted) > 1:
         model.searches.clear()
         return Average.of([_index(model, name, fitted[name], tried) for name in ranked])
-    if best and "lognormal" in fitted and _spread_changes(records, fitted["lognormal"][-1]):
+    if best and "lognormal" in fitted and _spread_changes(model.records, fitted["lognormal"][-1]):
         ranked.sort(key=lambda name: name == "lognormal")
     for name in ranked:
         if rough_first:  # only the one that is chosen needs its last digits
