@@ -1,7 +1,20 @@
 """Time the library beside R on simulated trips, and check that their answers agree.
 
 Needs Linux or macOS, and R with lme4, emmeans, glmmTMB, mgcv and jsonlite. The rows on real surveys need ../shared.
-Exits 1 if a target is missed.
+Exits 1 if a target is missed, and stops if R's indices or CVs differ from ours by more than 1e-4.
+
+The trips have 29 years, and factors of 6, 6, 2 and 2 levels. `cpuebook index` is timed as a whole process, from a CSV
+file to its outputs and checks. `standardize` is timed on a loaded data frame, as far as the index. On R's side:
+
+- The papers' method, with forward selection and a random year × area term, is what an analyst would write: `glm` for
+  each candidate, `lmer` repeated for the pseudo-likelihood, and `emmeans`. glmmTMB is timed on its two final fits
+  alone, by maximum likelihood, so its answers are not compared.
+- The simulated predictive rows time glmmTMB's fit of the same model, priors included, by REML, without its standard
+  errors or predictions.
+- The sea bass row, a negative binomial with three splines, times a whole process that fits the same model and computes
+  the index. It is handed the settled records, and runs no checks.
+- The longline row, a negative binomial with a spline of depth and a field that drifts, times mgcv's `gam` with
+  `paraPen` on the same columns. Without OpenBLAS it is several times slower.
 """
 
 import argparse
@@ -313,7 +326,7 @@ def hardware():
 
 def main():
     names = [name for name in vars(Benchmark) if not name.startswith("_")]
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--only", choices=names, action="extend", nargs="+", help="measure these rows alone")
     parser.add_argument("--runs", type=int, default=3, help="runs of ours to take the median of (default: 3)")
     parser.add_argument("--without-r", action="store_true", help="time our side alone")
