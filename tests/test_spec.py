@@ -52,6 +52,8 @@ def test_extends_merges_options_and_replaces_the_rest(tmp_path):
     ("change", "message"),
     [
         ({"efort": "hours"}, 'Did you mean "effort"'),
+        ({"lengths": {"column": "cm", "bins": [20, 40]}}, "lengths.bins.*such as {first: ..., last: ..., width: ...}"),
+        ({"keep": {"month": 4}}, "keep.month.*such as {min: 4, max: 11} or"),
         ({"method": {"varaince": "legacy"}}, 'under `method`.*Did you mean "variance"'),
         ({"method": {"variance": "old"}}, "method.variance.*'independent', 'correlated' or 'legacy'"),
         ({"catch": {"join": "id", "species": "sp", "traget": "x"}}, 'Did you mean "target"'),

@@ -185,8 +185,6 @@ def _explain(error: ValidationError, name: str) -> str:
     if problem["type"] == "value_error":
         return f"{name}{where}: {problem['ctx']['error']}"
     wanted = problem["msg"].removeprefix("Input ").split(", unable")[0]
-    if problem["type"] in ("model_type", "dict_type"):
+    if problem["type"] == "dict_type":
         wanted = "should be a set of `key: value` pairs"
-        if len(keys) == 2 and keys[0] == "keep":
-            wanted += ", such as {min: 4, max: 11} or {only: [A, B]}"
     return f"{name}{where}: found {str(problem['input'])[:60]!r}, but the value {wanted}."

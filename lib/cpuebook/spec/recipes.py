@@ -30,6 +30,7 @@ Limit = Annotated[Any, BeforeValidator(_limit)]
 class Filter(Section):
     """A filter on one column."""
 
+    example = "{min: 4, max: 11} or {only: [A, B]}"
     min: Limit = None
     max: Limit = None
     only: Texts | None = None

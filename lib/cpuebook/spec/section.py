@@ -42,6 +42,7 @@ Texts = Annotated[list[Text], OneOrMore]
 class Section(BaseModel):
     model_config = ConfigDict(frozen=True, allow_inf_nan=False, defer_build=True)
     short: ClassVar[str] = ""  # the key that a bare value stands for
+    example: ClassVar[str] = ""  # for a message, where its first keys would not do
     also_known: ClassVar[tuple[str, ...]] = ()  # keys that loading has already dealt with
 
     @validator(mode="before")
@@ -49,9 +50,13 @@ class Section(BaseModel):
     def _known_keys(cls, value: Any) -> Any:
         if isinstance(value, str | int) and cls.short:
             return {cls.short: value}
-        if not isinstance(value, Mapping):
+        if isinstance(value, Section):
             return value
         known = [field.alias or name for name, field in cls.model_fields.items()]
+        if not isinstance(value, Mapping):
+            example = cls.example or "{" + ", ".join(f"{key}: ..." for key in known[:3]) + "}"
+            wanted = f"a set of `key: value` pairs, such as {example}"
+            raise ValueError(f"found {str(value)[:60]!r}, but the value should be {wanted}.")
         for key, item in value.items():
             if isinstance(item, str | list) and item in (UNSET, [UNSET]):
                 raise ValueError(f"`{key}` still says {UNSET}. Fill it in; the comment beside it has hints.")
