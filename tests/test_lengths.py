@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import re
 
 import numpy as np
 import pandas as pd
@@ -202,6 +203,12 @@ def test_series_share_one_block_for_stock_synthesis(tmp_path):
     assert rows[4:, 6:11] + rows[4:, 11:] == pytest.approx(by_hand(sexed, weights))
     females = weights[sexed.sex == "F"].groupby(sexed.year).sum() / weights.groupby(sexed.year).sum()
     assert list(rows[4:, 6:11].sum(axis=1)) == pytest.approx(list(females))
+    series["sexed"]["lengths"]["bins"] = {"first": 20, "last": 40, "width": 20}
+    (tmp_path / "spec.yml").write_text(yaml.safe_dump(spec), encoding="utf-8")
+    assert main(["index", str(tmp_path / "spec.yml"), "--out", str(tmp_path / "out")]) == 0
+    text = (tmp_path / "out" / "stock_synthesis_lengths.dat").read_text(encoding="ascii")
+    assert text.startswith("# A data file takes only one of these blocks")
+    assert re.findall(r"(\d) #_N_LengthBins", text) == ["5", "2"]
 
 
 @pytest.mark.parametrize(("name", "sex"), [("combined", None), ("by-sex", "Sex")])

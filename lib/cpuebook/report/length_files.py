@@ -27,6 +27,8 @@ def stock_synthesis_lengths(results: Iterable[Result]) -> str:
         if (table := compositions_of(result)) is not None:
             blocks.setdefault(tuple(table.bin.unique()), []).append((result, table))
     lines = []
+    if len(blocks) > 1:
+        lines.append("# A data file takes only one of these blocks. For one block, give every series the same bins.\n")
     for edges, fleets in blocks.items():
         by_sex = any("F" in table.sex.array for _, table in fleets)
         width = len(edges) * (1 + by_sex)
