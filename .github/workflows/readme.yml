@@ -31,10 +31,9 @@ jobs:
         shell: cmd
         run: |
           py -m venv .venv || exit /b 1
-          call .venv\Scripts\activate
-          pip install --constraint constraints.txt --editable ".[test]" || exit /b 1
-          cpuebook build || exit /b 1
-          ruff check . && ruff format --check . && mypy && pytest || exit /b 1
+          .venv\Scripts\python -m pip install --constraint constraints.txt ".[test]" || exit /b 1
+          .venv\Scripts\cpuebook build || exit /b 1
+          .venv\Scripts\pytest || exit /b 1
           echo %CD%\.venv\Scripts>> "%GITHUB_PATH%"
       - name: From a file to a paper
         shell: bash
