@@ -298,6 +298,14 @@ def test_a_paper_of_several_series_says_once_what_they_share(tmp_path, no_kernel
     assert set(pd.read_csv(tmp_path / "out" / "series.csv").series) >= {"sharks", "rays"}
 
 
+def test_a_sentence_on_one_of_several_series_names_it(tmp_path, no_kernel):
+    series = {"shallow": {"keep": {"depth": {"max": 20}}}, "deep": {"keep": {"depth": {"min": 20}}}}
+    assert write(tmp_path, DATA, FIXED | {"diagnostics": {}, "series": series}, "html") == 0
+    text = texts(tmp_path / "out")["html"]
+    assert f"Shallow. Of {len(DATA)} records, {(DATA.depth <= 20).sum()} " in text
+    assert f"Deep. Of {len(DATA)} records, {(DATA.depth >= 20).sum()} " in text
+
+
 OWN_CELLS = [
     """import matplotlib.pyplot as plt, pandas as pd
 plt.plot([1, 2, 3 * cutoff])""",

@@ -31,7 +31,7 @@ from .comparison import compare, overview
 from .differences import NONE, differences
 from .exhibit import finding
 from .exports import has_index, is_too_rare
-from .page.blocks import Block, Content, Markdown, Note, Table, escape, flatten, heading, in_series, several
+from .page.blocks import Block, Content, Figure, Markdown, Note, Table, escape, flatten, heading, in_series, several
 
 Fitted = Result | Mapping[str, Result]
 SENTENCE_END = re.compile(r"(?<=\.) (?=[A-Z])")
@@ -317,7 +317,10 @@ def _shown_once(reported: dict[str, Result], show: Callable[[Result], Content]) 
         groups.setdefault(str(contents), ([], blocks))[0].append(name)
     for names, blocks in groups.values():
         label = listing(names, len(names)) if len(groups) > 1 else ""
-        yield from in_series([_about(label, one.text) if isinstance(one, Markdown) else one for one in blocks], label)
+        for block in blocks:
+            if label and isinstance(block, Table | Figure) and block.reading:
+                block.reading = f"{sentence_case(label)}. {block.reading}"
+            yield from in_series(_about(label, block.text) if isinstance(block, Markdown) else block, label)
 
 
 def _said_once(paragraphs: dict[str, list[str]]) -> Iterator[Markdown]:

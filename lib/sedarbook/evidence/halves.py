@@ -10,10 +10,11 @@ from .stored import stored
 from .validation import REAL
 
 GROUPS = {
-    "chosen on": "The species on which the draft's rules were chosen",
+    "chosen on": "The commonest species, on which the draft's rules were chosen",
     "held back": "Those held back",
     "whole days": "The first twelve years, with each day or trip kept whole",
 }
+LABELS = {"chosen on": "Commonest", "held back": "Held back", "whole days": "Whole days"}
 SURVEYS = {"seine": "Tampa Bay seines", "trawl": "San Francisco Bay trawls", "longline": "Pacific longlines"}
 METHODS = {"draft": "The draft", "lognormal": "The draft's terms, delta-lognormal", "papers": "The papers' method"}
 FALLS = {"fish": "Smaller catches", "weights": "The same, as weights", "schools": "Fewer catches"}
@@ -62,7 +63,7 @@ def thinning() -> Table:
     data = groups.mean().assign(series=groups.size(), se=groups.sem().max(axis=1)).reset_index()
     columns: dict[str, tuple[str, Format]] = {
         "method": ("Index", METHODS.__getitem__),
-        "group": ("Species", str.capitalize),
+        "group": ("Species", LABELS.__getitem__),
         "series": ("Number", ".0f"),
         **{fall: (title, ".2f") for fall, title in FALLS.items()},
         "se": ("Largest SE", ".2f"),

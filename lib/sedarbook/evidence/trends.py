@@ -30,8 +30,9 @@ def survey_rows(group: str) -> pd.DataFrame:
 def verdict(group: str = "traps", about: str = "made to mislead") -> str:
     rows = survey_rows(group)
     met = rows.groupby("analysis", sort=False).met.sum()
-    counts = [f"in {count} by {str(analysis).lower()}" for analysis, count in met.items()]
-    return f"Of {rows.survey.nunique()} kinds of survey {about}, both goals are met {listing(counts)}."
+    counts = [f"the draft meets both goals in {met.pop(ANALYSES['draft'])}"]
+    counts += [f"{str(analysis).lower()} in {count}" for analysis, count in met.items()]
+    return f"Of {rows.survey.nunique()} kinds of survey {about}, {listing(counts)}."
 
 
 @styled

@@ -147,8 +147,8 @@ def _space_and_time(result: Result) -> Iterator[str]:
         yield (
             f"Positions were placed on a grid of {number(field['cell_km'], 2)} km squares, of which {field['cells']} "
             r"were sampled. The field is Gaussian, with the Matérn correlation $(1 + d)\,e^{-d}$, where $d$ is "
-            rf"$\sqrt{{3}}$ times the distance over a fixed range of {number(field['range_km'], 2)} km. It was "
-            f"represented by its {field['columns']} leading eigenvectors."
+            rf"$\sqrt{{3}}$ times the distance over a fixed range of {number(field['range_km'], 2)} km. "
+            f"The field was represented by its {field['columns']} leading eigenvectors."
         )
     if drifting and len(result.index) > 1:
         yield escape(
@@ -228,8 +228,8 @@ def _errors_and_areas(result: Result) -> Iterator[str]:
             yield "Over the years it was no larger than the model's own, which were therefore kept."
         else:
             yield (
-                f"All were multiplied by {widened}: the root mean square over the years of its ratio to the model's, "
-                "or 1 if that was less."
+                f"The standard errors were multiplied by {widened}: the root mean square, over the years, of the "
+                "robust error's ratio to the model's, or 1 if that was less."
             )
     if spec.area:
         name = names.term(spec.area.factor)
