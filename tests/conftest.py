@@ -13,6 +13,14 @@ os.environ["CPUEBOOK_RAISE"] = "1"  # a check that raises fails the test, instea
 gc.set_threshold(100_000)  # as the command does, since figures and data frames make many objects
 
 
+@pytest.fixture(scope="session", autouse=True)
+def no_figure_windows():
+    """Where there is a desktop, pyplot would choose a backend that opens them."""
+    import matplotlib
+
+    matplotlib.use("Agg")
+
+
 @pytest.fixture
 def shown(monkeypatch, request):
     """The outputs that a notebook would get, collected in this process. Figures are made, but not painted.

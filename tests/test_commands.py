@@ -88,6 +88,7 @@ def test_a_flag_is_given_once(spec, capsys):
 def test_a_narrow_encoding_keeps_the_signs():
     assert "from −83 in 2010–2021, Bahía".encode("ascii", RESPELL) == b"from -83 in 2010-2021, Bahia"
     assert "from −83 in Bahía".encode("cp1252", RESPELL).decode("cp1252") == "from -83 in Bahía"
+    assert "2010–2021".encode("cp1252").decode("utf-8", RESPELL) == "2010\ufffd2021"
 
 
 def test_a_folder_whose_name_begins_with_a_tilde_is_no_home(tmp_path, monkeypatch):

@@ -16,7 +16,7 @@ import pandas as pd
 import pytest
 
 import cpuebook
-from cpuebook import InputError, prepare, standardize
+from cpuebook import InputError, prepare, project, standardize
 from cpuebook.cli import main
 from cpuebook.documents.content import exhibits, pieces
 from cpuebook.documents.execute import execute
@@ -230,7 +230,7 @@ def test_further_analyses_keep_what_sets_them_apart():
     page = chapter("hammerhead-fsu", changes={"keep": changes["keep"]})
     assert list(page.spec("addendum-great").keep) == ["depth_m", "habitat"]
     assert list(page.spec("addendum-great", {"region": {"except": "x"}}).keep) == ["depth_m", "region"]
-    for path in ROOT.glob("data/*/*.yml"):
+    for path in project.ROOT.glob("data/*/*.yml"):  # an installed library has its own copy
         if path.parent.name in PAPERS and path.stem not in ("map", "update", "paper"):
             assert chapter(path.parent.name).spec(path.stem).model_dump() == load_spec(path).model_dump(), path
 

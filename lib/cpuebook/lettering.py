@@ -23,7 +23,7 @@ SPELLINGS = str.maketrans(
 
 def _respell(error: UnicodeError) -> tuple[str, int]:
     if not isinstance(error, UnicodeEncodeError):
-        raise error
+        return codecs.replace_errors(error)  # a caller of the command may read its own stream back
     letters = unicodedata.normalize("NFKD", error.object[error.start : error.end].translate(SPELLINGS))
     unaccented = "".join(letter for letter in letters if not unicodedata.combining(letter))
     return unaccented.encode("ascii", "replace").decode(), error.end

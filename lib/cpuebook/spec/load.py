@@ -146,8 +146,11 @@ def _with_paths(section: Any, keys: Iterable[str], folder: Path) -> Any:
         if isinstance(section.get(key), str | os.PathLike):
             path = str(section[key]).strip().replace("\\", "/")
             # ~/sets.csv is in the home folder, and ~ann/sets.csv in Ann's, unless a folder here has that name.
-            if "/" in path and (path.startswith("~/") or not os.path.isdir(folder / path.split("/")[0])):  # noqa: PTH112
-                path = os.path.expanduser(path)  # noqa: PTH111 (pathlib raises for an unknown user)
+            first, slash, rest = path.partition("/")
+            home = os.path.expanduser(first)  # noqa: PTH111 (pathlib raises for an unknown user; Windows guesses)
+            known = os.path.isdir(home) and not os.path.isdir(folder / first)  # noqa: PTH112
+            if slash and (first == "~" or known):
+                path = f"{home}/{rest}"
             section[key] = folder / path
             if path.startswith("book:"):  # a file that comes with the package, wherever that is installed
                 section[key] = ROOT / "data" / path.removeprefix("book:")
