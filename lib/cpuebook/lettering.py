@@ -21,7 +21,7 @@ SPELLINGS = str.maketrans(
 )
 
 
-def _respell(error: UnicodeError) -> tuple[str, int]:
+def _respell(error: UnicodeError) -> tuple[str | bytes, int]:
     if not isinstance(error, UnicodeEncodeError):
         return codecs.replace_errors(error)  # a caller of the command may read its own stream back
     letters = unicodedata.normalize("NFKD", error.object[error.start : error.end].translate(SPELLINGS))
