@@ -31,7 +31,7 @@ __all__ = [
     "standardize",
     "standardize_all",
 ]
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 keep_released_names()
 
