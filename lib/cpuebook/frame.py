@@ -8,11 +8,10 @@ import pandas as pd
 
 from .errors import InputError, counted
 from .records import by_hand
+from .records.by_hand import OWN_FRAME
 from .records.settled import Settled
 from .records.subsets import take_subset
 from .spec import Spec
-
-OWN_FRAME = "Make the change to your own DataFrame, and pass that to `prepare`."
 
 
 class Records(pd.DataFrame):

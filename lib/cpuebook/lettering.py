@@ -1,6 +1,7 @@
 """Text for places that lack some characters, such as a Windows pipe or a Stock Synthesis file."""
 
 import codecs
+import textwrap
 import unicodedata
 
 RESPELL = "cpuebook.respell"  # the name of an `errors` handler, for `str.encode` and for streams
@@ -19,6 +20,11 @@ SPELLINGS = str.maketrans(
         "°": " deg",
     }
 )
+
+
+def comment(text: str) -> list[str]:
+    """The lines of a comment in a Stock Synthesis file."""
+    return textwrap.wrap(text.encode("ascii", RESPELL).decode(), 100, initial_indent="# ", subsequent_indent="#   ")
 
 
 def _respell(error: UnicodeError) -> tuple[str | bytes, int]:

@@ -1,6 +1,5 @@
 """Which records there are: those that a step dropped, and years and levels with no catch, little, or nothing else."""
 
-from calendar import month_name
 from collections import defaultdict
 
 import numpy as np
@@ -16,6 +15,7 @@ from ..models.sedar import Index
 from ..records.cells import tidy
 from ..records.mix import others
 from ..records.seasons import season_of
+from ..records.times import MONTHS
 from ..spec.syntax import flow
 from .finding import Findings, finding, warning_if
 
@@ -56,8 +56,9 @@ def dropped_records(analysis: Analysis) -> Findings:
 
 def cut_season(analysis: Analysis) -> Findings:
     if season := season_of(analysis.records.table, analysis.spec):
+        first = MONTHS[season.start - 1].title()
         text = (
-            f"Fishing runs through New Year and stops before {month_name[season.start]}, so a calendar year holds "
+            f"Fishing runs through New Year and stops before {first}, so a calendar year holds "
             "the end of one season and the start of the next. That blurs the index, and its limits are too narrow."
         )
         advice = "Unless the years are seasons already,"

@@ -19,6 +19,7 @@ from .seasons import record_years
 from .settled import Settled
 
 MOST_EXCLUDED = 100  # labels that a filter will list
+OWN_FRAME = "Make the change to your own DataFrame, and pass that to `prepare`."
 
 
 def respecified(spec: Spec, keys: Mapping[str, Any], *unsaved: str) -> Spec:
@@ -162,6 +163,5 @@ def _refuse_other_uses(changed: list[str], spec: Spec) -> None:
         for name in changed:
             if name in columns and column_key(columns[name]) in map(column_key, used):
                 raise InputError(
-                    f'"{name}" was changed, but `{key}` reads its column "{columns[name]}" as it was. '
-                    "Make the change to your own DataFrame, and pass that to `prepare`."
+                    f'"{name}" was changed, but `{key}` reads its column "{columns[name]}" as it was. {OWN_FRAME}'
                 )

@@ -4,7 +4,6 @@ import hashlib
 import json
 import platform
 import re
-import textwrap
 from collections.abc import Iterator
 from importlib.metadata import version
 from itertools import chain, count
@@ -15,7 +14,7 @@ import pandas as pd
 
 from .. import __version__
 from ..checks.fits import absurd_years
-from ..lettering import RESPELL
+from ..lettering import comment
 from ..records.times import MONTHS
 from ..result import Result
 from ..series import Results
@@ -163,39 +162,35 @@ def _exported(result: Result) -> pd.DataFrame:
     return index.dropna(subset=["index", "cv"]).set_index("year")[["index", "log_se"]].reindex(years)
 
 
-def _comment(text: str) -> list[str]:
-    return textwrap.wrap(text.encode("ascii", RESPELL).decode(), 100, initial_indent="# ", subsequent_indent="#   ")
-
-
 def _fleet(result: Result) -> Iterator[str]:
     """Stock Synthesis's lines for one index. Its file travels alone, so it carries any failed check."""
     export = result.spec.export
     if (month := result.spec.year_starts) > 1:
         yield f"# Each year starts on 1 {MONTHS[month - 1].title()} of the year named, which is month 1 here."
     for message in result.checks.message[result.checks.status == "fail"]:
-        yield from _comment(f"FAILED CHECK: {message}")
+        yield from comment(f"FAILED CHECK: {message}")
     for year, value, se in _exported(result).dropna().itertuples():
         yield f"{year} {export.month:g} {export.fleet} {value!r} {se!r}"
 
 
 def _fleets(results: Results, usable: dict[str, Result]) -> Iterator[str]:
-    yield from _comment(
+    yield from comment(
         "Paste this block into the data file, in place of the observations under CPUE_and_surveyabundance. Above them, "
         "each fleet also needs its line below, without the #. Units are 0 for numbers and 1 for biomass, and errtype 0 "
         "is lognormal. Give each fleet a Q_setup line in the control file."
     )
     yield "#_fleet units errtype sd_report"
     for name, result in usable.items():
-        yield from _comment(f"{result.spec.export.fleet} {int(is_weighed(result))} 0 0 # {name}")
+        yield from comment(f"{result.spec.export.fleet} {int(is_weighed(result))} 0 0 # {name}")
     yield HEADER
     for name, run in results.runs.items():
         title = f"Fleet {run.spec.export.fleet}: {name}"
         if name in usable:
-            yield from _comment(f"{title} {SIMULATED}" if run.spec.simulated else title)
+            yield from comment(f"{title} {SIMULATED}" if run.spec.simulated else title)
             yield from _fleet(usable[name])
         elif not run.alternative:
             reason = results.failed.get(name, "It is too rare, or its index is unusable.")
-            yield from _comment(f"{title} is LEFT OUT. {reason}")
+            yield from comment(f"{title} is LEFT OUT. {reason}")
     yield TERMINATOR
 
 

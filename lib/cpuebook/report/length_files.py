@@ -1,12 +1,12 @@
 """Length compositions as the text of Stock Synthesis's data file."""
 
-import textwrap
 from collections.abc import Iterable
 from contextlib import suppress
 
 import pandas as pd
 
 from ..errors import InputError
+from ..lettering import comment
 from ..result import Result
 
 
@@ -46,8 +46,7 @@ def stock_synthesis_lengths(results: Iterable[Result]) -> str:
             remarks = [check.message for check in result.measured.checks if check.serious] + [result.measured.raising]
             if result.spec.simulated:
                 remarks.insert(0, "SIMULATED records: not for assessment.")
-            plain = f"Fleet {export.fleet}. {' '.join(remarks)}".replace("–", "-").encode("ascii", "replace").decode()
-            lines += textwrap.wrap(plain, 100, initial_indent="# ", subsequent_indent="#   ")
+            lines += comment(f"Fleet {export.fleet}. {' '.join(remarks)}")
             first, last = export.years
             for year, rows in table.set_index("year").loc[first:last].groupby("year"):
                 shares = [f"{share:.8g}" for share in rows.proportion] + ["0"] * (width - len(rows))

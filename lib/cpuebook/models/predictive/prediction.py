@@ -107,8 +107,7 @@ class Prediction(Estimate):
     def coefficients(self) -> list[Coefficient]:
         """The part, term, level, estimate and standard error of each fixed coefficient."""
         spec = self.model.spec
-        parts = [part for member in self.members for part in member.parts]
-        return [(part.name, *row) for part in parts if part.fit for row in coefficients(part.fit, spec)]
+        return [(part.name, *row) for part in self.all_parts if part.fit for row in coefficients(part.fit, spec)]
 
     def by_year(self) -> Iterator[tuple[int, Floats]]:
         """Each year that has an index, and the CPUE predicted then for each of the model's rows."""
