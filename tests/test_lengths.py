@@ -12,6 +12,7 @@ import yaml
 from command import run, run_spec
 from cpuebook import InputError, fit, prepare, standardize
 from cpuebook.cli import main
+from cpuebook.records.files import read_sheet
 from cpuebook.report import lengths
 from cpuebook.spec import load_spec
 from support import ROOT, shared
@@ -181,7 +182,11 @@ def test_uneven_bins_are_refused():
         prepare(SPEC | {"lengths": OWN_FILE | {"bins": BINS | {"last": 65}}})
 
 
-def test_series_share_one_block_for_stock_synthesis(tmp_path):
+def test_series_share_one_block_for_stock_synthesis(tmp_path, monkeypatch):
+    read = []
+    monkeypatch.setattr(
+        "cpuebook.records.table.read_sheet", lambda path, *rest: read.append(path.name) or read_sheet(path, *rest)
+    )
     sets, _, fish = hauls_and_fish()
     fish["code"] = fish.sex.map({"M": 1, "F": 2, "U": 3})
     sex = {"column": "code", "groups": {"F": [2], "M": [1]}}
@@ -191,6 +196,7 @@ def test_series_share_one_block_for_stock_synthesis(tmp_path):
     spec = SPEC | {"data": "sets.csv", "lengths": OWN_FILE, "series": series}
     (tmp_path / "spec.yml").write_text(yaml.safe_dump(spec), encoding="utf-8")
     assert main(["index", str(tmp_path / "spec.yml"), "--out", str(tmp_path / "out")]) == 0
+    assert read == ["sets.csv", "fish.csv"]
     count, edges, *rows, end = block(tmp_path / "out" / "stock_synthesis_lengths.dat")
     assert (count, edges, end) == ([5], [20, 30, 40, 50, 60], [-9999] + [0] * 15)
     rows = np.array(rows)

@@ -3,6 +3,7 @@
 import copy
 import warnings
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import pandas as pd
@@ -63,6 +64,10 @@ class Results(dict[str, Result]):
             self[name] = fit(records)
         except InputError as error:
             self.failed[name] = f"{opening}{error}"
+            return
+        if records.spec.lengths and len(self.runs) > 1:
+            with suppress(InputError):  # which the checks report
+                _ = self[name].measured  # now, while the runs share one reading of their file
 
     def __repr__(self) -> str:
         shown = [f"== {name} ==\n{result!r}" for name, result in self.items()]
