@@ -79,7 +79,7 @@ def estimated_variances(analysis: Analysis) -> Findings:
 def lognormal(analysis: Analysis) -> Findings:
     """The figures are those of the thinned real surveys in the book's validation.
 
-    Its line is the only one that is not run first, since that would double the time of every such analysis.
+    Its line is not run first, since that would double the time of every such analysis.
     """
     index = analysis.estimate
     if isinstance(index, Prediction) and index.distribution == "lognormal":
