@@ -77,10 +77,10 @@ def compare(results: Mapping[str, Result | pd.DataFrame | None], key: str = "") 
     canvas, [axes] = panels(height=2.7)
     draw_index(axes, first, scale, nominal=False, label=shorten(sentence_case(name), 50))
     base = first.set_index("year")["index"].dropna()
-    rows = [_described(name, given[name])]
+    rows = [_described(name, given[name], first)]
     for k, (other, table) in enumerate(others, 1):
         scaled, agreement = against(table.set_index("year")["index"].dropna(), base / base.agg(scale), scale)
-        rows.append(_described(other, given[other]) | agreement)
+        rows.append(_described(other, given[other], table) | agreement)
         if len(scaled):
             look = series_look(k) | {"linestyle": ":" if k > 5 else "--", "fillstyle": "none", "markersize": 4}
             yearly(axes, scaled.index, scaled, label=shorten(sentence_case(other), 50), zorder=4, **look)
@@ -115,8 +115,8 @@ def compare(results: Mapping[str, Result | pd.DataFrame | None], key: str = "") 
 
 
 @several
-def overview(results: Mapping[str, Result]) -> Iterator[Figure | Table]:
-    """Series that need not agree, as of different species: a panel and a row for each."""
+def series_figure(results: Mapping[str, Result]) -> Iterator[Figure]:
+    """Series that need not agree, as of different species: a panel for each."""
     if not results:
         return
     canvas, axes, columns = grid(len(results), sharex=True)
@@ -131,9 +131,15 @@ def overview(results: Mapping[str, Result]) -> Iterator[Figure | Table]:
     caption = f"Each standardized index with its 95% limits, and nominal CPUE, each over its {scales}."
     if clipped:
         caption += " Some upper limits run off the top."
+    yield Figure("series", _source_of(results), caption, "Line charts of the indices by year.", with_legend(canvas))
+
+
+@several
+def series_table(results: Mapping[str, Result]) -> Iterator[Table]:
+    if not results:
+        return
     source = _source_of(results)
-    yield Figure("series", source, caption, "Line charts of the indices by year.", with_legend(canvas))
-    data = pd.DataFrame([_described(name, result) for name, result in results.items()])
+    data = pd.DataFrame([_described(name, result, result.index) for name, result in results.items()])
     reading = _marked(source, "Each series' recent level is set against its earlier one.")
     yield Table("series", source, f"The series. {_periods(data)}", data, _as_text(data, results), reading=reading)
 
@@ -178,9 +184,8 @@ def _index_table(name: str, given: Result | pd.DataFrame) -> pd.DataFrame:
     return table
 
 
-def _described(name: str, given: Result | pd.DataFrame) -> dict[str, Any]:
+def _described(name: str, given: Result | pd.DataFrame, table: pd.DataFrame) -> dict[str, Any]:
     """What can be said of one index by itself."""
-    table = _index_table(name, given)
     row = {"name": name, "first_year": table.year.min(), "last_year": table.year.max()}
     row |= {column: table[column].sum() for column in ("n", "n_positive") if column in table}
     row["median_cv"] = table.cv.dropna().median()

@@ -160,7 +160,7 @@ def compositions(result: Result) -> Iterator[Figure]:
     if not (spec.lengths and spec.lengths.bins):
         return
     found = result.measured
-    table = found.compositions(spec.lengths)
+    table = result.length_compositions
     sample = table.groupby("year").n_records.first()
     room = 0.48 if spec.lengths.sex else 0.92  # of a year's width, for the longest bar
     figure, [axes] = panels(height=3.4)

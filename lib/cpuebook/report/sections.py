@@ -27,7 +27,7 @@ from . import (
     stability,
     tables,
 )
-from .comparison import compare, overview
+from .comparison import compare, series_figure, series_table
 from .differences import NONE, differences
 from .exhibit import finding
 from .exports import has_index, is_too_rare
@@ -66,7 +66,7 @@ def summary(results: Fitted) -> Iterator[Block]:
         if not run.alternative and name not in reported:
             yield f"We give no index for {name}. {_why_not(results, name)}"
     yield from prose.cautions_of_several(reported)
-    yield from overview(reported)[:1]
+    yield from series_figure(reported)
 
 
 @several
@@ -159,7 +159,7 @@ def indices(results: Fitted) -> Iterator[Block]:
         yield from flatten([others and heading("Alternatives", 3), others, heading("The model", 3), _model(result)])
         yield from flatten(_model_tables(result))
         return
-    yield from overview(reported)[1:]
+    yield from series_table(reported)
     for name, result in reported.items():
         texts = [
             part for part in author.HEADINGS if getattr(result.spec.paper, part) != getattr(results.spec.paper, part)
@@ -172,7 +172,7 @@ def indices(results: Fitted) -> Iterator[Block]:
             finding(result, figures.against_nominal(result.index)),
             _model(result),
             _lengths(result),
-            space.distribution(result)[1:2],
+            space.mean_map(result),
             earlier.comparison(result)[1:],
             _alternatives(results, name),
         ]

@@ -78,6 +78,13 @@ def distribution(result: Result) -> Iterator[Block]:
         yield _centre(result, rates, centres)
 
 
+@several
+def mean_map(result: Result) -> Iterator[Figure]:
+    """The first figure of `distribution`, which is all that one of several series gets."""
+    if "space" in result.model:
+        yield _mean_map(result, diagnostics.predicted_rates(result), diagnostics.centre(result))
+
+
 def _km_in_a_degree(latitude: float | pd.Series) -> np.ndarray:
     """East and north."""
     return KM_PER_DEGREE * np.stack(np.broadcast_arrays(np.cos(np.radians(latitude)), 1), axis=-1)

@@ -52,7 +52,7 @@ class Information:
 
     def is_near(self, precision: Floats, scale: float) -> bool:
         """Whether it would serve Newton's method nearly as well as one with these."""
-        return np.allclose([scale, *precision], [self.scale, *self.precision], rtol=QUICK_ENOUGH / 2, atol=0)
+        return np.allclose(np.r_[scale, precision], np.r_[self.scale, self.precision], rtol=QUICK_ENOUGH / 2, atol=0)
 
     def solve(self, vector: Floats) -> Floats:
         """H⁻¹v, for a vector or for each row of a matrix."""
